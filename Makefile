@@ -1,0 +1,38 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: run test lint install pins
+
+run: $(INSTALLED)
+	@scripts/system-packages run || echo "Going on without them: reports and the demo may fail."
+	$(BIN)/python manage.py serve --demo --port $(PORT)
+
+test: $(INSTALLED)
+	@scripts/system-packages test
+	$(BIN)/pytest -n 2
+	TEST_DATABASE=postgresql $(BIN)/pytest -n 2 -m database
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run
+
+install: $(INSTALLED)
+
+# uv installs several times faster than pip, but does not read pip's settings, so pip is the fallback.
+$(INSTALLED): requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed.")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check uv==0.13.15
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt \
+		|| $(BIN)/pip install --quiet -r requirements.txt
+	touch $@
+
+# After a change to the dependencies in pyproject.toml. The lock file names a registry, so it is not kept.
+pins: $(INSTALLED)
+	$(BIN)/uv export --quiet --no-hashes --no-annotate --no-header --no-emit-project -o requirements.txt
+	rm uv.lock

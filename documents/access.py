@@ -1,0 +1,56 @@
+"""Who sees which version. Every page, list and export of documents starts from here."""
+
+from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models.functions import Coalesce
+
+from documents.models import Document, State, Version
+from portal.actors import Actor
+from portal.roles import READERS, TEAM, Role, Roles
+
+UPLOADERS: Roles = TEAM | {Role.SUPPLIER}
+VISITORS: Roles = READERS | UPLOADERS
+
+
+def visible_versions(actor: Actor) -> QuerySet[Version]:
+    allowed = actor.own_side()
+    if actor.has(TEAM):
+        allowed |= Q(number__isnull=False)
+    if actor.has(READERS):
+        allowed |= Q(state=State.PUBLISHED)
+    return Version.objects.filter(allowed)
+
+
+def visible_documents(actor: Actor) -> QuerySet[Document]:
+    return Document.objects.filter(pk__in=visible_versions(actor).values("document"))
+
+
+def listed_documents(actor: Actor) -> QuerySet[Document]:
+    """With the file name, state and date of the newest version that the actor sees, archived ones last."""
+    newest = (
+        visible_versions(actor)
+        .filter(document=OuterRef("pk"))
+        .annotate(at=Coalesce("issued_at", "uploaded_at"))
+        .order_by(Case(When(state=State.ARCHIVED, then=1), default=0), "-pk")
+    )
+    columns = {"version_id": "pk", "filename": "filename", "state": "state", "date": "at"}
+    return visible_documents(actor).annotate(
+        **{name: Subquery(newest.values(column)[:1]) for name, column in columns.items()}
+    )
+
+
+def released_versions() -> QuerySet[Version]:
+    return Version.objects.filter(state=State.PUBLISHED)
+
+
+def public_links() -> Q:
+    """The links that no wall hides: to no document, or to one that has been released."""
+    return Q(document=None) | Q(document__in=Version.objects.exclude(published_at=None).values("document"))
+
+
+def visible_links(actor: Actor) -> Q:
+    return public_links() | Q(document__in=visible_versions(actor).values("document"))
+
+
+def side_of(actor: Actor, document: Document | None) -> str:
+    """The side to which news of a document is confined: the actor's, until a version has left it."""
+    return actor.side if document and not document.versions.exclude(number=None).exists() else ""

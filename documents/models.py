@@ -1,0 +1,93 @@
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from portal.generic.display import Shown
+from portal.models import ProjectModel, Walled
+
+
+class StoredFile(ProjectModel):
+    """A row that names a file in the store."""
+
+    filename = models.TextField("file")
+    sha256 = models.CharField("SHA-256", max_length=64, editable=False)
+    size = models.BigIntegerField(editable=False)
+
+    class Meta:
+        abstract = True
+
+
+class State(models.TextChoices):
+    WORK_IN_PROGRESS = "wip", "Work in progress"
+    SHARED = "shared", "Shared"
+    PUBLISHED = "published", "Published"
+    ARCHIVED = "archived", "Archived"
+
+
+class Document(ProjectModel):
+    """One document through its versions. It exists for those who may see one of them."""
+
+    title = models.TextField()
+    description = models.TextField(blank=True)
+
+    # Set by `access.listed_documents`, from the newest version that the actor may see.
+    version_id: int
+    filename: str
+    state: str
+
+    class Meta:
+        ordering = ["title", "pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def show_filename(self) -> list[Shown]:
+        return [Shown(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]
+
+    def show_state(self) -> list[Shown]:
+        return [Shown(str(State(self.state).label))]
+
+
+class Version(StoredFile, Walled):
+    """A file as it was uploaded. Only its state ever changes."""
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="versions")
+    state = models.CharField(max_length=10, choices=State, default=State.WORK_IN_PROGRESS)
+    uploaded_by = models.TextField()
+    uploaded_at = models.DateTimeField(default=timezone.now)
+    # Given when it leaves its side, so that the numbers do not tell how many drafts there were.
+    number = models.PositiveIntegerField(null=True)
+    issued_by = models.TextField(blank=True)
+    issued_at = models.DateTimeField(null=True)
+    published_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["document", "number"], name="version_numbers_differ"),
+            models.UniqueConstraint(fields=["document"], condition=Q(state="published"), name="one_published_version"),
+            models.CheckConstraint(
+                condition=Q(state="archived") | Q(state="wip", number=None) | (~Q(state="wip") & ~Q(number=None)),
+                name="only_drafts_lack_a_number",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.filename} ({f'version {self.number}' if self.number else 'draft'})"
+
+    def get_absolute_url(self) -> str:
+        return self.url("download")
+
+
+class Link(ProjectModel):
+    """Ties a document to any record. Without a document, it stands for a file that is still owed."""
+
+    document = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="links")
+    subject_type = models.ForeignKey(ContentType, models.PROTECT, null=True, editable=False, related_name="+")
+    subject_id = models.BigIntegerField(null=True, editable=False, db_index=True)
+    subject = GenericForeignKey("subject_type", "subject_id")
+
+    class Meta:
+        abstract = True

@@ -1,0 +1,115 @@
+"""Every change to the vault."""
+
+from pathlib import PurePosixPath
+from typing import IO
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Max
+from django.utils import timezone
+
+from documents import storage
+from documents.access import UPLOADERS, side_of, visible_documents, visible_versions
+from documents.models import Document, State, Version
+from documents.storage import Blob
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import ADMINS, EDITORS, Role
+
+_NEXT_STATES = {
+    State.WORK_IN_PROGRESS: (State.SHARED, State.PUBLISHED, State.ARCHIVED),
+    State.SHARED: (State.PUBLISHED, State.ARCHIVED),
+    State.PUBLISHED: (State.ARCHIVED,),
+    State.ARCHIVED: (),
+}
+_CUSTODIANS = ADMINS | {Role.REPRESENTATIVE}
+
+
+def store_upload(*, actor: Actor, file: IO[bytes], filename: str) -> Blob:
+    """Put a file in the store. Do it before the transaction, which would hold up other writers meanwhile."""
+    actor.require(UPLOADERS)
+    blob = storage.store(actor.project, file, filename)
+    if not blob.size:
+        raise Refused(f"“{filename}” is empty.")
+    return blob
+
+
+def add_version(
+    *,
+    actor: Actor,
+    blob: Blob,
+    filename: str,
+    document: Document | None = None,
+    title: str = "",
+    publish: bool = False,
+    logged: bool = True,
+) -> Version:
+    """Add a stored file to a document, or start one. To publish at once is to file it as a record."""
+    with actor.writing(EDITORS if publish else UPLOADERS):
+        if document is None:
+            document = Document.objects.create(project=actor.project, title=title or PurePosixPath(filename).stem)
+        elif not visible_documents(actor).filter(pk=document.pk).exists():
+            raise PermissionDenied("This document is not open to you.")
+        version = Version.objects.create(
+            project=actor.project,
+            document=document,
+            filename=filename,
+            sha256=blob.sha256,
+            size=blob.size,
+            uploaded_by=str(actor),
+            **actor.wall,
+        )
+        if publish:
+            set_state(actor, version, State.PUBLISHED, logged=logged)
+        elif logged:
+            audit.log(actor, "draft_added", document, [("file", "", filename)], side=actor.side)
+    return version
+
+
+def states_open_to(actor: Actor, version: Version) -> list[State]:
+    """Where the actor may move a version that they see."""
+    is_own = Version.objects.filter(actor.own_side(), pk=version.pk).exists()
+    if actor.has(EDITORS) and (is_own or actor.has(_CUSTODIANS)):
+        return list(_NEXT_STATES[State(version.state)])
+    is_own_draft = is_own and version.state == State.WORK_IN_PROGRESS and version.company == actor.company
+    return [State.ARCHIVED] if is_own_draft else []
+
+
+def move_version(*, actor: Actor, version_id: int, state: State) -> Version:
+    with actor.writing(UPLOADERS):
+        version = visible_versions(actor).get(pk=version_id)
+        if state not in _NEXT_STATES[State(version.state)]:
+            raise Refused(f"“{version.filename}” is {version.get_state_display().lower()}, and cannot go there now.")
+        if state not in states_open_to(actor, version):
+            raise PermissionDenied("That is for the side that supplied this version, or the owner's representative.")
+        set_state(actor, version, state)
+    return version
+
+
+def set_state(actor: Actor, version: Version, state: State, *, logged: bool = True) -> None:
+    """For services that hold the lock and have checked the right. Publishing archives what it supersedes."""
+    before = version.get_state_display()
+    if state != State.ARCHIVED and version.number is None:
+        version.number = 1 + (version.document.versions.aggregate(last=Max("number"))["last"] or 0)
+        version.issued_by, version.issued_at = str(actor), timezone.now()
+    if state == State.PUBLISHED:
+        for superseded in version.document.versions.filter(state=State.PUBLISHED):
+            set_state(actor, superseded, State.ARCHIVED, logged=logged)
+        version.published_at = timezone.now()
+    version.state = state
+    version.save(update_fields=["state", "number", "issued_by", "issued_at", "published_at"])
+    if logged:
+        change = (str(version), before, str(state.label))
+        audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
+
+
+def describe_document(*, actor: Actor, document_id: int, title: str, description: str) -> None:
+    with actor.writing(UPLOADERS):
+        document = visible_documents(actor).get(pk=document_id)
+        if not (side := side_of(actor, document)):
+            actor.require(EDITORS)
+        changes = [("title", document.title, title), ("description", document.description, description)]
+        document.title, document.description = title, description
+        if changes := [change for change in changes if change[1] != change[2]]:
+            document.save()
+            audit.log(actor, "changed", document, changes, side=side)

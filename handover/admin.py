@@ -1,0 +1,103 @@
+"""The Django admin for every kind of record. It uses the portal's own form, and so the same service."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.template.response import TemplateResponse
+
+from handover.schema import data_fields, visible
+from handover.views.forms import RecordForm
+from handover.views.kinds import PAGES
+from portal.actors import Actor, projects_of
+from portal.admin import ProjectDataAdmin
+from portal.errors import Refused
+from portal.generic.forms import add_refusal
+from portal.roles import Role
+from portal.scoping import in_project
+
+
+class RecordAdmin(ProjectDataAdmin):
+    pages = ProjectDataAdmin.pages | {"add"}
+
+    def visible(self, actor: Actor) -> QuerySet[Any]:
+        return visible(actor, self.model)
+
+    def has_add_permission(self, request: Any) -> bool:
+        return self.has_view_permission(request)
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return self.has_view_permission(request)
+
+    def changeform_view(
+        self, request: Any, object_id: str | None = None, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        """Work within the one project that the row is in, or is to be in."""
+        if object_id:
+            if not (record := self.get_object(request, object_id)):
+                raise Http404
+            project = record.project
+            pages = {"In the portal": "detail", "History": "history", "Withdraw": "withdraw"}
+            extra_context = {"portal_links": [(label, record.url(page)) for label, page in pages.items()]}
+        else:
+            projects = list(projects_of(request.user, Role.ADMIN))
+            named = [each for each in projects if each.slug == request.GET.get("in", each.slug)]
+            if len(named) != 1:
+                context = self.admin_site.each_context(request) | {"title": "To which project?", "projects": projects}
+                return TemplateResponse(request, "admin/choose_project.html", context, status=200 if named else 404)
+            project, form_url = named[0], request.get_full_path()
+        request.admin_actor = Actor.of(request.user, project)
+        request.scopes.enter_context(in_project(project))
+        return super().changeform_view(request, object_id, form_url, extra_context)
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        record = obj or self.model()
+
+        class AdminForm(RecordForm):
+            _meta = SimpleNamespace(model=self.model, labels=None, help_texts=None)
+
+            def __init__(form, *args: Any, instance: Any = None, **options: Any) -> None:  # noqa: N805
+                super().__init__(*args, actor=request.admin_actor, record=record, **options)
+                form.instance = record
+
+            def is_valid(form) -> bool:  # noqa: N805
+                """Saves too, since only here can the service's refusal still be shown on the form."""
+                try:
+                    if super().is_valid():
+                        form.instance = form.save()
+                except (Refused, ValidationError) as error:
+                    add_refusal(form, error)
+                return form.is_bound and not form.errors
+
+        return AdminForm
+
+    def get_fields(self, request: Any, obj: Any = None) -> list[str]:
+        return list(self.get_form(request, obj)().fields)
+
+    def save_form(self, request: Any, form: Any, change: bool) -> Any:
+        return form.instance
+
+    def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
+        """The form has saved."""
+
+    def save_related(self, request: Any, form: Any, formsets: Any, change: bool) -> None:
+        """The form has saved."""
+
+    def log_addition(self, request: Any, obj: Any, message: Any) -> Any:
+        """The service has written to the project's log."""
+
+    log_change = log_addition
+
+
+for declared in PAGES.values():
+    own = data_fields(declared.model)
+    plain = [name for name in declared.listing.columns if name in own and not own[name].is_relation]
+    admin.site.register(
+        declared.model,
+        RecordAdmin,
+        list_display=["__str__", "project", *(name for name in plain if name not in ("name", "email")), "withdrawn_at"],
+        search_fields=[name for name in declared.listing.search if name.partition("__")[0] in own],
+    )

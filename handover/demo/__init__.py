@@ -1,0 +1,1 @@
+"""A small invented building, for trying the portal."""

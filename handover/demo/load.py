@@ -1,0 +1,50 @@
+"""Loading the demo, by the same road that a user's workbook takes."""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from django.db import transaction
+
+from handover.demo.building import NAME, building
+from handover.exchange.cobie.read import read_cobie
+from handover.exchange.cobie.write import write_cobie
+from handover.exchange.dataset import Dataset
+from handover.reports.pdf import lay_out
+from handover.reports.tables import company, said, warranty_term
+from handover.services.imports import Upload, import_now, store_file, store_files
+from portal.models import Project
+from portal.progress import silent
+from portal.services.projects import create_project
+
+
+def documents(dataset: Dataset) -> Iterator[Upload]:
+    """A PDF for each of the Document rows."""
+    warranties, attributes = dataset.parts("warranty"), dataset.grouped("attribute", "subject")
+    for link in dataset["documentlink"]:
+        if not (kind := link.one("subject")):
+            continue
+        facts = {"Manufacturer": company(kind, "manufacturer"), "Model": kind.text("model_number")}
+        if link.text("category") == "Product Data":
+            size = " x ".join(said(kind, f"nominal_{side}") for side in ("length", "width", "height"))
+            facts |= {"Size": f"{size} mm"} | {a.name: f"{a.text('value')} {a.text('unit')}" for a in attributes[kind]}
+        else:
+            facts |= {name.capitalize(): warranty_term(warranties[kind], name) for name in ("parts", "labour")}
+        pdf = lay_out("reports/demo_sheet.html", {"project": link.name, "facts": facts}).write_pdf()
+        yield link.text("file"), io.BytesIO(pdf)
+
+
+def load_demo(slug: str = "demo") -> Project:
+    project, dataset = Project(name=f"{NAME} (demo)", slug=slug), building()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "riverside-library.xlsx")
+        with path.open("w+b") as file:
+            write_cobie(dataset, file)
+            file.seek(0)
+            original = store_file(project, (path.name, file))
+        incoming = read_cobie(path)
+    files = store_files(project, documents(dataset), silent)
+    with transaction.atomic():
+        import_now(actor=create_project(user=None, project=project), original=original, incoming=incoming, files=files)
+    return project

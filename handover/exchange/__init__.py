@@ -1,0 +1,1 @@
+"""File <-> Dataset. Nothing in this package imports Django."""

@@ -1,0 +1,151 @@
+"""The documents that come with a workbook: listing a folder or a zip, and finding each row's file."""
+
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+from urllib.parse import unquote
+
+from handover.exchange.archives import open_zip
+from handover.exchange.dataset import Content, Dataset, Finding, Record
+from handover.exchange.tables.values import fold, squeeze
+from portal.errors import Refused
+
+MAX_UNPACKED_SIZE = 20 << 30
+_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|desktop\.ini$|~\$|\._)", re.IGNORECASE)
+_UTF8_FLAG = 0x800
+
+
+def is_litter(path: str) -> bool:
+    """Whether an operating system, not a person, put the file there."""
+    return bool(_LITTER.search(path))
+
+
+def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[bytes]]]:
+    """Each file of a folder or a zip, open, with its path inside. Nothing is unpacked to that path."""
+    name = name or str(place)
+    try:
+        if place.is_dir():
+            for path in sorted(place.rglob("*")):
+                inner = readable_name(path.relative_to(place).as_posix())
+                if path.is_file() and not is_litter(inner):
+                    with path.open("rb") as file:
+                        yield inner, file
+            return
+        with place.open("rb") as file:
+            if file.read(2) != b"PK":
+                raise Refused(f"{name}: is neither a folder nor a zip.")
+    except OSError as error:
+        raise Refused(f"{error.filename or name}: cannot be opened ({error.strerror}).") from error
+    with open_zip(place, name, MAX_UNPACKED_SIZE) as archive:
+        for entry in archive.infolist():
+            inner = _entry_name(entry)
+            if not inner.endswith("/") and not is_litter(inner):
+                # Read once here, so that damage is this zip's refusal and not the caller's error.
+                with archive.open(entry) as member:
+                    while member.read(1 << 20):
+                        pass
+                with archive.open(entry) as member:
+                    yield inner, member
+
+
+def readable_name(name: str) -> str:
+    """A name from the file system, which may be in a Windows code page."""
+    return _decode(name.encode(errors="surrogateescape"), "cp1252")
+
+
+def _entry_name(entry: zipfile.ZipInfo) -> str:
+    # macOS writes UTF-8 without saying so.
+    name = entry.filename if entry.flag_bits & _UTF8_FLAG else _decode(entry.filename.encode("cp437"), "cp437")
+    return name.replace("\\", "/")
+
+
+def _decode(name: bytes, fallback: str) -> str:
+    try:
+        return name.decode()
+    except UnicodeDecodeError:
+        return name.decode(fallback, errors="replace")
+
+
+def _steps(path: str) -> list[str]:
+    return [step for step in re.split(r"[/\\]", path) if step.strip(". ")]
+
+
+class _Folder:
+    def __init__(self, files: list[Content]) -> None:
+        self.by_name: defaultdict[tuple[int, str], list[Content]] = defaultdict(list)
+        for file in files:
+            for key in (*self.keys(file.filename), (3, fold(file.filename.rpartition(".")[0]))):
+                self.by_name[key].append(file)
+
+    @staticmethod
+    def keys(name: str) -> list[tuple[int, str]]:
+        # Between digits punctuation matters: 1-12.pdf is not 11-2.pdf.
+        return [(0, name), (1, fold(name)), (2, squeeze(re.sub(r"(?<=\d)[\W_]+(?=\d)", "x0x", unquote(name))))]
+
+    def look_up(self, record: Record) -> list[Content]:
+        """The files that fit best: by name, ever more loosely, and then by the folders above it."""
+        steps = _steps(f"{record.text('directory')}/{record.text('file')}")
+        if not steps:
+            return []
+        keys = self.keys(steps[-1]) + ([(3, fold(steps[-1]))] if record.text("file") else [])
+        found = next((self.by_name[key] for key in keys if key[1] and key in self.by_name), [])
+        # A file of the same name in the right folder beats one of the same case in another.
+        if len(same_name := self.by_name.get(keys[1], [])) > len(found):
+            found = same_name
+
+        def fit(file: Content) -> tuple[int, bool]:
+            pairs = list(zip(reversed(_steps(file.path)[:-1]), reversed(steps[:-1]), strict=False))
+            depth = next((n for n, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
+            return depth, file.filename == steps[-1]
+
+        best = max(map(fit, found), default=None)
+        return [file for file in found if fit(file) == best]
+
+
+def files_named_by(dataset: Dataset, files: list[Content]) -> list[Content]:
+    folder = _Folder(files)
+    return list(dict.fromkeys(file for record in dataset["documentlink"] for file in folder.look_up(record)))
+
+
+def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
+    """Give each Document row its file. Returns the files that no row names."""
+    usable = [file for file in files if file.size]
+    for file in files:
+        if not file.size:
+            message = f"“{file.path}” is empty, so it was left out."
+            dataset.outcome.findings.append(Finding("warning", "empty-file", message, "Document"))
+    folder, named = _Folder(usable), set()
+    for record in dataset["documentlink"]:
+        found = folder.look_up(record)
+        if len({file.sha256 for file in found}) > 1:
+            message = f"Several different files fit: {', '.join(file.path for file in found)}. Name the Directory."
+            dataset.find("warning", "ambiguous-file", message, record, "File")
+        elif found:
+            record.content = found[0]
+            named.update(found)
+    unnamed = [file for file in usable if file not in named]
+    for file in unnamed:
+        message = f"No row names “{file.path}”. It is kept as work in progress, outside the package."
+        dataset.outcome.findings.append(Finding("warning", "unnamed-file", message, "Document"))
+    return unnamed
+
+
+def missing_files(rows: list[Record], files_were_given: bool) -> list[Finding]:
+    """Findings for the Document rows that are left without a file."""
+    if rows and not files_were_given:
+        message = f"No documents came with the workbook, so {len(rows):,} rows have no file yet."
+        return [Finding("warning", "missing-file", message, "Document", rows[0].row, "File")]
+    return [
+        Finding(
+            "warning",
+            "missing-file",
+            f"“{record.text('file')}” is not among the documents." if record.text("file") else "The row names no file.",
+            "Document",
+            record.row,
+            "File",
+        )
+        for record in rows
+    ]

@@ -1,0 +1,72 @@
+"""A COBie 2.4 workbook to a Dataset. References stay mentions until `references.link` runs."""
+
+from pathlib import Path
+
+from handover.exchange.cobie.columns import SHEETS, Sheet
+from handover.exchange.cobie.rows import SheetReader
+from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.tables.headers import Header, find_header
+from handover.exchange.tables.values import cell_text, squeeze
+from handover.exchange.tables.workbook import Rows, read_sheets
+from portal.errors import Refused
+
+_BY_TITLE = {squeeze(sheet.name): sheet for sheet in SHEETS}
+_TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
+
+
+def read_cobie(path: Path, name: str | None = None) -> Dataset:
+    """Read a workbook. `name` is what messages call it."""
+    name = name or path.name
+    tabs = read_sheets(path, name, lambda title: _sheet_for(title) is not None)
+    dataset = Dataset()
+    tables: dict[Sheet, tuple[str, Rows]] = {}
+    for title, rows in tabs.items():
+        sheet = _sheet_for(title)
+        if sheet is None or rows is None:
+            _leave_out(dataset, title)
+        elif sheet in tables:
+            raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
+        else:
+            tables[sheet] = title, rows
+    if not tables:
+        raise Refused(
+            f"{name}: has none of COBie's sheets (Facility, Space, Type, Component...). "
+            f"Its sheets are: {', '.join(tabs)}."
+        )
+    for sheet in SHEETS:
+        title, rows = tables.get(sheet, ("", []))
+        reader = SheetReader(sheet, dataset)
+        if header := _header(sheet, rows, f"{name}, sheet {title}"):
+            reader.read(rows, header)
+    if not any(dataset):
+        dataset.find("warning", "no-rows", f"{name} has no data rows.")
+    return dataset
+
+
+def _sheet_for(title: str) -> Sheet | None:
+    return _BY_TITLE.get(squeeze(title).lstrip("0123456789"))
+
+
+def _leave_out(dataset: Dataset, title: str) -> None:
+    if squeeze(title) not in _TEMPLATE_SHEETS:
+        message = "This is not a COBie data sheet, so it was not read. It stays in the original file."
+        dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
+
+
+def _header(sheet: Sheet, rows: Rows, place: str) -> Header | None:
+    filled = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
+    if filled is None:
+        return None
+    spellings = {}
+    for column in sheet.columns:
+        short = squeeze(column.header).replace("external", "ext")
+        for spelling in (short, short.replace("ext", "external", 1), short.replace("labor", "labour")):
+            spellings[spelling] = column.header
+    header = find_header(rows, spellings)
+    first = sheet.columns[0].header
+    if header is None or first not in header.known:
+        raise Refused(
+            f"{place}, row {header.index + 1 if header else filled}: the header has no {first} column. "
+            f"Expected {', '.join(column.header for column in sheet.columns[:4])}..."
+        )
+    return header

@@ -1,0 +1,201 @@
+"""One sheet's rows to records."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
+from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record, Severity
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables import values
+from handover.exchange.tables.headers import Header
+from handover.exchange.tables.values import Cell, fold, known_text, squeeze
+from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.xlsx import Unreadable
+
+EXTRA = "+"
+"""Marks an unknown column's header among the field names in `Record.member_rows`."""
+
+_KIND_OF_SHEET = {fold(sheet.name): sheet.kind for sheet in SHEETS}
+_ASSEMBLED = ("producttype", "component")
+_ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT")
+_LISTED = {name: {squeeze(entry) for entry in entries} for name, entries in PICK_LISTS.items() if entries}
+
+
+class SheetReader:
+    def __init__(self, sheet: Sheet, dataset: Dataset) -> None:
+        self.sheet = sheet
+        self.dataset = dataset
+        self.kind = KINDS[sheet.kind]
+        self.counts = dataset.outcome.counts[sheet.name] = Counts()
+        self.day_first: dict[str, bool | None] = {}
+        self.groups: dict[tuple[str, ...], tuple[Record, dict[str, str]]] = {}
+        # What would be said of every row is said once, at the first.
+        self.repeated: Counter[tuple[str, str, str]] = Counter()
+        self.first_rows: dict[tuple[str, str, str], int] = {}
+
+    def read(self, rows: Rows, header: Header) -> None:
+        columns = [(c, header.known[c.header]) for c in self.sheet.columns if c.header in header.known]
+        width = len(header.known) + len(header.unknown)
+        for row in rows:
+            row.extend([""] * (width - len(row)))
+        for column, position in columns:
+            if column.form in (Form.DATE, Form.TIMESTAMP):
+                self.day_first[column.header] = values.day_comes_first(row[position] for row in rows)
+        seen: dict[tuple[str, ...], int] = {}
+        for number, row in enumerate(rows, start=1):
+            if number == header.index + 1 or not any(map(values.cell_text, row)):
+                continue
+            if number <= header.index:
+                self.find("note", "above-header", "This row is above the header, so it was not read.", number)
+                continue
+            self.counts.read += 1
+            texts = tuple(map(known_text, row))
+            cells = {column.header: texts[position] for column, position in columns if texts[position]}
+            if reason := self.reason_to_skip(texts, cells):
+                self.counts.skipped += 1
+                self.find("note", "row-skipped", reason, number)
+            elif seen.setdefault(texts, number) != number and not self.may_be_twin(cells):
+                self.counts.merged += 1
+                self.find("note", "repeated-row", f"Repeats row {seen[texts]} exactly, and was merged with it.", number)
+            else:
+                extra = {name: texts[position] for name, position in header.unknown.items() if texts[position]}
+                self.add_row(number, [(c, row[p], texts[p]) for c, p in columns], cells, extra)
+        for (rule, column_name, message), count in self.repeated.items():
+            more = f" ({count:,} rows)" if count > 1 else ""
+            self.find("note", rule, message + more, self.first_rows[rule, column_name, message], column_name)
+
+    def find(self, severity: Severity, rule: str, message: str, row: int | None, column: str | None = None) -> None:
+        self.dataset.outcome.findings.append(Finding(severity, rule, message, self.sheet.name, row, column))
+
+    def note_once(self, rule: str, message: str, row: int, column: str) -> None:
+        self.repeated[rule, column, message] += 1
+        self.first_rows.setdefault((rule, column, message), row)
+
+    def reason_to_skip(self, texts: tuple[str, ...], cells: dict[str, str]) -> str:
+        if not any(texts):
+            return "Every cell is n/a, so the row was skipped."
+        first = self.sheet.columns[0].header
+        if cells.get(first) == first and sum(header == text for header, text in cells.items()) * 2 > len(cells) > 1:
+            return "The row repeats the headers, as a template's hint row does, so it was skipped."
+        return ""
+
+    def may_be_twin(self, cells: dict[str, str]) -> bool:
+        """Two chairs may have identical rows. Only a shared id shows that they are one."""
+        return self.sheet.kind == "component" and "ExtIdentifier" not in cells
+
+    def add_row(
+        self, number: int, row: list[tuple[Column, Cell, str]], cells: dict[str, str], extra: dict[str, str]
+    ) -> None:
+        record = Record(self.sheet.kind, extra=extra, row=number)
+        parts: dict[str, Record] = {}
+        for column, cell, text in row:
+            if column.form is Form.SHEET or not (text or column.via in cells):
+                continue
+            if column.part and column.part not in parts:
+                parts[column.part] = Record(column.part, row=number)
+            self.read_cell(record, parts.get(column.part, record), column, cell, text, cells)
+        for name in extra:
+            self.note_once("unknown-column", "Not a COBie column. It is kept, and exported again.", number, name)
+        if not record.name:
+            first = self.sheet.columns[0].header
+            self.find("error", "no-name", f"The row has no {first}. It was kept without one.", number, first)
+        if self.kind.members and self.join_group(record, row):
+            return
+        self.dataset[record.kind].append(record)
+        for part in parts.values():
+            self.add_part(record, part)
+
+    def add_part(self, record: Record, part: Record) -> None:
+        if not (part.mentions or part.raw or part.values.keys() - {"duration_unit"}):
+            # A unit alone is a template's default, not a warranty.
+            for name in part.values:
+                self.hold_place(record, f"{part.kind}.{name}", part.text(name))
+            return
+        part.values[KINDS[part.kind].owner] = record
+        self.dataset[part.kind].append(part)
+
+    def hold_place(self, record: Record, path: str, text: str) -> None:
+        record.raw[path] = text
+        record.placeholders += (path,)
+
+    def read_cell(
+        self, record: Record, holder: Record, column: Column, cell: Cell, text: str, cells: dict[str, str]
+    ) -> None:
+        number, name = record.row or 0, column.field
+        if isinstance(cell, Unreadable):
+            cause = "a formula saved without its result" if text.startswith("=") else "a spreadsheet error"
+            self.find("warning", "unreadable-cell", f"“{text}” is {cause}. It was kept as text.", number, column.header)
+            if name not in (*self.kind.key, "name") and not (column.target or column.via):
+                self.hold_place(record, column.path, text)
+                return
+        # A room may well be called "Space", but nobody's address is "Manufacturer".
+        if text == column.header and name not in self.kind.key and not column.via and column.target in ("", "contact"):
+            self.note_once("placeholder", f"“{text}” only repeats the header, and is no value.", number, column.header)
+            self.hold_place(record, column.path, text)
+        elif column.form in (Form.REFERENCE, Form.LIST):
+            holder.mentions += (self.mention(column, text, number, cells),)
+        elif column.form in (Form.TEXT, Form.MIXED):
+            holder.values[name] = text
+            listed = _LISTED.get(column.pick_list) if column.role is not Role.EXTERNAL else None
+            if listed and text not in PICK_LISTS[column.pick_list] and squeeze(text) not in listed:
+                message = f"“{text}” is not in the pick list {column.pick_list}. It was kept."
+                self.note_once("outside-pick-list", message, number, column.header)
+        else:
+            try:
+                if column.form is Form.NUMBER:
+                    holder.values[name] = cell if isinstance(cell, float) else values.parse_number(text)
+                else:
+                    self.read_moment(record, holder, column, cell, text)
+            except ValueError as error:
+                holder.raw[name] = text
+                rule = "bad-number" if column.form is Form.NUMBER else "bad-date"
+                self.find("warning", rule, f"“{text}” {error}. It was kept as text.", number, column.header)
+
+    def read_moment(self, record: Record, holder: Record, column: Column, cell: Cell, text: str) -> None:
+        moment = values.parse_moment(cell, self.day_first[column.header])
+        if not 1900 < moment.year < datetime.max.year:
+            self.note_once("placeholder", f"“{text}” stands for an unknown date.", record.row or 0, column.header)
+            self.hold_place(record, column.path, text)
+            return
+        value = moment.date() if column.form is Form.DATE else moment.replace(tzinfo=moment.tzinfo or UTC)
+        holder.values[column.field] = value
+        written = text if _ISO_TIMESTAMP.match(text) else moment.isoformat()
+        if written != values.moment_text(value):
+            holder.raw[column.field] = written
+
+    def mention(self, column: Column, text: str, number: int, cells: dict[str, str]) -> Mention:
+        many = column.form is Form.LIST
+        if column.target:
+            return Mention(column.field, column.target, text, number, column.header, many)
+        sheet = " ".join(cells.get(column.via, "").split())
+        kind = _KIND_OF_SHEET.get(fold(sheet))
+        if many and kind not in _ASSEMBLED:
+            kind = None
+        return Mention(column.field, kind, text, number, column.header, many, sheet)
+
+    def join_group(self, record: Record, row: list[tuple[Column, Cell, str]]) -> bool:
+        """Fold a zone's or system's row into the first of its name. Cells that differ stay with the member."""
+        members = self.kind.members
+        texts = {column.field: text for column, _, text in row if text and column.field != members}
+        texts |= {EXTRA + header: text for header, text in record.extra.items()}
+        key = tuple(fold(texts.get(name, "")) for name in self.kind.key)
+        group, known = self.groups.setdefault(key, (record, texts))
+        if group is record:
+            return False
+        for name in texts.keys() - known.keys():
+            known[name] = texts[name]
+            if name in record.values:
+                group.values[name] = record.values[name]
+            if name in record.raw:
+                group.raw[name] = record.raw[name]
+            group.mentions += tuple(mention for mention in record.mentions if mention.field == name)
+        group.extra = record.extra | group.extra
+        differing = tuple((name, text) for name, text in texts.items() if known[name] != text)
+        blank = Mention(members, None, "", record.row or 0, "", many=True)
+        mention = next((mention for mention in record.mentions if mention.field == members), blank)
+        group.mentions += (replace(mention, cells=differing),)
+        self.counts.merged += 1
+        return True

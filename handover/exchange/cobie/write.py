@@ -1,0 +1,198 @@
+"""A Dataset of one facility to a COBie 2.4 workbook."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from typing import IO
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
+
+from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
+from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.cobie.rows import EXTRA
+from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Dataset, Finding, Record
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import UNKNOWN, moment_text, number_text, parse_number
+from portal.errors import Refused
+from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
+
+_MAX_ROWS = 1_048_576
+_EXTRA_FILL = "CCFFFF"
+_ROLE_MEANINGS = {
+    Role.REQUIRED: "Required",
+    Role.REFERENCE: "Refers to another sheet, or to a pick list",
+    Role.EXTERNAL: "Set by the authoring software",
+    Role.IF_SPECIFIED: "Required only where the contract says so",
+}
+
+Row = list[str | float]
+
+
+def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
+    """Write all 20 sheets. Returns findings for what the format cannot hold."""
+    findings = _left_out(dataset)
+    # Values in use join their list, or the drop-down would call them invalid.
+    lists = {name: dict.fromkeys(entries) for name, entries in PICK_LISTS.items()}
+    with new_workbook(out) as book:
+        _write_instruction(book, dataset)
+        tabs = [(sheet, book.add_worksheet(sheet.name)) for sheet in SHEETS]
+        for sheet, tab in tabs:
+            headers, rows = _table(sheet, dataset)
+            if len(rows) >= _MAX_ROWS:
+                raise Refused(f"{sheet.name} has {len(rows):,} rows; a sheet holds {_MAX_ROWS - 1:,}.")
+            findings += _write_sheet(book, tab, sheet, headers, rows)
+            for position, column in enumerate(sheet.columns):
+                if column.pick_list:
+                    lists[column.pick_list] |= dict.fromkeys(str(row[position]) for row in rows if row[position] != "")
+        _write_pick_lists(book, lists)
+        for sheet, tab in tabs:
+            _add_drop_downs(tab, sheet)
+    return findings
+
+
+def _left_out(dataset: Dataset) -> list[Finding]:
+    findings = []
+    for kind in KINDS.values():
+        if kind.owner:
+            shown = dataset.parts(kind.name)
+            for part in dataset[kind.name]:
+                if part.anchor is part or shown[part.anchor] is not part:
+                    message = f"A {kind.sheet} row holds one {kind.name}, so one of “{part.name}” has no row."
+                    findings.append(Finding("warning", "no-row", message, kind.sheet))
+    return findings
+
+
+def _table(sheet: Sheet, dataset: Dataset) -> tuple[list[str], list[Row]]:
+    records = dataset[sheet.kind]
+    parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
+    extras = list(dict.fromkeys(header for record in records for header in record.extra))
+    names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
+    rows = []
+    for record in records:
+        row: Row = []
+        for column in sheet.columns:
+            if column.form is Form.SHEET:
+                row.append(_sheet_named(record, [c.field for c in sheet.columns if c.via == column.header]))
+            elif column.part:
+                part = parts[column.part].get(record)
+                value = _cell(part, column) if part else ""
+                row.append(record.raw.get(column.path, "") if value == "" else value)
+            else:
+                row.append(_cell(record, column))
+        row += [record.extra.get(header, "") for header in extras]
+        rows += _member_rows(record, names, row) if KINDS[sheet.kind].members else [row]
+    return [column.header for column in sheet.columns] + extras, rows
+
+
+def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
+    field = KINDS[record.kind].members
+    members: list[Record | str] = [*record.many(field), *_dangling(record, field)]
+    for member in members + [""] * (not members or "" in record.member_rows):
+        for differing in record.member_rows.get(member, [{}]):
+            cells = differing | {field: member if isinstance(member, str) else member.name}
+            yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]
+
+
+def _dangling(record: Record, field: str) -> list[str]:
+    return record.raw[field].split(LIST_SEPARATOR) if field in record.raw else []
+
+
+def _sheet_named(record: Record, fields: list[str]) -> str:
+    for field in fields:
+        if target := record.one(field) or next(iter(record.many(field)), None):
+            return KINDS[target.kind].sheet
+    written = (record.raw.get(field, "").partition(SHEET_SEPARATOR) for field in fields)
+    return next((sheet for sheet, separator, _ in written if separator), "")
+
+
+def _cell(record: Record, column: Column) -> str | float:
+    value, raw = record.values.get(column.field), record.raw.get(column.field)
+    if column.form is Form.LIST:
+        return ", ".join([member.name for member in record.many(column.field)] + _dangling(record, column.field))
+    if raw is not None:
+        return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
+    if isinstance(value, Record):
+        return value.name
+    if isinstance(value, date):
+        return moment_text(value)
+    if column.form is Form.MIXED and isinstance(value, str):
+        with suppress(ValueError):
+            # Excel shows 15 digits, so a longer code stays text; so does 007.
+            if number_text(number := parse_number(value)) == value and not (value.isdigit() and len(value) > 15):
+                return number
+    return value if isinstance(value, str | float | int) else ""
+
+
+def _write_sheet(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
+    styles = []
+    for position, header in enumerate(headers):
+        column = sheet.columns[position] if position < len(sheet.columns) else None
+        look = {"bg_color": f"#{column.role.value if column else _EXTRA_FILL}", "border": 1, "border_color": "#C0C0C0"}
+        # The text format keeps a later edit of `0101` or `1-2` from becoming a number or a date.
+        is_text = not column or column.form not in (Form.NUMBER, Form.MIXED)
+        styles.append(book.add_format(look | {"num_format": "@" if is_text else "General"}))
+        width = max(len(header) + 4, *(len(str(row[position])) + 1 for row in rows[:200]), 0)
+        tab.set_column(position, position, min(width, 48), styles[-1])
+        write_cell(tab, 0, position, header, book.add_format(look | {"bold": True}))
+    tab.freeze_panes(1, 1)
+    tab.autofilter(0, 0, len(rows), len(headers) - 1)
+    findings = []
+    for number, row in enumerate(rows, start=1):
+        for position, value in enumerate(row):
+            write_cell(tab, number, position, UNKNOWN if value == "" else value, styles[position])
+            if isinstance(value, str) and len(value) > MAX_CELL_LENGTH:
+                message = f"A cell holds {MAX_CELL_LENGTH:,} characters, so this text of {len(value):,} was cut."
+                findings.append(Finding("error", "text-cut", message, sheet.name, number + 1, headers[position]))
+    return findings
+
+
+def _add_drop_downs(tab: Worksheet, sheet: Sheet) -> None:
+    for position, column in enumerate(sheet.columns):
+        if column.pick_list:
+            source = f"={column.pick_list}"
+        elif column.target:
+            source = f"={KINDS[column.target].sheet}!$A$2:$A${_MAX_ROWS}"
+        else:
+            continue
+        # Lists are open and a cell may hold several names, so another entry is questioned, not barred.
+        rule = {"validate": "list", "source": source, "error_type": "warning"}
+        tab.data_validation(1, position, _MAX_ROWS - 1, position, rule)
+
+
+def _write_pick_lists(book: Workbook, lists: dict[str, dict[str, None]]) -> None:
+    tab = book.add_worksheet("PickLists")
+    tab.freeze_panes(1, 0)
+    tab.set_column(0, len(lists) - 1, 26)
+    bold = book.add_format({"bold": True, "bg_color": "#C0C0C0"})
+    for position, (name, entries) in enumerate(lists.items()):
+        write_cell(tab, 0, position, name, bold)
+        for number, entry in enumerate([*entries, UNKNOWN], start=1):
+            write_cell(tab, number, position, entry)
+        letter = xl_col_to_name(position)
+        book.define_name(name, f"=PickLists!${letter}$2:${letter}${len(entries) + 2}")
+
+
+def _write_instruction(book: Workbook, dataset: Dataset) -> None:
+    tab = book.add_worksheet("Instruction")
+    tab.set_column(0, 0, 16)
+    tab.set_column(1, 1, 90)
+    bold = book.add_format({"bold": True})
+    lines = {
+        "Title": "COBie",
+        "Version": "2",
+        "Release": "4",
+        "Facility": ", ".join(facility.name for facility in dataset["facility"]) or UNKNOWN,
+        "Unknowns": "A value that is not known reads n/a.",
+        "References": "A contact is referred to by its Email, and any other row by its Name.",
+        "Groups": "A zone or a system has one row for each member.",
+        "Documents": "In a handover package, Directory and File lead from this workbook's folder to the file.",
+    }
+    for number, (label, text) in enumerate(lines.items()):
+        write_cell(tab, number, 0, label, bold)
+        write_cell(tab, number, 1, text)
+    legend = {role.value: meaning for role, meaning in _ROLE_MEANINGS.items()} | {_EXTRA_FILL: "Not a standard column"}
+    write_cell(tab, len(lines) + 1, 0, "Colours", bold)
+    for number, (fill, meaning) in enumerate(legend.items(), start=len(lines) + 1):
+        write_cell(tab, number, 1, meaning, book.add_format({"bg_color": f"#{fill}"}))

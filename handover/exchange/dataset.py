@@ -1,0 +1,192 @@
+"""The neutral form that every format is read into and written from."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime
+from typing import Any, Literal, TypeAlias
+
+from handover.exchange.kinds import KINDS
+
+Severity: TypeAlias = Literal["error", "warning", "note"]
+
+
+# In `Record.raw`, parts a sheet's name from a row's, and one dangling name in a list from the next.
+SHEET_SEPARATOR = "\t"
+LIST_SEPARATOR = "\n"
+
+
+@dataclass(frozen=True)
+class Finding:
+    severity: Severity
+    rule: str
+    message: str
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.sheet, self.row and f"row {self.row}", self.column]
+        return ": ".join(filter(None, [", ".join(str(part) for part in place if part), self.message]))
+
+
+@dataclass
+class Counts:
+    read: int = 0
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    merged: int = 0
+    skipped: int = 0
+
+
+@dataclass
+class Outcome:
+    """What an import or a conversion did, in the shape that `--json` prints."""
+
+    counts: dict[str, Counts] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, other: Outcome) -> None:
+        self.findings += other.findings
+        for sheet, counts in other.counts.items():
+            mine = asdict(self.counts.get(sheet, Counts()))
+            self.counts[sheet] = Counts(**{name: mine[name] + n for name, n in asdict(counts).items()})
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Content:
+    """A document's file, known by its hash."""
+
+    path: str
+    sha256: str
+    size: int
+    earlier: frozenset[str] = frozenset()
+    """Hashes of the versions that it replaced."""
+
+    @property
+    def filename(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A reference by name, as read, until `references.link` resolves it."""
+
+    field: str
+    kind: str | None
+    text: str
+    row: int
+    column: str
+    many: bool = False
+    sheet: str | None = None
+    """The sheet's name as written, where the row chooses its own target sheet."""
+    cells: tuple[tuple[str, str], ...] = ()
+    """On a group's member row: the cells that differ from the group's."""
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Record:
+    kind: str
+    values: dict[str, Value] = field(default_factory=dict)
+    """Typed values by field. An unknown value has no entry."""
+    raw: dict[str, str] = field(default_factory=dict)
+    """Text as written, where the typed value does not say it all: it did not parse, it dangles, or it has a zone."""
+    extra: dict[str, str] = field(default_factory=dict)
+    """Unknown columns, by header."""
+    member_rows: MemberRows = field(default_factory=dict)
+    """For a group: the cells in which a member's rows differ from the group's own values."""
+    content: Content | None = None
+    sources: list[tuple[str, str]] = field(default_factory=list)
+    """(source, external id) pairs, the first source first."""
+    pk: int | None = None
+    withdrawn: bool = False
+    row: int | None = None
+    mentions: tuple[Mention, ...] = ()
+    placeholders: tuple[str, ...] = ()
+    """Fields whose raw text only stands in for a value."""
+    ambiguous: tuple[str, ...] = ()
+    """Reference fields whose name fits several records."""
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        """The name by which other rows refer to this one."""
+        if (anchor := self.anchor) is not self:
+            return anchor.name
+        return self.text("email" if self.kind == "contact" else "name")
+
+    @property
+    def anchor(self) -> Record:
+        """The record whose workbook row holds this one: an installation's component, say."""
+        return self.one(KINDS[self.kind].owner) or self
+
+    def text(self, name: str) -> str:
+        value = self.values.get(name)
+        return value if isinstance(value, str) else ""
+
+    def one(self, name: str) -> Record | None:
+        value = self.values.get(name)
+        return value if isinstance(value, Record) else None
+
+    def many(self, name: str) -> list[Record]:
+        value = self.values.get(name)
+        return value if isinstance(value, list) else []
+
+
+Value: TypeAlias = str | float | date | datetime | Record | list[Record]
+MemberRows: TypeAlias = dict[Record | str, list[dict[str, str]]]
+
+
+@dataclass
+class Dataset:
+    records: defaultdict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    outcome: Outcome = field(default_factory=Outcome)
+    """What the reader counted and found."""
+
+    def __getitem__(self, kind: str) -> list[Record]:
+        return self.records[kind]
+
+    def __iter__(self) -> Iterator[Record]:
+        for kind in KINDS:
+            yield from self.records[kind]
+
+    def add(self, kind: str, /, **values: Value) -> Record:
+        record = Record(kind, values)
+        self.records[kind].append(record)
+        return record
+
+    def find(
+        self, severity: Severity, rule: str, message: str, record: Record | None = None, column: str | None = None
+    ) -> None:
+        sheet, row = (KINDS[record.kind].sheet, record.row) if record else (None, None)
+        self.outcome.findings.append(Finding(severity, rule, message, sheet, row, column))
+
+    def parts(self, kind: str) -> dict[Record, Record]:
+        """Each owner's first record of a kind that shares its row: component -> installation."""
+        return {part.anchor: part for part in reversed(self[kind]) if not part.withdrawn}
+
+    def grouped(self, kind: str, name: str) -> defaultdict[Record, list[Record]]:
+        """The records of a kind, under each record that their field refers to."""
+        groups: defaultdict[Record, list[Record]] = defaultdict(list)
+        for record in self[kind]:
+            one = record.one(name)
+            for target in [one] if one else record.many(name):
+                groups[target].append(record)
+        return groups
+
+    def of_facility(self, facility: Record | None) -> Dataset:
+        """One facility's records, with those that belong to the whole project."""
+        part = Dataset()
+        for record in self:
+            home = record if record.kind == "facility" else record.one("facility")
+            if home is None or home is facility:
+                part[record.kind].append(record)
+        return part

@@ -1,0 +1,32 @@
+"""Parting a project by facility, since most formats hold only one."""
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.tables.values import fold
+from portal.errors import Refused
+
+
+def facility_parts(project: Dataset, name: str = "") -> list[Dataset]:
+    """A Dataset for each facility, or for the named one."""
+    facilities = [record for record in project["facility"] if not name or fold(record.name) == fold(name)]
+    if name and not facilities:
+        raise Refused(
+            f"There is no facility “{name}”. The project has: {facility_names(project['facility']) or 'none'}."
+        )
+    return [project.of_facility(facility) for facility in facilities] or [project]
+
+
+def only_facility(parts: list[Dataset]) -> Dataset:
+    """The one facility that a workbook can hold. A Facility row with nothing under it rides along as a row."""
+    filled = [part for part in parts if any(r.one("facility") for r in part if r.kind != "site")] or parts[:1]
+    if len(filled) > 1:
+        names = facility_names([part["facility"][0] for part in filled])
+        raise Refused(f"A COBie workbook holds one facility. Name one of: {names}.")
+    for part in parts:
+        if part is not filled[0]:
+            filled[0]["facility"].extend(part["facility"])
+            filled[0]["site"].extend(site for site in part["site"] if site.one("facility"))
+    return filled[0]
+
+
+def facility_names(facilities: list[Record]) -> str:
+    return ", ".join(f"“{facility.name}”" for facility in facilities)

@@ -1,0 +1,53 @@
+"""The kinds of record in a Dataset, and what identifies a record of each kind."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    sheet: str
+    """The COBie sheet under which it is counted."""
+    key: tuple[str, ...] = ("name",)
+    is_thing: bool = False
+    """Its external id is its own. Other rows often carry the id of the thing they describe."""
+    owner: str = ""
+    """For a record that shares a workbook row with another: the field that names that other."""
+    members: str = ""
+    """For a group: the field that lists its members."""
+    is_field_work: bool = False
+
+
+# A kind's key refers only to kinds above it, so they can be matched in this order.
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("contact", "Contact", key=("email",)),
+        Kind("facility", "Facility", is_thing=True),
+        Kind("site", "Facility", key=("facility",), owner="facility"),
+        Kind("floor", "Floor", is_thing=True),
+        Kind("space", "Space", is_thing=True),
+        Kind("zone", "Zone", key=("name", "category"), members="spaces"),
+        Kind("producttype", "Type", is_thing=True),
+        Kind("warranty", "Type", key=("product_type",), owner="product_type", is_field_work=True),
+        Kind("component", "Component", is_thing=True),
+        Kind("installation", "Component", key=("component",), owner="component", is_field_work=True),
+        Kind("system", "System", key=("name", "category"), members="components"),
+        Kind("assembly", "Assembly", key=("name", "parent")),
+        Kind("connection", "Connection", key=("name", "first", "second")),
+        Kind("spare", "Spare", key=("name", "product_type")),
+        Kind("resource", "Resource"),
+        Kind("job", "Job", key=("name", "product_types", "task_number")),
+        Kind("impact", "Impact", key=("name", "impact_type", "stage", "subject")),
+        Kind("documentlink", "Document", key=("name", "stage", "subject")),
+        Kind("attribute", "Attribute", key=("name", "category", "subject")),
+        Kind("coordinate", "Coordinate", key=("name", "category", "subject")),
+        Kind("issue", "Issue", key=("name", "subject", "other_subject")),
+    )
+}
+
+# Who wrote a row, and where. A second source never overwrites what the first one said here.
+PROVENANCE = frozenset({"created_by", "created_on", "ext_system", "ext_object", "ext_identifier"})
+
+# References whose target may be of any kind.
+ANY_SHEET_FIELDS = frozenset({"subject", "other_subject", "parent", "first", "second"})

@@ -1,0 +1,236 @@
+"""The one merge: what would change in a Dataset if another were brought into it. It alters neither."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from handover.exchange.dataset import (
+    LIST_SEPARATOR,
+    SHEET_SEPARATOR,
+    Dataset,
+    Finding,
+    MemberRows,
+    Outcome,
+    Record,
+    Value,
+)
+from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROVENANCE
+from handover.exchange.matching import external_id, match
+from handover.exchange.tables.values import fold
+
+
+@dataclass
+class Update:
+    """An existing record, and a copy of it as it will be."""
+
+    before: Record
+    after: Record
+    fields: list[str] = field(default_factory=list)
+    """The changed fields, `extra`, `member_rows` and `content` among them. Empty where only a source is noted."""
+
+
+@dataclass
+class Changes:
+    created: list[Record] = field(default_factory=list)
+    updates: list[Update] = field(default_factory=list)
+    vanished: list[Record] = field(default_factory=list)
+    """Records that the source's earlier revisions held and this one does not. They are left alone."""
+    matches: dict[Record, Record] = field(default_factory=dict)
+    """The existing record for each incoming one that has one."""
+    outcome: Outcome = field(default_factory=Outcome)
+
+    def apply_to(self, dataset: Dataset) -> None:
+        """Make the changes in memory. The portal makes them in the database instead."""
+        for update in self.updates:
+            for name in ("values", "raw", "extra", "member_rows", "content", "sources"):
+                setattr(update.before, name, getattr(update.after, name))
+        for record in self.created:
+            dataset[record.kind].append(record)
+
+
+def merge(
+    existing: Dataset, incoming: Dataset, *, source: str, editable: Collection[str] = frozenset(KINDS)
+) -> Changes:
+    """Compare a linked file with one facility's records. Kinds outside `editable` are skipped."""
+    return _Merge(existing, incoming, source, editable).run()
+
+
+class _Merge:
+    def __init__(self, existing: Dataset, incoming: Dataset, source: str, editable: Collection[str]) -> None:
+        self.existing, self.incoming, self.source, self.editable = existing, incoming, source, editable
+        self.changes = Changes()
+        self.changes.outcome.add(incoming.outcome)
+        joined = dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
+        self.matches = self.changes.matches = match(existing, incoming, source, joined)
+        self.matched = set(self.matches.values())
+        # What each incoming record becomes: an existing record, a new one, or nothing.
+        self.targets: dict[Record, Record | None] = dict(self.matches)
+        self.status: dict[Record, str] = {}
+        self.forbidden: Counter[str] = Counter()
+
+    def run(self) -> Changes:
+        for record in self.incoming:
+            self.choose_target(record)
+        homes = [self.targets[record] for record in self.incoming["facility"][:1]] + self.existing["facility"][:1]
+        home = next(filter(None, homes), None)
+        for record in self.incoming:
+            if (target := self.targets[record]) is None:
+                continue
+            if record in self.matches:
+                self.update(target, record)
+            else:
+                self.create(target, record, home)
+        self.count()
+        self.changes.vanished = [
+            record
+            for record in self.existing
+            if record not in self.matched
+            and not record.withdrawn
+            and not KINDS[record.kind].owner
+            and record.kind in self.editable
+            and [origin for origin, _ in record.sources] == [self.source]
+        ]
+        return self.changes
+
+    def find(self, rule: str, message: str, record: Record) -> None:
+        self.changes.outcome.findings.append(Finding("warning", rule, message, KINDS[record.kind].sheet, record.row))
+
+    def choose_target(self, record: Record) -> None:
+        before = self.matches.get(record)
+        if record.anchor is not record and self.targets[record.anchor] is None:
+            self.targets[record] = None
+        elif before and before.withdrawn:
+            self.targets[record] = None
+            self.find("withdrawn", f"“{record.name}” is withdrawn here, so it was skipped. Restore it first.", record)
+        elif not before and record.kind not in self.editable:
+            self.targets[record] = None
+            self.forbidden[record.kind] += 1
+        elif not before:
+            self.targets[record] = Record(record.kind, row=record.row)
+
+    def carried(self, record: Record, name: str) -> tuple[Value | None, str | None]:
+        """A field's value and raw text, with references turned to the merged records."""
+        value, raw = record.values.get(name), record.raw.get(name)
+        if isinstance(value, Record):
+            target = self.targets.get(value, value)
+            if target is None:
+                sheet = KINDS[value.kind].sheet + SHEET_SEPARATOR if name in ANY_SHEET_FIELDS else ""
+                return None, sheet + value.name
+            return target, raw
+        if isinstance(value, list):
+            # A withdrawn member is simply left out. One that could not be created stays as text.
+            lost = [m.name for m in value if self.targets.get(m, m) is None and m not in self.matches]
+            kept = [target for member in value if (target := self.targets.get(member, member))]
+            return kept or None, LIST_SEPARATOR.join(filter(None, [raw, *lost])) or None
+        return value, raw
+
+    def member_rows(self, record: Record) -> MemberRows:
+        return {
+            member if isinstance(member, str) else self.targets.get(member, member) or member.name: rows
+            for member, rows in record.member_rows.items()
+        }
+
+    def create(self, target: Record, record: Record, home: Record | None) -> None:
+        for name in record.values | record.raw:
+            _put(target, name, *self.carried(record, name))
+        if home and record.kind not in ("contact", "facility"):
+            target.values.setdefault("facility", home)
+        target.extra, target.content = dict(record.extra), record.content
+        target.member_rows = self.member_rows(record)
+        target.sources = [(self.source, external_id(record))]
+        self.changes.created.append(target)
+        self.status[record] = "created"
+
+    def update(self, before: Record, record: Record) -> None:
+        after = replace(before, values=dict(before.values), raw=dict(before.raw), row=record.row)
+        after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
+        update = Update(before, after)
+        # Only what the file states is compared: a blank cell erases nothing.
+        for name in record.values | record.raw:
+            old = before.values.get(name), before.raw.get(name)
+            new = self.carried(record, name)
+            if name == KINDS[record.kind].members and name not in record.ambiguous:
+                new = self.with_other_members(before, name, new)
+            if not _same(old, new, name in record.ambiguous) and self.may_replace(before, record, name, new[0]):
+                _put(after, name, *new)
+                update.fields.append(name)
+        after.extra = before.extra | record.extra
+        if self.is_from_here(before):
+            restated = {self.targets.get(member) for member in record.many(KINDS[record.kind].members)}
+            after.member_rows = {m: rows for m, rows in before.member_rows.items() if m not in restated}
+        after.member_rows = after.member_rows | self.member_rows(record)
+        held = {before.content.sha256, *before.content.earlier} if before.content else set()
+        if record.content and record.content.sha256 not in held:
+            after.content = record.content
+        update.fields += [n for n in ("extra", "member_rows", "content") if getattr(before, n) != getattr(after, n)]
+        if record.kind not in self.editable:
+            self.forbidden[record.kind] += bool(update.fields)
+            self.status[record] = "skipped" if update.fields else "unchanged"
+            return
+        if update.fields or after.sources != before.sources:
+            self.changes.updates.append(update)
+        self.status[record] = "updated" if update.fields else "unchanged"
+
+    def with_other_members(
+        self, before: Record, name: str, new: tuple[Value | None, str | None]
+    ) -> tuple[Value | None, str | None]:
+        """A file removes from a group only members that it defines itself; another discipline's stay."""
+        listed = new[0] if isinstance(new[0], list) else []
+        kept = [m for m in before.many(name) if m.withdrawn or m not in self.matched or not self.is_from_here(before)]
+        return list(dict.fromkeys(listed + kept)) or None, new[1]
+
+    def is_from_here(self, before: Record) -> bool:
+        return bool(before.sources) and before.sources[0][0] == self.source
+
+    def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
+        if name in record.placeholders:
+            return False
+        if name not in before.values:
+            return True
+        if value is None and KINDS[record.kind].is_field_work:
+            self.find("value-kept", f"“{record.raw.get(name)}” did not replace what is already recorded.", record)
+            return False
+        if self.is_from_here(before):
+            return True
+        if record.anchor.kind == "facility" and name not in PROVENANCE and before.sources:
+            message = f"The file joins “{before.name}”, which keeps “{before.values[name]}” and not “{value}”."
+            self.find("value-kept", message, record)
+            return False
+        return name not in PROVENANCE
+
+    def count(self) -> None:
+        for record in self.incoming:
+            changed = self.status.get(record) in ("created", "updated")
+            if changed and record.anchor is not record and self.status[record.anchor] != "created":
+                self.status[record.anchor] = "updated"
+        outcome = self.changes.outcome
+        for record in self.incoming:
+            # A record with no row was added for the file, as the contact of `--author` is.
+            if record.anchor is record and record.row is not None:
+                counts, status = outcome.counts[KINDS[record.kind].sheet], self.status.get(record, "skipped")
+                setattr(counts, status, getattr(counts, status) + 1)
+        for kind, number in (+self.forbidden).items():
+            what = f"the {kind} columns" if KINDS[kind].owner else "this sheet"
+            message = f"Your roles may not edit {what}, so changes in {number:,} rows were skipped."
+            outcome.findings.append(Finding("warning", "not-permitted", message, KINDS[kind].sheet))
+
+
+def _put(record: Record, name: str, value: Value | None, raw: str | None) -> None:
+    record.values.pop(name, None)
+    record.raw.pop(name, None)
+    if value is not None:
+        record.values[name] = value
+    if raw is not None:
+        record.raw[name] = raw
+
+
+def _same(old: tuple[Value | None, str | None], new: tuple[Value | None, str | None], by_name: bool) -> bool:
+    def identity(value: Value | None) -> object:
+        if isinstance(value, list):
+            return {identity(member) for member in value if not member.withdrawn}
+        if isinstance(value, Record):
+            # A name that fits twins says nothing about which of them is meant.
+            return fold(value.name) if by_name else value.anchor
+        return value
+
+    return old[1] == new[1] and identity(old[0]) == identity(new[0])

@@ -1,0 +1,95 @@
+"""From a file as read to the changes that it would make. Imports and `convert` share these steps."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from handover.exchange.attachments import attach, missing_files
+from handover.exchange.dataset import Content, Dataset, Mention, Record
+from handover.exchange.facilities import facility_names
+from handover.exchange.kinds import KINDS
+from handover.exchange.matching import external_id, guess_source
+from handover.exchange.merge import Changes, merge
+from handover.exchange.references import link
+from handover.exchange.tables.values import fold
+from handover.exchange.units import convert_units
+from portal.errors import Refused
+
+
+@dataclass
+class Plan:
+    changes: Changes
+    source: str
+    facility: Record | None
+    """The existing facility that the file joins."""
+    unnamed_files: list[Content]
+
+
+def plan_merge(
+    project: Dataset,
+    incoming: Dataset,
+    *,
+    new_source: str,
+    files: list[Content] | None = None,
+    facility_name: str = "",
+    author: str = "",
+    editable: Collection[str] = frozenset(KINDS),
+) -> Plan:
+    """Complete `incoming` in place and merge it. `new_source` names it unless it revises a known source.
+
+    `files` is None where documents are not the caller's concern.
+    """
+    facility = _choose_facility(project, incoming, facility_name)
+    existing = project.of_facility(facility)
+    if len(incoming["facility"]) > 1:
+        message = "A workbook holds one facility. Every other row goes with the first; this one is kept, empty."
+        for record in incoming["facility"][1:]:
+            incoming.find("error", "several-facilities", message, record)
+        others = [other for other in project["facility"] if other is not facility]
+        if facility:
+            existing["facility"].extend(others)
+            existing["site"].extend(site for site in project["site"] if site.anchor in others)
+    if author:
+        _name_author(incoming, existing, author)
+    link(incoming, existing)
+    if facility:
+        convert_units(incoming, facility)
+    unnamed = attach(incoming, files or [])
+    source = guess_source(existing, incoming) or new_source
+    changes = merge(existing, incoming, source=source, editable=editable)
+    rows = [record for record in incoming["documentlink"] if not record.content]
+    rows = [record for record in rows if not (record in changes.matches and changes.matches[record].content)]
+    if files is not None:
+        changes.outcome.findings += missing_files(rows, bool(files))
+    return Plan(changes, source, facility, unnamed if "documentlink" in editable else [])
+
+
+def _choose_facility(project: Dataset, incoming: Dataset, name: str) -> Record | None:
+    facilities = [record for record in project["facility"] if not record.withdrawn]
+    if name:
+        chosen = next((record for record in facilities if fold(record.name) == fold(name)), None)
+        theirs = incoming["facility"][0] if incoming["facility"] else incoming.add("facility")
+        if theirs.name and fold(theirs.name) != fold(name):
+            incoming.find("note", "facility-named", f"“{theirs.name}” was imported as “{name}”.", theirs, "Name")
+        theirs.values["name"] = chosen.name if chosen else name
+        return chosen
+    if len(facilities) <= 1:
+        return next(iter(facilities), None)
+    for theirs in incoming["facility"][:1]:
+        named = [record for record in facilities if fold(record.name) == fold(theirs.name)]
+        same_id = [record for record in facilities if external_id(record) == external_id(theirs) != ""]
+        return next(iter(named + same_id), None)
+    names = facility_names(facilities)
+    raise Refused(f"The file names no facility, and the project has several: {names}. Say which one it is for.")
+
+
+def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
+    nameless = [
+        record
+        for record in incoming
+        if record.anchor is record and all(mention.field != "created_by" for mention in record.mentions)
+    ]
+    contacts = [contact for contact in incoming["contact"] + existing["contact"] if not contact.withdrawn]
+    if nameless and all(fold(contact.name) != fold(email) for contact in contacts):
+        nameless.append(incoming.add("contact", email=email))
+    for record in nameless:
+        record.mentions += (Mention("created_by", "contact", email, record.row or 0, "CreatedBy"),)

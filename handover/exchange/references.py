@@ -1,0 +1,146 @@
+"""Turning the names that rows mention into references."""
+
+from collections import defaultdict
+from functools import cache
+
+from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Dataset, Finding, Mention, Record, Severity
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import fold, known_text
+
+
+class _Names:
+    """The records of one kind by name. The file's own rows come before the project's."""
+
+    def __init__(self, own: list[Record], others: list[Record]) -> None:
+        self.exact: defaultdict[str, list[Record]] = defaultdict(list)
+        self.folded: defaultdict[str, list[Record]] = defaultdict(list)
+        taken = {fold(record.name) for record in own}
+        for record in own + [other for other in others if not other.withdrawn and fold(other.name) not in taken]:
+            if record.name:
+                self.exact[record.name].append(record)
+                self.folded[fold(record.name)].append(record)
+        self.most_pieces = 1 + max((name.count(",") for name in self.exact), default=0)
+
+    def look_up(self, text: str) -> list[Record]:
+        return self.exact.get(text) or self.folded.get(fold(text), [])
+
+    def split(self, text: str) -> list[tuple[str, list[Record]]]:
+        """Part a comma list. Names may hold commas, so the longest run of pieces that names something wins."""
+        pieces, start = text.split(","), 0
+        found: list[tuple[str, list[Record]]] = []
+        while start < len(pieces):
+            for end in range(min(len(pieces), start + self.most_pieces), start, -1):
+                name = ",".join(pieces[start:end]).strip()
+                if records := self.look_up(name):
+                    break
+            if not records and found and not found[-1][1] and known_text(name):
+                # Nothing tells whether two unknown pieces are one name, so they stay together.
+                found[-1] = (f"{found[-1][0]},{pieces[start]}".strip(), [])
+            elif known_text(name):
+                found.append((name, records))
+            start = end
+        return found
+
+
+def link(dataset: Dataset, project: Dataset | None = None) -> None:
+    """Resolve every mention, against the file and then the project. What dangles stays as text, with a finding."""
+
+    @cache
+    def names(kind: str | None) -> _Names:
+        return _Names(dataset[kind], project[kind] if project else []) if kind else _Names([], [])
+
+    for record in dataset:
+        for mention in record.mentions:
+            index = names(mention.kind)
+            if mention.many:
+                _link_list(dataset, record, mention, index)
+            elif target := _choose(dataset, record, mention, mention.text, index.look_up(mention.text)):
+                record.values[mention.field] = target
+            else:
+                prefix = "" if mention.sheet is None else mention.sheet + SHEET_SEPARATOR
+                record.raw[mention.field] = prefix + mention.text
+        if record.mentions:
+            _tidy_lists(record)
+            record.mentions = ()
+    _report_shared_keys(dataset)
+
+
+def _link_list(dataset: Dataset, record: Record, mention: Mention, index: _Names) -> None:
+    members: list[Record | str] = []
+    for text, candidates in index.split(mention.text):
+        if target := _choose(dataset, record, mention, text, candidates):
+            listed = record.values[mention.field] = record.many(mention.field)
+            listed.append(target)
+            members.append(target)
+        else:
+            members.append(dangling := " ".join(text.split()))
+            before = record.raw.get(mention.field)
+            record.raw[mention.field] = f"{before}{LIST_SEPARATOR}{dangling}" if before else dangling
+    if mention.field == KINDS[record.kind].members:
+        for member in members or ([""] if mention.cells else []):
+            rows = record.member_rows.setdefault(member, [])
+            if dict(mention.cells) not in rows:
+                rows.append(dict(mention.cells))
+
+
+def _tidy_lists(record: Record) -> None:
+    for name in {mention.field for mention in record.mentions if mention.many}:
+        if name in record.values:
+            record.values[name] = list(dict.fromkeys(record.many(name)))
+        if name in record.raw:
+            record.raw[name] = LIST_SEPARATOR.join(dict.fromkeys(record.raw[name].split(LIST_SEPARATOR)))
+    record.member_rows = {member: rows for member, rows in record.member_rows.items() if any(rows)}
+
+
+def _choose(dataset: Dataset, record: Record, mention: Mention, text: str, candidates: list[Record]) -> Record | None:
+    def find(severity: Severity, rule: str, message: str) -> None:
+        sheet = KINDS[record.kind].sheet
+        dataset.outcome.findings.append(Finding(severity, rule, message, sheet, mention.row, mention.column))
+
+    if len(candidates) > 1:
+        record.ambiguous += (mention.field,)
+        # A job's steps share its name by design.
+        if mention.kind != "job":
+            find("warning", "ambiguous-reference", f"{len(candidates)} rows are named “{text}”. The first was taken.")
+    if candidates:
+        return candidates[0]
+    if text and mention.kind:
+        find("error", "dangling-reference", f"No {KINDS[mention.kind].sheet} is named “{text}”. It was kept as text.")
+    elif text:
+        message = f"“{mention.sheet or 'n/a'}” is no sheet in which to look for “{text}”. Both were kept as text."
+        find("error", "dangling-reference", message)
+    return None
+
+
+def key_part(record: Record, name: str, renamed: dict[Record, Record]) -> str:
+    """One field of a record's key. A reference counts by name, so that it equals its dangling form."""
+    value = record.values.get(name)
+    if isinstance(value, str):
+        return fold(value)
+    targets = [value] if isinstance(value, Record) else record.many(name)
+    found = [fold(renamed.get(target.anchor, target).name) for target in targets]
+    if name in record.raw:
+        found += map(fold, record.raw[name].rpartition(SHEET_SEPARATOR)[2].split(LIST_SEPARATOR))
+    return ",".join(sorted(found))
+
+
+def key_of(record: Record, renamed: dict[Record, Record] | None = None) -> tuple[str, ...]:
+    """The sheet's compound key. `renamed` maps a file's records to the project's that they were matched with."""
+    names = KINDS[record.kind].key
+    key = tuple(key_part(record, name, renamed or {}) for name in names)
+    if "subject" not in names:
+        return key
+    # A type and a component may share a name.
+    subject = record.one("subject")
+    sheet = KINDS[subject.kind].sheet if subject else record.raw.get("subject", "").partition(SHEET_SEPARATOR)[0]
+    return (*key, fold(sheet))
+
+
+def _report_shared_keys(dataset: Dataset) -> None:
+    first: dict[tuple[str, ...], Record] = {}
+    for record in dataset:
+        if record.name and not KINDS[record.kind].owner:
+            earlier = first.setdefault((record.kind, *key_of(record)), record)
+            if earlier is not record:
+                message = f"“{record.name}” has the same key as row {earlier.row}. Both were kept."
+                dataset.find("warning", "duplicate-key", message, record)

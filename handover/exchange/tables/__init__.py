@@ -1,0 +1,1 @@
+"""Spreadsheets to rows: sheets, headers, dates and numbers, for every tabular format."""

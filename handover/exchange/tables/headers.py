@@ -1,0 +1,42 @@
+"""Finding a table's header row, and telling its known columns from the others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from xlsxwriter.utility import xl_col_to_name
+
+from handover.exchange.tables.values import cell_text, squeeze
+from handover.exchange.tables.workbook import Rows
+
+SEARCHED_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Header:
+    index: int
+    known: dict[str, int]
+    """Position by standard name."""
+    unknown: dict[str, int]
+    """Position by the header as written, made unique."""
+
+
+def find_header(rows: Rows, spellings: Mapping[str, str]) -> Header | None:
+    """The first of the top rows that names most columns. `spellings` maps squeezed headers to standard names."""
+    scores = [
+        len({spellings[text] for cell in row if (text := squeeze(cell_text(cell))) in spellings})
+        for row in rows[:SEARCHED_ROWS]
+    ]
+    if not any(scores):
+        return None
+    header = Header(scores.index(max(scores)), {}, {})
+    cells = rows[header.index]
+    for position in range(max(map(len, rows))):
+        text = cell_text(cells[position]) if position < len(cells) else ""
+        standard = spellings.get(squeeze(text))
+        if standard and standard not in header.known:
+            header.known[standard] = position
+            continue
+        if standard or not text or text in header.unknown:
+            text = f"{text} (column {xl_col_to_name(position)})".lstrip()
+        header.unknown[text] = position
+    return header

@@ -1,0 +1,142 @@
+"""Cells to text, numbers and dates, and back."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import TypeAlias
+
+Cell: TypeAlias = str | float | int | bool | date | datetime | time | timedelta
+
+UNKNOWN = "n/a"
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d{1,3}(\.\d{3})+,\d+)", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})", re.ASCII)
+_ISO = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?", re.ASCII)
+_NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T, ]\s*(.+))?", re.ASCII)
+_DAY_MONTH = re.compile(r"(\d\d?)[- ]([A-Za-z]{3,9})\.?[-, ]+(\d{4})(?:[T, ]\s*(.+))?", re.ASCII)
+_MONTH_DAY = re.compile(r"([A-Za-z]{3,9})\.? (\d\d?),? (\d{4})(?:[, ]\s*(.+))?", re.ASCII)
+_CLOCK = re.compile(r"(\d\d?)(:\d\d.*?)\s*([AaPp][Mm])?", re.ASCII)
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+# Serial numbers for 1954 to 2119. Anything else in a date column is more likely a year or a count.
+_SERIALS = (20_000, 80_000)
+
+
+def number_text(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def moment_text(value: date | datetime) -> str:
+    """A COBie timestamp."""
+    if not isinstance(value, datetime):
+        return f"{value.isoformat()}T00:00:00"
+    return (value.astimezone(UTC) if value.tzinfo else value).replace(tzinfo=None).isoformat(timespec="seconds")
+
+
+def cell_text(cell: Cell) -> str:
+    """The cell as the person who typed it sees it: room 101 is not `101.0`."""
+    if isinstance(cell, str):
+        # PostgreSQL cannot store NUL.
+        return cell.replace("\0", "").replace("\r\n", "\n").strip()
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return number_text(cell)
+    if isinstance(cell, datetime):
+        return moment_text(cell)
+    return str(cell)
+
+
+def known_text(cell: Cell) -> str:
+    """The cell's text, or nothing where it says that the value is unknown."""
+    text = cell_text(cell)
+    return "" if len(text) == len(UNKNOWN) and text.lower() == UNKNOWN else text
+
+
+def fold(text: str) -> str:
+    """The form in which names are compared: case and runs of white space do not count."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def squeeze(text: str) -> str:
+    """Letters and digits only, for headers, sheet names and unit names."""
+    return "".join(filter(str.isalnum, fold(text)))
+
+
+def parse_number(text: str) -> float:
+    """Read a number. `1,234` could be either of two, so it raises like any other bad text."""
+    text = text.replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text)
+    if _DECIMAL_COMMA.fullmatch(text):
+        text = text.replace(".", "").replace(",", ".")
+    elif _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
+        return value
+    if _NUMBER.fullmatch(text.replace(",", ".", 1)) and "," in text:
+        raise ValueError("could have a decimal comma or a thousands separator")
+    raise ValueError("is not a number")
+
+
+def day_comes_first(cells: Iterable[Cell]) -> bool | None:
+    """Whether a column's dates are day/month/year; None where no cell, or cells both ways, tell."""
+    votes = set()
+    for cell in cells:
+        if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell.strip())):
+            first, second = int(found[1]), int(found[2])
+            if (first > 12) != (second > 12):
+                votes.add(first > 12)
+    return votes.pop() if len(votes) == 1 else None
+
+
+def parse_moment(cell: Cell, day_first: bool | None = None) -> datetime:
+    """Read a date with an optional time and zone. The ValueError completes a sentence about the text."""
+    if isinstance(cell, datetime):
+        return cell
+    if isinstance(cell, date):
+        return datetime.combine(cell, time())
+    text = " ".join(cell_text(cell).split())
+    if _NUMBER.fullmatch(text) and _SERIALS[0] <= float(text) <= _SERIALS[1]:
+        return _EXCEL_EPOCH + timedelta(seconds=round(float(text) * 86_400))
+    year, month, day, clock = _date_parts(text, day_first)
+    try:
+        return datetime.combine(date(int(year), _month(month), int(day)), _clock(clock))
+    except ValueError:
+        raise ValueError("is not a possible date and time") from None
+
+
+def _date_parts(text: str, day_first: bool | None) -> tuple[str, str, str, str | None]:
+    if found := _ISO.fullmatch(text):
+        return found[1], found[2], found[3], found[4]
+    if found := _DAY_MONTH.fullmatch(text):
+        return found[3], found[2], found[1], found[4]
+    if found := _MONTH_DAY.fullmatch(text):
+        return found[3], found[1], found[2], found[4]
+    if found := _NUMERIC.fullmatch(text):
+        first, second = int(found[1]), int(found[2])
+        if max(first, second) > 12 or first == second:
+            day_first = first > 12
+        if day_first is None:
+            raise ValueError("could be day/month or month/day; write it as YYYY-MM-DD")
+        day, month = (found[1], found[2]) if day_first else (found[2], found[1])
+        return found[3], month, day, found[4]
+    raise ValueError("is not a date")
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    return next((number for number, name in enumerate(_MONTHS, start=1) if name.startswith(text.lower())), 0)
+
+
+def _clock(text: str | None) -> time:
+    if not text:
+        return time()
+    if not (found := _CLOCK.fullmatch(text)):
+        raise ValueError(text)
+    hour = int(found[1])
+    if found[3]:
+        hour = hour % 12 + (12 if found[3].lower() == "pm" else 0)
+    return time.fromisoformat(f"{hour:02}{found[2]}")

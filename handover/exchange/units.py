@@ -1,0 +1,59 @@
+"""Bringing a file's lengths and areas into the units of the facility that it joins."""
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.tables.values import squeeze
+
+_METRES = {
+    "millimeter": 0.001,
+    "mm": 0.001,
+    "centimeter": 0.01,
+    "cm": 0.01,
+    "meter": 1.0,
+    "m": 1.0,
+    "kilometer": 1000.0,
+    "inch": 0.0254,
+    "inche": 0.0254,
+    "feet": 0.3048,
+    "foot": 0.3048,
+    "mile": 1609.344,
+}
+_MEASURES = {
+    "linear_units": {
+        "floor": ("elevation", "height"),
+        "space": ("usable_height",),
+        "producttype": ("nominal_length", "nominal_width", "nominal_height"),
+        "coordinate": ("x", "y", "z"),
+    },
+    "area_units": {"space": ("gross_area", "net_area")},
+}
+
+
+def _size(unit: str) -> float | None:
+    name = squeeze(unit).replace("metre", "meter").removesuffix("s")
+    metres = _METRES.get(name.removeprefix("square"))
+    return metres and metres ** (2 if name.startswith("square") else 1)
+
+
+def convert_units(incoming: Dataset, facility: Record) -> None:
+    """Rescale `incoming` in place where its Facility row names other units than `facility` has."""
+    for theirs in incoming["facility"][:1]:
+        for name, measures in _MEASURES.items():
+            given, wanted = theirs.text(name), facility.text(name)
+            if not (given and wanted) or squeeze(given) == squeeze(wanted):
+                continue
+            theirs.values[name] = wanted
+            given_size, wanted_size = _size(given), _size(wanted)
+            if not (given_size and wanted_size):
+                message = f"The file is in “{given}” and the facility in “{wanted}”. Sizes could not be converted."
+                incoming.find("error", "units-differ", message, theirs)
+            elif given_size != wanted_size:
+                _rescale(incoming, measures, given_size / wanted_size)
+                incoming.find("note", "units-converted", f"Sizes were converted from {given} to {wanted}.", theirs)
+
+
+def _rescale(dataset: Dataset, measures: dict[str, tuple[str, ...]], factor: float) -> None:
+    for kind, names in measures.items():
+        for record in dataset[kind]:
+            for name in names:
+                if isinstance(value := record.values.get(name), float):
+                    record.values[name] = float(f"{value * factor:.12g}")

@@ -1,0 +1,55 @@
+"""A merge's changes in words, for the preview and the log."""
+
+from datetime import date, datetime
+
+from handover.exchange.cobie.columns import COLUMN_OF
+from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Record
+from handover.exchange.merge import Update
+from handover.exchange.tables.values import cell_text
+
+
+def field_text(record: Record, name: str) -> str:
+    value = record.values.get(name)
+    raw = record.raw.get(name, "").replace(SHEET_SEPARATOR, " ").strip()
+    if isinstance(value, list):
+        return ", ".join([member.name for member in value] + (raw.split(LIST_SEPARATOR) if raw else []))
+    if raw or value is None:
+        return raw
+    if isinstance(value, Record):
+        return value.name
+    return f"{value:%d-%b-%Y}" if isinstance(value, date) and not isinstance(value, datetime) else cell_text(value)
+
+
+def describe_update(update: Update) -> list[tuple[str, str, str]]:
+    """Each changed column, with its old and new text."""
+    before, after = update.before, update.after
+    changes = []
+    for name in update.fields:
+        if name == "extra":
+            differing = [header for header, text in after.extra.items() if before.extra.get(header) != text]
+            changes += [(header, before.extra.get(header, ""), after.extra[header]) for header in differing]
+        elif name == "content":
+            old, new = (f"{c.filename} ({c.sha256[:8]})" if c else "" for c in (before.content, after.content))
+            changes.append(("Stored file", old, new))
+        elif name == "member_rows":
+            changes.append(("Members' own cells", _member_cells(before, after), _member_cells(after, before)))
+        else:
+            changes.append((_header(before.kind, name), field_text(before, name), field_text(after, name)))
+    return changes
+
+
+def describe_new(record: Record) -> list[tuple[str, str, str]]:
+    names = [name for name in record.values | record.raw if (record.kind, name) in COLUMN_OF]
+    return [(_header(record.kind, name), "", field_text(record, name)) for name in names]
+
+
+def _header(kind: str, name: str) -> str:
+    return COLUMN_OF[kind, name].header if (kind, name) in COLUMN_OF else name
+
+
+def _member_cells(record: Record, other: Record) -> str:
+    return "; ".join(
+        f"{member if isinstance(member, str) else member.name}: {', '.join(t for row in rows for t in row.values())}"
+        for member, rows in record.member_rows.items()
+        if other.member_rows.get(member) != rows
+    )

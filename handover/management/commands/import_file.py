@@ -1,0 +1,69 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from handover.exchange.attachments import each_file, files_named_by, readable_name
+from handover.exchange.cobie.read import read_cobie
+from handover.exchange.dataset import Outcome
+from handover.management.files import FileCommand, name_findings
+from handover.services.imports import import_now, store_file, store_files
+from portal.actors import Actor
+from portal.models import Project
+from portal.progress import within
+from portal.services.projects import check_new_project, create_project
+
+
+class Command(FileCommand):
+    help = "Import COBie workbooks into a project, all or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("slug", metavar="PROJECT")
+        parser.add_argument("paths", nargs="+", type=Path, metavar="FILE")
+        parser.add_argument("--create", action="store_true", help="create the project if there is none of this name")
+        parser.add_argument("--documents", type=Path, metavar="DIR", help="a folder or a zip")
+        parser.add_argument("--facility", default="", metavar="NAME", help="the facility to join or to start")
+        parser.add_argument("--dry-run", action="store_true", help="report, and change nothing")
+        self.add_reading_arguments(parser)
+
+    def handle(self, *, slug: str, paths: list[Path], documents: Path | None, dry_run: bool, **options: Any) -> None:
+        self.check_author(options["author"])
+        self.ready_database()
+        if options["create"] and not Project.objects.filter(slug=slug).exists():
+            check_new_project(project := Project(name=slug, slug=slug))
+        else:
+            project = self.project(slug, "Add --create to make it.")
+        datasets = []
+        for path in paths:
+            self.progress(0, f"Reading {path.name}")
+            datasets.append(read_cobie(path))
+        files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
+        originals = []
+        for path in paths:
+            with path.open("rb") as file:
+                originals.append(store_file(project, (readable_name(path.name), file), keep=not dry_run))
+        # Each workbook gets the files that it names, and the last also those that none does.
+        shares = [files_named_by(dataset, files) for dataset in datasets]
+        named = {file for share in shares for file in share}
+        shares[-1] += [file for file in files if file not in named]
+        total = Outcome()
+        with transaction.atomic():
+            actor = Actor.at_shell(project) if project.pk else create_project(user=None, project=project)
+            for number, (original, dataset) in enumerate(zip(originals, datasets, strict=True)):
+                outcome = import_now(
+                    actor=actor,
+                    original=original,
+                    incoming=dataset,
+                    files=shares[number],
+                    facility_name=options["facility"],
+                    author=options["author"],
+                    progress=within(self.progress, number / len(paths), (number + 1) / len(paths)),
+                )
+                if len(paths) > 1:
+                    name_findings(outcome, paths[number])
+                total.add(outcome)
+            transaction.set_rollback(dry_run)
+        self.print_outcome(total, as_json=options["json"])
+        if dry_run and not options["json"]:
+            self.stdout.write("This was a dry run. Nothing was changed.")

@@ -1,0 +1,76 @@
+"""What the commands that read and write files share."""
+
+import json
+import tempfile
+from argparse import ArgumentParser
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import IO
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from handover.exchange.dataset import Finding, Outcome
+from portal.errors import Refused
+from portal.management.base import PortalCommand
+
+_SHOWN_OF_A_KIND = 10
+
+
+class FileCommand(PortalCommand):
+    def add_reading_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--author", default="", metavar="EMAIL", help="recorded for rows that name no author")
+        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+
+    def check_author(self, author: str) -> None:
+        try:
+            if author:
+                validate_email(author)
+        except ValidationError as error:
+            raise Refused(f"--author: “{author}” is not an e-mail address.") from error
+
+    def print_outcome(self, outcome: Outcome, *, as_json: bool) -> None:
+        self.clear_progress()
+        if as_json:
+            self.stdout.write(json.dumps(outcome.as_json()))
+            return
+        self.print_findings(outcome.findings, "--json lists them all")
+        rows = {sheet: asdict(counts) for sheet, counts in outcome.counts.items() if counts.read}
+        for number, (sheet, counts) in enumerate(rows.items()):
+            if not number:
+                self.stdout.write(f"{'':12}" + "".join(f"{name:>11}" for name in counts))
+            self.stdout.write(f"{sheet:12}" + "".join(f"{count:>11,}" for count in counts.values()))
+
+    def print_findings(self, findings: list[Finding], advice: str = "") -> None:
+        self.clear_progress()
+        seen: Counter[tuple[str, str | None]] = Counter()
+        for finding in findings:
+            seen[finding.rule, finding.sheet] += 1
+            if seen[finding.rule, finding.sheet] <= _SHOWN_OF_A_KIND:
+                # A cell's text must not reach the terminal as control codes.
+                self.stdout.write("".join(c if c.isprintable() else " " for c in f"{finding.severity}: {finding}"))
+        for (rule, sheet), count in seen.items():
+            if count > _SHOWN_OF_A_KIND:
+                more = f"...and {count - _SHOWN_OF_A_KIND:,} more of the kind {rule} on {sheet}"
+                self.stdout.write("; ".join(filter(None, [more, advice])))
+
+
+def name_findings(outcome: Outcome, path: Path) -> None:
+    """Among several files, say which one a finding is about."""
+    outcome.findings = [replace(finding, message=f"{path.name}: {finding.message}") for finding in outcome.findings]
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".draft-") as folder:
+            draft = Path(folder, "out")
+            with draft.open("wb") as out:
+                yield out
+            draft.replace(path)
+    except OSError as error:
+        raise Refused(f"{path}: cannot be written ({error.strerror}).") from error

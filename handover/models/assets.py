@@ -1,0 +1,74 @@
+"""What the designer specifies: product types, their occurrences, and how those fit together."""
+
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.db import models
+
+from handover.models.base import DescribedRecord, Group, NamedRecord, any_id, any_type, number, reference, text
+
+
+class ProductType(DescribedRecord):
+    asset_type = text("fixed or moveable")
+    manufacturer = reference("Contact")
+    model_number = text()
+    model_reference = text()
+    replacement_cost = number()
+    expected_life = number()
+    life_unit = text("unit of expected life")
+    nominal_length = number()
+    nominal_width = number()
+    nominal_height = number()
+    shape = text()
+    size = text()
+    colour = text()
+    finish = text()
+    grade = text()
+    material = text()
+    constituents = text()
+    features = text()
+    accessibility_performance = text()
+    code_performance = text()
+    sustainability_performance = text()
+
+
+class Component(NamedRecord):
+    """An asset: one occurrence of a type. A door is in two spaces."""
+
+    product_type = reference("ProductType", "type", "components")
+    spaces = models.ManyToManyField("Space", "components", blank=True)
+    description = text()
+    bar_code = text()
+    asset_identifier = text()
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = "asset"
+
+
+class System(Group):
+    components = models.ManyToManyField(Component, "systems", blank=True, verbose_name="assets")
+
+
+class Assembly(NamedRecord):
+    assembly_type = text()
+    parent_type = any_type()
+    parent_id = any_id()
+    parent = GenericForeignKey("parent_type", "parent_id")
+    child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="types in it")
+    child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name="assets in it")
+    description = text()
+
+    class Meta(NamedRecord.Meta):
+        verbose_name_plural = "assemblies"
+
+
+class Connection(NamedRecord):
+    connection_type = text()
+    first_type = any_type()
+    first_id = any_id()
+    first = GenericForeignKey("first_type", "first_id")
+    first_port = text()
+    second_type = any_type()
+    second_id = any_id()
+    second = GenericForeignKey("second_type", "second_id")
+    second_port = text()
+    realizing_element = reference("Component", "made by")
+    description = text()

@@ -1,0 +1,77 @@
+"""People and places."""
+
+from django.db import models
+
+from handover.models.base import DescribedRecord, FacilityRecord, Group, Record, number, reference, text
+from portal.models import Membership
+
+
+class Contact(Record):
+    """Someone the handover names. Most contacts are not users."""
+
+    email = models.TextField("e-mail")
+    company = text()
+    given_name = text()
+    family_name = text()
+    category = text("role")
+    phone = text()
+    department = text()
+    organization_code = text("organisation code")
+    street = text()
+    postal_box = text()
+    town = text()
+    state_region = text("state or region")
+    postal_code = text()
+    country = text()
+    membership = models.OneToOneField(Membership, models.PROTECT, null=True, editable=False, related_name="contact")
+
+    class Meta:
+        ordering = ["email", "pk"]
+
+    def __str__(self) -> str:
+        return self.email or "Unnamed contact"
+
+
+class Facility(Record):
+    name = models.TextField()
+    category = text()
+    description = text()
+    project_name = text()
+    project_description = text()
+    phase = text()
+    linear_units = text()
+    area_units = text()
+    volume_units = text()
+    currency = text()
+    area_measurement = text("how areas are measured")
+    ext_project_object = text("project's external class")
+    ext_project_identifier = text("project's external id")
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name_plural = "facilities"
+
+
+class Site(FacilityRecord):
+    name = models.TextField()
+    description = text()
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+
+class Floor(DescribedRecord):
+    elevation = number()
+    height = number()
+
+
+class Space(DescribedRecord):
+    floor = reference("Floor", related_name="spaces")
+    room_tag = text()
+    usable_height = number()
+    gross_area = number()
+    net_area = number()
+
+
+class Zone(Group):
+    spaces = models.ManyToManyField(Space, "zones", blank=True)

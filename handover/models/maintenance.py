@@ -1,0 +1,33 @@
+from django.db import models
+
+from handover.models.base import DescribedRecord, number, reference, text
+
+
+class Spare(DescribedRecord):
+    product_type = reference("ProductType", "type", "spares")
+    suppliers = models.ManyToManyField("Contact", "+", blank=True)
+    part_number = text()
+    set_number = text()
+
+
+class Resource(DescribedRecord):
+    """A material, tool, training or labour that a job needs."""
+
+
+class Job(DescribedRecord):
+    """One step of a maintenance job. The steps of a job share its name."""
+
+    product_types = models.ManyToManyField("ProductType", "jobs", blank=True, verbose_name="types")
+    task_number = text("step")
+    priors = text("steps before it")
+    status = text()
+    duration = number()
+    duration_unit = text()
+    start = text()
+    start_unit = text()
+    frequency = number()
+    frequency_unit = text()
+    resources = models.ManyToManyField(Resource, "jobs", blank=True)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, step {self.task_number}" if self.task_number else super().__str__()

@@ -1,0 +1,68 @@
+"""Files on their way into a project, and out of it."""
+
+from django.db import models
+from django.utils import timezone
+
+from documents.models import StoredFile, Version
+from portal.generic.display import Shown
+from portal.models import Task, Walled
+
+
+class Import(StoredFile, Walled):
+    """A file that was brought in, kept as it came. It and its preview stay on the side that brought it."""
+
+    uploaded_by = models.TextField("from")
+    uploaded_at = models.DateTimeField("date", default=timezone.now)
+    facility_name = models.TextField(blank=True)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    preview = models.JSONField(null=True)
+    """What applying would change; afterwards, what it did."""
+    source = models.CharField(max_length=20, blank=True)
+    """The id of the first import of which this file is a revision."""
+    applied_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def show_status(self) -> list[Shown]:
+        if self.applied_at:
+            return [Shown("Applied")]
+        if self.task and self.task.state != Task.State.DONE:
+            return [Shown("Working" if self.task.is_active else "Failed")]
+        return [Shown("Previewed")]
+
+
+class ImportFile(StoredFile):
+    """A document, or a zip of documents, that came with an import. Its name is its path in the folder."""
+
+    batch = models.ForeignKey(Import, models.PROTECT, related_name="files")
+    is_archive = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.filename
+
+
+class Export(StoredFile):
+    """A file built from what was released at the time."""
+
+    class Format(models.TextChoices):
+        PACKAGE = "package", "Handover package"
+        COBIE = "cobie", "COBie workbook"
+        REPORT = "report", "Report"
+
+    format = models.CharField(max_length=20, choices=Format)
+    facility_name = models.TextField(blank=True)
+    asked_by = models.TextField()
+    asked_at = models.DateTimeField(default=timezone.now)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    findings = models.JSONField(default=list)
+    versions = models.ManyToManyField(Version, related_name="+")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.filename

@@ -1,0 +1,62 @@
+"""A BagIt bag (RFC 8493), written straight into a zip."""
+
+import hashlib
+import time
+import zipfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import IO, cast
+
+
+class _Hashing:
+    def __init__(self, out: IO[bytes]) -> None:
+        self.out, self.digest, self.size = out, hashlib.sha256(), 0
+
+    def write(self, data: bytes) -> int:
+        self.digest.update(data)
+        self.size += len(data)
+        return self.out.write(data)
+
+
+class Bag:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self.hashes: dict[str, str] = {}
+        self.size = 0
+
+    @contextmanager
+    def _entry(self, path: str, size: int, compression: int) -> Iterator[IO[bytes]]:
+        entry = zipfile.ZipInfo(path, time.localtime()[:6])
+        # The expected size tells zipfile whether the entry needs zip64.
+        entry.compress_type, entry.file_size, entry.external_attr = compression, size, 0o100644 << 16
+        with self.archive.open(entry, "w") as out:
+            hashing = _Hashing(out)
+            yield cast(IO[bytes], hashing)
+        self.hashes[path] = hashing.digest.hexdigest()
+        self.size += hashing.size
+
+    def open(self, path: str, size: int) -> AbstractContextManager[IO[bytes]]:
+        """A payload file to write to. Documents are mostly compressed already, so it is stored as it is."""
+        return self._entry(f"data/{path}", size, zipfile.ZIP_STORED)
+
+    def add(self, path: str, content: bytes) -> None:
+        self._write(f"data/{path}", content)
+
+    def _write(self, path: str, content: bytes) -> None:
+        with self._entry(path, len(content), zipfile.ZIP_DEFLATED) as out:
+            out.write(content)
+
+    def seal(self, info: dict[str, str]) -> None:
+        """Write the tag files. Nothing may be added afterwards."""
+        info = info | {"Payload-Oxum": f"{self.size}.{len(self.hashes)}"}
+        payload = self._manifest()
+        self._write("bagit.txt", b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")
+        self._write(
+            "bag-info.txt", "".join(f"{tag}: {' '.join(text.split())}\n" for tag, text in info.items()).encode()
+        )
+        self._write("manifest-sha256.txt", payload)
+        self._write("tagmanifest-sha256.txt", self._manifest())
+
+    def _manifest(self) -> bytes:
+        hashes, self.hashes = self.hashes, {}
+        return "".join(f"{sha256}  {path}\n" for path, sha256 in hashes.items()).encode()

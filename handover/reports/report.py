@@ -1,0 +1,69 @@
+"""The handover report: a cover with contents, then each facility's assets, warranties and spares."""
+
+import io
+from typing import IO
+
+from django.utils import timezone
+from pypdf import PdfWriter
+
+from handover.exchange.dataset import Dataset
+from handover.reports import tables
+from handover.reports.pdf import lay_out
+from portal.progress import Progress, silent
+
+# WeasyPrint holds a whole layout in memory, so a long table is set in stretches.
+ROWS_AT_ONCE = 400
+
+
+def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progress: Progress = silent) -> None:
+    sections = [
+        (", ".join(facility.name for facility in part["facility"]), build(part))
+        for part in parts
+        for build in (tables.asset_register, tables.warranties, tables.spares)
+    ]
+    common = {"project": project_name, "today": timezone.localdate()}
+    total, done = sum(len(table.rows) for _, table in sections) or 1, 0
+    body, contents = PdfWriter(), []
+    for facility, table in sections:
+        title = f"{table.title}: {facility}" if len(parts) > 1 else table.title
+        contents.append({"title": title, "rows": len(table.rows), "page": len(body.pages) + 1})
+        start = 0
+        while start == 0 or start < len(table.rows):
+            progress((done + start) / total, f"Setting the report: {table.title.lower()}")
+            context = common | {"title": title, "table": table, "start": start, "first_page": len(body.pages) + 1}
+            pdf, start = _set_stretch(context, table, start)
+            body.append(io.BytesIO(pdf), import_outline=False)
+        done += len(table.rows)
+    facilities = [_facts(part) for part in parts if part["facility"]]
+    cover = lay_out("reports/cover.html", common | {"facilities": facilities, "contents": contents})
+    body.merge(0, io.BytesIO(cover.write_pdf()), import_outline=False)
+    for entry in contents:
+        body.add_outline_item(str(entry["title"]), len(cover.pages) + int(str(entry["page"])) - 1)
+    body.add_metadata({"/Title": f"Handover report: {project_name}"})
+    body.write(out)
+
+
+def _set_stretch(context: dict[str, object], table: tables.Table, start: int) -> tuple[bytes, int]:
+    """Set rows from `start`. A last page that is not full is left for the next stretch, whose start is returned."""
+    end = start + ROWS_AT_ONCE
+    document = lay_out("reports/table.html", context | {"rows": list(enumerate(table.rows[start:end], start))})
+    last_rows = [int(anchor.removeprefix("row-")) for anchor in document.pages[-1].anchors]
+    if end < len(table.rows) and last_rows and min(last_rows) > start:
+        document, end = document.copy(document.pages[:-1]), min(last_rows)
+    return document.write_pdf(), end
+
+
+def _facts(part: Dataset) -> dict[str, str]:
+    facility = part["facility"][0]
+    site = part.parts("site").get(facility)
+    facts = {
+        "Facility": facility.name,
+        "Description": facility.text("description"),
+        "Category": facility.text("category"),
+        "Site": site.text("name") if site else "",
+        "Extent": ", ".join(
+            f"{len(part[kind]):,} {label}{'s' * (len(part[kind]) != 1)}"
+            for kind, label in (("floor", "floor"), ("space", "space"), ("producttype", "type"), ("component", "asset"))
+        ),
+    }
+    return {label: text for label, text in facts.items() if text}

@@ -1,0 +1,108 @@
+"""The tables that the report and the offline index show, as plain text."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.wording import field_text
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    lead: str
+    columns: dict[str, int]
+    """Each header, with its share of the width in percent."""
+    rows: list[list[str]]
+
+
+def by_name(records: list[Record]) -> list[Record]:
+    """In the order that people expect: Door-2 before Door-10."""
+
+    def key(record: Record) -> list[str]:
+        return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", record.name.casefold())]
+
+    return sorted(records, key=key)
+
+
+def said(record: Record | None, name: str) -> str:
+    if record is None:
+        return ""
+    value = record.values.get(name)
+    return f"{value:%d-%b-%Y}" if isinstance(value, date) else field_text(record, name)
+
+
+def company(record: Record | None, name: str) -> str:
+    contact = record.one(name) if record else None
+    return (contact and contact.text("company")) or said(record, name)
+
+
+def how_to_reach(contact: Record) -> str:
+    return "\n".join(filter(None, [contact.text("company"), contact.name, contact.text("phone")]))
+
+
+def place(component: Record) -> str:
+    rooms = [" ".join(dict.fromkeys([space.name, space.text("description")])) for space in component.many("spaces")]
+    return "\n".join([*rooms, component.raw.get("spaces", "")]).strip()
+
+
+def asset_register(dataset: Dataset) -> Table:
+    installations = dataset.parts("installation")
+    rows = []
+    for component in by_name(dataset["component"]):
+        kind, installed = component.one("product_type"), installations.get(component)
+        rows.append(
+            [
+                component.name,
+                said(component, "product_type"),
+                place(component),
+                company(kind, "manufacturer"),
+                said(kind, "model_number"),
+                said(installed, "serial_number"),
+                said(installed, "tag_number"),
+                said(installed, "installed_on"),
+                said(installed, "warranty_starts_on"),
+            ]
+        )
+    columns = {"Asset": 17, "Type": 14, "Space": 14, "Manufacturer": 13, "Model": 11, "Serial": 9, "Tag": 6}
+    lead = "A blank cell is a value that was not recorded."
+    return Table("Asset register", lead, columns | {"Installed": 8, "Warranty from": 8}, rows)
+
+
+def warranty_term(warranty: Record, name: str) -> str:
+    length, unit = said(warranty, f"{name}_duration"), warranty.text("duration_unit").lower()
+    if not isinstance(warranty.values.get(f"{name}_duration"), float):
+        return length
+    return f"{length} {unit}{'s' * (length != '1' and unit in ('day', 'week', 'month', 'quarter', 'year'))}".strip()
+
+
+def warranties(dataset: Dataset) -> Table:
+    assets = dataset.grouped("component", "product_type")
+    rows = []
+    for warranty in by_name(dataset["warranty"]):
+        row = [warranty.name, str(len(assets[warranty.anchor]))]
+        for name in ("parts", "labour"):
+            guarantor = warranty.one(f"{name}_guarantor")
+            row += [
+                warranty_term(warranty, name),
+                how_to_reach(guarantor) if guarantor else said(warranty, f"{name}_guarantor"),
+            ]
+        rows.append([*row, warranty.text("description")])
+    columns = {"Type": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
+    lead = "Each runs from the date that the asset register gives for the asset."
+    return Table("Warranties", lead, columns | {"Terms": 17}, rows)
+
+
+def spares(dataset: Dataset) -> Table:
+    rows = [
+        [
+            spare.name,
+            *(said(spare, name) for name in ("category", "product_type", "part_number", "set_number")),
+            "\n".join([*map(how_to_reach, spare.many("suppliers")), spare.raw.get("suppliers", "")]).strip(),
+            spare.text("description"),
+        ]
+        for spare in by_name(dataset["spare"])
+    ]
+    columns = {"Spare": 18, "Kind": 7, "For type": 15, "Part number": 10, "Set": 8, "Suppliers": 22, "Description": 20}
+    return Table("Spares", "", columns, rows)

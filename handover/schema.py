@@ -1,0 +1,71 @@
+"""The record models as a whole: their data fields, how they refer to each other, and who may edit them."""
+
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.db.models import QuerySet
+
+from documents.access import visible_links
+from handover.exchange.kinds import KINDS
+from handover.models import DocumentLink, Record
+from portal.actors import Actor
+from portal.generic.lists import fields_of
+from portal.roles import ADMINS, EDITORS, READERS, Role, Roles
+
+MODEL_OF: dict[str, type[Record]] = {kind: apps.get_model("handover", kind) for kind in KINDS}
+
+_DESIGN = ADMINS | {Role.DESIGNER}
+_FIELD = ADMINS | {Role.CONTRACTOR}
+_AS_BUILT = _DESIGN | _FIELD
+
+EDITORS_OF: dict[str, Roles] = {
+    **dict.fromkeys(["facility", "site", "floor", "zone"], _DESIGN),
+    **dict.fromkeys(["space", "producttype", "component", "system", "assembly", "connection"], _AS_BUILT),
+    **dict.fromkeys(["attribute", "coordinate", "impact"], _AS_BUILT),
+    **dict.fromkeys(["installation", "warranty", "spare", "resource", "job"], _FIELD),
+    **dict.fromkeys(["contact", "documentlink", "issue"], EDITORS),
+}
+
+
+def kind_of(record: Record | type[Record]) -> str:
+    return str(record._meta.model_name)
+
+
+@cache
+def data_fields(model: type[Record]) -> dict[str, Any]:
+    """The fields that describe the building, as against the portal's bookkeeping."""
+    return {
+        name: field
+        for name, field in fields_of(model).items()
+        if name != "id" and (field.editable or isinstance(field, GenericForeignKey) or name.startswith("created_"))
+    }
+
+
+def target_models(field: Any) -> list[type[Record]]:
+    """The record models that a field may refer to."""
+    if isinstance(field, GenericForeignKey):
+        return list(MODEL_OF.values())
+    return [field.related_model] if field.is_relation and issubclass(field.related_model, Record) else []
+
+
+@cache
+def references_to(target: type[Record]) -> list[tuple[type[Record], str]]:
+    return [
+        (model, name)
+        for model in MODEL_OF.values()
+        for name, field in data_fields(model).items()
+        if target in target_models(field)
+    ]
+
+
+def visible(actor: Actor, model: type[Record]) -> QuerySet[Any]:
+    """The records that the actor may read, withdrawn ones included."""
+    if not actor.has(READERS):
+        return model.objects.none()
+    return model.objects.filter(visible_links(actor)) if model is DocumentLink else model.objects.all()
+
+
+def current(actor: Actor, model: type[Record]) -> QuerySet[Any]:
+    return visible(actor, model).filter(withdrawn_at=None)

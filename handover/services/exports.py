@@ -1,0 +1,110 @@
+"""Building a project's workbook, report or package from what is released."""
+
+import tempfile
+from dataclasses import asdict, dataclass
+from typing import IO
+
+from django.utils import timezone
+
+from documents import storage
+from documents.access import released_versions
+from documents.models import Version
+from handover.exchange.cobie.write import write_cobie
+from handover.exchange.dataset import Content, Dataset, Finding
+from handover.exchange.facilities import facility_parts, only_facility
+from handover.models import DocumentLink, Export
+from handover.reports.package import write_package
+from handover.reports.report import write_report
+from handover.services.snapshot import snapshot
+from portal import audit
+from portal.actors import Actor
+from portal.progress import Progress, silent, within
+from portal.roles import ADMINS, READERS, Role, Roles
+from portal.tasks import start_task
+
+
+@dataclass(frozen=True)
+class Format:
+    suffix: str
+    builders: Roles
+
+
+FORMATS: dict[str, Format] = {
+    Export.Format.PACKAGE: Format(".zip", ADMINS | {Role.REPRESENTATIVE}),
+    Export.Format.COBIE: Format(".xlsx", READERS),
+    Export.Format.REPORT: Format(".pdf", READERS),
+}
+
+
+def write_export(
+    *, actor: Actor, format: str, out: IO[bytes], facility_name: str = "", progress: Progress = silent
+) -> tuple[list[Finding], list[Version]]:
+    """Write the project as it stands. Returns the findings, and the versions that the file holds."""
+    progress(0, "Reading the project")
+    # Under the lock, so that no import lands between one table and the next.
+    with actor.writing(FORMATS[format].builders):
+        project = snapshot()
+        versions = list(released_versions().select_related("document").order_by("pk"))
+        _complete_documents(project, versions)
+    parts = facility_parts(project, facility_name)
+    if format == Export.Format.PACKAGE:
+        findings = write_package(actor.project, parts, out, within(progress, 0.05, 1))
+        packed = {record.content.sha256 for part in parts for record in part["documentlink"] if record.content}
+        return findings, [version for version in versions if version.sha256 in packed]
+    if format == Export.Format.REPORT:
+        write_report(actor.project.name, parts, out, within(progress, 0.05, 1))
+        return [], []
+    progress(0.3, "Writing the workbook")
+    return write_cobie(only_facility(parts), out), []
+
+
+def _complete_documents(project: Dataset, versions: list[Version]) -> None:
+    """Every released document gets a row and a file name, though nobody linked it."""
+    linked = set(DocumentLink.objects.filter(withdrawn_at=None).values_list("document", flat=True))
+    for version in versions:
+        if version.document_id not in linked:
+            record = project.add("documentlink", name=version.document.title, description=version.document.description)
+            record.values["created_on"] = version.published_at or version.uploaded_at
+            record.content = Content(version.filename, version.sha256, version.size)
+            if len(project["facility"]) == 1:
+                record.values["subject"] = project["facility"][0]
+    for record in project["documentlink"]:
+        if record.content:
+            record.values.setdefault("file", record.content.filename)
+
+
+def request_export(*, actor: Actor, format: str, facility_name: str = "") -> Export:
+    with actor.writing(FORMATS[format].builders):
+        export = Export.objects.create(
+            project=actor.project,
+            format=format,
+            facility_name=facility_name,
+            filename=f"{actor.project.slug}-{format}-{timezone.localdate()}{FORMATS[format].suffix}",
+            size=0,
+            asked_by=str(actor),
+        )
+        export.task = start_task(actor, build_export, export_id=export.pk)
+        export.save()
+    return export
+
+
+def build_export(actor: Actor, progress: Progress, export_id: int) -> None:
+    export = Export.objects.get(pk=export_id)
+    if export.sha256:
+        return
+    with tempfile.TemporaryFile() as out:
+        findings, versions = write_export(
+            actor=actor,
+            format=export.format,
+            out=out,
+            facility_name=export.facility_name,
+            progress=within(progress, 0, 0.9),
+        )
+        progress(0.9, "Storing the file")
+        out.seek(0)
+        blob = storage.store(actor.project, out, export.filename)
+    with actor.writing(FORMATS[export.format].builders):
+        export.sha256, export.size, export.findings = blob.sha256, blob.size, list(map(asdict, findings))
+        export.save()
+        export.versions.set(versions)
+        audit.log(actor, "built", export)

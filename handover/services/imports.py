@@ -1,0 +1,250 @@
+"""Bringing a file into a project: upload, preview, then apply, all or nothing."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from typing import IO, Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from documents import services as vault
+from documents import storage
+from documents.storage import Blob
+from handover.exchange.attachments import each_file, is_litter
+from handover.exchange.cobie.read import read_cobie
+from handover.exchange.dataset import Content, Dataset, Outcome
+from handover.exchange.kinds import KINDS
+from handover.exchange.plan import Plan, plan_merge
+from handover.exchange.wording import describe_new, describe_update
+from handover.models import Import, ImportFile
+from handover.schema import EDITORS_OF, MODEL_OF
+from handover.services.apply import apply_changes, unfiled
+from handover.services.snapshot import snapshot
+from handover.services.withdrawal import withdraw_record
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Project
+from portal.progress import Progress, silent, within
+from portal.roles import EDITORS
+from portal.tasks import start_task
+
+Upload = tuple[str, IO[bytes]]
+
+
+def visible_imports(actor: Actor) -> QuerySet[Import]:
+    return Import.objects.filter(actor.own_side())
+
+
+def store_file(project: Project, upload: Upload, *, keep: bool = True) -> Content:
+    """Without `keep` the file is only hashed."""
+    path, file = upload
+    blob = storage.store(project, file, path) if keep else storage.measure(file)
+    return Content(path, blob.sha256, blob.size)
+
+
+def store_files(project: Project, files: Iterable[Upload], progress: Progress, *, keep: bool = True) -> list[Content]:
+    contents = []
+    for path, file in files:
+        if not is_litter(path):
+            progress(0, f"Reading {path}")
+            contents.append(store_file(project, (path, file), keep=keep))
+    return contents
+
+
+def start_import(
+    *,
+    actor: Actor,
+    workbook: Upload,
+    archive: Upload | None = None,
+    folder: Iterable[Upload] = (),
+    facility_name: str = "",
+) -> Import:
+    """Keep the files, and have a worker preview them. The project's records do not change yet."""
+    actor.require(EDITORS)
+    original = store_file(actor.project, workbook)
+    archives = [store_file(actor.project, archive)] if archive else []
+    files = store_files(actor.project, folder, silent)
+    with actor.writing(EDITORS):
+        batch = _add_batch(actor, original, facility_name)
+        _add_files(batch, archives, is_archive=True)
+        _add_files(batch, files)
+        _start(actor, batch, preview_import)
+    return batch
+
+
+def preview_again(*, actor: Actor, import_id: int) -> None:
+    with actor.writing(EDITORS):
+        _start(actor, _waiting(actor, import_id), preview_import)
+
+
+def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
+    """Have a worker apply the preview that the person saw. `withdraw` names the kinds whose vanished rows go."""
+    with actor.writing(EDITORS):
+        batch = _waiting(actor, import_id)
+        if not batch.preview or batch.preview["fingerprint"] != fingerprint:
+            raise Refused("The preview was made again since you opened it. Look at the new one.")
+        _start(actor, batch, apply_import, fingerprint=fingerprint, withdraw=withdraw)
+
+
+def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
+    actor.require(EDITORS)
+    batch = visible_imports(actor).get(pk=import_id)
+    incoming = _read(batch, progress)
+    _unpack(batch, within(progress, 0.3, 0.6))
+    progress(0.6, "Comparing with the project")
+    with actor.writing(EDITORS):
+        project = snapshot(with_withdrawn=True)
+    batch.preview = _preview(_plan(actor, batch, project, incoming))
+    batch.save(update_fields=["preview"])
+
+
+def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
+    batch = visible_imports(actor).get(pk=import_id)
+    incoming = _read(batch, progress)
+    with actor.writing(EDITORS):
+        batch.refresh_from_db()
+        if batch.applied_at:
+            return
+        progress(0.3, "Comparing with the project")
+        plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming)
+        batch.preview = _preview(plan)
+        if batch.preview["fingerprint"] == fingerprint:
+            _apply(actor, batch, plan, within(progress, 0.4, 1), withdraw)
+        else:
+            batch.preview["is_renewed"] = True
+            batch.save()
+
+
+def import_now(
+    *,
+    actor: Actor,
+    original: Content,
+    incoming: Dataset,
+    files: list[Content],
+    facility_name: str = "",
+    author: str = "",
+    progress: Progress = silent,
+) -> Outcome:
+    """Apply a file that is already read and stored, with no preview. One that changes nothing leaves no trace."""
+    with actor.writing(EDITORS):
+        batch = _add_batch(actor, original, facility_name)
+        _add_files(batch, files)
+        progress(0, "Comparing with the project")
+        plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming, author)
+        batch.preview = _preview(plan)
+        if batch.preview["changes_something"] or plan.changes.updates:
+            _apply(actor, batch, plan, within(progress, 0.2, 1), [])
+        else:
+            transaction.set_rollback(True)
+    return plan.changes.outcome
+
+
+def _add_batch(actor: Actor, original: Content, facility_name: str) -> Import:
+    return Import.objects.create(
+        project=actor.project,
+        filename=original.filename,
+        sha256=original.sha256,
+        size=original.size,
+        uploaded_by=str(actor),
+        facility_name=facility_name,
+        **actor.wall,
+    )
+
+
+def _add_files(batch: Import, files: list[Content], *, is_archive: bool = False) -> None:
+    common = {"project": batch.project, "batch": batch, "is_archive": is_archive}
+    ImportFile.objects.bulk_create(ImportFile(filename=f.path, sha256=f.sha256, size=f.size, **common) for f in files)
+
+
+def _files(batch: Import) -> list[Content]:
+    return [Content(f.filename, f.sha256, f.size) for f in batch.files.filter(is_archive=False).order_by("pk")]
+
+
+def _waiting(actor: Actor, import_id: int) -> Import:
+    batch = visible_imports(actor).get(pk=import_id)
+    if batch.applied_at or (batch.task and batch.task.is_active):
+        raise Refused("This import is already applied." if batch.applied_at else "This import is already at work.")
+    return batch
+
+
+def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None:
+    batch.task = start_task(actor, function, import_id=batch.pk, **arguments)
+    batch.save(update_fields=["task"])
+
+
+def _read(batch: Import, progress: Progress) -> Dataset:
+    progress(0.05, f"Reading {batch.filename}")
+    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
+        return read_cobie(path, batch.filename)
+
+
+def _unpack(batch: Import, progress: Progress) -> None:
+    for archive in batch.files.filter(is_archive=True):
+        with storage.local_copy(batch.project, archive.sha256, archive.filename) as path:
+            files = store_files(batch.project, each_file(path, archive.filename), progress)
+        known = set(_files(batch))
+        _add_files(batch, [file for file in files if file not in known])
+
+
+def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, author: str = "") -> Plan:
+    try:
+        plan = plan_merge(
+            project,
+            incoming,
+            new_source=str(batch.pk),
+            files=_files(batch),
+            facility_name=batch.facility_name,
+            author=author,
+            editable={kind for kind, roles in EDITORS_OF.items() if actor.has(roles)},
+        )
+    except Refused as error:
+        raise Refused(f"{batch.filename}: {error}") from error
+    plan.unnamed_files = unfiled(actor, plan.unnamed_files)
+    return plan
+
+
+def _preview(plan: Plan) -> dict[str, Any]:
+    changes = plan.changes
+    new = set(changes.created)
+    updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
+    # A new installation or warranty is a change to the row that holds it.
+    updated += [(part, describe_new(part)) for part in changes.created if part.anchor not in new]
+    revised = Import.objects.filter(source=plan.source).first()
+    preview = changes.outcome.as_json() | {
+        "sheets": list(changes.outcome.counts),
+        "facility": plan.facility and plan.facility.name,
+        "revises": revised and revised.applied_at and revised.applied_at.isoformat(),
+        "created": [[KINDS[r.kind].sheet, r.name] for r in changes.created if r.anchor is r],
+        "updated": [[KINDS[r.kind].sheet, r.row, r.name, described] for r, described in updated],
+        "vanished": [[record.kind, record.pk, record.name] for record in changes.vanished],
+        "filed": sum(bool(r.content) for r in changes.created) + sum("content" in u.fields for u in changes.updates),
+        "unnamed": [file.path for file in plan.unnamed_files],
+        "changes_something": bool(changes.created or updated or plan.unnamed_files),
+    }
+    return preview | {"fingerprint": hashlib.sha256(json.dumps(preview).encode()).hexdigest()}
+
+
+def _apply(actor: Actor, batch: Import, plan: Plan, progress: Progress, withdraw: list[str]) -> None:
+    apply_changes(actor, batch, plan.changes, progress)
+    for file in plan.unnamed_files:
+        vault.add_version(actor=actor, blob=Blob(file.sha256, file.size), filename=file.filename, logged=False)
+    going = [record for record in reversed(plan.changes.vanished) if record.kind in withdraw]
+    kept = []
+    for record in going:
+        try:
+            reason = f"No longer in {batch.filename}"
+            withdraw_record(actor=actor, model=MODEL_OF[record.kind], pk=record.pk or 0, reason=reason)
+        except Refused as error:
+            kept.append(str(error))
+    batch.preview = (batch.preview or {}) | {"withdrawn": withdraw, "still_used": kept}
+    batch.source, batch.applied_at = plan.source, timezone.now()
+    batch.save()
+    totals = [
+        (sheet, "", f"{counts.created:,} created, {counts.updated:,} updated")
+        for sheet, counts in plan.changes.outcome.counts.items()
+        if counts.created or counts.updated
+    ]
+    audit.log(actor, "applied", batch, totals)

@@ -1,0 +1,204 @@
+"""Adding and changing single records, for pages and the admin alike."""
+
+from typing import IO, Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+from django.utils import timezone
+
+from documents import services as vault
+from documents.access import public_links, side_of, visible_documents
+from documents.models import Document
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import fold
+from handover.models import Contact, DocumentLink, Facility, Record
+from handover.models.base import DATASET_NAMES, FacilityRecord, Group
+from handover.schema import EDITORS_OF, current, data_fields, kind_of, visible
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.generic.display import label_of, shown_text
+from portal.generic.lists import referring
+
+
+def save_record(
+    *,
+    actor: Actor,
+    model: type[Record],
+    values: dict[str, Any],
+    pk: int | None = None,
+    drop_imported: tuple[str, ...] = (),
+    seen: str = "",
+) -> Record:
+    """Add a record, or change the given fields of one.
+
+    `drop_imported` names fields whose leftover text from a file goes. `seen` is the `modified_at` that the
+    person had before them, so that they do not undo a change that they never saw.
+    """
+    with actor.writing(EDITORS_OF[kind_of(model)]):
+        record = _open(actor, model, pk, seen)
+        fields = data_fields(model)
+        names = list(dict.fromkeys([*values, *drop_imported]))
+        before = {name: shown_text(record, name) if pk else "" for name in names}
+        lists = {name: rows for name, rows in values.items() if fields[name].many_to_many}
+        for name, value in values.items():
+            _check_references(actor, record, name, value if name in lists else [value])
+            if name not in lists and (not pk or getattr(record, name) != value):
+                setattr(record, name, value)
+                _forget_written(record, name)
+        for name in drop_imported:
+            _forget_written(record, name)
+        _check_rules(record, values)
+        if not pk or not values.keys().isdisjoint(KINDS[kind_of(model)].key):
+            check_key_is_free(actor, record, lists)
+        if not pk:
+            record.created_by, record.created_on = contact_of(actor, record), timezone.now().replace(microsecond=0)
+        record.modified_at = timezone.now()
+        record.save()
+        for name, rows in lists.items():
+            members = getattr(record, name)
+            # A withdrawn member is out of sight, and must still be there if it is restored.
+            members.set([*rows, *members.exclude(withdrawn_at=None)])
+        changes = [(label_of(model, name), old, shown_text(record, name)) for name, old in before.items()]
+        changes = [change for change in changes if change[1] != change[2]]
+        if values or drop_imported or not pk:
+            audit.log(actor, "changed" if pk else "created", record, changes, side=wall_of(actor, record))
+    return record
+
+
+def wall_of(actor: Actor, record: Record) -> str:
+    """The side to which news of a record is confined, if any."""
+    return side_of(actor, record.document) if isinstance(record, DocumentLink) else ""
+
+
+def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Record:
+    if pk is None:
+        return model(project=actor.project)
+    record: Record = visible(actor, model).get(pk=pk)
+    if record.withdrawn_at:
+        raise Refused(f"“{record}” is withdrawn. Restore it first.")
+    if seen and seen != record.modified_at.isoformat():
+        raise Refused("Someone changed this record while you were editing. Open it again to see their change.")
+    return record
+
+
+def _forget_written(record: Record, name: str) -> None:
+    record.raw.pop(DATASET_NAMES.get(name, name), None)
+    if isinstance(record, Group):
+        record.member_rows = [
+            [member, [{key: text for key, text in row.items() if key != name} for row in rows]]
+            for member, rows in record.member_rows
+        ]
+
+
+def _check_references(actor: Actor, record: Record, name: str, targets: list[Any]) -> None:
+    """A reference stays within the project and the facility, and reveals nothing behind a wall."""
+    for target in targets:
+        if not isinstance(target, Model):
+            continue
+        if isinstance(target, Document):
+            is_open = visible_documents(actor).filter(pk=target.pk).exists()
+        else:
+            is_open = isinstance(target, Record) and current(actor, type(target)).filter(pk=target.pk).exists()
+        if not is_open:
+            raise ValidationError({name: "Choose a current record of this project."})
+        if isinstance(target, DocumentLink) and not _is_public(target):
+            raise ValidationError({name: "That document is not released yet."})
+        if target == record:
+            raise ValidationError({name: "A record cannot refer to itself."})
+        home = target if isinstance(target, Facility) else getattr(target, "facility", None)
+        if home and isinstance(record, FacilityRecord):
+            if record.facility not in (None, home):
+                raise ValidationError({name: f"“{target}” is in “{home}”, and this record in “{record.facility}”."})
+            record.facility = home
+
+
+def _is_public(link: DocumentLink) -> bool:
+    return DocumentLink.objects.filter(public_links(), pk=link.pk).exists()
+
+
+def _check_rules(record: Record, values: dict[str, Any]) -> None:
+    if isinstance(record, FacilityRecord) and not record.pk and record.facility is None:
+        facilities = list(Facility.objects.filter(withdrawn_at=None)[:2])
+        record.facility = facilities[0] if len(facilities) == 1 else None
+    # A row that everyone sees would vanish for the other side, and from the exports.
+    document = values.get("document")
+    is_unreleased = document and not document.versions.exclude(published_at=None).exists()
+    if is_unreleased and isinstance(record, DocumentLink) and record.pk and _is_public(record):
+        raise ValidationError({"document": "Publish that document first."})
+    for pair in (("first", "second"), ("parent", "child_types", "child_components")):
+        if pair[0] in data_fields(type(record)) and not values.keys().isdisjoint(pair):
+            ends = [end for name in pair for end in _targets(record, name, values)]
+            if len({type(end) for end in ends}) > 1:
+                raise ValidationError("Choose only types, or only assets. COBie cannot mix them here.")
+
+
+def _targets(record: Record, name: str, values: dict[str, Any]) -> list[Any]:
+    if not data_fields(type(record))[name].many_to_many:
+        return [target] if (target := getattr(record, name)) else []
+    return list(values[name] if name in values else getattr(record, name).all() if record.pk else [])
+
+
+def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> None:
+    """Exports refer to a row by its key, so a person may not make a second one. Only files bring twins."""
+    model, kind = type(record), KINDS[kind_of(record)]
+    if kind.name == "warranty" or (kind.owner and getattr(record, kind.owner) is None):
+        return
+    fields = data_fields(model)
+    others = current(actor, model).exclude(pk=record.pk)
+    if isinstance(record, FacilityRecord) and record.facility:
+        others = others.filter(facility=record.facility) | others.filter(facility=None)
+    texts = [name for name in kind.key if not fields[name].is_relation]
+    for name in set(kind.key) - set(texts):
+        targets = _targets(record, name, lists)
+        for target in targets:
+            others = others.filter(referring(model, name, target))
+        if not targets:
+            others = others.filter(**{getattr(fields[name], "fk_field", name): None})
+    # Compared here, since SQLite ignores case in ASCII only.
+    mine = [fold(getattr(record, name)) for name in texts]
+    for pk, *theirs in others.values_list("pk", *texts):
+        if list(map(fold, theirs)) == mine:
+            raise ValidationError({kind.key[0]: f"“{others.get(pk=pk)}” already exists."})
+
+
+def contact_of(actor: Actor, being_added: Record | None = None) -> Contact | None:
+    """The contact that names the actor in exports. It is found by address, or made on first need."""
+    if actor.user is None:
+        return None
+    contacts = Contact.objects.filter(withdrawn_at=None)
+    contact = contacts.filter(membership=actor.membership).first() if actor.membership else None
+    contact = contact or contacts.filter(email__iexact=actor.user.email).first()
+    if contact is None and isinstance(being_added, Contact) and fold(being_added.email) == fold(actor.user.email):
+        being_added.save()
+        contact = being_added
+    if contact is None:
+        given, _, family = actor.user.name.rpartition(" ")
+        contact = Contact.objects.create(
+            project=actor.project,
+            email=actor.user.email,
+            given_name=given,
+            family_name=family,
+            company=actor.company.name if actor.company else "",
+            created_on=timezone.now().replace(microsecond=0),
+        )
+        contact.created_by = contact
+        audit.log(actor, "created", contact)
+    if actor.membership and not Contact.objects.filter(membership=actor.membership).exists():
+        contact.membership = actor.membership
+    contact.save()
+    return contact
+
+
+def file_document(*, actor: Actor, file: IO[bytes], filename: str, values: dict[str, Any], **options: Any) -> Record:
+    """Publish a file as a record, and save the link to it. On a link that has a document, it is a new version."""
+    actor.require(EDITORS_OF["documentlink"])
+    blob = vault.store_upload(actor=actor, file=file, filename=filename)
+    with actor.writing(EDITORS_OF["documentlink"]):
+        link = _open(actor, DocumentLink, options.get("pk"), options.get("seen", ""))
+        document = values.get("document", getattr(link, "document", None))
+        title = values.get("name") or getattr(link, "name", "")
+        version = vault.add_version(
+            actor=actor, blob=blob, filename=filename, document=document, title=title, publish=True
+        )
+        return save_record(actor=actor, model=DocumentLink, values=values | {"document": version.document}, **options)

@@ -1,0 +1,90 @@
+"""The one way out of the database: the project in scope, as a Dataset."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+
+from documents.access import public_links
+from documents.models import State, Version
+from handover.exchange.dataset import Content, Dataset, Record
+from handover.exchange.kinds import KINDS
+from handover.models import DocumentLink
+from handover.models.base import DATASET_NAMES
+from handover.schema import MODEL_OF, data_fields, kind_of
+
+
+def snapshot(*, with_withdrawn: bool = False) -> Dataset:
+    """Nothing behind a wall is in it, so anyone who may read the project may have what is made from it."""
+    dataset = Dataset()
+    rows: dict[str, list[dict[str, Any]]] = {}
+    by_id: dict[tuple[str, int], Record] = {}
+    for kind, model in MODEL_OF.items():
+        found = model.objects.order_by("pk")
+        if model is DocumentLink:
+            found = found.filter(public_links())
+        rows[kind] = list((found if with_withdrawn else found.filter(withdrawn_at=None)).values())
+        for row in rows[kind]:
+            record = Record(kind, raw=row["raw"], extra=dict(row["extra"]), pk=row["id"])
+            record.sources, record.withdrawn = list(map(tuple, row["sources"])), bool(row["withdrawn_at"])
+            dataset[kind].append(record)
+            by_id[kind, row["id"]] = record
+    kind_by_type = {ContentType.objects.get_for_model(model).pk: kind for kind, model in MODEL_OF.items()}
+    for kind, model in MODEL_OF.items():
+        pairs = list(zip(dataset[kind], rows[kind], strict=True))
+        for name, field in data_fields(model).items():
+            if field.many_to_many:
+                _fill_lists(field, by_id)
+                continue
+            for record, row in pairs:
+                if isinstance(field, GenericForeignKey):
+                    value = by_id.get((kind_by_type.get(row[f"{field.ct_field}_id"], ""), row[field.fk_field]))
+                elif field.is_relation:
+                    value = by_id.get((kind_of(field.related_model), row[field.attname]))
+                else:
+                    value = row[name]
+                if value is not None and value != "":
+                    record.values[name] = value
+        if members := KINDS[kind].members:
+            member_kind = kind_of(data_fields(model)[members].related_model)
+            for record, row in pairs:
+                for member, cells in row["member_rows"]:
+                    if (key := member if isinstance(member, str) else by_id.get((member_kind, member))) is not None:
+                        record.member_rows[key] = cells
+    contents = released_contents()
+    for record, row in zip(dataset["documentlink"], rows["documentlink"], strict=True):
+        record.content = contents.get(row["document_id"])
+        if not with_withdrawn and record.content and not record.content.size:
+            record.content = None
+    return dataset
+
+
+def _fill_lists(field: Any, by_id: dict[tuple[str, int], Record]) -> None:
+    owner, member = field.m2m_field_name(), field.m2m_reverse_field_name()
+    pairs = field.remote_field.through.objects.filter(**{f"{owner}__in": field.model.objects.all()})
+    name = DATASET_NAMES.get(field.name, field.name)
+    for owner_id, member_id in pairs.order_by("pk").values_list(owner, member):
+        record, target = (
+            by_id.get((kind_of(field.model), owner_id)),
+            by_id.get((kind_of(field.related_model), member_id)),
+        )
+        if record and target:
+            listed = record.values[name] = record.many(name)
+            listed.append(target)
+
+
+def released_contents() -> dict[int, Content]:
+    """Each document that was ever released. One with no published version now has a size of 0."""
+    versions = defaultdict(list)
+    for version in Version.objects.exclude(published_at=None).order_by("published_at"):
+        versions[version.document_id].append(version)
+    return {
+        document_id: Content(
+            last.filename,
+            last.sha256,
+            last.size if last.state == State.PUBLISHED else 0,
+            frozenset(version.sha256 for version in earlier),
+        )
+        for document_id, (*earlier, last) in versions.items()
+    }

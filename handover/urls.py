@@ -1,0 +1,25 @@
+from handover.services.exports import FORMATS
+from handover.views import choices, exports, home, imports, records
+from handover.views.kinds import PAGES
+from portal.roles import EDITORS, EVERYONE, READERS
+from portal.routes import route
+
+urlpatterns = [
+    route("", home.home, "project_home", get=EVERYONE),
+    route("choices/", choices.choices, "choices", get=READERS),
+    route("imports/", imports.import_list, "import_list", get=EDITORS),
+    route("imports/new/", imports.import_add, "import_add", form=EDITORS),
+    route("imports/<int:pk>/", imports.import_detail, "import_detail", get=EDITORS),
+    route("imports/<int:pk>/file/", imports.import_download, "import_download", get=EDITORS),
+    route("imports/<int:pk>/findings/", imports.import_findings, "import_findings", get=EDITORS),
+    route("imports/<int:pk>/preview/", imports.import_preview, "import_preview", post=EDITORS),
+    route("imports/<int:pk>/apply/", imports.import_apply, "import_apply", post=EDITORS),
+    route("exports/", exports.export_list, "export_list", get=READERS),
+    *(
+        route(f"exports/{name}/", exports.export_add, f"export_{name}", post=format.builders, format=str(name))
+        for name, format in FORMATS.items()
+    ),
+    route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
+    route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
+    *(pattern for pages in PAGES.values() for pattern in records.routes(pages)),
+]

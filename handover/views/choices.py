@@ -1,0 +1,41 @@
+"""What a reference may be set to, and the search behind its box."""
+
+from typing import Any
+
+from django.db.models import Model, QuerySet
+from django.http import JsonResponse
+
+from documents.access import listed_documents, visible_documents
+from documents.models import Document
+from documents.views import LISTING as DOCUMENTS
+from handover.models import Component, ProductType
+from handover.schema import current, target_models
+from handover.views.kinds import PAGES
+from portal.actors import Actor
+from portal.generic.forms import choice_label, token_of
+from portal.routes import ProjectRequest
+
+MOST_CHOICES = 50
+
+
+def choices_for(actor: Actor, model: type[Model], name: str) -> list[QuerySet[Any]]:
+    field = model._meta.get_field(name)
+    if field.related_model is Document:
+        return [visible_documents(actor)]
+    targets = [ProductType, Component] if name in ("parent", "first", "second") else target_models(field)
+    return [current(actor, target) for target in targets]
+
+
+def choices(request: ProjectRequest) -> JsonResponse:
+    words = request.GET.get("q", "").replace("\0", "")
+    kinds = dict.fromkeys(request.GET.get("kinds", "").split(","))
+    searches = [
+        pages.listing.searched(pages.rows(request.actor), words) for kind, pages in PAGES.items() if kind in kinds
+    ]
+    if "document" in kinds:
+        searches.append(DOCUMENTS.searched(listed_documents(request.actor), words))
+    each = max(8, MOST_CHOICES // max(1, len(searches)))
+    found = [
+        {"value": token_of(row), "text": choice_label(row, len(kinds) > 1)} for rows in searches for row in rows[:each]
+    ]
+    return JsonResponse({"choices": found})

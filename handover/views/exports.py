@@ -1,0 +1,53 @@
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from documents.downloads import download
+from handover.models import Export, Facility
+from handover.services.exports import FORMATS, request_export
+from portal.routes import ProjectRequest
+from portal.tasks import status_of
+
+_DESCRIPTIONS = {
+    Export.Format.PACKAGE: "One zip for the owner: workbook, report, every released document and an offline index.",
+    Export.Format.COBIE: "All the data as COBie 2.4, for a maintenance system or a checker.",
+    Export.Format.REPORT: "The asset register, warranties and spares, as a PDF.",
+}
+
+
+def export_list(request: ProjectRequest) -> HttpResponse:
+    exports = Export.objects.select_related("task").defer("findings")
+    formats = [
+        {
+            "name": format.value,
+            "label": format.label,
+            "description": description,
+            "may_build": request.actor.has(FORMATS[format].builders),
+            "latest": exports.filter(format=format).exclude(sha256="").first(),
+        }
+        for format, description in _DESCRIPTIONS.items()
+    ]
+    context = {
+        "title": "Package and exports",
+        "formats": formats,
+        "facilities": Facility.objects.filter(withdrawn_at=None),
+        "exports": exports[:100],
+    }
+    return render(request, "handover/export_list.html", context)
+
+
+def export_add(request: ProjectRequest, format: str) -> HttpResponse:
+    facility_name = request.POST.get("facility", "").replace("\0", "")
+    return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name))
+
+
+def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    export = get_object_or_404(Export, pk=pk)
+    context = {"title": export.get_format_display(), "export": export}
+    if export.task and export.task.is_active:
+        context["status"] = status_of(export.task)
+    return render(request, "handover/export_detail.html", context)
+
+
+def export_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
+    return download(get_object_or_404(Export.objects.exclude(sha256=""), pk=pk))

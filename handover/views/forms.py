@@ -1,0 +1,99 @@
+"""The form for any record, in the portal and in the admin."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.db import models
+
+from handover.exchange.cobie.columns import COLUMN_OF
+from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.models import DocumentLink, Facility, Record, Site
+from handover.schema import current, data_fields, kind_of
+from handover.services.records import file_document, save_record
+from handover.views.choices import choices_for
+from portal.actors import Actor
+from portal.generic.display import label_of
+from portal.generic.forms import DateInput, RowField, SuggestingInput
+from portal.spreadsheet import MAX_CELL_LENGTH
+
+_DROP = "drop_"
+_LONG_TEXTS = {"description", "project_description", "mitigation"}
+_LEADING = ("facility", "name", "email", "subject", "product_type", "component", "upload", "document")
+
+
+class _Text(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return str(super().to_python(value)).replace("\r\n", "\n")
+
+
+def ordered_fields(model: type[Record]) -> list[str]:
+    """What names and places a record comes first; where it came from, last."""
+    names = [name for name in data_fields(model) if not name.startswith("created_")]
+    return sorted(names, key=_rank)
+
+
+def _rank(name: str) -> int:
+    if name in _LEADING:
+        return _LEADING.index(name) - len(_LEADING)
+    return 2 if name.startswith("ext_") else int(name in _LONG_TEXTS)
+
+
+class RecordForm(forms.Form):
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, actor: Actor, record: Record, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.actor, self.record, self.model = actor, record, type(record)
+        self.initial["seen"] = record.modified_at.isoformat() if record.pk else ""
+        for name in ordered_fields(self.model):
+            if name == "facility" and not self.asks_for_facility():
+                continue
+            if name == "document":
+                help_text = "It is published as a record" + (", as a new version." if record.pk else ".")
+                self.fields["upload"] = forms.FileField(label="Upload a file", required=False, help_text=help_text)
+            field = data_fields(self.model)[name]
+            if record.pk:
+                value = getattr(record, name)
+                self.initial[name] = list(value.filter(withdrawn_at=None)) if field.many_to_many else value
+            self.fields[name] = self.field_for(name, field)
+            if record.pk and (leftovers := record.leftovers(name)):
+                label = f"Drop the imported text “{', '.join(leftovers)}” from {label_of(self.model, name)}"
+                self.fields[_DROP + name] = forms.BooleanField(label=label, required=False)
+        if isinstance(record, DocumentLink):
+            self.fields["document"].label = "Or choose a document"
+
+    def asks_for_facility(self) -> bool:
+        return not self.record.pk and (self.model is Site or current(self.actor, Facility).count() > 1)
+
+    def field_for(self, name: str, field: Any) -> forms.Field:
+        label = label_of(self.model, name)
+        if field.is_relation:
+            among = choices_for(self.actor, self.model, name)
+            # What it refers to now stays a valid choice, though that may have been withdrawn.
+            if isinstance(now := self.initial.get(name), Record) and now.withdrawn_at:
+                among = [r | r.model.objects.filter(pk=now.pk) if r.model is type(now) else r for r in among]
+            return RowField(among, many=bool(field.many_to_many), label=label, required=False)
+        if isinstance(field, models.DateField):
+            return forms.DateField(label=label, required=False, widget=DateInput)
+        if isinstance(field, models.FloatField):
+            return forms.FloatField(label=label, required=False)
+        # A one-line box would drop the line breaks that a file brought.
+        is_long = name in _LONG_TEXTS or "\n" in str(self.initial.get(name, ""))
+        column = COLUMN_OF.get((kind_of(self.model), name))
+        widget: forms.Widget = forms.Textarea({"rows": 3}) if is_long else forms.TextInput()
+        if column and column.pick_list and not is_long:
+            used = current(self.actor, self.model).exclude(**{name: ""}).order_by(name).values_list(name, flat=True)
+            widget = SuggestingInput(dict.fromkeys([*PICK_LISTS[column.pick_list], *used.distinct()[:300]]))
+        return _Text(label=label, required=not field.blank, max_length=MAX_CELL_LENGTH, widget=widget)
+
+    def save(self) -> Record:
+        """Pass what the person changed to the service."""
+        data, fields = self.cleaned_data, data_fields(self.model)
+        given = self.changed_data if self.record.pk else [n for n in data if data[n] not in (None, "", [])]
+        dropped = tuple(name.removeprefix(_DROP) for name in data if name.startswith(_DROP) and data[name])
+        service: Any = partial(save_record, model=self.model)
+        if upload := data.get("upload"):
+            service = partial(file_document, file=upload, filename=upload.name)
+        values = {name: data[name] for name in given if name in fields}
+        return service(actor=self.actor, values=values, pk=self.record.pk, drop_imported=dropped, seen=data["seen"])

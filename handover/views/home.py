@@ -1,0 +1,50 @@
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from documents.access import VISITORS, released_versions
+from handover import models
+from handover.schema import current
+from handover.services.imports import visible_imports
+from handover.views.kinds import PAGES
+from portal.actors import Actor
+from portal.models import Task
+from portal.roles import EDITORS, READERS
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+
+def home(request: ProjectRequest) -> HttpResponse:
+    actor = request.actor
+    context = {"title": actor.project.name, "may_import": actor.has(EDITORS), "has_vault": actor.has(VISITORS)}
+    if not actor.has(READERS):
+        return render(request, "handover/guest_home.html", context)
+    figures = [
+        (PAGES[kind].title, current(actor, PAGES[kind].model).count(), project_url(f"{kind}_list"))
+        for kind in ("space", "producttype", "component", "system", "job")
+    ]
+    previews = visible_imports(actor).filter(applied_at=None, task__state=Task.State.DONE, task__user=actor.user)
+    context |= {
+        "figures": [*figures, ("Released documents", released_versions().count(), project_url("document_list"))],
+        "is_empty": not any(count for _, count, _ in figures),
+        "measures": _measures(actor),
+        "previews": previews.filter(preview__changes_something=True).defer("preview")[:5],
+        "package": models.Export.objects.filter(format=models.Export.Format.PACKAGE).exclude(sha256="").first(),
+    }
+    return render(request, "handover/home.html", context)
+
+
+def _measures(actor: Actor) -> list[tuple[str, int, int, str]]:
+    """What is recorded, out of what could be."""
+    serials = current(actor, models.Installation).exclude(serial_number="").values("component")
+    warranties = current(actor, models.Warranty).values("product_type")
+    measures = [
+        ("Assets with a serial number", "component", Q(pk__in=serials)),
+        ("Types with a warranty", "producttype", Q(pk__in=warranties)),
+        ("Document links with a released file", "documentlink", Q(document__in=released_versions().values("document"))),
+    ]
+    return [
+        (label, rows.filter(done).count(), total, project_url(f"{kind}_list"))
+        for label, kind, done in measures
+        if (total := (rows := current(actor, PAGES[kind].model)).count())
+    ]

@@ -1,0 +1,159 @@
+import json
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from documents.downloads import download
+from handover.exchange.kinds import KINDS
+from handover.models import Facility, Import
+from handover.services import imports
+from portal.generic.forms import SuggestingInput, form_page
+from portal.generic.lists import Listing, list_page, table_response
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+from portal.tasks import status_of
+
+SHOWN = 100
+COUNTS = ("read", "created", "updated", "unchanged", "merged", "skipped")
+_SEVERITIES = ("error", "warning", "note")
+
+
+class FolderInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FolderField(forms.FileField):
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [super(FolderField, self).clean(file) for file in data or []]
+
+
+class ImportForm(forms.Form):
+    workbook = forms.FileField(label="COBie 2.4 workbook", help_text="An .xlsx, .xls or .ods file.")
+    archive = forms.FileField(label="Its documents, as a zip", required=False)
+    folder = FolderField(
+        label="Or as a folder",
+        required=False,
+        allow_empty_file=True,
+        widget=FolderInput({"webkitdirectory": True}),
+        help_text="Up to 790 files. Zip a larger folder.",
+    )
+    paths = forms.CharField(required=False, widget=forms.HiddenInput)
+    facility = forms.CharField(
+        max_length=300, required=False, help_text="Leave it blank unless the project has, or is to have, several."
+    )
+
+    class Media:
+        js = ["handover/folder.js"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        names = Facility.objects.filter(withdrawn_at=None).values_list("name", flat=True)
+        self.fields["facility"].widget = SuggestingInput(names)
+
+    def folder_files(self) -> list[imports.Upload]:
+        """Django keeps only a file's own name, so the page's script sends the paths beside them."""
+        files = self.cleaned_data["folder"]
+        with suppress(ValueError, TypeError, AttributeError):
+            paths = ["".join(filter(str.isprintable, path)) for path in json.loads(self.cleaned_data["paths"])]
+            return list(zip(paths, files, strict=True))
+        return [(file.name, file) for file in files]
+
+
+def import_list(request: ProjectRequest) -> HttpResponse:
+    return list_page(
+        request,
+        Listing(columns=("filename", "status", "uploaded_by", "uploaded_at"), search=("filename",)),
+        imports.visible_imports(request.actor).select_related("task").defer("preview"),
+        title="Imports",
+        add_url=project_url("import_add"),
+        add_label="Import a workbook",
+        empty="Your side has imported nothing yet. Start with a COBie workbook and its documents.",
+    )
+
+
+def import_add(request: ProjectRequest) -> HttpResponse:
+    def save(form: ImportForm) -> HttpResponse:
+        workbook, archive = form.cleaned_data["workbook"], form.cleaned_data["archive"]
+        batch = imports.start_import(
+            actor=request.actor,
+            workbook=(workbook.name, workbook),
+            archive=archive and (archive.name, archive),
+            folder=form.folder_files(),
+            facility_name=form.cleaned_data["facility"],
+        )
+        return redirect(batch)
+
+    lead = "You will see what would change before anything does."
+    return form_page(request, ImportForm, save, title="Import a workbook", lead=lead, submit="Preview")
+
+
+def _find(request: ProjectRequest, pk: int) -> Import:
+    return get_object_or_404(imports.visible_imports(request.actor).select_related("task"), pk=pk)
+
+
+def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    batch = _find(request, pk)
+    context: dict[str, Any] = {"title": batch.filename, "kicker": "Import", "batch": batch}
+    if batch.task and batch.task.is_active:
+        context["status"] = status_of(batch.task)
+    elif preview := batch.preview:
+        counts = [(sheet, [preview["counts"][sheet][name] for name in COUNTS]) for sheet in preview["sheets"]]
+        context |= {
+            "preview": preview,
+            "count_names": COUNTS,
+            "counts": [(sheet, numbers) for sheet, numbers in counts if any(numbers)],
+            "findings": _grouped_findings(preview["findings"]),
+            "created": _grouped((sheet, name) for sheet, name in preview["created"]),
+            "updated": _grouped((row[0], row[1:]) for row in preview["updated"]),
+            "vanished": [
+                (kind, KINDS[kind].sheet, count, [(name, project_url(f"{kind}_detail", pk)) for pk, name in rows])
+                for kind, count, rows in _grouped((row[0], row[1:]) for row in preview["vanished"])
+            ],
+        }
+    return render(request, "handover/import_detail.html", context)
+
+
+def _grouped(pairs: Any) -> list[tuple[Any, int, list[Any]]]:
+    """Each key with its count and its first rows."""
+    groups = defaultdict(list)
+    for key, row in pairs:
+        groups[key].append(row)
+    return [(key, len(rows), rows[:SHOWN]) for key, rows in groups.items()]
+
+
+def _grouped_findings(findings: list[dict[str, Any]]) -> list[tuple[Any, int, list[Any]]]:
+    ordered = sorted(findings, key=lambda finding: _SEVERITIES.index(finding["severity"]))
+    return _grouped(((f["severity"], f["rule"].replace("-", " "), f["sheet"], f["column"]), f) for f in ordered)
+
+
+def import_findings(request: ProjectRequest, pk: int) -> HttpResponse:
+    batch = _find(request, pk)
+    names = ("severity", "rule", "sheet", "row", "column", "message")
+    rows = ([finding[name] or "" for name in names] for finding in (batch.preview or {}).get("findings", []))
+    return table_response("findings", [name.capitalize() for name in names], rows)
+
+
+def import_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
+    return download(_find(request, pk))
+
+
+def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:
+    batch = _find(request, pk)
+    imports.preview_again(actor=request.actor, import_id=pk)
+    return redirect(batch)
+
+
+def import_apply(request: ProjectRequest, pk: int) -> HttpResponse:
+    batch = _find(request, pk)
+    imports.confirm_import(
+        actor=request.actor,
+        import_id=pk,
+        fingerprint=request.POST.get("fingerprint", ""),
+        withdraw=[kind for kind in request.POST.getlist("withdraw") if kind in KINDS],
+    )
+    return redirect(batch)

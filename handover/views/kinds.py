@@ -1,0 +1,137 @@
+"""One declaration for each kind of record. Its list, detail, edit, history and admin pages follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils.text import capfirst
+
+from handover import models
+from handover.schema import EDITORS_OF, current, kind_of, visible
+from portal.actors import Actor
+from portal.generic.lists import Listing
+from portal.roles import Roles
+
+
+@dataclass(frozen=True)
+class Pages:
+    model: type[models.Record]
+    path: str
+    listing: Listing
+    refine: Callable[[QuerySet[Any]], QuerySet[Any]] = lambda rows: rows
+    """Adds what the listing shows beyond the model's own fields."""
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.model)
+
+    @property
+    def editors(self) -> Roles:
+        return EDITORS_OF[self.kind]
+
+    @property
+    def singular(self) -> str:
+        return str(self.model._meta.verbose_name)
+
+    @property
+    def title(self) -> str:
+        return capfirst(str(self.model._meta.verbose_name_plural))
+
+    def rows(self, actor: Actor, *, withdrawn: bool = False) -> QuerySet[Any]:
+        rows = visible(actor, self.model).exclude(withdrawn_at=None) if withdrawn else current(actor, self.model)
+        return self.refine(rows)
+
+
+def pages(model: type[models.Record], path: str, columns: str, search: str, filters: str = "", **more: Any) -> Pages:
+    return Pages(model, path, Listing(tuple(columns.split()), tuple(search.split()), tuple(filters.split())), **more)
+
+
+def _with_installation(rows: QuerySet[Any]) -> QuerySet[Any]:
+    installed = models.Installation.objects.filter(component=OuterRef("pk"), withdrawn_at=None)
+    names = "serial_number", "tag_number", "installed_on"
+    return rows.annotate(**{name: Subquery(installed.values(name)[:1]) for name in names})
+
+
+PAGES = {
+    each.kind: each
+    for each in (
+        pages(models.Facility, "facilities", "name category project_name phase", "name description"),
+        pages(models.Site, "sites", "name facility description", "name description"),
+        pages(models.Floor, "floors", "name category elevation height description", "name description"),
+        pages(
+            models.Space,
+            "spaces",
+            "name description floor category net_area",
+            "name description room_tag",
+            "floor category",
+        ),
+        pages(models.Zone, "zones", "name category spaces description", "name description", "category"),
+        pages(
+            models.Contact,
+            "contacts",
+            "email company given_name family_name phone category",
+            "email company given_name family_name",
+            "category",
+        ),
+        pages(
+            models.Component,
+            "assets",
+            "name product_type spaces serial_number tag_number installed_on",
+            "name description serial_number tag_number bar_code asset_identifier",
+            "product_type spaces",
+            refine=_with_installation,
+        ),
+        pages(
+            models.ProductType,
+            "types",
+            "name category manufacturer model_number asset_type",
+            "name description model_number",
+            "category manufacturer",
+        ),
+        pages(models.System, "systems", "name category components", "name description", "category"),
+        pages(models.Assembly, "assemblies", "name assembly_type parent child_types child_components", "name"),
+        pages(models.Connection, "connections", "name connection_type first second", "name", "connection_type"),
+        pages(models.Attribute, "attributes", "name value unit subject category", "name value", "subject category"),
+        pages(models.Coordinate, "coordinates", "name category subject x y z", "name", "subject category"),
+        pages(models.Impact, "impacts", "name impact_type stage subject value unit", "name", "impact_type stage"),
+        pages(
+            models.DocumentLink,
+            "document-links",
+            "name released_file category subject",
+            "name file description reference",
+            "subject category",
+            refine=lambda rows: rows.prefetch_related("document__versions"),
+        ),
+        pages(
+            models.Installation,
+            "installations",
+            "serial_number component tag_number installed_on warranty_starts_on",
+            "serial_number tag_number component__name",
+            "component",
+        ),
+        pages(
+            models.Warranty,
+            "warranties",
+            "warranty product_type parts_guarantor labour_guarantor",
+            "product_type__name description",
+            "product_type parts_guarantor",
+        ),
+        pages(
+            models.Spare,
+            "spares",
+            "name category product_type part_number suppliers",
+            "name part_number description",
+            "product_type category",
+        ),
+        pages(
+            models.Job,
+            "jobs",
+            "name task_number category product_types description",
+            "name description",
+            "product_types category",
+        ),
+        pages(models.Resource, "resources", "name category description", "name description", "category"),
+        pages(models.Issue, "issues", "name category risk subject owner", "name description", "category risk"),
+    )
+}

@@ -1,0 +1,44 @@
+"""The menu, which follows the process and shows only what the actor may open."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import resolve, reverse
+
+from handover.views.kinds import PAGES
+from portal.scoping import project_url
+
+
+def _kinds(names: str) -> list[tuple[str, str]]:
+    return [(PAGES[kind].title, f"{kind}_list") for kind in names.split()]
+
+
+SECTIONS = {
+    "Home": [("Home", "project_home")],
+    "Facility": _kinds("space floor zone facility site contact"),
+    "Assets": _kinds("component producttype system assembly connection attribute coordinate impact"),
+    "Documents": [("Documents", "document_list"), *_kinds("documentlink")],
+    "Operations": _kinds("installation warranty spare job resource"),
+    "Issues": _kinds("issue"),
+    "Handover": [("Package and exports", "export_list"), ("Imports", "import_list"), ("Audit log", "project_log")],
+    "Settings": [("Team", "team"), ("Project", "project_settings")],
+}
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    if not (actor := getattr(request, "actor", None)):
+        return {}
+    sections = []
+    for label, entries in SECTIONS.items():
+        links: list[dict[str, Any]] = []
+        for text, name in entries:
+            url = project_url(name)
+            if actor.has(resolve(url).func.roles_by_method["GET"]):  # type: ignore[attr-defined]
+                is_current = request.path == url or (name != "project_home" and request.path.startswith(url))
+                links.append({"label": text, "url": url, "is_current": is_current})
+        if links and label == "Settings":
+            links.append({"label": "Django admin", "url": reverse("admin:index"), "is_current": False})
+        if links:
+            is_current = any(link["is_current"] for link in links)
+            sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
+    return {"navigation": sections}

@@ -1,0 +1,156 @@
+"""The pages that every kind of record has."""
+
+from functools import partial
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern
+from django.utils.text import capfirst
+
+from handover.exchange.kinds import KINDS
+from handover.models import Record
+from handover.schema import data_fields, kind_of, references_to, visible
+from handover.services import withdrawal
+from handover.views.choices import choices_for
+from handover.views.forms import RecordForm, ordered_fields
+from handover.views.kinds import Pages
+from handover.views.related import panels_of
+from portal import audit
+from portal.generic.display import Shown, label_of, show
+from portal.generic.forms import form_page
+from portal.generic.lists import list_page, referring
+from portal.roles import EDITORS, READERS
+from portal.routes import ProjectRequest, route
+from portal.scoping import project_url
+
+
+class WithdrawalForm(forms.Form):
+    reason = forms.CharField(max_length=1000, required=False)
+
+
+def routes(pages: Pages) -> list[URLPattern]:
+    one, kind, editors = f"{pages.path}/<int:pk>", pages.kind, pages.editors
+    return [
+        route(f"{pages.path}/", record_list, f"{kind}_list", get=READERS, pages=pages),
+        route(f"{pages.path}/new/", edit, f"{kind}_add", form=editors, pages=pages),
+        route(f"{one}/", detail, f"{kind}_detail", get=READERS, pages=pages),
+        route(f"{one}/edit/", edit, f"{kind}_edit", form=editors, pages=pages),
+        route(f"{one}/withdraw/", withdraw, f"{kind}_withdraw", form=editors, pages=pages),
+        route(f"{one}/restore/", restore, f"{kind}_restore", post=editors, pages=pages),
+        route(f"{one}/history/", history, f"{kind}_history", get=READERS, pages=pages),
+    ]
+
+
+def _find(request: ProjectRequest, pages: Pages, pk: int) -> Record:
+    return get_object_or_404(visible(request.actor, pages.model), pk=pk)
+
+
+def record_list(request: ProjectRequest, pages: Pages) -> HttpResponse:
+    actor, withdrawn = request.actor, "withdrawn" in request.GET
+    return list_page(
+        request,
+        pages.listing,
+        pages.rows(actor, withdrawn=withdrawn),
+        title=f"Withdrawn {pages.title.lower()}" if withdrawn else pages.title,
+        choices=partial(choices_for, actor),
+        template="handover/record_list.html",
+        add_url=actor.has(pages.editors) and project_url(f"{pages.kind}_add"),
+        add_label=f"Add {pages.singular}",
+        may_import=actor.has(EDITORS),
+        withdrawn=withdrawn,
+        has_withdrawn=pages.rows(actor, withdrawn=True).exists(),
+    )
+
+
+def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
+    record = _find(request, pages, pk)
+    names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
+    origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
+    context = {
+        "title": str(record),
+        "kicker": capfirst(pages.singular),
+        "record": record,
+        "kind": pages.kind,
+        "facts": _facts(record, [name for name in names if name not in origin])
+        + [(header, [Shown(text)]) for header, text in record.extra],
+        "origin": _facts(record, origin),
+        "panels": panels_of(request.actor, record),
+        "may_edit": request.actor.has(pages.editors),
+        "urls": {page: record.url(page) for page in ("edit", "withdraw", "restore", "history")},
+    }
+    return render(request, "handover/record_detail.html", context)
+
+
+def _facts(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
+    facts = []
+    for name in names:
+        if name == "document":
+            facts.append(("File", show(record, "released_file")))
+        if shown := show(record, name):
+            facts.append((label_of(type(record), name), shown))
+        if name == "product_type" and (kind := getattr(record, name)):
+            facts += _facts(kind, ["manufacturer", "model_number"])
+    return facts
+
+
+def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpResponse:
+    record = pages.model() if pk is None else _find(request, pages, pk)
+    # "Add" on another record's page comes with that record in the address.
+    initial = {name: request.GET[name] for name in data_fields(pages.model) if name in request.GET and pk is None}
+
+    def save(form: RecordForm) -> HttpResponse:
+        saved = form.save()
+        messages.success(request, f"“{saved}” was saved.")
+        came_from = [value for name in initial if isinstance(value := form.cleaned_data.get(name), Record)]
+        return redirect(came_from[0] if came_from else saved)
+
+    return form_page(
+        request,
+        partial(RecordForm, actor=request.actor, record=record),
+        save,
+        initial=initial,
+        title=f"Edit {record}" if record.pk else f"Add {pages.singular}",
+        back=record.get_absolute_url() if record.pk else project_url(f"{pages.kind}_list"),
+    )
+
+
+def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
+    record = _find(request, pages, pk)
+
+    def save(form: forms.Form) -> HttpResponse:
+        withdrawal.withdraw_record(actor=request.actor, model=pages.model, pk=pk, reason=form.cleaned_data["reason"])
+        return redirect(record)
+
+    lead = withdrawal.obstacle(request.actor, record) or (
+        "It leaves the lists and the exports, with whatever only describes it, such as its attributes and document "
+        "links. Nothing is deleted, and it can be restored."
+    )
+    title, back = f"Withdraw {record}", record.get_absolute_url()
+    return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit="Withdraw", back=back)
+
+
+def restore(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
+    record = _find(request, pages, pk)
+    withdrawal.restore_record(actor=request.actor, model=pages.model, pk=pk)
+    messages.success(request, f"“{record}” was restored.")
+    return redirect(record)
+
+
+def history(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
+    record = _find(request, pages, pk)
+    # An asset's history includes its installation's, and a type's its warranty's.
+    parts = [
+        part
+        for model, name in references_to(pages.model)
+        if KINDS[kind_of(model)].owner == name
+        for part in model.objects.filter(referring(model, name, record))
+    ]
+    context = {
+        "title": str(record),
+        "kicker": f"History of this {pages.singular}",
+        "record": record,
+        "entries": audit.history_of(request.actor, record, *parts),
+    }
+    return render(request, "handover/record_history.html", context)

@@ -1,0 +1,86 @@
+"""The panels on a record's page: every other record that refers to it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.utils.http import urlencode
+
+from handover.exchange.kinds import KINDS
+from handover.models import Component, Record
+from handover.schema import kind_of, references_to
+from handover.views.kinds import PAGES
+from portal.actors import Actor
+from portal.generic.display import label_of
+from portal.generic.forms import token_of
+from portal.generic.lists import referring
+from portal.scoping import project_url
+
+PANEL_ROWS = 12
+_FIRST = ("installation", "documentlink", "warranty", "space", "component", "spare", "job", "system", "zone")
+# Panels that show even when empty, so that there is a place to add the first.
+_EXPECTED = {
+    "component": ("installation",),
+    "producttype": ("warranty", "component", "spare", "job"),
+    "floor": ("space",),
+    "space": ("component",),
+}
+# What an asset has through its type.
+_INHERITED = ("documentlink", "warranty", "spare", "job", "attribute")
+
+
+@dataclass(frozen=True)
+class Panel:
+    kind: str
+    title: str
+    headers: list[str]
+    columns: list[str]
+    rows: list[Any]
+    count: int
+    list_url: str
+    add_url: str
+
+
+def panels_of(actor: Actor, record: Record) -> list[Panel]:
+    panels = _panels(actor, record)
+    if isinstance(record, Component) and record.product_type:
+        panels += [
+            replace(panel, title=f"{panel.title} of its type")
+            for panel in _panels(actor, record.product_type, _INHERITED)
+            if panel.count or panel.kind == "warranty"
+        ]
+    return sorted(panels, key=lambda panel: _FIRST.index(panel.kind) if panel.kind in _FIRST else len(_FIRST))
+
+
+def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Panel]:
+    panels = []
+    references = references_to(type(record))
+    for model, name in references:
+        pages = PAGES[kind_of(model)]
+        # Nearly every record has an author and a facility.
+        is_clutter = name == "created_by" or (name == "facility" and pages.kind not in ("site", "floor"))
+        if is_clutter or (only and pages.kind not in only):
+            continue
+        rows = pages.rows(actor).filter(referring(model, name, record))
+        count = rows.count()
+        may_add = actor.has(pages.editors) and not record.withdrawn_at
+        expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")
+        if not (count or (expected and not record.withdrawn_at)):
+            continue
+        columns = [column for column in pages.listing.columns if column != name][:4]
+        query = urlencode({name: token_of(record)})
+        several = sum(other is model and field != "created_by" for other, field in references) > 1
+        title = "Documents" if pages.kind == "documentlink" else pages.title
+        is_full = count and KINDS[pages.kind].owner
+        panels.append(
+            Panel(
+                kind=pages.kind,
+                title=f"{title} ({label_of(model, name).lower()})" if several else title,
+                headers=[label_of(model, column) for column in columns],
+                columns=columns,
+                rows=list(pages.listing.prepared(rows)[:PANEL_ROWS]) if count else [],
+                count=count,
+                list_url=f"{project_url(f'{pages.kind}_list')}?{query}",
+                add_url=f"{project_url(f'{pages.kind}_add')}?{query}" if may_add and not is_full else "",
+            )
+        )
+    return panels

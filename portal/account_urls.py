@@ -1,0 +1,22 @@
+"""Sign-in, by django-allauth. Accounts come from invitations, and an account's address does not change."""
+
+from allauth.account import urls as account_urls
+from django.urls import include, path
+
+_OFFERED = {
+    "account_login",
+    "account_logout",
+    "account_inactive",
+    "account_reauthenticate",
+    "account_change_password",
+    "account_set_password",
+    "account_reset_password",
+    "account_reset_password_done",
+    "account_reset_password_from_key",
+    "account_reset_password_from_key_done",
+}
+
+urlpatterns = [
+    *(pattern for pattern in account_urls.urlpatterns if pattern.name in _OFFERED),
+    path("2fa/", include("allauth.mfa.urls")),
+]

@@ -1,0 +1,92 @@
+"""Who is acting, in which project, with what rights."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from portal.models import Company, Membership, Project, User
+from portal.roles import EVERYONE, SIDE_OF, Role, Roles, Side
+from portal.scoping import across_projects, in_project
+
+
+@dataclass(frozen=True)
+class Actor:
+    project: Project
+    roles: Roles
+    user: User | None = None
+    membership: Membership | None = None
+    is_operator: bool = False
+
+    def __str__(self) -> str:
+        return str(self.user or "The operator")
+
+    @classmethod
+    def at_shell(cls, project: Project) -> "Actor":
+        return cls(project, EVERYONE, is_operator=True)
+
+    @classmethod
+    def of(cls, user: User, project: Project) -> "Actor | None":
+        """The user as they stand in the project, or None for an outsider."""
+        if not user.is_active:
+            return None
+        with in_project(project):
+            membership = Membership.objects.filter(user=user, ended_at=None).select_related("company").first()
+        if user.is_superuser:
+            return cls(project, EVERYONE, user, membership, is_operator=True)
+        return membership and cls(project, frozenset(map(Role, membership.roles)), user, membership)
+
+    @property
+    def company(self) -> Company | None:
+        return self.membership.company if self.membership else None
+
+    @property
+    def side(self) -> str:
+        """Where this actor's drafts stay."""
+        if self.is_operator:
+            return Side.ADMIN
+        return next((side for role, side in SIDE_OF.items() if role in self.roles), "")
+
+    @property
+    def wall(self) -> dict[str, Any]:
+        """The fields that put a new `Walled` row on this actor's side."""
+        return {"side": self.side, "company": self.company}
+
+    def own_side(self, prefix: str = "") -> Q:
+        """The `Walled` rows that lie on this actor's side."""
+        sides = {SIDE_OF[role] for role in self.roles - {Role.SUPPLIER} if role in SIDE_OF}
+        rows = Q(**{f"{prefix}side__in": sides})
+        if Role.SUPPLIER in self.roles and self.company:
+            rows |= Q(**{f"{prefix}side": Side.CONTRACTOR, f"{prefix}company": self.company})
+        return rows
+
+    def has(self, roles: Roles) -> bool:
+        return not self.roles.isdisjoint(roles)
+
+    def require(self, roles: Roles) -> None:
+        if not self.has(roles):
+            names = ", ".join(str(role.label) for role in Role if role in roles)
+            raise PermissionDenied(f"This needs one of these roles: {names}.")
+
+    @contextmanager
+    def writing(self, roles: Roles) -> Iterator[None]:
+        """Check the right, then enter the project in one transaction. A project's writes take turns."""
+        self.require(roles)
+        with in_project(self.project), transaction.atomic():
+            Project.objects.select_for_update(no_key=True).get(pk=self.project.pk)
+            yield
+
+
+def memberships_of(user: User) -> list[Membership]:
+    with across_projects():
+        return list(Membership.objects.filter(user=user, ended_at=None).select_related("project", "company"))
+
+
+def projects_of(user: User, role: Role | None = None) -> QuerySet[Project]:
+    if user.is_superuser:
+        return Project.objects.all()
+    return Project.objects.filter(pk__in=[m.project_id for m in memberships_of(user) if not role or role in m.roles])

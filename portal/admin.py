@@ -1,0 +1,108 @@
+"""Admin pages for accounts, companies and the log, and the base of those for project data."""
+
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.urls import URLPattern
+
+from portal import audit
+from portal.actors import Actor, projects_of
+from portal.models import Company, LogEntry, User
+from portal.roles import Role
+
+admin.site.disable_action("delete_selected")
+
+
+class BaseAdmin(admin.ModelAdmin[Any]):
+    """Nothing is deleted, and nothing is changed unless a subclass allows it."""
+
+    pages = {"changelist", "change"}
+    view_on_site = False
+
+    def get_urls(self) -> list[URLPattern]:
+        return [url for url in super().get_urls() if url.name and url.name.rpartition("_")[2] in self.pages]
+
+    def has_module_permission(self, request: Any) -> bool:
+        return self.has_view_permission(request)
+
+    def has_view_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_superuser
+
+    def has_add_permission(self, request: Any) -> bool:
+        return False
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: Any, obj: Any = None) -> bool:
+        return False
+
+
+class OperatorAdmin(BaseAdmin):
+    pages = BaseAdmin.pages | {"history"}
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_superuser
+
+
+@admin.register(User)
+class UserAdmin(OperatorAdmin):
+    list_display = ["email", "name", "is_active", "creates_projects", "is_superuser", "last_login"]
+    fields = list_display
+    readonly_fields = ["email", "last_login"]
+    search_fields = ["email", "name"]
+
+
+@admin.register(Company)
+class CompanyAdmin(OperatorAdmin):
+    search_fields = ["name"]
+
+
+class ProjectFilter(admin.SimpleListFilter):
+    title = parameter_name = "project"
+
+    def lookups(self, request: Any, model_admin: Any) -> list[tuple[str, str]]:
+        return [(project.slug, project.name) for project in projects_of(request.user, Role.ADMIN)]
+
+    def queryset(self, request: Any, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(project__slug=self.value()) if self.value() else queryset
+
+
+class ProjectDataAdmin(BaseAdmin):
+    """Shows an admin the rows of their own projects that they may see there: the walls hold here too."""
+
+    list_filter: Any = [ProjectFilter]
+    list_select_related = ["project"]
+    change_form_template = "admin/project_data_form.html"
+
+    def visible(self, actor: Actor) -> QuerySet[Any]:
+        raise NotImplementedError
+
+    def has_view_permission(self, request: Any, obj: Any = None) -> bool:
+        # `admin_view` has let in only admins, and `get_queryset` finds only their rows.
+        return request.user.is_authenticated
+
+    def get_queryset(self, request: Any) -> QuerySet[Any]:
+        rows = super().get_queryset(request)
+        if request.user.is_superuser:
+            return rows
+        actors = filter(None, (Actor.of(request.user, project) for project in projects_of(request.user, Role.ADMIN)))
+        allowed = (Q(project=actor.project, pk__in=self.visible(actor).values("pk")) for actor in actors)
+        return rows.filter(reduce(or_, allowed, Q(pk=None)))
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        # A filter typed into the URL could probe rows behind a wall.
+        return lookup == ProjectFilter.parameter_name
+
+
+@admin.register(LogEntry)
+class LogEntryAdmin(ProjectDataAdmin):
+    list_display = ["at", "project", "who", "action", "label"]
+    fields = [*list_display, "changes"]
+    search_fields = ["who", "label"]
+
+    def visible(self, actor: Actor) -> QuerySet[Any]:
+        return audit.entries_for(actor)

@@ -1,0 +1,45 @@
+"""The audit log. Services write to it explicitly, in the transaction of the act."""
+
+from collections.abc import Sequence
+
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+from django.db.models import Q, QuerySet
+
+from portal.actors import Actor
+from portal.models import LogEntry
+
+Change = tuple[str, str, str]
+
+
+def entry(
+    actor: Actor, verb: str, subject: models.Model, changes: Sequence[Change] = (), *, side: str = ""
+) -> LogEntry:
+    """An entry, not yet saved. With a side, only that side sees it."""
+    return LogEntry(
+        project=actor.project,
+        user=actor.user,
+        who=str(actor),
+        company=actor.company,
+        side=side,
+        action=f"{subject._meta.model_name}.{verb}",
+        subject_type=ContentType.objects.get_for_model(subject),
+        subject_id=subject.pk,
+        label=str(subject),
+        changes=[list(change) for change in changes],
+    )
+
+
+def log(actor: Actor, verb: str, subject: models.Model, changes: Sequence[Change] = (), *, side: str = "") -> None:
+    entry(actor, verb, subject, changes, side=side).save()
+
+
+def entries_for(actor: Actor) -> QuerySet[LogEntry]:
+    return LogEntry.objects.filter(Q(side="") | actor.own_side())
+
+
+def history_of(actor: Actor, *subjects: models.Model) -> QuerySet[LogEntry]:
+    about = Q(pk=None)
+    for subject in subjects:
+        about |= Q(subject_type=ContentType.objects.get_for_model(subject), subject_id=subject.pk)
+    return entries_for(actor).filter(about)

@@ -1,0 +1,65 @@
+"""A field's value as people read it, for pages, lists and the log alike."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.core.exceptions import FieldDoesNotExist
+from django.db import models
+from django.utils import timezone
+from django.utils.text import capfirst
+
+
+@dataclass(frozen=True)
+class Shown:
+    text: str
+    url: str = ""
+    as_imported: bool = False
+    """Text from a file that gave no value."""
+
+
+def text_of(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, datetime):
+        return f"{timezone.localtime(value):%d-%b-%Y %H:%M}"
+    if isinstance(value, date):
+        return f"{value:%d-%b-%Y}"
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(text_of, value))
+    return str(value)
+
+
+def label_of(model: type[models.Model], name: str) -> str:
+    try:
+        label = getattr(model._meta.get_field(name), "verbose_name", "")
+    except FieldDoesNotExist:
+        label = ""
+    return capfirst(str(label or name.replace("_", " ")))
+
+
+def show(row: models.Model, name: str) -> list[Shown]:
+    """The pieces of one field. A model overrides a field's look with a method `show_<field>`."""
+    if custom := getattr(row, f"show_{name}", None):
+        return custom()
+    value = getattr(row, name)
+    if choice := getattr(row, f"get_{name}_display", None):
+        value = choice()
+    values = [value]
+    if isinstance(value, models.Manager):
+        values = [member for member in value.all() if not getattr(member, "withdrawn_at", None)]
+    pieces = [
+        Shown(text_of(each), each.get_absolute_url() if hasattr(each, "get_absolute_url") else "")
+        for each in values
+        if each not in (None, "")
+    ]
+    leftovers = row.leftovers(name) if hasattr(row, "leftovers") else []
+    return pieces + [Shown(text, as_imported=True) for text in leftovers]
+
+
+def shown_text(row: models.Model, name: str) -> str:
+    return ", ".join(piece.text for piece in show(row, name))

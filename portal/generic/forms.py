@@ -1,0 +1,134 @@
+"""The form page that every simple act shares, and the fields for choosing among many rows."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import models
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.text import capfirst
+
+from portal.errors import Refused
+from portal.scoping import project_url
+
+
+def form_page(
+    request: HttpRequest,
+    form_class: Callable[..., forms.BaseForm],
+    save: Callable[[Any], HttpResponse],
+    *,
+    initial: dict[str, Any] | None = None,
+    template: str = "portal/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form, and pass it, once valid, to `save`. A service's refusal is shown beside what was typed."""
+    data = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = form_class(*data, initial=initial)
+    if form.is_valid():
+        try:
+            return save(form)
+        except (Refused, ValidationError) as error:
+            add_refusal(form, error)
+    return render(request, template, {"form": form, **context})
+
+
+def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:
+    if isinstance(error, Refused):
+        form.add_error(None, str(error))
+        return
+    for name, problems in error.update_error_dict({}).items():
+        for problem in problems:
+            form.add_error(name if name in form.fields else NON_FIELD_ERRORS, problem)
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class SuggestingInput(forms.TextInput):
+    """Free text, with the usual values offered."""
+
+    def __init__(self, suggestions: Iterable[str]) -> None:
+        super().__init__()
+        self.suggestions = suggestions
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        field = super().render(name, value, {**(attrs or {}), "list": f"{name}-options", "autocomplete": "off"})
+        options = format_html_join("", '<option value="{}"></option>', ((each,) for each in self.suggestions))
+        return format_html('{}<datalist id="{}-options">{}</datalist>', field, name, options)
+
+
+def token_of(row: models.Model) -> str:
+    return f"{row._meta.model_name}:{row.pk}"
+
+
+def choice_label(row: models.Model, among_kinds: bool) -> str:
+    return f"{row} ({capfirst(row._meta.verbose_name)})" if among_kinds else str(row)
+
+
+class RowSelect(forms.Select):
+    """Renders only what is chosen. The script fetches the rest as one types."""
+
+    field: "RowField"
+
+    class Media:
+        css = {"all": ["django_tomselect/vendor/tom-select/css/tom-select.bootstrap5.min.css"]}
+        js = ["django_tomselect/js/django-tomselect.min.js", "portal/choices.js"]
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
+        return data.getlist(name) if hasattr(data, "getlist") else _listed(data.get(name))
+
+    def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
+        return False
+
+    def optgroups(self, name: str, value: list[str], attrs: dict[str, Any] | None = None) -> Any:
+        rows = self.field.find(value)
+        chosen = [(token, choice_label(row, len(self.field.querysets) > 1)) for token, row in rows.items()]
+        self.choices = chosen if self.allow_multiple_selected else [("", ""), *chosen]
+        return super().optgroups(name, value, attrs)
+
+
+def _listed(value: Any) -> list[Any]:
+    return [each for each in (value if isinstance(value, list | tuple) else [value]) if each not in (None, "")]
+
+
+class RowField(forms.Field):
+    """One row or several, of one kind or several, from the querysets that the actor may see."""
+
+    def __init__(self, querysets: Iterable[QuerySet[Any]], *, many: bool = False, **kwargs: Any) -> None:
+        self.querysets: Mapping[str, QuerySet[Any]] = {str(rows.model._meta.model_name): rows for rows in querysets}
+        self.many = many
+        source = f"{project_url('choices')}?kinds={','.join(self.querysets)}"
+        super().__init__(widget=RowSelect({"data-choices": source}), **kwargs)
+        self.widget.allow_multiple_selected = many
+        self.widget.field = self
+
+    def find(self, tokens: Iterable[str]) -> dict[str, models.Model]:
+        tokens = list(tokens)
+        found = {}
+        for kind, rows in self.querysets.items():
+            ids = [token.removeprefix(f"{kind}:") for token in tokens if token.startswith(f"{kind}:")]
+            ids = [pk for pk in ids if pk.isascii() and pk.isdigit() and len(pk) < 19]
+            found |= {token_of(row): row for row in rows.filter(pk__in=ids)} if ids else {}
+        return {token: found[token] for token in tokens if token in found}
+
+    def prepare_value(self, value: Any) -> list[str]:
+        return [token_of(each) if isinstance(each, models.Model) else each for each in _listed(value)]
+
+    def to_python(self, value: Any) -> Any:
+        tokens = self.prepare_value(value)
+        rows = self.find(tokens)
+        if len(rows) < len(set(tokens)):
+            raise ValidationError("Choose from the list. What was chosen may have been withdrawn.")
+        return list(rows.values()) if self.many else next(iter(rows.values()), None)
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return set(self.prepare_value(initial)) != set(self.prepare_value(data))

@@ -1,0 +1,159 @@
+"""The list page that every kind of row shares. Search, filters, order and page live in the URL."""
+
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.safestring import SafeString
+from django.utils.text import slugify
+
+from portal.generic.display import label_of, shown_text
+from portal.generic.forms import RowField
+from portal.routes import ProjectRequest
+from portal.spreadsheet import write_table
+from portal.templatetags.portal import cell
+
+PAGE_SIZE = 50
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MOST_FILTER_VALUES = 300
+
+Choices = Callable[[type[models.Model], str], Iterable[QuerySet[Any]]]
+"""The rows that a relation of a model may be set to."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    columns: tuple[str, ...]
+    search: tuple[str, ...] = ("name",)
+    filters: tuple[str, ...] = ()
+    links: bool = True
+    """Whether the first column leads to the row's page."""
+
+    def prepared(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        """The rows with what their columns refer to, in a constant number of queries."""
+        related = [
+            field for field in fields_of(rows.model).values() if field.is_relation and field.name in self.columns
+        ]
+        return rows.prefetch_related(*(field.name for field in related))
+
+    def searched(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
+        for word in words.split()[:10]:
+            rows = rows.filter(reduce(or_, (Q(**{f"{name}__icontains": word}) for name in self.search)))
+        return rows
+
+
+def fields_of(model: type[models.Model]) -> dict[str, Any]:
+    """A model's own fields, generic references included."""
+    return {
+        field.name: field for field in (*model._meta.fields, *model._meta.many_to_many, *model._meta.private_fields)
+    }
+
+
+def referring(model: type[models.Model], name: str, target: models.Model) -> Q:
+    """The rows whose relation `name` is, or includes, the target."""
+    field = model._meta.get_field(name)
+    if isinstance(field, GenericForeignKey):
+        return Q(**{field.ct_field: ContentType.objects.get_for_model(target), field.fk_field: target.pk})
+    return Q(**{name: target})
+
+
+class _Column(tables.Column):
+    def render(self, record: models.Model, bound_column: Any, table: Any) -> SafeString:
+        return cell(record, bound_column.name, link=bound_column.name == table.linked_column)
+
+
+def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
+    fields = fields_of(rows.model)
+    columns = []
+    for name in listing.columns:
+        field = fields.get(name)
+        sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)
+        options = {"orderable": sortable, "order_by": (name, "pk"), "accessor": "pk", "empty_values": ()}
+        columns.append((name, _Column(label_of(rows.model, name), **options)))
+    table = tables.Table(
+        listing.prepared(rows),
+        extra_columns=columns,
+        template_name="django_tables2/bootstrap5-responsive.html",
+        attrs={"class": "table table-sm table-hover"},
+    )
+    table.linked_column = listing.columns[0] if listing.links else None
+    return table
+
+
+def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None) -> forms.Form:
+    form = forms.Form(request.GET)
+    form.fields["q"] = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
+    for name, field in fields_of(rows.model).items():
+        label = label_of(rows.model, name)
+        if field.is_relation:
+            # Other pages link here with any relation as the filter.
+            if choices and (name in listing.filters or name in request.GET) and (among := choices(rows.model, name)):
+                form.fields[name] = RowField(among, label=label, required=False)
+        elif name in listing.filters:
+            used = rows.order_by(name).values_list(name, flat=True).distinct()[:_MOST_FILTER_VALUES]
+            options = field.choices or [
+                (value, value) for value in dict.fromkeys([*used, request.GET.get(name)]) if value
+            ]
+            form.fields[name] = forms.CharField(
+                label=label, required=False, widget=forms.Select(choices=[("", "Any"), *options])
+            )
+    return form
+
+
+def list_page(
+    request: ProjectRequest,
+    listing: Listing,
+    rows: QuerySet[Any],
+    *,
+    title: str,
+    choices: Choices | None = None,
+    template: str = "portal/list.html",
+    **context: Any,
+) -> HttpResponse:
+    form = _filter_form(request, listing, rows, choices)
+    if not form.is_valid():
+        rows = rows.none()
+    for name, value in form.cleaned_data.items():
+        if name == "q":
+            rows = listing.searched(rows, value)
+        elif value:
+            rows = rows.filter(referring(rows.model, name, value))
+    table = _table(listing, rows)
+    exporting = request.GET.get("export") == "xlsx"
+    tables.RequestConfig(request, paginate=False).configure(table)
+    if exporting:
+        return _export(listing, table, title)
+    page = request.GET.get("page", "")
+    table.paginate(per_page=PAGE_SIZE)
+    table.page = table.paginator.get_page(page)
+    is_filtered = bool(form.errors) or any(form.cleaned_data.values())
+    return render(
+        request, template, {"title": title, "form": form, "table": table, "is_filtered": is_filtered, **context}
+    )
+
+
+def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:
+    rows = table.data.data
+
+    def value(row: models.Model, name: str) -> str | float:
+        return number if isinstance(number := getattr(row, name, None), float) else shown_text(row, name)
+
+    headers = [label_of(rows.model, name) for name in listing.columns]
+    return table_response(title, headers, ([value(row, n) for n in listing.columns] for row in rows.iterator(2000)))
+
+
+def table_response(title: str, headers: list[str], rows: Iterable[list[str | float]]) -> HttpResponse:
+    write_table(out := io.BytesIO(), headers, rows)
+    disposition = f'attachment; filename="{slugify(title)}.xlsx"'
+    return HttpResponse(out.getvalue(), XLSX, headers={"Content-Disposition": disposition})

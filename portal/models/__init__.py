@@ -1,0 +1,6 @@
+from portal.models.accounts import Company, User
+from portal.models.log import LogEntry
+from portal.models.projects import Invitation, Membership, Project, ProjectModel, Walled
+from portal.models.tasks import Task
+
+__all__ = ["Company", "Invitation", "LogEntry", "Membership", "Project", "ProjectModel", "Task", "User", "Walled"]

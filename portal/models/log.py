@@ -1,0 +1,42 @@
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+from django.utils import timezone
+
+from portal.generic.display import Shown
+from portal.models.accounts import User
+from portal.models.projects import Walled
+
+
+class LogEntry(Walled):
+    """One act in a project. With no side, all who may read its subject see it."""
+
+    at = models.DateTimeField("time", default=timezone.now)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    who = models.TextField()
+    action = models.CharField(max_length=60)
+    """Namespaced, as in `component.changed`."""
+    subject_type = models.ForeignKey(ContentType, models.PROTECT, related_name="+")
+    subject_id = models.BigIntegerField()
+    subject = GenericForeignKey("subject_type", "subject_id")
+    label = models.TextField("record")
+    changes = models.JSONField(default=list)
+    """Each is [field, old, new], as text."""
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name_plural = "log entries"
+        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.verb}"
+
+    @property
+    def verb(self) -> str:
+        return self.action.partition(".")[2].replace("_", " ")
+
+    def show_action(self) -> list[Shown]:
+        return [Shown(f"{ContentType.objects.get_for_id(self.subject_type_id).name} {self.verb}".capitalize())]
+
+    def show_changes(self) -> list[Shown]:
+        return [Shown(f"{name}: {old} → {new}" if old else f"{name}: {new}") for name, old, new in self.changes]

@@ -1,0 +1,98 @@
+import uuid
+from typing import ClassVar, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django_scopes import ScopedManager, get_scope
+
+from portal.models.accounts import Company, User
+from portal.roles import Role, Side
+
+
+class Project(models.Model):
+    """The tenant."""
+
+    name = models.CharField(max_length=200)
+    slug = models.SlugField("short name", max_length=60, unique=True)
+    uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("project_home", args=[self.slug])
+
+
+class ProjectModel(models.Model):
+    """A row of one project's data. Its manager raises unless a project is in scope."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="+", editable=False)
+
+    objects: ClassVar[models.Manager[Self]] = ScopedManager(project="project")
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return self.url("detail")
+
+    def url(self, page: str) -> str:
+        current = get_scope().get("project")
+        # The project in scope saves a query for each row of a list.
+        project = current if getattr(current, "pk", None) == self.project_id else self.project
+        return reverse(f"{self._meta.model_name}_{page}", args=[project.slug, self.pk])
+
+
+class Walled(ProjectModel):
+    """A row that starts out on one side of the project. `Actor.own_side` finds those that an actor may see."""
+
+    side = models.CharField(max_length=20, choices=Side, blank=True, editable=False)
+    company = models.ForeignKey(Company, models.PROTECT, null=True, related_name="+", editable=False)
+
+    class Meta:
+        abstract = True
+
+
+class Seat(ProjectModel):
+    """A place in a project, held or offered."""
+
+    company = models.ForeignKey(Company, models.PROTECT, related_name="+")
+    roles = models.JSONField(default=list)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def role_names(self) -> str:
+        return ", ".join(str(role.label) for role in Role if role in self.roles)
+
+
+class Membership(Seat):
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    ended_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["company__name", "user__email"]
+        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_membership_each")]
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Invitation(Seat):
+    email = models.EmailField("e-mail")
+    token_hash = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["email"]
+
+    def __str__(self) -> str:
+        return self.email

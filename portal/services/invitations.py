@@ -1,0 +1,71 @@
+"""Invitations: the only way to an account, and to a place in a project."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Invitation, Membership, User
+from portal.roles import ADMINS, Role, Side
+from portal.scoping import across_projects, in_project
+from portal.services.projects import company_named, seat
+
+
+def hash_token(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def open_invitations() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(closed_at=None, expires_at__gt=timezone.now())
+
+
+def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple[Invitation, str]:
+    """Returns the invitation and its token, which is stored only as a hash. An earlier one stops working."""
+    email, token = email.strip().lower(), secrets.token_urlsafe(32)
+    with actor.writing(ADMINS):
+        if Membership.objects.filter(user__email=email, ended_at=None).exists():
+            raise Refused(f"{email} is already a member. Change their roles instead.")
+        open_invitations().filter(email=email).update(closed_at=timezone.now())
+        invitation = Invitation.objects.create(
+            project=actor.project,
+            email=email,
+            company=company_named(company),
+            roles=[Role(role).value for role in roles],
+            token_hash=hash_token(token),
+            expires_at=timezone.now() + timedelta(days=settings.INVITATION_DAYS),
+        )
+        audit.log(actor, "sent", invitation, [("roles", "", invitation.role_names)], side=Side.ADMIN)
+    return invitation, token
+
+
+def revoke_invitation(*, actor: Actor, invitation: Invitation) -> None:
+    with actor.writing(ADMINS):
+        if open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
+            audit.log(actor, "revoked", invitation, side=Side.ADMIN)
+
+
+def find_invitation(token: str) -> Invitation | None:
+    with across_projects():
+        return open_invitations().select_related("project", "company").filter(token_hash=hash_token(token)).first()
+
+
+def accept_invitation(*, invitation: Invitation, user: User | None, name: str = "", password: str = "") -> User:
+    """Join as the signed-in user, or make the account. An invitation never opens an account that exists."""
+    with in_project(invitation.project), transaction.atomic():
+        if not open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
+            raise Refused("This invitation is no longer open. Ask for a new one.")
+        if user != User.objects.filter(email__iexact=invitation.email).first():
+            raise PermissionDenied(f"This invitation is for {invitation.email}. Sign in with that address.")
+        user = user or User.objects.create_user(invitation.email, password, name=name)
+        membership = seat(invitation.project, user, invitation.company, invitation.roles)
+        actor = Actor(invitation.project, frozenset(), user, membership)
+        audit.log(actor, "joined", membership, [("roles", "", membership.role_names)], side=Side.ADMIN)
+    return user

@@ -1,0 +1,90 @@
+"""Projects and their members."""
+
+from collections.abc import Iterable
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Company, Membership, Project, User
+from portal.roles import ADMINS, Role, Side
+from portal.scoping import in_project
+
+
+def company_named(name: str) -> Company:
+    name = " ".join(name.split())
+    return Company.objects.filter(name__iexact=name).first() or Company.objects.get_or_create(name=name)[0]
+
+
+def check_new_project(project: Project) -> None:
+    try:
+        project.full_clean(validate_unique=False)
+    except ValidationError as error:
+        raise Refused(f"“{project.slug}” cannot name a project: {' '.join(error.messages)}") from error
+
+
+def create_project(*, user: User | None, project: Project, company: str = "") -> Actor:
+    """Save a new project, with the user as its admin. With no user it is the operator at the shell."""
+    if user and not user.may_create_projects:
+        raise PermissionDenied("Your account may not create projects. Ask the portal's operator.")
+    check_new_project(project)
+    try:
+        with transaction.atomic():
+            project.save()
+            with in_project(project):
+                if user:
+                    seat(project, user, company_named(company), [Role.ADMIN])
+                actor = (user and Actor.of(user, project)) or Actor.at_shell(project)
+                audit.log(actor, "created", project)
+    except IntegrityError as error:
+        raise Refused(f"The short name “{project.slug}” is taken. Choose another.") from error
+    return actor
+
+
+def rename_project(*, actor: Actor, name: str) -> None:
+    with actor.writing(ADMINS):
+        project = Project.objects.get(pk=actor.project.pk)
+        if name != project.name:
+            audit.log(actor, "changed", project, [("name", project.name, name)])
+            Project.objects.filter(pk=project.pk).update(name=name)
+
+
+def seat(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:
+    """Make the user a member, again if they once were. The caller has checked the right."""
+    values = {"company": company, "roles": [role.value for role in Role if role in set(roles)], "ended_at": None}
+    return Membership.objects.update_or_create(project=project, user=user, defaults=values)[0]
+
+
+def change_member(*, actor: Actor, membership_id: int, company: str, roles: list[str]) -> None:
+    with actor.writing(ADMINS):
+        old = _current(membership_id)
+        if Role.ADMIN not in roles:
+            _keep_an_admin(old)
+        new = seat(actor.project, old.user, company_named(company), roles)
+        changes = [("company", str(old.company), str(new.company)), ("roles", old.role_names, new.role_names)]
+        if changes := [change for change in changes if change[1] != change[2]]:
+            audit.log(actor, "changed", new, changes, side=Side.ADMIN)
+
+
+def remove_member(*, actor: Actor, membership_id: int) -> None:
+    with actor.writing(ADMINS):
+        membership = _current(membership_id)
+        _keep_an_admin(membership)
+        membership.ended_at = timezone.now()
+        membership.save()
+        audit.log(actor, "removed", membership, [("roles", membership.role_names, "")], side=Side.ADMIN)
+
+
+def _current(membership_id: int) -> Membership:
+    if membership := Membership.objects.filter(pk=membership_id, ended_at=None).first():
+        return membership
+    raise Refused("This person is no longer a member.")
+
+
+def _keep_an_admin(leaving: Membership) -> None:
+    others = Membership.objects.filter(ended_at=None, user__is_active=True).exclude(pk=leaving.pk)
+    if Role.ADMIN in leaving.roles and not any(Role.ADMIN in other.roles for other in others):
+        raise Refused(f"{leaving} is the project's only admin. Make someone else an admin first.")

@@ -1,0 +1,45 @@
+"""The one way that cells are written, so that text is never taken for a formula or a link."""
+
+from collections.abc import Iterable, Sequence
+from typing import IO
+
+import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+MAX_CELL_LENGTH = 32_767
+
+
+class _ExactFloat(float):
+    # XlsxWriter formats to 16 digits, and a double can need 17.
+    def __format__(self, spec: str) -> str:
+        return float.__repr__(self).removesuffix(".0").upper()
+
+
+def new_workbook(out: IO[bytes]) -> xlsxwriter.Workbook:
+    return xlsxwriter.Workbook(out, {"use_zip64": True})
+
+
+def write_cell(sheet: Worksheet, row: int, column: int, value: str | float, style: Format | None = None) -> None:
+    if not isinstance(value, str):
+        sheet.write_number(row, column, _ExactFloat(value), style)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would copy text of this shape into the file as markup.
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
+    else:
+        sheet.write_string(row, column, value, style)
+
+
+def write_table(out: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    """Write one sheet with a frozen header."""
+    with new_workbook(out) as book:
+        sheet = book.add_worksheet()
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, len(headers) - 1, 28)
+        bold = book.add_format({"bold": True})
+        for column, header in enumerate(headers):
+            write_cell(sheet, 0, column, header, bold)
+        for number, row in enumerate(rows, start=1):
+            for column, value in enumerate(row):
+                if value != "":
+                    write_cell(sheet, number, column, value)

@@ -1,0 +1,17 @@
+// Turns each select that names a source into a search-as-you-type box.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const select of document.querySelectorAll("select[data-choices]")) {
+    new TomSelect(select, {
+      plugins: select.multiple ? ["remove_button"] : ["clear_button"],
+      placeholder: "Type to search",
+      preload: "focus",
+      loadThrottle: 150,
+      load(query, done) {
+        fetch(`${select.dataset.choices}&q=${encodeURIComponent(query)}`)
+          .then((response) => response.json())
+          .then((body) => done(body.choices))
+          .catch(() => done());
+      },
+    });
+  }
+});

@@ -1,0 +1,41 @@
+"""Tags that every template has."""
+
+from typing import Any
+
+from django import template
+from django.db import models
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.text import Truncator
+
+from portal.generic.display import Shown, show, text_of
+from portal.scoping import project_url
+
+register = template.Library()
+register.simple_tag(project_url)
+register.filter("text", text_of)
+
+_CELL_PIECES = 4
+_CELL_LENGTH = 140
+
+
+@register.filter
+def pieces(shown: list[Shown]) -> SafeString:
+    return format_html_join(", ", "{}", ((_piece(piece),) for piece in shown))
+
+
+def _piece(piece: Shown) -> Any:
+    if piece.as_imported:
+        return format_html('<span class="as-imported">{} <small>(as imported)</small></span>', piece.text)
+    return format_html('<a href="{}">{}</a>', piece.url, piece.text) if piece.url else piece.text
+
+
+@register.simple_tag
+def cell(row: models.Model, name: str, link: bool = False) -> SafeString:
+    """A field, cut to fit a table. With `link`, it leads to the row's own page."""
+    shown = show(row, name)
+    if link:
+        shown = [Shown(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]
+    short = [Shown(Truncator(p.text).chars(_CELL_LENGTH), p.url, p.as_imported) for p in shown[:_CELL_PIECES]]
+    more = len(shown) - len(short)
+    return pieces(short + [Shown(f"and {more:,} more")] * bool(more))

@@ -1,0 +1,27 @@
+from django.conf import settings
+from django.contrib import admin
+from django.urls import include, path
+
+from portal.roles import ADMINS, TEAM
+from portal.routes import route
+from portal.views import projects, team
+
+project_patterns = [
+    route("settings/", projects.project_settings, "project_settings", form=ADMINS),
+    route("log/", projects.project_log, "project_log", get=TEAM),
+    route("team/", team.team, "team", get=ADMINS),
+    route("team/invite/", team.invite, "invitation_add", form=ADMINS),
+    route("team/invitations/<int:pk>/revoke/", team.revoke, "invitation_revoke", post=ADMINS),
+    route("team/<int:pk>/", team.edit_member, "membership_edit", form=ADMINS),
+    route("team/<int:pk>/remove/", team.remove_member, "membership_remove", form=ADMINS),
+    *(path("", include(urlconf)) for urlconf in settings.PROJECT_URLCONFS),
+]
+
+urlpatterns = [
+    path("", projects.project_list, name="project_list"),
+    path("projects/new/", projects.project_add, name="project_add"),
+    path("invitations/<slug:token>/", team.accept, name="invitation_accept"),
+    path("accounts/", include("portal.account_urls")),
+    path("admin/", admin.site.urls),
+    path("p/<slug:project>/", include(project_patterns)),
+]

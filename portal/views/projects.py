@@ -1,0 +1,81 @@
+"""The list of one's projects, and a project's settings and log."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.text import slugify
+from django.views.decorators.http import require_http_methods, require_safe
+
+from portal import audit
+from portal.actors import memberships_of, projects_of
+from portal.generic.forms import form_page
+from portal.generic.lists import Listing, list_page
+from portal.models import Project
+from portal.routes import ProjectRequest, UserRequest
+from portal.services.projects import create_project, rename_project
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(label="Project name", max_length=200)
+
+
+class ProjectForm(NameForm):
+    slug = forms.SlugField(
+        label="Short name",
+        max_length=60,
+        required=False,
+        help_text="Used in addresses and commands. Leave it blank to make one from the name.",
+    )
+    company = forms.CharField(label="Your company", max_length=200)
+
+
+@require_safe
+def project_list(request: UserRequest) -> HttpResponse:
+    seats = {membership.project_id: membership for membership in memberships_of(request.user)}
+    rows = [(project, seats.get(project.pk)) for project in projects_of(request.user)]
+    return render(request, "portal/project_list.html", {"rows": rows})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def project_add(request: UserRequest) -> HttpResponse:
+    if not request.user.may_create_projects:
+        return render(request, "403.html", {"exception": "Your account may not create projects."}, status=403)
+
+    def save(form: forms.Form) -> HttpResponse:
+        values = form.cleaned_data
+        project = Project(name=values["name"], slug=values["slug"] or _free_slug(values["name"]))
+        create_project(user=request.user, project=project, company=values["company"])
+        return redirect(project)
+
+    companies = [membership.company.name for membership in memberships_of(request.user)]
+    initial = {"company": companies[-1]} if companies else {}
+    return form_page(request, ProjectForm, save, title="New project", submit="Create project", initial=initial)
+
+
+def _free_slug(name: str) -> str:
+    slug = stem = slugify(name)[:50] or "project"
+    number = 1
+    while Project.objects.filter(slug=slug).exists():
+        number += 1
+        slug = f"{stem}-{number}"
+    return slug
+
+
+def project_settings(request: ProjectRequest) -> HttpResponse:
+    def save(form: forms.Form) -> HttpResponse:
+        rename_project(actor=request.actor, name=form.cleaned_data["name"])
+        messages.success(request, "Saved.")
+        return redirect(request.path)
+
+    return form_page(request, NameForm, save, title="Project", initial={"name": request.actor.project.name})
+
+
+def project_log(request: ProjectRequest) -> HttpResponse:
+    listing = Listing(
+        columns=("at", "who", "action", "label", "changes"),
+        search=("who", "label", "action"),
+        filters=("who", "action"),
+        links=False,
+    )
+    return list_page(request, listing, audit.entries_for(request.actor), title="Audit log")

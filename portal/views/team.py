@@ -1,0 +1,125 @@
+"""Members and invitations."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import login, password_validation
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
+
+from portal import mail
+from portal.generic.forms import SuggestingInput, form_page
+from portal.models import Membership, User
+from portal.roles import Role
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+from portal.services import invitations, projects
+
+
+class MemberForm(forms.Form):
+    company = forms.CharField(max_length=200)
+    roles = forms.MultipleChoiceField(choices=Role.choices, widget=forms.CheckboxSelectMultiple)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        companies = Membership.objects.order_by("company__name").values_list("company__name", flat=True).distinct()
+        self.fields["company"].widget = SuggestingInput(companies)
+
+
+class InvitationForm(MemberForm):
+    email = forms.EmailField(label="E-mail", max_length=254)
+    field_order = ["email"]
+
+
+class AccountForm(forms.Form):
+    name = forms.CharField(label="Your name", max_length=200)
+    password = forms.CharField(
+        label="Choose a password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        validators=[password_validation.validate_password],
+        help_text="At least 10 characters.",
+    )
+
+
+def team(request: ProjectRequest) -> HttpResponse:
+    context = {
+        "members": Membership.objects.filter(ended_at=None).select_related("user", "company"),
+        "invitations": invitations.open_invitations().select_related("company"),
+    }
+    return render(request, "portal/team.html", context)
+
+
+def invite(request: ProjectRequest) -> HttpResponse:
+    def save(form: forms.Form) -> HttpResponse:
+        invitation, token = invitations.invite(actor=request.actor, **form.cleaned_data)
+        link = mail.absolute_url(request, reverse("invitation_accept", args=[token]))
+        context = {"invitation": invitation, "link": link, "inviter": request.actor}
+        if not mail.send(invitation.email, f"Join {invitation.project}", "portal/invitation.txt", context):
+            return render(request, "portal/invitation_link.html", context)
+        messages.success(request, f"The invitation was sent to {invitation.email}.")
+        return redirect(project_url("team"))
+
+    return form_page(request, InvitationForm, save, title="Invite someone", submit="Invite", back=project_url("team"))
+
+
+def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
+    invitation = get_object_or_404(invitations.open_invitations(), pk=pk)
+    invitations.revoke_invitation(actor=request.actor, invitation=invitation)
+    messages.success(request, f"The invitation for {invitation} no longer works.")
+    return redirect(project_url("team"))
+
+
+def edit_member(request: ProjectRequest, pk: int) -> HttpResponse:
+    member = get_object_or_404(Membership, pk=pk, ended_at=None)
+
+    def save(form: forms.Form) -> HttpResponse:
+        projects.change_member(actor=request.actor, membership_id=pk, **form.cleaned_data)
+        still_admin = member.user != request.user or Role.ADMIN in form.cleaned_data["roles"]
+        return redirect(project_url("team" if still_admin else "project_home"))
+
+    initial = {"company": member.company.name, "roles": member.roles}
+    return form_page(request, MemberForm, save, title=str(member), initial=initial, back=project_url("team"))
+
+
+def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:
+    member = get_object_or_404(Membership, pk=pk, ended_at=None)
+
+    def save(form: forms.Form) -> HttpResponse:
+        projects.remove_member(actor=request.actor, membership_id=pk)
+        return redirect("project_list" if member.user == request.user else project_url("team"))
+
+    lead = "They lose access at once. What they did stays in the project, under their name."
+    return form_page(
+        request, forms.Form, save, title=f"Remove {member}", lead=lead, submit="Remove", back=project_url("team")
+    )
+
+
+@login_not_required
+@require_http_methods(["GET", "HEAD", "POST"])
+def accept(request: HttpRequest, token: str) -> HttpResponse:
+    invitation = invitations.find_invitation(token)
+    if invitation is None:
+        reason = "This invitation has expired, or was used or revoked. Ask the project's admin for a new one."
+        return render(request, "portal/refused.html", {"reason": reason}, status=404)
+    user = request.user if isinstance(request.user, User) else None
+    if user and user.email.lower() != invitation.email:
+        raise PermissionDenied("This invitation is for another address. Sign out, then open the link again.")
+    if not user and User.objects.filter(email__iexact=invitation.email).exists():
+        return redirect_to_login(request.path)
+
+    def save(form: forms.Form) -> HttpResponse:
+        joined = invitations.accept_invitation(invitation=invitation, user=user, **form.cleaned_data)
+        if not user:
+            login(request, joined)
+        return redirect(invitation.project)
+
+    lead = f"{invitation.email} is invited for {invitation.company}, as: {invitation.role_names}."
+    form_class = forms.Form if user else AccountForm
+    return form_page(request, form_class, save, title=f"Join {invitation.project}", lead=lead, submit="Join")
