@@ -11,7 +11,18 @@ from portal.admin import ProjectDataAdmin
 class VersionAdmin(ProjectDataAdmin):
     list_display = ["filename", "project", "document", "number", "state", "size"]
     list_select_related = ["project", "document"]
-    fields = [*list_display, "sha256", "issued_by", "issued_at", "published_at"]
+    fields = [
+        "filename",
+        "project",
+        "document",
+        "number",
+        "state",
+        "size",
+        "sha256",
+        "issued_by",
+        "issued_at",
+        "published_at",
+    ]
     search_fields = ["filename", "sha256"]
 
     def visible(self, actor: Actor) -> QuerySet[Version]:

@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.template.response import TemplateResponse
 
 from handover.schema import data_fields, visible
@@ -37,8 +37,7 @@ class RecordAdmin(ProjectDataAdmin):
     ) -> HttpResponse:
         """Work within the one project that the row is in, or is to be in."""
         if object_id:
-            if not (record := self.get_object(request, object_id)):
-                raise Http404
+            record = self.get_object(request, object_id)
             project = record.project
             pages = {"In the portal": "detail", "History": "history", "Withdraw": "withdraw"}
             extra_context = {"portal_links": [(label, record.url(page)) for label, page in pages.items()]}
@@ -74,7 +73,7 @@ class RecordAdmin(ProjectDataAdmin):
 
         return AdminForm
 
-    def get_fields(self, request: Any, obj: Any = None) -> list[str]:
+    def get_fields(self, request: Any, obj: Any = None) -> list[Any]:
         return list(self.get_form(request, obj)().fields)
 
     def save_form(self, request: Any, form: Any, change: bool) -> Any:

@@ -38,7 +38,7 @@ class Actor:
             membership = Membership.objects.filter(user=user, ended_at=None).select_related("company").first()
         if user.is_superuser:
             return cls(project, EVERYONE, user, membership, is_operator=True)
-        return membership and cls(project, frozenset(map(Role, membership.roles)), user, membership)
+        return cls(project, frozenset(map(Role, membership.roles)), user, membership) if membership else None
 
     @property
     def company(self) -> Company | None:

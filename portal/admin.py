@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q, QuerySet
+from django.http import Http404
 from django.urls import URLPattern
 
 from portal import audit
@@ -24,6 +25,11 @@ class BaseAdmin(admin.ModelAdmin[Any]):
 
     def get_urls(self) -> list[URLPattern]:
         return [url for url in super().get_urls() if url.name and url.name.rpartition("_")[2] in self.pages]
+
+    def get_object(self, request: Any, object_id: str, from_field: str | None = None) -> Any:
+        if found := super().get_object(request, object_id, from_field):
+            return found
+        raise Http404
 
     def has_module_permission(self, request: Any) -> bool:
         return self.has_view_permission(request)
@@ -50,8 +56,7 @@ class OperatorAdmin(BaseAdmin):
 
 @admin.register(User)
 class UserAdmin(OperatorAdmin):
-    list_display = ["email", "name", "is_active", "creates_projects", "is_superuser", "last_login"]
-    fields = list_display
+    list_display = fields = ("email", "name", "is_active", "creates_projects", "is_superuser", "last_login")
     readonly_fields = ["email", "last_login"]
     search_fields = ["email", "name"]
 
@@ -74,7 +79,7 @@ class ProjectFilter(admin.SimpleListFilter):
 class ProjectDataAdmin(BaseAdmin):
     """Shows an admin the rows of their own projects that they may see there: the walls hold here too."""
 
-    list_filter: Any = [ProjectFilter]
+    list_filter = [ProjectFilter]
     list_select_related = ["project"]
     change_form_template = "admin/project_data_form.html"
 
@@ -101,7 +106,7 @@ class ProjectDataAdmin(BaseAdmin):
 @admin.register(LogEntry)
 class LogEntryAdmin(ProjectDataAdmin):
     list_display = ["at", "project", "who", "action", "label"]
-    fields = [*list_display, "changes"]
+    fields = ["at", "project", "who", "action", "label", "changes"]
     search_fields = ["who", "label"]
 
     def visible(self, actor: Actor) -> QuerySet[Any]:

@@ -1,12 +1,12 @@
 from django.conf import settings
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from portal.roles import ADMINS, TEAM
 from portal.routes import route
 from portal.views import projects, team
 
-project_patterns = [
+project_patterns: list[URLPattern | URLResolver] = [
     route("settings/", projects.project_settings, "project_settings", form=ADMINS),
     route("log/", projects.project_log, "project_log", get=TEAM),
     route("team/", team.team, "team", get=ADMINS),

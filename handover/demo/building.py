@@ -63,8 +63,9 @@ class _Builder:
         self.firms: dict[str, Record] = {}
 
     def add(self, kind: str, /, **values: Value) -> Record:
-        record = self.dataset.add(kind, created_on=_CREATED, **values)
-        record.values["created_by"] = self.firms.get("designer", record)
+        record = self.dataset.add(kind, **values)
+        if record.anchor is record:
+            record.values |= {"created_by": self.firms.get("designer", record), "created_on": _CREATED}
         return record
 
 

@@ -16,6 +16,8 @@ Severity: TypeAlias = Literal["error", "warning", "note"]
 # In `Record.raw`, parts a sheet's name from a row's, and one dangling name in a list from the next.
 SHEET_SEPARATOR = "\t"
 LIST_SEPARATOR = "\n"
+# After a list's field name in `Record.raw`: the cell as written, which holds while the list has the same members.
+SPELLING = ".spelling"
 
 
 @dataclass(frozen=True)

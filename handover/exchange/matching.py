@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 
 from handover.exchange.dataset import Dataset, Record
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import KINDS, PROVENANCE
 from handover.exchange.references import key_of, key_part
 from handover.exchange.tables.values import fold
 
@@ -50,17 +50,20 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
 def match(existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record]) -> dict[Record, Record]:
     """Map incoming records to existing ones: by external id, then by key; twins by content, then by order."""
     matches = dict(given)
+    parts = {part.anchor: part for part in (*existing, *incoming) if part.anchor is not part}
     for kind in KINDS:
         # A withdrawn record is matched too, or the next import would bring it back.
         for withdrawn in (False, True):
             taken = set(matches.values())
             old = [record for record in existing[kind] if record.withdrawn == withdrawn and record not in taken]
             if old:
-                _match_kind(old, incoming[kind], source, matches)
+                _match_kind(old, incoming[kind], source, matches, parts)
     return matches
 
 
-def _match_kind(old: list[Record], new: list[Record], source: str, matches: dict[Record, Record]) -> None:
+def _match_kind(
+    old: list[Record], new: list[Record], source: str, matches: dict[Record, Record], parts: dict[Record, Record]
+) -> None:
     kind = KINDS[old[0].kind]
     taken: set[Record] = set()
 
@@ -82,15 +85,17 @@ def _match_kind(old: list[Record], new: list[Record], source: str, matches: dict
 
     def known_ids(record: Record) -> set[Hashable]:
         ids = {known for origin, known in record.sources if origin == source or len(known) >= _GLOBAL_ID_LENGTH}
-        return set(ids | {_global_id(record)}) - {""}
+        return set(filter(None, [*ids, _global_id(record)]))
 
     def key(record: Record) -> Hashable:
         # Names can repeat, so a part goes with its very owner.
         return matches.get(record.anchor, record.anchor) if kind.owner else key_of(record, matches)
 
     def content(record: Record) -> Hashable:
-        names = sorted((record.values.keys() | record.raw.keys()) - {"facility"})
-        return key(record), *(_comparable(record, name, matches) for name in names), *sorted(record.extra.items())
+        return key(record), _cells(record, matches)
+
+    def whole_row(record: Record) -> Hashable:
+        return content(record), record in parts and _cells(parts[record], matches)
 
     if kind.is_thing:
         for befores, afters in groups(known_ids, external_id):
@@ -99,13 +104,20 @@ def _match_kind(old: list[Record], new: list[Record], source: str, matches: dict
     for befores, afters in groups(lambda record: {key(record)}, key):
         if len(befores) == len(afters) == 1:
             pair(befores[0], afters[0])
-    for told_by in (content, lambda record: (key(record), record.name), key):
+    for told_by in (whole_row, content, lambda record: (key(record), record.name), key):
         for befores, afters in groups(lambda record, by=told_by: {by(record)}, told_by):  # type: ignore[misc]
             for before, after in zip(befores, afters, strict=False):
                 pair(before, after)
 
 
 _Groups = Iterator[tuple[list[Record], list[Record]]]
+
+
+def _cells(record: Record, matches: dict[Record, Record]) -> Hashable:
+    # A part has no author of its own in a file, and a file's rows do not name their facility.
+    unstated = {"facility", *(PROVENANCE if record.anchor is not record else ())}
+    names = sorted((record.values.keys() | record.raw.keys()) - unstated)
+    return *(_comparable(record, name, matches) for name in names), *sorted(record.extra.items())
 
 
 def _comparable(record: Record, name: str, matches: dict[Record, Record]) -> Hashable:

@@ -133,6 +133,9 @@ class _Merge:
     def create(self, target: Record, record: Record, home: Record | None) -> None:
         for name in record.values | record.raw:
             _put(target, name, *self.carried(record, name))
+        if record.anchor is not record:
+            for name in ("created_by", "created_on"):
+                _put(target, name, *self.carried(record.anchor, name))
         if home and record.kind not in ("contact", "facility"):
             target.values.setdefault("facility", home)
         target.extra, target.content = dict(record.extra), record.content

@@ -3,7 +3,16 @@
 from collections import defaultdict
 from functools import cache
 
-from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Dataset, Finding, Mention, Record, Severity
+from handover.exchange.dataset import (
+    LIST_SEPARATOR,
+    SHEET_SEPARATOR,
+    SPELLING,
+    Dataset,
+    Finding,
+    Mention,
+    Record,
+    Severity,
+)
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import fold, known_text
 
@@ -74,13 +83,28 @@ def _link_list(dataset: Dataset, record: Record, mention: Mention, index: _Names
             members.append(target)
         else:
             members.append(dangling := " ".join(text.split()))
-            before = record.raw.get(mention.field)
-            record.raw[mention.field] = f"{before}{LIST_SEPARATOR}{dangling}" if before else dangling
-    if mention.field == KINDS[record.kind].members:
+            record.raw[mention.field] = LIST_SEPARATOR.join([*dangling_in(record, mention.field), dangling])
+    if mention.field != KINDS[record.kind].members:
+        if "," in mention.text and mention.text != list_text(record, mention.field):
+            record.raw[mention.field + SPELLING] = mention.text
+            record.placeholders += (mention.field + SPELLING,)
+    else:
         for member in members or ([""] if mention.cells else []):
             rows = record.member_rows.setdefault(member, [])
             if dict(mention.cells) not in rows:
                 rows.append(dict(mention.cells))
+
+
+def dangling_in(record: Record, name: str) -> list[str]:
+    return record.raw[name].split(LIST_SEPARATOR) if name in record.raw else []
+
+
+def list_text(record: Record, name: str) -> str:
+    """A list as one cell."""
+    names = [member.name for member in dict.fromkeys(record.many(name))] + dangling_in(record, name)
+    text, written = ", ".join(names), record.raw.get(name + SPELLING, "")
+    listed, spelled = ({piece.strip() for piece in each.split(",")} - {""} for each in (text, written))
+    return written if listed == spelled else text
 
 
 def _tidy_lists(record: Record) -> None:
@@ -88,7 +112,7 @@ def _tidy_lists(record: Record) -> None:
         if name in record.values:
             record.values[name] = list(dict.fromkeys(record.many(name)))
         if name in record.raw:
-            record.raw[name] = LIST_SEPARATOR.join(dict.fromkeys(record.raw[name].split(LIST_SEPARATOR)))
+            record.raw[name] = LIST_SEPARATOR.join(dict.fromkeys(dangling_in(record, name)))
     record.member_rows = {member: rows for member, rows in record.member_rows.items() if any(rows)}
 
 

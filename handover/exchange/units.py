@@ -17,7 +17,7 @@ _METRES = {
     "foot": 0.3048,
     "mile": 1609.344,
 }
-_MEASURES = {
+_MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
     "linear_units": {
         "floor": ("elevation", "height"),
         "space": ("usable_height",),

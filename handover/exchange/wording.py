@@ -3,8 +3,9 @@
 from datetime import date, datetime
 
 from handover.exchange.cobie.columns import COLUMN_OF
-from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Record
+from handover.exchange.dataset import SHEET_SEPARATOR, Record
 from handover.exchange.merge import Update
+from handover.exchange.references import list_text
 from handover.exchange.tables.values import cell_text
 
 
@@ -12,12 +13,18 @@ def field_text(record: Record, name: str) -> str:
     value = record.values.get(name)
     raw = record.raw.get(name, "").replace(SHEET_SEPARATOR, " ").strip()
     if isinstance(value, list):
-        return ", ".join([member.name for member in value] + (raw.split(LIST_SEPARATOR) if raw else []))
+        return list_text(record, name)
     if raw or value is None:
         return raw
     if isinstance(value, Record):
         return value.name
     return f"{value:%d-%b-%Y}" if isinstance(value, date) and not isinstance(value, datetime) else cell_text(value)
+
+
+def duration_text(length: float, unit: str) -> str:
+    unit = unit.lower()
+    is_plural = length != 1 and unit in ("minute", "hour", "day", "week", "month", "quarter", "year")
+    return f"{cell_text(length)} {unit}{'s' * is_plural}".strip()
 
 
 def describe_update(update: Update) -> list[tuple[str, str, str]]:

@@ -4,6 +4,7 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
 
 from handover.models.base import DescribedRecord, Group, NamedRecord, any_id, any_type, number, reference, text
+from handover.models.facility import Space
 
 
 class ProductType(DescribedRecord):
@@ -34,7 +35,7 @@ class Component(NamedRecord):
     """An asset: one occurrence of a type. A door is in two spaces."""
 
     product_type = reference("ProductType", "type", "components")
-    spaces = models.ManyToManyField("Space", "components", blank=True)
+    spaces = models.ManyToManyField(Space, "components", blank=True)
     description = text()
     bar_code = text()
     asset_identifier = text()

@@ -39,7 +39,7 @@ def any_id() -> "models.BigIntegerField[int | None, int | None]":
 class Record(ProjectModel):
     """A fact about the building. Fields are named as in `exchange.dataset.Record`, which explains the JSON ones."""
 
-    created_by = models.ForeignKey("Contact", models.PROTECT, "+", null=True, editable=False)
+    created_by = models.ForeignKey("handover.Contact", models.PROTECT, "+", null=True, editable=False)
     created_on = models.DateTimeField(null=True, editable=False)
     ext_system = text("authoring software")
     ext_object = text("external class")
@@ -49,7 +49,7 @@ class Record(ProjectModel):
     extra = models.JSONField(default=list, editable=False)
     """[header, text] pairs. PostgreSQL would reorder an object's keys."""
     sources = models.JSONField(default=list, editable=False)
-    imported_in = models.ForeignKey("Import", models.PROTECT, "+", null=True, editable=False)
+    imported_in = models.ForeignKey("handover.Import", models.PROTECT, "+", null=True, editable=False)
     source_row = models.PositiveIntegerField(null=True, editable=False)
     modified_at = models.DateTimeField(default=timezone.now, editable=False)
     withdrawn_at = models.DateTimeField(null=True, editable=False)
@@ -71,7 +71,7 @@ class Record(ProjectModel):
 
 
 class FacilityRecord(Record):
-    facility = reference("Facility")
+    facility = reference("handover.Facility")
     """None for a record that belongs to the whole project."""
 
     class Meta:

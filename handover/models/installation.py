@@ -3,8 +3,9 @@
 from django.db import models
 from django.db.models import Q
 
+from handover.exchange.wording import duration_text
 from handover.models.base import FacilityRecord, number, reference, text
-from portal.generic.display import Shown, text_of
+from portal.generic.display import Shown
 
 
 class Installation(FacilityRecord):
@@ -42,5 +43,5 @@ class Warranty(FacilityRecord):
 
     def show_warranty(self) -> list[Shown]:
         terms = [(name, getattr(self, f"{name}_duration")) for name in ("parts", "labour")]
-        known = [f"{name} {text_of(n)} {self.duration_unit}".strip() for name, n in terms if n is not None]
+        known = [f"{name} {duration_text(n, self.duration_unit)}" for name, n in terms if n is not None]
         return [Shown(", ".join(known).capitalize() or "Terms not given")]

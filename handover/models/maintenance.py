@@ -1,11 +1,13 @@
 from django.db import models
 
+from handover.models.assets import ProductType
 from handover.models.base import DescribedRecord, number, reference, text
+from handover.models.facility import Contact
 
 
 class Spare(DescribedRecord):
     product_type = reference("ProductType", "type", "spares")
-    suppliers = models.ManyToManyField("Contact", "+", blank=True)
+    suppliers = models.ManyToManyField(Contact, "+", blank=True)
     part_number = text()
     set_number = text()
 
@@ -17,7 +19,7 @@ class Resource(DescribedRecord):
 class Job(DescribedRecord):
     """One step of a maintenance job. The steps of a job share its name."""
 
-    product_types = models.ManyToManyField("ProductType", "jobs", blank=True, verbose_name="types")
+    product_types = models.ManyToManyField(ProductType, "jobs", blank=True, verbose_name="types")
     task_number = text("step")
     priors = text("steps before it")
     status = text()

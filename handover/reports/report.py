@@ -1,7 +1,7 @@
 """The handover report: a cover with contents, then each facility's assets, warranties and spares."""
 
 import io
-from typing import IO
+from typing import IO, Any
 
 from django.utils import timezone
 from pypdf import PdfWriter
@@ -23,7 +23,8 @@ def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progre
     ]
     common = {"project": project_name, "today": timezone.localdate()}
     total, done = sum(len(table.rows) for _, table in sections) or 1, 0
-    body, contents = PdfWriter(), []
+    body = PdfWriter()
+    contents: list[dict[str, Any]] = []
     for facility, table in sections:
         title = f"{table.title}: {facility}" if len(parts) > 1 else table.title
         contents.append({"title": title, "rows": len(table.rows), "page": len(body.pages) + 1})
@@ -38,7 +39,7 @@ def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progre
     cover = lay_out("reports/cover.html", common | {"facilities": facilities, "contents": contents})
     body.merge(0, io.BytesIO(cover.write_pdf()), import_outline=False)
     for entry in contents:
-        body.add_outline_item(str(entry["title"]), len(cover.pages) + int(str(entry["page"])) - 1)
+        body.add_outline_item(title=entry["title"], page_number=len(cover.pages) + entry["page"] - 1)
     body.add_metadata({"/Title": f"Handover report: {project_name}"})
     body.write(out)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from handover.exchange.dataset import Dataset, Record
-from handover.exchange.wording import field_text
+from handover.exchange.wording import duration_text, field_text
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,10 @@ def asset_register(dataset: Dataset) -> Table:
 
 
 def warranty_term(warranty: Record, name: str) -> str:
-    length, unit = said(warranty, f"{name}_duration"), warranty.text("duration_unit").lower()
-    if not isinstance(warranty.values.get(f"{name}_duration"), float):
-        return length
-    return f"{length} {unit}{'s' * (length != '1' and unit in ('day', 'week', 'month', 'quarter', 'year'))}".strip()
+    length = warranty.values.get(f"{name}_duration")
+    if isinstance(length, float):
+        return duration_text(length, warranty.text("duration_unit"))
+    return said(warranty, f"{name}_duration")
 
 
 def warranties(dataset: Dataset) -> Table:

@@ -78,7 +78,7 @@ def _list_fields(kind: str) -> dict[Any, str]:
 
 
 def _add_lists(records: list[Record], names: Iterable[str] | None = None) -> None:
-    rows = defaultdict(list)
+    rows: defaultdict[Any, list[Any]] = defaultdict(list)
     for record in records:
         for field, name in _list_fields(record.kind).items():
             through = field.remote_field.through
@@ -125,10 +125,11 @@ def _file_documents(actor: Actor, changes: Changes) -> None:
                 blob=Blob(content.sha256, content.size),
                 filename=content.filename,
                 document=document if document and visible_versions(actor).filter(document=document).exists() else None,
+                title=record.name,
                 publish=True,
                 logged=document is not None,
             ).document
-        DocumentLink.objects.filter(pk=record.pk).update(document=filed[key])
+        DocumentLink.objects.filter(pk__in=[record.pk]).update(document=filed[key])
 
 
 def unfiled(actor: Actor, files: list[Content]) -> list[Content]:

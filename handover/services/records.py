@@ -37,6 +37,8 @@ def save_record(
     """
     with actor.writing(EDITORS_OF[kind_of(model)]):
         record = _open(actor, model, pk, seen)
+        if pk and not (values or drop_imported):
+            return record
         fields = data_fields(model)
         names = list(dict.fromkeys([*values, *drop_imported]))
         before = {name: shown_text(record, name) if pk else "" for name in names}
@@ -61,8 +63,7 @@ def save_record(
             members.set([*rows, *members.exclude(withdrawn_at=None)])
         changes = [(label_of(model, name), old, shown_text(record, name)) for name, old in before.items()]
         changes = [change for change in changes if change[1] != change[2]]
-        if values or drop_imported or not pk:
-            audit.log(actor, "changed" if pk else "created", record, changes, side=wall_of(actor, record))
+        audit.log(actor, "changed" if pk else "created", record, changes, side=wall_of(actor, record))
     return record
 
 

@@ -18,7 +18,7 @@ from handover.schema import MODEL_OF, data_fields, kind_of
 def snapshot(*, with_withdrawn: bool = False) -> Dataset:
     """Nothing behind a wall is in it, so anyone who may read the project may have what is made from it."""
     dataset = Dataset()
-    rows: dict[str, list[dict[str, Any]]] = {}
+    rows: dict[str, list[Any]] = {}
     by_id: dict[tuple[str, int], Record] = {}
     for kind, model in MODEL_OF.items():
         found = model.objects.order_by("pk")

@@ -19,7 +19,7 @@ from portal.spreadsheet import MAX_CELL_LENGTH
 
 _DROP = "drop_"
 _LONG_TEXTS = {"description", "project_description", "mitigation"}
-_LEADING = ("facility", "name", "email", "subject", "product_type", "component", "upload", "document")
+_LEADING = ("facility", "name", "email", "subject", "product_type", "spaces", "component", "upload", "document")
 
 
 class _Text(forms.CharField):

@@ -1,12 +1,13 @@
 """The menu, which follows the process and shows only what the actor may open."""
 
+from functools import cache
 from typing import Any
 
 from django.http import HttpRequest
 from django.urls import resolve, reverse
 
 from handover.views.kinds import PAGES
-from portal.scoping import project_url
+from portal.roles import Roles
 
 
 def _kinds(names: str) -> list[tuple[str, str]]:
@@ -25,15 +26,23 @@ SECTIONS = {
 }
 
 
+@cache
+def _page(name: str) -> tuple[str, Roles]:
+    """A page's path below a project's home, and who may open it."""
+    url, home = (reverse(each, args=["any"]) for each in (name, "project_home"))
+    return url.removeprefix(home), resolve(url).func.roles_by_method["GET"]  # type: ignore[attr-defined]
+
+
 def navigation(request: HttpRequest) -> dict[str, Any]:
     if not (actor := getattr(request, "actor", None)):
         return {}
-    sections = []
+    sections, home = [], actor.project.get_absolute_url()
     for label, entries in SECTIONS.items():
         links: list[dict[str, Any]] = []
         for text, name in entries:
-            url = project_url(name)
-            if actor.has(resolve(url).func.roles_by_method["GET"]):  # type: ignore[attr-defined]
+            path, roles = _page(name)
+            if actor.has(roles):
+                url = home + path
                 is_current = request.path == url or (name != "project_home" and request.path.startswith(url))
                 links.append({"label": text, "url": url, "is_current": is_current})
         if links and label == "Settings":

@@ -18,6 +18,7 @@ from handover.views.forms import RecordForm, ordered_fields
 from handover.views.kinds import Pages
 from handover.views.related import panels_of
 from portal import audit
+from portal.errors import Refused
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
 from portal.generic.lists import list_page, referring
@@ -123,7 +124,9 @@ def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         withdrawal.withdraw_record(actor=request.actor, model=pages.model, pk=pk, reason=form.cleaned_data["reason"])
         return redirect(record)
 
-    lead = withdrawal.obstacle(request.actor, record) or (
+    if why := withdrawal.obstacle(request.actor, record):
+        raise Refused(why)
+    lead = (
         "It leaves the lists and the exports, with whatever only describes it, such as its attributes and document "
         "links. Nothing is deleted, and it can be restored."
     )

@@ -113,7 +113,7 @@ class RowField(forms.Field):
 
     def find(self, tokens: Iterable[str]) -> dict[str, models.Model]:
         tokens = list(tokens)
-        found = {}
+        found: dict[str, models.Model] = {}
         for kind, rows in self.querysets.items():
             ids = [token.removeprefix(f"{kind}:") for token in tokens if token.startswith(f"{kind}:")]
             ids = [pk for pk in ids if pk.isascii() and pk.isdigit() and len(pk) < 19]

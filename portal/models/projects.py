@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 from django.db import models
 from django.urls import reverse
@@ -28,12 +28,24 @@ class Project(models.Model):
         return reverse("project_home", args=[self.slug])
 
 
+_Row = TypeVar("_Row", bound=models.Model, covariant=True)
+
+if TYPE_CHECKING:
+    _Scoped = models.Manager
+else:
+    _Scoped = type(ScopedManager(project="project"))
+
+
+class ProjectManager(_Scoped[_Row]):
+    """Finds the rows of the project in scope, and raises if there is none."""
+
+
 class ProjectModel(models.Model):
-    """A row of one project's data. Its manager raises unless a project is in scope."""
+    """A row of one project's data."""
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="+", editable=False)
 
-    objects: ClassVar[models.Manager[Self]] = ScopedManager(project="project")
+    objects: ClassVar[ProjectManager[Self]] = ProjectManager()
 
     class Meta:
         abstract = True

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
 from handover.exchange.cobie.picklists import PICK_LISTS
@@ -139,6 +139,9 @@ class SheetReader:
             holder.mentions += (self.mention(column, text, number, cells),)
         elif column.form in (Form.TEXT, Form.MIXED):
             holder.values[name] = text
+            if isinstance(cell, date) and column.form is Form.TEXT:
+                message = f"The cell is a date, read as “{text}”. The spreadsheet may have made it from a code."
+                self.find("warning", "date-for-text", message, number, column.header)
             listed = _LISTED.get(column.pick_list) if column.role is not Role.EXTERNAL else None
             if listed and text not in PICK_LISTS[column.pick_list] and squeeze(text) not in listed:
                 message = f"“{text}” is not in the pick list {column.pick_list}. It was kept."

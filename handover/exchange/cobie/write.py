@@ -12,8 +12,9 @@ from xlsxwriter.worksheet import Worksheet
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.rows import EXTRA
-from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR, Dataset, Finding, Record
+from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
 from handover.exchange.kinds import KINDS
+from handover.exchange.references import dangling_in, list_text
 from handover.exchange.tables.values import UNKNOWN, moment_text, number_text, parse_number
 from portal.errors import Refused
 from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
@@ -69,7 +70,7 @@ def _table(sheet: Sheet, dataset: Dataset) -> tuple[list[str], list[Row]]:
     parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
     extras = list(dict.fromkeys(header for record in records for header in record.extra))
     names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
-    rows = []
+    rows: list[Row] = []
     for record in records:
         row: Row = []
         for column in sheet.columns:
@@ -88,15 +89,11 @@ def _table(sheet: Sheet, dataset: Dataset) -> tuple[list[str], list[Row]]:
 
 def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
     field = KINDS[record.kind].members
-    members: list[Record | str] = [*record.many(field), *_dangling(record, field)]
+    members: list[Record | str] = [*record.many(field), *dangling_in(record, field)]
     for member in members + [""] * (not members or "" in record.member_rows):
         for differing in record.member_rows.get(member, [{}]):
             cells = differing | {field: member if isinstance(member, str) else member.name}
             yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]
-
-
-def _dangling(record: Record, field: str) -> list[str]:
-    return record.raw[field].split(LIST_SEPARATOR) if field in record.raw else []
 
 
 def _sheet_named(record: Record, fields: list[str]) -> str:
@@ -110,7 +107,7 @@ def _sheet_named(record: Record, fields: list[str]) -> str:
 def _cell(record: Record, column: Column) -> str | float:
     value, raw = record.values.get(column.field), record.raw.get(column.field)
     if column.form is Form.LIST:
-        return ", ".join([member.name for member in record.many(column.field)] + _dangling(record, column.field))
+        return list_text(record, column.field)
     if raw is not None:
         return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
     if isinstance(value, Record):

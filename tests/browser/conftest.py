@@ -1,0 +1,55 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.servers import ROOT, free_ports, portal_environment, process
+
+expect.set_options(timeout=90_000)
+
+
+@dataclass
+class Portal:
+    url: str
+    email: str
+    password: str
+
+
+@pytest.fixture
+def portal(tmp_path):
+    """The portal as `make run` starts it the first time, with its own worker."""
+    (port,) = free_ports()
+    command = [sys.executable, ROOT / "manage.py", "serve", "--demo", "--port", str(port)]
+    with process(command, env=portal_environment(tmp_path / "data"), stdout=subprocess.PIPE, text=True) as server:
+        printed = ""
+        while "is at" not in printed:
+            printed += (line := server.stdout.readline())
+            assert line, f"The portal did not start: {printed}"
+        yield Portal(f"http://127.0.0.1:{port}", *re.search(r"E-mail: +(\S+)\s+Password: (\S+)", printed).groups())
+
+
+@pytest.fixture
+def new_page():
+    """Opens a page in a browser context of its own. A script error or a request to another host fails the test."""
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    assert program, "Chromium is not installed"
+    faults = []
+
+    def open_page(**options):
+        context = browser.new_context(**options)
+        context.set_default_timeout(90_000)
+        context.on("weberror", lambda error: faults.append(error.error))
+        context.on("request", lambda r: re.match(r"https?://(?!127\.0\.0\.1:)", r.url) and faults.append(r.url))
+        return context.new_page()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
+        yield open_page
+        browser.close()
+    assert faults == []

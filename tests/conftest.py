@@ -1,0 +1,57 @@
+import os
+from contextlib import ExitStack
+
+import hypothesis
+import pytest
+from django.conf import settings as django_settings
+
+from portal.actors import Actor
+from portal.configuration import vault_storage
+from portal.scoping import in_project
+from tests.support import servers
+from tests.support.portal import new_project
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(hypothesis.HealthCheck)
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    with ExitStack() as stack:
+        if os.environ.get("TEST_DATABASE") == "postgresql":
+            django_settings.DATABASES["default"]["PORT"] = stack.enter_context(servers.postgresql())
+        yield
+
+
+@pytest.fixture(scope="session")
+def s3_endpoint():
+    with servers.s3_server("vault") as endpoint:
+        yield endpoint
+
+
+@pytest.fixture
+def s3(settings, s3_endpoint):
+    settings.STORAGES = settings.STORAGES | {"default": vault_storage("vault", s3_endpoint, settings.DATA_DIR)}
+
+
+@pytest.fixture(params=["disk", "s3"])
+def store(request):
+    """Runs the test on both kinds of storage."""
+    if request.param == "s3":
+        request.getfixturevalue("s3")
+    return request.param
+
+
+@pytest.fixture
+def project(db):
+    """A project, in scope for the test's own queries."""
+    project = new_project("depot")
+    with in_project(project):
+        yield project
+
+
+@pytest.fixture
+def operator(project):
+    return Actor.at_shell(project)

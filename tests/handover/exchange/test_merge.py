@@ -1,0 +1,127 @@
+import pytest
+
+from portal.errors import Refused
+from tests.support.files import AUTHOR, pump, small_building
+
+
+def changed(memory):
+    return [(update.after.name, update.fields) for update in memory.changes.updates if update.fields]
+
+
+def test_the_same_file_and_our_own_export_change_nothing(memory):
+    memory.bring_in(small_building())
+    for again in (small_building(), memory.written()):
+        memory.bring_in(again)
+        assert (memory.changes.created, memory.changes.updates, memory.changes.vanished) == ([], [], [])
+
+
+def test_a_thing_is_matched_by_id_and_then_by_name(memory):
+    memory.bring_in(small_building())
+    memory.bring_in(small_building(Component=[pump(1, Name="Renamed"), pump(2, ExtIdentifier="9" * 22)]))
+    assert changed(memory) == [("Renamed", ["name"]), ("P-2", ["ext_identifier"])]
+    assert memory.column("Component", "SerialNumber") == ["S-1", "n/a"]
+
+
+def test_attributes_follow_their_renamed_subject(memory):
+    def sheets(name):
+        attribute = {"Name": "Head", "SheetName": "Component", "RowName": name, "Value": 4, "ExtIdentifier": "1" * 22}
+        return small_building(Component=[pump(1, Name=name)], Attribute=[attribute, attribute | {"Name": "Flow"}])
+
+    memory.bring_in(sheets("P-1"))
+    assert memory.bring_in(sheets("Main pump")).counts["Attribute"].unchanged == 2
+
+
+def test_an_id_that_is_not_unique_does_not_match(memory):
+    twins = [pump(1), pump(2, ExtIdentifier=f"{1:022}")]
+    memory.bring_in(small_building(Component=twins))
+    assert memory.bring_in(small_building(Component=twins[::-1])).counts["Component"].unchanged == 2
+
+
+def test_twins_are_told_apart_by_content_and_then_by_order(memory):
+    def chairs(*cells):
+        return small_building(Component=[{"Name": "Chair", "Description": d, "SerialNumber": s} for d, s in cells])
+
+    memory.bring_in(chairs(("red", "1"), ("blue", "2"), ("green", "3")))
+    memory.bring_in(chairs(("green", "3"), ("pink", "1"), ("blue", "2")))
+    assert memory.column("Component", "Description") == ["pink", "blue", "green"]
+    assert memory.column("Component", "SerialNumber") == ["1", "2", "3"]
+
+
+def test_twins_that_differ_only_in_their_serials_keep_them_when_reordered(memory):
+    def chairs(serials):
+        return small_building(Component=[{"Name": "Chair", "SerialNumber": serial} for serial in serials])
+
+    memory.bring_in(chairs("123"))
+    assert memory.bring_in(chairs("312")).counts["Component"].unchanged == 3
+
+
+@pytest.mark.parametrize("nothing", [None, "n/a", "SerialNumber"])
+def test_an_import_never_erases_field_work(memory, nothing):
+    memory.bring_in(small_building(Component=[pump(1, SerialNumber="S-1", InstallationDate="2026-05-04"), pump(2)]))
+    memory.bring_in(
+        small_building(Type=[{"Name": "Pump"}], Component=[pump(1, SerialNumber=nothing, InstallationDate="TBC")])
+    )
+    assert changed(memory) == []
+    assert memory.column("Component", "SerialNumber") == ["S-1", "n/a"]
+    assert memory.column("Component", "InstallationDate")[0] == "2026-05-04T00:00:00"
+    assert memory.column("Type", "WarrantyDurationParts") == [2]
+    assert [record.name for record in memory.changes.vanished] == ["P-2"]
+
+
+def test_a_new_serial_counts_as_an_update_of_its_row(memory):
+    memory.bring_in(small_building())
+    counts = memory.bring_in(small_building(Component=[pump(1), pump(2, SerialNumber=0)])).counts["Component"]
+    assert (counts.updated, counts.unchanged) == (1, 1)
+    assert memory.column("Component", "SerialNumber") == ["S-1", "0"]
+
+
+def test_another_disciplines_file_joins_the_facility_in_its_units(memory):
+    memory.bring_in(small_building(System=[{"Name": "Water", "ComponentNames": "P-1,P-2"}]))
+    memory.bring_in(
+        small_building(
+            Facility=[{"Name": "MEP model", "LinearUnits": "Millimeters"}],
+            Type=[{"Name": "Valve", "NominalLength": 250}],
+            Component=[pump(7, TypeName="Valve", Name="V-1"), pump(8, TypeName="Pump", Name="V-2")],
+            System=[{"Name": "Water", "ComponentNames": "V-1"}],
+            Document=[],
+        )
+    )
+    assert memory.column("Facility", "Name") == ["Depot"]
+    assert memory.column("Type", "NominalLength") == ["n/a", 0.25]
+    assert memory.column("Component", "TypeName") == ["Pump", "Pump", "Valve", "Pump"]
+    assert sorted(memory.column("System", "ComponentNames")) == ["P-1", "P-2", "V-1"]
+    assert memory.changes.vanished == []
+
+
+def test_two_disciplines_may_each_have_an_asset_of_one_name(memory):
+    memory.bring_in(small_building(Component=[pump(1), pump(2), pump(3)]))
+    assert memory.bring_in(small_building(Component=[pump(9, Name="P-1")])).counts["Component"].created == 1
+
+
+def test_a_revision_may_take_a_member_out_of_a_group(memory):
+    memory.bring_in(small_building(Zone=[{"Name": "East", "SpaceNames": "101,102"}]))
+    memory.bring_in(small_building(Zone=[{"Name": "East", "SpaceNames": "102"}]))
+    assert memory.column("Zone", "SpaceNames") == ["102"]
+
+
+def test_a_partial_file_refers_to_the_projects_records(memory):
+    memory.bring_in(small_building())
+    memory.bring_in({"Spare": [{"Name": "Seal", "TypeName": "pump", "Suppliers": AUTHOR}]})
+    assert memory["spare"][0].one("product_type") is memory["producttype"][0]
+    assert memory["spare"][0].one("facility") is memory["facility"][0]
+    assert memory.changes.vanished == memory.changes.outcome.findings == []
+
+
+def test_the_author_is_recorded_only_for_rows_that_name_none(memory):
+    memory.bring_in(small_building(Floor=[{"Name": "A", "CreatedBy": AUTHOR}, {"Name": "B"}]), author="me@example.com")
+    assert memory.column("Floor", "CreatedBy") == [AUTHOR, "me@example.com"]
+    assert memory.column("Contact", "Email") == [AUTHOR, "me@example.com"]
+
+
+def test_several_facilities_keep_their_records_apart(memory):
+    memory.bring_in(small_building())
+    assert memory.bring_in(small_building(), facility_name="Annex").counts["Component"].created == 2
+    assert memory.bring_in(small_building(), facility_name="annex").counts["Component"].unchanged == 2
+    assert memory.bring_in(small_building()).counts["Component"].unchanged == 2
+    with pytest.raises(Refused, match="“Depot”, “Annex”"):
+        memory.bring_in({"Floor": [{"Name": "Roof"}]})

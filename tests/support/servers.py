@@ -1,0 +1,107 @@
+"""Real servers for the tests, on loopback, thrown away afterwards."""
+
+import os
+import random
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import boto3
+from botocore.config import Config
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def is_free(port):
+    with socket.socket() as probe, suppress(OSError):
+        probe.bind(("127.0.0.1", port))
+        return True
+    return False
+
+
+def free_ports(count=1):
+    """Ports below the ephemeral range, each free together with itself + 10000, which SeaweedFS also takes."""
+    candidates = random.SystemRandom().sample(range(12_000, 22_000), 200)
+    return [port for port in candidates if is_free(port) and is_free(port + 10_000)][:count]
+
+
+def wait_for(attempt, what, seconds=90):
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return attempt()
+        except Exception as error:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"Waited in vain for {what}") from error
+            time.sleep(0.2)
+
+
+@contextmanager
+def process(command, stop=signal.SIGKILL, **options):
+    with subprocess.Popen(command, start_new_session=True, **options) as child:
+        try:
+            yield child
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, stop)
+
+
+@contextmanager
+def postgresql():
+    """Yields the port."""
+    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
+    assert found[-1], "PostgreSQL's server programs are not installed"
+    programs, (port,) = Path(found[-1]).resolve().parent, free_ports()
+    # PostgreSQL will not run as root.
+    options = {"user": "nobody"} if os.geteuid() == 0 else {}
+    with tempfile.TemporaryDirectory(prefix="portal-pg-", ignore_cleanup_errors=True) as folder:
+        if options:
+            shutil.chown(folder, "nobody")
+        options |= {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        init = ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"]
+        subprocess.run([programs / "initdb", *init], check=True, **options)
+        serve = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", "", "-F"]
+        with process(serve, signal.SIGQUIT, **options):
+            ready = [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)]
+            wait_for(lambda: subprocess.run(ready, check=True), "PostgreSQL")
+            yield port
+
+
+def s3_client(endpoint):
+    return boto3.client("s3", endpoint_url=endpoint, config=Config(retries={"max_attempts": 0}, read_timeout=20))
+
+
+@contextmanager
+def s3_server(bucket):
+    """Yields the endpoint of a SeaweedFS that checks signatures. The flags keep it off the network."""
+    master, volume, filer, s3 = free_ports(4)
+    with tempfile.TemporaryDirectory(prefix="portal-s3-", ignore_cleanup_errors=True) as folder:
+        flags = (
+            f"-dir={folder} -ip=127.0.0.1 -ip.bind=127.0.0.1 -master.telemetry=false -master.peers=none "
+            f"-master.port={master} -volume.port={volume} -filer.port={filer} -master.volumeSizeLimitMB=64 "
+            f"-volume.max=100 -volume.preStopSeconds=0 -s3 -s3.port={s3} -s3.port.iceberg=0 -s3.port.lance=0"
+        )
+        command = [Path(sys.executable).with_name("weed"), "server", *flags.split()]
+        with process(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            client = s3_client(endpoint := f"http://127.0.0.1:{s3}")
+            wait_for(client.list_buckets, "the S3 server")
+            client.create_bucket(Bucket=bucket)
+            wait_for(lambda: client.put_object(Bucket=bucket, Key="ready", Body=b"ready"), "the S3 server's volume")
+            yield endpoint
+
+
+def portal_environment(data_dir, **more):
+    """For the portal as an operator runs it."""
+    environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    return environment | {"PORTAL_DATA_DIR": str(data_dir), **more}
+
+
+def manage(data_dir, *arguments, **environment):
+    command = [sys.executable, ROOT / "manage.py", *map(str, arguments)]
+    return subprocess.run(command, env=portal_environment(data_dir, **environment), capture_output=True, text=True)

@@ -1,0 +1,198 @@
+"""Every route of the URL resolver, by every method, for every kind of visitor, on the rows of two projects.
+
+The rules below are written from the design, not taken from the code. A route that they do not name fails.
+"""
+
+import re
+from dataclasses import dataclass
+
+import pytest
+from django.db import connection, transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from portal.models import User
+from tests.support.portal import client_of
+from tests.support.world import World
+
+ADMIN = {"admin"}
+EDITORS = ADMIN | {"representative", "designer", "contractor"}
+TEAM = EDITORS | {"reviewer"}
+READERS = TEAM | {"owner"}
+MEMBERS = READERS | {"supplier", "bidder"}
+SIGNED_IN = MEMBERS | {"outsider"}
+ANYONE = SIGNED_IN | {"anonymous"}
+NOBODY = frozenset()
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Who gets through. The operator always does, unless the method is not offered (None)."""
+
+    get: set | None = None
+    post: set | None = None
+
+
+def form(who):
+    return Rule(who, who)
+
+
+RECORD_EDITORS = {
+    "facility site floor zone": {"designer"},
+    "space producttype component system assembly connection attribute coordinate impact": {"designer", "contractor"},
+    "installation warranty spare resource job": {"contractor"},
+    "contact documentlink issue": EDITORS,
+}
+RULES = {
+    "project_list": Rule(SIGNED_IN),
+    "project_add": form(NOBODY),
+    "project_home": Rule(MEMBERS),
+    "project_settings": form(ADMIN),
+    "project_log": Rule(TEAM),
+    "choices": Rule(READERS),
+    "team": Rule(ADMIN),
+    "invitation_add": form(ADMIN),
+    "invitation_revoke": Rule(post=ADMIN),
+    "membership_edit": form(ADMIN),
+    "membership_remove": form(ADMIN),
+    # The document and its version are published, and came from the admin.
+    "document_list": Rule(READERS | {"supplier"}),
+    "document_add": form(TEAM | {"supplier"}),
+    "document_detail": Rule(READERS),
+    "document_edit": form(EDITORS),
+    "document_upload": form(TEAM),
+    "version_download": Rule(READERS),
+    "version_move": Rule(post=ADMIN | {"representative"}),
+    # The import is the admin's, and stays on that side.
+    "import_list": Rule(EDITORS),
+    "import_add": form(EDITORS),
+    **dict.fromkeys(["import_detail", "import_download", "import_findings"], Rule(ADMIN)),
+    **dict.fromkeys(["import_preview", "import_apply"], Rule(post=ADMIN)),
+    **dict.fromkeys(["export_list", "export_detail", "export_download"], Rule(READERS)),
+    **dict.fromkeys(["export_cobie", "export_report"], Rule(post=READERS)),
+    "export_package": Rule(post=ADMIN | {"representative"}),
+}
+# The outsider is an admin of the other project: the admin's lists open for them, but not this project's rows.
+ANY_ADMIN = ADMIN | {"outsider"}
+ADMIN_RULES = {
+    **dict.fromkeys(["index", "app_list"], form(ANY_ADMIN)),
+    "jsi18n": Rule(ANY_ADMIN),
+    **dict.fromkeys(["portal_logentry_changelist", "documents_version_changelist"], form(ANY_ADMIN)),
+    **dict.fromkeys(["portal_logentry_change", "documents_version_change"], Rule(ADMIN)),
+    **{f"portal_{m}_{page}": form(NOBODY) for m in ("user", "company") for page in ("changelist", "change", "history")},
+}
+for kinds, editors in RECORD_EDITORS.items():
+    for kind in kinds.split():
+        RULES |= {f"{kind}_{page}": Rule(READERS) for page in ("list", "detail", "history")}
+        RULES |= {f"{kind}_{page}": form(ADMIN | editors) for page in ("add", "edit", "withdraw")}
+        RULES[f"{kind}_restore"] = Rule(post=ADMIN | editors)
+        ADMIN_RULES[f"handover_{kind}_changelist"] = form(ANY_ADMIN)
+        ADMIN_RULES |= {f"handover_{kind}_{page}": form(ADMIN) for page in ("add", "change")}
+RULES |= {f"admin:{name}": rule for name, rule in ADMIN_RULES.items()}
+
+# These touch only the visitor's own account. tests/portal has their rules; here, none may show or change a project.
+OWN_ACCOUNT = {
+    *(
+        f"account_{name}"
+        for name in ("login", "logout", "inactive", "reauthenticate", "change_password", "set_password")
+    ),
+    *(f"account_reset_password{name}" for name in ("", "_done", "_from_key", "_from_key_done")),
+    *(f"mfa_{name}" for name in ("index", "authenticate", "reauthenticate", "activate_totp", "deactivate_totp")),
+    *(f"mfa_{name}_recovery_codes" for name in ("view", "generate", "download")),
+    *("admin:login", "admin:logout", "invitation_accept"),
+}
+POSTED = {"version_move": {"state": "archived"}}
+WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.{0,12}"(django_session|portal_cache)")', re.IGNORECASE)
+
+
+def routes(patterns=None, prefix="", arguments=()):
+    """Each route's name and the names of its arguments."""
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        names = (*arguments, *pattern.pattern.regex.groupindex)
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern.url_patterns, f"{pattern.namespace}:" if pattern.namespace else prefix, names)
+        else:
+            yield f"{prefix}{pattern.name}", names
+
+
+def address(name, arguments, world, rows):
+    """The route in `world`'s project, on a row from `rows`."""
+    model = name.split("_")[1 if name.startswith("admin:") else 0] if {"pk", "object_id"} & set(arguments) else None
+    row = model and rows[model].pk
+    known = {"project": world.project.slug, "pk": row, "object_id": row, "app_label": "handover"}
+    known |= {"token": "unknown", "uidb36": "1", "key": "unknown"}
+    query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
+    return reverse(name, kwargs={argument: known[argument] for argument in arguments}) + query
+
+
+def visit(client, method, name, path):
+    """The response and the rows that it wrote, which are then rolled back."""
+    writes = []
+
+    def watch(execute, sql, *rest):
+        writes.extend([sql] * bool(WRITE.match(sql)))
+        return execute(sql, *rest)
+
+    cookies = client.cookies.copy()
+    with transaction.atomic(), connection.execute_wrapper(watch):
+        response = client.post(path, POSTED.get(name, {})) if method == "POST" else client.generic(method, path)
+        transaction.set_rollback(True)
+    client.cookies = type(client.cookies)({key: morsel.value for key, morsel in cookies.items()})
+    return response, writes
+
+
+def refusal(response):
+    if response.status_code == 302 and "/login/" in response.url:
+        return "sign in"
+    return response.status_code if response.status_code in (403, 404, 405) else None
+
+
+def test_every_route_has_a_rule():
+    assert {name for name, _ in routes()} == set(RULES) | OWN_ACCOUNT
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("visitor", sorted(ANYONE | {"operator"}))
+def test_every_route_and_method(visitor):
+    ours, theirs = World("ours"), World("theirs")
+    if visitor == "operator":
+        client = client_of(User.objects.create_superuser("operator@example.com"))
+    else:
+        actors = ours.actors | {"outsider": theirs.actors["admin"]}
+        client = Client() if visitor == "anonymous" else client_of(actors[visitor])
+    hidden = {"operator": None, "outsider": "ours"}.get(visitor, "theirs")
+    wrong = []
+    for name, arguments in routes():
+        rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
+        for method in METHODS:
+            who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
+            is_let_in = who is not None and (visitor in who or visitor == "operator")
+            if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):
+                # Django's admin takes any other method for a GET, so those are tried only where that is refused.
+                continue
+            response, writes = visit(client, method, name, path)
+            refused = refusal(response)
+            faults = {
+                "server error": response.status_code >= 500,
+                "wrongly refused": is_let_in and refused,
+                "wrongly let in": rule and not is_let_in and not refused,
+                "wrote though refused": writes and not is_let_in,
+                "told an outsider of the project": visitor == "outsider" and "project" in arguments and refused != 404,
+                "did not ask to sign in": visitor == "anonymous" and rule and refused != "sign in",
+                "showed the other project": hidden and re.search(rf"(?i)\b{hidden}\b", shown(response, path)),
+            }
+            wrong += [f"{method} {name}: {fault} ({response.status_code})" for fault, found in faults.items() if found]
+
+        crossed = address(name, arguments, ours, theirs.rows)
+        if crossed != path and visitor in MEMBERS | {"operator"} and not (visitor == "operator" and "admin:" in name):
+            for method in ("GET", "POST"):
+                response, writes = visit(client, method, name, crossed)
+                if not refusal(response) or writes:
+                    wrong.append(f"{method} {name}: reached the other project's row ({response.status_code})")
+    assert not wrong, "\n".join(wrong)
+
+
+def shown(response, path):
+    is_page = response.get("Content-Type", "").startswith("text/html")
+    return response.text.replace(path, "") if is_page else ""
