@@ -51,6 +51,7 @@ def visible_links(actor: Actor) -> Q:
     return public_links() | Q(document__in=visible_versions(actor).values("document"))
 
 
-def side_of(actor: Actor, document: Document | None) -> str:
-    """The side to which news of a document is confined: the actor's, until a version has left it."""
-    return actor.side if document and not document.versions.exclude(number=None).exists() else ""
+def side_of(document: Document | None) -> str:
+    """The side to which news of a document is confined, until a version has left it."""
+    versions = list(document.versions.order_by("pk")) if document else []
+    return versions[0].side if versions and not any(version.number for version in versions) else ""

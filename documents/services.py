@@ -106,7 +106,7 @@ def set_state(actor: Actor, version: Version, state: State, *, logged: bool = Tr
 def describe_document(*, actor: Actor, document_id: int, title: str, description: str) -> None:
     with actor.writing(UPLOADERS):
         document = visible_documents(actor).get(pk=document_id)
-        if not (side := side_of(actor, document)):
+        if not (side := side_of(document)):
             actor.require(EDITORS)
         changes = [("title", document.title, title), ("description", document.description, description)]
         document.title, document.description = title, description

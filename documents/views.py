@@ -76,7 +76,7 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         "versions": versions,
         "entries": audit.history_of(actor, document) if actor.has(TEAM) else [],
         "may_upload": actor.has(access.UPLOADERS),
-        "may_describe": actor.has(access.UPLOADERS if access.side_of(actor, document) else EDITORS),
+        "may_describe": actor.has(access.UPLOADERS if access.side_of(document) else EDITORS),
         "may_link": actor.has(EDITORS),
         "links": document.links.filter(withdrawn_at=None) if actor.has(READERS) else None,
     }
@@ -103,7 +103,7 @@ def upload(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
 
 def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
     document = get_object_or_404(access.visible_documents(request.actor), pk=pk)
-    if not access.side_of(request.actor, document):
+    if not access.side_of(document):
         request.actor.require(EDITORS)
 
     def save(form: forms.Form) -> HttpResponse:

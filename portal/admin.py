@@ -57,8 +57,11 @@ class OperatorAdmin(BaseAdmin):
 @admin.register(User)
 class UserAdmin(OperatorAdmin):
     list_display = fields = ("email", "name", "is_active", "creates_projects", "is_superuser", "last_login")
-    readonly_fields = ["email", "last_login"]
     search_fields = ["email", "name"]
+
+    def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
+        # So that there is always an operator left.
+        return ["email", "last_login", *(["is_active", "is_superuser"] if obj == request.user else [])]
 
 
 @admin.register(Company)

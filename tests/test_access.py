@@ -152,10 +152,17 @@ def test_every_route_has_a_rule():
     assert {name for name, _ in routes()} == set(RULES) | OWN_ACCOUNT
 
 
+@pytest.fixture(scope="module")
+def worlds(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield World("ours"), World("theirs")
+        transaction.set_rollback(True)
+
+
 @pytest.mark.django_db
 @pytest.mark.parametrize("visitor", sorted(ANYONE | {"operator"}))
-def test_every_route_and_method(visitor):
-    ours, theirs = World("ours"), World("theirs")
+def test_every_route_and_method(worlds, visitor):
+    ours, theirs = worlds
     if visitor == "operator":
         client = client_of(User.objects.create_superuser("operator@example.com"))
     else:

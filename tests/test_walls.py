@@ -92,3 +92,15 @@ def test_a_shared_file_is_credited_to_the_contractor_and_its_number_hides_the_dr
         assert "acme" not in text
     assert "acme" in client_of(contractor).get(document.get_absolute_url()).text
     assert client_of(member(project, "owner")).get(version.get_absolute_url()).status_code == 404
+
+
+def test_the_log_keeps_a_draft_on_the_side_that_holds_it(project):
+    contractor, both = member(project, "contractor"), member(project, "contractor", "designer")
+    values = {"name": "Manual", "document": upload(contractor, f"{SECRET}.pdf").document}
+    link = save_record(actor=contractor, model=DocumentLink, values=values)
+    save_record(actor=contractor, model=DocumentLink, pk=link.pk, values={"document": None})
+    assert SECRET not in client_of(member(project, "owner")).get(link.url("history")).text
+
+    designers = upload(member(project, "designer"), "sketch.pdf").document
+    describe_document(actor=both, document_id=designers.pk, title="sketch", description="first try")
+    assert "sketch" not in client_of(contractor).get(url(project, "project_log")).text

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
@@ -28,9 +28,9 @@ def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[by
     name = name or str(place)
     try:
         if place.is_dir():
-            for path in sorted(place.rglob("*")):
+            for path in _walk(place):
                 inner = readable_name(path.relative_to(place).as_posix())
-                if path.is_file() and not is_litter(inner):
+                if not is_litter(inner):
                     with path.open("rb") as file:
                         yield inner, file
             return
@@ -49,6 +49,15 @@ def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[by
                         pass
                 with archive.open(entry) as member:
                     yield inner, member
+
+
+def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Follows links to folders, but not round in a circle."""
+    for path in sorted(folder.iterdir()):
+        if path.is_file():
+            yield path
+        elif path.is_dir() and path.resolve() not in (inside := (*above, folder.resolve())):
+            yield from _walk(path, inside)
 
 
 def readable_name(name: str) -> str:
@@ -73,6 +82,16 @@ def _steps(path: str) -> list[str]:
     return [step for step in re.split(r"[/\\]", path) if step.strip(". ")]
 
 
+def _steps_of(record: Record) -> list[str]:
+    return _steps(f"{record.text('directory')}/{record.text('file')}")
+
+
+def _shared_folders(file: Content, record: Record) -> int:
+    """How many of the folders just above the file are those that the row names."""
+    pairs = list(zip(reversed(_steps(file.path)[:-1]), reversed(_steps_of(record)[:-1]), strict=False))
+    return next((depth for depth, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
+
+
 class _Folder:
     def __init__(self, files: list[Content]) -> None:
         self.by_name: defaultdict[tuple[int, str], list[Content]] = defaultdict(list)
@@ -87,7 +106,7 @@ class _Folder:
 
     def look_up(self, record: Record) -> list[Content]:
         """The files that fit best: by name, ever more loosely, and then by the folders above it."""
-        steps = _steps(f"{record.text('directory')}/{record.text('file')}")
+        steps = _steps_of(record)
         if not steps:
             return []
         keys = self.keys(steps[-1]) + ([(3, fold(steps[-1]))] if record.text("file") else [])
@@ -97,9 +116,7 @@ class _Folder:
             found = same_name
 
         def fit(file: Content) -> tuple[int, bool]:
-            pairs = list(zip(reversed(_steps(file.path)[:-1]), reversed(steps[:-1]), strict=False))
-            depth = next((n for n, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
-            return depth, file.filename == steps[-1]
+            return _shared_folders(file, record), file.filename == steps[-1]
 
         best = max(map(fit, found), default=None)
         return [file for file in found if fit(file) == best]
@@ -118,8 +135,15 @@ def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
             message = f"“{file.path}” is empty, so it was left out."
             dataset.outcome.findings.append(Finding("warning", "empty-file", message, "Document"))
     folder, named = _Folder(usable), set()
-    for record in dataset["documentlink"]:
-        found = folder.look_up(record)
+    candidates = {record: folder.look_up(record) for record in dataset["documentlink"]}
+    claims: Counter[Content] = Counter()
+    for record, found in candidates.items():
+        claims |= Counter({file: _shared_folders(file, record) for file in found})
+    for record, found in candidates.items():
+        # A file in the folder that one row names is not the namesake that another row has in another folder.
+        found = [
+            file for file in found if _shared_folders(file, record) >= min(claims[file], len(_steps_of(record)) - 1)
+        ]
         if len({file.sha256 for file in found}) > 1:
             message = f"Several different files fit: {', '.join(file.path for file in found)}. Name the Directory."
             dataset.find("warning", "ambiguous-file", message, record, "File")

@@ -9,6 +9,8 @@ class Kind:
     sheet: str
     """The COBie sheet under which it is counted."""
     key: tuple[str, ...] = ("name",)
+    fallbacks: tuple[tuple[str, ...], ...] = ()
+    """Weaker keys, for rows that the key did not match."""
     is_thing: bool = False
     """Its external id is its own. Other rows often carry the id of the thing they describe."""
     owner: str = ""
@@ -27,12 +29,12 @@ KINDS = {
         Kind("site", "Facility", key=("facility",), owner="facility"),
         Kind("floor", "Floor", is_thing=True),
         Kind("space", "Space", is_thing=True),
-        Kind("zone", "Zone", key=("name", "category"), members="spaces"),
+        Kind("zone", "Zone", key=("name", "category"), fallbacks=(("name",),), members="spaces"),
         Kind("producttype", "Type", is_thing=True),
         Kind("warranty", "Type", key=("product_type",), owner="product_type", is_field_work=True),
         Kind("component", "Component", is_thing=True),
         Kind("installation", "Component", key=("component",), owner="component", is_field_work=True),
-        Kind("system", "System", key=("name", "category"), members="components"),
+        Kind("system", "System", key=("name", "category"), fallbacks=(("name",),), members="components"),
         Kind("assembly", "Assembly", key=("name", "parent")),
         Kind("connection", "Connection", key=("name", "first", "second")),
         Kind("spare", "Spare", key=("name", "product_type")),
@@ -40,7 +42,7 @@ KINDS = {
         Kind("job", "Job", key=("name", "product_types", "task_number")),
         Kind("impact", "Impact", key=("name", "impact_type", "stage", "subject")),
         Kind("documentlink", "Document", key=("name", "stage", "subject")),
-        Kind("attribute", "Attribute", key=("name", "category", "subject")),
+        Kind("attribute", "Attribute", key=("name", "category", "subject"), fallbacks=(("name", "subject"),)),
         Kind("coordinate", "Coordinate", key=("name", "category", "subject")),
         Kind("issue", "Issue", key=("name", "subject", "other_subject")),
     )

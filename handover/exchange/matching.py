@@ -1,12 +1,13 @@
 """Deciding which record of a project a file's record is."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.kinds import KINDS, PROVENANCE
 from handover.exchange.references import key_of, key_part
-from handover.exchange.tables.values import fold
+from handover.exchange.tables.values import fold, squeeze
 
 # An IFC GUID has 22 characters. A shorter id, such as Revit's element number, is unique only in its own model.
 _GLOBAL_ID_LENGTH = 22
@@ -16,120 +17,160 @@ def external_id(record: Record) -> str:
     return record.text("ext_identifier") if KINDS[record.kind].is_thing else ""
 
 
-def _global_id(record: Record) -> str:
-    return found if len(found := external_id(record)) >= _GLOBAL_ID_LENGTH else ""
+def _ids(record: Record) -> set[str]:
+    return {external_id(record), *(known for _, known in record.sources)} - {""}
+
+
+def _global(ids: Iterable[str]) -> set[str]:
+    return {each for each in ids if len(each) >= _GLOBAL_ID_LENGTH}
+
+
+def _are_different_assets(before: Record, after: Record, *, is_revision: bool) -> bool:
+    """Two disciplines may each have a Pump-1. In a revision, an asset that changed only its id is the same."""
+    old, new = _ids(before), _ids(after)
+    if before.kind != "component" or not (old and new) or old & new:
+        return False
+    return _type_name(before) != _type_name(after) or bool(not is_revision and _global(old) and _global(new))
+
+
+def _type_name(component: Record) -> str:
+    return key_part(component, "product_type", {})
 
 
 def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
     """The source that the file is a revision of: the most similar one of which it holds at least half."""
-    keys = {(record.kind, key_of(record)) for record in incoming}
-    ids = {_global_id(record) for record in incoming} - {""}
-    sizes: Counter[str] = Counter()
-    shared: Counter[str] = Counter()
-    assets: Counter[str] = Counter()
-    shared_assets: Counter[str] = Counter()
+    named = {(record.kind, key_of(record)): record for record in incoming}
+    ids = _global(map(external_id, incoming))
+    sizes: Counter[tuple[str, bool]] = Counter()
+    shared: Counter[tuple[str, bool]] = Counter()
     for record in existing:
         if record.sources and not record.withdrawn:
-            named = (record.kind, key_of(record)) in keys
+            namesake = named.get((record.kind, key_of(record)))
+            is_named = namesake is not None and not _are_different_assets(record, namesake, is_revision=True)
             for source, known_id in record.sources:
-                held = named or known_id in ids
-                sizes[source] += 1
-                shared[source] += held
-                if record.kind == "component":
-                    assets[source] += 1
-                    shared_assets[source] += held
-    # Discipline files share their rooms and contacts, so where there are assets only those tell.
-    likely = [
-        source
-        for source in sizes
-        if (shared_assets[source] * 2 >= assets[source] if assets[source] else shared[source] * 2 >= sizes[source])
-    ]
-    return max(likely, key=lambda source: shared[source] / (sizes[source] + len(keys) - shared[source]), default=None)
+                for among_assets in {False, record.kind == "component"}:
+                    sizes[source, among_assets] += 1
+                    shared[source, among_assets] += is_named or known_id in ids
+
+    def is_likely(source: str) -> bool:
+        # Discipline files share their rooms and contacts, so where there are assets only those tell.
+        measure = source, bool(sizes[source, True])
+        return shared[measure] * 2 >= sizes[measure]
+
+    def similarity(source: str) -> float:
+        return shared[source, False] / (sizes[source, False] + len(named) - shared[source, False])
+
+    return max(filter(is_likely, dict.fromkeys(source for source, _ in sizes)), key=similarity, default=None)
 
 
-def match(existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record]) -> dict[Record, Record]:
-    """Map incoming records to existing ones: by external id, then by key; twins by content, then by order."""
-    matches = dict(given)
-    parts = {part.anchor: part for part in (*existing, *incoming) if part.anchor is not part}
-    for kind in KINDS:
-        # A withdrawn record is matched too, or the next import would bring it back.
-        for withdrawn in (False, True):
-            taken = set(matches.values())
-            old = [record for record in existing[kind] if record.withdrawn == withdrawn and record not in taken]
-            if old:
-                _match_kind(old, incoming[kind], source, matches, parts)
-    return matches
+class Matcher:
+    """Maps incoming records to existing ones: by external id, then by key; twins by content, then by order."""
 
+    def __init__(self, existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record]) -> None:
+        self.source = source
+        self.matches = dict(given)
+        self.by_order: list[Record] = []
+        """Twins that nothing but their order told apart."""
+        self.taken = set(given.values())
+        self.parts = {part.anchor: part for part in (*existing, *incoming) if part.anchor is not part}
+        # Only what the file states can tell its rows apart.
+        self.stated: defaultdict[str, set[str]] = defaultdict(set)
+        for record in incoming if any(existing) else ():
+            self.stated[record.kind].update(record.values, record.raw)
+        for kind in KINDS:
+            # A withdrawn record is matched too, or the next import would bring it back.
+            for withdrawn in (False, True):
+                self.old = [record for record in existing[kind] if record.withdrawn == withdrawn]
+                self.new = incoming[kind]
+                if self.old and self.new:
+                    self.match_kind()
 
-def _match_kind(
-    old: list[Record], new: list[Record], source: str, matches: dict[Record, Record], parts: dict[Record, Record]
-) -> None:
-    kind = KINDS[old[0].kind]
-    taken: set[Record] = set()
+    def match_kind(self) -> None:
+        kind = KINDS[self.new[0].kind]
+        if kind.is_thing:
+            self.match_ids()
+        self.pair_by(self.key, only_unique=True)
+        stated = self.stated[kind.name]
+        references = {name for record in self.new for name in record.values if record.one(name) or record.many(name)}
+        self.pair_by(lambda record: (self.content(record, stated), self.part_content(record)))
+        for names in (stated, stated - PROVENANCE):
+            self.pair_by(partial(self.content, names=names))
+        for names in (references - PROVENANCE, *({name} for name in sorted(stated - PROVENANCE))):
+            self.pair_by(partial(self.content, names=names), only_unique=True)
+        matched = set(self.matches)
+        self.pair_by(self.key)
+        self.by_order += [record for record in self.new if record in self.matches and record not in matched]
+        for fallback in kind.fallbacks:
+            self.pair_by(partial(self.fallback, fallback), only_unique=True, allows=partial(self.agree, fallback))
 
-    def groups(old_keys: Callable[[Record], set[Hashable]], new_key: Callable[[Record], Hashable]) -> _Groups:
-        found: defaultdict[Hashable, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
-        for record in new:
-            if record not in matches:
-                found[new_key(record)][1].append(record)
-        for record in old if found else ():
-            if record not in taken:
-                for key in old_keys(record) & found.keys():
-                    found[key][0].append(record)
-        return iter(found.values())
+    def match_ids(self) -> None:
+        old: defaultdict[str, list[Record]] = defaultdict(list)
+        for record in self.old:
+            for known in _global(_ids(record)) | {dict(record.sources).get(self.source, "")} - {""}:
+                old[known].append(record)
+        counts = Counter(map(external_id, self.new))
+        old_keys, new_keys = ({self.key(record) for record in records} for records in (self.old, self.new))
+        for record in self.new:
+            known = external_id(record)
+            if counts[known] == len(old[known]) == 1 and record not in self.matches and old[known][0] not in self.taken:
+                # Short ids may be row numbers, which shift. Where the name says otherwise, the name wins.
+                was, now = self.key(old[known][0]), self.key(record)
+                if _global([known]) or was == now or (now not in old_keys and was not in new_keys):
+                    self.pair(old[known][0], record)
 
-    def pair(before: Record, after: Record) -> None:
-        if before not in taken and not _are_different_assets(before, after, source):
-            matches[after] = before
-            taken.add(before)
+    def pair(self, before: Record, after: Record) -> None:
+        self.matches[after] = before
+        self.taken.add(before)
 
-    def known_ids(record: Record) -> set[Hashable]:
-        ids = {known for origin, known in record.sources if origin == source or len(known) >= _GLOBAL_ID_LENGTH}
-        return set(filter(None, [*ids, _global_id(record)]))
+    def pair_by(
+        self,
+        mark: Callable[[Record], Hashable],
+        *,
+        only_unique: bool = False,
+        allows: Callable[[Record, Record], bool] = lambda before, after: True,
+    ) -> None:
+        groups: defaultdict[Hashable, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
+        for record in self.new:
+            if record not in self.matches:
+                groups[mark(record)][1].append(record)
+        for record in self.old if groups else ():
+            if record not in self.taken:
+                groups[mark(record)][0].append(record)
+        for befores, afters in groups.values():
+            if not only_unique or len(befores) == len(afters) == 1:
+                for before, after in zip(befores, afters, strict=False):
+                    is_revision = self.source in dict(before.sources)
+                    if allows(before, after) and not _are_different_assets(before, after, is_revision=is_revision):
+                        self.pair(before, after)
 
-    def key(record: Record) -> Hashable:
+    def key(self, record: Record) -> Hashable:
         # Names can repeat, so a part goes with its very owner.
-        return matches.get(record.anchor, record.anchor) if kind.owner else key_of(record, matches)
+        if KINDS[record.kind].owner:
+            return self.matches.get(record.anchor, record.anchor)
+        return key_of(record, self.matches)
 
-    def content(record: Record) -> Hashable:
-        return key(record), _cells(record, matches)
+    def content(self, record: Record, names: set[str]) -> Hashable:
+        return self.key(record), self.cells(record, names), *sorted(record.extra.items())
 
-    def whole_row(record: Record) -> Hashable:
-        return content(record), record in parts and _cells(parts[record], matches)
+    def part_content(self, record: Record) -> Hashable:
+        part = self.parts.get(record)
+        return part and self.cells(part, self.stated[part.kind])
 
-    if kind.is_thing:
-        for befores, afters in groups(known_ids, external_id):
-            if len(befores) == len(afters) == 1:
-                pair(befores[0], afters[0])
-    for befores, afters in groups(lambda record: {key(record)}, key):
-        if len(befores) == len(afters) == 1:
-            pair(befores[0], afters[0])
-    for told_by in (whole_row, content, lambda record: (key(record), record.name), key):
-        for befores, afters in groups(lambda record, by=told_by: {by(record)}, told_by):  # type: ignore[misc]
-            for before, after in zip(befores, afters, strict=False):
-                pair(before, after)
+    def cells(self, record: Record, names: set[str]) -> Hashable:
+        return tuple(
+            key_part(record, name, self.matches)
+            if isinstance(value := record.values.get(name), Record | list)
+            else fold(record.raw[name])
+            if name in record.raw
+            else value
+            for name in sorted(names)
+        )
 
+    def fallback(self, names: tuple[str, ...], record: Record) -> Hashable:
+        return tuple(key_part(record, name, self.matches) for name in names)
 
-_Groups = Iterator[tuple[list[Record], list[Record]]]
-
-
-def _cells(record: Record, matches: dict[Record, Record]) -> Hashable:
-    # A part has no author of its own in a file, and a file's rows do not name their facility.
-    unstated = {"facility", *(PROVENANCE if record.anchor is not record else ())}
-    names = sorted((record.values.keys() | record.raw.keys()) - unstated)
-    return *(_comparable(record, name, matches) for name in names), *sorted(record.extra.items())
-
-
-def _comparable(record: Record, name: str, matches: dict[Record, Record]) -> Hashable:
-    value = record.values.get(name)
-    if isinstance(value, Record | list):
-        return name, key_part(record, name, matches)
-    return name, value, fold(record.raw.get(name, ""))
-
-
-def _are_different_assets(before: Record, after: Record, source: str) -> bool:
-    """Two disciplines may each have a Pump-1. Within one source, a changed GUID is still the same asset."""
-    if before.kind != "component" or source in dict(before.sources):
-        return False
-    known = {_global_id(before), *(known for _, known in before.sources if len(known) >= _GLOBAL_ID_LENGTH)} - {""}
-    return bool(known and _global_id(after)) and _global_id(after) not in known
+    def agree(self, names: tuple[str, ...], before: Record, after: Record) -> bool:
+        """On a weaker key, the rest of the key may be blank or spelt otherwise, but not contradict."""
+        rest = [name for name in KINDS[after.kind].key if name not in names]
+        pairs = [(squeeze(before.text(name)), squeeze(after.text(name))) for name in rest]
+        return bool(after.text(names[0])) and all(old == new or not (old and new) for old, new in pairs)

@@ -15,7 +15,8 @@ from handover.exchange.dataset import (
     Value,
 )
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROVENANCE
-from handover.exchange.matching import external_id, match
+from handover.exchange.matching import Matcher, external_id
+from handover.exchange.references import dangling_in
 from handover.exchange.tables.values import fold
 
 
@@ -27,6 +28,10 @@ class Update:
     after: Record
     fields: list[str] = field(default_factory=list)
     """The changed fields, `extra`, `member_rows` and `content` among them. Empty where only a source is noted."""
+
+    @classmethod
+    def of(cls, record: Record) -> "Update":
+        return cls(record, replace(record, values=dict(record.values), raw=dict(record.raw)))
 
 
 @dataclass
@@ -61,7 +66,11 @@ class _Merge:
         self.changes = Changes()
         self.changes.outcome.add(incoming.outcome)
         joined = dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
-        self.matches = self.changes.matches = match(existing, incoming, source, joined)
+        matcher = Matcher(existing, incoming, source, joined)
+        self.matches = self.changes.matches = matcher.matches
+        for record in matcher.by_order:
+            message = f"Several records are named “{record.name}”, and this row was matched by its order. Check it."
+            self.find("matched-by-order", message, record)
         self.matched = set(self.matches.values())
         # What each incoming record becomes: an existing record, a new one, or nothing.
         self.targets: dict[Record, Record | None] = dict(self.matches)
@@ -145,9 +154,9 @@ class _Merge:
         self.status[record] = "created"
 
     def update(self, before: Record, record: Record) -> None:
-        after = replace(before, values=dict(before.values), raw=dict(before.raw), row=record.row)
+        update = Update.of(before)
+        after, update.after.row = update.after, record.row
         after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
-        update = Update(before, after)
         # Only what the file states is compared: a blank cell erases nothing.
         for name in record.values | record.raw:
             old = before.values.get(name), before.raw.get(name)
@@ -165,6 +174,14 @@ class _Merge:
         held = {before.content.sha256, *before.content.earlier} if before.content else set()
         if record.content and record.content.sha256 not in held:
             after.content = record.content
+        elif record.content and before.content and record.content.sha256 != before.content.sha256:
+            message = f"“{record.content.path}” is an earlier version of this document. The current one stays."
+            self.find("value-kept", message, record)
+        if record.kind == "facility" and self.is_from_here(before) and "name" in update.fields:
+            message = (
+                f"“{before.name}” becomes “{record.name}”. If that is another building, import it as a new facility."
+            )
+            self.find("facility-renamed", message, record)
         update.fields += [n for n in ("extra", "member_rows", "content") if getattr(before, n) != getattr(after, n)]
         if record.kind not in self.editable:
             self.forbidden[record.kind] += bool(update.fields)
@@ -180,7 +197,11 @@ class _Merge:
         """A file removes from a group only members that it defines itself; another discipline's stay."""
         listed = new[0] if isinstance(new[0], list) else []
         kept = [m for m in before.many(name) if m.withdrawn or m not in self.matched or not self.is_from_here(before)]
-        return list(dict.fromkeys(listed + kept)) or None, new[1]
+        dangling = new[1].split(LIST_SEPARATOR) if new[1] else []
+        if [origin for origin, _ in before.sources] != [self.source]:
+            names = {fold(member.name) for member in listed}
+            dangling[:0] = [text for text in dangling_in(before, name) if fold(text) not in names]
+        return list(dict.fromkeys(listed + kept)) or None, LIST_SEPARATOR.join(dict.fromkeys(dangling)) or None
 
     def is_from_here(self, before: Record) -> bool:
         return bool(before.sources) and before.sources[0][0] == self.source
@@ -195,7 +216,7 @@ class _Merge:
             return False
         if self.is_from_here(before):
             return True
-        if record.anchor.kind == "facility" and name not in PROVENANCE and before.sources:
+        if record.anchor.kind in ("facility", "floor") and name not in PROVENANCE and before.sources:
             message = f"The file joins “{before.name}”, which keeps “{before.values[name]}” and not “{value}”."
             self.find("value-kept", message, record)
             return False

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from handover.exchange.attachments import attach, missing_files
 from handover.exchange.dataset import Content, Dataset, Mention, Record
 from handover.exchange.facilities import facility_names
+from handover.exchange.healing import heal
 from handover.exchange.kinds import KINDS
 from handover.exchange.matching import external_id, guess_source
 from handover.exchange.merge import Changes, merge
@@ -56,11 +57,18 @@ def plan_merge(
     unnamed = attach(incoming, files or [])
     source = guess_source(existing, incoming) or new_source
     changes = merge(existing, incoming, source=source, editable=editable)
-    rows = [record for record in incoming["documentlink"] if not record.content]
-    rows = [record for record in rows if not (record in changes.matches and changes.matches[record].content)]
+    heal(existing, changes, editable)
     if files is not None:
+        rows = [record for record in incoming["documentlink"] if not _has_file(record, changes.matches.get(record))]
         changes.outcome.findings += missing_files(rows, bool(files))
     return Plan(changes, source, facility, unnamed if "documentlink" in editable else [])
+
+
+def _has_file(record: Record, before: Record | None) -> bool:
+    """Whether the row's file came with it, or is held already under the name that it gives."""
+    if record.content or not (before and before.content):
+        return bool(record.content)
+    return fold(record.text("file")) in ("", fold(before.text("file")), fold(before.content.filename))
 
 
 def _choose_facility(project: Dataset, incoming: Dataset, name: str) -> Record | None:
@@ -93,3 +101,4 @@ def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
         nameless.append(incoming.add("contact", email=email))
     for record in nameless:
         record.mentions += (Mention("created_by", "contact", email, record.row or 0, "CreatedBy"),)
+        record.placeholders += ("created_by",)

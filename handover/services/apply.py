@@ -108,12 +108,7 @@ def _file_documents(actor: Actor, changes: Changes) -> None:
     rows = [record for record in changes.created if record.content]
     rows += [update.after for update in changes.updates if "content" in update.fields]
     filed = {(fold(v.filename), v.sha256): v.document for v in released_versions().select_related("document")}
-    # A new file under a known name is that document's next version.
-    earlier: dict[Content, Document] = {}
-    for update in changes.updates:
-        old, new = update.before.content, update.after.content
-        if old and new and old != new and fold(old.filename) == fold(new.filename):
-            earlier[new] = Document.objects.get(links=update.before.pk)
+    earlier = _revised_documents(changes)
     for record in rows:
         content = record.content
         assert content  # noqa: S101
@@ -130,6 +125,17 @@ def _file_documents(actor: Actor, changes: Changes) -> None:
                 logged=document is not None,
             ).document
         DocumentLink.objects.filter(pk__in=[record.pk]).update(document=filed[key])
+
+
+def _revised_documents(changes: Changes) -> dict[Content, Document]:
+    """A new file is a document's next version only if every row of that document moves to it."""
+    moved = {u.before.pk: u.after.content for u in changes.updates if u.before.content and "content" in u.fields}
+    revised: dict[Content, Document] = {}
+    for document in Document.objects.filter(links__in=list(moved)).distinct():
+        new = [moved.get(pk) for pk in document.links.filter(withdrawn_at=None).values_list("pk", flat=True)]
+        if len({content and content.sha256 for content in new}) == 1:
+            revised |= dict.fromkeys(filter(None, new), document)
+    return revised
 
 
 def unfiled(actor: Actor, files: list[Content]) -> list[Content]:

@@ -45,32 +45,36 @@ def write_export(
     with actor.writing(FORMATS[format].builders):
         project = snapshot()
         versions = list(released_versions().select_related("document").order_by("pk"))
-        _complete_documents(project, versions)
+        notes = _complete_documents(project, versions)
     parts = facility_parts(project, facility_name)
     if format == Export.Format.PACKAGE:
-        findings = write_package(actor.project, parts, out, within(progress, 0.05, 1))
+        findings = notes + write_package(actor.project, parts, out, within(progress, 0.05, 1))
         packed = {record.content.sha256 for part in parts for record in part["documentlink"] if record.content}
         return findings, [version for version in versions if version.sha256 in packed]
     if format == Export.Format.REPORT:
         write_report(actor.project.name, parts, out, within(progress, 0.05, 1))
         return [], []
     progress(0.3, "Writing the workbook")
-    return write_cobie(only_facility(parts), out), []
+    return notes + write_cobie(only_facility(parts), out), []
 
 
-def _complete_documents(project: Dataset, versions: list[Version]) -> None:
-    """Every released document gets a row and a file name, though nobody linked it."""
+def _complete_documents(project: Dataset, versions: list[Version]) -> list[Finding]:
+    """Every released document gets a row and a file name, though nothing current is linked to it."""
+    notes = []
     linked = set(DocumentLink.objects.filter(withdrawn_at=None).values_list("document", flat=True))
     for version in versions:
         if version.document_id not in linked:
             record = project.add("documentlink", name=version.document.title, description=version.document.description)
             record.values["created_on"] = version.published_at or version.uploaded_at
             record.content = Content(version.filename, version.sha256, version.size)
+            message = f"“{record.name}” is published but linked to nothing. Link it, or archive it to leave it out."
+            notes.append(Finding("note", "unlinked-document", message, "Document"))
             if len(project["facility"]) == 1:
                 record.values["subject"] = project["facility"][0]
     for record in project["documentlink"]:
         if record.content:
             record.values.setdefault("file", record.content.filename)
+    return notes
 
 
 def request_export(*, actor: Actor, format: str, facility_name: str = "") -> Export:

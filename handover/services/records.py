@@ -11,9 +11,9 @@ from documents.access import public_links, side_of, visible_documents
 from documents.models import Document
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import fold
-from handover.models import Contact, DocumentLink, Facility, Record
+from handover.models import Component, Contact, DocumentLink, Facility, Floor, Record, Space
 from handover.models.base import DATASET_NAMES, FacilityRecord, Group
-from handover.schema import EDITORS_OF, current, data_fields, kind_of, visible
+from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, target_models, visible
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
@@ -42,6 +42,7 @@ def save_record(
         fields = data_fields(model)
         names = list(dict.fromkeys([*values, *drop_imported]))
         before = {name: shown_text(record, name) if pk else "" for name in names}
+        was_hidden, dropped = wall_of(record), _member_cells(record)
         lists = {name: rows for name, rows in values.items() if fields[name].many_to_many}
         for name, value in values.items():
             _check_references(actor, record, name, value if name in lists else [value])
@@ -50,8 +51,9 @@ def save_record(
                 _forget_written(record, name)
         for name in drop_imported:
             _forget_written(record, name)
+        _check_facility(actor, record, values)
         _check_rules(record, values)
-        if not pk or not values.keys().isdisjoint(KINDS[kind_of(model)].key):
+        if not pk or not values.keys().isdisjoint((*KINDS[kind_of(model)].key, "facility")):
             check_key_is_free(actor, record, lists)
         if not pk:
             record.created_by, record.created_on = contact_of(actor, record), timezone.now().replace(microsecond=0)
@@ -62,14 +64,19 @@ def save_record(
             # A withdrawn member is out of sight, and must still be there if it is restored.
             members.set([*rows, *members.exclude(withdrawn_at=None)])
         changes = [(label_of(model, name), old, shown_text(record, name)) for name, old in before.items()]
-        changes = [change for change in changes if change[1] != change[2]]
-        audit.log(actor, "changed" if pk else "created", record, changes, side=wall_of(actor, record))
+        changes += [("A member's own text", text, "") for text in sorted(dropped - _member_cells(record))]
+        audit.log(actor, "changed" if pk else "created", record, changes, side=was_hidden or wall_of(record))
     return record
 
 
-def wall_of(actor: Actor, record: Record) -> str:
+def wall_of(record: Record) -> str:
     """The side to which news of a record is confined, if any."""
-    return side_of(actor, record.document) if isinstance(record, DocumentLink) else ""
+    return side_of(record.document) if isinstance(record, DocumentLink) else ""
+
+
+def _member_cells(record: Record) -> set[str]:
+    rows = record.member_rows if isinstance(record, Group) else []
+    return {text for _, cells in rows for row in cells for text in row.values()}
 
 
 def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Record:
@@ -93,7 +100,7 @@ def _forget_written(record: Record, name: str) -> None:
 
 
 def _check_references(actor: Actor, record: Record, name: str, targets: list[Any]) -> None:
-    """A reference stays within the project and the facility, and reveals nothing behind a wall."""
+    """A reference stays within the project, and reveals nothing behind a wall."""
     for target in targets:
         if not isinstance(target, Model):
             continue
@@ -107,11 +114,29 @@ def _check_references(actor: Actor, record: Record, name: str, targets: list[Any
             raise ValidationError({name: "That document is not released yet."})
         if target == record:
             raise ValidationError({name: "A record cannot refer to itself."})
-        home = target if isinstance(target, Facility) else getattr(target, "facility", None)
-        if home and isinstance(record, FacilityRecord):
-            if record.facility not in (None, home):
+
+
+def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> None:
+    """A record is in the facility of what it refers to, or a workbook would name a row that it lacks."""
+    if not isinstance(record, FacilityRecord):
+        return
+    model, was = type(record), record.facility
+    for name in [name for name, field in data_fields(model).items() if target_models(field) and name != "facility"]:
+        for target in _targets(record, name, values):
+            home = target if isinstance(target, Facility) else getattr(target, "facility", None)
+            if home and record.facility not in (None, home):
                 raise ValidationError({name: f"“{target}” is in “{home}”, and this record in “{record.facility}”."})
-            record.facility = home
+            record.facility = home or record.facility
+    if record.pk and record.facility and ("facility" in values or record.facility != was):
+        for other, name in references_to(model):
+            rows = current(actor, other).filter(referring(other, name, record))
+            if stranded := rows.exclude(facility=record.facility).exclude(facility=None).first():
+                raise ValidationError({"facility": f"“{stranded}” refers to this, and is in “{stranded.facility}”."})
+    facilities = list(Facility.objects.filter(withdrawn_at=None)[:2]) if record.facility is None else []
+    if len(facilities) > 1 and isinstance(record, Floor | Space | Component):
+        raise ValidationError({"facility": "Choose the facility that this is in."})
+    if len(facilities) == 1 and not record.pk:
+        record.facility = facilities[0]
 
 
 def _is_public(link: DocumentLink) -> bool:
@@ -119,9 +144,10 @@ def _is_public(link: DocumentLink) -> bool:
 
 
 def _check_rules(record: Record, values: dict[str, Any]) -> None:
-    if isinstance(record, FacilityRecord) and not record.pk and record.facility is None:
-        facilities = list(Facility.objects.filter(withdrawn_at=None)[:2])
-        record.facility = facilities[0] if len(facilities) == 1 else None
+    if not record.pk and not values.keys() - {"facility"}:
+        raise ValidationError("Fill in at least one field.")
+    if isinstance(record, Component) and len(values.get("spaces", [])) > 2:
+        raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
     # A row that everyone sees would vanish for the other side, and from the exports.
     document = values.get("document")
     is_unreleased = document and not document.versions.exclude(published_at=None).exists()

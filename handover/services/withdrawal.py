@@ -10,15 +10,15 @@ from django.utils import timezone
 
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.models import Record
-from handover.schema import EDITORS_OF, data_fields, kind_of, references_to, visible
+from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, visible
 from handover.services.records import check_key_is_free, wall_of
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
 from portal.generic.lists import referring
 
-# Lists that would be wrong, not merely shorter, without a member.
-_NEEDED_LISTS = {("component", "spaces"), ("job", "product_types")}
+# Beside plain references: those without which a record would be wrong, not merely shorter.
+_ALSO_NEEDED = {("component", "spaces"), ("job", "product_types"), ("issue", "subject"), ("issue", "other_subject")}
 
 
 def _goes_along(model: type[Record], name: str) -> bool:
@@ -29,7 +29,7 @@ def _goes_along(model: type[Record], name: str) -> bool:
 
 def _is_needed(model: type[Record], name: str) -> bool:
     field = data_fields(model)[name]
-    return (field.many_to_one and field.concrete and name != "document") or (kind_of(model), name) in _NEEDED_LISTS
+    return (field.many_to_one and field.concrete and name != "document") or (kind_of(model), name) in _ALSO_NEEDED
 
 
 def _referrers(record: Record, *, going_along: bool) -> Iterator[QuerySet[Any]]:
@@ -42,6 +42,10 @@ def _referrers(record: Record, *, going_along: bool) -> Iterator[QuerySet[Any]]:
 def obstacle(actor: Actor, record: Record) -> str:
     """Why the record cannot be withdrawn, or nothing."""
     uses = []
+    for model, name in references_to(type(record)):
+        authored = current(actor, model).filter(created_by=record) if name == "created_by" else model.objects.none()
+        if (authored.exclude(pk=record.pk) if isinstance(record, model) else authored).exists():
+            return f"“{record}” is the author of current records, and the exports must be able to name them."
     for rows in _referrers(record, going_along=False):
         # A link to another side's draft must not show here, and is no reason to refuse.
         rows = rows.filter(withdrawn_at=None, pk__in=visible(actor, rows.model).values("pk"))
@@ -59,32 +63,71 @@ def withdraw_record(*, actor: Actor, model: type[Record], pk: int, reason: str =
             return
         if why := obstacle(actor, record):
             raise Refused(why)
-        _mark(record, None, timezone.now())
-        audit.log(actor, "withdrawn", record, [("reason", "", reason)] if reason else [], side=wall_of(actor, record))
+        # One time stamp for all tells later which records went together.
+        _withdraw(actor, record, timezone.now(), reason)
 
 
-def restore_record(*, actor: Actor, model: type[Record], pk: int) -> None:
-    """Bring a record back, with what was withdrawn along with it."""
+def going_along(actor: Actor, record: Record) -> list[str]:
+    """What a withdrawal would take with it, as far as the actor may know."""
+    found = []
+    for rows in _referrers(record, going_along=True):
+        meta = rows.model._meta
+        if count := rows.filter(pk__in=current(actor, rows.model).values("pk")).count():
+            found.append(f"{count:,} {meta.verbose_name if count == 1 else meta.verbose_name_plural}")
+    return found
+
+
+def restore_record(*, actor: Actor, model: type[Record], pk: int) -> list[str]:
+    """Bring a record back, with what was withdrawn along with it. Returns why any of that had to stay."""
     with actor.writing(EDITORS_OF[kind_of(model)]):
         record = visible(actor, model).get(pk=pk)
         if not record.withdrawn_at:
-            return
-        for name, field in data_fields(model).items():
-            if _goes_along(model, name) or _is_needed(model, name):
-                for target in getattr(record, name).all() if field.many_to_many else [getattr(record, name)]:
-                    if target and target != record and target.withdrawn_at:
-                        raise Refused(f"“{record}” refers to “{target}”, which is withdrawn. Restore that first.")
-        try:
+            return []
+        if why := _hindrance(actor, record):
+            raise Refused(why)
+        return _restore(actor, record, "")
+
+
+def _hindrance(actor: Actor, record: Record) -> str:
+    model = type(record)
+    for name, field in data_fields(model).items():
+        if _goes_along(model, name) or _is_needed(model, name):
+            for target in getattr(record, name).all() if field.many_to_many else [getattr(record, name)]:
+                if target and target != record and target.withdrawn_at:
+                    return f"“{record}” refers to “{target}”, which is withdrawn. Restore that first."
+    try:
+        # Twins that a file brought may come back together.
+        if not (record.imported_in_id and _has_owner(model)):
             check_key_is_free(actor, record, {})
-        except ValidationError as error:
-            raise Refused(f"{error.messages[0]} Rename or withdraw it first.") from error
-        _mark(record, record.withdrawn_at, None)
-        audit.log(actor, "restored", record, side=wall_of(actor, record))
+    except ValidationError as error:
+        return f"{error.messages[0]} Rename or withdraw it first."
+    return ""
 
 
-def _mark(record: Record, was: datetime | None, becomes: datetime | None) -> None:
-    # One time stamp for all tells later which records went together.
-    type(record).objects.filter(pk=record.pk).update(withdrawn_at=becomes, modified_at=timezone.now())
+def _has_owner(model: type[Record]) -> bool:
+    return not ANY_SHEET_FIELDS.isdisjoint(data_fields(model))
+
+
+def _mark(actor: Actor, record: Record, at: datetime | None, reason: str) -> None:
+    type(record).objects.filter(pk=record.pk).update(withdrawn_at=at, modified_at=timezone.now())
+    changes = [("reason", "", reason)] if reason else []
+    audit.log(actor, "withdrawn" if at else "restored", record, changes, side=wall_of(record))
+
+
+def _withdraw(actor: Actor, record: Record, at: datetime, reason: str) -> None:
+    _mark(actor, record, at, reason)
     for rows in _referrers(record, going_along=True):
-        for dependant in rows.filter(withdrawn_at=was):
-            _mark(dependant, was, becomes)
+        for dependant in rows.filter(withdrawn_at=None):
+            _withdraw(actor, dependant, at, f"Along with {record}")
+
+
+def _restore(actor: Actor, record: Record, reason: str) -> list[str]:
+    _mark(actor, record, None, reason)
+    stayed = []
+    for rows in _referrers(record, going_along=True):
+        for dependant in rows.filter(withdrawn_at=record.withdrawn_at):
+            if not (why := _hindrance(actor, dependant)):
+                stayed += _restore(actor, dependant, f"Along with {record}")
+            elif not wall_of(dependant):
+                stayed.append(why)
+    return stayed

@@ -64,7 +64,7 @@ class RecordForm(forms.Form):
             self.fields["document"].label = "Or choose a document"
 
     def asks_for_facility(self) -> bool:
-        return not self.record.pk and (self.model is Site or current(self.actor, Facility).count() > 1)
+        return self.model is Site or current(self.actor, Facility).count() > 1
 
     def field_for(self, name: str, field: Any) -> forms.Field:
         label = label_of(self.model, name)

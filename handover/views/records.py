@@ -9,8 +9,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern
 from django.utils.text import capfirst
 
+from documents.access import visible_documents
 from handover.exchange.kinds import KINDS
-from handover.models import Record
+from handover.models import DocumentLink, Record
 from handover.schema import data_fields, kind_of, references_to, visible
 from handover.services import withdrawal
 from handover.views.choices import choices_for
@@ -69,13 +70,16 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     record = _find(request, pages, pk)
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
+    facts = _facts(record, [name for name in names if name not in (*origin, "document")])
+    if isinstance(record, DocumentLink):
+        is_open = visible_documents(request.actor).filter(links=record).exists()
+        facts[:0] = _facts(record, ["released_file", *["document"] * is_open])
     context = {
         "title": str(record),
         "kicker": capfirst(pages.singular),
         "record": record,
         "kind": pages.kind,
-        "facts": _facts(record, [name for name in names if name not in origin])
-        + [(header, [Shown(text)]) for header, text in record.extra],
+        "facts": facts + [(header, [Shown(text)]) for header, text in record.extra],
         "origin": _facts(record, origin),
         "panels": panels_of(request.actor, record),
         "may_edit": request.actor.has(pages.editors),
@@ -87,8 +91,6 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
 def _facts(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
     facts = []
     for name in names:
-        if name == "document":
-            facts.append(("File", show(record, "released_file")))
         if shown := show(record, name):
             facts.append((label_of(type(record), name), shown))
         if name == "product_type" and (kind := getattr(record, name)):
@@ -126,17 +128,16 @@ def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
 
     if why := withdrawal.obstacle(request.actor, record):
         raise Refused(why)
-    lead = (
-        "It leaves the lists and the exports, with whatever only describes it, such as its attributes and document "
-        "links. Nothing is deleted, and it can be restored."
-    )
+    along = ", ".join(withdrawal.going_along(request.actor, record))
+    lead = f"It leaves the lists and the exports{along and f', with {along}'}. Nothing is deleted: it can be restored."
     title, back = f"Withdraw {record}", record.get_absolute_url()
     return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit="Withdraw", back=back)
 
 
 def restore(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     record = _find(request, pages, pk)
-    withdrawal.restore_record(actor=request.actor, model=pages.model, pk=pk)
+    for why in withdrawal.restore_record(actor=request.actor, model=pages.model, pk=pk)[:10]:
+        messages.warning(request, f"Still withdrawn: {why}")
     messages.success(request, f"“{record}” was restored.")
     return redirect(record)
 

@@ -136,9 +136,9 @@ def test_documents_may_follow_later_and_a_changed_file_is_a_new_version(operator
     assert bring_in(operator, small_building(), {"p.pdf": b"one"}).counts["Document"].updated == 1
     bring_in(operator, small_building(), {"p.pdf": b"two"})
     assert list(Document.objects.get().versions.values_list("number", "state")) == [(2, "published"), (1, "archived")]
-    for files in ({}, {"p.pdf": b"one"}):
+    for files, rules in (({}, []), ({"p.pdf": b"one"}, ["value-kept"])):
         outcome = bring_in(operator, small_building(), files)
-        assert (outcome.counts["Document"].unchanged, outcome.findings) == (1, [])
+        assert (outcome.counts["Document"].unchanged, [finding.rule for finding in outcome.findings]) == (1, rules)
 
 
 def test_an_import_neither_uses_nor_reveals_another_sides_draft(project):
@@ -153,3 +153,23 @@ def test_text_of_any_length_and_script_is_stored_whole(operator):
     bring_in(operator, {"Space": [{"Name": name, "Description": "a_x0000_b", "Z": "1", "A": "2"}]})
     (row,) = exported(operator)["Space"]
     assert (row["Name"], list(row)[-2:]) == (name, ["Z", "A"])
+
+
+def test_rows_that_name_different_folders_keep_different_files(operator):
+    def held():
+        return [link.document and link.document.versions.first().size for link in DocumentLink.objects.all()]
+
+    sheets = {"Document": [{"Name": name, "Directory": name, "File": "manual.pdf"} for name in "ab"]}
+    bring_in(operator, sheets, {"a/manual.pdf": b"1"})
+    assert held() == [1, None]
+    bring_in(operator, sheets, {"a/manual.pdf": b"1", "b/manual.pdf": b"1"})
+    bring_in(operator, sheets, {"a/manual.pdf": b"22"})
+    assert held() == [2, 1]
+
+
+def test_a_row_that_names_another_file_supersedes_its_old_one(operator):
+    bring_in(operator, {"Document": [{"Name": "Plan", "File": "A.pdf"}]}, {"A.pdf": b"a"})
+    renamed = {"Document": [{"Name": "Plan", "File": "B.pdf"}]}
+    assert [finding.rule for finding in bring_in(operator, renamed).findings] == ["missing-file"]
+    bring_in(operator, renamed, {"B.pdf": b"b"})
+    assert dict(Version.objects.values_list("filename", "state")) == {"A.pdf": "archived", "B.pdf": "published"}

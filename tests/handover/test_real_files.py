@@ -23,6 +23,7 @@ pytestmark = [pytest.mark.database, pytest.mark.django_db]
 REFERENCES = {
     "SpaceNames",
     "ComponentNames",
+    "ResourceNames",
     "Space",
     "RowName",
     "TypeName",

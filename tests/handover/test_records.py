@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from handover import models
+from handover.demo.building import NAME
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.schema import EDITORS_OF, MODEL_OF, data_fields
 from handover.services.records import save_record
@@ -55,7 +56,8 @@ def test_every_kind_can_be_added_and_a_form_sent_untouched_changes_nothing(proje
         assert everything() == before, kind
 
         add = reverse(f"admin:handover_{kind}_add") if in_admin else url(project, f"{kind}_add")
-        typed = {"name": "New", "email": "new@example.com", "serial_number": "New"}
+        typed = {"name": "New", "email": "new@example.com", "serial_number": "New", "description": "New"}
+        typed["facility"] = token_of(models.Facility.objects.get(name=NAME)) if kind != "site" else ""
         assert client.post(add, fields_on(client.get(add)) | typed).status_code == 302, kind
         added = model.objects.order_by("pk").last()
         assert (added.imported_in, added.created_by.email) == (None, actor.user.email)
@@ -137,9 +139,41 @@ def test_withdrawal_takes_along_what_describes_a_record_and_can_be_undone(admin)
     assert exported(admin) == before
 
 
+def test_what_goes_along_is_logged_and_waits_for_its_other_end(admin):
+    first, second = models.Component.objects.all()
+    save_record(actor=admin, model=models.Connection, values={"name": "Pipe", "first": first, "second": second})
+    assert "with 1 installation, 1 connection." in client_of(admin).get(first.url("withdraw")).text
+    for asset in (first, second):
+        withdraw_record(actor=admin, model=models.Component, pk=asset.pk)
+    assert LogEntry.objects.get(action="installation.withdrawn").changes == [["reason", "", "Along with P-1"]]
+    assert "“P-2”, which is withdrawn" in restore_record(actor=admin, model=models.Component, pk=first.pk)[0]
+    assert exported(admin)["Connection"] == []
+
+
+def test_a_wrong_facility_can_be_corrected_and_none_is_not_enough(admin):
+    bring_in(admin, {"Floor": [{"Name": "Loft"}]}, facility_name="Annex")
+    depot, annex = (named(models.Facility, name) for name in ("Depot", "Annex"))
+    with pytest.raises(ValidationError, match="Choose the facility"):
+        save_record(actor=admin, model=models.Space, values={"name": "New"})
+    with pytest.raises(ValidationError, match="“101” refers to this"):
+        save_record(actor=admin, model=models.Floor, pk=named(models.Floor, "Ground").pk, values={"facility": annex})
+    save_record(actor=admin, model=models.Floor, pk=named(models.Floor, "Loft").pk, values={"facility": depot})
+    assert [row["Name"] for row in exported(admin, facility_name="Depot")["Floor"]] == ["Ground", "Loft"]
+
+
+def test_a_members_own_text_that_an_edit_replaces_is_in_the_log(admin):
+    rows = [{"Name": "Water", "ComponentNames": f"P-{n}", "Description": f"row {n}"} for n in (1, 2)]
+    bring_in(admin, {"System": rows})
+    save_record(actor=admin, model=models.System, pk=models.System.objects.get().pk, values={"description": "Both"})
+    assert [old for _, old, _ in LogEntry.objects.first().changes] == ["row 1", "row 2"]
+
+
 def test_a_record_in_use_is_not_withdrawn(admin):
     with pytest.raises(Refused, match="still used by 2 assets, such as “P-1”"):
         withdraw_record(actor=admin, model=models.Space, pk=named(models.Space, "101").pk)
+    save_record(actor=admin, model=models.Issue, values={"name": "Leak", "subject": named(models.Component, "P-2")})
+    with pytest.raises(Refused, match="still used by “Leak”"):
+        withdraw_record(actor=admin, model=models.Component, pk=named(models.Component, "P-2").pk)
 
 
 def test_a_file_is_uploaded_onto_any_record_and_shows_on_the_assets_page(admin):

@@ -31,7 +31,7 @@ class SheetReader:
         self.kind = KINDS[sheet.kind]
         self.counts = dataset.outcome.counts[sheet.name] = Counts()
         self.day_first: dict[str, bool | None] = {}
-        self.groups: dict[tuple[str, ...], tuple[Record, dict[str, str]]] = {}
+        self.groups: dict[tuple[str, ...], list[tuple[Record, dict[str, str]]]] = {}
         # What would be said of every row is said once, at the first.
         self.repeated: Counter[tuple[str, str, str]] = Counter()
         self.first_rows: dict[tuple[str, str, str], int] = {}
@@ -63,6 +63,8 @@ class SheetReader:
             else:
                 extra = {name: texts[position] for name, position in header.unknown.items() if texts[position]}
                 self.add_row(number, [(c, row[p], texts[p]) for c, p in columns], cells, extra)
+        for group in self.groups.values():
+            self.fold_group(group)
         for (rule, column_name, message), count in self.repeated.items():
             more = f" ({count:,} rows)" if count > 1 else ""
             self.find("note", rule, message + more, self.first_rows[rule, column_name, message], column_name)
@@ -128,7 +130,7 @@ class SheetReader:
         if isinstance(cell, Unreadable):
             cause = "a formula saved without its result" if text.startswith("=") else "a spreadsheet error"
             self.find("warning", "unreadable-cell", f"“{text}” is {cause}. It was kept as text.", number, column.header)
-            if name not in (*self.kind.key, "name") and not (column.target or column.via):
+            if name not in (*self.kind.key, "name", self.kind.members) and not column.via:
                 self.hold_place(record, column.path, text)
                 return
         # A room may well be called "Space", but nobody's address is "Manufacturer".
@@ -142,6 +144,9 @@ class SheetReader:
             if isinstance(cell, date) and column.form is Form.TEXT:
                 message = f"The cell is a date, read as “{text}”. The spreadsheet may have made it from a code."
                 self.find("warning", "date-for-text", message, number, column.header)
+            elif isinstance(cell, float) and abs(cell) >= 1e15 and column.form is Form.TEXT:
+                message = f"“{text}” was stored as a number, and a spreadsheet keeps only 15 digits. Check it."
+                self.find("warning", "long-number", message, number, column.header)
             listed = _LISTED.get(column.pick_list) if column.role is not Role.EXTERNAL else None
             if listed and text not in PICK_LISTS[column.pick_list] and squeeze(text) not in listed:
                 message = f"“{text}” is not in the pick list {column.pick_list}. It was kept."
@@ -180,25 +185,30 @@ class SheetReader:
         return Mention(column.field, kind, text, number, column.header, many, sheet)
 
     def join_group(self, record: Record, row: list[tuple[Column, Cell, str]]) -> bool:
-        """Fold a zone's or system's row into the first of its name. Cells that differ stay with the member."""
-        members = self.kind.members
-        texts = {column.field: text for column, _, text in row if text and column.field != members}
+        """Gather a zone's or system's rows. Returns whether an earlier row has started this group."""
+        texts = {column.field: text for column, _, text in row if text and column.field != self.kind.members}
         texts |= {EXTRA + header: text for header, text in record.extra.items()}
-        key = tuple(fold(texts.get(name, "")) for name in self.kind.key)
-        group, known = self.groups.setdefault(key, (record, texts))
-        if group is record:
-            return False
-        for name in texts.keys() - known.keys():
-            known[name] = texts[name]
-            if name in record.values:
-                group.values[name] = record.values[name]
-            if name in record.raw:
-                group.raw[name] = record.raw[name]
-            group.mentions += tuple(mention for mention in record.mentions if mention.field == name)
-        group.extra = record.extra | group.extra
-        differing = tuple((name, text) for name, text in texts.items() if known[name] != text)
-        blank = Mention(members, None, "", record.row or 0, "", many=True)
-        mention = next((mention for mention in record.mentions if mention.field == members), blank)
-        group.mentions += (replace(mention, cells=differing),)
-        self.counts.merged += 1
-        return True
+        rows = self.groups.setdefault(tuple(fold(texts.get(name, "")) for name in self.kind.key), [])
+        rows.append((record, texts))
+        self.counts.merged += len(rows) > 1
+        return len(rows) > 1
+
+    def fold_group(self, rows: list[tuple[Record, dict[str, str]]]) -> None:
+        """The group takes each field from the first row that has it. Cells that differ stay with their member."""
+        group, members, mentions = rows[0][0], self.kind.members, []
+        known: dict[str, str] = {}
+        for record, texts in rows:
+            for name in [name for name in texts if name not in known]:
+                known[name] = texts[name]
+                if name in record.values:
+                    group.values[name] = record.values[name]
+                if name in record.raw:
+                    group.raw[name] = record.raw[name]
+                mentions += [mention for mention in record.mentions if mention.field == name]
+            group.extra |= {header: text for header, text in record.extra.items() if header not in group.extra}
+        for record, texts in rows:
+            differing = tuple((name, texts.get(name, "")) for name in known if texts.get(name) != known[name])
+            blank = Mention(members, None, "", record.row or 0, "", many=True)
+            mention = next((mention for mention in record.mentions if mention.field == members), blank)
+            mentions.append(replace(mention, cells=differing))
+        group.mentions = tuple(mentions)

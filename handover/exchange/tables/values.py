@@ -43,7 +43,7 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
-        return number_text(cell)
+        return f"{cell:.0f}" if 1e16 <= abs(cell) < 1e30 else number_text(cell)
     if isinstance(cell, datetime):
         return moment_text(cell)
     return str(cell)

@@ -10,7 +10,7 @@ from typing import Any
 
 import waitress
 from django.conf import settings
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 
 import portal
@@ -45,7 +45,10 @@ class Command(PortalCommand):
         self.create_first_admin()
         if demo and not Project.objects.exists():
             self.say("Loading the demo project...")
-            call_command("load_demo", verbosity=0)
+            try:
+                call_command("load_demo", verbosity=0)
+            except CommandError as error:
+                self.say(f"The demo was not loaded. {error}")
         stopping = threading.Event()
         keeper = threading.Thread(target=_keep_worker, args=[stopping])
         signal.signal(signal.SIGTERM, signal.default_int_handler)

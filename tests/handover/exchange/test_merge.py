@@ -125,3 +125,49 @@ def test_several_facilities_keep_their_records_apart(memory):
     assert memory.bring_in(small_building()).counts["Component"].unchanged == 2
     with pytest.raises(Refused, match="“Depot”, “Annex”"):
         memory.bring_in({"Floor": [{"Name": "Roof"}]})
+
+
+def test_twins_keep_their_serials_when_their_dates_change_and_one_leaves(memory):
+    fans = [{"Name": "Fan", "Space": room, "CreatedOn": "2026-01-01", "SerialNumber": room} for room in ("101", "102")]
+    memory.bring_in(small_building(Component=fans))
+    memory.bring_in(small_building(Component=[{"Name": "Fan", "Space": "102", "CreatedOn": "2026-02-02"}]))
+    assert memory.column("Component", "Space") == memory.column("Component", "SerialNumber") == ["101", "102"]
+
+
+@pytest.mark.parametrize("width", [1, 22])
+def test_pumps_do_not_overwrite_doors_that_have_the_same_marks(memory, width):
+    def marked(kind, first_id):
+        rows = [{"Name": n, "TypeName": kind, "ExtIdentifier": f"{first_id + n:0{width}}"} for n in (1, 2, 3)]
+        return small_building(Type=[{"Name": kind}], Component=rows)
+
+    memory.bring_in(marked("Door", 100))
+    memory.bring_in(marked("Pump", 900))
+    assert memory.column("Component", "TypeName") == ["Door"] * 3 + ["Pump"] * 3
+
+
+def test_row_numbers_used_as_ids_do_not_shift_serials(memory):
+    memory.bring_in(small_building(Component=[pump(n, ExtIdentifier=n, SerialNumber=f"S{n}") for n in (1, 2)]))
+    memory.bring_in(small_building(Component=[pump(n, ExtIdentifier=n + 1) for n in (0, 1, 2)]))
+    serials = dict(zip(memory.column("Component", "Name"), memory.column("Component", "SerialNumber"), strict=True))
+    assert serials == {"P-0": "n/a", "P-1": "S1", "P-2": "S2"}
+
+
+def test_a_category_that_is_blank_or_spaced_otherwise_makes_no_second_record(memory):
+    for category in ("21: Water", "21 : Water", None):
+        memory.bring_in(small_building(System=[{"Name": "Water", "Category": category, "ComponentNames": "P-1"}]))
+    assert len(memory["system"]) == 1
+
+
+def test_a_later_file_resolves_what_dangled(memory):
+    memory.bring_in({"Component": [pump(1, Space="101, 102, 999")], "System": [{"Name": "S", "ComponentNames": "X"}]})
+    memory.bring_in(small_building(Component=[], System=[{"Name": "S", "ComponentNames": "Y"}]))
+    (asset,) = memory["component"]
+    assert (asset.one("product_type"), asset.many("spaces")) == (memory["producttype"][0], memory["space"])
+    assert asset.raw == {"spaces": "999"}
+    assert memory.column("System", "ComponentNames") == ["X", "Y"]
+
+
+def test_a_file_that_renames_the_facility_says_so(memory):
+    memory.bring_in(small_building())
+    memory.bring_in(small_building(Facility=[{"Name": "Annex"}]))
+    assert "another building" in memory.found("facility-renamed")[0].message
