@@ -1,5 +1,7 @@
 """Who sees which version. Every page, list and export of documents starts from here."""
 
+from typing import Any
+
 from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
@@ -24,7 +26,7 @@ def visible_documents(actor: Actor) -> QuerySet[Document]:
     return Document.objects.filter(pk__in=visible_versions(actor).values("document"))
 
 
-def listed_documents(actor: Actor) -> QuerySet[Document]:
+def listed_documents(actor: Actor) -> QuerySet[Any]:
     """With the file name, state and date of the newest version that the actor sees, archived ones last."""
     newest = (
         visible_versions(actor)

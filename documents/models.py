@@ -31,6 +31,8 @@ class Document(ProjectModel):
 
     title = models.TextField()
     description = models.TextField(blank=True)
+    is_controlled = models.BooleanField(default=False)
+    """A process such as a review gives it its versions and their states, and people do not."""
 
     # Set by `access.listed_documents`, from the newest version that the actor may see.
     version_id: int

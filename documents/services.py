@@ -42,14 +42,22 @@ def add_version(
     document: Document | None = None,
     title: str = "",
     publish: bool = False,
+    controlled: bool = False,
     logged: bool = True,
 ) -> Version:
-    """Add a stored file to a document, or start one. To publish at once is to file it as a record."""
+    """Add a stored file to a document, or start one. To publish at once is to file it as a record.
+
+    `controlled` is for the process that the document belongs to.
+    """
     with actor.writing(EDITORS if publish else UPLOADERS):
         if document is None:
-            document = Document.objects.create(project=actor.project, title=title or PurePosixPath(filename).stem)
+            document = Document.objects.create(
+                project=actor.project, title=title or PurePosixPath(filename).stem, is_controlled=controlled
+            )
         elif not visible_documents(actor).filter(pk=document.pk).exists():
             raise PermissionDenied("This document is not open to you.")
+        elif document.is_controlled and not controlled:
+            raise Refused(f"“{document}” belongs to a submittal. Send its new version there.")
         version = Version.objects.create(
             project=actor.project,
             document=document,
@@ -68,6 +76,8 @@ def add_version(
 
 def states_open_to(actor: Actor, version: Version) -> list[State]:
     """Where the actor may move a version that they see."""
+    if version.document.is_controlled:
+        return []
     is_own = Version.objects.filter(actor.own_side(), pk=version.pk).exists()
     if actor.has(EDITORS) and (is_own or actor.has(_CUSTODIANS)):
         return list(_NEXT_STATES[State(version.state)])

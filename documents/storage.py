@@ -10,7 +10,7 @@ from typing import IO
 
 from botocore.exceptions import BotoCoreError, ClientError
 from django.core.files import File
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 
 from portal.errors import Refused
 from portal.models import Project
@@ -65,6 +65,16 @@ def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
         found = measure(source, out)
     if found.sha256 != sha256:
         raise Refused(f"The stored file “{name}” is damaged. Upload it again, or restore it from a backup.")
+
+
+@contextmanager
+def readable_path(project: Project, sha256: str, name: str) -> Iterator[Path]:
+    """For a quick look: the stored file itself where it is on this disk, unchecked."""
+    if isinstance(default_storage, FileSystemStorage) and default_storage.exists(key := key_of(project, sha256)):
+        yield Path(default_storage.path(key))
+    else:
+        with local_copy(project, sha256, name) as path:
+            yield path
 
 
 @contextmanager

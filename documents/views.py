@@ -46,7 +46,8 @@ def document_list(request: ProjectRequest) -> HttpResponse:
     return list_page(
         request,
         LISTING,
-        access.listed_documents(request.actor),
+        # A draft that was transmitted or removed would only stand beside its own copy.
+        access.listed_documents(request.actor).exclude(is_controlled=True, state=State.ARCHIVED),
         title="Documents",
         add_url=may_upload and project_url("document_add"),
         add_label="Upload",
@@ -75,7 +76,7 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         "document": document,
         "versions": versions,
         "entries": audit.history_of(actor, document) if actor.has(TEAM) else [],
-        "may_upload": actor.has(access.UPLOADERS),
+        "may_upload": actor.has(access.UPLOADERS) and not document.is_controlled,
         "may_describe": actor.has(access.UPLOADERS if access.side_of(document) else EDITORS),
         "may_link": actor.has(EDITORS),
         "links": document.links.filter(withdrawn_at=None) if actor.has(READERS) else None,

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.template.response import TemplateResponse
 
+from handover.models import Action, Transmittal
 from handover.schema import data_fields, visible
 from handover.views.forms import RecordForm
 from handover.views.kinds import PAGES
@@ -89,6 +90,21 @@ class RecordAdmin(ProjectDataAdmin):
         """The service has written to the project's log."""
 
     log_change = log_addition
+
+
+@admin.register(Transmittal)
+class TransmittalAdmin(ProjectDataAdmin):
+    list_display = fields = ("item", "project", "series", "sequence", "revision", "sent_by", "sent_at", "has_deviation")
+    search_fields = ["series", "item__name"]
+
+    def visible(self, actor: Actor) -> QuerySet[Any]:
+        return self.model.objects.all()
+
+
+@admin.register(Action)
+class ActionAdmin(TransmittalAdmin):
+    list_display = fields = ("name", "project", "transmittal", "file", "by", "at", "has_deviation", "note")
+    search_fields = ["name", "transmittal__item__name"]
 
 
 for declared in PAGES.values():

@@ -8,11 +8,11 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db.models import QuerySet
 
 from documents.access import visible_links
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import COBIE_KINDS, KINDS
 from handover.models import DocumentLink, Record
 from portal.actors import Actor
 from portal.generic.lists import fields_of
-from portal.roles import ADMINS, EDITORS, READERS, Role, Roles
+from portal.roles import ADMINS, EDITORS, READERS, TEAM, Role, Roles
 
 MODEL_OF: dict[str, type[Record]] = {kind: apps.get_model("handover", kind) for kind in KINDS}
 
@@ -26,7 +26,11 @@ EDITORS_OF: dict[str, Roles] = {
     **dict.fromkeys(["attribute", "coordinate", "impact"], _AS_BUILT),
     **dict.fromkeys(["installation", "warranty", "spare", "resource", "job"], _FIELD),
     **dict.fromkeys(["contact", "documentlink", "issue"], EDITORS),
+    "registeritem": _DESIGN,
+    "schedule": _FIELD,
 }
+# The register is work in hand, not something released to the owner.
+READERS_OF: dict[str, Roles] = {kind: READERS if kind in COBIE_KINDS else TEAM for kind in KINDS}
 
 
 def kind_of(record: Record | type[Record]) -> str:
@@ -39,14 +43,15 @@ def data_fields(model: type[Record]) -> dict[str, Any]:
     return {
         name: field
         for name, field in fields_of(model).items()
-        if name != "id" and (field.editable or isinstance(field, GenericForeignKey) or name.startswith("created_"))
+        if name != "id"
+        and (field.editable or isinstance(field, GenericForeignKey) or name.startswith(("created_", "ext_")))
     }
 
 
 def target_models(field: Any) -> list[type[Record]]:
     """The record models that a field may refer to."""
     if isinstance(field, GenericForeignKey):
-        return list(MODEL_OF.values())
+        return [MODEL_OF[kind] for kind in COBIE_KINDS]
     return [field.related_model] if field.is_relation and issubclass(field.related_model, Record) else []
 
 
@@ -62,7 +67,7 @@ def references_to(target: type[Record]) -> list[tuple[type[Record], str]]:
 
 def visible(actor: Actor, model: type[Record]) -> QuerySet[Any]:
     """The records that the actor may read, withdrawn ones included."""
-    if not actor.has(READERS):
+    if not actor.has(READERS_OF[kind_of(model)]):
         return model.objects.none()
     return model.objects.filter(visible_links(actor)) if model is DocumentLink else model.objects.all()
 

@@ -1,8 +1,17 @@
+from typing import Any
+
 from handover.services.exports import FORMATS
 from handover.views import choices, exports, home, imports, records
 from handover.views.kinds import PAGES
+from handover.views.submittals import items
+from handover.views.submittals import urls as submittals
 from portal.roles import EDITORS, EVERYONE, READERS
 from portal.routes import route
+
+_OWN_VIEWS: dict[str, dict[str, Any]] = {
+    "registeritem": {"list": items.register_list, "detail": items.item_detail},
+    "schedule": {"list": items.schedule_list},
+}
 
 urlpatterns = [
     route("", home.home, "project_home", get=EVERYONE),
@@ -21,5 +30,6 @@ urlpatterns = [
     ),
     route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
     route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
-    *(pattern for pages in PAGES.values() for pattern in records.routes(pages)),
+    *(pattern for pages in PAGES.values() for pattern in records.routes(pages, **_OWN_VIEWS.get(pages.kind, {}))),
+    *submittals.urlpatterns,
 ]

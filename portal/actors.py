@@ -15,19 +15,33 @@ from portal.scoping import across_projects, in_project
 
 
 @dataclass(frozen=True)
+class Guest:
+    """Someone with no account, who came by a link."""
+
+    email: str
+    company: Company
+    link_id: int
+
+
+@dataclass(frozen=True)
 class Actor:
     project: Project
     roles: Roles
     user: User | None = None
     membership: Membership | None = None
     is_operator: bool = False
+    guest: Guest | None = None
 
     def __str__(self) -> str:
-        return str(self.user or "The operator")
+        return self.guest.email if self.guest else str(self.user or "The operator")
 
     @classmethod
     def at_shell(cls, project: Project) -> "Actor":
         return cls(project, EVERYONE, is_operator=True)
+
+    @classmethod
+    def as_member(cls, membership: Membership) -> "Actor":
+        return cls(membership.project, frozenset(map(Role, membership.roles)), membership.user, membership)
 
     @classmethod
     def of(cls, user: User, project: Project) -> "Actor | None":
@@ -42,7 +56,8 @@ class Actor:
 
     @property
     def company(self) -> Company | None:
-        return self.membership.company if self.membership else None
+        seat = self.membership or self.guest
+        return seat.company if seat else None
 
     @property
     def side(self) -> str:

@@ -5,22 +5,33 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import send_mail
-from django.http import HttpRequest
+from django.db import transaction
 from django.template.loader import render_to_string
+from huey.contrib.djhuey import task
 
 logger = logging.getLogger(__name__)
 
 
-def absolute_url(request: HttpRequest, path: str) -> str:
-    return settings.PORTAL_URL + path if settings.PORTAL_URL else request.build_absolute_uri(path)
+def site_url(path: str) -> str:
+    return settings.SITE_URL + path
+
+
+@task(retries=6, retry_delay=300)
+def deliver(to: str, subject: str, body: str) -> None:
+    send_mail(settings.ACCOUNT_EMAIL_SUBJECT_PREFIX + " ".join(subject.split())[:200], body, None, [to])
 
 
 def send(to: str, subject: str, template: str, context: dict[str, Any]) -> bool:
     """Returns whether a mail server took the message."""
     try:
-        subject = settings.ACCOUNT_EMAIL_SUBJECT_PREFIX + " ".join(subject.split())
-        send_mail(subject, render_to_string(template, context), None, [to])
+        deliver.call_local(to, subject, render_to_string(template, context))
     except OSError:
         logger.exception("Mail could not be sent")
         return False
     return settings.SENDS_EMAIL
+
+
+def send_after_commit(to: str, subject: str, template: str, context: dict[str, Any]) -> None:
+    """By a worker, so that a slow mail server holds nobody up, and not at all if the act is rolled back."""
+    body = render_to_string(template, context)
+    transaction.on_commit(lambda: deliver(to, subject, body), robust=True)

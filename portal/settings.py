@@ -24,6 +24,8 @@ PORTAL_URL = env.str("PORTAL_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(PORTAL_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [PORTAL_URL] if PORTAL_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PORTAL_URL.startswith("https:")
+# For links in mail. `serve` sets the second to where it listens.
+SITE_URL = PORTAL_URL or env.str("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
 FIRST_ADMIN_EMAIL = env.str("PORTAL_ADMIN_EMAIL", "admin@example.com")
 
 INSTALLED_APPS = [
@@ -60,6 +62,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "portal.urls"
 PROJECT_URLCONFS = ["documents.urls", "handover.urls"]
+GUEST_URLCONF = "handover.views.submittals.guests"
 WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
     {
@@ -132,6 +135,8 @@ ALLAUTH_TRUSTED_PROXY_COUNT = env.int("PORTAL_PROXY_COUNT", 0)
 MFA_TOTP_ISSUER = "Handover Portal"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 INVITATION_DAYS = 14
+UPLOAD_LINK_DAYS = env.int("PORTAL_UPLOAD_LINK_DAYS", 30)
+DIGEST_HOUR = env.int("PORTAL_DIGEST_HOUR", 6)
 
 SENDS_EMAIL = bool(env.str("EMAIL_URL", ""))
 if SENDS_EMAIL:

@@ -1,6 +1,7 @@
 """The one way that cells are written, so that text is never taken for a formula or a link."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import IO
 
 import xlsxwriter
@@ -30,16 +31,21 @@ def write_cell(sheet: Worksheet, row: int, column: int, value: str | float, styl
         sheet.write_string(row, column, value, style)
 
 
-def write_table(out: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+def write_table(
+    out: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[str | float | date]], title: str | None = None
+) -> None:
     """Write one sheet with a frozen header."""
     with new_workbook(out) as book:
-        sheet = book.add_worksheet()
+        sheet = book.add_worksheet(title)
         sheet.freeze_panes(1, 0)
         sheet.set_column(0, len(headers) - 1, 28)
         bold = book.add_format({"bold": True})
+        as_date = book.add_format({"num_format": "dd-mmm-yyyy", "align": "left"})
         for column, header in enumerate(headers):
             write_cell(sheet, 0, column, header, bold)
         for number, row in enumerate(rows, start=1):
             for column, value in enumerate(row):
-                if value != "":
+                if isinstance(value, date):
+                    sheet.write_datetime(number, column, value, as_date)
+                elif value != "":
                     write_cell(sheet, number, column, value)

@@ -22,6 +22,7 @@ urlpatterns = [
     path("projects/new/", projects.project_add, name="project_add"),
     path("invitations/<slug:token>/", team.accept, name="invitation_accept"),
     path("accounts/", include("portal.account_urls")),
+    path("upload/", include(settings.GUEST_URLCONF)),
     path("admin/", admin.site.urls),
     path("p/<slug:project>/", include(project_patterns)),
 ]

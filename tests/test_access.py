@@ -10,12 +10,17 @@ import pytest
 from django.db import connection, transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
 
+from handover.models import UploadLink
+from handover.services.submittals.links import revoke_links
 from portal.models import User
+from portal.scoping import in_project
 from tests.support.portal import client_of
 from tests.support.world import World
 
 ADMIN = {"admin"}
+CONTRACTOR = {"contractor"}
 EDITORS = ADMIN | {"representative", "designer", "contractor"}
 TEAM = EDITORS | {"reviewer"}
 READERS = TEAM | {"owner"}
@@ -28,10 +33,11 @@ METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 @dataclass(frozen=True)
 class Rule:
-    """Who gets through. The operator always does, unless the method is not offered (None)."""
+    """Who gets through. None is a method that is not offered."""
 
     get: set | None = None
     post: set | None = None
+    operator: bool = True
 
 
 def form(who):
@@ -43,6 +49,8 @@ RECORD_EDITORS = {
     "space producttype component system assembly connection attribute coordinate impact": {"designer", "contractor"},
     "installation warranty spare resource job": {"contractor"},
     "contact documentlink issue": EDITORS,
+    "registeritem": {"designer"},
+    "schedule": {"contractor"},
 }
 RULES = {
     "project_list": Rule(SIGNED_IN),
@@ -72,6 +80,29 @@ RULES = {
     **dict.fromkeys(["export_list", "export_detail", "export_download"], Rule(READERS)),
     **dict.fromkeys(["export_cobie", "export_report"], Rule(post=READERS)),
     "export_package": Rule(post=ADMIN | {"representative"}),
+    **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
+    "submittal_lists": form(ADMIN),
+    "import_columns": form(ADMIN),
+    **dict.fromkeys(["items_import", "items_generate"], form(ADMIN | {"designer"})),
+    **dict.fromkeys(["items_import_dates", "items_dates"], form(ADMIN | CONTRACTOR)),
+    "items_accept": Rule(post={"representative"}),
+    "items_concur": form({"representative"}),
+    **dict.fromkeys(["items_assign", "registeritem_files", "registeritem_transmit", "draft_return"], form(CONTRACTOR)),
+    **dict.fromkeys(
+        ["draft_take", "assignment_remind", "assignment_cancel", "uploadlink_revoke"], Rule(post=CONTRACTOR)
+    ),
+    "uploadlink_list": Rule(CONTRACTOR),
+    # The request is to the supplier's company, so not even the operator answers it.
+    "request_list": Rule(CONTRACTOR | {"supplier"}),
+    **{f"request_{page}": Rule({"supplier"}, {"supplier"}, False) for page in ("detail", "pass", "absent", "decline")},
+    "request_file": Rule({"supplier"}, operator=False),
+    **dict.fromkeys(["transmittal_detail", "transmittal_cover", "transmittedfile_page"], Rule(TEAM)),
+    **{f"transmittal_{step}": Rule(post={"representative"}) for step in ("act", "reviewers", "reopen")},
+    "transmittal_recommend": Rule(post={"reviewer"}),
+    "transmittal_comment": Rule(post={"representative", "reviewer"}),
+    # Whoever holds an upload link gets through.
+    **dict.fromkeys(["guest_list", "guest_file"], Rule(ANYONE)),
+    **{f"guest_{page}": form(ANYONE) for page in ("detail", "pass", "absent", "decline")},
 }
 # The outsider is an admin of the other project: the admin's lists open for them, but not this project's rows.
 ANY_ADMIN = ADMIN | {"outsider"}
@@ -80,11 +111,16 @@ ADMIN_RULES = {
     "jsi18n": Rule(ANY_ADMIN),
     **dict.fromkeys(["portal_logentry_changelist", "documents_version_changelist"], form(ANY_ADMIN)),
     **dict.fromkeys(["portal_logentry_change", "documents_version_change"], Rule(ADMIN)),
+    **{f"handover_{model}_changelist": form(ANY_ADMIN) for model in ("transmittal", "action")},
+    **{f"handover_{model}_change": Rule(ADMIN) for model in ("transmittal", "action")},
     **{f"portal_{m}_{page}": form(NOBODY) for m in ("user", "company") for page in ("changelist", "change", "history")},
 }
 for kinds, editors in RECORD_EDITORS.items():
     for kind in kinds.split():
-        RULES |= {f"{kind}_{page}": Rule(READERS) for page in ("list", "detail", "history")}
+        RULES |= {
+            f"{kind}_{page}": Rule(TEAM if kind in ("registeritem", "schedule") else READERS)
+            for page in ("list", "detail", "history")
+        }
         RULES |= {f"{kind}_{page}": form(ADMIN | editors) for page in ("add", "edit", "withdraw")}
         RULES[f"{kind}_restore"] = Rule(post=ADMIN | editors)
         ADMIN_RULES[f"handover_{kind}_changelist"] = form(ANY_ADMIN)
@@ -121,7 +157,8 @@ def address(name, arguments, world, rows):
     model = name.split("_")[1 if name.startswith("admin:") else 0] if {"pk", "object_id"} & set(arguments) else None
     row = model and rows[model].pk
     known = {"project": world.project.slug, "pk": row, "object_id": row, "app_label": "handover"}
-    known |= {"token": "unknown", "uidb36": "1", "key": "unknown"}
+    known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
+    known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
     return reverse(name, kwargs={argument: known[argument] for argument in arguments}) + query
 
@@ -174,7 +211,7 @@ def test_every_route_and_method(worlds, visitor):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
         for method in METHODS:
             who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
-            is_let_in = who is not None and (visitor in who or visitor == "operator")
+            is_let_in = who is not None and (visitor in who or (visitor == "operator" and rule.operator))
             if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):
                 # Django's admin takes any other method for a GET, so those are tried only where that is refused.
                 continue
@@ -186,8 +223,13 @@ def test_every_route_and_method(worlds, visitor):
                 "wrongly let in": rule and not is_let_in and not refused,
                 "wrote though refused": writes and not is_let_in,
                 "told an outsider of the project": visitor == "outsider" and "project" in arguments and refused != 404,
-                "did not ask to sign in": visitor == "anonymous" and rule and refused != "sign in",
-                "showed the other project": hidden and re.search(rf"(?i)\b{hidden}\b", shown(response, path)),
+                "did not ask to sign in": visitor == "anonymous"
+                and rule
+                and "token" not in arguments
+                and refused != "sign in",
+                "showed the other project": hidden
+                and not name.startswith("guest_")
+                and re.search(rf"(?i)\b{hidden}\b", shown(response, path)),
             }
             wrong += [f"{method} {name}: {fault} ({response.status_code})" for fault, found in faults.items() if found]
 
@@ -203,3 +245,24 @@ def test_every_route_and_method(worlds, visitor):
 def shown(response, path):
     is_page = response.get("Content-Type", "").startswith("text/html")
     return response.text.replace(path, "") if is_page else ""
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("fault", ["expired", "revoked", "unknown", "another company's"])
+def test_a_link_gives_nothing_else(worlds, client, fault):
+    ours, rows = worlds[0], worlds[0].rows
+    with in_project(ours.project):
+        if fault == "expired":
+            UploadLink.objects.update(expires_at=timezone.now())
+        elif fault == "revoked":
+            revoke_links(actor=ours.actors["contractor"], link_id=rows["uploadlink"].pk)
+    if fault == "another company's":
+        rows = rows | {"guest": rows["request"], "guest_version": rows["draft_version"]}
+    for name, arguments in routes():
+        if name.startswith("guest_") and (fault != "another company's" or "pk" in arguments):
+            path = address(name, arguments, ours, rows)
+            path = path.replace(ours.link, ours.link[::-1]) if fault == "unknown" else path
+            for method in ("GET", "POST")[: 1 + bool(RULES[name].post)]:
+                response, writes = visit(client, method, name, path)
+                assert (response.status_code, writes) == (404, []), name
+                assert "ours item" not in response.text

@@ -1,34 +1,16 @@
 """Two writers at once, each with a connection of its own."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 from django.core.exceptions import ValidationError
-from django.db import connection
 
 from documents.models import Version
 from handover.models import Component, Floor
 from handover.services.records import save_record
 from tests.support.files import small_building
 from tests.support.portal import bring_in, upload
+from tests.support.threads import at_once
 
 pytestmark = [pytest.mark.database, pytest.mark.django_db(transaction=True)]
-
-
-def at_once(act, times=2):
-    """Each thread's result, or its exception."""
-    barrier = threading.Barrier(times)
-
-    def run():
-        barrier.wait()
-        try:
-            return act()
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(times) as pool:
-        return [future.exception() or future.result() for future in [pool.submit(run) for _ in range(times)]]
 
 
 def test_two_imports_of_one_file_make_its_records_once(operator):

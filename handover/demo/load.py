@@ -8,6 +8,7 @@ from pathlib import Path
 from django.db import transaction
 
 from handover.demo.building import NAME, building
+from handover.demo.submittals import add_submittals
 from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset
@@ -16,6 +17,7 @@ from handover.reports.tables import company, said, warranty_term
 from handover.services.imports import Upload, import_now, store_file, store_files
 from portal.models import Project
 from portal.progress import silent
+from portal.scoping import in_project
 from portal.services.projects import create_project
 
 
@@ -46,5 +48,8 @@ def load_demo(slug: str = "demo") -> Project:
         incoming = read_cobie(path)
     files = store_files(project, documents(dataset), silent)
     with transaction.atomic():
-        import_now(actor=create_project(user=None, project=project), original=original, incoming=incoming, files=files)
+        actor = create_project(user=None, project=project)
+        import_now(actor=actor, original=original, incoming=incoming, files=files)
+        with in_project(project):
+            add_submittals(actor)
     return project

@@ -6,9 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from handover.exchange.kinds import KINDS
+
+if TYPE_CHECKING:
+    from handover.exchange.register.layout import Layout
 
 Severity: TypeAlias = Literal["error", "warning", "note"]
 
@@ -152,6 +155,12 @@ class Dataset:
     records: defaultdict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
     outcome: Outcome = field(default_factory=Outcome)
     """What the reader counted and found."""
+    layout: Layout | None = None
+    """How a submittal log's columns were read."""
+
+    @property
+    def is_register(self) -> bool:
+        return list(self.outcome.counts) == ["Register"]
 
     def __getitem__(self, kind: str) -> list[Record]:
         return self.records[kind]

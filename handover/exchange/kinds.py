@@ -45,8 +45,17 @@ KINDS = {
         Kind("attribute", "Attribute", key=("name", "category", "subject"), fallbacks=(("name", "subject"),)),
         Kind("coordinate", "Coordinate", key=("name", "category", "subject")),
         Kind("issue", "Issue", key=("name", "subject", "other_subject")),
+        Kind(
+            "registeritem",
+            "Register",
+            key=("section", "category", "name"),
+            fallbacks=(("name", "section"), ("number",)),
+            is_thing=True,
+        ),
+        Kind("schedule", "Register", key=("item",), owner="item"),
     )
 }
+COBIE_KINDS = [name for name, kind in KINDS.items() if kind.sheet != "Register"]
 
 # Who wrote a row, and where. A second source never overwrites what the first one said here.
 PROVENANCE = frozenset({"created_by", "created_on", "ext_system", "ext_object", "ext_identifier"})

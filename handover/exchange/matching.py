@@ -14,6 +14,9 @@ _GLOBAL_ID_LENGTH = 22
 
 
 def external_id(record: Record) -> str:
+    if record.kind == "registeritem" and "ext_identifier" not in record.values and record.text("number"):
+        # A log's numbers are unique within a section at best.
+        return f"{squeeze(record.text('section'))}/{record.text('number')}"
     return record.text("ext_identifier") if KINDS[record.kind].is_thing else ""
 
 
@@ -40,7 +43,7 @@ def _type_name(component: Record) -> str:
 def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
     """The source that the file is a revision of: the most similar one of which it holds at least half."""
     named = {(record.kind, key_of(record)): record for record in incoming}
-    ids = _global(map(external_id, incoming))
+    ids = _global(map(external_id, incoming)) | set(filter(None, map(external_id, incoming["registeritem"])))
     sizes: Counter[tuple[str, bool]] = Counter()
     shared: Counter[tuple[str, bool]] = Counter()
     for record in existing:

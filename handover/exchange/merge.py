@@ -19,6 +19,9 @@ from handover.exchange.matching import Matcher, external_id
 from handover.exchange.references import dangling_in
 from handover.exchange.tables.values import fold
 
+Locks = dict[tuple[str, int | None], str]
+"""Why a record may not change, by its kind and the id of the record whose row holds it."""
+
 
 @dataclass
 class Update:
@@ -54,15 +57,23 @@ class Changes:
 
 
 def merge(
-    existing: Dataset, incoming: Dataset, *, source: str, editable: Collection[str] = frozenset(KINDS)
+    existing: Dataset,
+    incoming: Dataset,
+    *,
+    source: str,
+    editable: Collection[str] = frozenset(KINDS),
+    locks: Locks | None = None,
 ) -> Changes:
-    """Compare a linked file with one facility's records. Kinds outside `editable` are skipped."""
-    return _Merge(existing, incoming, source, editable).run()
+    """Compare a linked file with one facility's records. What is locked, or not `editable`, is skipped."""
+    return _Merge(existing, incoming, source, editable, locks or {}).run()
 
 
 class _Merge:
-    def __init__(self, existing: Dataset, incoming: Dataset, source: str, editable: Collection[str]) -> None:
+    def __init__(
+        self, existing: Dataset, incoming: Dataset, source: str, editable: Collection[str], locks: Locks
+    ) -> None:
         self.existing, self.incoming, self.source, self.editable = existing, incoming, source, editable
+        self.locks = locks
         self.changes = Changes()
         self.changes.outcome.add(incoming.outcome)
         joined = dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
@@ -75,6 +86,7 @@ class _Merge:
         # What each incoming record becomes: an existing record, a new one, or nothing.
         self.targets: dict[Record, Record | None] = dict(self.matches)
         self.status: dict[Record, str] = {}
+        self.refused: set[Record] = set()
         self.forbidden: Counter[str] = Counter()
 
     def run(self) -> Changes:
@@ -97,9 +109,24 @@ class _Merge:
             and not record.withdrawn
             and not KINDS[record.kind].owner
             and record.kind in self.editable
-            and [origin for origin, _ in record.sources] == [self.source]
+            and (record.kind, record.pk) not in self.locks
+            and self.should_be_in_file(record)
         ]
         return self.changes
+
+    def should_be_in_file(self, record: Record) -> bool:
+        if self.incoming.is_register:
+            # A batch may stand for the whole register.
+            return record.kind == "registeritem" and bool(self.incoming["registeritem"])
+        return [origin for origin, _ in record.sources] == [self.source]
+
+    def is_locked(self, record: Record) -> bool:
+        """Says why, if so. Its row then counts as skipped, unless another part of it changes."""
+        holder = self.matches.get(record.anchor)
+        if why := self.locks.get((record.kind, holder.pk if holder else None)):
+            self.find("locked", f"“{holder and holder.name}” was not changed: {why}.", record)
+            self.refused.add(record.anchor)
+        return bool(why)
 
     def find(self, rule: str, message: str, record: Record) -> None:
         self.changes.outcome.findings.append(Finding("warning", rule, message, KINDS[record.kind].sheet, record.row))
@@ -111,6 +138,11 @@ class _Merge:
         elif before and before.withdrawn:
             self.targets[record] = None
             self.find("withdrawn", f"“{record.name}” is withdrawn here, so it was skipped. Restore it first.", record)
+        elif not before and record.kind == "registeritem" and not (record.name and record.kind in self.editable):
+            self.targets[record] = None
+            self.find("no-such-item", "No item of the register fits this row, so it was skipped.", record)
+        elif not before and self.is_locked(record):
+            self.targets[record] = None
         elif not before and record.kind not in self.editable:
             self.targets[record] = None
             self.forbidden[record.kind] += 1
@@ -145,7 +177,7 @@ class _Merge:
         if record.anchor is not record:
             for name in ("created_by", "created_on"):
                 _put(target, name, *self.carried(record.anchor, name))
-        if home and record.kind not in ("contact", "facility"):
+        if home and record.kind not in ("contact", "facility") and not self.incoming.is_register:
             target.values.setdefault("facility", home)
         target.extra, target.content = dict(record.extra), record.content
         target.member_rows = self.member_rows(record)
@@ -187,6 +219,8 @@ class _Merge:
             self.forbidden[record.kind] += bool(update.fields)
             self.status[record] = "skipped" if update.fields else "unchanged"
             return
+        if update.fields and self.is_locked(record):
+            return
         if update.fields or after.sources != before.sources:
             self.changes.updates.append(update)
         self.status[record] = "updated" if update.fields else "unchanged"
@@ -223,9 +257,12 @@ class _Merge:
         return name not in PROVENANCE
 
     def count(self) -> None:
+        for record in self.refused:
+            if self.status.get(record) != "updated":
+                self.status[record] = "skipped"
         for record in self.incoming:
             changed = self.status.get(record) in ("created", "updated")
-            if changed and record.anchor is not record and self.status[record.anchor] != "created":
+            if changed and record.anchor is not record and self.status.get(record.anchor) != "created":
                 self.status[record.anchor] = "updated"
         outcome = self.changes.outcome
         for record in self.incoming:

@@ -9,8 +9,9 @@ from handover.exchange.facilities import facility_names
 from handover.exchange.healing import heal
 from handover.exchange.kinds import KINDS
 from handover.exchange.matching import external_id, guess_source
-from handover.exchange.merge import Changes, merge
+from handover.exchange.merge import Changes, Locks, merge
 from handover.exchange.references import link
+from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
 from handover.exchange.units import convert_units
 from portal.errors import Refused
@@ -34,13 +35,15 @@ def plan_merge(
     facility_name: str = "",
     author: str = "",
     editable: Collection[str] = frozenset(KINDS),
+    locks: Locks | None = None,
 ) -> Plan:
     """Complete `incoming` in place and merge it. `new_source` names it unless it revises a known source.
 
     `files` is None where documents are not the caller's concern.
     """
-    facility = _choose_facility(project, incoming, facility_name)
-    existing = project.of_facility(facility)
+    # A register is the whole project's.
+    facility = None if incoming.is_register else _choose_facility(project, incoming, facility_name)
+    existing = project if incoming.is_register else project.of_facility(facility)
     if len(incoming["facility"]) > 1:
         message = "A workbook holds one facility. Every other row goes with the first; this one is kept, empty."
         for record in incoming["facility"][1:]:
@@ -56,12 +59,21 @@ def plan_merge(
         convert_units(incoming, facility)
     unnamed = attach(incoming, files or [])
     source = guess_source(existing, incoming) or new_source
-    changes = merge(existing, incoming, source=source, editable=editable)
+    changes = merge(existing, incoming, source=source, editable=editable, locks=locks)
+    _number_new_items(existing, changes)
     heal(existing, changes, editable)
     if files is not None:
         rows = [record for record in incoming["documentlink"] if not _has_file(record, changes.matches.get(record))]
         changes.outcome.findings += missing_files(rows, bool(files))
     return Plan(changes, source, facility, unnamed if "documentlink" in editable else [])
+
+
+def _number_new_items(existing: Dataset, changes: Changes) -> None:
+    new = [record for record in changes.created if record.kind == "registeritem"]
+    numbers = next_numbers(record.text("number") for record in existing["registeritem"] + new)
+    for record in new:
+        if "number" not in record.values:
+            record.values["number"] = next(numbers)
 
 
 def _has_file(record: Record, before: Record | None) -> bool:

@@ -163,7 +163,8 @@ def key_of(record: Record, renamed: dict[Record, Record] | None = None) -> tuple
 def _report_shared_keys(dataset: Dataset) -> None:
     first: dict[tuple[str, ...], Record] = {}
     for record in dataset:
-        if record.name and not KINDS[record.kind].owner:
+        # Nothing refers to a register item by name, so twins do no harm there.
+        if record.name and not KINDS[record.kind].owner and record.kind != "registeritem":
             earlier = first.setdefault((record.kind, *key_of(record)), record)
             if earlier is not record:
                 message = f"“{record.name}” has the same key as row {earlier.row}. Both were kept."

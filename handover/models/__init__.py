@@ -1,14 +1,18 @@
 from handover.models.assets import Assembly, Component, Connection, ProductType, System
 from handover.models.base import Record
 from handover.models.details import Attribute, Coordinate, DocumentLink, Impact
+from handover.models.drafts import Assignment, Draft, UploadLink
 from handover.models.facility import Contact, Facility, Floor, Site, Space, Zone
 from handover.models.installation import Installation, Warranty
 from handover.models.issues import Issue
 from handover.models.maintenance import Job, Resource, Spare
+from handover.models.register import Register, RegisterItem, Schedule, Status
 from handover.models.transfers import Export, Import, ImportFile
+from handover.models.transmittals import Action, Comment, Recommendation, Review, Transmittal, TransmittedFile
 
 __all__ = [
-    "Assembly", "Attribute", "Component", "Connection", "Contact", "Coordinate", "DocumentLink", "Export", "Facility",
-    "Floor", "Impact", "Import", "ImportFile", "Installation", "Issue", "Job", "ProductType", "Record", "Resource",
-    "Site", "Space", "Spare", "System", "Warranty", "Zone",
+    "Action", "Assembly", "Assignment", "Attribute", "Comment", "Component", "Connection", "Contact", "Coordinate",
+    "DocumentLink", "Draft", "Export", "Facility", "Floor", "Impact", "Import", "ImportFile", "Installation", "Issue",
+    "Job", "ProductType", "Recommendation", "Record", "Register", "RegisterItem", "Resource", "Review", "Schedule",
+    "Site", "Space", "Spare", "Status", "System", "Transmittal", "TransmittedFile", "UploadLink", "Warranty", "Zone",
 ]  # fmt: skip

@@ -14,6 +14,9 @@ class Import(StoredFile, Walled):
     uploaded_by = models.TextField("from")
     uploaded_at = models.DateTimeField("date", default=timezone.now)
     facility_name = models.TextField(blank=True)
+    dates_only = models.BooleanField(default=False)
+    layout = models.JSONField(null=True)
+    """A person's reading of a submittal log's columns."""
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     preview = models.JSONField(null=True)
     """What applying would change; afterwards, what it did."""
@@ -52,6 +55,9 @@ class Export(StoredFile):
         PACKAGE = "package", "Handover package"
         COBIE = "cobie", "COBie workbook"
         REPORT = "report", "Report"
+        REGISTER = "register", "Register as a workbook"
+        SPECSINTACT = "specsintact", "Register for SpecsIntact"
+        PRINTED_REGISTER = "register-pdf", "Printable register"
 
     format = models.CharField(max_length=20, choices=Format)
     facility_name = models.TextField(blank=True)

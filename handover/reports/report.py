@@ -17,31 +17,38 @@ ROWS_AT_ONCE = 400
 
 def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progress: Progress = silent) -> None:
     sections = [
-        (", ".join(facility.name for facility in part["facility"]), build(part))
+        (f"{table.title}: {part['facility'][0].name}" if len(parts) > 1 else table.title, table)
         for part in parts
-        for build in (tables.asset_register, tables.warranties, tables.spares)
+        for table in (tables.asset_register(part), tables.warranties(part), tables.spares(part))
     ]
-    common = {"project": project_name, "today": timezone.localdate()}
+    body, contents = set_tables("Handover report", project_name, sections, progress)
+    facilities = [_facts(part) for part in parts if part["facility"]]
+    context = {"project": project_name, "today": timezone.localdate(), "facilities": facilities, "contents": contents}
+    cover = lay_out("reports/cover.html", context)
+    body.merge(0, io.BytesIO(cover.write_pdf()), import_outline=False)
+    for entry in contents:
+        body.add_outline_item(title=entry["title"], page_number=len(cover.pages) + entry["page"] - 1)
+    body.write(out)
+
+
+def set_tables(
+    name: str, project_name: str, sections: list[tuple[str, tables.Table]], progress: Progress
+) -> tuple[PdfWriter, list[dict[str, Any]]]:
+    """Titled tables on numbered pages, and where each starts."""
+    common = {"name": name, "project": project_name, "today": timezone.localdate()}
     total, done = sum(len(table.rows) for _, table in sections) or 1, 0
-    body = PdfWriter()
-    contents: list[dict[str, Any]] = []
-    for facility, table in sections:
-        title = f"{table.title}: {facility}" if len(parts) > 1 else table.title
+    body, contents = PdfWriter(), []
+    for title, table in sections:
         contents.append({"title": title, "rows": len(table.rows), "page": len(body.pages) + 1})
         start = 0
         while start == 0 or start < len(table.rows):
-            progress((done + start) / total, f"Setting the report: {table.title.lower()}")
+            progress((done + start) / total, f"Setting the {table.title.lower()}")
             context = common | {"title": title, "table": table, "start": start, "first_page": len(body.pages) + 1}
             pdf, start = _set_stretch(context, table, start)
             body.append(io.BytesIO(pdf), import_outline=False)
         done += len(table.rows)
-    facilities = [_facts(part) for part in parts if part["facility"]]
-    cover = lay_out("reports/cover.html", common | {"facilities": facilities, "contents": contents})
-    body.merge(0, io.BytesIO(cover.write_pdf()), import_outline=False)
-    for entry in contents:
-        body.add_outline_item(title=entry["title"], page_number=len(cover.pages) + entry["page"] - 1)
-    body.add_metadata({"/Title": f"Handover report: {project_name}"})
-    body.write(out)
+    body.add_metadata({"/Title": f"{name}: {project_name}"})
+    return body, contents
 
 
 def _set_stretch(context: dict[str, object], table: tables.Table, start: int) -> tuple[bytes, int]:

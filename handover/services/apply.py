@@ -107,7 +107,8 @@ def _file_documents(actor: Actor, changes: Changes) -> None:
     """Publish the rows' files. Rows that name the same file share one document."""
     rows = [record for record in changes.created if record.content]
     rows += [update.after for update in changes.updates if "content" in update.fields]
-    filed = {(fold(v.filename), v.sha256): v.document for v in released_versions().select_related("document")}
+    filed_versions = released_versions().filter(document__is_controlled=False).select_related("document")
+    filed = {(fold(v.filename), v.sha256): v.document for v in filed_versions}
     earlier = _revised_documents(changes)
     for record in rows:
         content = record.content
@@ -131,7 +132,7 @@ def _revised_documents(changes: Changes) -> dict[Content, Document]:
     """A new file is a document's next version only if every row of that document moves to it."""
     moved = {u.before.pk: u.after.content for u in changes.updates if u.before.content and "content" in u.fields}
     revised: dict[Content, Document] = {}
-    for document in Document.objects.filter(links__in=list(moved)).distinct():
+    for document in Document.objects.filter(links__in=list(moved), is_controlled=False).distinct():
         new = [moved.get(pk) for pk in document.links.filter(withdrawn_at=None).values_list("pk", flat=True)]
         if len({content and content.sha256 for content in new}) == 1:
             revised |= dict.fromkeys(filter(None, new), document)

@@ -4,6 +4,7 @@ import tempfile
 from dataclasses import asdict, dataclass
 from typing import IO
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from documents import storage
@@ -12,14 +13,18 @@ from documents.models import Version
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Content, Dataset, Finding
 from handover.exchange.facilities import facility_parts, only_facility
+from handover.exchange.register.exchange_file import write_exchange_file
+from handover.exchange.register.write import write_register
 from handover.models import DocumentLink, Export
 from handover.reports.package import write_package
+from handover.reports.register import write_printed_register
 from handover.reports.report import write_report
 from handover.services.snapshot import snapshot
+from handover.services.submittals.progress import progress_of
 from portal import audit
 from portal.actors import Actor
 from portal.progress import Progress, silent, within
-from portal.roles import ADMINS, READERS, Role, Roles
+from portal.roles import ADMINS, READERS, TEAM, Role, Roles
 from portal.tasks import start_task
 
 
@@ -27,13 +32,21 @@ from portal.tasks import start_task
 class Format:
     suffix: str
     builders: Roles
+    readers: Roles = READERS
 
 
 FORMATS: dict[str, Format] = {
     Export.Format.PACKAGE: Format(".zip", ADMINS | {Role.REPRESENTATIVE}),
     Export.Format.COBIE: Format(".xlsx", READERS),
     Export.Format.REPORT: Format(".pdf", READERS),
+    Export.Format.REGISTER: Format(".xlsx", TEAM, TEAM),
+    Export.Format.SPECSINTACT: Format(".csv", TEAM, TEAM),
+    Export.Format.PRINTED_REGISTER: Format(".pdf", TEAM, TEAM),
 }
+
+
+def visible_exports(actor: Actor) -> QuerySet[Export]:
+    return Export.objects.filter(format__in=[name for name, format in FORMATS.items() if actor.has(format.readers)])
 
 
 def write_export(
@@ -46,6 +59,13 @@ def write_export(
         project = snapshot()
         versions = list(released_versions().select_related("document").order_by("pk"))
         notes = _complete_documents(project, versions)
+        standing = progress_of(project) if FORMATS[format].readers == TEAM else None
+    if standing is not None:
+        if format == Export.Format.PRINTED_REGISTER:
+            write_printed_register(actor.project.name, project, standing, out, progress)
+        else:
+            (write_register if format == Export.Format.REGISTER else write_exchange_file)(project, standing, out)
+        return [], []
     parts = facility_parts(project, facility_name)
     if format == Export.Format.PACKAGE:
         findings = notes + write_package(actor.project, parts, out, within(progress, 0.05, 1))

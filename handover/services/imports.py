@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import IO, Any
 
 from django.db import transaction
@@ -13,15 +14,20 @@ from documents import services as vault
 from documents import storage
 from documents.storage import Blob
 from handover.exchange.attachments import each_file, is_litter
-from handover.exchange.cobie.read import read_cobie
 from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.kinds import KINDS
 from handover.exchange.plan import Plan, plan_merge
+from handover.exchange.read import read_file
+from handover.exchange.register.dates import complete_schedules
+from handover.exchange.register.layout import Layout
+from handover.exchange.tables.values import fold
 from handover.exchange.wording import describe_new, describe_update
-from handover.models import Import, ImportFile
+from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
 from handover.services.snapshot import snapshot
+from handover.services.submittals.register import batch_locks
+from handover.services.submittals.schedule import ask_for_concurrence
 from handover.services.withdrawal import withdraw_record
 from portal import audit
 from portal.actors import Actor
@@ -61,6 +67,7 @@ def start_import(
     archive: Upload | None = None,
     folder: Iterable[Upload] = (),
     facility_name: str = "",
+    dates_only: bool = False,
 ) -> Import:
     """Keep the files, and have a worker preview them. The project's records do not change yet."""
     actor.require(EDITORS)
@@ -69,15 +76,19 @@ def start_import(
     files = store_files(actor.project, folder, silent)
     with actor.writing(EDITORS):
         batch = _add_batch(actor, original, facility_name)
+        batch.dates_only = dates_only
         _add_files(batch, archives, is_archive=True)
         _add_files(batch, files)
         _start(actor, batch, preview_import)
     return batch
 
 
-def preview_again(*, actor: Actor, import_id: int) -> None:
+def preview_again(*, actor: Actor, import_id: int, layout: Layout | None = None) -> None:
     with actor.writing(EDITORS):
-        _start(actor, _waiting(actor, import_id), preview_import)
+        batch = _waiting(actor, import_id)
+        if layout:
+            batch.layout, batch.preview = asdict(layout), None
+        _start(actor, batch, preview_import)
 
 
 def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
@@ -97,7 +108,7 @@ def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
     progress(0.6, "Comparing with the project")
     with actor.writing(EDITORS):
         project = snapshot(with_withdrawn=True)
-    batch.preview = _preview(_plan(actor, batch, project, incoming))
+    batch.preview = _preview(_plan(actor, batch, project, incoming), incoming)
     batch.save(update_fields=["preview"])
 
 
@@ -110,7 +121,7 @@ def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: 
             return
         progress(0.3, "Comparing with the project")
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming)
-        batch.preview = _preview(plan)
+        batch.preview = _preview(plan, incoming)
         if batch.preview["fingerprint"] == fingerprint:
             _apply(actor, batch, plan, within(progress, 0.4, 1), withdraw)
         else:
@@ -134,7 +145,7 @@ def import_now(
         _add_files(batch, files)
         progress(0, "Comparing with the project")
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming, author)
-        batch.preview = _preview(plan)
+        batch.preview = _preview(plan, incoming)
         if batch.preview["changes_something"] or plan.changes.updates:
             _apply(actor, batch, plan, within(progress, 0.2, 1), [])
         else:
@@ -172,13 +183,13 @@ def _waiting(actor: Actor, import_id: int) -> Import:
 
 def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None:
     batch.task = start_task(actor, function, import_id=batch.pk, **arguments)
-    batch.save(update_fields=["task"])
+    batch.save()
 
 
 def _read(batch: Import, progress: Progress) -> Dataset:
     progress(0.05, f"Reading {batch.filename}")
     with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
-        return read_cobie(path, batch.filename)
+        return read_file(path, batch.filename, Layout(**batch.layout) if batch.layout else None)
 
 
 def _unpack(batch: Import, progress: Progress) -> None:
@@ -190,6 +201,11 @@ def _unpack(batch: Import, progress: Progress) -> None:
 
 
 def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, author: str = "") -> Plan:
+    editable = {kind for kind, roles in EDITORS_OF.items() if actor.has(roles)}
+    if batch.dates_only:
+        editable &= {"schedule"}
+    if incoming.is_register:
+        _check_against_register(incoming)
     try:
         plan = plan_merge(
             project,
@@ -198,7 +214,8 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
             files=_files(batch),
             facility_name=batch.facility_name,
             author=author,
-            editable={kind for kind, roles in EDITORS_OF.items() if actor.has(roles)},
+            editable=editable,
+            locks=batch_locks(dates_only="registeritem" not in editable) if incoming.is_register else None,
         )
     except Refused as error:
         raise Refused(f"{batch.filename}: {error}") from error
@@ -206,7 +223,18 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     return plan
 
 
-def _preview(plan: Plan) -> dict[str, Any]:
+def _check_against_register(incoming: Dataset) -> None:
+    register = Register.current()
+    complete_schedules(incoming, register.calendar)
+    listed = {"", *map(fold, register.types)}
+    items = {item.text("category"): item for item in reversed(incoming["registeritem"])}
+    for category, item in reversed(items.items()):
+        if fold(category) not in listed:
+            message = f"“{category}” is not among the project's submittal types. It was kept."
+            incoming.find("note", "outside-pick-list", message, item, "Type")
+
+
+def _preview(plan: Plan, incoming: Dataset) -> dict[str, Any]:
     changes = plan.changes
     new = set(changes.created)
     updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
@@ -215,6 +243,8 @@ def _preview(plan: Plan) -> dict[str, Any]:
     revised = Import.objects.filter(source=plan.source).first()
     preview = changes.outcome.as_json() | {
         "sheets": list(changes.outcome.counts),
+        "is_register": incoming.is_register,
+        "layout": incoming.layout and asdict(incoming.layout),
         "facility": plan.facility and plan.facility.name,
         "revises": revised and revised.applied_at and revised.applied_at.isoformat(),
         "created": [[KINDS[r.kind].sheet, r.name] for r in changes.created if r.anchor is r],
@@ -248,3 +278,6 @@ def _apply(actor: Actor, batch: Import, plan: Plan, progress: Progress, withdraw
         if counts.created or counts.updated
     ]
     audit.log(actor, "applied", batch, totals)
+    changed = [*plan.changes.created, *(update.after for update in plan.changes.updates if update.fields)]
+    dated = [record.anchor.pk or 0 for record in changed if record.kind == "schedule"]
+    ask_for_concurrence(actor, list(RegisterItem.objects.filter(pk__in=dated)))

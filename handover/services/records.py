@@ -10,8 +10,20 @@ from documents import services as vault
 from documents.access import public_links, side_of, visible_documents
 from documents.models import Document
 from handover.exchange.kinds import KINDS
+from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
-from handover.models import Component, Contact, DocumentLink, Facility, Floor, Record, Space
+from handover.models import (
+    Component,
+    Contact,
+    DocumentLink,
+    Facility,
+    Floor,
+    Record,
+    RegisterItem,
+    Schedule,
+    Space,
+    Status,
+)
 from handover.models.base import DATASET_NAMES, FacilityRecord, Group
 from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, target_models, visible
 from portal import audit
@@ -146,6 +158,10 @@ def _is_public(link: DocumentLink) -> bool:
 def _check_rules(record: Record, values: dict[str, Any]) -> None:
     if not record.pk and not values.keys() - {"facility"}:
         raise ValidationError("Fill in at least one field.")
+    if isinstance(record, RegisterItem) and not record.number:
+        record.number = next(next_numbers(RegisterItem.objects.values_list("number", flat=True)))
+    if isinstance(record, Schedule) and (why := lock_on(record, values)):
+        raise Refused(why)
     if isinstance(record, Component) and len(values.get("spaces", [])) > 2:
         raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
     # A row that everyone sees would vanish for the other side, and from the exports.
@@ -160,6 +176,15 @@ def _check_rules(record: Record, values: dict[str, Any]) -> None:
                 raise ValidationError("Choose only types, or only assets. COBie cannot mix them here.")
 
 
+def lock_on(record: Record, values: dict[str, Any] | None = None) -> str:
+    """Why a transmitted item can no longer be withdrawn, or its dates changed."""
+    if isinstance(record, Schedule):
+        if record.pk and "item" in (values or {}):
+            return "A schedule stays with its item."
+        return f"{record.item} has been transmitted, so its dates are locked." * (record.item.status != Status.OPEN)
+    return f"{record} has been transmitted." * (isinstance(record, RegisterItem) and record.status != Status.OPEN)
+
+
 def _targets(record: Record, name: str, values: dict[str, Any]) -> list[Any]:
     if not data_fields(type(record))[name].many_to_many:
         return [target] if (target := getattr(record, name)) else []
@@ -169,7 +194,7 @@ def _targets(record: Record, name: str, values: dict[str, Any]) -> list[Any]:
 def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> None:
     """Exports refer to a row by its key, so a person may not make a second one. Only files bring twins."""
     model, kind = type(record), KINDS[kind_of(record)]
-    if kind.name == "warranty" or (kind.owner and getattr(record, kind.owner) is None):
+    if kind.name in ("warranty", "registeritem") or (kind.owner and getattr(record, kind.owner) is None):
         return
     fields = data_fields(model)
     others = current(actor, model).exclude(pk=record.pk)

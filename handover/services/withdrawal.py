@@ -11,7 +11,7 @@ from django.utils import timezone
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.models import Record
 from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, visible
-from handover.services.records import check_key_is_free, wall_of
+from handover.services.records import check_key_is_free, lock_on, wall_of
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
@@ -41,6 +41,8 @@ def _referrers(record: Record, *, going_along: bool) -> Iterator[QuerySet[Any]]:
 
 def obstacle(actor: Actor, record: Record) -> str:
     """Why the record cannot be withdrawn, or nothing."""
+    if why := lock_on(record):
+        return why
     uses = []
     for model, name in references_to(type(record)):
         authored = current(actor, model).filter(created_by=record) if name == "created_by" else model.objects.none()
@@ -90,6 +92,8 @@ def restore_record(*, actor: Actor, model: type[Record], pk: int) -> list[str]:
 
 def _hindrance(actor: Actor, record: Record) -> str:
     model = type(record)
+    if why := lock_on(record):
+        return why
     for name, field in data_fields(model).items():
         if _goes_along(model, name) or _is_needed(model, name):
             for target in getattr(record, name).all() if field.many_to_many else [getattr(record, name)]:

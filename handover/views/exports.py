@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from documents.downloads import download
 from handover.models import Export, Facility
-from handover.services.exports import FORMATS, request_export
+from handover.services.exports import FORMATS, request_export, visible_exports
 from portal.routes import ProjectRequest
 from portal.tasks import status_of
 
@@ -16,7 +16,7 @@ _DESCRIPTIONS = {
 
 
 def export_list(request: ProjectRequest) -> HttpResponse:
-    exports = Export.objects.select_related("task").defer("findings")
+    exports = visible_exports(request.actor).select_related("task").defer("findings")
     formats = [
         {
             "name": format.value,
@@ -42,7 +42,7 @@ def export_add(request: ProjectRequest, format: str) -> HttpResponse:
 
 
 def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
-    export = get_object_or_404(Export, pk=pk)
+    export = get_object_or_404(visible_exports(request.actor), pk=pk)
     context = {"title": export.get_format_display(), "export": export}
     if export.task and export.task.is_active:
         context["status"] = status_of(export.task)
@@ -50,4 +50,4 @@ def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def export_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(Export.objects.exclude(sha256=""), pk=pk))
+    return download(get_object_or_404(visible_exports(request.actor).exclude(sha256=""), pk=pk))

@@ -8,7 +8,9 @@ from django.db import models
 
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.cobie.picklists import PICK_LISTS
-from handover.models import DocumentLink, Facility, Record, Site
+from handover.exchange.kinds import ANY_SHEET_FIELDS
+from handover.exchange.register.terms import APPROVALS
+from handover.models import DocumentLink, Facility, Record, Register, RegisterItem, Site
 from handover.schema import current, data_fields, kind_of
 from handover.services.records import file_document, save_record
 from handover.views.choices import choices_for
@@ -18,7 +20,7 @@ from portal.generic.forms import DateInput, RowField, SuggestingInput
 from portal.spreadsheet import MAX_CELL_LENGTH
 
 _DROP = "drop_"
-_LONG_TEXTS = {"description", "project_description", "mitigation"}
+_LONG_TEXTS = {"description", "project_description", "mitigation", "remarks"}
 _LEADING = ("facility", "name", "email", "subject", "product_type", "spaces", "component", "upload", "document")
 
 
@@ -29,7 +31,7 @@ class _Text(forms.CharField):
 
 def ordered_fields(model: type[Record]) -> list[str]:
     """What names and places a record comes first; where it came from, last."""
-    names = [name for name in data_fields(model) if not name.startswith("created_")]
+    names = [name for name in data_fields(model) if name in ANY_SHEET_FIELDS or data_fields(model)[name].editable]
     return sorted(names, key=_rank)
 
 
@@ -73,7 +75,7 @@ class RecordForm(forms.Form):
             # What it refers to now stays a valid choice, though that may have been withdrawn.
             if isinstance(now := self.initial.get(name), Record) and now.withdrawn_at:
                 among = [r | r.model.objects.filter(pk=now.pk) if r.model is type(now) else r for r in among]
-            return RowField(among, many=bool(field.many_to_many), label=label, required=False)
+            return RowField(among, many=bool(field.many_to_many), label=label, required=name == "item")
         if isinstance(field, models.DateField):
             return forms.DateField(label=label, required=False, widget=DateInput)
         if isinstance(field, models.FloatField):
@@ -85,6 +87,11 @@ class RecordForm(forms.Form):
         if column and column.pick_list and not is_long:
             used = current(self.actor, self.model).exclude(**{name: ""}).order_by(name).values_list(name, flat=True)
             widget = SuggestingInput(dict.fromkeys([*PICK_LISTS[column.pick_list], *used.distinct()[:300]]))
+        if self.model is RegisterItem and name == "category":
+            widget = SuggestingInput(Register.current().types)
+        if self.model is RegisterItem and name == "approval_by":
+            names = dict.fromkeys([*APPROVALS, *([self.initial[name]] if self.record.pk else [])])
+            widget = forms.Select(choices=[(each, each or "Not stated: the owner") for each in names])
         return _Text(label=label, required=not field.blank, max_length=MAX_CELL_LENGTH, widget=widget)
 
     def save(self) -> Record:

@@ -2,11 +2,16 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from documents.access import VISITORS, released_versions
+from documents.access import released_versions
 from handover import models
+from handover.models import Register
 from handover.schema import current
 from handover.services.imports import visible_imports
+from handover.services.submittals.register import current_items
+from handover.services.submittals.rights import REPRESENTATIVES
+from handover.services.submittals.turns import summary
 from handover.views.kinds import PAGES
+from handover.views.submittals.items import selection_url
 from portal.actors import Actor
 from portal.models import Task
 from portal.roles import EDITORS, READERS
@@ -16,7 +21,11 @@ from portal.scoping import project_url
 
 def home(request: ProjectRequest) -> HttpResponse:
     actor = request.actor
-    context = {"title": actor.project.name, "may_import": actor.has(EDITORS), "has_vault": actor.has(VISITORS)}
+    context = {"title": actor.project.name, "may_import": actor.has(EDITORS)}
+    waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
+    if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
+        waiting.insert(0, ("A register for your acceptance", count, project_url("registeritem_list")))
+    context["waiting"] = waiting
     if not actor.has(READERS):
         return render(request, "handover/guest_home.html", context)
     figures = [

@@ -10,9 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from documents.downloads import download
 from handover.exchange.kinds import KINDS
+from handover.exchange.register.columns import BY_FIELD
 from handover.models import Facility, Import
 from handover.services import imports
-from portal.generic.forms import SuggestingInput, form_page
+from portal.generic.forms import FilesField, FilesInput, SuggestingInput, form_page
 from portal.generic.lists import Listing, list_page, table_response
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
@@ -23,23 +24,14 @@ COUNTS = ("read", "created", "updated", "unchanged", "merged", "skipped")
 _SEVERITIES = ("error", "warning", "note")
 
 
-class FolderInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FolderField(forms.FileField):
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        return [super(FolderField, self).clean(file) for file in data or []]
-
-
 class ImportForm(forms.Form):
     workbook = forms.FileField(label="COBie 2.4 workbook", help_text="An .xlsx, .xls or .ods file.")
     archive = forms.FileField(label="Its documents, as a zip", required=False)
-    folder = FolderField(
+    folder = FilesField(
         label="Or as a folder",
         required=False,
         allow_empty_file=True,
-        widget=FolderInput({"webkitdirectory": True}),
+        widget=FilesInput({"webkitdirectory": True}),
         help_text="Up to 790 files. Zip a larger folder.",
     )
     paths = forms.CharField(required=False, widget=forms.HiddenInput)
@@ -105,6 +97,9 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         counts = [(sheet, [preview["counts"][sheet][name] for name in COUNTS]) for sheet in preview["sheets"]]
         context |= {
             "preview": preview,
+            "meanings": [
+                BY_FIELD[name].header for name in (preview["layout"] or {}).get("fields", []) if name in BY_FIELD
+            ],
             "count_names": COUNTS,
             "counts": [(sheet, numbers) for sheet, numbers in counts if any(numbers)],
             "findings": _grouped_findings(preview["findings"]),

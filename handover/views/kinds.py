@@ -8,7 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
 
 from handover import models
-from handover.schema import EDITORS_OF, current, kind_of, visible
+from handover.schema import EDITORS_OF, READERS_OF, current, kind_of, visible
 from portal.actors import Actor
 from portal.generic.lists import Listing
 from portal.roles import Roles
@@ -29,6 +29,10 @@ class Pages:
     @property
     def editors(self) -> Roles:
         return EDITORS_OF[self.kind]
+
+    @property
+    def readers(self) -> Roles:
+        return READERS_OF[self.kind]
 
     @property
     def singular(self) -> str:
@@ -133,5 +137,13 @@ PAGES = {
         ),
         pages(models.Resource, "resources", "name category description", "name description", "category"),
         pages(models.Issue, "issues", "name category risk subject owner", "name description", "category risk"),
+        pages(
+            models.RegisterItem,
+            "submittals",
+            "name number category status",
+            "name number section section_title description",
+            "section category status product_type",
+        ),
+        pages(models.Schedule, "schedule", "item activity submit_by approve_by needed_on", "activity item__name"),
     )
 }

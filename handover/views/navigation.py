@@ -18,11 +18,17 @@ SECTIONS = {
     "Home": [("Home", "project_home")],
     "Facility": _kinds("space floor zone facility site contact"),
     "Assets": _kinds("component producttype system assembly connection attribute coordinate impact"),
+    "Submittals": [
+        ("Register", "registeritem_list"),
+        ("Schedule", "schedule_list"),
+        ("Requests to us", "request_list"),
+        ("Upload links", "uploadlink_list"),
+    ],
     "Documents": [("Documents", "document_list"), *_kinds("documentlink")],
     "Operations": _kinds("installation warranty spare job resource"),
     "Issues": _kinds("issue"),
     "Handover": [("Package and exports", "export_list"), ("Imports", "import_list"), ("Audit log", "project_log")],
-    "Settings": [("Team", "team"), ("Project", "project_settings")],
+    "Settings": [("Team", "team"), ("Project", "project_settings"), ("Submittals", "submittal_lists")],
 }
 
 
@@ -36,6 +42,8 @@ def _page(name: str) -> tuple[str, Roles]:
 def navigation(request: HttpRequest) -> dict[str, Any]:
     if not (actor := getattr(request, "actor", None)):
         return {}
+    if actor.guest and request.resolver_match:
+        return {"home": reverse("guest_list", args=[request.resolver_match.kwargs["token"]])}
     sections, home = [], actor.project.get_absolute_url()
     for label, entries in SECTIONS.items():
         links: list[dict[str, Any]] = []
@@ -50,4 +58,4 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         if links:
             is_current = any(link["is_current"] for link in links)
             sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
-    return {"navigation": sections}
+    return {"navigation": sections, "home": home}

@@ -1,6 +1,7 @@
 """The pages that every kind of record has."""
 
 from functools import partial
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -23,7 +24,7 @@ from portal.errors import Refused
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
 from portal.generic.lists import list_page, referring
-from portal.roles import EDITORS, READERS
+from portal.roles import EDITORS
 from portal.routes import ProjectRequest, route
 from portal.scoping import project_url
 
@@ -32,16 +33,17 @@ class WithdrawalForm(forms.Form):
     reason = forms.CharField(max_length=1000, required=False)
 
 
-def routes(pages: Pages) -> list[URLPattern]:
+def routes(pages: Pages, **own: Any) -> list[URLPattern]:
+    """`own` has the kind's own views, where it does not use the shared `list` or `detail`."""
     one, kind, editors = f"{pages.path}/<int:pk>", pages.kind, pages.editors
     return [
-        route(f"{pages.path}/", record_list, f"{kind}_list", get=READERS, pages=pages),
+        route(f"{pages.path}/", own.get("list", record_list), f"{kind}_list", get=pages.readers, pages=pages),
         route(f"{pages.path}/new/", edit, f"{kind}_add", form=editors, pages=pages),
-        route(f"{one}/", detail, f"{kind}_detail", get=READERS, pages=pages),
+        route(f"{one}/", own.get("detail", detail), f"{kind}_detail", get=pages.readers, pages=pages),
         route(f"{one}/edit/", edit, f"{kind}_edit", form=editors, pages=pages),
         route(f"{one}/withdraw/", withdraw, f"{kind}_withdraw", form=editors, pages=pages),
         route(f"{one}/restore/", restore, f"{kind}_restore", post=editors, pages=pages),
-        route(f"{one}/history/", history, f"{kind}_history", get=READERS, pages=pages),
+        route(f"{one}/history/", history, f"{kind}_history", get=pages.readers, pages=pages),
     ]
 
 
@@ -70,17 +72,17 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     record = _find(request, pages, pk)
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
-    facts = _facts(record, [name for name in names if name not in (*origin, "document")])
+    facts = facts_of(record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
         is_open = visible_documents(request.actor).filter(links=record).exists()
-        facts[:0] = _facts(record, ["released_file", *["document"] * is_open])
+        facts[:0] = facts_of(record, ["released_file", *["document"] * is_open])
     context = {
         "title": str(record),
         "kicker": capfirst(pages.singular),
         "record": record,
         "kind": pages.kind,
         "facts": facts + [(header, [Shown(text)]) for header, text in record.extra],
-        "origin": _facts(record, origin),
+        "origin": facts_of(record, origin),
         "panels": panels_of(request.actor, record),
         "may_edit": request.actor.has(pages.editors),
         "urls": {page: record.url(page) for page in ("edit", "withdraw", "restore", "history")},
@@ -88,13 +90,13 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     return render(request, "handover/record_detail.html", context)
 
 
-def _facts(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
+def facts_of(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
     facts = []
     for name in names:
         if shown := show(record, name):
             facts.append((label_of(type(record), name), shown))
         if name == "product_type" and (kind := getattr(record, name)):
-            facts += _facts(kind, ["manufacturer", "model_number"])
+            facts += facts_of(kind, ["manufacturer", "model_number"])
     return facts
 
 

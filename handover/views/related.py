@@ -25,7 +25,7 @@ _EXPECTED = {
     "space": ("component",),
 }
 # What an asset has through its type.
-_INHERITED = ("documentlink", "warranty", "spare", "job", "attribute")
+_INHERITED = ("documentlink", "warranty", "spare", "job", "attribute", "registeritem")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         pages = PAGES[kind_of(model)]
         # Nearly every record has an author and a facility.
         is_clutter = name == "created_by" or (name == "facility" and pages.kind not in ("site", "floor"))
-        if is_clutter or (only and pages.kind not in only):
+        if is_clutter or not actor.has(pages.readers) or (only and pages.kind not in only):
             continue
         rows = pages.rows(actor).filter(referring(model, name, record))
         count = rows.count()

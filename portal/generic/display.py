@@ -16,6 +16,8 @@ class Shown:
     url: str = ""
     as_imported: bool = False
     """Text from a file that gave no value."""
+    tone: str = ""
+    """Shows it as a tag: plain, done, warning or error."""
 
 
 def text_of(value: Any) -> str:
@@ -61,5 +63,9 @@ def show(row: models.Model, name: str) -> list[Shown]:
     return pieces + [Shown(text, as_imported=True) for text in leftovers]
 
 
+def joined(shown: list[Shown]) -> str:
+    return ", ".join(piece.text for piece in shown)
+
+
 def shown_text(row: models.Model, name: str) -> str:
-    return ", ".join(piece.text for piece in show(row, name))
+    return joined(show(row, name))

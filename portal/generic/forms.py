@@ -53,6 +53,18 @@ class DateInput(forms.DateInput):
         super().__init__(attrs, format="%Y-%m-%d")
 
 
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        one = super().clean
+        return [one(file) for file in data or []] if data or not self.required else one(None)
+
+
 class SuggestingInput(forms.TextInput):
     """Free text, with the usual values offered."""
 

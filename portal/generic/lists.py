@@ -1,7 +1,8 @@
 """The list page that every kind of row shares. Search, filters, order and page live in the URL."""
 
+import dataclasses
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -15,10 +16,11 @@ from django.db import models
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils.safestring import SafeString
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 
-from portal.generic.display import label_of, shown_text
+from portal.generic.display import Shown, joined, label_of, show
 from portal.generic.forms import RowField
 from portal.routes import ProjectRequest
 from portal.spreadsheet import write_table
@@ -39,6 +41,12 @@ class Listing:
     filters: tuple[str, ...] = ()
     links: bool = True
     """Whether the first column leads to the row's page."""
+    cells: Mapping[str, Callable[[Any], list[Shown]]] = dataclasses.field(default_factory=dict)
+    """Columns that depend on more than the row."""
+    selectable: bool = False
+
+    def show(self, row: models.Model, name: str) -> list[Shown]:
+        return self.cells[name](row) if name in self.cells else show(row, name)
 
     def prepared(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         """The rows with what their columns refer to, in a constant number of queries."""
@@ -70,12 +78,20 @@ def referring(model: type[models.Model], name: str, target: models.Model) -> Q:
 
 class _Column(tables.Column):
     def render(self, record: models.Model, bound_column: Any, table: Any) -> SafeString:
-        return cell(record, bound_column.name, link=bound_column.name == table.linked_column)
+        name, listing = bound_column.name, table.listing
+        return cell(record, name, listing.links and name == listing.columns[0], listing.show(record, name))
+
+
+class _Tick(tables.Column):
+    header = mark_safe('<input type="checkbox" data-tick-page aria-label="Tick all on this page">')
+
+    def render(self, record: models.Model) -> SafeString:
+        return format_html('<input type="checkbox" name="items" value="{}" aria-label="Tick {}">', record.pk, record)
 
 
 def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
     fields = fields_of(rows.model)
-    columns = []
+    columns: list[tuple[str, tables.Column]] = [("tick", _Tick(accessor="pk", orderable=False))] * listing.selectable
     for name in listing.columns:
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)
@@ -87,7 +103,7 @@ def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
         template_name="django_tables2/bootstrap5-responsive.html",
         attrs={"class": "table table-sm table-hover"},
     )
-    table.linked_column = listing.columns[0] if listing.links else None
+    table.listing = listing
     return table
 
 
@@ -111,6 +127,21 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
     return form
 
 
+def filtered(
+    request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None
+) -> tuple[forms.Form, QuerySet[Any]]:
+    """The rows that the address's search and filters match."""
+    form = _filter_form(request, listing, rows, choices)
+    if not form.is_valid():
+        rows = rows.none()
+    for name, value in form.cleaned_data.items():
+        if name == "q":
+            rows = listing.searched(rows, value)
+        elif value:
+            rows = rows.filter(referring(rows.model, name, value))
+    return form, rows
+
+
 def list_page(
     request: ProjectRequest,
     listing: Listing,
@@ -121,14 +152,7 @@ def list_page(
     template: str = "portal/list.html",
     **context: Any,
 ) -> HttpResponse:
-    form = _filter_form(request, listing, rows, choices)
-    if not form.is_valid():
-        rows = rows.none()
-    for name, value in form.cleaned_data.items():
-        if name == "q":
-            rows = listing.searched(rows, value)
-        elif value:
-            rows = rows.filter(referring(rows.model, name, value))
+    form, rows = filtered(request, listing, rows, choices)
     table = _table(listing, rows)
     exporting = request.GET.get("export") == "xlsx"
     tables.RequestConfig(request, paginate=False).configure(table)
@@ -147,7 +171,7 @@ def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:
     rows = table.data.data
 
     def value(row: models.Model, name: str) -> str | float:
-        return number if isinstance(number := getattr(row, name, None), float) else shown_text(row, name)
+        return number if isinstance(number := getattr(row, name, None), float) else joined(listing.show(row, name))
 
     headers = [label_of(rows.model, name) for name in listing.columns]
     return table_response(title, headers, ([value(row, n) for n in listing.columns] for row in rows.iterator(2000)))

@@ -27,6 +27,7 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField("active", default=True)
     is_superuser = models.BooleanField("operator", default=False, help_text="Has every role in every project.")
     creates_projects = models.BooleanField("may create projects", default=False)
+    digest_sent_on = models.DateField(null=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = EMAIL_FIELD = "email"

@@ -1,5 +1,6 @@
 """Tags that every template has."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import template
@@ -17,6 +18,7 @@ register.filter("text", text_of)
 
 _CELL_PIECES = 4
 _CELL_LENGTH = 140
+_UNBROKEN = 17
 
 
 @register.filter
@@ -27,15 +29,20 @@ def pieces(shown: list[Shown]) -> SafeString:
 def _piece(piece: Shown) -> Any:
     if piece.as_imported:
         return format_html('<span class="as-imported">{} <small>(as imported)</small></span>', piece.text)
+    if piece.tone:
+        return format_html('<span class="tag {}">{}</span>', piece.tone, piece.text)
+    if not piece.url and len(piece.text) <= _UNBROKEN and piece.text[:1].isdigit():
+        # A date or a section number reads badly over two lines.
+        return format_html('<span class="text-nowrap">{}</span>', piece.text)
     return format_html('<a href="{}">{}</a>', piece.url, piece.text) if piece.url else piece.text
 
 
 @register.simple_tag
-def cell(row: models.Model, name: str, link: bool = False) -> SafeString:
+def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | None = None) -> SafeString:
     """A field, cut to fit a table. With `link`, it leads to the row's own page."""
-    shown = show(row, name)
+    shown = show(row, name) if shown is None else shown
     if link:
         shown = [Shown(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]
-    short = [Shown(Truncator(p.text).chars(_CELL_LENGTH), p.url, p.as_imported) for p in shown[:_CELL_PIECES]]
+    short = [replace(p, text=Truncator(p.text).chars(_CELL_LENGTH)) for p in shown[:_CELL_PIECES]]
     more = len(shown) - len(short)
     return pieces(short + [Shown(f"and {more:,} more")] * bool(more))

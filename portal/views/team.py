@@ -59,7 +59,7 @@ def team(request: ProjectRequest) -> HttpResponse:
 def invite(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         invitation, token = invitations.invite(actor=request.actor, **form.cleaned_data)
-        link = mail.absolute_url(request, reverse("invitation_accept", args=[token]))
+        link = mail.site_url(reverse("invitation_accept", args=[token]))
         context = {"invitation": invitation, "link": link, "inviter": request.actor}
         if not mail.send(invitation.email, f"Join {invitation.project}", "portal/invitation.txt", context):
             return render(request, "portal/invitation_link.html", context)

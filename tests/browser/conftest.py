@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.servers import ROOT, free_ports, portal_environment, process
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=40_000)
 
 
 @dataclass
@@ -19,13 +19,21 @@ class Portal:
     email: str
     password: str
 
+    def signed_in(self, page):
+        page.goto(self.url)
+        page.get_by_label("Email").fill(self.email)
+        page.get_by_label("Password").fill(self.password)
+        page.get_by_role("button", name="Sign in").click()
+        return page
 
-@pytest.fixture
-def portal(tmp_path):
+
+@pytest.fixture(scope="session")
+def portal(tmp_path_factory):
     """The portal as `make run` starts it the first time, with its own worker."""
+    data = tmp_path_factory.mktemp("data")
     (port,) = free_ports()
     command = [sys.executable, ROOT / "manage.py", "serve", "--demo", "--port", str(port)]
-    with process(command, env=portal_environment(tmp_path / "data"), stdout=subprocess.PIPE, text=True) as server:
+    with process(command, env=portal_environment(data), stdout=subprocess.PIPE, text=True) as server:
         printed = ""
         while "is at" not in printed:
             printed += (line := server.stdout.readline())
@@ -43,7 +51,7 @@ def new_page():
 
     def open_page(**options):
         context = browser.new_context(**options)
-        context.set_default_timeout(90_000)
+        context.set_default_timeout(40_000)
         context.on("weberror", lambda error: faults.append(error.error))
         context.on("request", lambda r: re.match(r"https?://(?!127\.0\.0\.1:)", r.url) and faults.append(r.url))
         return context.new_page()

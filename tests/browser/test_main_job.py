@@ -3,23 +3,17 @@ import zipfile
 import bagit
 from playwright.sync_api import expect
 
+from tests.browser.steps import create_project, joined
 from tests.support.files import real_file
 
 
 def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp_path):
     book, folder = real_file("data/cobie/duplex-handover.xlsx"), real_file("data/duplex-documents")
     boiler_sheet = (folder / "HotWaterHeater_ProductInfo.pdf").read_bytes()
-    page = new_page()
-    page.goto(portal.url)
-    page.get_by_label("Email").fill(portal.email)
-    page.get_by_label("Password").fill(portal.password)
-    page.get_by_role("button", name="Sign in").click()
+    page = portal.signed_in(new_page())
     expect(page.get_by_role("link", name="Riverside Library (demo)")).to_be_visible()
 
-    page.get_by_role("link", name="New project").click()
-    page.get_by_label("Project name").fill("Duplex")
-    page.get_by_label("Your company").fill("Project Office")
-    page.get_by_role("button", name="Create project").click()
+    create_project(page, "Duplex")
 
     page.get_by_role("link", name="Import a workbook").click()
     page.get_by_label("COBie 2.4 workbook").set_input_files(book)
@@ -46,18 +40,7 @@ def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp
     page.get_by_role("button", name="Build the handover package").click()
     expect(page.get_by_role("link", name="Download", exact=True)).to_be_visible()
 
-    page.get_by_role("link", name="Settings").click()
-    page.get_by_role("link", name="Invite someone").click()
-    page.get_by_label("E-mail").fill("owner@example.com")
-    page.get_by_label("Company").fill("Building Owner")
-    page.get_by_label("Owner", exact=True).check()
-    page.get_by_role("button", name="Invite").click()
-
-    owner = new_page()
-    owner.goto(page.get_by_label("Invitation link").input_value())
-    owner.get_by_label("Your name").fill("Owner")
-    owner.get_by_label("Choose a password").fill("a long owner password")
-    owner.get_by_role("button", name="Join").click()
+    owner = joined(page, "Owner", new_page())
     with owner.expect_download() as download:
         owner.get_by_role("link", name="Download the package").click()
     with zipfile.ZipFile(download.value.path()) as archive:

@@ -35,7 +35,7 @@ def test_commands_set_up_a_new_database_and_keep_their_exit_statuses(book, tmp_p
     book.write_bytes(b"no workbook")
     refused = manage(tmp_path / "data", "import_file", "depot", book, "--json")
     assert (refused.returncode, refused.stdout, refused.stderr.count("\n")) == (2, "", 1)
-    assert "depot.xlsx: is not a workbook" in refused.stderr
+    assert "depot.xlsx: is neither a COBie workbook" in refused.stderr
 
 
 def test_convert_merges_files_with_no_database(book, tmp_path):

@@ -10,6 +10,7 @@ from django.urls import reverse
 from handover import models
 from handover.demo.building import NAME
 from handover.exchange.cobie.columns import COLUMN_OF
+from handover.exchange.kinds import COBIE_KINDS
 from handover.schema import EDITORS_OF, MODEL_OF, data_fields
 from handover.services.records import save_record
 from handover.services.withdrawal import restore_record, withdraw_record
@@ -48,7 +49,8 @@ def test_every_record_model_has_rights_pages_and_columns():
 def test_every_kind_can_be_added_and_a_form_sent_untouched_changes_nothing(project, in_admin):
     client = client_of(actor := member(project, "admin"))
     bring_in(actor, demo_workbook())
-    for kind, model in MODEL_OF.items():
+    for kind in COBIE_KINDS:
+        model = MODEL_OF[kind]
         record = model.objects.first()
         edit = reverse(f"admin:handover_{kind}_change", args=[record.pk]) if in_admin else record.url("edit")
         before = everything()

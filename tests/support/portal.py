@@ -9,7 +9,7 @@ from django.test import Client
 from django.urls import reverse
 
 from documents import services as vault
-from handover.exchange.cobie.read import read_cobie
+from handover.exchange.read import read_file
 from handover.services.exports import write_export
 from handover.services.imports import import_now, store_file
 from portal.actors import Actor
@@ -50,7 +50,7 @@ def bring_in(actor, sheets, files=None, **options):
     content = workbook(**sheets) if isinstance(sheets, dict) else sheets
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "in.xlsx")).write_bytes(content)
-        incoming = read_cobie(path)
+        incoming = read_file(path)
     stored = [store_file(actor.project, (name, io.BytesIO(data))) for name, data in (files or {}).items()]
     original = store_file(actor.project, ("in.xlsx", io.BytesIO(content)))
     return import_now(actor=actor, original=original, incoming=incoming, files=stored, **options)

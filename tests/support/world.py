@@ -7,12 +7,15 @@ from django.apps import apps
 
 from handover.demo.building import building
 from handover.exchange.cobie.write import write_cobie
+from handover.models import Assignment
 from handover.services.exports import request_export
+from handover.services.submittals.drafts import draft_for
 from portal.models import ProjectModel
 from portal.roles import Role
 from portal.scoping import in_project
 from portal.services.invitations import invite
 from tests.support.portal import bring_in, member, new_project, upload, work
+from tests.support.submittals import Team, pdf
 
 
 @cache
@@ -33,9 +36,26 @@ class World:
             released = upload(admin, f"{slug}-released.pdf", publish=True)
             request_export(actor=admin, format="cobie")
             work()
-            _, self.token = invite(actor=admin, email=f"guest@{slug}.example.com", company="Guests", roles=["owner"])
+            invite(actor=admin, email=f"guest@{slug}.example.com", company="Guests", roles=["owner"])
+            self.link = self.add_submittals()
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
             self.rows = {model._meta.model_name: model.objects.order_by("pk").first() for model in models}
             self.rows |= {"version": released, "document": released.document}
+            self.rows |= {"request": self.rows["assignment"], "draft_version": self.rows["draft"].versions.get()}
+            self.rows |= {"guest": Assignment.objects.get(user=None), "transmittal": self.transmittal}
+            self.rows |= {"guest_version": draft_for(self.rows["guest"]).versions.get()}
             self.rows |= {"membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
+
+    def add_submittals(self):
+        """An item with dates, two requests and their drafts, and one in review. Returns the guest's token."""
+        team = Team(self.project)
+        item, reviewed = team.item(f"{self.project.slug} item"), team.item(f"{self.project.slug} reviewed")
+        team.date(item)
+        team.offer(item, {"draft.pdf": b"draft"})
+        token = team.ask_guest(item)
+        team.offer_as_guest(token, {"guest.pdf": b"guest"})
+        self.transmittal = team.send(reviewed, {"one.pdf": pdf("one"), "two.pdf": pdf("two")})
+        team.ask_reviewer(reviewed)
+        team.act(reviewed, "Approved", "two.pdf")
+        return token

@@ -28,11 +28,6 @@ def read_cobie(path: Path, name: str | None = None) -> Dataset:
             raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
         else:
             tables[sheet] = title, rows
-    if not tables:
-        raise Refused(
-            f"{name}: has none of COBie's sheets (Facility, Space, Type, Component...). "
-            f"Its sheets are: {', '.join(tabs)}."
-        )
     for sheet in SHEETS:
         title, rows = tables.get(sheet, ("", []))
         reader = SheetReader(sheet, dataset)
@@ -41,6 +36,13 @@ def read_cobie(path: Path, name: str | None = None) -> Dataset:
     if not any(dataset):
         dataset.find("warning", "no-rows", f"{name} has no data rows.")
     return dataset
+
+
+def is_cobie(titles: list[str], *, at_all: bool = False) -> bool:
+    """Whether these are a COBie workbook's sheets. A submittal log may have a sheet called Contact too."""
+    data = [title for title in titles if _sheet_for(title)]
+    others = [title for title in titles if title not in data and squeeze(title) not in _TEMPLATE_SHEETS]
+    return bool(data) and (at_all or len(data) > 2 or not others)
 
 
 def _sheet_for(title: str) -> Sheet | None:

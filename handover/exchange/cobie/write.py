@@ -13,7 +13,7 @@ from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.rows import EXTRA
 from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import COBIE_KINDS, KINDS
 from handover.exchange.references import dangling_in, list_text
 from handover.exchange.tables.values import UNKNOWN, moment_text, number_text, parse_number
 from portal.errors import Refused
@@ -56,7 +56,7 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
 def _left_out(dataset: Dataset) -> list[Finding]:
     findings = []
     for kind in KINDS.values():
-        if kind.owner:
+        if kind.owner and kind.name in COBIE_KINDS:
             shown = dataset.parts(kind.name)
             for part in dataset[kind.name]:
                 if part.anchor is part or shown[part.anchor] is not part:

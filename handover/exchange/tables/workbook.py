@@ -18,9 +18,9 @@ MAX_UNPACKED_SIZE = 1 << 30
 MAX_CELLS = 30_000_000
 
 _OLE = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
-_ADVICE = "Give a COBie workbook saved as .xlsx, .xls or .ods."
+_ADVICE = "Give an .xlsx, .xls or .ods file, or for a register also .csv or .sec."
 
 Rows = list[list[Cell]]
 
@@ -65,7 +65,7 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
         return None
     if head.startswith(b"PK"):
         archive = stack.enter_context(open_zip(path, name, MAX_UNPACKED_SIZE))
-        if _WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()):
+        if WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()):
             raise Refused(f"{name}: is a zip, but not a workbook. {_ADVICE} A zip of documents goes beside it.")
         return archive
     head = head.removeprefix(b"\xef\xbb\xbf").lstrip()

@@ -5,8 +5,8 @@ from typing import Any
 from django.db import transaction
 
 from handover.exchange.attachments import each_file, files_named_by, readable_name
-from handover.exchange.cobie.read import read_cobie
 from handover.exchange.dataset import Outcome
+from handover.exchange.read import read_file
 from handover.management.files import FileCommand, name_findings
 from handover.services.imports import import_now, store_file, store_files
 from portal.actors import Actor
@@ -16,7 +16,7 @@ from portal.services.projects import check_new_project, create_project
 
 
 class Command(FileCommand):
-    help = "Import COBie workbooks into a project, all or nothing."
+    help = "Import COBie workbooks and submittal registers into a project, all or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", metavar="PROJECT")
@@ -37,7 +37,7 @@ class Command(FileCommand):
         datasets = []
         for path in paths:
             self.progress(0, f"Reading {path.name}")
-            datasets.append(read_cobie(path))
+            datasets.append(read_file(path))
         files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
         originals = []
         for path in paths:

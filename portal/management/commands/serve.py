@@ -41,6 +41,7 @@ class Command(PortalCommand):
             )
         except (OSError, ValueError, OverflowError) as error:
             raise Refused(f"Cannot listen on {host}:{port} ({error}). Choose another with --port.") from error
+        settings.SITE_URL = os.environ["PORTAL_LISTENING_AT"] = settings.PORTAL_URL or f"http://{host}:{port}"
         call_command("migrate", verbosity=0)
         self.create_first_admin()
         if demo and not Project.objects.exists():
@@ -54,7 +55,7 @@ class Command(PortalCommand):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         keeper.start()
         try:
-            self.say(f"Handover Portal is at {settings.PORTAL_URL or f'http://{host}:{port}'}/ (Ctrl+C stops it)")
+            self.say(f"Handover Portal is at {settings.SITE_URL}/ (Ctrl+C stops it)")
             server.run()
         finally:
             stopping.set()

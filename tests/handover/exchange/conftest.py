@@ -2,10 +2,10 @@ import io
 
 import pytest
 
-from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset
 from handover.exchange.plan import plan_merge
+from handover.exchange.read import read_file
 from tests.support.files import sheets_of, workbook
 
 
@@ -21,7 +21,7 @@ class Memory:
     def bring_in(self, sheets, **options):
         self.path.write_bytes(workbook(**sheets) if isinstance(sheets, dict) else sheets)
         self.count += 1
-        self.changes = plan_merge(self.dataset, read_cobie(self.path), new_source=str(self.count), **options).changes
+        self.changes = plan_merge(self.dataset, read_file(self.path), new_source=str(self.count), **options).changes
         self.changes.apply_to(self.dataset)
         for counts in self.changes.outcome.counts.values():
             assert counts.read == counts.created + counts.updated + counts.unchanged + counts.merged + counts.skipped

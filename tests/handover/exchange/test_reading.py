@@ -130,12 +130,12 @@ def broken_sheet():
     [
         (lambda: b"", "is empty"),
         (lambda: b"%PDF-1.7", "is a PDF, not a workbook"),
-        (lambda: b"Name,Floor\n", "is not a workbook"),
+        (lambda: b"Room,Floor\n", "is neither a COBie workbook nor a submittal log"),
         (lambda: zipped({"a.pdf": b"x"}), "is a zip, but not a workbook"),
         (lambda: workbook(**small_building())[:900], "is damaged"),
         (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "cannot be read|is damaged"),
         (broken_sheet, "cannot be read as a workbook"),
-        (lambda: workbook(Budget=[["a"]]), "none of COBie's sheets.*Budget"),
+        (lambda: workbook(Budget=[["a"]]), "neither a COBie workbook.*sheet Budget, row 1"),
         (
             lambda: workbook(Space=[[], ["Title", "FloorName"], ["A", "B"]]),
             "sheet Space, row 2: the header has no Name",

@@ -1,0 +1,43 @@
+"""The demo's register, with an item at each stage."""
+
+import io
+from datetime import timedelta
+
+from django.utils import timezone
+
+from handover.models import ProductType, RegisterItem
+from handover.reports.pdf import lay_out
+from handover.services.records import save_record
+from handover.services.submittals import drafts, register, review, schedule
+from handover.services.submittals.transmit import Enclosure, ready_files, transmit
+from portal.actors import Actor
+
+_SECTIONS = {
+    "Boiler": ("23 52 00", "Boilers"),
+    "Pump": ("23 21 23", "Pumps"),
+    "Radiator": ("23 82 29", "Radiators"),
+    "Pendant light": ("26 51 00", "Lighting"),
+    "Fire door": ("08 14 00", "Doors"),
+}
+# What has become of the first manuals: no action yet, or the official one.
+_ACTIONS = (("Approved", ""), ("Denied, resubmittal required", "The service intervals are missing."), ("", ""))
+
+
+def add_submittals(actor: Actor) -> None:
+    items = register.generate_items(actor=actor, product_types=ProductType.objects.all(), wanted=["O&M manual"])
+    for number, item in enumerate(items):
+        section, title = _SECTIONS[str(item.product_type)]
+        save_record(actor=actor, model=RegisterItem, pk=item.pk, values={"section": section, "section_title": title})
+        dates = {"needed_on": timezone.localdate() + timedelta(weeks=8 - number), "lead_days": 21.0}
+        schedule.set_dates(actor=actor, item_ids=[item.pk], values=dates)
+    register.accept_register(actor=actor, seen=timezone.now())
+    ids = [item.pk for item in items[:-1]]
+    schedule.decide_on_dates(actor=actor, item_ids=ids, concurs=True, note="", seen=timezone.now())
+    for item, (action, note) in zip(items, _ACTIONS, strict=False):
+        facts = {"Care": "Keep it clean and dry.", "Service": "By a qualified person only."}
+        pdf = lay_out("reports/demo_sheet.html", {"project": item.name, "facts": facts}).write_pdf()
+        drafts.add_own_files(actor=actor, item_id=item.pk, uploads=[(f"{item.name}.pdf", io.BytesIO(pdf))])
+        enclosures = [Enclosure(version.pk) for version in ready_files(item)]
+        transmit(actor=actor, item_id=item.pk, step=0, enclosures=enclosures, is_certified=True)
+        if action:
+            review.take_action(actor=actor, item_id=item.pk, step=1, file_id=None, name=action, note=note)

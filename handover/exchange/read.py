@@ -1,0 +1,93 @@
+"""Any file to a Dataset. Its kind is told from its content."""
+
+import zipfile
+from pathlib import Path
+
+from handover.exchange.attachments import each_file
+from handover.exchange.cobie.read import is_cobie, read_cobie
+from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.register.exchange_file import is_exchange_file, read_exchange_file
+from handover.exchange.register.layout import Layout, guess_layout
+from handover.exchange.register.log import read_log
+from handover.exchange.register.rows import ItemReader
+from handover.exchange.register.sections import is_section, read_section
+from handover.exchange.tables import delimited
+from handover.exchange.tables.workbook import MAX_FILE_SIZE, WORKBOOK_ENTRIES, Rows, read_sheets
+from portal.errors import Refused
+
+_BINARY = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"%PDF")
+_NOT_TABLES = ("<", "ISO-10303", "{")
+
+
+def read_file(path: Path, name: str | None = None, layout: Layout | None = None) -> Dataset:
+    """`name` is what messages call the file. `layout` is a person's reading of a log's columns."""
+    name = name or path.name
+    if _holds_sections(path):
+        return _read_sections(path, name)
+    text = _text_of(path)
+    if text and is_section(text):
+        read_section(reader := ItemReader(Dataset()), text, name)
+        return reader.dataset
+    if not (layout or _is_csv(text)) and is_cobie(list(read_sheets(path, name, lambda title: False))):
+        return read_cobie(path, name)
+    sheets = read_tables(path, name)
+    if not layout and (rows := next(filter(is_exchange_file, sheets.values()), None)):
+        return read_exchange_file(rows)
+    if not layout and not (layout := guess_layout(sheets)).is_usable:
+        if not _is_csv(text) and is_cobie(list(sheets), at_all=True):
+            return read_cobie(path, name)
+        where = f"sheet {layout.sheet}, " * bool(layout.sheet)
+        raise Refused(
+            f"{name}: is neither a COBie workbook nor a submittal log that can be recognised: {where}"
+            f"row {layout.header_row} has no Title or Description column. A log's columns can be mapped in the browser."
+        )
+    dataset = read_log(sheets, name, layout)
+    dataset.layout = layout
+    return dataset
+
+
+def read_tables(path: Path, name: str) -> dict[str, Rows]:
+    """A workbook's sheets, or a csv as one sheet with no name."""
+    if (text := _text_of(path)) and _is_csv(text):
+        return {"": delimited.read_rows(text, name)}
+    return {title: rows or [] for title, rows in read_sheets(path, name, lambda title: True).items()}
+
+
+def _text_of(path: Path) -> str | None:
+    """None for whatever the workbook reader should judge, a missing file included."""
+    if not path.is_file() or path.stat().st_size > MAX_FILE_SIZE:
+        return None
+    try:
+        with path.open("rb") as file:
+            head = file.read(4)
+            return None if head in _BINARY else delimited.decode(head + file.read())
+    except OSError:
+        return None
+
+
+def _is_csv(text: str | None) -> bool:
+    return bool(text and text.strip()) and not (text or "").lstrip().startswith(_NOT_TABLES)
+
+
+def _holds_sections(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = {entry.lower() for entry in archive.namelist()}
+    except (OSError, zipfile.BadZipFile, ValueError):
+        return False
+    return WORKBOOK_ENTRIES.isdisjoint(names) and any(entry.endswith(".sec") for entry in names)
+
+
+def _read_sections(path: Path, name: str) -> Dataset:
+    reader = ItemReader(Dataset())
+    for inner, file in each_file(path, name):
+        content = file.read(MAX_FILE_SIZE + 1)
+        if len(content) > MAX_FILE_SIZE:
+            raise Refused(f"{name}: {inner} is over {MAX_FILE_SIZE >> 20} MB.")
+        if (text := delimited.decode(content)) and is_section(text):
+            reader.place = f"{inner}: "
+            read_section(reader, text, f"{name}: {inner}")
+        else:
+            message = f"“{inner}” is not a SpecsIntact section, so it was not read."
+            reader.dataset.outcome.findings.append(Finding("warning", "unknown-file", message))
+    return reader.dataset

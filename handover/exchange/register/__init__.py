@@ -1,0 +1,1 @@
+"""Submittal registers: logs, specification sections and the SpecsIntact exchange file."""

@@ -1,0 +1,126 @@
+"""The columns of a submittal log. Each is declared once, for guessing, reading and writing."""
+
+from dataclasses import dataclass
+
+from handover.exchange.cobie.columns import Form
+from handover.exchange.tables.values import squeeze
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    field: str
+    spellings: str = ""
+    """Other headers for it, the surest first, parted by commas."""
+    form: Form = Form.TEXT
+    target: str = ""
+    is_schedule: bool = False
+
+
+COLUMNS = (
+    Column(
+        "Number",
+        "number",
+        "submittal number, item number, register number, log number, s number, serial number, "
+        "item id, submittal id, id",
+    ),
+    Column(
+        "Section",
+        "section",
+        "submittal spec section number, spec section number, spec section, specification section, spec sect, "
+        "section number, spec number, spec, specification, csi code, csi, csi section, masterformat",
+    ),
+    Column(
+        "Section title",
+        "section_title",
+        "submittal spec section description, spec section description, spec section title, spec section name, "
+        "spec name, spec title, section name, section description",
+    ),
+    Column("Paragraph", "paragraph", "para, paragraph number, para number, spec paragraph, spec para, article, clause"),
+    Column("Type", "category", "submittal type, type of submittal, sd, sd number, category, item type"),
+    Column(
+        "Title",
+        "name",
+        "submittal title, submittal name, item title, item name, submittal item, name, subject, submittal, item",
+    ),
+    Column(
+        "Description",
+        "description",
+        "submittal description, description of submittal, description of item submitted, item description, "
+        "description of item, requirement, details",
+    ),
+    Column(
+        "Approval by",
+        "approval_by",
+        "approver, approval, classification, govt classification, review type, action required",
+    ),
+    Column("Reviewer code", "reviewer_code", "reviewer, govt or ae reviewer"),
+    Column("Source reference", "source_reference", "source, reference, drawing reference"),
+    Column("Product type", "product_type", "type name", Form.REFERENCE, "producttype"),
+    Column("Systems", "systems", "system", Form.LIST, "system"),
+    Column("Spaces", "spaces", "space, rooms, room", Form.LIST, "space"),
+    Column("Remarks", "remarks", "comments, notes, comment, note"),
+    Column(
+        "Activity", "activity", "activity number, activity id, cpm activity, schedule activity, task", is_schedule=True
+    ),
+    Column(
+        "Submit by",
+        "submit_by",
+        "submit by date, planned submit date, scheduled submit date, target date, due date, date due",
+        Form.DATE,
+        is_schedule=True,
+    ),
+    Column(
+        "Approve by",
+        "approve_by",
+        "approve by date, approval needed by, approval due, final due date",
+        Form.DATE,
+        is_schedule=True,
+    ),
+    Column(
+        "Needed on site",
+        "needed_on",
+        "required on site date, required on site, needed on, date needed, material needed by, on site date, need date",
+        Form.DATE,
+        is_schedule=True,
+    ),
+    Column(
+        "Lead time (days)",
+        "lead_days",
+        "lead time, lead days, lead time weeks, lead weeks",
+        Form.NUMBER,
+        is_schedule=True,
+    ),
+    Column(
+        "Review time (days)",
+        "review_days",
+        "design team review time, review time, review days",
+        Form.NUMBER,
+        is_schedule=True,
+    ),
+    Column("Portal ID", "ext_identifier"),
+)
+BY_FIELD = {column.field: column for column in COLUMNS}
+
+# What our own export says of each item's progress. It is for reading, so an import passes it by.
+PROGRESS_HEADERS = ("Status", "Concurrence", "Transmittal", "Transmitted on", "Action", "Action on")
+# Follows the header of another program's column that has the name of one of ours.
+AS_IMPORTED = " (as imported)"
+
+
+def _plain(header: str) -> str:
+    words = header.lower().replace("#", " number ").replace(".", " ").split()
+    return squeeze(" ".join("number" if word in ("no", "num", "nr") else word for word in words))
+
+
+_RANKS = {
+    _plain(spelling): (column.field, rank)
+    for column in COLUMNS
+    for rank, spelling in enumerate([column.header, *column.spellings.split(",")])
+    if spelling
+}
+
+
+def field_for(header: str) -> tuple[str, int] | None:
+    """The field that a header names, and how far down its spellings that is."""
+    return _RANKS.get(_plain(header))

@@ -1,0 +1,106 @@
+"""SpecsIntact's comma-delimited register, to the published list of its 18 fields."""
+
+import csv
+import io
+from datetime import date
+from itertools import groupby
+from typing import IO
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.register import terms
+from handover.exchange.register.rows import ItemReader
+from handover.exchange.tables.delimited import guarded, unguarded
+from handover.exchange.tables.values import Cell, cell_text, day_comes_first
+from handover.exchange.tables.workbook import Rows
+
+# A field that the register does not hold is kept under its name, as an unknown column is.
+FIELDS = (
+    "activity",
+    "Transmittal",
+    "section",
+    "name",
+    "paragraph",
+    "approval_by",
+    "submit_by",
+    "approve_by",
+    "needed_on",
+    "Contractor's action",
+    "Contractor's action on",
+    "Transmitted on",
+    "Sent to other reviewer",
+    "Back from other reviewer",
+    "Action code",
+    "Action on",
+    "Returned on",
+    "remarks",
+)
+_DATES = ("submit_by", "approve_by", "needed_on")
+_SECTION, _TITLE = FIELDS.index("section"), FIELDS.index("name")
+
+
+def _heading(row: list[Cell]) -> str:
+    text = cell_text(row[_TITLE]) if len(row) > _TITLE else ""
+    return text if terms.SD_HEADING.fullmatch(text) else ""
+
+
+def is_exchange_file(rows: Rows) -> bool:
+    """Whether SD headings stand in the fourth field, on rows of their own."""
+    filled = [row for row in rows if any(map(cell_text, row))]
+    headings = [row for row in filled if _heading(row)]
+    return bool(headings) and not any(cell_text(cell) for row in headings for cell in row[_TITLE + 2 :])
+
+
+def read_exchange_file(rows: Rows) -> Dataset:
+    reader = ItemReader(Dataset())
+    rows = [[*row, *[""] * (len(FIELDS) - len(row))] for row in rows]
+    reader.day_first = dict.fromkeys(
+        _DATES, bool(day_comes_first(row[FIELDS.index(n)] for row in rows for n in _DATES))
+    )
+    reader.old_sections = terms.has_old_sections(row[_SECTION] for row in rows)
+    section: Cell = ""
+    category = ""
+    for number, row in enumerate(rows, start=1):
+        if heading := _heading(row):
+            section, category = row[_SECTION] or section, heading
+        elif not category and any(map(cell_text, row)):
+            reader.skip(number, "The row is above the first SD heading, so it was skipped.")
+        elif any(map(cell_text, row)):
+            names = [*FIELDS, *(f"Field {position + 1}" for position in range(len(FIELDS), len(row)))]
+            cells = {n: unguarded(cell) if isinstance(cell, str) else cell for n, cell in zip(names, row, strict=True)}
+            extra = {name: text for name in names if name[0].isupper() and (text := cell_text(cells.pop(name)))}
+            cells["name"] = cell_text(cells["name"]).removeprefix("'") if _is_guarded(cells["name"]) else cells["name"]
+            # With no G, the contractor's own quality control approves.
+            given = {"section": cells["section"] or section, "approval_by": cells["approval_by"] or "QC"}
+            reader.add(number, cells | given | {"category": category}, extra)
+    return reader.dataset
+
+
+def _is_guarded(title: Cell) -> bool:
+    return isinstance(title, str) and bool(terms.SD_HEADING.fullmatch(title.lstrip("'")))
+
+
+def write_exchange_file(dataset: Dataset, progress: dict[Record, dict[str, str | date]], out: IO[bytes]) -> None:
+    """`progress` gives each item's further fields by name."""
+    schedules, text = dataset.parts("schedule"), io.StringIO()
+    writer = csv.writer(text)
+
+    def group(item: Record) -> tuple[str, str]:
+        return item.text("section"), terms.type_heading(item.text("category"))
+
+    for (section, heading), items in groupby(sorted(dataset["registeritem"], key=group), group):
+        writer.writerow([{"section": guarded(section), "name": heading}.get(name, "") for name in FIELDS])
+        for item in items:
+            schedule = schedules.get(item, Record("schedule"))
+            cells = {**item.extra, **progress.get(item, {}), **item.values, **schedule.values, **schedule.raw}
+            title = f"'{item.name}" if _is_guarded(item.name) else item.name
+            cells |= {"section": "", "name": title, "approval_by": _approval_code(item)}
+            row = (cells.get(name, "") for name in FIELDS)
+            writer.writerow([f"{cell:%m/%d/%Y}" if isinstance(cell, date) else guarded(str(cell)) for cell in row])
+    # Older programs read plain ASCII. Excel needs the mark to read anything else.
+    out.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
+
+
+def _approval_code(item: Record) -> str:
+    codes = {terms.CONTRACTOR_CERTIFIED: "", terms.INFORMATION_ONLY: "FIO"}
+    reviewer = item.text("reviewer_code")
+    return codes.get(item.text("approval_by"), f"G {reviewer}".strip() if len(reviewer) <= 3 else "G")

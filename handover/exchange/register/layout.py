@@ -1,0 +1,95 @@
+"""Where a log's header is and what its columns mean: guessed here, and corrected by a person."""
+
+import re
+from dataclasses import dataclass, field
+
+from xlsxwriter.utility import xl_col_to_name
+
+from handover.exchange.register.columns import BY_FIELD, PROGRESS_HEADERS, field_for
+from handover.exchange.tables.headers import SEARCHED_ROWS
+from handover.exchange.tables.values import cell_text
+from handover.exchange.tables.workbook import Rows
+
+LEFT_OUT = "-"
+_SECTION_LIKE = re.compile(r"\d\d ?\d\d ?\d\d(\.\d\d)?")
+_MERE_NUMBER = re.compile(r"[\d.\s-]+")
+
+
+@dataclass
+class Layout:
+    sheet: str
+    header_row: int
+    """As the spreadsheet numbers it."""
+    fields: list[str] = field(default_factory=list)
+    """By position: a field, `LEFT_OUT`, or nothing for a column that is kept under its own header."""
+    day_first: bool | None = None
+
+    @property
+    def is_usable(self) -> bool:
+        """Rows need a title, or else a number by which dates can find their item."""
+        has_dates = any(BY_FIELD[name].is_schedule for name in self.fields if name in BY_FIELD)
+        return bool({"name", "description"} & set(self.fields)) or ("number" in self.fields and has_dates)
+
+
+def headers_of(rows: Rows, header_row: int) -> list[str]:
+    """A unique name for every column."""
+    cells = rows[header_row - 1] if 0 < header_row <= len(rows) else []
+    headers: list[str] = []
+    for position in range(max(map(len, rows), default=0)):
+        text = " ".join(cell_text(cells[position]).split()) if position < len(cells) else ""
+        headers.append(text if text and text not in headers else f"{text} (column {xl_col_to_name(position)})".lstrip())
+    return headers
+
+
+def guess_fields(rows: Rows, header_row: int, *, by_content: bool = True) -> list[str]:
+    headers = headers_of(rows, header_row)
+    above = headers_of(rows, header_row - 1)
+    body = rows[header_row : header_row + 200]
+    best: dict[str, tuple[int, int]] = {}
+    for position, header in enumerate(headers):
+        # A header may be spread over two rows: "Rev." above "Num." is no item number.
+        upper = "" if "(column " in above[position] else above[position]
+        is_revision = upper.lower().startswith("rev") and len(upper) < 10
+        if not is_revision and (found := (upper and field_for(f"{upper} {header}")) or field_for(header)):
+            name, rank = found
+            # "Item" and "Submittal" head numbers as often as titles.
+            if (
+                name == "name"
+                and by_content
+                and _mostly(_MERE_NUMBER, body, position)
+                and "title" not in header.lower()
+            ):
+                name = "number"
+            best[name] = min(best.get(name, (rank, position)), (rank, position))
+    fields = [""] * len(headers)
+    for name, (_, position) in best.items():
+        fields[position] = name
+    if "ext_identifier" in fields:
+        return [LEFT_OUT if header in PROGRESS_HEADERS else name for header, name in zip(headers, fields, strict=True)]
+    if by_content and "section" not in fields:
+        free = [position for position, name in enumerate(fields) if not name and _mostly(_SECTION_LIKE, body, position)]
+        if free:
+            fields[free[0]] = "section"
+    return fields
+
+
+def _mostly(pattern: re.Pattern[str], rows: Rows, position: int) -> bool:
+    texts = [text for row in rows if position < len(row) and (text := cell_text(row[position]))]
+    return bool(texts) and sum(bool(pattern.fullmatch(text)) for text in texts) >= 0.8 * len(texts)
+
+
+def guess_layout(sheets: dict[str, Rows]) -> Layout:
+    """The sheet and row that name most of a log's columns; failing any, the first row with several cells."""
+    candidates = []
+    for order, (title, rows) in enumerate(sheets.items()):
+        top = rows[:SEARCHED_ROWS]
+        for number, row in enumerate(top, start=1):
+            layout = Layout(title, number, guess_fields(top, number, by_content=False))
+            named = sum(name in BY_FIELD for name in layout.fields)
+            is_wide = sum(bool(cell_text(cell)) for cell in row) > 1
+            candidates.append(((layout.is_usable and named > 1, named, is_wide, -order, -number), layout))
+    if not candidates:
+        return Layout(next(iter(sheets), ""), 1)
+    layout = max(candidates, key=lambda candidate: candidate[0])[1]
+    layout.fields = guess_fields(sheets[layout.sheet], layout.header_row)
+    return layout

@@ -1,0 +1,120 @@
+"""A register's rows to items and their schedules, whatever file they are from."""
+
+import re
+import textwrap
+from datetime import date
+
+from handover.exchange.cobie.columns import Form
+from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record, Severity
+from handover.exchange.register import terms
+from handover.exchange.register.columns import BY_FIELD
+from handover.exchange.tables import values
+from handover.exchange.tables.values import Cell, known_text
+from handover.exchange.tables.xlsx import Unreadable
+
+SHEET = "Register"
+TITLE_LENGTH = 120
+_DURATION = re.compile(r"(.+?)\s*(d|days?|w|wks?|weeks?|months?)\.?", re.IGNORECASE)
+_DAYS = {"d": 1, "w": 7, "m": 30}
+_PORTAL_ID = re.compile(r"[0-9a-f]{32}")
+
+
+class ItemReader:
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.counts = dataset.outcome.counts.setdefault(SHEET, Counts())
+        self.headers: dict[str, str] = {}
+        """The file's own header for each field."""
+        self.day_first: dict[str, bool | None] = {}
+        self.old_sections = False
+        self.place = ""
+        """Said before each message, where the rows come from several sheets or files."""
+        self.seen: dict[tuple[tuple[str, str], ...], int | None] = {}
+
+    def find(self, severity: Severity, rule: str, message: str, row: int | None, name: str = "") -> None:
+        column = self.headers.get(name, BY_FIELD[name].header) if name else None
+        self.dataset.outcome.findings.append(Finding(severity, rule, self.place + message, SHEET, row, column))
+
+    def skip(self, row: int, reason: str) -> None:
+        self.counts.read += 1
+        self.counts.skipped += 1
+        self.find("note", "row-skipped", reason, row)
+
+    def add(self, row: int, cells: dict[str, Cell], extra: dict[str, str] | None = None) -> None:
+        texts = {name: text for name, cell in cells.items() if (text := known_text(cell))}
+        has_dates = any(BY_FIELD[name].is_schedule for name in texts)
+        if not (texts.keys() & {"name", "description"} or (has_dates and texts.keys() & {"number", "ext_identifier"})):
+            self.skip(row, "The row has no title or description, so it was skipped.")
+            return
+        self.counts.read += 1
+        whole = (*texts.items(), *(extra or {}).items())
+        if whole in self.seen:
+            self.counts.merged += 1
+            self.find("note", "repeated-row", f"Repeats row {self.seen[whole]} exactly, and was merged with it.", row)
+            return
+        self.seen[whole] = row
+        item = Record("registeritem", extra=extra or {}, row=row)
+        schedule = Record("schedule", row=row)
+        for name, text in texts.items():
+            self.read_cell(schedule if BY_FIELD[name].is_schedule else item, name, cells[name], text)
+        if "name" not in item.values and (description := item.text("description")):
+            item.values["name"] = title_from(description)
+            if item.name == description:
+                del item.values["description"]
+        self.dataset["registeritem"].append(item)
+        if schedule.values or schedule.raw:
+            schedule.values["item"] = item
+            self.dataset["schedule"].append(schedule)
+
+    def read_cell(self, record: Record, name: str, cell: Cell, text: str) -> None:
+        column, row = BY_FIELD[name], record.row or 0
+        if isinstance(cell, Unreadable):
+            self.find("warning", "unreadable-cell", f"“{text}” is an error or an uncomputed formula.", row, name)
+        if column.target:
+            header = self.headers.get(name, column.header)
+            record.mentions += (Mention(name, column.target, text, row, header, column.form is Form.LIST),)
+        elif column.form is not Form.TEXT:
+            try:
+                record.values[name] = self.days(name, text) if column.form is Form.NUMBER else self.day(name, cell)
+            except ValueError as error:
+                record.raw[name] = text
+                rule = "bad-number" if column.form is Form.NUMBER else "bad-date"
+                self.find("warning", rule, f"“{text}” {error}. It was kept as text.", row, name)
+        elif name == "section":
+            record.values[name], title = terms.section_and_title(cell, old_style=self.old_sections)
+            if title:
+                record.values.setdefault("section_title", title)
+        elif name == "approval_by":
+            record.values[name], reviewer = terms.approval(text)
+            if reviewer:
+                record.values.setdefault("reviewer_code", reviewer)
+            if record.values[name] not in terms.APPROVALS:
+                self.find("note", "outside-pick-list", f"“{text}” is kept, and needs the owner's approval.", row, name)
+        elif name == "category":
+            if category := terms.submittal_type(text):
+                record.values[name] = category
+        elif name != "ext_identifier" or _PORTAL_ID.fullmatch(text):
+            record.values[name] = " ".join(text.split()) if name == "name" else text
+
+    def day(self, name: str, cell: Cell) -> date:
+        moment = values.parse_moment(cell, self.day_first.get(name))
+        if not 1900 < moment.year < 2200:
+            raise ValueError("is not a likely date")
+        return moment.date()
+
+    def days(self, name: str, text: str) -> float:
+        found = _DURATION.fullmatch(text)
+        unit = found[2][0].lower() if found else "w" if "week" in self.headers.get(name, "").lower() else "d"
+        # A review is counted in working days.
+        days = values.parse_number(found[1] if found else text) * (
+            5 if (name, unit) == ("review_days", "w") else _DAYS[unit]
+        )
+        if not 0 <= days <= 3650:
+            raise ValueError("is not a likely number of days")
+        return days
+
+
+def title_from(description: str) -> str:
+    """A title for a log that has only descriptions: their start, cut at a word."""
+    text = " ".join(description.split())
+    return textwrap.shorten(text, TITLE_LENGTH, placeholder="…") if " " in text[:TITLE_LENGTH] else text[:TITLE_LENGTH]

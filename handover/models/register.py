@@ -1,0 +1,152 @@
+"""What is owed, and when."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+
+from handover.exchange.register.dates import Calendar
+from handover.exchange.register.terms import CONTRACTOR_CERTIFIED, INFORMATION_ONLY, SUBMITTAL_TYPES
+from handover.models.assets import ProductType, System
+from handover.models.base import Record, text
+from handover.models.facility import Space
+from portal.models import ProjectModel
+
+
+@dataclass(frozen=True)
+class ActionKind:
+    name: str
+    code: str
+    may_proceed: bool
+    must_resubmit: bool
+
+
+def default_types() -> list[str]:
+    return list(SUBMITTAL_TYPES)
+
+
+def default_actions() -> list[dict[str, Any]]:
+    # The codes are USACE's, for the SpecsIntact file.
+    kinds = [
+        ActionKind("Approved", "A", True, False),
+        ActionKind("Approved with comment", "B", True, False),
+        ActionKind("Approved, resubmittal required", "C", True, True),
+        ActionKind("Denied, resubmittal required", "E", False, True),
+        ActionKind("Receipt Acknowledged", "F", True, False),
+        ActionKind("Information Only", "G", True, False),
+    ]
+    return [vars(kind) for kind in kinds]
+
+
+class Register(ProjectModel):
+    """A project's register as a whole: its lists, its calendar and its acceptance."""
+
+    types = models.JSONField(default=default_types)
+    actions = models.JSONField(default=default_actions)
+    min_review_days = models.PositiveSmallIntegerField(default=10)
+    holidays = models.JSONField(default=list)
+    accepted_at = models.DateTimeField(null=True)
+    accepted_by = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project"], name="one_register")]
+
+    def __str__(self) -> str:
+        return "The register"
+
+    @classmethod
+    def current(cls) -> "Register":
+        """Unsaved, with the defaults, until something is set."""
+        return cls.objects.first() or cls()
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.min_review_days, frozenset(map(date.fromisoformat, self.holidays)))
+
+    @property
+    def action_kinds(self) -> dict[str, ActionKind]:
+        return {entry["name"]: ActionKind(**entry) for entry in self.actions}
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+class Status(models.TextChoices):
+    OPEN = "open", "Not yet transmitted"
+    IN_REVIEW = "review", "In review"
+    RESUBMIT = "resubmit", "To be resubmitted"
+    CLOSED = "closed", "Closed"
+
+
+class RegisterItem(Record):
+    name = models.TextField("title")
+    number = text()
+    section = text()
+    section_title = text()
+    paragraph = text()
+    category = text("type")
+    approval_by = text()
+    reviewer_code = text()
+    source_reference = text()
+    product_type = models.ForeignKey(ProductType, models.PROTECT, "register_items", null=True, blank=True)
+    systems = models.ManyToManyField(System, "+", blank=True)
+    spaces = models.ManyToManyField(Space, "+", blank=True)
+    description = text()
+    remarks = text()
+    # By this an exported row finds its item again, whatever else was changed in it.
+    ext_identifier = models.TextField("portal ID", default=new_id, editable=False)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN, editable=False)
+    step = models.PositiveIntegerField(default=0, editable=False)
+    """Counts transmittals, actions and reopenings. A form names the step that it saw."""
+    was_reopened = models.BooleanField(default=False, editable=False)
+    review_due = models.DateField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["section", "pk"]
+        verbose_name = "submittal"
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.number and f"#{self.number}", self.name]))
+
+    @property
+    def needs_approval(self) -> bool:
+        return self.was_reopened or self.approval_by.lower() not in map(
+            str.lower, (CONTRACTOR_CERTIFIED, INFORMATION_ONLY)
+        )
+
+    @property
+    def schedule(self) -> "Schedule | None":
+        return next((each for each in self.schedules.all() if not each.withdrawn_at), None)
+
+
+class Schedule(Record):
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "schedules", verbose_name="submittal")
+    activity = text()
+    submit_by = models.DateField(null=True, blank=True)
+    approve_by = models.DateField(null=True, blank=True)
+    needed_on = models.DateField("needed on site", null=True, blank=True)
+    lead_days = models.FloatField("lead time (days)", null=True, blank=True)
+    review_days = models.FloatField("review time (working days)", null=True, blank=True)
+
+    concurs = models.BooleanField(null=True, editable=False)
+    decision_note = models.TextField(blank=True, editable=False)
+    decided_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["item"], condition=Q(withdrawn_at=None), name="scheduled_once")]
+
+    def __str__(self) -> str:
+        return f"Schedule of {self.item}"
+
+    @property
+    def concurrence(self) -> str:
+        """A decision holds for the dates that it saw, so any later change needs a new one."""
+        if not self.decided_at or self.decided_at < self.modified_at:
+            return "Awaited"
+        return "Concurred" if self.concurs else "Not concurred"

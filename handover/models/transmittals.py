@@ -1,0 +1,124 @@
+"""What the contractor sends across the wall, and what the owner's side makes of it."""
+
+from django.db import models
+from django.utils import timezone
+
+from documents.models import Version
+from handover.models.register import RegisterItem
+from portal.models import ProjectModel, User, Walled
+
+
+class Transmittal(ProjectModel):
+    """One revision of an item's submittal. It holds only the files that were sent this time."""
+
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "transmittals")
+    series = models.TextField()
+    """The item's section when it was first sent."""
+    sequence = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField()
+    sent_by = models.TextField()
+    """The person who certifies it, and their company."""
+    sent_at = models.DateTimeField(default=timezone.now)
+    has_deviation = models.BooleanField(default=False)
+    note = models.TextField(blank=True)
+    sample = models.TextField("physical sample", blank=True)
+    product = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["item", "revision"], name="revisions_differ"),
+            models.CheckConstraint(
+                condition=models.Q(has_deviation=False) | ~models.Q(note=""), name="a_deviation_has_a_note"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.series}-{self.sequence}" + (f".{self.revision}" if self.revision else "")
+
+
+class TransmittedFile(ProjectModel):
+    transmittal = models.ForeignKey(Transmittal, models.PROTECT, "files")
+    position = models.PositiveIntegerField()
+    version = models.ForeignKey(Version, models.PROTECT, "+")
+    replaces = models.OneToOneField("self", models.PROTECT, related_name="replacement", null=True)
+
+    class Meta:
+        ordering = ["transmittal", "position"]
+
+    def __str__(self) -> str:
+        return self.version.filename
+
+    @property
+    def action(self) -> "Action | None":
+        """The latest official action on it."""
+        return max(self.actions.all(), key=lambda action: action.pk, default=None)
+
+
+class Verdict(ProjectModel):
+    """It copies its name and flags from the project's list, which may change afterwards."""
+
+    name = models.TextField("action")
+    code = models.TextField(blank=True)
+    may_proceed = models.BooleanField()
+    must_resubmit = models.BooleanField()
+    has_deviation = models.BooleanField(default=False)
+    note = models.TextField(blank=True)
+    by = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def tone(self) -> str:
+        return "error" if not self.may_proceed else "warning" if self.must_resubmit else "done"
+
+
+class Action(Verdict):
+    """The official action on one file or, with no file, on the whole."""
+
+    transmittal = models.ForeignKey(Transmittal, models.PROTECT, "actions")
+    file = models.ForeignKey(TransmittedFile, models.PROTECT, "actions", null=True)
+    whole = models.ForeignKey("self", models.PROTECT, "+", null=True)
+    """The action on the whole from which this file's follows."""
+
+
+class Review(Walled):
+    transmittal = models.ForeignKey(Transmittal, models.PROTECT, "reviews")
+    reviewer = models.ForeignKey(User, models.PROTECT, "+")
+    is_open = models.BooleanField(default=True)
+    is_done = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["transmittal", "reviewer"], name="one_review_each")]
+
+    def __str__(self) -> str:
+        return f"Review by {self.reviewer}"
+
+
+class Recommendation(Verdict):
+    review = models.ForeignKey(Review, models.PROTECT, "recommendations")
+    file = models.ForeignKey(TransmittedFile, models.PROTECT, "+", null=True)
+
+
+class Comment(Walled):
+    """A remark on one page. It stays on the owner's side unless an action sends it, and then names no author."""
+
+    file = models.ForeignKey(TransmittedFile, models.PROTECT, "comments")
+    page = models.PositiveIntegerField()
+    text = models.TextField()
+    by = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+    action = models.ForeignKey(Action, models.PROTECT, "comments", null=True)
+
+    class Meta:
+        ordering = ["file", "page", "pk"]
+
+    def __str__(self) -> str:
+        return f"Page {self.page}: {self.text}"

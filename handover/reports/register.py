@@ -1,0 +1,50 @@
+"""The printed register, and a transmittal's cover sheet."""
+
+from datetime import date
+from typing import IO
+
+from handover.exchange.dataset import Dataset, Record
+from handover.models import Comment, Transmittal
+from handover.reports.pdf import lay_out
+from handover.reports.report import set_tables
+from handover.reports.tables import Table, said
+from handover.services.submittals.product import described
+from portal.generic.display import text_of
+from portal.progress import Progress
+
+
+def write_printed_register(
+    project_name: str,
+    dataset: Dataset,
+    standing: dict[Record, dict[str, str | date]],
+    out: IO[bytes],
+    progress: Progress,
+) -> None:
+    schedules = dataset.parts("schedule")
+    rows = [
+        [
+            *(said(item, name) for name in ("number", "section", "paragraph", "name", "category", "approval_by")),
+            *(said(schedules.get(item), name) for name in ("submit_by", "approve_by", "needed_on")),
+            "\n".join(text_of(standing[item].get(name)) for name in ("Transmittal", "Transmitted on")).strip(),
+            "\n".join(text_of(standing[item].get(name)) for name in ("Status", "Action on")).strip(),
+        ]
+        for item in sorted(dataset["registeritem"], key=lambda item: item.text("section"))
+    ]
+    columns = {"No.": 4, "Section": 7, "Para.": 5, "Title": 22, "Type": 10, "Approval by": 9, "Submit by": 8}
+    columns |= {"Approve by": 8, "Needed on site": 8, "Transmittal": 9, "Status": 10}
+    table = Table("Submittal register", "", columns, rows)
+    pdf, _ = set_tables("Submittal register", project_name, [(table.title, table)], progress)
+    pdf.write(out)
+
+
+def cover_sheet(transmittal: Transmittal) -> bytes:
+    """The same for both sides: it has the official actions, and only the comments that those sent."""
+    context = {
+        "project": transmittal.project.name,
+        "transmittal": transmittal,
+        "item": transmittal.item,
+        "product": described(transmittal.product),
+        "actions": transmittal.actions.filter(whole=None),
+        "comments": Comment.objects.filter(action__transmittal=transmittal),
+    }
+    return lay_out("reports/cover_sheet.html", context).write_pdf()

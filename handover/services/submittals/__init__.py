@@ -1,0 +1,1 @@
+"""The submittal process: register, schedule, assignment, draft, transmittal, review."""

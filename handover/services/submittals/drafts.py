@@ -1,0 +1,123 @@
+"""Files and product data on their way to the contractor. They are drafts until the contractor transmits them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from documents import services as vault
+from documents.models import State, Version
+from documents.storage import Blob
+from handover.models import Assignment, Draft, RegisterItem, Status
+from handover.services.imports import Upload
+from handover.services.submittals.assignments import Links, live_assignments, log, open_request, send_request
+from handover.services.submittals.product import described
+from handover.services.submittals.register import current_items
+from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import Side
+
+
+def draft_for(assignment: Assignment) -> Draft | None:
+    return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()
+
+
+def _stored(actor: Actor, uploads: Sequence[Upload]) -> list[tuple[str, Blob]]:
+    return [(name, vault.store_upload(actor=actor, file=file, filename=name)) for name, file in uploads]
+
+
+def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> None:
+    # The operator, too, works on the contractor's side here.
+    supplier = replace(actor, roles=actor.roles & ASSIGNEES, is_operator=False)
+    for name, blob in files:
+        if not draft.versions.filter(filename=name, sha256=blob.sha256).exists():
+            draft.versions.add(
+                vault.add_version(actor=supplier, blob=blob, filename=name, controlled=True, logged=False)
+            )
+            log(actor, "draft_added", draft.item, ("file", name))
+
+
+def discard(actor: Actor, draft: Draft, version: Version) -> None:
+    """For services that hold the lock. The file stays in the vault, archived."""
+    draft.versions.remove(version)
+    vault.set_state(actor, version, State.ARCHIVED, logged=False)
+
+
+def save_draft(
+    *,
+    actor: Actor,
+    assignment_id: int,
+    uploads: Sequence[Upload] = (),
+    product: dict[str, Any] | None = None,
+    remove: Sequence[int] = (),
+) -> Draft:
+    """Add to the company's draft for a request. `remove` has the ids of versions that go."""
+    actor.require(ASSIGNEES)
+    files = _stored(actor, uploads)
+    with actor.writing(ASSIGNEES):
+        assignment = open_request(actor, assignment_id)
+        draft = draft_for(assignment) or Draft.objects.create(
+            project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
+        )
+        for version in draft.versions.filter(pk__in=remove):
+            discard(actor, draft, version)
+            log(actor, "draft_removed", draft.item, ("file", version.filename))
+        _add_files(actor, draft, files)
+        if product is not None and product != draft.product:
+            draft.product = product
+            draft.save()
+            log(actor, "product_data_given", draft.item, *described(product))
+    return draft
+
+
+def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[Upload]) -> None:
+    """The contractor's own files need no taking."""
+    actor.require(CONTRACTORS)
+    files = _stored(actor, uploads)
+    with actor.writing(CONTRACTORS):
+        item: RegisterItem = current_items().get(pk=item_id)
+        own = {"item": item, "company": actor.company, "state": Draft.State.TAKEN}
+        draft = Draft.objects.filter(**own).first()
+        _add_files(actor, draft or Draft.objects.create(project=actor.project, side=Side.CONTRACTOR, **own), files)
+
+
+def _offered(draft_id: int, states: Sequence[str]) -> Draft:
+    draft = Draft.objects.select_related("item").get(pk=draft_id)
+    if draft.state not in states:
+        raise Refused(f"This draft is already {draft.get_state_display().lower()}.")
+    return draft
+
+
+def take_draft(*, actor: Actor, draft_id: int) -> None:
+    """Make a draft the contractor's, to transmit. That ends the company's request."""
+    with actor.writing(CONTRACTORS):
+        draft = _offered(draft_id, Draft.WITH_SUPPLIER)
+        draft.state = Draft.State.TAKEN
+        draft.save()
+        live_assignments().filter(item=draft.item, company=draft.company).update(state=Assignment.State.COMPLETED)
+        log(actor, "draft_taken", draft.item, ("from", str(draft.company or "")))
+
+
+def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
+    """Send a draft back, and open the request again for those who had it."""
+    if not note:
+        raise ValidationError({"note": "Say what is to be changed."})
+    with actor.writing(CONTRACTORS):
+        draft = _offered(draft_id, [Draft.State.OPEN, Draft.State.SENT, Draft.State.TAKEN])
+        theirs = draft.item.assignments.filter(company=draft.company)
+        asked = {each.email: each for each in theirs.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])}
+        if not asked or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
+            raise Refused("There is no request to open again. Assign the item to someone first.")
+        if (newer := draft_for(theirs[0])) and newer != draft:
+            raise Refused(f"{draft.company} is at work on a newer draft.")
+        draft.state, draft.return_note = Draft.State.RETURNED, note
+        draft.save()
+        log(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))
+        links: Links = {}
+        for assignment in asked.values():
+            assignment.state = Assignment.State.OPEN
+            assignment.save()
+            links |= send_request(actor, [assignment], f"{actor.company or actor} has returned your draft", note)
+    return links

@@ -1,0 +1,58 @@
+"""Upload links, for people with no account. Only a link's hash is stored, so each mail carries a new one."""
+
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from handover.models import UploadLink
+from handover.services.submittals.rights import CONTRACTORS
+from portal import audit
+from portal.actors import Actor, Guest
+from portal.models import Company
+from portal.roles import Role, Side
+from portal.scoping import across_projects
+from portal.services.invitations import hash_token
+
+
+def working_links() -> QuerySet[UploadLink]:
+    return UploadLink.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
+
+
+def make_link(actor: Actor, email: str, company: Company | None) -> str:
+    """The path of a new link. For services that hold the lock and have checked the right."""
+    token = secrets.token_urlsafe(32)
+    parent = UploadLink.objects.get(pk=actor.guest.link_id) if actor.guest else None
+    link = UploadLink.objects.create(
+        project=actor.project,
+        side=Side.CONTRACTOR,
+        company=company,
+        email=email,
+        token_hash=hash_token(token),
+        expires_at=parent.expires_at if parent else timezone.now() + timedelta(days=settings.UPLOAD_LINK_DAYS),
+        parent=parent,
+    )
+    audit.log(actor, "made", link, side=Side.CONTRACTOR)
+    return reverse("guest_list", args=[token])
+
+
+def revoke_links(*, actor: Actor, link_id: int) -> None:
+    """End all of that person's links, and those that they passed on."""
+    with actor.writing(CONTRACTORS):
+        link = UploadLink.objects.get(pk=link_id)
+        ending = list(UploadLink.objects.filter(email=link.email, company=link.company))
+        while ending:
+            working_links().filter(pk__in=[each.pk for each in ending]).update(revoked_at=timezone.now())
+            ending = list(UploadLink.objects.filter(parent__in=ending))
+        audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
+
+
+def guest_for(token: str) -> Actor | None:
+    with across_projects():
+        link = working_links().select_related("project", "company").filter(token_hash=hash_token(token)).first()
+    if link is None or link.company is None:
+        return None
+    return Actor(link.project, frozenset({Role.SUPPLIER}), guest=Guest(link.email, link.company, link.pk))

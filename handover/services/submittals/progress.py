@@ -1,0 +1,37 @@
+"""Where each item stands, for the register's exports. It holds only what both sides may know."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from handover.exchange.dataset import Dataset, Record
+from handover.models import Status
+from handover.services.submittals.register import current_items
+from handover.services.submittals.turns import outcome, with_turns
+
+
+def progress_of(dataset: Dataset) -> dict[Record, dict[str, str | date]]:
+    items = with_turns(current_items()).in_bulk()
+    found = {}
+    for record in dataset["registeritem"]:
+        item = items[record.pk]
+        cells: dict[str, str | date] = {"Status": outcome(item), "Concurrence": ""}
+        if item.schedule:
+            cells["Concurrence"] = item.schedule.concurrence
+        for latest in list(item.transmittals.all())[-1:]:
+            sent = timezone.localdate(latest.sent_at)
+            cells |= {"Transmittal": str(latest), "Transmitted on": sent}
+            cells |= {"Contractor's action": "B" if latest.has_deviation else "A", "Contractor's action on": sent}
+            # What a file said of an earlier round must not stand beside this one.
+            cells |= dict.fromkeys(["Action", "Action code", "Action on", "Returned on"], "")
+            actions = [a for a in latest.actions.all() if a.file_id is None or (a.must_resubmit and not a.whole_id)]
+            if actions and item.status != Status.IN_REVIEW:
+                day = timezone.localdate(actions[-1].at)
+                cells |= {
+                    "Action": actions[-1].name,
+                    "Action code": actions[-1].code,
+                    "Action on": day,
+                    "Returned on": day,
+                }
+        found[record] = cells
+    return found

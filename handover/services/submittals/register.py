@@ -1,0 +1,113 @@
+"""The register as a whole: its lists, its acceptance, and what a batch may no longer touch."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from handover.exchange.merge import Locks
+from handover.exchange.register.terms import OWNER_APPROVAL
+from handover.models import Assignment, Draft, ProductType, Register, RegisterItem, Schedule, Status
+from handover.models.register import ActionKind
+from handover.services.records import save_record
+from handover.services.submittals.notices import addresses, tell
+from handover.services.submittals.rights import REGISTRARS, REPRESENTATIVES
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import ADMINS, Role
+from portal.scoping import project_url
+
+# What can be generated for a product type: the title's ending, and the submittal type.
+USUAL_ITEMS = {
+    "product data": "Product Data",
+    "O&M manual": "Operation and Maintenance",
+    "warranty": "Closeout Submittals",
+}
+
+
+def current_items() -> QuerySet[RegisterItem]:
+    return RegisterItem.objects.filter(withdrawn_at=None)
+
+
+def _stored(actor: Actor) -> Register:
+    return Register.objects.get_or_create(project=actor.project)[0]
+
+
+def configure(
+    *, actor: Actor, types: list[str], actions: list[ActionKind], min_review_days: int, holidays: list[date]
+) -> None:
+    """Items and actions keep the words that they were given, so a list may lose an entry at any time."""
+    if not any(kind.may_proceed and not kind.must_resubmit for kind in actions):
+        raise Refused("One action at least must let work proceed with no resubmittal, or no item could close.")
+    if len({kind.name.casefold() for kind in actions}) < len(actions):
+        raise Refused("Two actions have the same name.")
+    with actor.writing(ADMINS):
+        register = _stored(actor)
+        before = _described(register)
+        register.types, register.actions = list(dict.fromkeys(types)), list(map(asdict, actions))
+        register.min_review_days, register.holidays = min_review_days, sorted({day.isoformat() for day in holidays})
+        register.save()
+        if changes := [(name, before[name], new) for name, new in _described(register).items() if before[name] != new]:
+            audit.log(actor, "changed", register, changes)
+
+
+def _described(register: Register) -> dict[str, str]:
+    actions = (
+        f"{kind.name} [{kind.code}{', proceed' * kind.may_proceed}{', resubmit' * kind.must_resubmit}]"
+        for kind in register.action_kinds.values()
+    )
+    return {
+        "types": "; ".join(register.types),
+        "actions": "; ".join(actions),
+        "minimum review time": str(register.min_review_days),
+        "holidays": ", ".join(register.holidays),
+    }
+
+
+def accept_register(*, actor: Actor, seen: datetime) -> None:
+    """`seen` is when the person looked at it."""
+    with actor.writing(REPRESENTATIVES):
+        register, count = _stored(actor), current_items().count()
+        if register.accepted_at or not count:
+            raise Refused("The register is already accepted." if count else "The register has no items yet.")
+        if RegisterItem.objects.filter(modified_at__gt=seen).exists():
+            raise Refused("The register changed while you were looking. Look at it again.")
+        register.accepted_at, register.accepted_by = timezone.now(), str(actor)
+        register.save()
+        audit.log(actor, "accepted", register, [("items", "", f"{count:,}")])
+        news = "The register is accepted, and ready for its schedule"
+        tell(actor, addresses(Role.CONTRACTOR, Role.DESIGNER), news, [], project_url("schedule_list"))
+
+
+def generate_items(
+    *, actor: Actor, product_types: Iterable[ProductType], wanted: list[str], approval_by: str = OWNER_APPROVAL
+) -> list[RegisterItem]:
+    """Add the usual items for each type, where it does not have one of that submittal type yet."""
+    with actor.writing(REGISTRARS):
+        present = set(current_items().values_list("product_type", "category"))
+        made = []
+        for kind in product_types:
+            for ending in wanted:
+                if (kind.pk, USUAL_ITEMS[ending]) not in present:
+                    values = {"name": f"{kind} {ending}", "category": USUAL_ITEMS[ending], "approval_by": approval_by}
+                    made.append(save_record(actor=actor, model=RegisterItem, values=values | {"product_type": kind}))
+    return [item for item in made if isinstance(item, RegisterItem)]
+
+
+def batch_locks(*, dates_only: bool) -> Locks:
+    """What an import may not change. The contractor's own dates are barred only by a transmittal."""
+    locks: Locks = {}
+    if Register.current().accepted_at:
+        with_data = Q(pk__in=Schedule.objects.filter(withdrawn_at=None).values("item"))
+        with_data |= Q(pk__in=Assignment.objects.values("item")) | Q(pk__in=Draft.objects.values("item"))
+        kinds = ["registeritem"] if dates_only else ["registeritem", "schedule"]
+        for pk in RegisterItem.objects.filter(with_data).values_list("pk", flat=True):
+            locks |= {
+                (kind, pk): "the register is accepted, and the contractor has worked on this item" for kind in kinds
+            }
+    for pk in RegisterItem.objects.exclude(status=Status.OPEN).values_list("pk", flat=True):
+        locks |= {(kind, pk): "it has been transmitted" for kind in ("registeritem", "schedule")}
+    return locks

@@ -1,0 +1,67 @@
+"""An item's files as they stand, and their release to the owner."""
+
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.db.models import QuerySet
+
+from documents import services as vault
+from documents.models import State
+from handover.models import DocumentLink, Facility, RegisterItem, Review, Status, TransmittedFile
+from handover.services.records import save_record
+from handover.services.submittals.register import current_items
+from handover.services.withdrawal import withdraw_record
+from portal.actors import Actor
+from portal.errors import Refused
+
+
+def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
+    """The latest version of each file that has been transmitted."""
+    files = TransmittedFile.objects.filter(transmittal__item=item, replacement=None)
+    return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document")
+
+
+def item_at(item_id: int, step: int) -> RegisterItem:
+    """The item, if nothing has happened to it since the person saw it. So two acting at once cannot both win."""
+    item = current_items().filter(pk=item_id).first()
+    if item is None or item.step != step:
+        raise Refused("Someone else acted on this item while you were at it. Open it again to see where it stands.")
+    return item
+
+
+def advance(item: RegisterItem, status: Status) -> None:
+    item.status, item.step = status, item.step + 1
+    item.save(update_fields=["status", "step", "was_reopened", "review_due"])
+    if status != Status.IN_REVIEW:
+        Review.objects.filter(transmittal__item=item).update(is_open=False)
+
+
+def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
+    """Publish a file, and link it to what the item is about."""
+    version = file.version
+    if version.state != State.PUBLISHED:
+        vault.set_state(actor, version, State.PUBLISHED)
+    links = DocumentLink.objects.filter(document=version.document)
+    if links.filter(withdrawn_at=None).exists():
+        return
+    subjects: list[Any] = [item.product_type] if item.product_type else []
+    subjects = subjects or [*item.systems.filter(withdrawn_at=None), *item.spaces.filter(withdrawn_at=None)]
+    for subject in subjects or list(Facility.objects.filter(withdrawn_at=None)) or [None]:
+        values = {
+            "name": f"{item.name}: {PurePosixPath(version.filename).stem} ({file.transmittal}/{file.position})",
+            "document": version.document,
+            "subject": subject,
+            "category": item.category,
+            "approval_by": item.approval_by,
+            "stage": "Approved" if item.needs_approval else "Submitted",
+            "reference": item.section,
+        }
+        save_record(actor=actor, model=DocumentLink, values=values)
+
+
+def retract(actor: Actor, file: TransmittedFile) -> None:
+    """Take back a file that was released and may now not proceed."""
+    if file.version.state == State.PUBLISHED:
+        vault.set_state(actor, file.version, State.ARCHIVED)
+        for link in DocumentLink.objects.filter(document=file.version.document, withdrawn_at=None):
+            withdraw_record(actor=actor, model=DocumentLink, pk=link.pk, reason="Its file may not proceed")

@@ -1,0 +1,214 @@
+"""The owner's side: reviewers' comments and recommendations, and the official action."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Q, QuerySet
+
+from documents.previews import page_sizes
+from handover.models import (
+    Action,
+    Comment,
+    Recommendation,
+    Register,
+    RegisterItem,
+    Review,
+    Status,
+    Transmittal,
+    TransmittedFile,
+)  # fmt: skip
+from handover.services.submittals.notices import addresses, members_with, tell
+from handover.services.submittals.product import adopt_product
+from handover.services.submittals.release import advance, current_files, item_at, release, retract
+from handover.services.submittals.rights import OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
+from handover.services.submittals.transmit import due_for_review
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import Role, Side
+from portal.scoping import in_project
+
+
+def visible_comments(actor: Actor) -> QuerySet[Comment]:
+    return Comment.objects.filter(actor.own_side() | Q(action__isnull=False))
+
+
+def review_of(actor: Actor, item: RegisterItem) -> Review | None:
+    """The actor's review of the item's latest transmittal, while that awaits action."""
+    if item.status != Status.IN_REVIEW or not (actor.user and actor.has(REVIEWERS)):
+        return None
+    return Review.objects.filter(transmittal=item.transmittals.last(), reviewer=actor.user).first()
+
+
+def _latest(item: RegisterItem) -> Transmittal:
+    if transmittal := item.transmittals.last():
+        return transmittal
+    raise Refused("Nothing has been transmitted for this item yet.")
+
+
+def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
+    """Make these the reviewers. One who has recommended already stays on the record."""
+    with actor.writing(REPRESENTATIVES):
+        item = item_at(item_id, step)
+        if item.status != Status.IN_REVIEW:
+            raise Refused("This item is not in review.")
+        transmittal = _latest(item)
+        reviewers = [member.user for member in members_with(Role.REVIEWER) if member.user_id in user_ids]
+        if len(reviewers) < len(set(user_ids)):
+            raise Refused("Only a member with the Reviewer role can review.")
+        before = ", ".join(str(review.reviewer) for review in transmittal.reviews.all())
+        dropped = transmittal.reviews.exclude(reviewer__in=reviewers)
+        dropped.update(is_open=False)
+        dropped.filter(recommendations=None).delete()
+        asked = []
+        for reviewer in reviewers:
+            review, is_new = transmittal.reviews.get_or_create(
+                project=actor.project, side=Side.OWNER, reviewer=reviewer
+            )
+            if is_new or not (review.is_open or review.is_done):
+                transmittal.reviews.filter(pk=review.pk).update(is_open=True)
+                asked.append(reviewer.email)
+        audit.log(
+            actor, "reviewers_chosen", item, [("reviewers", before, ", ".join(map(str, reviewers)))], side=Side.OWNER
+        )
+        tell(actor, asked, f"Please review transmittal {transmittal}", [item], transmittal.get_absolute_url())
+
+
+def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
+    actor.require(OWNERS_SIDE)
+    with in_project(actor.project):
+        file = TransmittedFile.objects.get(pk=file_id)
+    if page > (pages := max(1, len(page_sizes(file.version)))) or page < 1:
+        raise ValidationError({"page": f"The file has {pages} page{'s' * (pages > 1)}."})
+    with actor.writing(OWNERS_SIDE):
+        item = file.transmittal.item
+        if not (actor.has(REPRESENTATIVES) or review_of(actor, item)):
+            raise PermissionDenied("You have no review of this item.")
+        audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
+        return Comment.objects.create(
+            project=actor.project, side=Side.OWNER, file=file, page=page, text=text, by=str(actor)
+        )
+
+
+def _verdict(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
+    if not (kind := Register.current().action_kinds.get(name)):
+        raise ValidationError({"name": "Choose an action from the project's list."})
+    if has_deviation and not note:
+        raise ValidationError({"note": "Say what the deviation is."})
+    return asdict(kind) | {"project": actor.project, "has_deviation": has_deviation, "note": note, "by": str(actor)}
+
+
+def _file(item: RegisterItem, file_id: int | None) -> TransmittedFile | None:
+    file = current_files(item).filter(pk=file_id).first() if file_id else None
+    if file_id and not file:
+        raise Refused("That file has been replaced. Act on its latest version.")
+    return file
+
+
+def _details(file: TransmittedFile | None, verdict: dict[str, Any]) -> list[tuple[str, str, str]]:
+    note = [("deviation" if verdict["has_deviation"] else "note", "", verdict["note"])] if verdict["note"] else []
+    return [(str(file or "on the whole"), "", verdict["name"]), *note]
+
+
+def recommend(
+    *,
+    actor: Actor,
+    item_id: int,
+    step: int,
+    file_id: int | None,
+    name: str,
+    has_deviation: bool = False,
+    note: str = "",
+) -> None:
+    """Advise the owner's representative. The review is done once it covers the whole, or every file that waits."""
+    with actor.writing(REVIEWERS):
+        item = RegisterItem.objects.get(pk=item_id)
+        if not (review := review_of(actor, item)):
+            raise PermissionDenied("You have no review of this item, or it has been acted on.")
+        # An action on another file does not spoil a recommendation, but a new transmittal does.
+        file, verdict = _file(item, file_id), _verdict(actor, name, has_deviation, note)
+        if file is None:
+            item_at(item_id, step)
+        Recommendation.objects.create(review=review, file=file, **verdict)
+        audit.log(actor, "recommended", item, _details(file, verdict), side=Side.OWNER)
+        waiting = {each.pk for each in current_files(item) if not each.action}
+        if not review.is_done and (
+            file is None or waiting <= set(review.recommendations.values_list("file", flat=True))
+        ):
+            review.is_open, review.is_done = False, True
+            review.save()
+            news = f"{actor} has reviewed transmittal {review.transmittal}"
+            tell(actor, addresses(Role.REPRESENTATIVE), news, [item], review.transmittal.get_absolute_url(), note)
+
+
+def take_action(
+    *,
+    actor: Actor,
+    item_id: int,
+    step: int,
+    file_id: int | None,
+    name: str,
+    has_deviation: bool = False,
+    note: str = "",
+    comment_ids: Sequence[int] = (),
+) -> Action:
+    """The official action on one file, or on the whole and so on the latest version of each file.
+
+    Only an action on the whole closes an item, since more files may be to come. `comment_ids` go to the contractor.
+    """
+    with actor.writing(REPRESENTATIVES):
+        item = item_at(item_id, step)
+        transmittal, file, verdict = _latest(item), _file(item, file_id), _verdict(actor, name, has_deviation, note)
+        is_final = file is None and not verdict["must_resubmit"]
+        if item.status == Status.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
+            raise Refused("This item is closed. Reopen it first.")
+        files = [file] if file else list(current_files(item))
+        blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
+        if file is None and verdict["may_proceed"] and blocking:
+            raise Refused(f"The item cannot be approved while “{blocking[0]}” may not proceed.")
+        action = Action.objects.create(transmittal=transmittal, file=file, **verdict)
+        audit.log(actor, "acted_on", item, _details(file, verdict))
+        for each in files:
+            if file is None:
+                Action.objects.create(transmittal=transmittal, file=each, whole=action, **verdict)
+            if action.may_proceed:
+                release(actor, item, each)
+            else:
+                retract(actor, each)
+        Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, action=None).update(action=action)
+        if file is None and action.may_proceed and item.status != Status.CLOSED:
+            adopt_product(actor, item)
+        was = item.status
+        advance(item, Status.CLOSED if is_final else _status_by_files(item))
+        if file is None or item.status != was:
+            news = f"Transmittal {transmittal}: {name if file is None else Status(item.status).label.lower()}"
+            tell(actor, addresses(Role.CONTRACTOR), news, [item], transmittal.get_absolute_url(), _notes(item, action))
+    return action
+
+
+def _status_by_files(item: RegisterItem) -> Status:
+    actions = [file.action for file in current_files(item)]
+    return Status.RESUBMIT if all(actions) and any(a.must_resubmit for a in actions if a) else Status.IN_REVIEW
+
+
+def _notes(item: RegisterItem, action: Action) -> str:
+    if action.file is None:
+        return action.note
+    return "\n".join(f"{f}: {f.action}. {f.action.note}".strip() for f in current_files(item) if f.action)
+
+
+def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
+    """Put a closed item back in review. From then on it needs the owner's action, whatever its kind."""
+    if not note:
+        raise ValidationError({"note": "Say why it is reopened."})
+    with actor.writing(REPRESENTATIVES):
+        item = item_at(item_id, step)
+        if item.status != Status.CLOSED:
+            raise Refused("This item is not closed.")
+        item.was_reopened = True
+        due_for_review(item)
+        advance(item, Status.IN_REVIEW)
+        audit.log(actor, "reopened", item, [("note", "", note)])
+        tell(actor, addresses(Role.CONTRACTOR), "An item is reopened", [item], item.get_absolute_url(), note)

@@ -1,0 +1,71 @@
+"""The contractor's dates, and the owner's concurrence with them."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from handover.models import Register, RegisterItem, Schedule, Status
+from handover.services.records import save_record
+from handover.services.submittals.notices import addresses, tell
+from handover.services.submittals.register import current_items
+from handover.services.submittals.rights import REPRESENTATIVES, SCHEDULERS
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import Role
+from portal.scoping import project_url
+
+
+def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) -> tuple[int, int]:
+    """Set the given fields on each item. Returns how many changed, and how many were locked by a transmittal.
+
+    A new needed-on date, lead time or review time works back the dates that are not given with it.
+    """
+    with actor.writing(SCHEDULERS):
+        calendar, changed, locked = Register.current().calendar, [], 0
+        for item in current_items().filter(pk__in=item_ids).prefetch_related("schedules"):
+            if item.status != Status.OPEN:
+                locked += 1
+                continue
+            old, new = item.schedule or Schedule(), dict(values)
+            needed_on, lead, review = (new.get(n, getattr(old, n)) for n in ("needed_on", "lead_days", "review_days"))
+            if needed_on and lead is not None and not new.keys().isdisjoint(["needed_on", "lead_days", "review_days"]):
+                new.setdefault("approve_by", calendar.worked_back(needed_on, lead)[1])
+                new.setdefault("submit_by", new["approve_by"] and calendar.submit_by(new["approve_by"], review))
+            if new := {name: value for name, value in new.items() if value != getattr(old, name)}:
+                save_record(actor=actor, model=Schedule, pk=old.pk, values=new if old.pk else new | {"item": item})
+                changed.append(item)
+        ask_for_concurrence(actor, changed)
+    return len(changed), locked
+
+
+def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
+    if items:
+        path = project_url("schedule_list") + "?show=concurrence"
+        tell(actor, addresses(Role.REPRESENTATIVE), "New dates await your concurrence", items, path)
+
+
+def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
+    """Concur, or not, with the items' dates as they stood at `seen`. Returns how many were decided."""
+    if not concurs and not note:
+        raise ValidationError({"note": "Say why you do not concur."})
+    with actor.writing(REPRESENTATIVES):
+        items = current_items().filter(pk__in=item_ids, status=Status.OPEN)
+        schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
+        for schedule in schedules:
+            if max(schedule.modified_at, schedule.decided_at or seen) > seen:
+                raise Refused(f"The schedule of {schedule.item} changed while you were looking. Look at it again.")
+            before = schedule.concurrence
+            schedule.concurs, schedule.decision_note, schedule.decided_at = concurs, note, timezone.now()
+            schedule.save(update_fields=["concurs", "decision_note", "decided_at"])
+            changes = [("concurrence", before, schedule.concurrence), *([("note", "", note)] if note else [])]
+            audit.log(actor, "concurred" if concurs else "not_concurred", schedule, changes)
+        if schedules:
+            news = f"The owner's representative {'concurs' if concurs else 'does not concur'} with the dates"
+            tell(
+                actor, addresses(Role.CONTRACTOR), news, [s.item for s in schedules], project_url("schedule_list"), note
+            )
+    return len(schedules)

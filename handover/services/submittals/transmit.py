@@ -1,0 +1,179 @@
+"""The contractor's transmittal: the one way by which a draft crosses the wall."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+from django.utils import timezone
+
+from documents import services as vault
+from documents.models import State, Version
+from documents.storage import Blob
+from handover.models import Draft, Register, RegisterItem, Review, Status, Transmittal, TransmittedFile
+from handover.services.submittals.drafts import discard
+from handover.services.submittals.notices import addresses, members_with, tell
+from handover.services.submittals.product import adopt_product
+from handover.services.submittals.release import advance, current_files, item_at, release
+from handover.services.submittals.rights import CONTRACTORS
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.roles import Role, Side
+
+PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".heif", ".webp")
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    version_id: int
+    """A file of a taken draft."""
+    replaces_id: int | None = None
+    """The transmitted file that it is sent in place of."""
+
+
+def ready_files(item: RegisterItem) -> dict[Version, Draft]:
+    drafts = item.drafts.filter(state=Draft.State.TAKEN)
+    return {version: draft for draft in drafts for version in draft.versions.order_by("pk")}
+
+
+def may_transmit(item: RegisterItem) -> bool:
+    """More may follow on an item that closed by itself, as a monthly report does."""
+    return not item.withdrawn_at and (item.status != Status.CLOSED or not item.needs_approval)
+
+
+def transmit(
+    *,
+    actor: Actor,
+    item_id: int,
+    step: int,
+    enclosures: Sequence[Enclosure],
+    is_certified: bool,
+    has_deviation: bool = False,
+    note: str = "",
+    sample: str = "",
+    product: dict[str, Any] | None = None,
+) -> Transmittal:
+    """Send files, in order, for the owner's action. `sample` describes a physical sample, whose photos they are."""
+    if not is_certified:
+        raise ValidationError({"is_certified": "A transmittal must be certified."})
+    if has_deviation and not note:
+        raise ValidationError({"note": "Say how it deviates from the contract."})
+    with actor.writing(CONTRACTORS):
+        item = item_at(item_id, step)
+        if not may_transmit(item):
+            raise Refused("This item is closed. The owner's representative can reopen it.")
+        ready, previous = ready_files(item), item.transmittals.last()
+        files = _checked(item, ready, enclosures)
+        if sample and not any(version.filename.lower().endswith(PHOTO_SUFFIXES) for version, _ in files):
+            raise ValidationError({"sample": "Add a photo of the sample, since the sample itself cannot be kept."})
+        series = previous.series if previous else item.section or "T"
+        last = Transmittal.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
+        transmittal = Transmittal.objects.create(
+            project=actor.project,
+            item=item,
+            series=series,
+            sequence=previous.sequence if previous else last + 1,
+            revision=previous.revision + 1 if previous else 0,
+            sent_by=f"{actor}, {actor.company}" if actor.company else str(actor),
+            has_deviation=has_deviation,
+            note=note,
+            sample=sample,
+            product=product if product is not None else previous.product if previous else {},
+        )
+        sent = [_pin(actor, transmittal, position, *file) for position, file in enumerate(files, start=1)]
+        for version, _ in files:
+            discard(actor, ready[version], version)
+        for draft in item.drafts.filter(state=Draft.State.TAKEN, versions=None):
+            Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
+        details = {"transmittal": str(transmittal), "files": ", ".join(map(str, sent)), "note": note}
+        audit.log(actor, "transmitted", item, [(name, "", text) for name, text in details.items() if text])
+        if item.needs_approval:
+            _start_review(actor, item, transmittal, previous)
+        else:
+            _close(actor, item, transmittal, sent)
+    return transmittal
+
+
+def _checked(
+    item: RegisterItem, ready: dict[Version, Draft], enclosures: Sequence[Enclosure]
+) -> list[tuple[Version, TransmittedFile | None]]:
+    versions, standing = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
+    owed = {pk for pk, file in standing.items() if file.action and file.action.must_resubmit}
+    if not enclosures:
+        raise Refused("Choose at least one file.")
+    files = []
+    for enclosure in enclosures:
+        if not (version := versions.pop(enclosure.version_id, None)):
+            raise Refused("A chosen file is no longer among the taken drafts.")
+        if enclosure.replaces_id is not None and enclosure.replaces_id not in owed:
+            raise Refused(f"“{version.filename}” can replace only a file that must be resubmitted, and only once.")
+        for file in standing.values():
+            if file.version.sha256 == version.sha256 and file.pk != enclosure.replaces_id:
+                raise Refused(f"“{version.filename}” was sent before, in {file.transmittal}. Leave it out.")
+        owed.discard(enclosure.replaces_id or 0)
+        files.append((version, standing.get(enclosure.replaces_id or 0)))
+    if item.status == Status.RESUBMIT and owed and not any(replaced for _, replaced in files):
+        raise Refused(f"Say which file replaces “{standing[min(owed)]}”.")
+    return files
+
+
+def _pin(
+    actor: Actor, transmittal: Transmittal, position: int, draft: Version, replaces: TransmittedFile | None
+) -> TransmittedFile:
+    """The file crosses as a new version in the contractor's name. The draft, and who supplied it, stay behind."""
+    version = vault.add_version(
+        actor=replace(actor, roles=CONTRACTORS, is_operator=False),
+        blob=Blob(draft.sha256, draft.size),
+        filename=draft.filename,
+        document=replaces.version.document if replaces else None,
+        title=f"{transmittal.item.name}: {PurePosixPath(draft.filename).stem}",
+        controlled=True,
+        logged=False,
+    )
+    vault.set_state(actor, version, State.SHARED)
+    # One that was let through stays released until its replacement is.
+    if replaces and replaces.version.state == State.SHARED:
+        vault.set_state(actor, replaces.version, State.ARCHIVED)
+    return TransmittedFile.objects.create(
+        project=actor.project, transmittal=transmittal, position=position, version=version, replaces=replaces
+    )
+
+
+def due_for_review(item: RegisterItem) -> None:
+    """The approve-by date, but never less than the minimum review time from today."""
+    calendar = Register.current().calendar
+    earliest = calendar.shifted(timezone.localdate(), calendar.min_review_days)
+    item.review_due = max(earliest, (item.schedule and item.schedule.approve_by) or earliest)
+
+
+def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, previous: Transmittal | None) -> None:
+    due_for_review(item)
+    advance(item, Status.IN_REVIEW)
+    # Those who reviewed the last revision get this one too.
+    earlier = Review.objects.filter(transmittal=previous) if previous else Review.objects.none()
+    still_reviewers = {member.user for member in members_with(Role.REVIEWER)}
+    reviewers = [review.reviewer for review in earlier if review.reviewer in still_reviewers]
+    earlier.update(is_open=False)
+    for reviewer in reviewers:
+        Review.objects.create(project=actor.project, side=Side.OWNER, transmittal=transmittal, reviewer=reviewer)
+    emails = addresses(Role.REPRESENTATIVE) + [reviewer.email for reviewer in reviewers]
+    tell(
+        actor,
+        emails,
+        f"Transmittal {transmittal} awaits review",
+        [item],
+        transmittal.get_absolute_url(),
+        transmittal.note,
+    )
+
+
+def _close(actor: Actor, item: RegisterItem, transmittal: Transmittal, files: list[TransmittedFile]) -> None:
+    for file in files:
+        release(actor, item, file)
+    adopt_product(actor, item)
+    advance(item, Status.CLOSED)
+    news = f"Transmittal {transmittal} needs no approval, and is closed"
+    tell(actor, addresses(Role.REPRESENTATIVE), news, [item], transmittal.get_absolute_url(), transmittal.note)

@@ -1,0 +1,131 @@
+"""Whose turn it is, and what is due. Across a wall, only the side is named."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db.models import Case, DateField, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
+from django.utils import timezone
+
+from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, Status, Transmittal
+from handover.services.submittals.assignments import live_assignments, requests_of
+from handover.services.submittals.register import current_items
+from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
+from portal.actors import Actor
+from portal.roles import TEAM, Role
+
+SOON_DAYS = 14
+_WITH_CONTRACTOR = Q(status__in=[Status.OPEN, Status.RESUBMIT])
+
+
+@dataclass(frozen=True)
+class Queue:
+    label: str
+    items: Q
+
+
+def _schedules() -> QuerySet[Schedule]:
+    return Schedule.objects.filter(withdrawn_at=None)
+
+
+def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
+    """Adds the schedule's columns, and `due`: the date by which whoever has the item must act."""
+    own = _schedules().filter(item=OuterRef("pk"))
+    names = "activity", "submit_by", "approve_by", "needed_on"
+    return items.annotate(**{name: Subquery(own.values(name)[:1]) for name in names}).annotate(
+        due=Case(
+            When(status=Status.OPEN, then=F("submit_by")),
+            When(status=Status.IN_REVIEW, then=F("review_due")),
+            When(status=Status.RESUBMIT, then=F("approve_by")),
+            output_field=DateField(),
+        )
+    )
+
+
+def with_turns(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
+    """Fetches what `turn` and `outcome` look at."""
+    return items.prefetch_related(
+        "schedules",
+        Prefetch("assignments", Assignment.objects.select_related("company")),
+        Prefetch("drafts", Draft.objects.only("state", "item", "company")),
+        Prefetch("transmittals", Transmittal.objects.prefetch_related("actions", "reviews__reviewer")),
+    )
+
+
+def turn(actor: Actor, item: RegisterItem) -> str:
+    if item.status == Status.CLOSED:
+        return ""
+    if item.status == Status.IN_REVIEW:
+        reviews = [review for each in item.transmittals.all() for review in each.reviews.all() if review.is_open]
+        names = [str(review.reviewer) for review in reviews] if actor.has(OWNERS_SIDE) else []
+        return ", ".join(names) or str(Role.REPRESENTATIVE.label)
+    is_sent_in = any(draft.state == Draft.State.SENT for draft in item.drafts.all())
+    asked = [str(each.company) for each in item.assignments.all() if each.state == Assignment.State.OPEN]
+    names = asked if actor.has(CONTRACTORS) and not is_sent_in else []
+    return ", ".join(dict.fromkeys(names)) or str(Role.CONTRACTOR.label)
+
+
+def outcome(item: RegisterItem) -> str:
+    """The status, or for a closed item how it closed."""
+    if item.status != Status.CLOSED:
+        return item.get_status_display()
+    actions = [action for action in list(item.transmittals.all())[-1].actions.all() if action.file_id is None]
+    return actions[-1].name if actions else f"Closed: {item.approval_by}"
+
+
+def queues(actor: Actor) -> dict[str, Queue]:
+    """What waits on the actor, by the kind of work."""
+    found = {}
+    undecided = Q(decided_at=None) | Q(decided_at__lt=F("modified_at"))
+    unclosed = ~Q(status=Status.CLOSED)
+    if actor.has(REPRESENTATIVES):
+        being_reviewed = Q(pk__in=Review.objects.filter(is_open=True).values("transmittal__item"))
+        found["action"] = Queue("Transmittals for your action", Q(status=Status.IN_REVIEW) & ~being_reviewed)
+        dated = Q(pk__in=_schedules().filter(undecided).values("item"))
+        found["concurrence"] = Queue("Dates for your concurrence", Q(status=Status.OPEN) & dated)
+    if actor.has(REVIEWERS) and actor.user:
+        mine = Review.objects.filter(is_open=True, reviewer=actor.user)
+        found["review"] = Queue("Transmittals for your review", Q(pk__in=mine.values("transmittal__item")))
+    if actor.has(CONTRACTORS):
+        live = live_assignments()
+        unasked = ~Q(pk__in=live.filter(state=Assignment.State.OPEN).values("item"))
+        sent, taken = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
+        answered = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
+        refused = Q(pk__in=_schedules().exclude(undecided).filter(concurs=False).values("item"))
+        fresh = Q(status=Status.OPEN) & unasked & ~sent & ~taken
+        found |= {
+            "drafts": Queue("Drafts sent in", sent & unclosed),
+            "ready": Queue("Ready to transmit", taken & _WITH_CONTRACTOR),
+            "resubmit": Queue("To be resubmitted", Q(status=Status.RESUBMIT) & unasked),
+            "answered": Queue("Declined, away, or answered with no files", fresh & answered),
+            "dates": Queue("Dates not concurred with", Q(status=Status.OPEN) & refused),
+            "unassigned": Queue("Not yet assigned", fresh & ~answered),
+        }
+        if actor.user:
+            found["asked"] = Queue("Asked of you", Q(pk__in=live.filter(user=actor.user).values("item")))
+    return found
+
+
+def selections(actor: Actor) -> dict[str, Queue]:
+    """The register's ready-made filters. They need `with_dates`."""
+    today, waiting = timezone.localdate(), queues(actor)
+    mine = Q(pk=None)
+    for queue in waiting.values():
+        mine |= queue.items
+    return {
+        "mine": Queue("Waiting on me", mine),
+        "overdue": Queue("Overdue", Q(due__lt=today)),
+        "soon": Queue("Due soon", Q(due__range=(today, today + timedelta(days=SOON_DAYS)))),
+        **waiting,
+    }
+
+
+def summary(actor: Actor) -> list[tuple[str, str, int]]:
+    """Each selection that has items, with its label and count. `requests` are those to a supplier's company."""
+    found = []
+    if actor.has(TEAM):
+        items = with_dates(current_items())
+        named = [(key, queue) for key, queue in selections(actor).items() if key != "mine"]
+        found = [(key, queue.label, items.filter(queue.items).count()) for key, queue in named]
+    if Role.SUPPLIER in actor.roles and not actor.is_operator:
+        found.append(("requests", "Requests to your company", requests_of(actor).count()))
+    return [each for each in found if each[2]]

@@ -1,0 +1,8 @@
+// "Comment on page n" fills in the page and goes to the comment box.
+document.addEventListener("click", ({ target }) => {
+  const form = document.getElementById("comment");
+  if (form && target.dataset.page) {
+    form.elements.page.value = target.dataset.page;
+    form.elements.text.focus();
+  }
+});

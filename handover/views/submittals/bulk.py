@@ -1,0 +1,229 @@
+"""Acts on the register as a whole, or on many items at once."""
+
+import re
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.validators import validate_email
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
+from django.utils import timezone
+
+from handover.exchange.register.terms import APPROVALS
+from handover.models import Assignment, ProductType, Register, RegisterItem
+from handover.schema import current
+from handover.services.submittals import assignments, register, rights, schedule
+from handover.services.submittals.notices import members_with
+from handover.views.submittals.items import chosen_items, flags_of
+from portal import mail
+from portal.errors import Refused
+from portal.generic.forms import DateInput, RowField, SuggestingInput, form_page
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+_SHOWN_ITEMS = 200
+
+
+def note_field(label: str = "Note", **options: Any) -> forms.CharField:
+    options = {"required": False, "max_length": 10_000} | options
+    return forms.CharField(label=label, widget=forms.Textarea({"rows": 3}), **options)
+
+
+def day_field(label: str, required: bool = False) -> forms.DateField:
+    def check(day: Any) -> None:
+        if not 1900 < day.year < 2200:
+            raise forms.ValidationError("Check the year.")
+
+    return forms.DateField(label=label, widget=DateInput, validators=[check], required=required)
+
+
+class SeenField(forms.DateTimeField):
+    """When the page was made, so that a service can refuse what has changed since."""
+
+    widget = forms.HiddenInput
+
+    def prepare_value(self, value: Any) -> Any:
+        return value.isoformat() if isinstance(value, datetime) else value
+
+
+class DatesForm(forms.Form):
+    needed_on = day_field("Needed on site")
+    lead_days = forms.FloatField(
+        label="Lead time (days)",
+        required=False,
+        min_value=0,
+        max_value=3650,
+        help_text="From approval to delivery. With a needed-on date, it gives the two dates below.",
+    )
+    review_days = forms.FloatField(label="Review time (working days)", required=False, min_value=0, max_value=365)
+    approve_by = day_field("Approve by")
+    submit_by = day_field("Submit by")
+    activity = forms.CharField(max_length=200, required=False)
+
+
+class ConcurrenceForm(forms.Form):
+    concurs = forms.TypedChoiceField(
+        label="Your decision",
+        choices=[("yes", "I concur"), ("no", "I do not concur")],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+        initial="yes",
+    )
+    note = note_field(help_text="Required if you do not concur.")
+    seen = SeenField(initial=timezone.now)
+
+
+class AssignForm(forms.Form):
+    members = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
+    emails = forms.CharField(
+        label="E-mail addresses",
+        required=False,
+        max_length=2000,
+        help_text="Of people with no account, parted by commas. Each gets a link to upload by.",
+    )
+    company = forms.CharField(
+        label="Their company", required=False, max_length=200, help_text="A link shows all of that company's requests."
+    )
+    note = note_field("What you need")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        people = [(m.user.email, f"{m.user} ({m.company})") for m in members_with(*rights.ASSIGNEES)]
+        self.fields["members"].choices = people  # type: ignore[attr-defined]
+        guests = Assignment.objects.filter(user=None).order_by()
+        self.fields["emails"].widget = SuggestingInput(guests.values_list("email", flat=True).distinct())
+        self.fields["company"].widget = SuggestingInput(guests.values_list("company__name", flat=True).distinct())
+        if not people:
+            del self.fields["members"]
+
+    def clean_emails(self) -> list[str]:
+        # An address pasted from a mail program comes as: Name <address>.
+        entries = re.split(r"[,;\n]", self.cleaned_data["emails"])
+        emails = [e for entry in entries for e in re.findall(r"<(.+?)>", entry) or entry.split()]
+        for email in emails:
+            try:
+                validate_email(email if len(email) <= 254 else "")
+            except forms.ValidationError:
+                raise forms.ValidationError(f"“{email}” is not an e-mail address.") from None
+        return emails
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data.get("members") or self.cleaned_data.get("emails")):
+            raise forms.ValidationError("Name at least one person.")
+
+
+def _bulk_page(request: ProjectRequest, items: list[RegisterItem], *args: Any, **context: Any) -> HttpResponse:
+    if not items:
+        raise Refused("Tick at least one item in the list first.")
+    return form_page(
+        request,
+        *args,
+        template="submittals/bulk.html",
+        items=items[:_SHOWN_ITEMS],
+        count=len(items),
+        back=_back(items),
+        **context,
+    )
+
+
+def _back(items: list[RegisterItem], page: str = "registeritem_list") -> str:
+    return items[0].get_absolute_url() if len(items) == 1 else project_url(page)
+
+
+def set_dates(request: ProjectRequest) -> HttpResponse:
+    items = chosen_items(request)
+    # One item's form shows its dates, and a field that is emptied is cleared.
+    own = items[0].schedule if len(items) == 1 else None
+    initial = {name: getattr(own, name) for name in DatesForm.base_fields} if own else None
+
+    def save(form: DatesForm) -> HttpResponse:
+        values = {name: form.cleaned_data[name] for name in form.changed_data}
+        changed, locked = schedule.set_dates(actor=request.actor, item_ids=[item.pk for item in items], values=values)
+        messages.success(request, f"The dates of {changed:,} item{pluralize(changed)} changed.")
+        if locked:
+            messages.warning(request, f"{locked:,} transmitted item{pluralize(locked)} stayed locked.")
+        return redirect(_back(items, "schedule_list"))
+
+    lead = "" if own else "A field that you leave blank stays as it is."
+    return _bulk_page(request, items, DatesForm, save, title="Set dates", lead=lead, initial=initial)
+
+
+def concur(request: ProjectRequest) -> HttpResponse:
+    items, calendar = chosen_items(request), Register.current()
+
+    def save(form: ConcurrenceForm) -> HttpResponse:
+        count = schedule.decide_on_dates(actor=request.actor, item_ids=[i.pk for i in items], **form.cleaned_data)
+        messages.success(request, f"Your decision is recorded for {count:,} item{pluralize(count)}.")
+        return redirect(_back(items, "schedule_list"))
+
+    flags = [(item, found) for item in items if (found := flags_of(calendar, item))]
+    return _bulk_page(
+        request, items, ConcurrenceForm, save, title="Concur with the dates", submit="Record", flagged=flags
+    )
+
+
+def assign(request: ProjectRequest) -> HttpResponse:
+    items = chosen_items(request)
+
+    def save(form: AssignForm) -> HttpResponse:
+        values = form.cleaned_data
+        links = assignments.assign(
+            actor=request.actor,
+            item_ids=[item.pk for item in items],
+            emails=[*values.get("members", []), *values["emails"]],
+            company=values["company"],
+            note=values["note"],
+        )
+        return show_links(request, links, _back(items), "The request is sent.")
+
+    return _bulk_page(request, items, AssignForm, save, title="Assign", submit="Send the request")
+
+
+def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
+    """A new link can be seen only now, so it gets a page of its own."""
+    if not links:
+        messages.success(request, news)
+        return redirect(back)
+    shown = {email: mail.site_url(path) for email, path in links.items()}
+    context = {"title": news.rstrip("."), "links": shown, "back": back, "is_mailed": settings.SENDS_EMAIL}
+    response = render(request, "submittals/links_made.html", context)
+    response["Cache-Control"] = "no-store"
+    return response
+
+
+def accept(request: ProjectRequest) -> HttpResponse:
+    try:
+        seen = SeenField().clean(request.POST.get("seen"))
+    except forms.ValidationError:
+        raise Refused("Accept the register from its own page.") from None
+    register.accept_register(actor=request.actor, seen=seen)
+    messages.success(request, "The register is accepted.")
+    return redirect(project_url("registeritem_list"))
+
+
+def generate(request: ProjectRequest) -> HttpResponse:
+    types = current(request.actor, ProductType)
+
+    class GenerateForm(forms.Form):
+        product_types = RowField([types], many=True, required=False, help_text="Leave it blank for every type.")
+        wanted = forms.MultipleChoiceField(
+            label="Items for each",
+            choices=[(name, name[0].upper() + name[1:]) for name in register.USUAL_ITEMS],
+            initial=list(register.USUAL_ITEMS),
+            widget=forms.CheckboxSelectMultiple,
+        )
+        approval_by = forms.ChoiceField(choices=[(name, name) for name in APPROVALS])
+
+    def save(form: forms.Form) -> HttpResponse:
+        values: dict[str, Any] = form.cleaned_data | {"product_types": form.cleaned_data["product_types"] or types}
+        count = len(register.generate_items(actor=request.actor, **values))
+        messages.success(request, f"{count:,} item{pluralize(count)} added.")
+        return redirect(project_url("registeritem_list"))
+
+    lead = "A type that has such an item already gets no second one."
+    back = project_url("registeritem_list")
+    return form_page(request, GenerateForm, save, title="Generate submittals", lead=lead, submit="Generate", back=back)

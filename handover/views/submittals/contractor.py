@@ -1,0 +1,148 @@
+"""The contractor's steps: chasing requests, taking drafts, and transmitting."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from handover.models import Assignment, Draft, RegisterItem, UploadLink
+from handover.services.submittals import assignments, drafts, links
+from handover.services.submittals.product import transmitted_product
+from handover.services.submittals.register import current_items
+from handover.services.submittals.release import current_files
+from handover.services.submittals.transmit import Enclosure, may_transmit, ready_files, transmit
+from handover.views.submittals.bulk import note_field, show_links
+from handover.views.submittals.product import ProductForm
+from portal.errors import Refused
+from portal.generic.forms import FilesField, form_page
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+
+class ReturnForm(forms.Form):
+    note = note_field("What is to be changed", required=True)
+
+
+class OwnFilesForm(forms.Form):
+    uploads = FilesField(label="Add your own files or photos")
+
+
+class TransmitForm(ProductForm):
+    step = forms.IntegerField(widget=forms.HiddenInput)
+    sample = forms.CharField(
+        label="Physical sample",
+        required=False,
+        max_length=2000,
+        help_text="If one goes with this: what it is, and where it was delivered. Send photos of it as files.",
+    )
+    has_deviation = forms.BooleanField(label="It deviates from the contract", required=False)
+    note = note_field(help_text="Required for a deviation.")
+    is_certified = forms.BooleanField(label="I certify that I have checked this against the contract")
+
+    def __init__(self, *args: Any, item: RegisterItem, **kwargs: Any) -> None:
+        product = transmitted_product(item)
+        for draft in item.drafts.filter(state=Draft.State.TAKEN):
+            product = product | draft.product
+        super().__init__(*args, product=product, **kwargs)
+        self.initial["step"] = item.step
+        self.owed = [file for file in current_files(item) if file.action and file.action.must_resubmit]
+        ready = list(ready_files(item))
+        self.enclosed: list[dict[str, Any]] = []
+        for position, version in enumerate(ready, start=1):
+            namesakes = [file for file in self.owed if file.version.filename == version.filename]
+            likely = namesakes or (self.owed if len(self.owed) == len(ready) == 1 else [])
+            row = {
+                "send": forms.BooleanField(initial=True),
+                "order": forms.IntegerField(initial=position),
+                "replaces": forms.TypedChoiceField(
+                    choices=[("", "Nothing: a new file"), *((file.pk, str(file)) for file in self.owed)],
+                    coerce=int,
+                    empty_value=None,
+                    initial=likely[0].pk if likely else "",
+                ),
+            }
+            for name, field in row.items():
+                field.required, field.widget.attrs["aria-label"] = False, f"{name.capitalize()}: {version.filename}"
+                self.fields[f"{name}_{version.pk}"] = field
+            self.enclosed.append({"version": version} | {name: self[f"{name}_{version.pk}"] for name in row})
+
+    def enclosures(self) -> list[Enclosure]:
+        data = self.cleaned_data
+        ids = [row["version"].pk for row in self.enclosed if data[row["send"].name]]
+        return [Enclosure(pk, data[f"replaces_{pk}"]) for pk in sorted(ids, key=lambda pk: data[f"order_{pk}"] or 0)]
+
+
+def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
+    item = get_object_or_404(current_items(), pk=pk)
+    if not may_transmit(item):
+        raise Refused("This item is closed. The owner's representative can reopen it.")
+
+    def save(form: TransmitForm) -> HttpResponse:
+        values = {name: form.cleaned_data[name] for name in ("step", "is_certified", "has_deviation", "note", "sample")}
+        sent = transmit(actor=request.actor, item_id=pk, enclosures=form.enclosures(), product=form.product(), **values)
+        messages.success(request, f"Transmittal {sent} is sent.")
+        return redirect(item)
+
+    context: dict[str, Any] = {
+        "title": "Transmit",
+        "kicker": str(item),
+        "item": item,
+        "upload": OwnFilesForm(auto_id="own_%s"),
+    }
+    return form_page(request, partial(TransmitForm, item=item), save, template="submittals/transmit.html", **context)
+
+
+def add_files(request: ProjectRequest, pk: int) -> HttpResponse:
+    item = get_object_or_404(current_items(), pk=pk)
+
+    def save(form: OwnFilesForm) -> HttpResponse:
+        uploads = [(file.name, file) for file in form.cleaned_data["uploads"]]
+        drafts.add_own_files(actor=request.actor, item_id=pk, uploads=uploads)
+        return redirect(item.url("transmit"))
+
+    back = item.url("transmit")
+    return form_page(request, OwnFilesForm, save, title="Add files", kicker=str(item), submit="Add", back=back)
+
+
+def take_draft(request: ProjectRequest, pk: int) -> HttpResponse:
+    item = get_object_or_404(Draft, pk=pk).item
+    drafts.take_draft(actor=request.actor, draft_id=pk)
+    return redirect(item.url("transmit" if may_transmit(item) else "detail"))
+
+
+def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
+    draft = get_object_or_404(Draft, pk=pk)
+    back = draft.item.get_absolute_url()
+
+    def save(form: ReturnForm) -> HttpResponse:
+        made = drafts.return_draft(actor=request.actor, draft_id=pk, note=form.cleaned_data["note"])
+        return show_links(request, made, back, "The draft is returned.")
+
+    title = f"Return the draft to {draft.company}"
+    return form_page(request, ReturnForm, save, title=title, kicker=str(draft.item), submit="Return it", back=back)
+
+
+def remind(request: ProjectRequest, pk: int) -> HttpResponse:
+    back = get_object_or_404(Assignment, pk=pk).item.get_absolute_url()
+    return show_links(request, assignments.remind(actor=request.actor, assignment_id=pk), back, "The reminder is sent.")
+
+
+def cancel(request: ProjectRequest, pk: int) -> HttpResponse:
+    item = get_object_or_404(Assignment, pk=pk).item
+    assignments.cancel(actor=request.actor, assignment_id=pk)
+    return redirect(item)
+
+
+def link_list(request: ProjectRequest) -> HttpResponse:
+    newest = {(link.email, link.company): link for link in links.working_links().select_related("company")}
+    return render(request, "submittals/link_list.html", {"title": "Upload links", "links": newest.values()})
+
+
+def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
+    link = get_object_or_404(UploadLink, pk=pk)
+    links.revoke_links(actor=request.actor, link_id=pk)
+    messages.success(request, f"The links for {link.email} no longer work.")
+    return redirect(project_url("uploadlink_list"))

@@ -1,0 +1,184 @@
+"""The register and its schedule as lists, and one item's page."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from handover.models import Draft, Register, RegisterItem, Status
+from handover.services.submittals import rights, turns
+from handover.services.submittals.product import described
+from handover.services.submittals.register import current_items
+from handover.services.submittals.release import current_files
+from handover.services.submittals.transmit import may_transmit
+from handover.views.choices import choices_for
+from handover.views.kinds import PAGES
+from handover.views.records import facts_of
+from portal.actors import Actor
+from portal.generic.display import Shown, text_of
+from portal.generic.lists import Listing, filtered, list_page
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+LISTING = PAGES["registeritem"].listing
+_TABS = ("mine", "overdue", "soon")
+
+
+def selection_url(key: str) -> str:
+    """Where the items of one of `turns.summary`'s lines are listed."""
+    if key == "requests":
+        return project_url("request_list")
+    return f"{project_url('schedule_list' if key in ('concurrence', 'dates') else 'registeritem_list')}?show={key}"
+
+
+def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
+    items = turns.with_dates(PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET))
+    if show := request.GET.get("show"):
+        selection = turns.selections(request.actor).get(show)
+        return items.filter(selection.items) if selection else items.none()
+    return items
+
+
+def chosen_items(request: ProjectRequest) -> list[RegisterItem]:
+    """The items that were ticked in a list, or with `all` every one that its filters match."""
+    if "all" in request.GET:
+        return list(
+            filtered(request, LISTING, _items(request), partial(choices_for, request.actor))[1].prefetch_related(
+                "schedules"
+            )
+        )
+    ids = [pk for pk in request.GET.getlist("items") if pk.isascii() and pk.isdigit() and len(pk) < 19]
+    return list(current_items().filter(pk__in=ids).prefetch_related("schedules"))
+
+
+def _due(item: Any) -> list[Shown]:
+    is_late = item.due and item.due < timezone.localdate()
+    return [Shown(f"{text_of(item.due)} (overdue)", tone="error") if is_late else Shown(text_of(item.due))]
+
+
+def _status(item: RegisterItem) -> list[Shown]:
+    tones = {Status.CLOSED.value: "done", Status.RESUBMIT.value: "warning", Status.IN_REVIEW.value: "plain"}
+    return [Shown(turns.outcome(item), tone=tones.get(item.status, ""))]
+
+
+def _concurrence(item: RegisterItem) -> list[Shown]:
+    if not item.schedule:
+        return []
+    state = item.schedule.concurrence
+    if item.status != Status.OPEN:
+        return [Shown(f"{state}, locked" if state != "Awaited" else "Locked")]
+    return [Shown(state, tone={"Concurred": "done", "Not concurred": "error"}.get(state, "plain"))]
+
+
+def flags_of(register: Register, item: RegisterItem) -> list[Shown]:
+    dates = item.schedule
+    flags = register.calendar.flags(dates.submit_by, dates.approve_by, dates.needed_on) if dates else []
+    return [Shown(flag, tone="warning") for flag in flags]
+
+
+def _list(request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any) -> HttpResponse:
+    actor, show = request.actor, request.GET.get("show", "")
+    selections, everything = turns.selections(actor), turns.with_dates(current_items())
+    tabs = [
+        {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
+        for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
+    ]
+    bulk = {"assign": ("Assign", rights.CONTRACTORS), "dates": ("Set dates", rights.SCHEDULERS)}
+    bulk["concur"] = "Concur or object", rights.REPRESENTATIVES
+    bulk_actions = [(label, project_url(f"items_{name}")) for name, (label, roles) in bulk.items() if actor.has(roles)]
+    withdrawn = "withdrawn" in request.GET
+    return list_page(
+        request,
+        replace(listing, selectable=bool(bulk_actions) and not withdrawn),
+        turns.with_turns(_items(request)),
+        title=title,
+        choices=partial(choices_for, actor),
+        template="submittals/item_list.html",
+        tabs=tabs,
+        show=show,
+        total=everything.count(),
+        register=register,
+        bulk_actions=bulk_actions,
+        withdrawn=withdrawn,
+        has_withdrawn=RegisterItem.objects.exclude(withdrawn_at=None).exists(),
+        may_register=actor.has(rights.REGISTRARS),
+        may_accept=actor.has(rights.REPRESENTATIVES),
+        now=timezone.now().isoformat(),
+        **context,
+    )
+
+
+def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
+    listing = replace(
+        LISTING,
+        columns=("name", "number", "section", "category", "status", "turn", "due"),
+        cells={"status": _status, "due": _due, "turn": lambda item: [Shown(turns.turn(request.actor, item))]},
+    )
+    return _list(request, listing, "Submittal register", Register.current())
+
+
+def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
+    register = Register.current()
+    listing = replace(
+        LISTING,
+        columns=(
+            "name",
+            "number",
+            "section",
+            "activity",
+            "submit_by",
+            "approve_by",
+            "needed_on",
+            "concurrence",
+            "flags",
+        ),
+        cells={"concurrence": _concurrence, "flags": partial(flags_of, register)},
+    )
+    may_import = request.actor.has(rights.SCHEDULERS)
+    return _list(request, listing, "Submittal schedule", register, is_schedule=True, may_import_dates=may_import)
+
+
+def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
+    actor = request.actor
+    item = get_object_or_404(turns.with_turns(turns.with_dates(RegisterItem.objects.all())), pk=pk)
+    is_current, schedule = not item.withdrawn_at, item.schedule
+    names = ["section", "section_title", "paragraph", "category", "approval_by", "reviewer_code", "source_reference"]
+    names += ["product_type", "systems", "spaces", "description", "remarks"]
+    dates = ["activity", "submit_by", "approve_by", "needed_on", "lead_days", "review_days"]
+    context = {
+        "title": item.name,
+        "kicker": f"Submittal #{item.number}",
+        "item": item,
+        "status": _status(item),
+        "turn": turns.turn(actor, item),
+        "due": _due(item),
+        "facts": facts_of(item, names) + [(header, [Shown(text)]) for header, text in item.extra],
+        "dates": facts_of(schedule, dates) if schedule else [],
+        "concurrence": _concurrence(item),
+        "flags": flags_of(Register.current(), item),
+        "files": current_files(item),
+        "transmittals": list(item.transmittals.all())[::-1],
+        "this_item": urlencode({"items": item.pk}),
+        "may_edit": actor.has(rights.REGISTRARS),
+        "may_schedule": is_current and item.status == Status.OPEN and actor.has(rights.SCHEDULERS),
+        "may_concur": is_current and item.status == Status.OPEN and schedule and actor.has(rights.REPRESENTATIVES),
+        "may_review": item.status == Status.IN_REVIEW and actor.has(rights.OWNERS_SIDE),
+    }
+    if actor.has(rights.CONTRACTORS) and is_current:
+        context |= _contractors_side(actor, item)
+    return render(request, "submittals/item_detail.html", context)
+
+
+def _contractors_side(actor: Actor, item: RegisterItem) -> dict[str, Any]:
+    drafts = Draft.objects.filter(item=item).exclude(state=Draft.State.TRANSMITTED).prefetch_related("versions")
+    asked = {assignment.company for assignment in item.assignments.all()}
+    return {
+        "is_contractor": True,
+        "may_transmit": may_transmit(item),
+        "drafts": [(draft, described(draft.product), draft.company in asked) for draft in drafts],
+    }

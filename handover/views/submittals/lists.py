@@ -1,0 +1,73 @@
+"""The project's submittal types, review actions and calendar."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from handover.exchange.tables.values import parse_moment
+from handover.models import Register
+from handover.models.register import ActionKind
+from handover.services.submittals.register import configure
+from portal.generic.forms import form_page
+from portal.routes import ProjectRequest
+
+_SPARE_ROWS = 2
+
+
+class ListsForm(forms.Form):
+    min_review_days = forms.IntegerField(label="Minimum review time (working days)", min_value=0, max_value=365)
+    holidays = forms.CharField(
+        required=False, widget=forms.Textarea({"rows": 3}), help_text="One date a line, such as 2026-12-25."
+    )
+    types = forms.CharField(label="Submittal types", widget=forms.Textarea({"rows": 12}), help_text="One a line.")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        register = Register.current()
+        self.initial = {"min_review_days": register.min_review_days}
+        self.initial |= {"holidays": "\n".join(register.holidays), "types": "\n".join(register.types)}
+        self.own = [self[name] for name in self.fields]
+        self.rows = []
+        actions: list[dict[str, Any]] = register.actions + [{}] * _SPARE_ROWS
+        for number, action in enumerate(actions):
+            row = {
+                "name": forms.CharField(max_length=100),
+                "code": forms.CharField(max_length=3),
+                "may_proceed": forms.BooleanField(),
+                "must_resubmit": forms.BooleanField(),
+            }
+            for name, field in row.items():
+                field.required, field.initial = False, action.get(name)
+                field.widget.attrs["aria-label"] = f"Action {number + 1}: {name.replace('_', ' ')}"
+                self.fields[f"{name}_{number}"] = field
+            self.rows.append({name: self[f"{name}_{number}"] for name in row})
+
+    def clean_types(self) -> list[str]:
+        return [line.strip() for line in self.cleaned_data["types"].splitlines() if line.strip()]
+
+    def clean_holidays(self) -> list[date]:
+        days = []
+        for line in filter(str.strip, self.cleaned_data["holidays"].splitlines()):
+            try:
+                days.append(parse_moment(line).date())
+            except ValueError as error:
+                raise forms.ValidationError(f"“{line}” {error}.") from error
+        return days
+
+    def actions(self) -> list[ActionKind]:
+        rows = [{name: self.cleaned_data[field.name] for name, field in row.items()} for row in self.rows]
+        return [ActionKind(**row) for row in rows if row["name"]]
+
+
+def submittal_lists(request: ProjectRequest) -> HttpResponse:
+    def save(form: ListsForm) -> HttpResponse:
+        values = {field.name: form.cleaned_data[field.name] for field in form.own}
+        configure(actor=request.actor, actions=form.actions(), **values)
+        messages.success(request, "Saved.")
+        return redirect(request.path)
+
+    return form_page(request, ListsForm, save, title="Submittal settings", template="submittals/lists.html")

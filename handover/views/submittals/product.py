@@ -1,0 +1,47 @@
+"""The fields for product data, which the supplier fills in and the contractor checks."""
+
+from typing import Any
+
+from django import forms
+
+from handover.services.submittals.product import LABELS
+
+_SPARE_ROWS = 2
+_MOST_SPARES = 100
+
+
+class ProductForm(forms.Form):
+    manufacturer = forms.CharField(max_length=200)
+    manufacturer_email = forms.EmailField(max_length=254, help_text="Where the owner turns for parts and warranty.")
+    model_number = forms.CharField(max_length=200)
+    parts_months = forms.IntegerField(min_value=0, max_value=1200)
+    labour_months = forms.IntegerField(min_value=0, max_value=1200)
+    warranty_terms = forms.CharField(max_length=5000, widget=forms.Textarea({"rows": 2}))
+
+    def __init__(self, *args: Any, product: dict[str, Any], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, label in LABELS.items():
+            self.fields[name].label, self.fields[name].required = label, False
+            self.initial[name] = product.get(name)
+        self.product_fields = [self[name] for name in LABELS]
+        spares = product.get("spares", [])
+        posted = sum(name.startswith("spare_name_") for name in self.data)
+        self.spares = []
+        for number in range(min(_MOST_SPARES, max(posted, len(spares) + _SPARE_ROWS))):
+            row = []
+            for position, (name, label) in enumerate([("name", "Spare part"), ("number", "Part number")]):
+                initial = spares[number][position] if number < len(spares) else ""
+                field = forms.CharField(label=f"{label} {number + 1}", max_length=200, required=False, initial=initial)
+                self.fields[f"spare_{name}_{number}"] = field
+                row.append(self[f"spare_{name}_{number}"])
+            self.spares.append(row)
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("manufacturer") and self.cleaned_data.get("manufacturer_email") == "":
+            self.add_error("manufacturer_email", "The handover names a manufacturer by an address. Give one.")
+
+    def product(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        typed = [[data[name.name] or data[number.name], data[number.name]] for name, number in self.spares]
+        product = {name: data[name] for name in LABELS} | {"spares": [spare for spare in typed if spare[0]]}
+        return {name: value for name, value in product.items() if value not in (None, "", [])}

@@ -1,0 +1,124 @@
+"""A company's requests. Members and the holders of a link use the same pages."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from documents.downloads import download
+from handover.models import Assignment, Draft
+from handover.services.submittals import assignments, drafts
+from handover.views.submittals.bulk import day_field, note_field, show_links
+from handover.views.submittals.product import ProductForm
+from portal.generic.forms import FilesField, form_page
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+
+class DraftForm(ProductForm):
+    uploads = FilesField(
+        label="Add files", required=False, help_text="Drop them here: cut sheets, manuals, warranties."
+    )
+    remove = forms.TypedMultipleChoiceField(coerce=int, required=False)
+    note = note_field("Note to the contractor")
+
+    def __init__(self, *args: Any, draft: Draft | None, **kwargs: Any) -> None:
+        super().__init__(*args, product=draft.product if draft else {}, **kwargs)
+        # A file that a colleague has just removed is no reason to refuse the rest.
+        self.fields["remove"].valid_value = lambda value: value.isdigit()  # type: ignore[attr-defined]
+
+
+class DeclineForm(forms.Form):
+    note = note_field()
+
+
+class PassForm(DeclineForm):
+    email = forms.EmailField(label="Your colleague's e-mail", max_length=254)
+    field_order = ["email"]
+
+
+class AbsenceForm(DeclineForm):
+    until = day_field("Away until", required=True)
+    field_order = ["until"]
+
+
+ANSWERS: dict[str, tuple[str, type[forms.Form], Any]] = {
+    "pass": ("Pass to a colleague", PassForm, assignments.pass_on),
+    "absent": ("Report absence", AbsenceForm, assignments.report_absence),
+    "decline": ("Decline", DeclineForm, assignments.decline),
+}
+
+
+def page(request: ProjectRequest, name: str, *args: object) -> str:
+    if request.actor.guest and request.resolver_match:
+        return reverse(f"guest_{name}", args=[request.resolver_match.kwargs["token"], *args])
+    return project_url(f"request_{name}", *args)
+
+
+def _find(request: ProjectRequest, pk: int) -> Assignment:
+    return get_object_or_404(assignments.requests_of(request.actor), pk=pk)
+
+
+def request_list(request: ProjectRequest) -> HttpResponse:
+    found = assignments.requests_of(request.actor).prefetch_related("item__schedules").order_by("item__section", "item")
+    rows = [(assignment, page(request, "detail", assignment.pk)) for assignment in found]
+    context = {"title": f"Requests to {request.actor.company or 'your company'}", "rows": rows}
+    return render(request, "submittals/request_list.html", context)
+
+
+def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    actor, assignment = request.actor, _find(request, pk)
+    draft = drafts.draft_for(assignment)
+
+    def save(form: DraftForm) -> HttpResponse:
+        values = form.cleaned_data
+        uploads = [(file.name, file) for file in values["uploads"]]
+        drafts.save_draft(
+            actor=actor, assignment_id=pk, uploads=uploads, product=form.product(), remove=values["remove"]
+        )
+        if "send" not in request.POST:
+            messages.success(request, "Saved. It is not sent yet.")
+            return redirect(request.path)
+        assignments.complete(actor=actor, assignment_id=pk, note=values["note"])
+        messages.success(request, f"“{assignment.item.name}” is sent to the contractor. Thank you.")
+        return redirect(page(request, "list"))
+
+    return form_page(
+        request,
+        partial(DraftForm, draft=draft),
+        save,
+        template="submittals/request_detail.html",
+        title=assignment.item.name,
+        kicker=f"Request to {assignment}",
+        assignment=assignment,
+        item=assignment.item,
+        draft=draft,
+        files=[(v, page(request, "file", pk, v.pk)) for v in draft.versions.order_by("pk")] if draft else [],
+        answers=[(label, page(request, name, pk)) for name, (label, _, _) in ANSWERS.items()],
+        back=page(request, "list"),
+    )
+
+
+def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
+    assignment, (title, form_class, service) = _find(request, pk), ANSWERS[how]
+
+    def save(form: forms.Form) -> HttpResponse:
+        links = service(actor=request.actor, assignment_id=pk, **form.cleaned_data)
+        return show_links(
+            request, {} if settings.SENDS_EMAIL else links, page(request, "list"), "The contractor is told."
+        )
+
+    back = page(request, "detail", pk)
+    return form_page(request, form_class, save, title=title, kicker=assignment.item.name, submit=title, back=back)
+
+
+def request_file(request: ProjectRequest, pk: int, version_id: int) -> HttpResponseBase:
+    if not (draft := drafts.draft_for(_find(request, pk))):
+        raise Http404
+    return download(get_object_or_404(draft.versions.all(), pk=version_id), inline=True)

@@ -1,0 +1,200 @@
+"""A transmittal's page: its files beside what is said and decided about them."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from documents.previews import page_image, page_sizes
+from handover.models import Register, RegisterItem, Status, Transmittal, TransmittedFile
+from handover.reports.register import cover_sheet
+from handover.services.submittals import review, rights
+from handover.services.submittals.notices import members_with
+from handover.services.submittals.product import described
+from handover.services.submittals.release import current_files
+from handover.views.submittals.bulk import note_field
+from portal.errors import Refused
+from portal.generic.forms import add_refusal
+from portal.routes import ProjectRequest
+
+WHOLE = "whole"
+
+
+class StepForm(forms.Form):
+    step = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class VerdictForm(StepForm):
+    scope = forms.ChoiceField(label="Applies to", widget=forms.RadioSelect)
+    name = forms.ChoiceField(label="Action")
+    has_deviation = forms.BooleanField(label="There is a deviation", required=False)
+    note = note_field(help_text="Required for a deviation.")
+
+
+class CommentForm(forms.Form):
+    page = forms.IntegerField(min_value=1, initial=1)
+    text = note_field("Comment", required=True)
+
+
+class ReviewersForm(StepForm):
+    reviewers = forms.TypedMultipleChoiceField(coerce=int, required=False, widget=forms.CheckboxSelectMultiple)
+
+
+class ReopenForm(StepForm):
+    note = note_field("Why it is reopened", required=True)
+
+
+class ReviewPage:
+    """One request to the page. Each of its forms posts to a route of its own, and is shown here again if refused."""
+
+    def __init__(self, request: ProjectRequest, pk: int) -> None:
+        self.request, self.actor = request, request.actor
+        self.transmittal = get_object_or_404(Transmittal.objects.select_related("item"), pk=pk)
+        self.item: RegisterItem = self.transmittal.item
+        self.is_latest = self.transmittal == self.item.transmittals.last()
+        # The latest revision also shows the files that were not sent again, since an action on the whole covers them.
+        self.files = list(current_files(self.item) if self.is_latest else self.transmittal.files.all())
+        named = [file for file in self.files if str(file.pk) == request.GET.get("file")]
+        own = [file for file in self.files if file.transmittal_id == pk]
+        self.file = (named or [file for file in own if not file.action] or own)[0]
+        self.review = review.review_of(self.actor, self.item) if self.is_latest else None
+        self.decides = self.is_latest and self.actor.has(rights.REPRESENTATIVES) and not self.item.withdrawn_at
+        self.comments = list(review.visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
+
+    def address(self, page: str = "detail", file: TransmittedFile | None = None) -> str:
+        return f"{self.transmittal.url(page)}?file={(file or self.file).pk}"
+
+    def form(self, name: str, data: Any = None) -> forms.Form:
+        form = FORMS[name](data, initial={"step": self.item.step}, auto_id=f"{name}_%s")
+        fields: Any = form.fields
+        if isinstance(form, VerdictForm):
+            is_closed = self.item.status == Status.CLOSED
+            kinds = Register.current().action_kinds.values()
+            names = [k.name for k in kinds if not is_closed or (k.may_proceed and not k.must_resubmit)]
+            fields["name"].choices = [("", "Choose"), *zip(names, names, strict=True)]
+            scopes = [(str(self.file.pk), f"This file: {self.file}"), (WHOLE, "The whole submittal, and so every file")]
+            fields["scope"].choices = scopes[is_closed:]
+            is_last = len(self.files) == 1 or all(file.action for file in self.files)
+            form.initial["scope"] = WHOLE if is_closed or is_last else scopes[0][0]
+        if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
+            fields["comment_ids"] = forms.TypedMultipleChoiceField(
+                label="Comments to send, with no name",
+                choices=[(comment.pk, f"{comment.file}, page {comment.page}: {comment.text}") for comment in unsent],
+                coerce=int,
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+            )
+        if name == "reviewers":
+            fields["reviewers"].choices = [(m.user_id, str(m.user)) for m in members_with(*rights.REVIEWERS)]
+            reviews = self.transmittal.reviews.all()
+            form.initial["reviewers"] = [each.reviewer_id for each in reviews if each.is_open or each.is_done]
+        return form
+
+    def offered(self) -> list[str]:
+        is_closed = self.item.status == Status.CLOSED
+        forms_and_conditions = {
+            "act": self.decides and not (is_closed and self.item.needs_approval),
+            "recommend": self.review,
+            "comment": self.review or (self.decides and not is_closed),
+            "reviewers": self.decides and self.item.status == Status.IN_REVIEW,
+            "reopen": self.decides and is_closed,
+        }
+        return [name for name, is_offered in forms_and_conditions.items() if is_offered]
+
+    def context(self) -> dict[str, Any]:
+        file, is_inside = self.file, self.actor.has(rights.OWNERS_SIDE)
+        try:
+            sizes, fault = page_sizes(file.version), ""
+        except Refused as error:
+            sizes, fault = [], str(error)
+        comments = [comment for comment in self.comments if comment.file_id == file.pk]
+        reviews = self.transmittal.reviews.prefetch_related("recommendations__file__version")
+        return {
+            "title": self.item.name,
+            "kicker": f"Transmittal {self.transmittal}",
+            "transmittal": self.transmittal,
+            "item": self.item,
+            "is_latest": self.is_latest,
+            "revisions": self.item.transmittals.all(),
+            "file": file,
+            "files": [(each, self.address(file=each)) for each in self.files],
+            "earlier": file.replaces and f"{file.replaces.transmittal.get_absolute_url()}?file={file.replaces_id}",
+            "pages": [(n, size, [c for c in comments if c.page == n]) for n, size in enumerate(sizes, start=1)],
+            "fault": fault,
+            "comments": comments,
+            "product": described(self.transmittal.product),
+            "actions": self.transmittal.actions.filter(whole=None).select_related("file__version"),
+            "is_inside": is_inside,
+            "reviews": reviews if is_inside else [],
+            "forms": {name: self.form(name) for name in self.offered()},
+            "urls": {name: self.address(name) for name in FORMS},
+        }
+
+    def save(self, name: str, form: forms.Form) -> HttpResponse:
+        values = dict(form.cleaned_data)
+        common: dict[str, Any] = {"actor": self.actor, "item_id": self.item.pk}
+        if name == "comment":
+            review.add_comment(actor=self.actor, file_id=self.file.pk, **values)
+            return redirect(f"{self.address()}#page-{values['page']}")
+        if name == "reviewers":
+            review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
+        elif name == "reopen":
+            review.reopen(**common, **values)
+        else:
+            scope = values.pop("scope")
+            service: Any = review.take_action if name == "act" else review.recommend
+            service(**common, file_id=None if scope == WHOLE else int(scope), **values)
+            messages.success(
+                self.request, f"{'The whole submittal' if scope == WHOLE else self.file}: {values['name']}."
+            )
+            advised = (
+                set(self.review.recommendations.values_list("file", flat=True)) if name != "act" and self.review else ()
+            )
+            waiting = [file for file in current_files(self.item) if not file.action and file.pk not in advised]
+            return redirect(self.address(file=waiting[0] if waiting else None))
+        return redirect(self.address())
+
+
+FORMS: dict[str, type[forms.Form]] = {
+    "act": VerdictForm,
+    "recommend": VerdictForm,
+    "comment": CommentForm,
+    "reviewers": ReviewersForm,
+    "reopen": ReopenForm,
+}
+
+
+def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> HttpResponse:
+    page = ReviewPage(request, pk)
+    if not posted:
+        return render(request, "submittals/review.html", page.context())
+    form = page.form(posted, request.POST)
+    if posted not in page.offered():
+        # What was typed is shown again, so that it is not lost with the race.
+        form.is_valid()
+        form.add_error(None, "This is no longer open to you. Someone else may have acted on the item.")
+    elif form.is_valid():
+        try:
+            return page.save(posted, form)
+        except (Refused, forms.ValidationError) as error:
+            add_refusal(form, error)
+    context = page.context()
+    context["forms"][posted] = form
+    return render(request, "submittals/review.html", context)
+
+
+def page_view(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
+    version = get_object_or_404(TransmittedFile, pk=pk).version
+    if not 1 <= number <= len(page_sizes(version)):
+        raise Http404
+    return HttpResponse(page_image(version, number), "image/jpeg", headers={"Cache-Control": "private, max-age=3600"})
+
+
+def cover(request: ProjectRequest, pk: int) -> HttpResponse:
+    transmittal = get_object_or_404(Transmittal, pk=pk)
+    disposition = content_disposition_header(False, f"transmittal-{slugify(str(transmittal).replace('.', '-'))}.pdf")
+    return HttpResponse(cover_sheet(transmittal), "application/pdf", headers={"Content-Disposition": disposition or ""})

@@ -1,0 +1,60 @@
+from handover.services.submittals.rights import (
+    ASSIGNEES,
+    CONTRACTORS,
+    OWNERS_SIDE,
+    REGISTRARS,
+    REPRESENTATIVES,
+    REVIEWERS,
+    SCHEDULERS,
+)  # fmt: skip
+from handover.views.submittals import bulk, contractor, lists, mapping, requests, review
+from portal.roles import ADMINS, EDITORS, TEAM
+from portal.routes import route
+
+_REVIEW_FORMS = {
+    "act": REPRESENTATIVES,
+    "recommend": REVIEWERS,
+    "comment": OWNERS_SIDE,
+    "reviewers": REPRESENTATIVES,
+    "reopen": REPRESENTATIVES,
+}
+
+urlpatterns = [
+    route("submittal-settings/", lists.submittal_lists, "submittal_lists", form=ADMINS),
+    route("submittals/import/", mapping.import_register, "items_import", form=REGISTRARS, dates_only=False),
+    route("schedule/import/", mapping.import_register, "items_import_dates", form=SCHEDULERS, dates_only=True),
+    route("imports/<int:pk>/columns/", mapping.map_columns, "import_columns", form=EDITORS),
+    route("submittals/generate/", bulk.generate, "items_generate", form=REGISTRARS),
+    route("submittals/accept/", bulk.accept, "items_accept", post=REPRESENTATIVES),
+    route("submittals/assign/", bulk.assign, "items_assign", form=CONTRACTORS),
+    route("schedule/dates/", bulk.set_dates, "items_dates", form=SCHEDULERS),
+    route("schedule/concur/", bulk.concur, "items_concur", form=REPRESENTATIVES),
+    route("submittals/<int:pk>/files/", contractor.add_files, "registeritem_files", form=CONTRACTORS),
+    route("submittals/<int:pk>/transmit/", contractor.transmit_page, "registeritem_transmit", form=CONTRACTORS),
+    route("submittals/drafts/<int:pk>/take/", contractor.take_draft, "draft_take", post=CONTRACTORS),
+    route("submittals/drafts/<int:pk>/return/", contractor.return_draft, "draft_return", form=CONTRACTORS),
+    route("submittals/assignments/<int:pk>/remind/", contractor.remind, "assignment_remind", post=CONTRACTORS),
+    route("submittals/assignments/<int:pk>/cancel/", contractor.cancel, "assignment_cancel", post=CONTRACTORS),
+    route("upload-links/", contractor.link_list, "uploadlink_list", get=CONTRACTORS),
+    route("upload-links/<int:pk>/revoke/", contractor.revoke, "uploadlink_revoke", post=CONTRACTORS),
+    route("requests/", requests.request_list, "request_list", get=ASSIGNEES),
+    route("requests/<int:pk>/", requests.request_detail, "request_detail", form=ASSIGNEES),
+    route("requests/<int:pk>/files/<int:version_id>/", requests.request_file, "request_file", get=ASSIGNEES),
+    *(
+        route(f"requests/<int:pk>/{how}/", requests.answer, f"request_{how}", form=ASSIGNEES, how=how)
+        for how in requests.ANSWERS
+    ),
+    route("submittals/transmittals/<int:pk>/", review.transmittal_page, "transmittal_detail", get=TEAM),
+    *(
+        route(
+            f"submittals/transmittals/<int:pk>/{name}/",
+            review.transmittal_page,
+            f"transmittal_{name}",
+            post=roles,
+            posted=name,
+        )
+        for name, roles in _REVIEW_FORMS.items()
+    ),
+    route("submittals/transmittals/<int:pk>/cover/", review.cover, "transmittal_cover", get=TEAM),
+    route("submittals/files/<int:pk>/pages/<int:number>/", review.page_view, "transmittedfile_page", get=TEAM),
+]

@@ -1,0 +1,31 @@
+"""Steps that several walks share."""
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, *names):
+    for name in names:
+        page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def create_project(page, name):
+    follow(page, "New project")
+    page.get_by_label("Project name").fill(name)
+    page.get_by_label("Your company").fill("Project Office")
+    press(page, "Create project")
+
+
+def joined(admin, role, page):
+    """The admin invites someone in a role, who joins on their own page."""
+    follow(admin, "Settings", "Invite someone")
+    admin.get_by_label("E-mail").fill(f"{role.split()[-1].lower()}@example.com")
+    admin.get_by_label("Company").fill(f"{role} company")
+    admin.get_by_label(role, exact=True).check()
+    press(admin, "Invite")
+    page.goto(admin.get_by_label("Invitation link").input_value())
+    page.get_by_label("Your name").fill(role)
+    page.get_by_label("Choose a password").fill("a long test password")
+    press(page, "Join")
+    return page

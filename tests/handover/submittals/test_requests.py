@@ -1,0 +1,122 @@
+"""Assignments, upload links and drafts."""
+
+import re
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.utils import timezone
+
+from handover.models import Assignment, Draft, UploadLink
+from handover.services.submittals import assignments, drafts, links, turns
+from portal.errors import Refused
+from tests.support.forms import fields_on
+from tests.support.portal import client_of, everything, url
+from tests.support.submittals import fresh
+
+
+def link_in(text):
+    return re.search(r"http://testserver(/upload/\S+)", text)[1]
+
+
+def waiting(actor):
+    return {key for key, _, _ in turns.summary(actor)}
+
+
+def test_many_items_go_to_several_people_with_one_mail_each(team, mail):
+    query = "&".join(f"items={team.item(name).pk}" for name in "AB")
+    client, page = client_of(team.contractor), f"{url(team.project, 'items_assign')}?{query}"
+    values = {
+        "members": [team.supplier.user.email],
+        "emails": "Sales <Sales@maker.example.com>; desk@maker.example.com",
+    }
+    assert "Name their company" in client.post(page, values).text
+    assert not Assignment.objects.exists()
+    mail()
+    shown, sent = client.post(page, values | {"company": "Maker"}).text, mail()
+    assert (Assignment.objects.count(), set(sent)) == (6, {"supplier", "sales", "desk"})
+    assert url(team.project, "request_list") in sent["supplier"]
+    assert link_in(sent["sales"]) in shown
+    assert link_in(sent["sales"]).split("/")[2] not in str(everything())
+
+
+def test_a_link_shows_only_that_companys_open_requests(team):
+    ours, theirs, done = team.item("Ours"), team.item("Theirs"), team.item("Done", approval_by="Information Only")
+    token = team.ask_guest(ours)
+    team.ask_guest(done, "desk@maker.example.com")
+    team.ask_guest(theirs, "sales@rival.example.com", "Rival")
+    assert "Done" in Client().get(f"/upload/{token}/").text
+    team.send(done, {"a.pdf": b"a"})
+    page = Client().get(f"/upload/{token}/").text
+    assert [name in page for name in ("Ours", "Theirs", "Done", "/p/depot")] == [True, False, False, False]
+
+
+def test_a_manufacturer_sends_a_draft_which_is_returned_and_then_taken(team, mail):
+    item, guest = team.item(), Client()
+    page = f"/upload/{team.ask_guest(item)}/{Assignment.objects.get().pk}/"
+    assert "Add a file or product data" in guest.post(page, {"send": ""}).text
+    typed = {"model_number": "P-20", "parts_months": 24, "spare_name_0": "Seal", "spare_number_0": "S1"}
+    files = [SimpleUploadedFile(name, name.encode()) for name in ("cut.pdf", "wrong.pdf")]
+    guest.post(page, typed | {"uploads": files})
+    assert "drafts" not in waiting(team.contractor)
+    mail()
+    guest.post(page, fields_on(guest.get(page)) | {"send": ""})
+    draft = Draft.objects.get()
+    assert (draft.state, draft.product) == (
+        "sent",
+        {"model_number": "P-20", "parts_months": 24, "spares": [["Seal", "S1"]]},
+    )
+    assert (set(mail()), waiting(team.contractor), guest.get(page).status_code) == ({"contractor"}, {"drafts"}, 404)
+    with pytest.raises(Refused, match="at least one file"):
+        team.send(item)
+
+    with pytest.raises(ValidationError, match="Say what"):
+        drafts.return_draft(actor=team.contractor, draft_id=draft.pk, note="")
+    drafts.return_draft(actor=team.contractor, draft_id=draft.pk, note="One file is wrong")
+    assert "One file is wrong" in mail()["sales"]
+    assert "One file is wrong" in guest.get(page).text
+    guest.post(page, fields_on(guest.get(page)) | {"remove": draft.versions.get(filename="wrong.pdf").pk, "send": ""})
+    with pytest.raises(PermissionDenied):
+        drafts.take_draft(actor=team.supplier, draft_id=draft.pk)
+    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    assert [str(file) for file in team.send(item).files.all()] == ["cut.pdf"]
+
+
+def test_a_request_passed_on_stays_with_the_company_and_its_link_ends_with_the_first(team, mail):
+    guest = links.guest_for(team.ask_guest(team.item()))
+    first = UploadLink.objects.get()
+    mail()
+    assignments.pass_on(actor=guest, assignment_id=Assignment.objects.get().pk, email=team.supplier.user.email)
+    sent = mail()
+    assert list(Assignment.objects.values_list("state", "company__name", "user")) == [
+        ("passed", "Maker", None),
+        ("open", "Maker", None),
+    ]
+    assert (set(sent), UploadLink.objects.latest("pk").expires_at) == ({"contractor", "supplier"}, first.expires_at)
+    assert Client().get(link_in(sent["supplier"])).status_code == 200
+    links.revoke_links(actor=team.contractor, link_id=first.pk)
+    assert Client().get(link_in(sent["supplier"])).status_code == 404
+
+
+@pytest.mark.parametrize(("how", "state"), [("decline", "declined"), ("absent", "absent")])
+def test_declining_or_absence_returns_the_turn_to_the_contractor(team, mail, how, state):
+    item = team.item()
+    team.offer(item, {})
+    assert (turns.turn(team.contractor, fresh(item)), waiting(team.supplier)) == ("supplier company", {"requests"})
+    mail()
+    values = {"note": "Not this month", "until": timezone.localdate() + timedelta(days=9)}
+    client_of(team.supplier).post(url(team.project, f"request_{how}", Assignment.objects.get().pk), values)
+    assert "Not this month" in mail()["contractor"]
+    assert (Assignment.objects.get().state, turns.turn(team.contractor, fresh(item))) == (state, "Contractor")
+    assert waiting(team.contractor) == {"answered"}
+
+
+def test_one_persons_answer_leaves_the_others_request_open(team):
+    team.ask_guest(item := team.item())
+    team.offer(item, {"a.pdf": b"a"})
+    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.last().pk)
+    assert list(Assignment.objects.values_list("state", flat=True)) == ["open", "completed"]
+    with pytest.raises(Refused, match="no longer open"):
+        assignments.decline(actor=team.supplier, assignment_id=Assignment.objects.first().pk)

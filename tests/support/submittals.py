@@ -1,0 +1,87 @@
+"""A project's people, taking the submittal steps through the services."""
+
+import io
+from datetime import date
+
+from pypdf import PdfWriter
+
+from handover.models import RegisterItem
+from handover.services.records import save_record
+from handover.services.submittals import assignments, drafts, links, review, schedule
+from handover.services.submittals.release import current_files
+from handover.services.submittals.transmit import Enclosure, ready_files, transmit
+from tests.support.portal import member
+
+DENIED = "Denied, resubmittal required"
+
+
+def pdf(title, pages=2):
+    writer = PdfWriter()
+    for _ in range(pages):
+        writer.add_blank_page(595, 842)
+    writer.add_metadata({"/Title": title})
+    writer.write(out := io.BytesIO())
+    return out.getvalue()
+
+
+def uploads(files):
+    return [(name, io.BytesIO(content)) for name, content in files.items()]
+
+
+def fresh(item):
+    return RegisterItem.objects.get(pk=item.pk)
+
+
+def file_of(item, name):
+    return current_files(item).get(version__filename=name)
+
+
+class Team:
+    def __init__(self, project):
+        self.project = project
+        for role in ("admin", "designer", "contractor", "supplier", "reviewer", "representative", "owner"):
+            setattr(self, role, member(project, role))
+
+    def item(self, name="Pump data", **values):
+        values = {"name": name, "section": "23 21 23", "approval_by": "Owner Approval"} | values
+        return save_record(actor=self.designer, model=RegisterItem, values=values)
+
+    def date(self, *items, **values):
+        values = values or {"needed_on": date(2027, 3, 31), "lead_days": 28.0}
+        return schedule.set_dates(actor=self.contractor, item_ids=[item.pk for item in items], values=values)
+
+    def offer(self, item, files, product=None):
+        """The supplier, who is a member, is asked and saves a draft."""
+        assignments.assign(actor=self.contractor, item_ids=[item.pk], emails=[self.supplier.user.email])
+        request = assignments.requests_of(self.supplier).get(item=item)
+        return drafts.save_draft(actor=self.supplier, assignment_id=request.pk, uploads=uploads(files), product=product)
+
+    def ask_guest(self, item, email="sales@maker.example.com", company="Maker"):
+        made = assignments.assign(actor=self.contractor, item_ids=[item.pk], emails=[email], company=company)
+        return made[email].split("/")[2]
+
+    def offer_as_guest(self, token, files, product=None):
+        guest = links.guest_for(token)
+        request = assignments.requests_of(guest).first()
+        return drafts.save_draft(actor=guest, assignment_id=request.pk, uploads=uploads(files), product=product)
+
+    def send(self, item, files=None, replaces=None, **options):
+        """Transmit the taken drafts with these files. `replaces` maps new names to old."""
+        if files:
+            drafts.add_own_files(actor=self.contractor, item_id=item.pk, uploads=uploads(files))
+        old = {new: file_of(item, name).pk for new, name in (replaces or {}).items()}
+        chosen = [version for version in ready_files(item) if not files or version.filename in files]
+        enclosures = [Enclosure(version.pk, old.get(version.filename)) for version in chosen]
+        options = {"actor": self.contractor, "step": fresh(item).step, "is_certified": True} | options
+        return transmit(item_id=item.pk, enclosures=enclosures, **options)
+
+    def ask_reviewer(self, item, *reviewers):
+        ids = [each.user.pk for each in reviewers or [self.reviewer]]
+        review.assign_reviewers(actor=self.representative, item_id=item.pk, step=fresh(item).step, user_ids=ids)
+
+    def act(self, item, name, file=None, service=review.take_action, **options):
+        options = {"actor": self.representative, "step": fresh(item).step} | options
+        return service(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)
+
+    def recommend(self, item, name, file=None, **options):
+        self.act(item, name, file, review.recommend, **{"actor": self.reviewer} | options)
