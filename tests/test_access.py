@@ -89,7 +89,8 @@ RULES = {
     "items_concur": form({"representative"}),
     **dict.fromkeys(["items_assign", "registeritem_files", "registeritem_transmit", "draft_return"], form(CONTRACTOR)),
     **dict.fromkeys(
-        ["draft_take", "assignment_remind", "assignment_cancel", "uploadlink_revoke"], Rule(post=CONTRACTOR)
+        ["draft_take", "draft_remove", "assignment_remind", "assignment_cancel", "uploadlink_revoke"],
+        Rule(post=CONTRACTOR),
     ),
     "uploadlink_list": Rule(CONTRACTOR),
     # The request is to the supplier's company, so not even the operator answers it.

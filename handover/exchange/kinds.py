@@ -49,10 +49,10 @@ KINDS = {
             "registeritem",
             "Register",
             key=("section", "category", "name"),
-            fallbacks=(("name", "section"), ("number",)),
+            fallbacks=(("name", "number"), ("name", "section"), ("number",)),
             is_thing=True,
         ),
-        Kind("schedule", "Register", key=("item",), owner="item"),
+        Kind("schedule", "Register", key=("item",), owner="item", is_field_work=True),
     )
 }
 COBIE_KINDS = [name for name, kind in KINDS.items() if kind.sheet != "Register"]

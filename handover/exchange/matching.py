@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from difflib import SequenceMatcher
 from functools import partial
 
 from handover.exchange.dataset import Dataset, Record
@@ -40,10 +41,16 @@ def _type_name(component: Record) -> str:
     return key_part(component, "product_type", {})
 
 
+def _is_retitled(before: Record, after: Record | None) -> bool:
+    """Every log has an item 1, so a number counts only with a title that is much the same."""
+    return after is not None and SequenceMatcher(None, fold(before.name), fold(after.name)).ratio() >= 0.5
+
+
 def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
     """The source that the file is a revision of: the most similar one of which it holds at least half."""
     named = {(record.kind, key_of(record)): record for record in incoming}
-    ids = _global(map(external_id, incoming)) | set(filter(None, map(external_id, incoming["registeritem"])))
+    ids = _global(map(external_id, incoming))
+    numbered = {external_id(item): item for item in incoming["registeritem"] if external_id(item)}
     sizes: Counter[tuple[str, bool]] = Counter()
     shared: Counter[tuple[str, bool]] = Counter()
     for record in existing:
@@ -51,9 +58,10 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
             namesake = named.get((record.kind, key_of(record)))
             is_named = namesake is not None and not _are_different_assets(record, namesake, is_revision=True)
             for source, known_id in record.sources:
+                is_held = is_named or known_id in ids or _is_retitled(record, numbered.get(known_id))
                 for among_assets in {False, record.kind == "component"}:
                     sizes[source, among_assets] += 1
-                    shared[source, among_assets] += is_named or known_id in ids
+                    shared[source, among_assets] += is_held
 
     def is_likely(source: str) -> bool:
         # Discipline files share their rooms and contacts, so where there are assets only those tell.
@@ -69,8 +77,12 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
 class Matcher:
     """Maps incoming records to existing ones: by external id, then by key; twins by content, then by order."""
 
-    def __init__(self, existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record]) -> None:
-        self.source = source
+    def __init__(
+        self, existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record], locked: set[int | None]
+    ) -> None:
+        self.source, self.locked = source, locked
+        self.by_number: list[Record] = []
+        """Register items whose title has nothing in common with the one that their number had."""
         self.matches = dict(given)
         self.by_order: list[Record] = []
         """Twins that nothing but their order told apart."""
@@ -119,7 +131,18 @@ class Matcher:
                 # Short ids may be row numbers, which shift. Where the name says otherwise, the name wins.
                 was, now = self.key(old[known][0]), self.key(record)
                 if _global([known]) or was == now or (now not in old_keys and was not in new_keys):
-                    self.pair(old[known][0], record)
+                    self.pair_by_id(old[known][0], record)
+
+    def pair_by_id(self, before: Record, after: Record) -> None:
+        if (
+            after.kind == "registeritem"
+            and after.name
+            and not (after.text("ext_identifier") or _is_retitled(before, after))
+        ):
+            if before.withdrawn or before.pk in self.locked:
+                return
+            self.by_number.append(after)
+        self.pair(before, after)
 
     def pair(self, before: Record, after: Record) -> None:
         self.matches[after] = before
@@ -174,6 +197,8 @@ class Matcher:
 
     def agree(self, names: tuple[str, ...], before: Record, after: Record) -> bool:
         """On a weaker key, the rest of the key may be blank or spelt otherwise, but not contradict."""
+        if names == ("name", "number"):
+            return True
         rest = [name for name in KINDS[after.kind].key if name not in names]
         pairs = [(squeeze(before.text(name)), squeeze(after.text(name))) for name in rest]
         return bool(after.text(names[0])) and all(old == new or not (old and new) for old, new in pairs)

@@ -77,7 +77,10 @@ class _Merge:
         self.changes = Changes()
         self.changes.outcome.add(incoming.outcome)
         joined = dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
-        matcher = Matcher(existing, incoming, source, joined)
+        matcher = Matcher(existing, incoming, source, joined, {pk for kind, pk in locks if kind == "registeritem"})
+        for record in matcher.by_number:
+            message = f"By its number, “{record.name}” takes the place of “{matcher.matches[record].name}”. Check it."
+            self.find("matched-by-number", message, record)
         self.matches = self.changes.matches = matcher.matches
         for record in matcher.by_order:
             message = f"Several records are named “{record.name}”, and this row was matched by its order. Check it."
@@ -188,7 +191,9 @@ class _Merge:
     def update(self, before: Record, record: Record) -> None:
         update = Update.of(before)
         after, update.after.row = update.after, record.row
-        after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
+        # The portal's own id for an item says nothing of what a log calls it.
+        if record.kind != "registeritem" or "ext_identifier" not in record.values:
+            after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
         # Only what the file states is compared: a blank cell erases nothing.
         for name in record.values | record.raw:
             old = before.values.get(name), before.raw.get(name)

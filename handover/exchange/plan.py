@@ -71,7 +71,12 @@ def plan_merge(
 def _number_new_items(existing: Dataset, changes: Changes) -> None:
     new = [record for record in changes.created if record.kind == "registeritem"]
     numbers = next_numbers(record.text("number") for record in existing["registeritem"] + new)
+    ids = {record.text("ext_identifier") for record in existing["registeritem"]}
     for record in new:
+        # A row that was copied in our own export brings its original's id.
+        if record.text("ext_identifier") in ids:
+            record.values.pop("ext_identifier", None)
+        ids.add(record.text("ext_identifier"))
         if "number" not in record.values:
             record.values["number"] = next(numbers)
 

@@ -31,7 +31,7 @@ def read_file(path: Path, name: str | None = None, layout: Layout | None = None)
     if not (layout or _is_csv(text)) and is_cobie(list(read_sheets(path, name, lambda title: False))):
         return read_cobie(path, name)
     sheets = read_tables(path, name)
-    if not layout and (rows := next(filter(is_exchange_file, sheets.values()), None)):
+    if not layout and is_exchange_file(rows := next(filter(None, sheets.values()), [])):
         return read_exchange_file(rows)
     if not layout and not (layout := guess_layout(sheets)).is_usable:
         if not _is_csv(text) and is_cobie(list(sheets), at_all=True):

@@ -77,6 +77,7 @@ class Draft(Walled):
     versions = models.ManyToManyField(Version, related_name="+")
     product = models.JSONField(default=dict)
     """As `services.submittals.product` describes it."""
+    note = models.TextField(blank=True)
     return_note = models.TextField(blank=True)
 
     class Meta:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from handover.exchange.register.dates import Calendar
 from handover.exchange.register.terms import CONTRACTOR_CERTIFIED, INFORMATION_ONLY, SUBMITTAL_TYPES
@@ -103,6 +104,7 @@ class RegisterItem(Record):
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN, editable=False)
     step = models.PositiveIntegerField(default=0, editable=False)
     """Counts transmittals, actions and reopenings. A form names the step that it saw."""
+    stepped_at = models.DateTimeField(default=timezone.now, editable=False)
     was_reopened = models.BooleanField(default=False, editable=False)
     review_due = models.DateField(null=True, editable=False)
 

@@ -42,6 +42,8 @@ class TransmittedFile(ProjectModel):
     position = models.PositiveIntegerField()
     version = models.ForeignKey(Version, models.PROTECT, "+")
     replaces = models.OneToOneField("self", models.PROTECT, related_name="replacement", null=True)
+    dropped_in = models.ForeignKey(Transmittal, models.PROTECT, "dropped", null=True)
+    """The revision that took it out of the submittal, with nothing in its place."""
 
     class Meta:
         ordering = ["transmittal", "position"]

@@ -18,7 +18,7 @@ from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.kinds import KINDS
 from handover.exchange.plan import Plan, plan_merge
 from handover.exchange.read import read_file
-from handover.exchange.register.dates import complete_schedules
+from handover.exchange.register.dates import complete_schedules, find_items_by_number
 from handover.exchange.register.layout import Layout
 from handover.exchange.tables.values import fold
 from handover.exchange.wording import describe_new, describe_update
@@ -204,8 +204,10 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     editable = {kind for kind, roles in EDITORS_OF.items() if actor.has(roles)}
     if batch.dates_only:
         editable &= {"schedule"}
-    if incoming.is_register:
-        _check_against_register(incoming)
+    if incoming.is_register and "registeritem" not in editable:
+        find_items_by_number(incoming, project)
+    elif incoming.is_register:
+        _check_types(incoming)
     try:
         plan = plan_merge(
             project,
@@ -219,14 +221,13 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
         )
     except Refused as error:
         raise Refused(f"{batch.filename}: {error}") from error
+    complete_schedules(plan.changes, Register.current().calendar)
     plan.unnamed_files = unfiled(actor, plan.unnamed_files)
     return plan
 
 
-def _check_against_register(incoming: Dataset) -> None:
-    register = Register.current()
-    complete_schedules(incoming, register.calendar)
-    listed = {"", *map(fold, register.types)}
+def _check_types(incoming: Dataset) -> None:
+    listed = {"", *map(fold, Register.current().types)}
     items = {item.text("category"): item for item in reversed(incoming["registeritem"])}
     for category, item in reversed(items.items()):
         if fold(category) not in listed:

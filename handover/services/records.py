@@ -160,6 +160,8 @@ def _check_rules(record: Record, values: dict[str, Any]) -> None:
         raise ValidationError("Fill in at least one field.")
     if isinstance(record, RegisterItem) and not record.number:
         record.number = next(next_numbers(RegisterItem.objects.values_list("number", flat=True)))
+    if isinstance(record, RegisterItem) and record.status != Status.OPEN and "approval_by" in values:
+        raise ValidationError({"approval_by": "This cannot change once the item is transmitted."})
     if isinstance(record, Schedule) and (why := lock_on(record, values)):
         raise Refused(why)
     if isinstance(record, Component) and len(values.get("spaces", [])) > 2:

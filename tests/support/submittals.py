@@ -79,9 +79,10 @@ class Team:
         ids = [each.user.pk for each in reviewers or [self.reviewer]]
         review.assign_reviewers(actor=self.representative, item_id=item.pk, step=fresh(item).step, user_ids=ids)
 
-    def act(self, item, name, file=None, service=review.take_action, **options):
+    def act(self, item, name, file=None, **options):
         options = {"actor": self.representative, "step": fresh(item).step} | options
-        return service(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)
+        return review.take_action(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)
 
     def recommend(self, item, name, file=None, **options):
-        self.act(item, name, file, review.recommend, **{"actor": self.reviewer} | options)
+        options = {"actor": self.reviewer, "transmittal_id": item.transmittals.last().pk} | options
+        review.recommend(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)

@@ -66,7 +66,7 @@ COLUMNS = (
     Column(
         "Submit by",
         "submit_by",
-        "submit by date, planned submit date, scheduled submit date, target date, due date, date due",
+        "submit by date, planned submit date, scheduled submit date, target date, due date, date due, due",
         Form.DATE,
         is_schedule=True,
     ),
@@ -80,14 +80,15 @@ COLUMNS = (
     Column(
         "Needed on site",
         "needed_on",
-        "required on site date, required on site, needed on, date needed, material needed by, on site date, need date",
+        "required on site date, required on site, needed on, date needed, material needed by, on site date, "
+        "need date, required on job, date required, required date",
         Form.DATE,
         is_schedule=True,
     ),
     Column(
         "Lead time (days)",
         "lead_days",
-        "lead time, lead days, lead time weeks, lead weeks",
+        "lead time, lead days, lead time weeks, lead weeks, lead time wks",
         Form.NUMBER,
         is_schedule=True,
     ),

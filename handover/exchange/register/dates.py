@@ -1,9 +1,11 @@
 """A schedule's arithmetic, in working days."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from handover.exchange.dataset import Dataset
+from handover.exchange.dataset import Dataset, Finding, Record
+from handover.exchange.merge import Changes
 
 _DAY = timedelta(days=1)
 
@@ -44,18 +46,40 @@ class Calendar:
         return []
 
 
-def complete_schedules(dataset: Dataset, calendar: Calendar) -> None:
-    """Work back the dates that a file's rows leave blank, and report those that will not do."""
-    for schedule in dataset["schedule"]:
-        values, stated = schedule.values, schedule.values.keys() | schedule.raw.keys()
-        needed_on, lead, review = (values.get(name) for name in ("needed_on", "lead_days", "review_days"))
-        if isinstance(needed_on, date) and isinstance(lead, float):
-            if "approve_by" not in stated:
-                values["approve_by"] = calendar.worked_back(needed_on, lead)[1]
-            if "submit_by" not in stated and isinstance(approve_by := values.get("approve_by"), date):
-                values["submit_by"] = calendar.submit_by(approve_by, review if isinstance(review, float) else None)
-        days = [
-            day if isinstance(day := values.get(n), date) else None for n in ("submit_by", "approve_by", "needed_on")
-        ]
-        for flag in calendar.flags(*days):
-            dataset.find("warning", "schedule-flag", f"{flag}.", schedule)
+def _day(schedule: Record, name: str) -> date | None:
+    return day if isinstance(day := schedule.values.get(name), date) else None
+
+
+def complete_schedules(changes: Changes, calendar: Calendar) -> None:
+    """Where a file gives a new needed-on date, lead time or review time, work back the dates that it leaves blank."""
+    rows = {before: record for record, before in changes.matches.items()}
+    touched = [(record, record, [*record.values]) for record in changes.created if record.kind == "schedule"]
+    touched += [
+        (u.after, rows[u.before], u.fields) for u in changes.updates if u.fields and u.before.kind == "schedule"
+    ]
+    for schedule, row, fields in touched:
+        stated = row.values.keys() | row.raw.keys()
+        needed_on, lead, review = _day(schedule, "needed_on"), *map(schedule.values.get, ("lead_days", "review_days"))
+        if needed_on and isinstance(lead, float) and not {"needed_on", "lead_days", "review_days"}.isdisjoint(fields):
+            approve_by = _day(row, "approve_by") or calendar.worked_back(needed_on, lead)[1]
+            submit_by = calendar.submit_by(approve_by, review if isinstance(review, float) else None)
+            for name, day in {"approve_by": approve_by, "submit_by": submit_by}.items():
+                if name not in stated and schedule.values.get(name) != day:
+                    schedule.values[name] = day
+                    schedule.raw.pop(name, None)
+                    fields.append(name)
+        for flag in calendar.flags(*(_day(schedule, name) for name in ("submit_by", "approve_by", "needed_on"))):
+            changes.outcome.findings.append(Finding("warning", "schedule-flag", f"{flag}.", "Register", row.row))
+
+
+def find_items_by_number(sheet: Dataset, project: Dataset) -> None:
+    """On a sheet of dates, a number that only one item has is enough, whatever the row calls the item."""
+    numbered: defaultdict[str, list[Record]] = defaultdict(list)
+    for item in project["registeritem"]:
+        if item.text("number") and not item.withdrawn:
+            numbered[item.text("number").lower().lstrip("0")].append(item)
+    for row in sheet["registeritem"]:
+        fitting = numbered[row.text("number").lower().lstrip("0")] if row.text("number") else []
+        fitting = [item for item in fitting if row.text("section") in ("", item.text("section"))]
+        if len(fitting) == 1 and "ext_identifier" not in row.values:
+            row.values, row.extra, row.mentions = {"ext_identifier": fitting[0].text("ext_identifier")}, {}, ()

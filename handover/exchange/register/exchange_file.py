@@ -44,10 +44,11 @@ def _heading(row: list[Cell]) -> str:
 
 
 def is_exchange_file(rows: Rows) -> bool:
-    """Whether SD headings stand in the fourth field, on rows of their own."""
+    """Whether SD headings stand in the fourth field, on rows of their own, with items below them."""
     filled = [row for row in rows if any(map(cell_text, row))]
     headings = [row for row in filled if _heading(row)]
-    return bool(headings) and not any(cell_text(cell) for row in headings for cell in row[_TITLE + 2 :])
+    others = (cell for row in headings for cell in (*row[:_SECTION], *row[_TITLE + 2 :]))
+    return bool(headings) and not _heading(filled[-1]) and not any(map(cell_text, others))
 
 
 def read_exchange_file(rows: Rows) -> Dataset:

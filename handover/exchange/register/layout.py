@@ -12,7 +12,8 @@ from handover.exchange.tables.workbook import Rows
 
 LEFT_OUT = "-"
 _SECTION_LIKE = re.compile(r"\d\d ?\d\d ?\d\d(\.\d\d)?")
-_MERE_NUMBER = re.compile(r"[\d.\s-]+")
+_CODE = re.compile(r"[A-Za-z]{0,4}[\d.\s/-]*\d[A-Za-z]?")
+_WORDS = re.compile(r"\D{4,}")
 
 
 @dataclass
@@ -52,15 +53,22 @@ def guess_fields(rows: Rows, header_row: int, *, by_content: bool = True) -> lis
         is_revision = upper.lower().startswith("rev") and len(upper) < 10
         if not is_revision and (found := (upper and field_for(f"{upper} {header}")) or field_for(header)):
             name, rank = found
-            # "Item" and "Submittal" head numbers as often as titles.
-            if (
-                name == "name"
-                and by_content
-                and _mostly(_MERE_NUMBER, body, position)
-                and "title" not in header.lower()
-            ):
+            # "Item" and "Submittal" head numbers as often as titles, and "Spec Section" the section's name.
+            if by_content and name == "name" and _mostly(_CODE, body, position) and "title" not in header.lower():
                 name = "number"
+            elif by_content and name == "section" and _mostly(_WORDS, body, position):
+                name = "section_title"
             best[name] = min(best.get(name, (rank, position)), (rank, position))
+    if "description" in best and "name" in best and headers[best["name"][1]].lower() == "name":
+        # Beside a description, a bare "Name" is a person's.
+        del best["name"]
+    if best and not {"name", "description"} & best.keys():
+        taken = {position for _, position in best.values()}
+        worded = [
+            p for p, header in enumerate(headers) if p not in taken and re.search("(?i)description|title", header)
+        ]
+        if worded:
+            best["description"] = 0, worded[0]
     fields = [""] * len(headers)
     for name, (_, position) in best.items():
         fields[position] = name

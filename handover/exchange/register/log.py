@@ -8,11 +8,13 @@ from handover.exchange.register.columns import AS_IMPORTED, BY_FIELD
 from handover.exchange.register.layout import Layout, guess_layout, headers_of
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.terms import has_old_sections
-from handover.exchange.tables.values import cell_text, day_comes_first, fold, known_text
+from handover.exchange.tables.values import Cell, cell_text, day_comes_first, fold, known_text
 from handover.exchange.tables.workbook import Rows
 from portal.errors import Refused
 
-_DIVISION = re.compile(r"(division|div\.?|section)\s*\d", re.IGNORECASE)
+_HEADING = re.compile(r"(?i:(division|div\.?|section)\s*\d.*|totals?\b[\s:\d]*)|\d\d?[\s-]+[A-Z][A-Z &,]+")
+_SECTION = re.compile(r"(section\s*)?\d\d ?\d\d ?\d\d\b", re.IGNORECASE)
+_SHORT_YEAR = re.compile(r"\s*(\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.])(\d\d)\s*")
 _PROCORE = "submittal spec section number"
 
 
@@ -34,7 +36,7 @@ def read_log(sheets: dict[str, Rows], name: str, layout: Layout) -> Dataset:
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
     for title, header_row in tables.items():
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
-        _read_sheet(reader, sheets[title], header_row, layout)
+        _read_sheet(reader, title, sheets[title], header_row, layout)
     if not dataset["registeritem"]:
         dataset.find("warning", "no-rows", f"{name} has no items.")
     return dataset
@@ -44,13 +46,16 @@ def _named(headers: list[str]) -> dict[int, str]:
     return {position: fold(header) for position, header in enumerate(headers) if not header.startswith("(column ")}
 
 
-def _read_sheet(reader: ItemReader, rows: Rows, header_row: int, layout: Layout) -> None:
+def _read_sheet(reader: ItemReader, title: str, rows: Rows, header_row: int, layout: Layout) -> None:
     headers = headers_of(rows, header_row)
     body = [[*row, *[""] * (len(headers) - len(row))] for row in rows[header_row:]]
     fields = [*layout.fields, *[""] * len(headers)][: len(headers)]
     positions = {name: position for position, name in enumerate(fields) if name in BY_FIELD}
     reader.headers = {name: headers[position] for name, position in positions.items()}
     dates = [name for name in positions if BY_FIELD[name].form is Form.DATE]
+    for row in body:
+        for name in dates:
+            row[positions[name]] = _with_century(row[positions[name]])
     order = layout.day_first
     if order is None:
         order = day_comes_first(row[positions[name]] for row in body for name in dates)
@@ -60,12 +65,39 @@ def _read_sheet(reader: ItemReader, rows: Rows, header_row: int, layout: Layout)
     reader.old_sections = "section" in positions and has_old_sections(row[positions["section"]] for row in body)
     own = [header.removesuffix(AS_IMPORTED) for header in headers]
     header_cells = [cell_text(cell) for cell in rows[header_row - 1] if cell_text(cell)]
+    stated = [text for row in body if "section" in positions and (text := known_text(row[positions["section"]]))]
+    # A section that is never repeated, and has blanks below it, heads a group.
+    is_grouped = len(set(stated)) == len(stated)
+    section, is_said = _section_in(title), False
     for number, row in enumerate(body, start=header_row + 1):
         filled = [text for cell in row if (text := cell_text(cell))]
+        cells = {name: row[position] for name, position in positions.items()}
         if filled == header_cells:
             reader.skip(number, "The row repeats the header, so it was skipped.")
-        elif len(filled) == 1 and _DIVISION.match(filled[0]):
-            reader.skip(number, f"“{filled[0]}” is a heading, so it was skipped.")
+        elif len(filled) <= 2 and _HEADING.fullmatch(words := " ".join(filled)) and not _is_numbered(cells):
+            section = _section_in(words)
+            reader.skip(number, f"“{words}” is a heading or a total, so it was skipped.")
         elif filled:
+            if known_text(cells.get("section", "")):
+                section = cell_text(cells["section"]) if is_grouped else ""
+            elif section and any(known_text(cells.get(name, "")) for name in ("name", "description")):
+                cells["section"] = section
+                if not is_said:
+                    message = "Rows with no section take that of the row, heading or sheet name above them."
+                    reader.find("note", "section-carried", message, number, "section")
+                is_said = True
             extra = {own[p]: text for p, name in enumerate(fields) if not name and (text := known_text(row[p]))}
-            reader.add(number, {name: row[position] for name, position in positions.items()}, extra)
+            reader.add(number, cells, extra)
+
+
+def _is_numbered(cells: dict[str, Cell]) -> bool:
+    return any(map(str.isdigit, known_text(cells.get("number", ""))[:1]))
+
+
+def _section_in(text: str) -> str:
+    return text if _SECTION.match(text) else ""
+
+
+def _with_century(cell: Cell) -> Cell:
+    """A register is about years to come."""
+    return _SHORT_YEAR.sub(r"\g<1>20\2", cell) if isinstance(cell, str) and _SHORT_YEAR.fullmatch(cell) else cell

@@ -47,7 +47,7 @@ class ItemReader:
             self.skip(row, "The row has no title or description, so it was skipped.")
             return
         self.counts.read += 1
-        whole = (*texts.items(), *(extra or {}).items())
+        whole = (("", self.place), *texts.items(), *(extra or {}).items())
         if whole in self.seen:
             self.counts.merged += 1
             self.find("note", "repeated-row", f"Repeats row {self.seen[whole]} exactly, and was merged with it.", row)
@@ -90,6 +90,8 @@ class ItemReader:
                 record.values.setdefault("reviewer_code", reviewer)
             if record.values[name] not in terms.APPROVALS:
                 self.find("note", "outside-pick-list", f"“{text}” is kept, and needs the owner's approval.", row, name)
+        elif name == "number":
+            record.values[name] = text.removesuffix(".0") if text.removesuffix(".0").isdigit() else text
         elif name == "category":
             if category := terms.submittal_type(text):
                 record.values[name] = category
@@ -104,7 +106,7 @@ class ItemReader:
 
     def days(self, name: str, text: str) -> float:
         found = _DURATION.fullmatch(text)
-        unit = found[2][0].lower() if found else "w" if "week" in self.headers.get(name, "").lower() else "d"
+        unit = found[2][0].lower() if found else "w" if re.search("(?i)week|wks", self.headers.get(name, "")) else "d"
         # A review is counted in working days.
         days = values.parse_number(found[1] if found else text) * (
             5 if (name, unit) == ("review_days", "w") else _DAYS[unit]

@@ -82,7 +82,11 @@ def has_old_sections(cells: Iterable[Cell]) -> bool:
     """Whether a column has MasterFormat's five-digit numbers, and not six-digit ones that lost their zero."""
     texts = [known_text(cell) for cell in cells]
     short = [found[1] for text in texts if (found := _SHORT_SECTION.fullmatch(text))]
-    return any(len(digits) == 4 or digits[0] == "0" for digits in short) and not any(map(_SECTION.fullmatch, texts))
+    # The old divisions end at 16. Read as six digits, all of these would be in division 01.
+    is_old = any(len(digits) == 4 or digits[0] == "0" for digits in short) or all(
+        int(digits) < 17_000 for digits in short
+    )
+    return is_old and not any(map(_SECTION.fullmatch, texts))
 
 
 def section_and_title(cell: Cell, *, old_style: bool = False) -> tuple[str, str]:

@@ -4,6 +4,8 @@ import codecs
 import csv
 import io
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 
 from handover.exchange.tables.workbook import Rows
 from portal.errors import Refused
@@ -27,7 +29,12 @@ def decode(content: bytes) -> str | None:
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        return None if encoding.startswith("utf-16") else content.decode("cp1252", errors="replace")
+        if encoding.startswith("utf-16"):
+            return None
+    # Windows text is almost never valid UTF-8 by chance, so more good letters than bad bytes mean UTF-8.
+    text = content.decode("utf-8-sig", errors="replace")
+    is_utf8 = sum(not letter.isascii() for letter in text) > 2 * text.count("\ufffd")
+    return text if encoding or is_utf8 else content.decode("cp1252", errors="replace")
 
 
 def read_rows(text: str, name: str) -> Rows:
@@ -38,17 +45,24 @@ def read_rows(text: str, name: str) -> Rows:
         separator, text = text[4], text[5:].removeprefix("\r").removeprefix("\n")
     else:
         separator = max(_SEPARATORS, key=lambda each: _regularity(text, each))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows: Rows = [list(row) for row in reader]
-    # The lenient reader would take all that follows an unclosed quote for one cell.
-    if rows and rows[-1] and "\n" in str(rows[-1][-1]) and not text.rstrip().endswith('"'):
-        raise Refused(f"{name}, row {len(rows)}: a quotation mark is opened and never closed.")
+    rows: Rows = [list(row) for row in _reader(text, separator)]
+    # The lenient reader takes the rows that follow an unclosed quote for one cell.
+    for number, row in enumerate(rows, start=1):
+        if any("\n" in str(cell) for cell in row):
+            try:
+                list(_reader(text, separator, strict=True))
+            except csv.Error as error:
+                raise Refused(f"{name}, row {number}: a quotation mark is opened and never closed.") from error
+            break
     return rows
 
 
+def _reader(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+
+
 def _regularity(text: str, separator: str) -> tuple[int, int]:
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    widths = Counter(len(row) for _, row in zip(range(_SAMPLED_ROWS), rows, strict=False) if len(row) > 1)
+    widths = Counter(len(row) for row in islice(_reader(text, separator), _SAMPLED_ROWS) if len(row) > 1)
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from handover.models import Assignment, Draft, RegisterItem, Status
+from handover.models import Assignment, Draft, RegisterItem, Status, UploadLink
 from handover.services.submittals.links import make_link
 from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.register import current_items
@@ -75,6 +75,7 @@ def _ask(actor: Actor, item: RegisterItem, email: str, company: Company | None, 
     assignment = earlier or Assignment(project=actor.project, side=Side.CONTRACTOR, item=item, email=email)
     assignment.company, assignment.user = company, member.user if member and member.company == company else None
     assignment.request, assignment.assigned_by = note or assignment.request, actor.user
+    assignment.assigned_at = timezone.now()
     assignment.save()
     log(actor, "assigned", item, ("to", str(assignment)), ("note", note))
     return assignment
@@ -88,6 +89,14 @@ def send_request(actor: Actor, assignments: Sequence[Assignment], news: str, not
     path = project_url("request_list") if is_member else make_link(actor, first.email, first.company)
     tell(actor, [first.email], news, [each.item for each in assignments], path, note)
     return {} if is_member else {first.email: path}
+
+
+def is_shut_out(assignment: Assignment) -> bool:
+    """Whether the person's membership has ended or their link was revoked. Only asking them by name undoes that."""
+    if assignment.user_id:
+        return _member(assignment.email) is None
+    newest = UploadLink.objects.filter(email=assignment.email, company=assignment.company).last()
+    return bool(newest and newest.revoked_at)
 
 
 def remind(*, actor: Actor, assignment_id: int) -> Links:

@@ -5,13 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
 from handover.models import Assignment, Draft, RegisterItem, Status
 from handover.services.imports import Upload
-from handover.services.submittals.assignments import Links, live_assignments, log, open_request, send_request
+from handover.services.submittals.assignments import (
+    Links,
+    is_shut_out,
+    live_assignments,
+    log,
+    open_request,
+    send_request,
+)
 from handover.services.submittals.product import described
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
@@ -51,9 +59,14 @@ def save_draft(
     assignment_id: int,
     uploads: Sequence[Upload] = (),
     product: dict[str, Any] | None = None,
+    seen_product: dict[str, Any] | None = None,
+    note: str = "",
     remove: Sequence[int] = (),
 ) -> Draft:
-    """Add to the company's draft for a request. `remove` has the ids of versions that go."""
+    """Add to the company's draft for a request. `remove` has the ids of versions that go.
+
+    Of `product`, only what differs from `seen_product` is taken, since a colleague may have saved meanwhile.
+    """
     actor.require(ASSIGNEES)
     files = _stored(actor, uploads)
     with actor.writing(ASSIGNEES):
@@ -65,10 +78,13 @@ def save_draft(
             discard(actor, draft, version)
             log(actor, "draft_removed", draft.item, ("file", version.filename))
         _add_files(actor, draft, files)
-        if product is not None and product != draft.product:
-            draft.product = product
-            draft.save()
-            log(actor, "product_data_given", draft.item, *described(product))
+        new, seen = product or {}, seen_product or {}
+        if changed := {key for key in new.keys() | seen.keys() if new.get(key) != seen.get(key)}:
+            draft.product = {key: value for key, value in draft.product.items() if key not in changed}
+            draft.product |= {key: new[key] for key in changed & new.keys()}
+            log(actor, "product_data_given", draft.item, *described(draft.product))
+        draft.note = note
+        draft.save()
     return draft
 
 
@@ -81,6 +97,17 @@ def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[Upload]) -> N
         own = {"item": item, "company": actor.company, "state": Draft.State.TAKEN}
         draft = Draft.objects.filter(**own).first()
         _add_files(actor, draft or Draft.objects.create(project=actor.project, side=Side.CONTRACTOR, **own), files)
+
+
+def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:
+    """Put aside a taken file that is not to be transmitted."""
+    with actor.writing(CONTRACTORS):
+        draft = _offered(draft_id, [Draft.State.TAKEN])
+        for version in draft.versions.filter(pk=version_id):
+            discard(actor, draft, version)
+            log(actor, "draft_removed", draft.item, ("file", version.filename))
+        if not (draft.product or draft.versions.exists()):
+            Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
 
 
 def _offered(draft_id: int, states: Sequence[str]) -> Draft:
@@ -108,6 +135,7 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
         draft = _offered(draft_id, [Draft.State.OPEN, Draft.State.SENT, Draft.State.TAKEN])
         theirs = draft.item.assignments.filter(company=draft.company)
         asked = {each.email: each for each in theirs.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])}
+        asked = {email: each for email, each in asked.items() if not is_shut_out(each)}
         if not asked or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
             raise Refused("There is no request to open again. Assign the item to someone first.")
         if (newer := draft_for(theirs[0])) and newer != draft:
@@ -117,7 +145,7 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
         log(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))
         links: Links = {}
         for assignment in asked.values():
-            assignment.state = Assignment.State.OPEN
+            assignment.state, assignment.assigned_at = Assignment.State.OPEN, timezone.now()
             assignment.save()
             links |= send_request(actor, [assignment], f"{actor.company or actor} has returned your draft", note)
     return links

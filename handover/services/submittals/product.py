@@ -44,7 +44,11 @@ def adopt_product(actor: Actor, item: RegisterItem) -> None:
     _save(scribe, kind, {"manufacturer": maker, "model_number": product.get("model_number")})
     _adopt_warranty(scribe, kind, maker, product)
     spares = {fold(spare.name): spare for spare in kind.spares.filter(withdrawn_at=None)}
-    for name, number in product.get("spares", []):
+    names = [fold(name) for name, _ in product.get("spares", [])]
+    for given, number in product.get("spares", []):
+        known = spares.get(fold(given))
+        is_another = names.count(fold(given)) > 1 or (known and known.part_number not in ("", number))
+        name = f"{given} {number}".strip() if is_another else given
         spare = spares.get(fold(name)) or Spare()
         new = (
             {} if spare.pk else {"name": name, "category": "Part", "product_type": kind, "suppliers": maker and [maker]}

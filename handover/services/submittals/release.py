@@ -4,6 +4,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from documents import services as vault
 from documents.models import State
@@ -17,7 +18,7 @@ from portal.errors import Refused
 
 def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
     """The latest version of each file that has been transmitted."""
-    files = TransmittedFile.objects.filter(transmittal__item=item, replacement=None)
+    files = TransmittedFile.objects.filter(transmittal__item=item, replacement=None, dropped_in=None)
     return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document")
 
 
@@ -30,8 +31,8 @@ def item_at(item_id: int, step: int) -> RegisterItem:
 
 
 def advance(item: RegisterItem, status: Status) -> None:
-    item.status, item.step = status, item.step + 1
-    item.save(update_fields=["status", "step", "was_reopened", "review_due"])
+    item.status, item.step, item.stepped_at = status, item.step + 1, timezone.now()
+    item.save(update_fields=["status", "step", "stepped_at", "was_reopened", "review_due"])
     if status != Status.IN_REVIEW:
         Review.objects.filter(transmittal__item=item).update(is_open=False)
 

@@ -116,7 +116,7 @@ def recommend(
     *,
     actor: Actor,
     item_id: int,
-    step: int,
+    transmittal_id: int,
     file_id: int | None,
     name: str,
     has_deviation: bool = False,
@@ -125,12 +125,9 @@ def recommend(
     """Advise the owner's representative. The review is done once it covers the whole, or every file that waits."""
     with actor.writing(REVIEWERS):
         item = RegisterItem.objects.get(pk=item_id)
-        if not (review := review_of(actor, item)):
+        if not (review := review_of(actor, item)) or review.transmittal_id != transmittal_id:
             raise PermissionDenied("You have no review of this item, or it has been acted on.")
-        # An action on another file does not spoil a recommendation, but a new transmittal does.
         file, verdict = _file(item, file_id), _verdict(actor, name, has_deviation, note)
-        if file is None:
-            item_at(item_id, step)
         Recommendation.objects.create(review=review, file=file, **verdict)
         audit.log(actor, "recommended", item, _details(file, verdict), side=Side.OWNER)
         waiting = {each.pk for each in current_files(item) if not each.action}
@@ -178,7 +175,7 @@ def take_action(
             else:
                 retract(actor, each)
         Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, action=None).update(action=action)
-        if file is None and action.may_proceed and item.status != Status.CLOSED:
+        if is_final and action.may_proceed and item.status != Status.CLOSED:
             adopt_product(actor, item)
         was = item.status
         advance(item, Status.CLOSED if is_final else _status_by_files(item))
@@ -208,6 +205,7 @@ def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
         if item.status != Status.CLOSED:
             raise Refused("This item is not closed.")
         item.was_reopened = True
+        Review.objects.filter(transmittal=_latest(item)).update(is_done=False)
         due_for_review(item)
         advance(item, Status.IN_REVIEW)
         audit.log(actor, "reopened", item, [("note", "", note)])

@@ -16,7 +16,7 @@ from handover.models import Draft, Register, RegisterItem, Review, Status, Trans
 from handover.services.submittals.drafts import discard
 from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.product import adopt_product
-from handover.services.submittals.release import advance, current_files, item_at, release
+from handover.services.submittals.release import advance, current_files, item_at, release, retract
 from handover.services.submittals.rights import CONTRACTORS
 from portal import audit
 from portal.actors import Actor
@@ -51,12 +51,16 @@ def transmit(
     step: int,
     enclosures: Sequence[Enclosure],
     is_certified: bool,
+    drop_ids: Sequence[int] = (),
     has_deviation: bool = False,
     note: str = "",
     sample: str = "",
     product: dict[str, Any] | None = None,
 ) -> Transmittal:
-    """Send files, in order, for the owner's action. `sample` describes a physical sample, whose photos they are."""
+    """Send files, in order, for the owner's action. `sample` describes a physical sample, whose photos they are.
+
+    `drop_ids` are files that must be resubmitted and are given up instead.
+    """
     if not is_certified:
         raise ValidationError({"is_certified": "A transmittal must be certified."})
     if has_deviation and not note:
@@ -66,7 +70,11 @@ def transmit(
         if not may_transmit(item):
             raise Refused("This item is closed. The owner's representative can reopen it.")
         ready, previous = ready_files(item), item.transmittals.last()
-        files = _checked(item, ready, enclosures)
+        if product is None:
+            product = previous.product if previous else {}
+        if not (enclosures or (previous and (drop_ids or product != previous.product))):
+            raise Refused("Choose at least one file.")
+        files = _checked(item, ready, enclosures, drop_ids)
         if sample and not any(version.filename.lower().endswith(PHOTO_SUFFIXES) for version, _ in files):
             raise ValidationError({"sample": "Add a photo of the sample, since the sample itself cannot be kept."})
         series = previous.series if previous else item.section or "T"
@@ -81,14 +89,22 @@ def transmit(
             has_deviation=has_deviation,
             note=note,
             sample=sample,
-            product=product if product is not None else previous.product if previous else {},
+            product=product,
         )
         sent = [_pin(actor, transmittal, position, *file) for position, file in enumerate(files, start=1)]
+        for file in current_files(item).filter(pk__in=drop_ids):
+            retract(actor, file)
+            if file.version.state == State.SHARED:
+                vault.set_state(actor, file.version, State.ARCHIVED)
+            TransmittedFile.objects.filter(pk=file.pk).update(dropped_in=transmittal)
+        # The transmittal has the product data now, as the contractor corrected it.
+        item.drafts.filter(state=Draft.State.TAKEN).update(product={})
         for version, _ in files:
             discard(actor, ready[version], version)
         for draft in item.drafts.filter(state=Draft.State.TAKEN, versions=None):
             Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
         details = {"transmittal": str(transmittal), "files": ", ".join(map(str, sent)), "note": note}
+        details["given up"] = ", ".join(map(str, transmittal.dropped.all()))
         audit.log(actor, "transmitted", item, [(name, "", text) for name, text in details.items() if text])
         if item.needs_approval:
             _start_review(actor, item, transmittal, previous)
@@ -98,12 +114,13 @@ def transmit(
 
 
 def _checked(
-    item: RegisterItem, ready: dict[Version, Draft], enclosures: Sequence[Enclosure]
+    item: RegisterItem, ready: dict[Version, Draft], enclosures: Sequence[Enclosure], drop_ids: Sequence[int]
 ) -> list[tuple[Version, TransmittedFile | None]]:
     versions, standing = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
     owed = {pk for pk, file in standing.items() if file.action and file.action.must_resubmit}
-    if not enclosures:
-        raise Refused("Choose at least one file.")
+    if not owed.issuperset(drop_ids) or (not enclosures and standing.keys() <= set(drop_ids)):
+        raise Refused("Only a file that must be resubmitted can be given up, and one file at least must remain.")
+    owed -= set(drop_ids)
     files = []
     for enclosure in enclosures:
         if not (version := versions.pop(enclosure.version_id, None)):
@@ -115,7 +132,7 @@ def _checked(
                 raise Refused(f"“{version.filename}” was sent before, in {file.transmittal}. Leave it out.")
         owed.discard(enclosure.replaces_id or 0)
         files.append((version, standing.get(enclosure.replaces_id or 0)))
-    if item.status == Status.RESUBMIT and owed and not any(replaced for _, replaced in files):
+    if item.status == Status.RESUBMIT and owed and not drop_ids and not any(replaced for _, replaced in files):
         raise Refused(f"Say which file replaces “{standing[min(owed)]}”.")
     return files
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, Status, Transmittal
 from handover.services.submittals.assignments import live_assignments, requests_of
+from handover.services.submittals.notices import members_with
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
 from portal.actors import Actor
@@ -25,6 +26,11 @@ class Queue:
 
 def _schedules() -> QuerySet[Schedule]:
     return Schedule.objects.filter(withdrawn_at=None)
+
+
+def _open_reviews() -> QuerySet[Review]:
+    """One whose reviewer has left holds nothing up."""
+    return Review.objects.filter(is_open=True, reviewer__in=[member.user for member in members_with(Role.REVIEWER)])
 
 
 def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
@@ -47,7 +53,8 @@ def with_turns(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
         "schedules",
         Prefetch("assignments", Assignment.objects.select_related("company")),
         Prefetch("drafts", Draft.objects.only("state", "item", "company")),
-        Prefetch("transmittals", Transmittal.objects.prefetch_related("actions", "reviews__reviewer")),
+        Prefetch("transmittals", Transmittal.objects.prefetch_related("actions")),
+        Prefetch("transmittals__reviews", _open_reviews().select_related("reviewer")),
     )
 
 
@@ -59,7 +66,9 @@ def turn(actor: Actor, item: RegisterItem) -> str:
         names = [str(review.reviewer) for review in reviews] if actor.has(OWNERS_SIDE) else []
         return ", ".join(names) or str(Role.REPRESENTATIVE.label)
     is_sent_in = any(draft.state == Draft.State.SENT for draft in item.drafts.all())
-    asked = [str(each.company) for each in item.assignments.all() if each.state == Assignment.State.OPEN]
+    # A request from before the last action is not one for what that action wants.
+    recent = [each for each in item.assignments.all() if each.assigned_at >= item.stepped_at]
+    asked = [str(each.company) for each in recent if each.state == Assignment.State.OPEN]
     names = asked if actor.has(CONTRACTORS) and not is_sent_in else []
     return ", ".join(dict.fromkeys(names)) or str(Role.CONTRACTOR.label)
 
@@ -78,7 +87,7 @@ def queues(actor: Actor) -> dict[str, Queue]:
     undecided = Q(decided_at=None) | Q(decided_at__lt=F("modified_at"))
     unclosed = ~Q(status=Status.CLOSED)
     if actor.has(REPRESENTATIVES):
-        being_reviewed = Q(pk__in=Review.objects.filter(is_open=True).values("transmittal__item"))
+        being_reviewed = Q(pk__in=_open_reviews().values("transmittal__item"))
         found["action"] = Queue("Transmittals for your action", Q(status=Status.IN_REVIEW) & ~being_reviewed)
         dated = Q(pk__in=_schedules().filter(undecided).values("item"))
         found["concurrence"] = Queue("Dates for your concurrence", Q(status=Status.OPEN) & dated)
@@ -87,7 +96,9 @@ def queues(actor: Actor) -> dict[str, Queue]:
         found["review"] = Queue("Transmittals for your review", Q(pk__in=mine.values("transmittal__item")))
     if actor.has(CONTRACTORS):
         live = live_assignments()
-        unasked = ~Q(pk__in=live.filter(state=Assignment.State.OPEN).values("item"))
+        unasked = ~Q(
+            pk__in=live.filter(state=Assignment.State.OPEN, assigned_at__gte=F("item__stepped_at")).values("item")
+        )
         sent, taken = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
         answered = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
         refused = Q(pk__in=_schedules().exclude(undecided).filter(concurs=False).values("item"))

@@ -49,13 +49,22 @@ class TransmitForm(ProductForm):
         super().__init__(*args, product=product, **kwargs)
         self.initial["step"] = item.step
         self.owed = [file for file in current_files(item) if file.action and file.action.must_resubmit]
-        ready = list(ready_files(item))
+        self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
+            label="Give up, with nothing in its place",
+            choices=[(file.pk, str(file)) for file in self.owed],
+            coerce=int,
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+        ready, previous = list(ready_files(item)), item.transmittals.last()
+        # What was passed over last time is not offered as if it were new.
+        new = [version for version in ready if not previous or version.uploaded_at > previous.sent_at]
         self.enclosed: list[dict[str, Any]] = []
         for position, version in enumerate(ready, start=1):
             namesakes = [file for file in self.owed if file.version.filename == version.filename]
-            likely = namesakes or (self.owed if len(self.owed) == len(ready) == 1 else [])
+            likely = namesakes or (self.owed if len(self.owed) == 1 and new == [version] else [])
             row = {
-                "send": forms.BooleanField(initial=True),
+                "send": forms.BooleanField(initial=version in new),
                 "order": forms.IntegerField(initial=position),
                 "replaces": forms.TypedChoiceField(
                     choices=[("", "Nothing: a new file"), *((file.pk, str(file)) for file in self.owed)],
@@ -81,7 +90,10 @@ def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
         raise Refused("This item is closed. The owner's representative can reopen it.")
 
     def save(form: TransmitForm) -> HttpResponse:
-        values = {name: form.cleaned_data[name] for name in ("step", "is_certified", "has_deviation", "note", "sample")}
+        values = {
+            name: form.cleaned_data[name]
+            for name in ("step", "is_certified", "has_deviation", "note", "sample", "drop_ids")
+        }
         sent = transmit(actor=request.actor, item_id=pk, enclosures=form.enclosures(), product=form.product(), **values)
         messages.success(request, f"Transmittal {sent} is sent.")
         return redirect(item)
@@ -111,6 +123,12 @@ def take_draft(request: ProjectRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(Draft, pk=pk).item
     drafts.take_draft(actor=request.actor, draft_id=pk)
     return redirect(item.url("transmit" if may_transmit(item) else "detail"))
+
+
+def remove_file(request: ProjectRequest, pk: int, version_id: int) -> HttpResponse:
+    item = get_object_or_404(Draft, pk=pk).item
+    drafts.remove_file(actor=request.actor, draft_id=pk, version_id=version_id)
+    return redirect(item)
 
 
 def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -27,9 +27,12 @@ class DraftForm(ProductForm):
     )
     remove = forms.TypedMultipleChoiceField(coerce=int, required=False)
     note = note_field("Note to the contractor")
+    seen_product = forms.JSONField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, draft: Draft | None, **kwargs: Any) -> None:
         super().__init__(*args, product=draft.product if draft else {}, **kwargs)
+        if draft:
+            self.initial.update(note=draft.note, seen_product=draft.product)
         # A file that a colleague has just removed is no reason to refuse the rest.
         self.fields["remove"].valid_value = lambda value: value.isdigit()  # type: ignore[attr-defined]
 
@@ -80,7 +83,13 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         values = form.cleaned_data
         uploads = [(file.name, file) for file in values["uploads"]]
         drafts.save_draft(
-            actor=actor, assignment_id=pk, uploads=uploads, product=form.product(), remove=values["remove"]
+            actor=actor,
+            assignment_id=pk,
+            uploads=uploads,
+            product=form.product(),
+            seen_product=seen if isinstance(seen := values["seen_product"], dict) else {},
+            note=values["note"],
+            remove=values["remove"],
         )
         if "send" not in request.POST:
             messages.success(request, "Saved. It is not sent yet.")

@@ -1,5 +1,6 @@
 """A transmittal's page: its files beside what is said and decided about them."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -58,9 +59,10 @@ class ReviewPage:
         self.is_latest = self.transmittal == self.item.transmittals.last()
         # The latest revision also shows the files that were not sent again, since an action on the whole covers them.
         self.files = list(current_files(self.item) if self.is_latest else self.transmittal.files.all())
+        self.files = self.files or list(current_files(self.item))
         named = [file for file in self.files if str(file.pk) == request.GET.get("file")]
         own = [file for file in self.files if file.transmittal_id == pk]
-        self.file = (named or [file for file in own if not file.action] or own)[0]
+        self.file = (named or [file for file in own if not file.action] or own or self.files)[0]
         self.review = review.review_of(self.actor, self.item) if self.is_latest else None
         self.decides = self.is_latest and self.actor.has(rights.REPRESENTATIVES) and not self.item.withdrawn_at
         self.comments = list(review.visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
@@ -146,7 +148,11 @@ class ReviewPage:
             review.reopen(**common, **values)
         else:
             scope = values.pop("scope")
-            service: Any = review.take_action if name == "act" else review.recommend
+            service: Any = review.take_action
+            if name == "recommend":
+                # An action on another file does not spoil a recommendation; only a new transmittal does.
+                service = partial(review.recommend, transmittal_id=self.transmittal.pk)
+                del values["step"]
             service(**common, file_id=None if scope == WHOLE else int(scope), **values)
             messages.success(
                 self.request, f"{'The whole submittal' if scope == WHOLE else self.file}: {values['name']}."
@@ -182,6 +188,9 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
             return page.save(posted, form)
         except (Refused, forms.ValidationError) as error:
             add_refusal(form, error)
+    # The person now has the page as it stands before them, so they may send the form again.
+    form.data = request.POST.copy()
+    form.data["step"] = str(page.item.step)
     context = page.context()
     context["forms"][posted] = form
     return render(request, "submittals/review.html", context)

@@ -32,6 +32,9 @@ urlpatterns = [
     route("submittals/<int:pk>/files/", contractor.add_files, "registeritem_files", form=CONTRACTORS),
     route("submittals/<int:pk>/transmit/", contractor.transmit_page, "registeritem_transmit", form=CONTRACTORS),
     route("submittals/drafts/<int:pk>/take/", contractor.take_draft, "draft_take", post=CONTRACTORS),
+    route(
+        "submittals/drafts/<int:pk>/remove/<int:version_id>/", contractor.remove_file, "draft_remove", post=CONTRACTORS
+    ),
     route("submittals/drafts/<int:pk>/return/", contractor.return_draft, "draft_return", form=CONTRACTORS),
     route("submittals/assignments/<int:pk>/remind/", contractor.remind, "assignment_remind", post=CONTRACTORS),
     route("submittals/assignments/<int:pk>/cancel/", contractor.cancel, "assignment_cancel", post=CONTRACTORS),

@@ -206,3 +206,53 @@ def test_a_csv_export_holds_no_formula(memory):
     memory.bring_in(workbook(Log=[["Section", "Title"], ["03 30 00", "=1+1"]]))
     write_exchange_file(memory.dataset, {}, out := io.BytesIO())
     assert b",'=1+1," in out.getvalue()
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Log": [["Section", "Title"], ["03 30 00", "Drawings"], ["05 12 00", "Certs"], [None, "Drawings"]]},
+        {
+            "Log": [
+                ["No", "Title"],
+                ["Section 03 30 00"],
+                [1, "Drawings"],
+                ["Section 05 12 00"],
+                [1, "Certs"],
+                [2, "Drawings"],
+            ]
+        },
+        {"03 30 00": [["No", "Title"], [1, "Drawings"]], "05 12 00": [["No", "Title"], [2, "Certs"], [1, "Drawings"]]},
+    ],
+)
+def test_a_section_given_once_is_carried_down(memory, sheets):
+    memory.bring_in(sheets)
+    assert said(memory, "section", "name") == [
+        ("03 30 00", "Drawings"),
+        ("05 12 00", "Certs"),
+        ("05 12 00", "Drawings"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No,Section,Title,Type,Due\nM-1,033000,Mix,SD-03,3/15/27",
+        "Item,Description,Name,Spec No.,Spec Section,Due\n,03 - CONCRETE\nM-1,Mix,Office,033000,Concrete,15-Mar-27",
+        "Submittal,Description of Material,CSI,Due Date\nM-1,Mix,033000,2027-03-15\n,Total: 1",
+    ],
+)
+def test_columns_are_guessed_by_header_and_content(memory, text):
+    memory.bring_in(text.encode())
+    assert said(memory, "number", "section", "name") == [("M-1", "03 30 00", "Mix")]
+    assert memory["schedule"][0].values["submit_by"] == date(2027, 3, 15)
+
+
+def test_another_log_with_the_same_numbers_overwrites_nothing(memory):
+    memory.bring_in(b"Number,Title\n1,Pump data\n2,Valve data")
+    assert memory.bring_in(b"Number,Title\n1,Switchgear\n2,Lighting").counts["Register"].created == 2
+
+
+def test_a_corrected_section_is_an_update(memory):
+    memory.bring_in(b"Number,Section,Title\n2,033000,Rebar")
+    assert memory.bring_in(b"Number,Section,Title\n2,032000,Rebar").counts["Register"].updated == 1

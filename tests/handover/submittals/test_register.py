@@ -208,3 +208,21 @@ def test_the_lists_are_the_projects_own(team):
         team.act(item, "Information Only")
     assert not team.act(item, "Void").may_proceed
     assert (fresh(item).status, exported(team.owner)["Document"]) == ("closed", [])
+
+
+def test_a_blank_or_unreadable_cell_leaves_the_contractors_dates(team):
+    sheets = log("Mix", **{"Needed on site": "2027-06-01", "Lead time": 28})
+    bring_in(team.admin, sheets)
+    team.date(item := current_items().get(), submit_by=date(2027, 2, 1))
+    bring_in(team.admin, sheets)
+    bring_in(team.contractor, {"Dates": [{"Number": "001", "Description": "Concrete", "Submit by": "TBD"}]})
+    assert fresh(item).schedule.submit_by == date(2027, 2, 1)
+    bring_in(team.contractor, {"Dates": [{"Number": "001", "Description": "Concrete", "Needed on site": "2027-09-01"}]})
+    assert fresh(item).schedule.approve_by == date(2027, 8, 4)
+
+
+def test_a_row_copied_in_our_export_is_a_new_item_with_an_id_of_its_own(team):
+    team.item()
+    (row,) = sheets_of(exported(team.designer, "register"))["Register"]
+    bring_in(team.designer, {"Register": [row, row | {"Number": 2, "Title": "Valve data"}]})
+    assert len(set(current_items().values_list("ext_identifier"))) == 2

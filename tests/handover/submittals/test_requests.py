@@ -120,3 +120,20 @@ def test_one_persons_answer_leaves_the_others_request_open(team):
     assert list(Assignment.objects.values_list("state", flat=True)) == ["open", "completed"]
     with pytest.raises(Refused, match="no longer open"):
         assignments.decline(actor=team.supplier, assignment_id=Assignment.objects.first().pk)
+
+
+def test_returning_a_draft_does_not_let_a_revoked_person_back_in(team):
+    draft = team.offer_as_guest(team.ask_guest(item := team.item()), {"a.pdf": b"a"})
+    links.revoke_links(actor=team.contractor, link_id=UploadLink.objects.get().pk)
+    team.ask_guest(item, "new@maker.example.com")
+    assert list(drafts.return_draft(actor=team.contractor, draft_id=draft.pk, note="More")) == ["new@maker.example.com"]
+
+
+def test_colleagues_do_not_undo_each_others_product_data(team):
+    guest, page = Client(), f"/upload/{team.ask_guest(team.item())}/{Assignment.objects.get().pk}/"
+    opened = fields_on(guest.get(page))
+    guest.post(page, opened | {"model_number": "M1"})
+    guest.post(page, opened | {"parts_months": 12, "note": "More tomorrow"})
+    assert Draft.objects.get().product == {"model_number": "M1", "parts_months": 12}
+    guest.post(page, fields_on(guest.get(page)) | {"model_number": ""})
+    assert (Draft.objects.get().product, Draft.objects.get().note) == ({"parts_months": 12}, "More tomorrow")

@@ -14,10 +14,12 @@ from pypdf import PdfReader
 from documents.models import State, Version
 from documents.services import move_version
 from handover.models import Action, ProductType, Review
+from handover.services.records import save_record
 from handover.services.submittals import review, turns
 from handover.services.submittals.drafts import add_own_files
 from handover.tasks import send_digests
 from portal.errors import Refused
+from portal.services.projects import remove_member
 from tests.support.files import small_building
 from tests.support.forms import fields_on
 from tests.support.portal import bring_in, client_of, exported, member, upload, url
@@ -270,3 +272,45 @@ def test_the_registers_queries_do_not_grow_with_it(team):
             client.get(url(team.project, "registeritem_list"))
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_a_denied_file_can_be_given_up(team, item):
+    team.act(item, DENIED)
+    with pytest.raises(Refused, match="must remain"):
+        team.send(item, drop_ids=[file_of(item, name).pk for name in TWO])
+    team.send(item, {"all.pdf": b"all"}, {"all.pdf": "a.pdf"}, drop_ids=[file_of(item, "b.pdf").pk])
+    team.act(item, "Approved")
+    assert released() == ["all.pdf"]
+
+
+def test_corrected_product_data_can_follow_without_a_file_and_spares_of_one_name_both_stay(team):
+    bring_in(team.admin, small_building())
+    team.send(item := team.item(product_type=ProductType.objects.get()), TWO, product={"spares": [["Seal", ""]]})
+    revision = team.send(item, product={"spares": [["Filter", "F1"], ["Filter", "F2"]]})
+    assert "a.pdf" in client_of(team.representative).get(revision.get_absolute_url()).text
+    team.act(item, "Approved")
+    assert [row["Name"] for row in exported(team.owner)["Spare"]] == ["Filter F1", "Filter F2"]
+
+
+def test_who_approves_is_fixed_by_the_transmittal(team, item):
+    with pytest.raises(ValidationError, match="cannot change"):
+        save_record(actor=team.designer, model=type(item), pk=item.pk, values={"approval_by": "Information Only"})
+
+
+def test_a_file_that_was_passed_over_is_not_offered_as_the_replacement(team):
+    add_own_files(actor=team.contractor, item_id=(item := team.item()).pk, uploads=uploads({"quote.pdf": b"q"}))
+    team.send(item, {"a.pdf": b"a"})
+    team.act(item, DENIED)
+    assert not any(name.startswith("send_") for name in fields_on(client_of(team.contractor).get(item.url("transmit"))))
+
+
+def test_no_item_waits_on_someone_who_will_not_act(team, item):
+    def keys(actor):
+        return [key for key, _, _ in turns.summary(actor)]
+
+    team.ask_guest(item)
+    team.ask_reviewer(item)
+    remove_member(actor=team.admin, membership_id=team.reviewer.membership.pk)
+    assert "action" in keys(team.representative)
+    team.act(item, DENIED)
+    assert keys(team.contractor) == ["resubmit"]
