@@ -11,8 +11,8 @@ run: $(INSTALLED)
 
 test: $(INSTALLED)
 	@scripts/system-packages test
-	$(BIN)/pytest -n 2
-	TEST_DATABASE=postgresql $(BIN)/pytest -n 2 -m database
+	$(BIN)/pytest -n 2 --dist worksteal
+	TEST_DATABASE=postgresql $(BIN)/pytest -n 2 --dist worksteal -m database
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

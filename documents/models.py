@@ -5,7 +5,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from portal.generic.display import Shown
+from portal.generic.tags import show_tags
 from portal.models import ProjectModel, Walled
+from portal.scoping import project_url
 
 
 class StoredFile(ProjectModel):
@@ -31,6 +33,7 @@ class Document(ProjectModel):
 
     title = models.TextField()
     description = models.TextField(blank=True)
+    tags = models.TextField(blank=True)
     is_controlled = models.BooleanField(default=False)
     """A process such as a review gives it its versions and their states, and people do not."""
 
@@ -44,6 +47,9 @@ class Document(ProjectModel):
 
     def __str__(self) -> str:
         return self.title
+
+    def show_tags(self) -> list[Shown]:
+        return show_tags(self.tags, project_url("document_list"))
 
     def show_filename(self) -> list[Shown]:
         return [Shown(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.cache import cache
 from PIL import Image, ImageOps
+from pillow_heif import register_heif_opener
 
 from documents.models import StoredFile
 from documents.storage import readable_path
@@ -16,10 +17,31 @@ from documents.storage import readable_path
 WIDTH = 1400
 _MAX_HEIGHT = 4 * WIDTH
 _MAX_PHOTO_PIXELS = 80_000_000
-_PHOTO_FORMATS = ("JPEG", "PNG", "WEBP", "GIF")
+_PHOTO_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "HEIF")
 _DAY = 86_400
 # PDFium is not thread-safe.
 _PDFIUM = threading.Lock()
+
+
+register_heif_opener()
+
+
+def is_photo(content: bytes) -> bool:
+    try:
+        with Image.open(io.BytesIO(content), formats=_PHOTO_FORMATS) as photo:
+            return photo.width * photo.height <= _MAX_PHOTO_PIXELS and photo.load() is not None
+    except (OSError, ValueError, EOFError, SyntaxError, RuntimeError, Image.DecompressionBombError):
+        return False
+
+
+def jpeg_of_heic(content: bytes) -> bytes | None:
+    """The same picture, upright and at full size. None for a photo that is not HEIC."""
+    with Image.open(io.BytesIO(content), formats=_PHOTO_FORMATS) as photo:
+        if photo.format != "HEIF":
+            return None
+        upright = ImageOps.exif_transpose(photo).convert("RGB")
+        upright.save(out := io.BytesIO(), "JPEG", quality=90, icc_profile=photo.info.get("icc_profile"))
+    return out.getvalue()
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from documents.storage import Blob
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
+from portal.generic.tags import tidy_tags
 from portal.roles import ADMINS, EDITORS, Role
 
 _NEXT_STATES = {
@@ -113,13 +114,14 @@ def set_state(actor: Actor, version: Version, state: State, *, logged: bool = Tr
         audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
 
 
-def describe_document(*, actor: Actor, document_id: int, title: str, description: str) -> None:
+def describe_document(*, actor: Actor, document_id: int, title: str, description: str, tags: str = "") -> None:
     with actor.writing(UPLOADERS):
         document = visible_documents(actor).get(pk=document_id)
         if not (side := side_of(document)):
             actor.require(EDITORS)
         changes = [("title", document.title, title), ("description", document.description, description)]
-        document.title, document.description = title, description
+        changes.append(("tags", document.tags, tidy_tags(tags)))
+        document.title, document.description, document.tags = title, description, tidy_tags(tags)
         if changes := [change for change in changes if change[1] != change[2]]:
             document.save()
             audit.log(actor, "changed", document, changes, side=side)

@@ -17,7 +17,11 @@ from portal.roles import EDITORS, READERS, TEAM
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
-LISTING = Listing(columns=("title", "filename", "state", "date"), search=("title", "description", "filename"))
+LISTING = Listing(
+    columns=("title", "filename", "state", "date", "tags"),
+    search=("title", "description", "filename", "tags"),
+    filters=("tags",),
+)
 _VERBS = {State.SHARED: "Share", State.PUBLISHED: "Publish", State.ARCHIVED: "Archive"}
 
 
@@ -39,6 +43,7 @@ class UploadForm(forms.Form):
 class DescriptionForm(forms.Form):
     title = forms.CharField(max_length=300)
     description = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea({"rows": 4}))
+    tags = forms.CharField(max_length=1000, required=False, help_text="Parted by commas.")
 
 
 def document_list(request: ProjectRequest) -> HttpResponse:
@@ -111,7 +116,7 @@ def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
         services.describe_document(actor=request.actor, document_id=pk, **form.cleaned_data)
         return redirect(document)
 
-    initial = {"title": document.title, "description": document.description}
+    initial = {"title": document.title, "description": document.description, "tags": document.tags}
     back = document.get_absolute_url()
     return form_page(request, DescriptionForm, save, title=f"Edit {document}", initial=initial, back=back)
 

@@ -25,6 +25,8 @@ EDITORS_OF: dict[str, Roles] = {
     **dict.fromkeys(["space", "producttype", "component", "system", "assembly", "connection"], _AS_BUILT),
     **dict.fromkeys(["attribute", "coordinate", "impact"], _AS_BUILT),
     **dict.fromkeys(["installation", "warranty", "spare", "resource", "job"], _FIELD),
+    **dict.fromkeys(["manual", "instruction", "test", "certification", "pasttransmittal"], _FIELD),
+    "pastaction": ADMINS | {Role.REPRESENTATIVE},
     **dict.fromkeys(["contact", "documentlink", "issue"], EDITORS),
     "registeritem": _DESIGN,
     "schedule": _FIELD,

@@ -1,11 +1,12 @@
 from typing import Any
 
 from handover.services.exports import FORMATS
-from handover.views import choices, exports, home, imports, records
+from handover.views import choices, classification, exports, home, imports, records
 from handover.views.kinds import PAGES
+from handover.views.operations import urls as operations
 from handover.views.submittals import items
 from handover.views.submittals import urls as submittals
-from portal.roles import EDITORS, EVERYONE, READERS
+from portal.roles import ADMINS, EDITORS, EVERYONE, READERS
 from portal.routes import route
 
 _OWN_VIEWS: dict[str, dict[str, Any]] = {
@@ -32,4 +33,8 @@ urlpatterns = [
     route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
     *(pattern for pages in PAGES.values() for pattern in records.routes(pages, **_OWN_VIEWS.get(pages.kind, {}))),
     *submittals.urlpatterns,
+    *operations.urlpatterns,
+    route("classification/", classification.classification_settings, "classification_settings", form=ADMINS),
+    route("classification/pick-list/", classification.edit_pick_list, "pick_list_edit", post=ADMINS),
+    route("codes/", classification.codes, "codes", get=READERS),
 ]

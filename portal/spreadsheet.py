@@ -1,6 +1,6 @@
 """The one way that cells are written, so that text is never taken for a formula or a link."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import IO
 
@@ -32,17 +32,22 @@ def write_cell(sheet: Worksheet, row: int, column: int, value: str | float, styl
 
 
 def write_table(
-    out: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[str | float | date]], title: str | None = None
+    out: IO[bytes],
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str | float | date]],
+    title: str | None = None,
+    as_text: Collection[str] = (),
 ) -> None:
     """Write one sheet with a frozen header."""
     with new_workbook(out) as book:
         sheet = book.add_worksheet(title)
         sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(headers) - 1, 28)
+        text = book.add_format({"num_format": "@"})
         bold = book.add_format({"bold": True})
         as_date = book.add_format({"num_format": "dd-mmm-yyyy", "align": "left"})
         for column, header in enumerate(headers):
             write_cell(sheet, 0, column, header, bold)
+            sheet.set_column(column, column, 28, text if header in as_text else None)
         for number, row in enumerate(rows, start=1):
             for column, value in enumerate(row):
                 if isinstance(value, date):

@@ -47,11 +47,14 @@ def form(who):
 RECORD_EDITORS = {
     "facility site floor zone": {"designer"},
     "space producttype component system assembly connection attribute coordinate impact": {"designer", "contractor"},
-    "installation warranty spare resource job": {"contractor"},
+    "installation warranty spare resource job manual instruction test certification": {"contractor"},
+    "pasttransmittal": {"contractor"},
+    "pastaction": {"representative"},
     "contact documentlink issue": EDITORS,
     "registeritem": {"designer"},
     "schedule": {"contractor"},
 }
+REGISTER_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
 RULES = {
     "project_list": Rule(SIGNED_IN),
     "project_add": form(NOBODY),
@@ -78,7 +81,17 @@ RULES = {
     **dict.fromkeys(["import_detail", "import_download", "import_findings"], Rule(ADMIN)),
     **dict.fromkeys(["import_preview", "import_apply"], Rule(post=ADMIN)),
     **dict.fromkeys(["export_list", "export_detail", "export_download"], Rule(READERS)),
-    **dict.fromkeys(["export_cobie", "export_report"], Rule(post=READERS)),
+    **dict.fromkeys(["export_cobie", "export_report", "export_cobie2007-current"], Rule(post=READERS)),
+    "export_cobie2007": Rule(post=EDITORS),
+    **dict.fromkeys(["install_rooms", "space_install", "install_sheet"], Rule(ADMIN | CONTRACTOR)),
+    **dict.fromkeys(
+        ["space_install_item", "component_install", "install_grid", "install_import"], form(ADMIN | CONTRACTOR)
+    ),
+    **dict.fromkeys(["asset_labels", "component_scan", "warranties_ending", "warranties_none", "codes"], Rule(READERS)),
+    **dict.fromkeys(["quote_list", "contact_quote", "plan_list", "job_plan", "training"], Rule(READERS)),
+    "maintenance_calendar": Rule(READERS),
+    "classification_settings": form(ADMIN),
+    "pick_list_edit": Rule(post=ADMIN),
     "export_package": Rule(post=ADMIN | {"representative"}),
     **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
     "submittal_lists": form(ADMIN),
@@ -107,6 +120,7 @@ RULES = {
 }
 # The outsider is an admin of the other project: the admin's lists open for them, but not this project's rows.
 ANY_ADMIN = ADMIN | {"outsider"}
+LISTS = ("classification", "classificationentry")
 ADMIN_RULES = {
     **dict.fromkeys(["index", "app_list"], form(ANY_ADMIN)),
     "jsi18n": Rule(ANY_ADMIN),
@@ -114,12 +128,16 @@ ADMIN_RULES = {
     **dict.fromkeys(["portal_logentry_change", "documents_version_change"], Rule(ADMIN)),
     **{f"handover_{model}_changelist": form(ANY_ADMIN) for model in ("transmittal", "action")},
     **{f"handover_{model}_change": Rule(ADMIN) for model in ("transmittal", "action")},
+    **{f"handover_{m}_{page}": form(ANY_ADMIN) for m in LISTS for page in ("changelist", "add")},
+    **{f"handover_{model}_change": form(ADMIN) for model in LISTS},
+    "handover_classification_import": form(ANY_ADMIN),
+    "handover_classificationentry_delete": form(ADMIN),
     **{f"portal_{m}_{page}": form(NOBODY) for m in ("user", "company") for page in ("changelist", "change", "history")},
 }
 for kinds, editors in RECORD_EDITORS.items():
     for kind in kinds.split():
         RULES |= {
-            f"{kind}_{page}": Rule(TEAM if kind in ("registeritem", "schedule") else READERS)
+            f"{kind}_{page}": Rule(TEAM if kind in REGISTER_KINDS else READERS)
             for page in ("list", "detail", "history")
         }
         RULES |= {f"{kind}_{page}": form(ADMIN | editors) for page in ("add", "edit", "withdraw")}
@@ -161,6 +179,7 @@ def address(name, arguments, world, rows):
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
     known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
+    query = "" if "classification" in name else {"asset_labels": "?q=Boiler"}.get(name, query)
     return reverse(name, kwargs={argument: known[argument] for argument in arguments}) + query
 
 

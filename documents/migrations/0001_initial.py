@@ -27,6 +27,7 @@ class Migration(migrations.Migration):
                 ),
                 ("title", models.TextField()),
                 ("description", models.TextField(blank=True)),
+                ("tags", models.TextField(blank=True)),
                 ("is_controlled", models.BooleanField(default=False)),
             ],
             options={

@@ -8,6 +8,7 @@ from pathlib import Path
 from django.db import transaction
 
 from handover.demo.building import NAME, building
+from handover.demo.operations import add_operations
 from handover.demo.submittals import add_submittals
 from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
@@ -52,4 +53,5 @@ def load_demo(slug: str = "demo") -> Project:
         import_now(actor=actor, original=original, incoming=incoming, files=files)
         with in_project(project):
             add_submittals(actor)
+            add_operations(actor)
     return project

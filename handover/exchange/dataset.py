@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -157,10 +157,22 @@ class Dataset:
     """What the reader counted and found."""
     layout: Layout | None = None
     """How a submittal log's columns were read."""
+    has_facilities: bool = False
+    """Whether a file's records each name their facility."""
+    only_updates: bool = False
+    """Whether a file's rows only add to records that exist, and say nothing of the others."""
+    lists: dict[str, Sequence[str]] = field(default_factory=dict)
+    """The project's own pick lists and classifications, by COBie's name for each."""
+    job_sheets: dict[str, str] = field(default_factory=dict)
+    """The 2007 sheet for each kind of job."""
 
     @property
     def is_register(self) -> bool:
         return list(self.outcome.counts) == ["Register"]
+
+    @property
+    def is_project_wide(self) -> bool:
+        return self.is_register or self.has_facilities or self.only_updates
 
     def __getitem__(self, kind: str) -> list[Record]:
         return self.records[kind]
@@ -195,7 +207,7 @@ class Dataset:
 
     def of_facility(self, facility: Record | None) -> Dataset:
         """One facility's records, with those that belong to the whole project."""
-        part = Dataset()
+        part = Dataset(lists=self.lists, job_sheets=self.job_sheets)
         for record in self:
             home = record if record.kind == "facility" else record.one("facility")
             if home is None or home is facility:

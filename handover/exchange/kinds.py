@@ -40,6 +40,10 @@ KINDS = {
         Kind("spare", "Spare", key=("name", "product_type")),
         Kind("resource", "Resource"),
         Kind("job", "Job", key=("name", "product_types", "task_number")),
+        Kind("manual", "Manual"),
+        Kind("instruction", "Instruction"),
+        Kind("test", "Test"),
+        Kind("certification", "Certification"),
         Kind("impact", "Impact", key=("name", "impact_type", "stage", "subject")),
         Kind("documentlink", "Document", key=("name", "stage", "subject")),
         Kind("attribute", "Attribute", key=("name", "category", "subject"), fallbacks=(("name", "subject"),)),
@@ -53,9 +57,13 @@ KINDS = {
             is_thing=True,
         ),
         Kind("schedule", "Register", key=("item",), owner="item", is_field_work=True),
+        Kind("pasttransmittal", "Transmittal", key=("name", "item", "number", "revision")),
+        Kind("pastaction", "Action", key=("name", "item", "transmittal")),
     )
 }
-COBIE_KINDS = [name for name, kind in KINDS.items() if kind.sheet != "Register"]
+# The submittal process's own records. They belong to the whole project, and no document or attribute is about them.
+PROCESS_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
+COBIE_KINDS = [name for name in KINDS if name not in PROCESS_KINDS]
 
 # Who wrote a row, and where. A second source never overwrites what the first one said here.
 PROVENANCE = frozenset({"created_by", "created_on", "ext_system", "ext_object", "ext_identifier"})

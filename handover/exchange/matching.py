@@ -83,7 +83,7 @@ class Matcher:
         self.source, self.locked = source, locked
         self.by_number: list[Record] = []
         """Register items whose title has nothing in common with the one that their number had."""
-        self.matches = dict(given)
+        self.matches, self.by_facility = dict(given), incoming.has_facilities
         self.by_order: list[Record] = []
         """Twins that nothing but their order told apart."""
         self.taken = set(given.values())
@@ -102,6 +102,8 @@ class Matcher:
 
     def match_kind(self) -> None:
         kind = KINDS[self.new[0].kind]
+        # A sheet of our own names each row by its id. The name must agree, since another project has the same ids.
+        self.pair_by(lambda record: (record.pk or id(record), fold(record.name)))
         if kind.is_thing:
             self.match_ids()
         self.pair_by(self.key, only_unique=True)
@@ -171,9 +173,10 @@ class Matcher:
 
     def key(self, record: Record) -> Hashable:
         # Names can repeat, so a part goes with its very owner.
-        if KINDS[record.kind].owner:
+        if record.anchor is not record:
             return self.matches.get(record.anchor, record.anchor)
-        return key_of(record, self.matches)
+        key = (fold(record.name),) if KINDS[record.kind].owner else key_of(record, self.matches)
+        return (key, key_part(record, "facility", self.matches)) if self.by_facility else key
 
     def content(self, record: Record, names: set[str]) -> Hashable:
         return self.key(record), self.cells(record, names), *sorted(record.extra.items())
@@ -193,7 +196,7 @@ class Matcher:
         )
 
     def fallback(self, names: tuple[str, ...], record: Record) -> Hashable:
-        return tuple(key_part(record, name, self.matches) for name in names)
+        return tuple(key_part(record, name, self.matches) for name in (*names, *["facility"] * self.by_facility))
 
     def agree(self, names: tuple[str, ...], before: Record, after: Record) -> bool:
         """On a weaker key, the rest of the key may be blank or spelt otherwise, but not contradict."""

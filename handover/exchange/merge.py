@@ -14,7 +14,7 @@ from handover.exchange.dataset import (
     Record,
     Value,
 )
-from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROVENANCE
+from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS, PROVENANCE
 from handover.exchange.matching import Matcher, external_id
 from handover.exchange.references import dangling_in
 from handover.exchange.tables.values import fold
@@ -76,7 +76,11 @@ class _Merge:
         self.locks = locks
         self.changes = Changes()
         self.changes.outcome.add(incoming.outcome)
-        joined = dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
+        joined = (
+            {}
+            if incoming.has_facilities
+            else dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
+        )
         matcher = Matcher(existing, incoming, source, joined, {pk for kind, pk in locks if kind == "registeritem"})
         for record in matcher.by_number:
             message = f"By its number, “{record.name}” takes the place of “{matcher.matches[record].name}”. Check it."
@@ -96,7 +100,7 @@ class _Merge:
         for record in self.incoming:
             self.choose_target(record)
         homes = [self.targets[record] for record in self.incoming["facility"][:1]] + self.existing["facility"][:1]
-        home = next(filter(None, homes), None)
+        home = None if self.incoming.is_project_wide else next(filter(None, homes), None)
         for record in self.incoming:
             if (target := self.targets[record]) is None:
                 continue
@@ -118,6 +122,8 @@ class _Merge:
         return self.changes
 
     def should_be_in_file(self, record: Record) -> bool:
+        if self.incoming.only_updates:
+            return False
         if self.incoming.is_register:
             # A batch may stand for the whole register.
             return record.kind == "registeritem" and bool(self.incoming["registeritem"])
@@ -144,6 +150,9 @@ class _Merge:
         elif not before and record.kind == "registeritem" and not (record.name and record.kind in self.editable):
             self.targets[record] = None
             self.find("no-such-item", "No item of the register fits this row, so it was skipped.", record)
+        elif not before and self.incoming.only_updates and record.anchor is record:
+            self.targets[record] = None
+            self.find("no-such-asset", f"No asset is named “{record.name}”, so the row was skipped.", record)
         elif not before and self.is_locked(record):
             self.targets[record] = None
         elif not before and record.kind not in self.editable:
@@ -179,8 +188,10 @@ class _Merge:
             _put(target, name, *self.carried(record, name))
         if record.anchor is not record:
             for name in ("created_by", "created_on"):
-                _put(target, name, *self.carried(record.anchor, name))
-        if home and record.kind not in ("contact", "facility") and not self.incoming.is_register:
+                if name not in record.values:
+                    _put(target, name, *self.carried(record.anchor, name))
+        home = target.anchor.one("facility") or home
+        if home and record.kind not in ("contact", "facility", *PROCESS_KINDS):
             target.values.setdefault("facility", home)
         target.extra, target.content = dict(record.extra), record.content
         target.member_rows = self.member_rows(record)
@@ -192,7 +203,7 @@ class _Merge:
         update = Update.of(before)
         after, update.after.row = update.after, record.row
         # The portal's own id for an item says nothing of what a log calls it.
-        if record.kind != "registeritem" or "ext_identifier" not in record.values:
+        if not (self.incoming.only_updates or (record.kind == "registeritem" and "ext_identifier" in record.values)):
             after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
         # Only what the file states is compared: a blank cell erases nothing.
         for name in record.values | record.raw:
@@ -204,7 +215,8 @@ class _Merge:
                 _put(after, name, *new)
                 update.fields.append(name)
         after.extra = before.extra | record.extra
-        if self.is_from_here(before):
+        # A format that has no row for each member says nothing of these cells.
+        if self.is_from_here(before) and (record.member_rows or update.fields):
             restated = {self.targets.get(member) for member in record.many(KINDS[record.kind].members)}
             after.member_rows = {m: rows for m, rows in before.member_rows.items() if m not in restated}
         after.member_rows = after.member_rows | self.member_rows(record)
@@ -246,7 +258,7 @@ class _Merge:
         return bool(before.sources) and before.sources[0][0] == self.source
 
     def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
-        if name in record.placeholders:
+        if name in record.placeholders or (self.incoming.only_updates and record.anchor is record):
             return False
         if name not in before.values:
             return True

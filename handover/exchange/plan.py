@@ -4,9 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from handover.exchange.attachments import attach, missing_files
+from handover.exchange.cobie.listed import report_unlisted
 from handover.exchange.dataset import Content, Dataset, Mention, Record
 from handover.exchange.facilities import facility_names
 from handover.exchange.healing import heal
+from handover.exchange.jobs import report_circles
 from handover.exchange.kinds import KINDS
 from handover.exchange.matching import external_id, guess_source
 from handover.exchange.merge import Changes, Locks, merge
@@ -41,10 +43,9 @@ def plan_merge(
 
     `files` is None where documents are not the caller's concern.
     """
-    # A register is the whole project's.
-    facility = None if incoming.is_register else _choose_facility(project, incoming, facility_name)
-    existing = project if incoming.is_register else project.of_facility(facility)
-    if len(incoming["facility"]) > 1:
+    facility = None if incoming.is_project_wide else _choose_facility(project, incoming, facility_name)
+    existing = project if incoming.is_project_wide else project.of_facility(facility)
+    if len(incoming["facility"]) > 1 and not incoming.has_facilities:
         message = "A workbook holds one facility. Every other row goes with the first; this one is kept, empty."
         for record in incoming["facility"][1:]:
             incoming.find("error", "several-facilities", message, record)
@@ -55,6 +56,8 @@ def plan_merge(
     if author:
         _name_author(incoming, existing, author)
     link(incoming, existing)
+    report_circles(incoming)
+    report_unlisted(incoming, project.lists)
     if facility:
         convert_units(incoming, facility)
     unnamed = attach(incoming, files or [])
@@ -111,7 +114,9 @@ def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
     nameless = [
         record
         for record in incoming
-        if record.anchor is record and all(mention.field != "created_by" for mention in record.mentions)
+        if record.anchor is record
+        and "created_by" not in record.values
+        and all(mention.field != "created_by" for mention in record.mentions)
     ]
     contacts = [contact for contact in incoming["contact"] + existing["contact"] if not contact.withdrawn]
     if nameless and all(fold(contact.name) != fold(email) for contact in contacts):

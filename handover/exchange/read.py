@@ -3,7 +3,10 @@
 import zipfile
 from pathlib import Path
 
+from handover.exchange import installations
 from handover.exchange.attachments import each_file
+from handover.exchange.cobie.pilot.chains import is_pilot
+from handover.exchange.cobie.pilot.read import read_pilot
 from handover.exchange.cobie.read import is_cobie, read_cobie
 from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.register.exchange_file import is_exchange_file, read_exchange_file
@@ -28,9 +31,15 @@ def read_file(path: Path, name: str | None = None, layout: Layout | None = None)
     if text and is_section(text):
         read_section(reader := ItemReader(Dataset()), text, name)
         return reader.dataset
-    if not (layout or _is_csv(text)) and is_cobie(list(read_sheets(path, name, lambda title: False))):
+    titles = [] if layout or _is_csv(text) else list(read_sheets(path, name, lambda title: False))
+    if is_pilot(titles):
+        return read_pilot(path, name)
+    if is_cobie(titles):
         return read_cobie(path, name)
     sheets = read_tables(path, name)
+    for rows in [] if layout else sheets.values():
+        if header := installations.header_of(rows):
+            return installations.read_sheet(rows, header)
     if not layout and is_exchange_file(rows := next(filter(None, sheets.values()), [])):
         return read_exchange_file(rows)
     if not layout and not (layout := guess_layout(sheets)).is_usable:

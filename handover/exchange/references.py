@@ -13,7 +13,7 @@ from handover.exchange.dataset import (
     Record,
     Severity,
 )
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import KINDS, PROCESS_KINDS
 from handover.exchange.tables.values import fold, known_text
 
 
@@ -164,8 +164,8 @@ def _report_shared_keys(dataset: Dataset) -> None:
     first: dict[tuple[str, ...], Record] = {}
     for record in dataset:
         # Nothing refers to a register item by name, so twins do no harm there.
-        if record.name and not KINDS[record.kind].owner and record.kind != "registeritem":
-            earlier = first.setdefault((record.kind, *key_of(record)), record)
+        if record.name and not KINDS[record.kind].owner and record.kind not in PROCESS_KINDS:
+            earlier = first.setdefault((record.kind, key_part(record, "facility", {}), *key_of(record)), record)
             if earlier is not record:
                 message = f"“{record.name}” has the same key as row {earlier.row}. Both were kept."
                 dataset.find("warning", "duplicate-key", message, record)

@@ -34,6 +34,21 @@ def _size(unit: str) -> float | None:
     return metres and metres ** (2 if name.startswith("square") else 1)
 
 
+def factor_between(given: str, wanted: str) -> float | None:
+    given_size, wanted_size = _size(given), _size(wanted)
+    return given_size / wanted_size if given_size and wanted_size else None
+
+
+def use_one_unit(dataset: Dataset) -> None:
+    """Rescale every further facility's own records, in place, to the units of the first."""
+    for facility in dataset["facility"][1:]:
+        own = Dataset(outcome=dataset.outcome)
+        for record in dataset:
+            if facility in (record, record.one("facility")):
+                own[record.kind].append(record)
+        convert_units(own, dataset["facility"][0])
+
+
 def convert_units(incoming: Dataset, facility: Record) -> None:
     """Rescale `incoming` in place where its Facility row names other units than `facility` has."""
     for theirs in incoming["facility"][:1]:
@@ -42,12 +57,11 @@ def convert_units(incoming: Dataset, facility: Record) -> None:
             if not (given and wanted) or squeeze(given) == squeeze(wanted):
                 continue
             theirs.values[name] = wanted
-            given_size, wanted_size = _size(given), _size(wanted)
-            if not (given_size and wanted_size):
+            if (factor := factor_between(given, wanted)) is None:
                 message = f"The file is in “{given}” and the facility in “{wanted}”. Sizes could not be converted."
                 incoming.find("error", "units-differ", message, theirs)
-            elif given_size != wanted_size:
-                _rescale(incoming, measures, given_size / wanted_size)
+            elif factor != 1:
+                _rescale(incoming, measures, factor)
                 incoming.find("note", "units-converted", f"Sizes were converted from {given} to {wanted}.", theirs)
 
 

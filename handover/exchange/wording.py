@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.dataset import SHEET_SEPARATOR, Record
+from handover.exchange.kinds import KINDS, PROVENANCE
 from handover.exchange.merge import Update
 from handover.exchange.references import list_text
 from handover.exchange.register.columns import BY_FIELD
@@ -47,18 +48,15 @@ def describe_update(update: Update) -> list[tuple[str, str, str]]:
 
 
 def describe_new(record: Record) -> list[tuple[str, str, str]]:
-    names = [name for name in record.values | record.raw if (record.kind, name) in COLUMN_OF or name in BY_FIELD]
+    names = [
+        name for name in record.values | record.raw if name not in (KINDS[record.kind].owner, "facility", *PROVENANCE)
+    ]
     return [(_header(record.kind, name), "", field_text(record, name)) for name in names]
 
 
 def _header(kind: str, name: str) -> str:
-    return (
-        COLUMN_OF[kind, name].header
-        if (kind, name) in COLUMN_OF
-        else BY_FIELD[name].header
-        if name in BY_FIELD
-        else name
-    )
+    column = BY_FIELD.get(name) if KINDS[kind].sheet == "Register" else COLUMN_OF.get((kind, name))
+    return column.header if column else name.replace("_", " ").capitalize()
 
 
 def _member_cells(record: Record, other: Record) -> str:

@@ -41,8 +41,8 @@ class FileCommand(PortalCommand):
         rows = {sheet: asdict(counts) for sheet, counts in outcome.counts.items() if counts.read}
         for number, (sheet, counts) in enumerate(rows.items()):
             if not number:
-                self.stdout.write(f"{'':12}" + "".join(f"{name:>11}" for name in counts))
-            self.stdout.write(f"{sheet:12}" + "".join(f"{count:>11,}" for count in counts.values()))
+                self.stdout.write(f"{'':14}" + "".join(f"{name:>11}" for name in counts))
+            self.stdout.write(f"{sheet:14}" + "".join(f"{count:>11,}" for count in counts.values()))
 
     def print_findings(self, findings: list[Finding], advice: str = "") -> None:
         self.clear_progress()

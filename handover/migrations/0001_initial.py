@@ -17,6 +17,98 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Classification",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                ("edition", models.CharField(blank=True, max_length=100)),
+                (
+                    "project",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Leave it blank for every project.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("pick_list", models.CharField(blank=True, editable=False, max_length=40)),
+            ],
+            options={
+                "verbose_name": "classification or pick list",
+                "verbose_name_plural": "classifications and pick lists",
+                "ordering": ["pick_list", "name", "edition"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ClassificationChoice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("purpose", models.CharField(max_length=40)),
+                (
+                    "system",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="handover.classification"
+                    ),
+                ),
+                ("prefix", models.CharField(blank=True, max_length=40)),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("project", "purpose"), name="one_system_a_purpose")],
+            },
+        ),
+        migrations.CreateModel(
+            name="ClassificationEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "system",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="handover.classification",
+                        verbose_name="list",
+                    ),
+                ),
+                ("code", models.TextField(blank=True, help_text="A pick list's entries have none.")),
+                ("title", models.TextField(blank=True)),
+                ("key", models.CharField(editable=False, max_length=300)),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="children",
+                        to="handover.classificationentry",
+                    ),
+                ),
+                (
+                    "is_retired",
+                    models.BooleanField(
+                        default=False, help_text="Records keep it, but it is offered no more.", verbose_name="retired"
+                    ),
+                ),
+                ("job_sheet", models.CharField(blank=True, max_length=20, verbose_name="sheet in the 2007 workbook")),
+            ],
+            options={
+                "verbose_name": "list entry",
+                "verbose_name_plural": "list entries",
+                "ordering": ["pk"],
+                "constraints": [models.UniqueConstraint(fields=("system", "key"), name="one_entry_a_code")],
+            },
+        ),
+        migrations.CreateModel(
             name="Export",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -38,6 +130,8 @@ class Migration(migrations.Migration):
                         choices=[
                             ("package", "Handover package"),
                             ("cobie", "COBie workbook"),
+                            ("cobie2007", "2007 workbook"),
+                            ("cobie2007-current", "2007 workbook of current rows"),
                             ("report", "Report"),
                             ("register", "Register as a workbook"),
                             ("specsintact", "Register for SpecsIntact"),
@@ -242,6 +336,7 @@ class Migration(migrations.Migration):
                 ("project_name", models.TextField(blank=True)),
                 ("project_description", models.TextField(blank=True)),
                 ("phase", models.TextField(blank=True)),
+                ("accepted_on", models.DateField(blank=True, null=True)),
                 ("linear_units", models.TextField(blank=True)),
                 ("area_units", models.TextField(blank=True)),
                 ("volume_units", models.TextField(blank=True)),
@@ -486,6 +581,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("subject_id", models.BigIntegerField(db_index=True, editable=False, null=True)),
+                ("pages", models.TextField(blank=True, verbose_name="pages, if not all")),
                 ("approval_by", models.TextField(blank=True)),
                 ("stage", models.TextField(blank=True)),
                 ("directory", models.TextField(blank=True, verbose_name="folder in the workbook")),
@@ -767,6 +863,30 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="IssuedRow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("sheet", models.CharField(max_length=20)),
+                ("number", models.PositiveIntegerField()),
+                ("key", models.CharField(max_length=100)),
+                ("digest", models.CharField(blank=True, max_length=64)),
+                ("cells", models.JSONField()),
+            ],
+            options={
+                "ordering": ["number"],
+                "constraints": [models.UniqueConstraint(fields=("project", "sheet", "number"), name="issued_once")],
+            },
+        ),
+        migrations.CreateModel(
             name="ProductType",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -880,146 +1000,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("project",), name="one_register")],
-            },
-        ),
-        migrations.CreateModel(
-            name="Resource",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "project",
-                    models.ForeignKey(
-                        editable=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="portal.project",
-                    ),
-                ),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.contact",
-                    ),
-                ),
-                ("created_on", models.DateTimeField(editable=False, null=True)),
-                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
-                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
-                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
-                ("raw", models.JSONField(default=dict, editable=False)),
-                ("extra", models.JSONField(default=list, editable=False)),
-                ("sources", models.JSONField(default=list, editable=False)),
-                (
-                    "imported_in",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.import",
-                    ),
-                ),
-                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
-                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.facility",
-                    ),
-                ),
-                ("name", models.TextField()),
-                ("category", models.TextField(blank=True)),
-                ("description", models.TextField(blank=True)),
-            ],
-            options={
-                "ordering": ["name", "pk"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Job",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "project",
-                    models.ForeignKey(
-                        editable=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="portal.project",
-                    ),
-                ),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.contact",
-                    ),
-                ),
-                ("created_on", models.DateTimeField(editable=False, null=True)),
-                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
-                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
-                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
-                ("raw", models.JSONField(default=dict, editable=False)),
-                ("extra", models.JSONField(default=list, editable=False)),
-                ("sources", models.JSONField(default=list, editable=False)),
-                (
-                    "imported_in",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.import",
-                    ),
-                ),
-                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
-                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.facility",
-                    ),
-                ),
-                ("name", models.TextField()),
-                ("category", models.TextField(blank=True)),
-                ("description", models.TextField(blank=True)),
-                ("task_number", models.TextField(blank=True, verbose_name="step")),
-                ("priors", models.TextField(blank=True, verbose_name="steps before it")),
-                ("status", models.TextField(blank=True)),
-                ("duration", models.FloatField(blank=True, null=True)),
-                ("duration_unit", models.TextField(blank=True)),
-                ("start", models.TextField(blank=True)),
-                ("start_unit", models.TextField(blank=True)),
-                ("frequency", models.FloatField(blank=True, null=True)),
-                ("frequency_unit", models.TextField(blank=True)),
-                (
-                    "product_types",
-                    models.ManyToManyField(
-                        blank=True, related_name="jobs", to="handover.producttype", verbose_name="types"
-                    ),
-                ),
-                ("resources", models.ManyToManyField(blank=True, related_name="jobs", to="handover.resource")),
-            ],
-            options={
-                "ordering": ["name", "pk"],
-                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -1226,6 +1206,7 @@ class Migration(migrations.Migration):
                 ("description", models.TextField(blank=True)),
                 ("bar_code", models.TextField(blank=True)),
                 ("asset_identifier", models.TextField(blank=True)),
+                ("tags", models.TextField(blank=True)),
                 ("spaces", models.ManyToManyField(blank=True, related_name="components", to="handover.space")),
             ],
             options={
@@ -1481,10 +1462,38 @@ class Migration(migrations.Migration):
                         verbose_name="asset",
                     ),
                 ),
+                ("name", models.TextField(blank=True, verbose_name="item, if it is no named asset")),
+                (
+                    "product_type",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.producttype",
+                        verbose_name="type, if it is no named asset",
+                    ),
+                ),
+                ("count", models.FloatField(blank=True, null=True)),
+                ("colour", models.TextField(blank=True)),
+                ("manufacturer", models.TextField(blank=True)),
+                ("model_number", models.TextField(blank=True)),
                 ("serial_number", models.TextField(blank=True)),
                 ("tag_number", models.TextField(blank=True)),
                 ("installed_on", models.DateField(blank=True, null=True)),
                 ("warranty_starts_on", models.DateField(blank=True, null=True)),
+                ("has_deviation", models.BooleanField(default=False, verbose_name="deviation")),
+                ("needs_certificate", models.BooleanField(default=False, verbose_name="certificate needed")),
+                ("description", models.TextField(blank=True, verbose_name="note")),
+                (
+                    "spaces",
+                    models.ManyToManyField(
+                        blank=True,
+                        related_name="installations",
+                        to="handover.space",
+                        verbose_name="rooms, if it is no named asset",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["pk"],
@@ -1493,82 +1502,6 @@ class Migration(migrations.Migration):
                         condition=models.Q(("withdrawn_at", None)), fields=("component",), name="installed_once"
                     )
                 ],
-            },
-        ),
-        migrations.CreateModel(
-            name="Spare",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "project",
-                    models.ForeignKey(
-                        editable=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="portal.project",
-                    ),
-                ),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.contact",
-                    ),
-                ),
-                ("created_on", models.DateTimeField(editable=False, null=True)),
-                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
-                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
-                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
-                ("raw", models.JSONField(default=dict, editable=False)),
-                ("extra", models.JSONField(default=list, editable=False)),
-                ("sources", models.JSONField(default=list, editable=False)),
-                (
-                    "imported_in",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.import",
-                    ),
-                ),
-                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
-                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="handover.facility",
-                    ),
-                ),
-                ("name", models.TextField()),
-                ("category", models.TextField(blank=True)),
-                ("description", models.TextField(blank=True)),
-                (
-                    "product_type",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="spares",
-                        to="handover.producttype",
-                        verbose_name="type",
-                    ),
-                ),
-                ("part_number", models.TextField(blank=True)),
-                ("set_number", models.TextField(blank=True)),
-                ("suppliers", models.ManyToManyField(blank=True, related_name="+", to="handover.contact")),
-            ],
-            options={
-                "ordering": ["name", "pk"],
-                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -1822,6 +1755,81 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Certification",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Draft",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1885,6 +1893,469 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Instruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Manual",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="PastTransmittal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.TextField()),
+                (
+                    "item",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.registeritem",
+                        verbose_name="submittal",
+                    ),
+                ),
+                ("number", models.TextField(blank=True)),
+                ("revision", models.TextField(blank=True)),
+                ("deviation", models.TextField(blank=True)),
+                ("file", models.TextField(blank=True)),
+                ("description", models.TextField(blank=True)),
+            ],
+            options={
+                "verbose_name": "imported transmittal",
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="PastAction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.TextField(verbose_name="action")),
+                (
+                    "item",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.registeritem",
+                        verbose_name="submittal",
+                    ),
+                ),
+                (
+                    "transmittal",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.pasttransmittal",
+                    ),
+                ),
+                ("description", models.TextField(blank=True)),
+            ],
+            options={
+                "verbose_name": "imported action",
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Resource",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("category", models.TextField(blank=True)),
+                ("description", models.TextField(blank=True)),
+                (
+                    "part_of",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.resource",
+                        verbose_name="in the programme",
+                    ),
+                ),
+                ("position", models.FloatField(blank=True, null=True, verbose_name="order in it")),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Job",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("category", models.TextField(blank=True)),
+                ("description", models.TextField(blank=True)),
+                ("task_number", models.TextField(blank=True, verbose_name="step")),
+                ("priors", models.TextField(blank=True, verbose_name="steps before it")),
+                ("status", models.TextField(blank=True)),
+                ("duration", models.FloatField(blank=True, null=True)),
+                ("duration_unit", models.TextField(blank=True)),
+                ("start", models.TextField(blank=True)),
+                ("start_unit", models.TextField(blank=True)),
+                ("frequency", models.FloatField(blank=True, null=True)),
+                ("frequency_unit", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="jobs", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+                ("resources", models.ManyToManyField(blank=True, related_name="jobs", to="handover.resource")),
+            ],
+            options={
+                "verbose_name": "job step",
+                "ordering": ["name", "pk"],
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -1956,6 +2427,183 @@ class Migration(migrations.Migration):
                         condition=models.Q(("withdrawn_at", None)), fields=("item",), name="scheduled_once"
                     )
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Spare",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("category", models.TextField(blank=True)),
+                ("description", models.TextField(blank=True)),
+                (
+                    "product_type",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="spares",
+                        to="handover.producttype",
+                        verbose_name="type",
+                    ),
+                ),
+                ("part_number", models.TextField(blank=True)),
+                ("set_number", models.TextField(blank=True)),
+                (
+                    "part_of",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.spare",
+                        verbose_name="in the set",
+                    ),
+                ),
+                ("quantity", models.FloatField(blank=True, null=True, verbose_name="quantity to keep")),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                ("suppliers", models.ManyToManyField(blank=True, related_name="+", to="handover.contact")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="further types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Test",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="types"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -2372,6 +3020,7 @@ class Migration(migrations.Migration):
                         to="handover.facility",
                     ),
                 ),
+                ("name", models.TextField(blank=True)),
                 (
                     "product_type",
                     models.ForeignKey(
@@ -2406,7 +3055,36 @@ class Migration(migrations.Migration):
                 ),
                 ("labour_duration", models.FloatField(blank=True, null=True)),
                 ("duration_unit", models.TextField(blank=True)),
+                (
+                    "runs_from",
+                    models.TextField(
+                        blank=True,
+                        choices=[("installation", "Installation"), ("acceptance", "Acceptance of the facility")],
+                    ),
+                ),
+                ("starts_on", models.DateField(blank=True, null=True, verbose_name="or starts on")),
+                ("ends_on", models.DateField(blank=True, null=True, verbose_name="or ends on")),
                 ("description", models.TextField(blank=True)),
+                (
+                    "register_items",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.registeritem", verbose_name="submittals"
+                    ),
+                ),
+                ("installations", models.ManyToManyField(blank=True, related_name="+", to="handover.installation")),
+                ("systems", models.ManyToManyField(blank=True, related_name="+", to="handover.system")),
+                (
+                    "guarantors",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.contact", verbose_name="further guarantors"
+                    ),
+                ),
+                (
+                    "product_types",
+                    models.ManyToManyField(
+                        blank=True, related_name="+", to="handover.producttype", verbose_name="further types"
+                    ),
+                ),
             ],
             options={
                 "verbose_name_plural": "warranties",

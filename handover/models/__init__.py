@@ -3,16 +3,28 @@ from handover.models.base import Record
 from handover.models.details import Attribute, Coordinate, DocumentLink, Impact
 from handover.models.drafts import Assignment, Draft, UploadLink
 from handover.models.facility import Contact, Facility, Floor, Site, Space, Zone
-from handover.models.installation import Installation, Warranty
+from handover.models.installation import Certification, Installation, Instruction, Manual, Test, Warranty
 from handover.models.issues import Issue
+from handover.models.lists import Classification, ClassificationChoice, ClassificationEntry
 from handover.models.maintenance import Job, Resource, Spare
 from handover.models.register import Register, RegisterItem, Schedule, Status
-from handover.models.transfers import Export, Import, ImportFile
-from handover.models.transmittals import Action, Comment, Recommendation, Review, Transmittal, TransmittedFile
+from handover.models.transfers import Export, Import, ImportFile, IssuedRow
+from handover.models.transmittals import (
+    Action,
+    Comment,
+    PastAction,
+    PastTransmittal,
+    Recommendation,
+    Review,
+    Transmittal,
+    TransmittedFile,
+)
 
 __all__ = [
-    "Action", "Assembly", "Assignment", "Attribute", "Comment", "Component", "Connection", "Contact", "Coordinate",
-    "DocumentLink", "Draft", "Export", "Facility", "Floor", "Impact", "Import", "ImportFile", "Installation", "Issue",
-    "Job", "ProductType", "Recommendation", "Record", "Register", "RegisterItem", "Resource", "Review", "Schedule",
-    "Site", "Space", "Spare", "Status", "System", "Transmittal", "TransmittedFile", "UploadLink", "Warranty", "Zone",
+    "Action", "Assembly", "Assignment", "Attribute", "Certification", "Classification", "ClassificationChoice",
+    "ClassificationEntry", "Comment", "Component", "Connection", "Contact", "Coordinate", "DocumentLink", "Draft",
+    "Export", "Facility", "Floor", "Impact", "Import", "ImportFile", "Installation", "Instruction", "Issue",
+    "IssuedRow", "Job", "Manual", "PastAction", "PastTransmittal", "ProductType", "Recommendation", "Record",
+    "Register", "RegisterItem", "Resource", "Review", "Schedule", "Site", "Space", "Spare", "Status", "System", "Test",
+    "Transmittal", "TransmittedFile", "UploadLink", "Warranty", "Zone",
 ]  # fmt: skip

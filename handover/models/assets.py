@@ -5,6 +5,9 @@ from django.db import models
 
 from handover.models.base import DescribedRecord, Group, NamedRecord, any_id, any_type, number, reference, text
 from handover.models.facility import Space
+from portal.generic.display import Shown
+from portal.generic.tags import show_tags
+from portal.scoping import project_url
 
 
 class ProductType(DescribedRecord):
@@ -39,9 +42,13 @@ class Component(NamedRecord):
     description = text()
     bar_code = text()
     asset_identifier = text()
+    tags = text()
 
     class Meta(NamedRecord.Meta):
         verbose_name = "asset"
+
+    def show_tags(self) -> list[Shown]:
+        return show_tags(self.tags, project_url("component_list"))
 
 
 class System(Group):

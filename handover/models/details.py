@@ -35,6 +35,7 @@ class Impact(NamedRecord, AboutRecord):
 class DocumentLink(DescribedRecord, Link):
     """A row of COBie's Document sheet."""
 
+    pages = text("pages, if not all")
     approval_by = text()
     stage = text()
     directory = text("folder in the workbook")

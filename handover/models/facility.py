@@ -39,6 +39,7 @@ class Facility(Record):
     project_name = text()
     project_description = text()
     phase = text()
+    accepted_on = models.DateField(null=True, blank=True)
     linear_units = text()
     area_units = text()
     volume_units = text()

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from documents.models import StoredFile, Version
 from portal.generic.display import Shown
-from portal.models import Task, Walled
+from portal.models import ProjectModel, Task, Walled
 
 
 class Import(StoredFile, Walled):
@@ -54,6 +54,8 @@ class Export(StoredFile):
     class Format(models.TextChoices):
         PACKAGE = "package", "Handover package"
         COBIE = "cobie", "COBie workbook"
+        PILOT = "cobie2007", "2007 workbook"
+        PILOT_CURRENT = "cobie2007-current", "2007 workbook of current rows"
         REPORT = "report", "Report"
         REGISTER = "register", "Register as a workbook"
         SPECSINTACT = "specsintact", "Register for SpecsIntact"
@@ -72,3 +74,20 @@ class Export(StoredFile):
 
     def __str__(self) -> str:
         return self.filename
+
+
+class IssuedRow(ProjectModel):
+    """A row that a 2007 workbook has carried, and so must carry unchanged. See `exchange.cobie.pilot.ledger`."""
+
+    sheet = models.CharField(max_length=20)
+    number = models.PositiveIntegerField()
+    key = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, blank=True)
+    cells = models.JSONField()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["project", "sheet", "number"], name="issued_once")]
+
+    def __str__(self) -> str:
+        return f"{self.sheet} {self.number}"

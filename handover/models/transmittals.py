@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from documents.models import Version
+from handover.models.base import Record, text
 from handover.models.register import RegisterItem
 from portal.models import ProjectModel, User, Walled
 
@@ -124,3 +125,30 @@ class Comment(Walled):
 
     def __str__(self) -> str:
         return f"Page {self.page}: {self.text}"
+
+
+class PastTransmittal(Record):
+    """A file that was transmitted in another system, as a 2007 workbook tells of it."""
+
+    name = models.TextField()
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name="submittal")
+    number = text()
+    revision = text()
+    deviation = text()
+    file = text()
+    description = text()
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = "imported transmittal"
+
+
+class PastAction(Record):
+    name = models.TextField("action")
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name="submittal")
+    transmittal = models.ForeignKey(PastTransmittal, models.PROTECT, "+", null=True, blank=True)
+    description = text()
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = "imported action"

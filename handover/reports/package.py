@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from documents import storage
+from handover.exchange.cobie.flatten import flattened
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Content, Dataset, Finding, Record
 from handover.exchange.kinds import KINDS
@@ -47,7 +48,7 @@ def write_package(project: Project, parts: list[Dataset], out: IO[bytes], progre
             "project": project.name,
             "today": timezone.localdate(),
             "workbooks": workbooks,
-            "facilities": [_index(part) for part in parts],
+            "facilities": [_index(flattened(part)) for part in parts],
             "documents": [_document(link) for link in tables.by_name(links) if link.content],
             "gaps": [_document(link) for link in tables.by_name(links) if not link.content],
         }

@@ -1,11 +1,14 @@
 """The tables that the report and the offline index show, as plain text."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 
+from handover.exchange.cobie.flatten import covered_by
 from handover.exchange.dataset import Dataset, Record
+from handover.exchange.tables.values import natural
 from handover.exchange.wording import duration_text, field_text
+
+_WARRANTY_DATES = {"From": "starts_on", "Runs from": "runs_from", "Until": "ends_on"}
 
 
 @dataclass(frozen=True)
@@ -18,12 +21,7 @@ class Table:
 
 
 def by_name(records: list[Record]) -> list[Record]:
-    """In the order that people expect: Door-2 before Door-10."""
-
-    def key(record: Record) -> list[str]:
-        return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", record.name.casefold())]
-
-    return sorted(records, key=key)
+    return sorted(records, key=lambda record: natural(record.name))
 
 
 def said(record: Record | None, name: str) -> str:
@@ -81,16 +79,19 @@ def warranties(dataset: Dataset) -> Table:
     assets = dataset.grouped("component", "product_type")
     rows = []
     for warranty in by_name(dataset["warranty"]):
-        row = [warranty.name, str(len(assets[warranty.anchor]))]
+        covered = covered_by(warranty)
+        reached = {each for record in covered for each in assets[record] + record.many("components") or [record]}
+        row = [", ".join(record.name for record in covered), str(sum(each.kind == "component" for each in reached))]
         for name in ("parts", "labour"):
             guarantor = warranty.one(f"{name}_guarantor")
             row += [
                 warranty_term(warranty, name),
                 how_to_reach(guarantor) if guarantor else said(warranty, f"{name}_guarantor"),
             ]
-        rows.append([*row, warranty.text("description")])
-    columns = {"Type": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
-    lead = "Each runs from the date that the asset register gives for the asset."
+        dates = [f"{word} {said(warranty, name)}" for word, name in _WARRANTY_DATES.items() if said(warranty, name)]
+        rows.append([*row, "\n".join(filter(None, [warranty.text("name"), *dates, warranty.text("description")]))])
+    columns = {"Covers": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
+    lead = "Unless its terms say otherwise, each runs from the date that the asset register gives for the asset."
     return Table("Warranties", lead, columns | {"Terms": 17}, rows)
 
 

@@ -67,9 +67,10 @@ def _columns(record: Record, names: Iterable[str] | None = None) -> dict[str, An
             columns[f"{field.ct_field}_id"] = target and ContentType.objects.get_for_model(MODEL_OF[target.kind]).pk
             columns[field.fk_field] = target and target.pk
         elif field.is_relation:
-            columns[field.attname] = target and target.pk
+            # A negative id is that of one of the portal's own transmittals, which is in another table.
+            columns[field.attname] = target.pk if target and (target.pk or 0) > 0 else None
         else:
-            columns[name] = record.values.get(name, None if field.null else "")
+            columns[name] = record.values.get(name, field.get_default())
     return columns
 
 

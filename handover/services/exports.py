@@ -10,6 +10,9 @@ from django.utils import timezone
 from documents import storage
 from documents.access import released_versions
 from documents.models import Version
+from handover.exchange.cobie.pilot.ledger import Issued, issue
+from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Content, Dataset, Finding
 from handover.exchange.facilities import facility_parts, only_facility
@@ -19,12 +22,15 @@ from handover.models import DocumentLink, Export
 from handover.reports.package import write_package
 from handover.reports.register import write_printed_register
 from handover.reports.report import write_report
+from handover.services.ledger import advance_ledger
 from handover.services.snapshot import snapshot
+from handover.services.submittals.history import add_history
 from handover.services.submittals.progress import progress_of
 from portal import audit
 from portal.actors import Actor
+from portal.errors import Refused
 from portal.progress import Progress, silent, within
-from portal.roles import ADMINS, READERS, TEAM, Role, Roles
+from portal.roles import ADMINS, EDITORS, READERS, TEAM, Role, Roles
 from portal.tasks import start_task
 
 
@@ -38,6 +44,8 @@ class Format:
 FORMATS: dict[str, Format] = {
     Export.Format.PACKAGE: Format(".zip", ADMINS | {Role.REPRESENTATIVE}),
     Export.Format.COBIE: Format(".xlsx", READERS),
+    Export.Format.PILOT: Format(".xlsx", EDITORS),
+    Export.Format.PILOT_CURRENT: Format(".xlsx", READERS),
     Export.Format.REPORT: Format(".pdf", READERS),
     Export.Format.REGISTER: Format(".xlsx", TEAM, TEAM),
     Export.Format.SPECSINTACT: Format(".csv", TEAM, TEAM),
@@ -60,6 +68,13 @@ def write_export(
         versions = list(released_versions().select_related("document").order_by("pk"))
         notes = _complete_documents(project, versions)
         standing = progress_of(project) if FORMATS[format].readers == TEAM else None
+        if format in (Export.Format.PILOT, Export.Format.PILOT_CURRENT):
+            project, issued, left_out = _pilot_rows(
+                actor, project, facility_name, advances=format == Export.Format.PILOT
+            )
+    if format in (Export.Format.PILOT, Export.Format.PILOT_CURRENT):
+        progress(0.4, "Writing the workbook")
+        return notes + left_out + write_pilot(project, issued, out), []
     if standing is not None:
         if format == Export.Format.PRINTED_REGISTER:
             write_printed_register(actor.project.name, project, standing, out, progress)
@@ -78,6 +93,20 @@ def write_export(
     return notes + write_cobie(only_facility(parts), out), []
 
 
+def _pilot_rows(
+    actor: Actor, project: Dataset, facility_name: str, *, advances: bool
+) -> tuple[Dataset, list[Issued], list[Finding]]:
+    add_history(project)
+    if facility_name:
+        if advances:
+            raise Refused(
+                "The 2007 workbook's history is the whole project's. For one facility, export current rows only."
+            )
+        project = facility_parts(project, facility_name)[0]
+    rows, findings = rows_of(project)
+    return project, advance_ledger(actor.project, rows) if advances else issue(rows, []), findings
+
+
 def _complete_documents(project: Dataset, versions: list[Version]) -> list[Finding]:
     """Every released document gets a row and a file name, though nothing current is linked to it."""
     notes = []
@@ -86,7 +115,7 @@ def _complete_documents(project: Dataset, versions: list[Version]) -> list[Findi
         if version.document_id not in linked:
             record = project.add("documentlink", name=version.document.title, description=version.document.description)
             record.values["created_on"] = version.published_at or version.uploaded_at
-            record.content = Content(version.filename, version.sha256, version.size)
+            record.pk, record.content = -version.document_id, Content(version.filename, version.sha256, version.size)
             message = f"“{record.name}” is published but linked to nothing. Link it, or archive it to leave it out."
             notes.append(Finding("note", "unlinked-document", message, "Document"))
             if len(project["facility"]) == 1:

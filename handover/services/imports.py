@@ -25,7 +25,9 @@ from handover.exchange.wording import describe_new, describe_update
 from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
+from handover.services.installations import add_warnings
 from handover.services.snapshot import snapshot
+from handover.services.submittals.history import add_history
 from handover.services.submittals.register import batch_locks
 from handover.services.submittals.schedule import ask_for_concurrence
 from handover.services.withdrawal import withdraw_record
@@ -208,6 +210,9 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
         find_items_by_number(incoming, project)
     elif incoming.is_register:
         _check_types(incoming)
+    locks = {}
+    if incoming["registeritem"]:
+        locks = batch_locks(dates_only="registeritem" not in editable) | add_history(project)
     try:
         plan = plan_merge(
             project,
@@ -217,11 +222,13 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
             facility_name=batch.facility_name,
             author=author,
             editable=editable,
-            locks=batch_locks(dates_only="registeritem" not in editable) if incoming.is_register else None,
+            locks=locks,
         )
     except Refused as error:
         raise Refused(f"{batch.filename}: {error}") from error
     complete_schedules(plan.changes, Register.current().calendar)
+    if incoming.only_updates:
+        add_warnings(project, plan.changes)
     plan.unnamed_files = unfiled(actor, plan.unnamed_files)
     return plan
 

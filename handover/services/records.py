@@ -7,10 +7,9 @@ from django.db.models import Model
 from django.utils import timezone
 
 from documents import services as vault
-from documents.access import public_links, side_of, visible_documents
+from documents.access import side_of, visible_documents
 from documents.models import Document
 from handover.exchange.kinds import KINDS
-from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
 from handover.models import (
     Component,
@@ -19,13 +18,11 @@ from handover.models import (
     Facility,
     Floor,
     Record,
-    RegisterItem,
-    Schedule,
     Space,
-    Status,
 )
 from handover.models.base import DATASET_NAMES, FacilityRecord, Group
 from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, target_models, visible
+from handover.services.rules import check_rules, is_public, targets_of
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
@@ -64,7 +61,7 @@ def save_record(
         for name in drop_imported:
             _forget_written(record, name)
         _check_facility(actor, record, values)
-        _check_rules(record, values)
+        check_rules(record, values)
         if not pk or not values.keys().isdisjoint((*KINDS[kind_of(model)].key, "facility")):
             check_key_is_free(actor, record, lists)
         if not pk:
@@ -122,7 +119,7 @@ def _check_references(actor: Actor, record: Record, name: str, targets: list[Any
             is_open = isinstance(target, Record) and current(actor, type(target)).filter(pk=target.pk).exists()
         if not is_open:
             raise ValidationError({name: "Choose a current record of this project."})
-        if isinstance(target, DocumentLink) and not _is_public(target):
+        if isinstance(target, DocumentLink) and not is_public(target):
             raise ValidationError({name: "That document is not released yet."})
         if target == record:
             raise ValidationError({name: "A record cannot refer to itself."})
@@ -134,7 +131,7 @@ def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> Non
         return
     model, was = type(record), record.facility
     for name in [name for name, field in data_fields(model).items() if target_models(field) and name != "facility"]:
-        for target in _targets(record, name, values):
+        for target in targets_of(record, name, values):
             home = target if isinstance(target, Facility) else getattr(target, "facility", None)
             if home and record.facility not in (None, home):
                 raise ValidationError({name: f"“{target}” is in “{home}”, and this record in “{record.facility}”."})
@@ -151,52 +148,12 @@ def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> Non
         record.facility = facilities[0]
 
 
-def _is_public(link: DocumentLink) -> bool:
-    return DocumentLink.objects.filter(public_links(), pk=link.pk).exists()
-
-
-def _check_rules(record: Record, values: dict[str, Any]) -> None:
-    if not record.pk and not values.keys() - {"facility"}:
-        raise ValidationError("Fill in at least one field.")
-    if isinstance(record, RegisterItem) and not record.number:
-        record.number = next(next_numbers(RegisterItem.objects.values_list("number", flat=True)))
-    if isinstance(record, RegisterItem) and record.status != Status.OPEN and "approval_by" in values:
-        raise ValidationError({"approval_by": "This cannot change once the item is transmitted."})
-    if isinstance(record, Schedule) and (why := lock_on(record, values)):
-        raise Refused(why)
-    if isinstance(record, Component) and len(values.get("spaces", [])) > 2:
-        raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
-    # A row that everyone sees would vanish for the other side, and from the exports.
-    document = values.get("document")
-    is_unreleased = document and not document.versions.exclude(published_at=None).exists()
-    if is_unreleased and isinstance(record, DocumentLink) and record.pk and _is_public(record):
-        raise ValidationError({"document": "Publish that document first."})
-    for pair in (("first", "second"), ("parent", "child_types", "child_components")):
-        if pair[0] in data_fields(type(record)) and not values.keys().isdisjoint(pair):
-            ends = [end for name in pair for end in _targets(record, name, values)]
-            if len({type(end) for end in ends}) > 1:
-                raise ValidationError("Choose only types, or only assets. COBie cannot mix them here.")
-
-
-def lock_on(record: Record, values: dict[str, Any] | None = None) -> str:
-    """Why a transmitted item can no longer be withdrawn, or its dates changed."""
-    if isinstance(record, Schedule):
-        if record.pk and "item" in (values or {}):
-            return "A schedule stays with its item."
-        return f"{record.item} has been transmitted, so its dates are locked." * (record.item.status != Status.OPEN)
-    return f"{record} has been transmitted." * (isinstance(record, RegisterItem) and record.status != Status.OPEN)
-
-
-def _targets(record: Record, name: str, values: dict[str, Any]) -> list[Any]:
-    if not data_fields(type(record))[name].many_to_many:
-        return [target] if (target := getattr(record, name)) else []
-    return list(values[name] if name in values else getattr(record, name).all() if record.pk else [])
-
-
 def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> None:
     """Exports refer to a row by its key, so a person may not make a second one. Only files bring twins."""
     model, kind = type(record), KINDS[kind_of(record)]
-    if kind.name in ("warranty", "registeritem") or (kind.owner and getattr(record, kind.owner) is None):
+    if kind.name in ("warranty", "registeritem", "pasttransmittal", "pastaction") or (
+        kind.owner and getattr(record, kind.owner) is None
+    ):
         return
     fields = data_fields(model)
     others = current(actor, model).exclude(pk=record.pk)
@@ -204,7 +161,7 @@ def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> No
         others = others.filter(facility=record.facility) | others.filter(facility=None)
     texts = [name for name in kind.key if not fields[name].is_relation]
     for name in set(kind.key) - set(texts):
-        targets = _targets(record, name, lists)
+        targets = targets_of(record, name, lists)
         for target in targets:
             others = others.filter(referring(model, name, target))
         if not targets:

@@ -1,6 +1,7 @@
 """The one way out of the database: the project in scope, as a Dataset."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib.contenttypes.fields import GenericForeignKey
@@ -8,19 +9,27 @@ from django.contrib.contenttypes.models import ContentType
 
 from documents.access import public_links
 from documents.models import State, Version
+from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.dataset import Content, Dataset, Record
 from handover.exchange.kinds import KINDS
 from handover.models import DocumentLink
 from handover.models.base import DATASET_NAMES
 from handover.schema import MODEL_OF, data_fields, kind_of
+from handover.services.lists import job_sheets, offered
 
 
-def snapshot(*, with_withdrawn: bool = False) -> Dataset:
-    """Nothing behind a wall is in it, so anyone who may read the project may have what is made from it."""
-    dataset = Dataset()
+def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Dataset:
+    """Nothing behind a wall is in it, so anyone who may read the project may have what is made from it.
+
+    With `kinds` it has only those records, and no lists.
+    """
+    dataset = (
+        Dataset() if kinds else Dataset(lists={name: offered(name) for name in PICK_LISTS}, job_sheets=job_sheets())
+    )
+    models = {kind: model for kind, model in MODEL_OF.items() if not kinds or kind in kinds}
     rows: dict[str, list[Any]] = {}
     by_id: dict[tuple[str, int], Record] = {}
-    for kind, model in MODEL_OF.items():
+    for kind, model in models.items():
         found = model.objects.order_by("pk")
         if model is DocumentLink:
             found = found.filter(public_links())
@@ -31,7 +40,7 @@ def snapshot(*, with_withdrawn: bool = False) -> Dataset:
             dataset[kind].append(record)
             by_id[kind, row["id"]] = record
     kind_by_type = {ContentType.objects.get_for_model(model).pk: kind for kind, model in MODEL_OF.items()}
-    for kind, model in MODEL_OF.items():
+    for kind, model in models.items():
         pairs = list(zip(dataset[kind], rows[kind], strict=True))
         for name, field in data_fields(model).items():
             if field.many_to_many:
@@ -52,8 +61,8 @@ def snapshot(*, with_withdrawn: bool = False) -> Dataset:
                 for member, cells in row["member_rows"]:
                     if (key := member if isinstance(member, str) else by_id.get((member_kind, member))) is not None:
                         record.member_rows[key] = cells
-    contents = released_contents()
-    for record, row in zip(dataset["documentlink"], rows["documentlink"], strict=True):
+    contents = released_contents() if dataset["documentlink"] else {}
+    for record, row in zip(dataset["documentlink"], rows.get("documentlink", []), strict=True):
         record.content = contents.get(row["document_id"])
         if not with_withdrawn and record.content and not record.content.size:
             record.content = None

@@ -11,7 +11,8 @@ from django.utils import timezone
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.models import Record
 from handover.schema import EDITORS_OF, current, data_fields, kind_of, references_to, visible
-from handover.services.records import check_key_is_free, lock_on, wall_of
+from handover.services.records import check_key_is_free, wall_of
+from handover.services.rules import lock_on
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused

@@ -11,6 +11,8 @@ from portal.tasks import status_of
 _DESCRIPTIONS = {
     Export.Format.PACKAGE: "One zip for the owner: workbook, report, every released document and an offline index.",
     Export.Format.COBIE: "All the data as COBie 2.4, for a maintenance system or a checker.",
+    Export.Format.PILOT: "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries.",
+    Export.Format.PILOT_CURRENT: "The same sheets with no history, and no entry in it.",
     Export.Format.REPORT: "The asset register, warranties and spares, as a PDF.",
 }
 

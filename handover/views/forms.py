@@ -7,16 +7,18 @@ from django import forms
 from django.db import models
 
 from handover.exchange.cobie.columns import COLUMN_OF
-from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.codes import PURPOSES
 from handover.exchange.kinds import ANY_SHEET_FIELDS
 from handover.exchange.register.terms import APPROVALS
-from handover.models import DocumentLink, Facility, Record, Register, RegisterItem, Site
+from handover.models import DocumentLink, Facility, Record, Register, RegisterItem, Schedule, Site
 from handover.schema import current, data_fields, kind_of
+from handover.services.lists import entries_of, offered
 from handover.services.records import file_document, save_record
 from handover.views.choices import choices_for
 from portal.actors import Actor
 from portal.generic.display import label_of
-from portal.generic.forms import DateInput, RowField, SuggestingInput
+from portal.generic.forms import CodeSelect, DateInput, RowField, SuggestingInput
+from portal.scoping import project_url
 from portal.spreadsheet import MAX_CELL_LENGTH
 
 _DROP = "drop_"
@@ -38,7 +40,9 @@ def ordered_fields(model: type[Record]) -> list[str]:
 def _rank(name: str) -> int:
     if name in _LEADING:
         return _LEADING.index(name) - len(_LEADING)
-    return 2 if name.startswith("ext_") else int(name in _LONG_TEXTS)
+    return (
+        3 if name.startswith("ext_") else 2 if name in ("register_items", "installations") else int(name in _LONG_TEXTS)
+    )
 
 
 class RecordForm(forms.Form):
@@ -75,7 +79,13 @@ class RecordForm(forms.Form):
             # What it refers to now stays a valid choice, though that may have been withdrawn.
             if isinstance(now := self.initial.get(name), Record) and now.withdrawn_at:
                 among = [r | r.model.objects.filter(pk=now.pk) if r.model is type(now) else r for r in among]
-            return RowField(among, many=bool(field.many_to_many), label=label, required=name == "item")
+            return RowField(among, many=bool(field.many_to_many), label=label, required=self.model is Schedule)
+        if isinstance(field, models.BooleanField):
+            return forms.BooleanField(label=label, required=False)
+        if field.choices:
+            return forms.ChoiceField(
+                label=label, required=False, choices=[("", "Each asset's own date"), *field.choices]
+            )
         if isinstance(field, models.DateField):
             return forms.DateField(label=label, required=False, widget=DateInput)
         if isinstance(field, models.FloatField):
@@ -84,9 +94,11 @@ class RecordForm(forms.Form):
         is_long = name in _LONG_TEXTS or "\n" in str(self.initial.get(name, ""))
         column = COLUMN_OF.get((kind_of(self.model), name))
         widget: forms.Widget = forms.Textarea({"rows": 3}) if is_long else forms.TextInput()
-        if column and column.pick_list and not is_long:
+        if column and column.pick_list in PURPOSES and entries_of(column.pick_list) is not None and not is_long:
+            widget = CodeSelect(f"{project_url('codes')}?list={column.pick_list}")
+        elif column and column.pick_list and not is_long:
             used = current(self.actor, self.model).exclude(**{name: ""}).order_by(name).values_list(name, flat=True)
-            widget = SuggestingInput(dict.fromkeys([*PICK_LISTS[column.pick_list], *used.distinct()[:300]]))
+            widget = SuggestingInput(dict.fromkeys(offered(column.pick_list) or used.distinct()[:300]))
         if self.model is RegisterItem and name == "category":
             widget = SuggestingInput(Register.current().types)
         if self.model is RegisterItem and name == "approval_by":
@@ -97,7 +109,11 @@ class RecordForm(forms.Form):
     def save(self) -> Record:
         """Pass what the person changed to the service."""
         data, fields = self.cleaned_data, data_fields(self.model)
-        given = self.changed_data if self.record.pk else [n for n in data if data[n] not in (None, "", [])]
+        given = (
+            self.changed_data
+            if self.record.pk
+            else [n for n in data if data[n] not in (None, "", []) and data[n] is not False]
+        )
         dropped = tuple(name.removeprefix(_DROP) for name in data if name.startswith(_DROP) and data[name])
         service: Any = partial(save_record, model=self.model)
         if upload := data.get("upload"):

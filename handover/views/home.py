@@ -30,7 +30,7 @@ def home(request: ProjectRequest) -> HttpResponse:
         return render(request, "handover/guest_home.html", context)
     figures = [
         (PAGES[kind].title, current(actor, PAGES[kind].model).count(), project_url(f"{kind}_list"))
-        for kind in ("space", "producttype", "component", "system", "job")
+        for kind in ("space", "producttype", "component", "system", "spare")
     ]
     previews = visible_imports(actor).filter(applied_at=None, task__state=Task.State.DONE, task__user=actor.user)
     context |= {

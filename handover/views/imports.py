@@ -25,7 +25,9 @@ _SEVERITIES = ("error", "warning", "note")
 
 
 class ImportForm(forms.Form):
-    workbook = forms.FileField(label="COBie 2.4 workbook", help_text="An .xlsx, .xls or .ods file.")
+    workbook = forms.FileField(
+        label="COBie workbook", help_text="COBie 2.4 or the 2007 pilot, as an .xlsx, .xls or .ods file."
+    )
     archive = forms.FileField(label="Its documents, as a zip", required=False)
     folder = FilesField(
         label="Or as a folder",
@@ -152,3 +154,40 @@ def import_apply(request: ProjectRequest, pk: int) -> HttpResponse:
         withdraw=[kind for kind in request.POST.getlist("withdraw") if kind in KINDS],
     )
     return redirect(batch)
+
+
+class SingleFileForm(forms.Form):
+    file = forms.FileField()
+
+
+# The title, the advice and the page to go back to, for each file that comes with no documents.
+_SINGLE_FILES = {
+    "register": (
+        "Import a register",
+        "Any submittal log as a spreadsheet or csv, Procore's template, SpecsIntact's register file, or its .sec "
+        "sections (one, or a zip).",
+        "registeritem_list",
+    ),
+    "dates": (
+        "Import dates",
+        "The register as you exported it, or any sheet with item numbers and dates. Only the dates are read.",
+        "schedule_list",
+    ),
+    "installations": (
+        "Import installations",
+        "The spreadsheet from the grid. A blank cell erases nothing.",
+        "install_grid",
+    ),
+}
+
+
+def import_single(request: ProjectRequest, what: str) -> HttpResponse:
+    def save(form: SingleFileForm) -> HttpResponse:
+        file = form.cleaned_data["file"]
+        return redirect(
+            imports.start_import(actor=request.actor, workbook=(file.name, file), dates_only=what == "dates")
+        )
+
+    title, advice, back = _SINGLE_FILES[what]
+    lead = f"{advice} You will see what would change before anything does."
+    return form_page(request, SingleFileForm, save, title=title, lead=lead, submit="Preview", back=project_url(back))

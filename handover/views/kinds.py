@@ -82,8 +82,8 @@ PAGES = {
             models.Component,
             "assets",
             "name product_type spaces serial_number tag_number installed_on",
-            "name description serial_number tag_number bar_code asset_identifier",
-            "product_type spaces",
+            "name description serial_number tag_number bar_code asset_identifier tags",
+            "product_type spaces tags",
             refine=_with_installation,
         ),
         pages(
@@ -102,7 +102,7 @@ PAGES = {
         pages(
             models.DocumentLink,
             "document-links",
-            "name released_file category subject",
+            "name released_file category subject pages",
             "name file description reference",
             "subject category",
             refine=lambda rows: rows.prefetch_related("document__versions"),
@@ -110,21 +110,34 @@ PAGES = {
         pages(
             models.Installation,
             "installations",
-            "serial_number component tag_number installed_on warranty_starts_on",
-            "serial_number tag_number component__name",
-            "component",
+            "item serial_number model_number tag_number installed_on component spaces count",
+            "serial_number tag_number model_number name component__name",
+            "component has_deviation needs_certificate",
+            refine=lambda rows: rows.select_related("component"),
         ),
+        *(
+            pages(
+                model,
+                f"{kind_of(model)}s",
+                "name product_types systems installations register_items",
+                "name description",
+                "product_types systems",
+            )
+            for model in (models.Manual, models.Instruction, models.Test, models.Certification)
+        ),
+        pages(models.PastTransmittal, "imported-transmittals", "name number revision item", "name number"),
+        pages(models.PastAction, "imported-actions", "name item transmittal description", "name description"),
         pages(
             models.Warranty,
             "warranties",
             "warranty product_type parts_guarantor labour_guarantor",
-            "product_type__name description",
+            "name product_type__name description",
             "product_type parts_guarantor",
         ),
         pages(
             models.Spare,
             "spares",
-            "name category product_type part_number suppliers",
+            "name category product_type part_number suppliers part_of",
             "name part_number description",
             "product_type category",
         ),

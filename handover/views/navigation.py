@@ -24,11 +24,25 @@ SECTIONS = {
         ("Requests to us", "request_list"),
         ("Upload links", "uploadlink_list"),
     ],
-    "Documents": [("Documents", "document_list"), *_kinds("documentlink")],
-    "Operations": _kinds("installation warranty spare job resource"),
+    "Documents": [("Documents", "document_list"), *_kinds("documentlink manual instruction test certification")],
+    "Operations": [
+        *_kinds("installation"),
+        ("Record on site", "install_rooms"),
+        *_kinds("warranty spare"),
+        ("Job plans", "plan_list"),
+        *_kinds("job"),
+        ("Calendar", "maintenance_calendar"),
+        *_kinds("resource"),
+        ("Training", "training"),
+    ],
     "Issues": _kinds("issue"),
     "Handover": [("Package and exports", "export_list"), ("Imports", "import_list"), ("Audit log", "project_log")],
-    "Settings": [("Team", "team"), ("Project", "project_settings"), ("Submittals", "submittal_lists")],
+    "Settings": [
+        ("Team", "team"),
+        ("Project", "project_settings"),
+        ("Submittals", "submittal_lists"),
+        ("Classification", "classification_settings"),
+    ],
 }
 
 

@@ -12,12 +12,13 @@ from django.utils.text import capfirst
 
 from documents.access import visible_documents
 from handover.exchange.kinds import KINDS
-from handover.models import DocumentLink, Record
-from handover.schema import data_fields, kind_of, references_to, visible
+from handover.models import DocumentLink, Job, Record
+from handover.schema import EDITORS_OF, data_fields, kind_of, references_to, visible
 from handover.services import withdrawal
 from handover.views.choices import choices_for
 from handover.views.forms import RecordForm, ordered_fields
 from handover.views.kinds import Pages
+from handover.views.operations.extras import extras_of
 from handover.views.related import panels_of
 from portal import audit
 from portal.errors import Refused
@@ -63,6 +64,8 @@ def record_list(request: ProjectRequest, pages: Pages) -> HttpResponse:
         add_url=actor.has(pages.editors) and project_url(f"{pages.kind}_add"),
         add_label=f"Add {pages.singular}",
         may_import=actor.has(EDITORS),
+        kind=pages.kind,
+        may_install=actor.has(EDITORS_OF["installation"]),
         withdrawn=withdrawn,
         has_withdrawn=pages.rows(actor, withdrawn=True).exists(),
     )
@@ -87,13 +90,13 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         "may_edit": request.actor.has(pages.editors),
         "urls": {page: record.url(page) for page in ("edit", "withdraw", "restore", "history")},
     }
-    return render(request, "handover/record_detail.html", context)
+    return render(request, "handover/record_detail.html", context | extras_of(request.actor, record))
 
 
 def facts_of(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
     facts = []
     for name in names:
-        if shown := show(record, name):
+        if getattr(record, name, None) is not False and (shown := show(record, name)):
             facts.append((label_of(type(record), name), shown))
         if name == "product_type" and (kind := getattr(record, name)):
             facts += facts_of(kind, ["manufacturer", "model_number"])
@@ -103,13 +106,17 @@ def facts_of(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
 def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpResponse:
     record = pages.model() if pk is None else _find(request, pages, pk)
     # "Add" on another record's page comes with that record in the address.
-    initial = {name: request.GET[name] for name in data_fields(pages.model) if name in request.GET and pk is None}
+    initial = {
+        name: request.GET.getlist(name) if field.many_to_many else request.GET[name]
+        for name, field in data_fields(pages.model).items()
+        if name in request.GET and pk is None
+    }
 
     def save(form: RecordForm) -> HttpResponse:
         saved = form.save()
         messages.success(request, f"“{saved}” was saved.")
         came_from = [value for name in initial if isinstance(value := form.cleaned_data.get(name), Record)]
-        return redirect(came_from[0] if came_from else saved)
+        return redirect(saved.url("plan") if isinstance(saved, Job) else came_from[0] if came_from else saved)
 
     return form_page(
         request,

@@ -8,6 +8,7 @@ from django.utils.http import urlencode
 from handover.exchange.kinds import KINDS
 from handover.models import Component, Record
 from handover.schema import kind_of, references_to
+from handover.services.installations import installation_of
 from handover.views.kinds import PAGES
 from portal.actors import Actor
 from portal.generic.display import label_of
@@ -21,11 +22,23 @@ _FIRST = ("installation", "documentlink", "warranty", "space", "component", "spa
 _EXPECTED = {
     "component": ("installation",),
     "producttype": ("warranty", "component", "spare", "job"),
+    "installation": ("certification",),
     "floor": ("space",),
     "space": ("component",),
 }
 # What an asset has through its type.
-_INHERITED = ("documentlink", "warranty", "spare", "job", "attribute", "registeritem")
+_INHERITED = (
+    "documentlink",
+    "warranty",
+    "spare",
+    "job",
+    "attribute",
+    "registeritem",
+    "manual",
+    "instruction",
+    "test",
+    "certification",
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,8 @@ def panels_of(actor: Actor, record: Record) -> list[Panel]:
             for panel in _panels(actor, record.product_type, _INHERITED)
             if panel.count or panel.kind == "warranty"
         ]
+    if isinstance(record, Component) and (installation := installation_of(record)):
+        panels += [replace(p, title=f"{p.title} of its installation") for p in _panels(actor, installation) if p.count]
     return sorted(panels, key=lambda panel: _FIRST.index(panel.kind) if panel.kind in _FIRST else len(_FIRST))
 
 
@@ -70,7 +85,7 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         query = urlencode({name: token_of(record)})
         several = sum(other is model and field != "created_by" for other, field in references) > 1
         title = "Documents" if pages.kind == "documentlink" else pages.title
-        is_full = count and KINDS[pages.kind].owner
+        is_full = count and KINDS[pages.kind].owner == name
         panels.append(
             Panel(
                 kind=pages.kind,

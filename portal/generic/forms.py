@@ -78,6 +78,21 @@ class SuggestingInput(forms.TextInput):
         return format_html('{}<datalist id="{}-options">{}</datalist>', field, name, options)
 
 
+class CodeSelect(forms.Select):
+    """One of very many texts, found as one types, or any other text."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__({"data-choices": source, "data-create": "true"})
+
+    @property
+    def media(self) -> forms.Media:
+        return RowSelect().media
+
+    def optgroups(self, name: str, value: list[str], attrs: dict[str, Any] | None = None) -> Any:
+        self.choices = [(text, text) for text in dict.fromkeys(["", *value])]
+        return super().optgroups(name, value, attrs)
+
+
 def token_of(row: models.Model) -> str:
     return f"{row._meta.model_name}:{row.pk}"
 

@@ -21,13 +21,14 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 
 from portal.generic.display import Shown, joined, label_of, show
+from portal.generic.downloads import XLSX, attachment
 from portal.generic.forms import RowField
+from portal.generic.tags import tagged, tags_in
 from portal.routes import ProjectRequest
 from portal.spreadsheet import write_table
 from portal.templatetags.portal import cell
 
 PAGE_SIZE = 50
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_FILTER_VALUES = 300
 
 Choices = Callable[[type[models.Model], str], Iterable[QuerySet[Any]]]
@@ -116,10 +117,12 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
             # Other pages link here with any relation as the filter.
             if choices and (name in listing.filters or name in request.GET) and (among := choices(rows.model, name)):
                 form.fields[name] = RowField(among, label=label, required=False)
+        elif name in listing.filters and isinstance(field, models.BooleanField):
+            form.fields[name] = forms.BooleanField(label=label, required=False)
         elif name in listing.filters:
-            used = rows.order_by(name).values_list(name, flat=True).distinct()[:_MOST_FILTER_VALUES]
+            used = tags_in(rows) if name == "tags" else rows.order_by(name).values_list(name, flat=True).distinct()
             options = field.choices or [
-                (value, value) for value in dict.fromkeys([*used, request.GET.get(name)]) if value
+                (value, value) for value in dict.fromkeys([*used[:_MOST_FILTER_VALUES], request.GET.get(name)]) if value
             ]
             form.fields[name] = forms.CharField(
                 label=label, required=False, widget=forms.Select(choices=[("", "Any"), *options])
@@ -138,7 +141,7 @@ def filtered(
         if name == "q":
             rows = listing.searched(rows, value)
         elif value:
-            rows = rows.filter(referring(rows.model, name, value))
+            rows = rows.filter(tagged(value) if name == "tags" else referring(rows.model, name, value))
     return form, rows
 
 
@@ -179,5 +182,4 @@ def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:
 
 def table_response(title: str, headers: list[str], rows: Iterable[list[str | float]]) -> HttpResponse:
     write_table(out := io.BytesIO(), headers, rows)
-    disposition = f'attachment; filename="{slugify(title)}.xlsx"'
-    return HttpResponse(out.getvalue(), XLSX, headers={"Content-Disposition": disposition})
+    return attachment(out.getvalue(), XLSX, f"{slugify(title)}.xlsx")

@@ -16,7 +16,7 @@ def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp
     create_project(page, "Duplex")
 
     page.get_by_role("link", name="Import a workbook").click()
-    page.get_by_label("COBie 2.4 workbook").set_input_files(book)
+    page.get_by_label("COBie workbook").set_input_files(book)
     page.get_by_label("Or as a folder").set_input_files(folder)
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_text("47 document rows will get a file")).to_be_visible()

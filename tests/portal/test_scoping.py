@@ -3,20 +3,23 @@ from django.apps import apps
 from django.urls import reverse
 from django_scopes import ScopeError
 
-from handover.models import Floor
+from handover.models import Classification, ClassificationEntry, Floor
 from portal.models import ProjectModel
 from portal.scoping import in_project
 from portal.services.projects import company_named, seat
 from tests.support.portal import bring_in, client_of, member, new_project
 
+# These are site-wide or one project's.
+SHARED = [Classification, ClassificationEntry]
 OURS = [model for model in apps.get_models() if model._meta.app_label in ("portal", "documents", "handover")]
 
 
 def test_only_accounts_and_the_tenant_itself_have_no_project():
-    assert {model.__name__ for model in OURS if not issubclass(model, ProjectModel)} == {"User", "Company", "Project"}
+    others = {model.__name__ for model in OURS if not issubclass(model, ProjectModel) and model not in SHARED}
+    assert others == {"User", "Company", "Project"}
 
 
-@pytest.mark.parametrize("model", [model for model in OURS if issubclass(model, ProjectModel)])
+@pytest.mark.parametrize("model", [model for model in OURS if issubclass(model, ProjectModel)] + SHARED)
 def test_a_query_with_no_project_in_scope_raises(model):
     for manager in (model.objects, model._default_manager):
         with pytest.raises(ScopeError):

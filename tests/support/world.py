@@ -6,9 +6,11 @@ from functools import cache
 from django.apps import apps
 
 from handover.demo.building import building
+from handover.demo.operations import add_operations
 from handover.exchange.cobie.write import write_cobie
-from handover.models import Assignment
+from handover.models import Assignment, Classification, ClassificationEntry, PastAction, PastTransmittal
 from handover.services.exports import request_export
+from handover.services.records import save_record
 from handover.services.submittals.drafts import draft_for
 from portal.models import ProjectModel
 from portal.roles import Role
@@ -33,6 +35,7 @@ class World:
         admin = self.actors["admin"]
         with in_project(project):
             bring_in(admin, demo_workbook())
+            add_operations(admin)
             released = upload(admin, f"{slug}-released.pdf", publish=True)
             request_export(actor=admin, format="cobie")
             work()
@@ -40,12 +43,20 @@ class World:
             self.link = self.add_submittals()
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
             self.rows = {model._meta.model_name: model.objects.order_by("pk").first() for model in models}
+            self.rows |= self.add_others(admin)
             self.rows |= {"version": released, "document": released.document}
             self.rows |= {"request": self.rows["assignment"], "draft_version": self.rows["draft"].versions.get()}
             self.rows |= {"guest": Assignment.objects.get(user=None), "transmittal": self.transmittal}
             self.rows |= {"guest_version": draft_for(self.rows["guest"]).versions.get()}
             self.rows |= {"membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
+
+    def add_others(self, admin):
+        name = f"{self.project.slug} other"
+        system = Classification.objects.create(project=self.project, name=name)
+        entry = ClassificationEntry.objects.create(system=system, code="1", key="1", title=name)
+        past = [save_record(actor=admin, model=model, values={"name": name}) for model in (PastTransmittal, PastAction)]
+        return {row._meta.model_name: row for row in (system, entry, *past)}
 
     def add_submittals(self):
         """An item with dates, two requests and their drafts, and one in review. Returns the guest's token."""

@@ -19,6 +19,7 @@ class Form(Enum):
     NUMBER = auto()
     DATE = auto()
     TIMESTAMP = auto()
+    FLAG = auto()
     REFERENCE = auto()
     LIST = auto()
     SHEET = auto()  # names the sheet for the row's REFERENCE and LIST columns that have no fixed target

@@ -102,3 +102,10 @@ _LISTS = {
 }
 
 PICK_LISTS = {name: tuple(filter(None, values.split("|"))) for name, values in _LISTS.items()}
+
+# The 2007 workbook has six sheets of jobs. COBie 2.4's further kinds go with the nearest.
+JOB_SHEET_OF = {
+    **{kind: kind for kind in ("PM", "Safety", "Trouble", "StartUp", "ShutDown", "Emergency")},
+    **dict.fromkeys(["Adjustment", "Calibration", "Inspection", "Testing"], "PM"),
+    "Operation": "StartUp",
+}

@@ -5,13 +5,12 @@ from collections import Counter
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
-from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
 from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record, Severity
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables import values
 from handover.exchange.tables.headers import Header
-from handover.exchange.tables.values import Cell, fold, known_text, squeeze
+from handover.exchange.tables.values import Cell, fold, known_text
 from handover.exchange.tables.workbook import Rows
 from handover.exchange.tables.xlsx import Unreadable
 
@@ -21,7 +20,6 @@ EXTRA = "+"
 _KIND_OF_SHEET = {fold(sheet.name): sheet.kind for sheet in SHEETS}
 _ASSEMBLED = ("producttype", "component")
 _ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT")
-_LISTED = {name: {squeeze(entry) for entry in entries} for name, entries in PICK_LISTS.items() if entries}
 
 
 class SheetReader:
@@ -147,10 +145,6 @@ class SheetReader:
             elif isinstance(cell, float) and abs(cell) >= 1e15 and column.form is Form.TEXT:
                 message = f"“{text}” was stored as a number, and a spreadsheet keeps only 15 digits. Check it."
                 self.find("warning", "long-number", message, number, column.header)
-            listed = _LISTED.get(column.pick_list) if column.role is not Role.EXTERNAL else None
-            if listed and text not in PICK_LISTS[column.pick_list] and squeeze(text) not in listed:
-                message = f"“{text}” is not in the pick list {column.pick_list}. It was kept."
-                self.note_once("outside-pick-list", message, number, column.header)
         else:
             try:
                 if column.form is Form.NUMBER:

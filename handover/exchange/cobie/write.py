@@ -10,6 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
+from handover.exchange.cobie.flatten import flattened
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.rows import EXTRA
 from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
@@ -33,9 +34,10 @@ Row = list[str | float]
 
 def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     """Write all 20 sheets. Returns findings for what the format cannot hold."""
+    dataset = flattened(dataset)
     findings = _left_out(dataset)
     # Values in use join their list, or the drop-down would call them invalid.
-    lists = {name: dict.fromkeys(entries) for name, entries in PICK_LISTS.items()}
+    lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
     with new_workbook(out) as book:
         _write_instruction(book, dataset)
         tabs = [(sheet, book.add_worksheet(sheet.name)) for sheet in SHEETS]

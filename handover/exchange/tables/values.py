@@ -60,6 +60,11 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
+def natural(text: str) -> list[str]:
+    """For sorting as people expect: Door-2 before Door-10."""
+    return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", text.casefold())]
+
+
 def squeeze(text: str) -> str:
     """Letters and digits only, for headers, sheet names and unit names."""
     return "".join(filter(str.isalnum, fold(text)))

@@ -2,6 +2,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from handover.exchange.cobie.pilot.ledger import issue
+from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset, Outcome
 from handover.exchange.facilities import facility_parts, only_facility
@@ -12,7 +15,7 @@ from handover.exchange.register.write import write_register
 from handover.management.files import FileCommand, name_findings, replacing
 from portal.errors import Refused
 
-FORMATS = ("cobie", "register", "specsintact")
+FORMATS = ("cobie", "cobie2007", "register", "specsintact")
 
 
 class Command(FileCommand):
@@ -22,7 +25,9 @@ class Command(FileCommand):
         parser.add_argument("paths", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("target", type=Path, metavar="OUT")
         parser.add_argument(
-            "--format", default="", help="cobie, register or specsintact; by default, what suits the input and OUT"
+            "--format",
+            default="",
+            help="cobie, cobie2007, register or specsintact; by default, what suits the input and OUT",
         )
         self.add_reading_arguments(parser)
 
@@ -43,11 +48,14 @@ class Command(FileCommand):
         format = format or (
             "specsintact" if target.suffix.lower() == ".csv" else "register" if only_registers else "cobie"
         )
-        if only_registers if format == "cobie" else "Register" not in total.counts:
+        if only_registers if format == "cobie" else format != "cobie2007" and "Register" not in total.counts:
             raise Refused(f"The input has nothing that the format {format} holds.")
         with replacing(target) as out:
             if format == "cobie":
                 total.findings += write_cobie(only_facility(facility_parts(merged)), out)
+            elif format == "cobie2007":
+                rows, left_out = rows_of(merged)
+                total.findings += left_out + write_pilot(merged, issue(rows, []), out)
             else:
                 (write_register if format == "register" else write_exchange_file)(merged, {}, out)
         self.print_outcome(total, as_json=options["json"])

@@ -16,8 +16,10 @@ class Command(FileCommand):
         parser.add_argument("format", metavar="FORMAT", help=", ".join(FORMATS))
         parser.add_argument("path", type=Path, metavar="OUT")
         parser.add_argument("--facility", default="", metavar="NAME", help="export only this facility")
+        parser.add_argument("--current-only", action="store_true", help="for cobie2007: no history, and no entry in it")
 
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
+        format += "-current" * options["current_only"]
         if format not in FORMATS:
             raise Refused(f"There is no format “{format}”. Choose from: {', '.join(FORMATS)}.")
         self.ready_database()

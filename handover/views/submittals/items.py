@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.http import urlencode
 
-from handover.models import Draft, Register, RegisterItem, Status
+from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, Status
 from handover.services.submittals import rights, turns
 from handover.services.submittals.product import described
 from handover.services.submittals.register import current_items
@@ -163,6 +163,8 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "flags": flags_of(Register.current(), item),
         "files": current_files(item),
         "transmittals": list(item.transmittals.all())[::-1],
+        "past": PastTransmittal.objects.filter(item=item, withdrawn_at=None),
+        "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
         "this_item": urlencode({"items": item.pk}),
         "may_edit": actor.has(rights.REGISTRARS),
         "may_schedule": is_current and item.status == Status.OPEN and actor.has(rights.SCHEDULERS),

@@ -1,4 +1,4 @@
-"""Importing a register, and telling the portal what a log's columns mean."""
+"""Telling the portal what a log's columns mean."""
 
 from functools import partial
 from typing import Any
@@ -16,30 +16,10 @@ from handover.exchange.tables.workbook import Rows
 from handover.services import imports
 from portal.generic.forms import form_page
 from portal.routes import ProjectRequest
-from portal.scoping import project_url
 
 _MOST_COLUMNS = 200
 _MEANINGS = [("", "Keep under its own name"), *((c.field, c.header) for c in COLUMNS), (LEFT_OUT, "Leave out")]
 _ORDERS = {"": None, "day": True, "month": False}
-
-
-class RegisterFileForm(forms.Form):
-    file = forms.FileField()
-
-
-def import_register(request: ProjectRequest, dates_only: bool) -> HttpResponse:
-    def save(form: RegisterFileForm) -> HttpResponse:
-        file = form.cleaned_data["file"]
-        return redirect(imports.start_import(actor=request.actor, workbook=(file.name, file), dates_only=dates_only))
-
-    lead = (
-        "The register as you exported it, or any sheet with item numbers and dates. Only the dates are read."
-        if dates_only
-        else "Any submittal log as a spreadsheet or csv, Procore's template, SpecsIntact's register file, or its .sec "
-        "sections (one, or a zip). You will see what would change before anything does."
-    )
-    title, back = ("Import dates", "schedule_list") if dates_only else ("Import a register", "registeritem_list")
-    return form_page(request, RegisterFileForm, save, title=title, lead=lead, submit="Preview", back=project_url(back))
 
 
 class MappingForm(forms.Form):

@@ -7,6 +7,7 @@ from handover.services.submittals.rights import (
     REVIEWERS,
     SCHEDULERS,
 )  # fmt: skip
+from handover.views.imports import import_single
 from handover.views.submittals import bulk, contractor, lists, mapping, requests, review
 from portal.roles import ADMINS, EDITORS, TEAM
 from portal.routes import route
@@ -21,8 +22,8 @@ _REVIEW_FORMS = {
 
 urlpatterns = [
     route("submittal-settings/", lists.submittal_lists, "submittal_lists", form=ADMINS),
-    route("submittals/import/", mapping.import_register, "items_import", form=REGISTRARS, dates_only=False),
-    route("schedule/import/", mapping.import_register, "items_import_dates", form=SCHEDULERS, dates_only=True),
+    route("submittals/import/", import_single, "items_import", form=REGISTRARS, what="register"),
+    route("schedule/import/", import_single, "items_import_dates", form=SCHEDULERS, what="dates"),
     route("imports/<int:pk>/columns/", mapping.map_columns, "import_columns", form=EDITORS),
     route("submittals/generate/", bulk.generate, "items_generate", form=REGISTRARS),
     route("submittals/accept/", bulk.accept, "items_accept", post=REPRESENTATIVES),

@@ -4,6 +4,7 @@ document.addEventListener("DOMContentLoaded", () => {
     new TomSelect(select, {
       plugins: select.multiple ? ["remove_button"] : ["clear_button"],
       placeholder: "Type to search",
+      create: "create" in select.dataset,
       preload: "focus",
       loadThrottle: 150,
       load(query, done) {

@@ -1,0 +1,3 @@
+from handover.admin import lists, records
+
+__all__ = ["lists", "records"]

@@ -1,0 +1,176 @@
+"""Classifications and pick lists in the admin. A project admin edits their projects', and reads the site's."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
+from django.db.models import Count, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+
+from handover.exchange.classification import SHEET, read_classification
+from handover.exchange.cobie.pilot.sheets import JOB_SHEETS
+from handover.models import Classification, ClassificationEntry
+from handover.services import lists
+from portal.actors import projects_of
+from portal.admin import BaseAdmin
+from portal.errors import Refused
+from portal.generic.forms import add_refusal, form_page
+from portal.roles import Role
+
+
+def project_field(user: Any) -> forms.Field:
+    help_text = "Leave it blank for every project." if user.is_superuser else ""
+    return forms.ModelChoiceField(projects_of(user, Role.ADMIN), required=not user.is_superuser, help_text=help_text)
+
+
+class ServiceForm(forms.ModelForm[Any]):
+    """Saves as it is validated, since only there can the service's refusal still be shown on the form."""
+
+    def store(self) -> None:
+        raise NotImplementedError
+
+    def is_valid(self) -> bool:
+        try:
+            if super().is_valid():
+                self.store()
+        except (Refused, ValidationError) as error:
+            add_refusal(self, error)
+        return self.is_bound and not self.errors
+
+
+class ListAdmin(BaseAdmin):
+    pages = BaseAdmin.pages | {"add"}
+    change_form_template = "admin/project_data_form.html"
+
+    def has_view_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_authenticated
+
+    def has_add_permission(self, request: Any) -> bool:
+        return request.user.is_authenticated
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_superuser or obj is None or getattr(obj, "system", obj).project_id is not None
+
+    def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
+        """The form has saved."""
+
+
+@admin.register(Classification)
+class ClassificationAdmin(ListAdmin):
+    pages = ListAdmin.pages | {"import"}
+    list_display = ["name", "edition", "project", "entries"]
+    list_filter = [("project", admin.EmptyFieldListFilter), ("pick_list", admin.EmptyFieldListFilter)]
+    search_fields = ["name"]
+    fields = ["name", "edition", "project"]
+    change_list_template = "admin/classification_list.html"
+
+    def get_queryset(self, request: Any) -> QuerySet[Any]:
+        return super().get_queryset(request).select_related("project").annotate(size=Count("entries"))
+
+    def entries(self, system: Any) -> str:
+        address = reverse("admin:handover_classificationentry_changelist")
+        return format_html('<a href="{}?system={}">{} entries</a>', address, system.pk, system.size)
+
+    def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
+        return ["project"] if obj else []
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        class Form(ServiceForm):
+            if obj is None:
+                project = project_field(request.user)
+
+            def store(self) -> None:
+                lists.save_system(user=request.user, system=self.instance)
+
+        return super().get_form(request, obj, change, form=Form, **kwargs)
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.import_view)
+        return [path("import/", view, name="handover_classification_import"), *super().get_urls()]
+
+    def import_view(self, request: Any) -> HttpResponse:
+        class Form(forms.Form):
+            file = forms.FileField(
+                help_text="csv, a spreadsheet, an IFC library, or a COBie workbook for its PickLists."
+            )
+            name = forms.CharField(max_length=180)
+            edition = forms.CharField(
+                max_length=100, required=False, help_text="By default, the one that the file names."
+            )
+            project = project_field(request.user)
+
+        def save(form: Form) -> HttpResponse:
+            values = dict(form.cleaned_data)
+            file = values.pop("file")
+            with tempfile.TemporaryDirectory() as folder:
+                (copy := Path(folder, "file")).write_bytes(file.read())
+                tables = read_classification(copy, file.name)
+            outcome = lists.import_classification(user=request.user, tables=tables, **values)
+            messages.success(request, ", ".join(f"{n:,} {name}" for name, n in vars(outcome.counts[SHEET]).items()))
+            for finding in outcome.findings[:20]:
+                messages.warning(request, str(finding))
+            return redirect("admin:handover_classification_changelist")
+
+        context = self.admin_site.each_context(request)
+        return form_page(
+            request, Form, save, template="admin/plain_form.html", title="Import a classification", **context
+        )
+
+
+class SystemFilter(admin.SimpleListFilter):
+    title, parameter_name = "list", "system"
+
+    def lookups(self, request: Any, model_admin: Any) -> list[tuple[str, str]]:
+        systems = Classification.objects.select_related("project")
+        return [(str(each.pk), f"{each} ({each.project})" if each.project else str(each)) for each in systems]
+
+    def queryset(self, request: Any, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        value = self.value() or ""
+        return queryset.filter(system=value) if value.isascii() and value.isdigit() else queryset
+
+
+@admin.register(ClassificationEntry)
+class EntryAdmin(ListAdmin):
+    pages = ListAdmin.pages | {"delete"}
+    list_display = ["__str__", "system", "parent", "is_retired"]
+    list_select_related = ["system", "parent"]
+    list_filter = [SystemFilter, "is_retired"]
+    search_fields = ["^code", "title"]
+
+    def get_fields(self, request: Any, obj: Any = None) -> list[Any]:
+        if obj and obj.system.pick_list:
+            return ["system", "title", *["job_sheet"] * (obj.system.pick_list == "JobType"), "is_retired"]
+        parent = "parent_code" if self.has_change_permission(request, obj) else "parent"
+        return ["system", "code", "title", parent, *["job_sheet"] * (obj is None), "is_retired"]
+
+    def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
+        return ["system", "parent"] if obj else []
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        systems = Classification.objects.all()
+
+        class Form(ServiceForm):
+            parent_code = forms.CharField(required=False, initial=obj.parent.code if obj and obj.parent else "")
+            if obj is None:
+                system = forms.ModelChoiceField(
+                    systems if request.user.is_superuser else systems.exclude(project=None), label="List"
+                )
+
+            def store(self) -> None:
+                lists.save_entry(user=request.user, entry=self.instance, parent_code=self.cleaned_data["parent_code"])
+
+        sheets = forms.Select(choices=[("", "For kinds of job only"), *zip(JOB_SHEETS, JOB_SHEETS, strict=True)])
+        widgets = {"code": forms.TextInput, "title": forms.TextInput({"size": 70}), "job_sheet": sheets}
+        return super().get_form(request, obj, change, form=Form, widgets=widgets, **kwargs)
+
+    def has_delete_permission(self, request: Any, obj: Any = None) -> bool:
+        return obj is not None and self.has_change_permission(request, obj) and not lists.is_in_use(obj)
+
+    def delete_model(self, request: Any, obj: Any) -> None:
+        lists.delete_entry(user=request.user, entry=obj)

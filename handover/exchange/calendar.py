@@ -1,0 +1,157 @@
+"""The first year's maintenance, from the job plans."""
+
+import csv
+import hashlib
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+import icalendar
+from dateutil.relativedelta import relativedelta
+
+from handover.exchange.dataset import Record
+from handover.exchange.jobs import plans_of
+from handover.exchange.tables.delimited import guarded
+from handover.exchange.tables.values import number_text, parse_moment, parse_number, squeeze
+from handover.exchange.wording import duration_text
+
+_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+_DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
+_ADVERBS = {"yearly": "year", "annual": "year", "annually": "year", "daily": "day"}
+_LONGEST_DAYS = 200 * 365
+
+
+def _unit(text: str) -> str:
+    unit = squeeze(text)
+    return _ADVERBS.get(unit, unit.removesuffix("s").removesuffix("ly"))
+
+
+def span(length: float, unit: str) -> relativedelta | None:
+    """A length of time, or None for a unit such as `as required`."""
+    months = length * _MONTHS.get(_unit(unit), 0)
+    days = length * _DAYS.get(_unit(unit), 0) + months % 1 * 30
+    if _unit(unit) not in (*_MONTHS, *_DAYS) or length < 0 or days + months * 31 > _LONGEST_DAYS:
+        return None
+    return relativedelta(months=int(months), days=round(days))
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """The steps of one plan that are done together, and the days on which they fall."""
+
+    steps: list[Record]
+    every: str
+    days: list[date]
+
+    @property
+    def job(self) -> Record:
+        return self.steps[0]
+
+    @property
+    def types(self) -> str:
+        return ", ".join(kind.name for kind in self.job.many("product_types"))
+
+    @property
+    def minutes(self) -> float | None:
+        """In real files, a step 0 stands for the whole job and has its total."""
+        timed = [
+            s
+            for s in self.steps
+            if isinstance(s.values.get("duration"), float) and _unit(s.text("duration_unit")) in _DAYS
+        ]
+        timed = [step for step in timed if step.text("task_number") == "0"] or timed
+        lengths = [(step.values["duration"], _DAYS[_unit(step.text("duration_unit"))]) for step in timed]
+        return round(sum(n * days * 1440 for n, days in lengths if isinstance(n, float)), 2) if timed else None
+
+
+def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Record]]:
+    """The rounds up to the first anniversary, and the first step of each plan that has no frequency."""
+    rounds, undated = [], []
+    for plan in plans_of(jobs):
+        groups: dict[tuple[float, str], list[Record]] = {}
+        own = [_frequency(step) for step in plan]
+        # A step with no frequency of its own goes with the plan's first.
+        if usual := next(filter(None, own), None):
+            for step, frequency in zip(plan, own, strict=True):
+                groups.setdefault(frequency or usual, []).append(step)
+        else:
+            undated.append(plan[0])
+        for (length, unit), steps in groups.items():
+            rounds.append(Round(steps, duration_text(length, unit), list(_days(steps[0], length, unit, start))))
+    return rounds, undated
+
+
+def frequencies(plan: list[Record]) -> str:
+    return ", ".join(duration_text(*each) for each in dict.fromkeys(filter(None, map(_frequency, plan))))
+
+
+def _frequency(step: Record) -> tuple[float, str] | None:
+    length, unit = step.values.get("frequency"), _unit(step.text("frequency_unit"))
+    return (length, unit) if isinstance(length, float) and length > 0 and span(length, unit) is not None else None
+
+
+def _days(step: Record, length: float, unit: str, start: date) -> Iterator[date]:
+    period, end = span(length, unit) or relativedelta(days=1), start + relativedelta(years=1)
+    first, skipped = start, 1
+    with suppress(ValueError):
+        if (delay := span(parse_number(step.text("start")), step.text("start_unit") or unit)) is not None:
+            first, skipped = start + delay, 0
+    with suppress(ValueError):
+        if 1900 < (moment := parse_moment(step.text("start"))).year < 2200 and first == start and skipped:
+            first, skipped = moment.date(), 0
+    # From the first day each time, so that a job on the 31st does not drift to the 28th.
+    count = max(skipped, (start - first).days // (period.years * 366 + period.months * 31 + period.days))
+    while (day := first + period * count) <= end:
+        if day >= start:
+            yield day
+        count += 1
+
+
+def by_day(rounds: list[Round]) -> list[tuple[date, Round]]:
+    return sorted(((day, each) for each in rounds for day in each.days), key=lambda pair: (pair[0], pair[1].job.name))
+
+
+def _steps_text(each: Round) -> str:
+    return "\n".join(
+        ": ".join(filter(None, [s.text("task_number"), s.text("description")])) for s in each.steps
+    ).strip()
+
+
+def as_csv(rounds: list[Round]) -> bytes:
+    writer = csv.writer(out := io.StringIO())
+    writer.writerow(["Date", "Job", "Kind", "Types", "Every", "Minutes", "Resources", "Steps"])
+    for day, each in by_day(rounds):
+        resources = ", ".join(
+            dict.fromkeys(resource.name for step in each.steps for resource in step.many("resources"))
+        )
+        minutes = "" if each.minutes is None else number_text(each.minutes)
+        texts = [
+            each.job.name,
+            each.job.text("category"),
+            each.types,
+            each.every,
+            minutes,
+            resources,
+            _steps_text(each),
+        ]
+        writer.writerow([day.isoformat(), *map(guarded, texts)])
+    return out.getvalue().encode("utf-8-sig")
+
+
+def as_icalendar(rounds: list[Round], name: str, project_id: str) -> bytes:
+    """All-day events whose ids stay the same, so that importing the file again does not double them."""
+    calendar = icalendar.Calendar()
+    for key, value in {"prodid": "-//Handover Portal//EN", "version": "2.0", "x-wr-calname": name}.items():
+        calendar.add(key, value)
+    for day, each in by_day(rounds):
+        event = icalendar.Event()
+        event.add("uid", hashlib.sha256(f"{project_id} {each.job.pk} {day}".encode()).hexdigest()[:32])
+        event.add("dtstamp", datetime.now(UTC))
+        event.add("dtstart", day)
+        event.add("dtend", day + timedelta(days=1))
+        event.add("summary", f"{each.job.name} ({each.types})" if each.types else each.job.name)
+        event.add("description", _steps_text(each))
+        calendar.add_component(event)
+    return calendar.to_ical()

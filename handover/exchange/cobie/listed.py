@@ -1,0 +1,25 @@
+"""Values that are outside their pick list or classification. They are kept, and flagged."""
+
+from collections.abc import Mapping, Sequence
+
+from handover.exchange.cobie.columns import COLUMN_OF, Role
+from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.codes import key_in
+from handover.exchange.dataset import Dataset, Record
+
+
+def report_unlisted(dataset: Dataset, lists: Mapping[str, Sequence[str]]) -> None:
+    """`lists` are the project's own, which take the place of the standard's."""
+    for (kind, name), column in COLUMN_OF.items():
+        entries = lists.get(column.pick_list, PICK_LISTS.get(column.pick_list))
+        if not (entries and name and dataset[kind]) or column.role is Role.EXTERNAL:
+            continue
+        keys = {"", *(key_in(column.pick_list, entry) for entry in entries)}
+        users: dict[str, list[Record]] = {}
+        for record in dataset[kind]:
+            users.setdefault(record.text(name), []).append(record)
+        for text, records in users.items():
+            if key_in(column.pick_list, text) not in keys:
+                more = f" ({len(records):,} records)" if len(records) > 1 else ""
+                message = f"“{text}” is not in the list {column.pick_list}. It was kept.{more}"
+                dataset.find("note", "outside-pick-list", message, records[0], column.header)

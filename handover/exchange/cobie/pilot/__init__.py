@@ -1,0 +1,1 @@
+"""The 2007 pilot workbook."""

@@ -1,0 +1,209 @@
+"""A Dataset as the pilot's rows, before they have ids. A row refers to another by its lasting key."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+from handover.exchange.cobie.columns import Form
+from handover.exchange.cobie.picklists import JOB_SHEET_OF
+from handover.exchange.cobie.pilot import mapping
+from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, COVERS, KIND, PAIR, SECOND, SHEETS_OF, TRANSMITTED
+from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
+from handover.exchange.dataset import Dataset, Finding, Record
+from handover.exchange.jobs import plans_of, prior_numbers
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import parse_number, squeeze
+from handover.exchange.units import use_one_unit
+
+# The report's own spelling of what we call otherwise.
+SPELLINGS = {
+    "Approved with comment": "Approved, with comment",
+    "Manufacturer's Instructions": "Manufacturer Instructions",
+    "Manufacturer's Field Reports": "Manufacturer Field Reports",
+}
+_RESOURCE_SHEETS = {"tool": "Tool", "tools": "Tool", "training": "Training"}
+
+
+@dataclass(frozen=True)
+class Ref:
+    sheet: str
+    key: str
+    names_sheet: bool = False
+
+
+Cells = dict[str, str | float | Ref | list[Ref]]
+
+
+@dataclass(frozen=True)
+class Row:
+    sheet: str
+    key: str
+    cells: Cells
+
+
+def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
+    """This converts the Dataset, in place, to its first facility's units."""
+    use_one_unit(dataset)
+    builder = _Builder(dataset)
+    rows = [row for record in dataset if record.kind in SHEETS_OF for row in builder.rows(record)]
+    lacking = [kind for kind in KINDS.values() if kind.name not in (*SHEETS_OF, "site") and dataset[kind.name]]
+    findings = [
+        Finding(
+            "note",
+            "no-sheet",
+            f"The 2007 workbook has no such sheet, so {len(dataset[k.name]):,} rows are left out.",
+            k.sheet,
+        )
+        for k in lacking
+    ]
+    return rows, findings
+
+
+class _Builder:
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.job_sheets = {squeeze(kind): sheet for kind, sheet in JOB_SHEET_OF.items()}
+        self.job_sheets |= {squeeze(kind): sheet for kind, sheet in dataset.job_sheets.items() if sheet in JOB_SHEETS}
+        self.refs = {
+            record: Ref(self.sheet_of(record), f"{kind}:{place if record.pk is None else record.pk}")
+            for kind in SHEETS_OF
+            for place, record in enumerate(dataset[kind])
+        }
+        self.documents = dataset.grouped("documentlink", "subject")
+        self.installations, self.sites = dataset.parts("installation"), dataset.parts("site")
+        self.steps: defaultdict[Record, dict[str, Record]] = defaultdict(dict)
+        for plan in plans_of(dataset["job"]):
+            by_number = {step.text("task_number"): step for step in plan}
+            self.steps.update(dict.fromkeys(plan, by_number))
+
+    def sheet_of(self, record: Record) -> str:
+        category = squeeze(record.text("category"))
+        if record.kind == "job":
+            return self.job_sheets.get(category, "PM")
+        return _RESOURCE_SHEETS.get(category, "Material") if record.kind == "resource" else SHEETS_OF[record.kind][0]
+
+    def listed(self, records: list[Record], sheet: str = "") -> list[Ref]:
+        return [ref for record in records if (ref := self.refs.get(record)) and sheet in ("", ref.sheet)]
+
+    def rows(self, record: Record) -> Iterator[Row]:
+        ref = self.refs[record]
+        sheet, cells = ref.sheet, self.fields(record, ref.sheet)
+        if add := getattr(self, f"add_{record.kind}", None):
+            add(record, cells)
+        if sheet in ("Space", "Register"):
+            cells[KIND] = record.kind
+        if "DocumentIDList" in HEADERS[sheet]:
+            cells["DocumentIDList"] = self.listed(self.documents[record])
+        for header, (unit_header, name) in mapping.UNITS.items():
+            if header in cells:
+                home = record.one("facility") or next(iter(self.dataset["facility"]), record)
+                cells[unit_header] = home.text(name)
+        cells |= self.history(record)
+        for header, text in record.extra.items():
+            # Another program's column is kept under its header, which may be a standard one that we do not model.
+            is_taken = cells.get(header, "") != "" or (header in HEADERS[sheet] and header.endswith(("ID", "List")))
+            cells[f"{header} (imported)" if is_taken else header] = text
+        if record.kind == "pasttransmittal" and (file := record.text("file")):
+            own: Cells = {"DocumentName": record.name or file, "DocumentFileName": file, KIND: TRANSMITTED}
+            yield Row("Document", f"file of {ref.key}", own | self.history(record))
+            cells["DocumentID"] = Ref("Document", f"file of {ref.key}")
+        for key, more in self.covers(record) if record.kind == "warranty" else [(ref.key, {})]:
+            yield Row(sheet, key, {header: cell for header, cell in (cells | more).items() if cell not in ("", [])})
+
+    def fields(self, record: Record, sheet: str) -> Cells:
+        cells: Cells = {}
+        fields = mapping.fields_of(record.kind)
+        for header, names in mapping.columns_of(sheet, record.kind).items():
+            value, field = record.values.get(names[0]), fields[names[0]]
+            if field.form in (Form.REFERENCE, Form.LIST):
+                targets = [t for name in names for t in filter(None, [record.one(name), *record.many(name)])]
+                cells[header] = self.references(header, targets, names_sheet=not field.target)
+            elif isinstance(value, date):
+                cells[header] = f"{value:%d-%b-%Y}"
+            elif isinstance(value, bool):
+                cells[header] = "Yes" if value else ""
+            elif isinstance(value, str | float):
+                cells[header] = SPELLINGS.get(str(value), value) if header in ("RegisterType", "ActionCode") else value
+        if record.raw:
+            cells[AS_WRITTEN] = json.dumps(record.raw, ensure_ascii=False, sort_keys=True)
+        return cells
+
+    def references(self, header: str, targets: list[Record], *, names_sheet: bool) -> Any:
+        only = header.removesuffix("IDList")
+        refs = self.listed(
+            [t.anchor if t.kind == "site" else t for t in targets], only * (only in mapping.RESOURCE_CATEGORIES)
+        )
+        if header.endswith("List"):
+            return refs[1:] if header == "FurtherSpaceIDList" else refs
+        return Ref(refs[0].sheet, refs[0].key, names_sheet) if refs else ""
+
+    def history(self, record: Record) -> Cells:
+        cells: Cells = {"CreatedBy": next(iter(self.listed([record.one("created_by") or Record("")])), "")}
+        if isinstance(moment := record.values.get("created_on"), datetime):
+            moment = moment.astimezone(UTC)
+            second = moment.second + moment.microsecond / 1e6
+            cells |= {"CreatedDate": f"{moment:%d-%b-%Y}", "CreatedTime": f"{moment:%H:%M}", SECOND: second or ""}
+        return cells
+
+    def add_facility(self, record: Record, cells: Cells) -> None:
+        site = self.sites.get(record, Record("site"))
+        cells.update({header: site.text(name) for header, name in mapping.SITE_COLUMNS.items()})
+
+    def add_zone(self, record: Record, cells: Cells) -> None:
+        cells["FloorID"] = self.references(
+            "", [f for s in record.many("spaces") if (f := s.one("floor"))], names_sheet=False
+        )
+
+    def add_producttype(self, record: Record, cells: Cells) -> None:
+        cells["RegisterType"] = "Product Data"
+
+    def add_registeritem(self, record: Record, cells: Cells) -> None:
+        if kind := record.one("product_type"):
+            cells.update(ProductType=kind.text("category"), AssetType=kind.text("asset_type"))
+
+    def add_attribute(self, record: Record, cells: Cells) -> None:
+        cells["AttributeSetType"] = "EnumeratedValue" if record.text("allowed_values") else "SingleValue"
+        self.add_coordinate(record, cells)
+
+    def add_coordinate(self, record: Record, cells: Cells) -> None:
+        if subject := record.one("subject"):
+            headers = HEADERS[self.refs[record].sheet]
+            subject = subject if "ComponentID" in headers else self.installations.get(subject, subject)
+            for header in set(mapping.SUBJECT_COLUMNS.get(subject.kind, "").split()) & headers.keys():
+                cells[header] = self.references(header, [subject], names_sheet=False)
+
+    def add_installation(self, record: Record, cells: Cells) -> None:
+        if component := record.one("component"):
+            cells["InstallationName"] = record.text("name") or component.name
+            kinds = filter(None, [record.one("product_type"), component.one("product_type")])
+            cells["RegisterID"] = self.references("", list(kinds), names_sheet=False)
+
+    def add_job(self, record: Record, cells: Cells) -> None:
+        steps, sheet = self.steps[record], self.refs[record].sheet
+        priors = [steps[number] for number in prior_numbers(record.text("priors")) if number in steps]
+        cells["PriorTaskList"] = self.listed([step for step in priors if step is not record], sheet)
+        with suppress(ValueError):
+            if "TaskStartValue" in HEADERS[sheet]:
+                cells["TaskStartValue"] = parse_number(record.text("start"))
+
+    def covers(self, record: Record) -> Iterator[tuple[str, Cells]]:
+        """A row for parts and one for labour."""
+        ref, further = self.refs[record], self.listed(record.many("guarantors"))
+        stated = [
+            c for c in ("parts", "labour") if not record.values.keys().isdisjoint([f"{c}_guarantor", f"{c}_duration"])
+        ]
+        for number, cover in enumerate(stated or [""]):
+            length, guarantor = record.values.get(f"{cover}_duration"), record.one(f"{cover}_guarantor")
+            cells: Cells = {
+                "WarrantyName": record.text("name") or record.name,
+                "GuarantorIDList": self.listed([guarantor] if guarantor else []) + further,
+                COVERS: cover.capitalize() or "Unstated",
+                "Duration": length if isinstance(length, float) else "",
+                "FurtherGuarantorIDList": further,
+                PAIR: ref if number else "",
+            }
+            yield f"{ref.key}:second" if number else ref.key, cells

@@ -1,0 +1,200 @@
+"""What the pilot says otherwise than by one column for one field, above all in other programs' workbooks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from handover.exchange.cobie.columns import Form
+from handover.exchange.cobie.pilot import mapping
+from handover.exchange.cobie.pilot.chains import Line, id_in
+from handover.exchange.cobie.pilot.mapping import COVERS, KIND, PAIR
+from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.tables.values import squeeze
+from handover.exchange.units import factor_between
+
+if TYPE_CHECKING:
+    from handover.exchange.cobie.pilot.read import Reader
+
+_USERS_OF_REGISTER = {
+    "producttype": ("Component", "Installation"),
+    "registeritem": ("Schedule", "Transmittal", "Action"),
+}
+
+
+def give_register_rows_their_kinds(reader: Reader) -> None:
+    """In another program's workbook, one Register row may be both a product type and what is owed for it."""
+    register = reader.tables["Register"]
+    used = {
+        kind: {register.follow(id_in(line.text("RegisterID"))) for line in reader.lines(*sheets)}
+        for kind, sheets in _USERS_OF_REGISTER.items()
+    }
+    for line in register.current:
+        if not line.records:
+            is_product = squeeze(line.text("RegisterType")) == "productdata"
+            if is_product or line in used["producttype"]:
+                line.records["producttype"] = reader.add("producttype", line)
+            if not is_product or line in used["registeritem"] or line.text("RegisterApprovalBy"):
+                line.records["registeritem"] = item = reader.add("registeritem", line)
+                if "producttype" in line.records:
+                    item.values["product_type"] = line.records["producttype"]
+
+
+def complete(reader: Reader) -> None:
+    for step in (_sites, _units, _register, _subjects, _installations, _jobs, _warranties, _documents):
+        step(reader)
+
+
+def _pairs(reader: Reader, *sheets: str) -> list[tuple[Line, Record]]:
+    return [(line, record) for line in reader.lines(*sheets) for record in line.records.values()]
+
+
+def _sites(reader: Reader) -> None:
+    for line, facility in _pairs(reader, "Facility"):
+        if values := {name: text for header, name in mapping.SITE_COLUMNS.items() if (text := line.text(header))}:
+            reader.add("site", line).values.update(values, facility=facility)
+    for line, record in _pairs(reader, "Space"):
+        if record.kind == "zone":
+            line.text("FloorID")
+
+
+def _units(reader: Reader) -> None:
+    """Every measure comes into one unit: the facility's, or else the first that a cell names."""
+    facilities = reader.dataset["facility"]
+    for line, record in _pairs(reader):
+        for header, names in mapping.columns_of(line.sheet, record.kind).items():
+            if header not in mapping.UNITS or not (unit := line.text(mapping.UNITS[header][0])):
+                continue
+            name, value = mapping.UNITS[header][1], record.values.get(names[0])
+            wanted = next((each.text(name) for each in facilities if each.text(name)), unit)
+            for facility in facilities:
+                facility.values.setdefault(name, wanted)
+            factor = 1 if squeeze(unit) == squeeze(wanted) or name == "currency" else factor_between(unit, wanted)
+            if factor is None or (name == "currency" and unit not in (each.text(name) for each in facilities)):
+                line.used.discard(mapping.UNITS[header][0])
+                reader.find("error", "units-differ", f"“{unit}” cannot be converted to “{wanted}”.", line, header)
+            elif factor != 1 and isinstance(value, float):
+                record.values[names[0]] = float(f"{value * factor:.12g}")
+
+
+def _register(reader: Reader) -> None:
+    components = reader.dataset.grouped("component", "product_type")
+    for line, record in _pairs(reader, "Register"):
+        if record.kind == "producttype":
+            line.text("RegisterType")
+            for system in reader.targets(line, "SystemIDList", "system") if components[record] else []:
+                system.values["components"] = list(dict.fromkeys(system.many("components") + components[record]))
+        elif record.one("product_type"):
+            line.used |= {"ProductType", "AssetType"}
+
+
+def _subjects(reader: Reader) -> None:
+    for line, record in _pairs(reader, "Attribute", "Coordinate"):
+        if line.text("AttributeSetType") not in ("SingleValue", "EnumeratedValue"):
+            line.used.discard("AttributeSetType")
+        columns = [
+            (k, h) for k, names in mapping.SUBJECT_COLUMNS.items() for h in names.split() if h in HEADERS[line.sheet]
+        ]
+        subjects = [target.anchor for kind, header in columns for target in reader.targets(line, header, kind)]
+        if subjects and "subject" not in record.values:
+            # A coordinate names its facility and floor as well as its room. An attribute may be of several rooms.
+            first, *others = subjects[-1:] if record.kind == "coordinate" else list(dict.fromkeys(subjects))
+            record.values["subject"] = first
+            reader.dataset[record.kind].extend(replace(record, values=record.values | {"subject": s}) for s in others)
+        if record.kind == "coordinate" and not record.name and subjects:
+            record.values["name"] = subjects[-1].name
+
+
+def _installations(reader: Reader) -> None:
+    installed = set()
+    for line, record in _pairs(reader, "Installation"):
+        if not (component := record.one("component")):
+            continue
+        if component in installed:
+            del record.values["component"]
+            reader.find(
+                "warning", "duplicate-key", f"“{component.name}” is installed twice. Both rows were kept.", line
+            )
+            continue
+        installed.add(component)
+        # These only repeat the component's.
+        for name in ("name", "product_type"):
+            if record.values.get(name) == component.values.get(name):
+                record.values.pop(name, None)
+
+
+def _jobs(reader: Reader) -> None:
+    for line, record in _pairs(reader, *mapping.RESOURCE_CATEGORIES):
+        record.values.setdefault("category", mapping.RESOURCE_CATEGORIES[line.sheet])
+    for line, record in _pairs(reader, *JOB_SHEETS):
+        priors = ",".join(step.text("task_number") for step in reader.targets(line, "PriorTaskList", "job"))
+        for name, text in {"category": line.sheet, "priors": priors, "start": line.text("TaskStartValue")}.items():
+            if text:
+                record.values.setdefault(name, text)
+
+
+def _warranties(reader: Reader) -> None:
+    for line, own in _pairs(reader, "Warranty"):
+        record = next(iter(reader.targets(line, PAIR, "warranty")), own)
+        if record is not own:
+            reader.dataset["warranty"].remove(own)
+            line.records["warranty"] = record
+        if record.text("name") == record.anchor.name and record.anchor is not record:
+            record.values.pop("name", None)
+        guarantors, cover = reader.targets(line, "GuarantorIDList", "contact"), line.text(COVERS).lower()
+        further = reader.targets(line, "FurtherGuarantorIDList", "contact") if cover else guarantors[1:]
+        # A row that does not say what it covers is the whole warranty.
+        for name in {"parts": ["parts"], "labour": ["labour"], "": ["parts", "labour"]}.get(cover, []):
+            if len(guarantors) > len(further):
+                record.values[f"{name}_guarantor"] = guarantors[0]
+            if line.text("Duration"):
+                reader.read_value(line, "Duration", record, f"{name}_duration", Form.NUMBER)
+        if further:
+            record.values["guarantors"] = further
+
+
+def _documents(reader: Reader) -> None:
+    """A Document row becomes a link for each row that lists it. One that was last denied stays history."""
+    denied = {
+        action.one("transmittal"): action.name.lower().startswith("denied") for action in reader.dataset["pastaction"]
+    }
+    whole = {action.one("item"): action for action in reader.dataset["pastaction"] if not action.one("transmittal")}
+    about: dict[Record, list[Record]] = {}
+    barred = set()
+    for line, record in _pairs(reader, "Transmittal"):
+        for document in reader.target_lines(line, "DocumentID", "Document"):
+            record.values.setdefault("file", document.text("DocumentFileName"))
+            item, link = record.one("item") or record, document.records.get("documentlink")
+            if link and denied.get(record, item in whole and whole[item].name.lower().startswith("denied")):
+                barred.add(link)
+            elif link and (kind := item.one("product_type")):
+                about.setdefault(link, []).append(kind)
+    for line, record in _pairs(reader):
+        for link in reader.targets(line, "DocumentIDList", "documentlink"):
+            about.setdefault(link, []).append(record)
+    links = reader.dataset["documentlink"]
+    for line, link in _pairs(reader, "Document"):
+        line.text(KIND)
+        if link in barred and link not in about:
+            links.remove(link)
+            reader.find(
+                "note", "not-released", f"“{link.name}” was denied, so it stays with its transmittal only.", line
+            )
+        elif "subject" not in link.values and link in about:
+            link.values["subject"], *others = dict.fromkeys(about[link])
+            links.extend(replace(link, values=link.values | {"subject": subject}) for subject in others)
+
+
+def place_in_facilities(dataset: Dataset) -> None:
+    """With one facility, the import gives it to every record. With several, each is in that of what it refers to."""
+    dataset.has_facilities = len(dataset["facility"]) > 1
+    for record in dataset:
+        if not dataset.has_facilities:
+            if record.kind != "site":
+                record.values.pop("facility", None)
+        elif record.kind in mapping.SHEETS_OF and "facility" in mapping.fields_of(record.kind):
+            names = ("floor", "spaces", "component", "subject")
+            homes = (t.one("facility") for n in names for t in filter(None, [record.one(n), *record.many(n)]))
+            if home := next(filter(None, homes), None):
+                record.values.setdefault("facility", home)

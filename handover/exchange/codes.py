@@ -1,0 +1,46 @@
+"""Classification codes, as cells and tables spell them."""
+
+import re
+
+from handover.exchange.tables.values import squeeze
+
+# What each of COBie's category lists classifies.
+PURPOSES = {
+    "CategoryFacility": "facilities",
+    "CategorySpace": "spaces",
+    "CategoryElement": "systems",
+    "CategoryProduct": "products",
+    "CategoryRole": "roles",
+}
+_LEADING_CODE = re.compile(
+    r"((?:[A-Za-z]{1,3}[_-]?)?\d[\d\s._/-]*?|[A-Za-z]{1,3}_[\w]+)(?:\s+[-–]\s+|\s+(?=[^\W\d]))(.*)", re.S
+)
+
+
+def code_and_title(text: str) -> tuple[str, str]:
+    """Part `code: title`, `code title` or a bare code."""
+    code, colon, title = text.partition(":")
+    if not colon and (found := _LEADING_CODE.fullmatch(text.strip())):
+        code, title = found[1], found[2]
+    return code.strip(), title.strip()
+
+
+def code_key(code: str) -> str:
+    """A code however it is punctuated or padded: `13-11 11 00`, `13.11.11` and `131111` are one."""
+    groups = re.findall(r"[^\W_]+", code.casefold())
+    if all(group.isdigit() and len(group) % 2 == 0 for group in groups) and len("".join(groups)) >= 6:
+        groups = re.findall("..", "".join(groups))
+    # Uniclass's SL_35_80_00 is not SL_35_80, but a code of digits alone is only padded.
+    while len(groups) > 1 and groups[-1] == "00" and groups[0].isdigit():
+        groups.pop()
+    return " ".join(groups)
+
+
+def entry_text(code: str, title: str) -> str:
+    """As a COBie cell has it."""
+    return ": ".join(filter(None, [code, title]))
+
+
+def key_in(list_name: str, text: str) -> str:
+    """What a cell is matched by: in a classification its code, in a pick list its words."""
+    return code_key(code_and_title(text)[0]) if list_name in PURPOSES else squeeze(text)

@@ -1,0 +1,38 @@
+"""Job plans: the steps that share a name and their types, in order."""
+
+import re
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.references import key_part
+from handover.exchange.tables.values import natural
+
+
+def prior_numbers(text: str) -> list[str]:
+    return [piece for piece in map(str.strip, re.split(r"[,;]", text)) if piece]
+
+
+def plans_of(jobs: Iterable[Record]) -> list[list[Record]]:
+    plans: dict[tuple[str, ...], list[Record]] = {}
+    for job in jobs:
+        plans.setdefault(tuple(key_part(job, name, {}) for name in ("name", "product_types", "facility")), []).append(
+            job
+        )
+    return [sorted(plan, key=lambda step: natural(step.text("task_number"))) for plan in plans.values()]
+
+
+def circle_in(priors: Mapping[str, str]) -> list[str]:
+    """Steps that wait for each other, given each step's priors. A step that names itself is a first step."""
+    try:
+        TopologicalSorter({step: set(prior_numbers(text)) - {step} for step, text in priors.items()}).prepare()
+    except CycleError as error:
+        return list(error.args[1])
+    return []
+
+
+def report_circles(dataset: Dataset) -> None:
+    for plan in plans_of(dataset["job"]):
+        if circle := circle_in({step.text("task_number"): step.text("priors") for step in plan}):
+            message = f"The steps of “{plan[0].name}” wait for each other: {' → '.join(circle)}. They were kept."
+            dataset.find("error", "circular-priors", message, plan[0], "Priors")

@@ -1,0 +1,94 @@
+"""Classification systems and pick lists, site-wide or one project's."""
+
+from typing import Any, ClassVar
+
+from django.db import models
+from django.db.models import Q, QuerySet
+from django_scopes import ScopeError, get_scope
+
+from handover.exchange.codes import entry_text
+from portal.models import Project, ProjectModel
+
+
+class SharedManager(models.Manager[Any]):
+    """Finds site-wide rows and those of the project in scope, and raises if there is none."""
+
+    path = "project"
+
+    def get_queryset(self) -> QuerySet[Any]:
+        scope, rows = get_scope(), super().get_queryset()
+        if not scope.get("_enabled", True):
+            return rows
+        if "project" not in scope:
+            # The admin's start-up checks only build a query.
+            return _Unscoped(self.model, using=self._db)
+        projects = scope["project"] if isinstance(scope["project"], list) else [scope["project"]]
+        return rows.filter(Q(**{self.path: None}) | Q(**{f"{self.path}__in": projects}))
+
+
+class _Unscoped(QuerySet[Any]):
+    def _refuse(self, *args: Any, **kwargs: Any) -> Any:
+        raise ScopeError("A project must be in scope for this query.")
+
+    _fetch_all = iterator = count = exists = aggregate = update = delete = _refuse
+
+
+class EntryManager(SharedManager):
+    path = "system__project"
+
+
+class Classification(models.Model):
+    name = models.CharField(max_length=200)
+    edition = models.CharField(max_length=100, blank=True)
+    project = models.ForeignKey(
+        Project, models.PROTECT, "+", null=True, blank=True, help_text="Leave it blank for every project."
+    )
+    pick_list = models.CharField(max_length=40, blank=True, editable=False)
+    """COBie's name, where this is one of its pick lists. A project's own takes the place of the site's."""
+
+    objects: ClassVar[SharedManager] = SharedManager()
+
+    class Meta:
+        ordering = ["pick_list", "name", "edition"]
+        verbose_name = "classification or pick list"
+        verbose_name_plural = "classifications and pick lists"
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.edition}".strip()
+
+
+class ClassificationEntry(models.Model):
+    system = models.ForeignKey(Classification, models.PROTECT, "entries", verbose_name="list")
+    code = models.TextField(blank=True, help_text="A pick list's entries have none.")
+    title = models.TextField(blank=True)
+    key = models.CharField(max_length=300, editable=False)
+    """What it is matched by: its code, or in a pick list its title."""
+    parent = models.ForeignKey("self", models.PROTECT, "children", null=True, editable=False)
+    is_retired = models.BooleanField("retired", default=False, help_text="Records keep it, but it is offered no more.")
+    job_sheet = models.CharField("sheet in the 2007 workbook", max_length=20, blank=True)
+
+    objects: ClassVar[EntryManager] = EntryManager()
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = "list entry"
+        verbose_name_plural = "list entries"
+        constraints = [models.UniqueConstraint(fields=["system", "key"], name="one_entry_a_code")]
+
+    def __str__(self) -> str:
+        return entry_text(self.code, self.title)
+
+
+class ClassificationChoice(ProjectModel):
+    """The system that serves one of COBie's category lists in a project."""
+
+    purpose = models.CharField(max_length=40)
+    system = models.ForeignKey(Classification, models.PROTECT, "+")
+    prefix = models.CharField(max_length=40, blank=True)
+    """For a system that holds several tables: how this one's codes begin."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "purpose"], name="one_system_a_purpose")]
+
+    def __str__(self) -> str:
+        return f"{self.system} {self.prefix}".strip()

@@ -1,0 +1,16 @@
+"""The project's ledger of rows that 2007 workbooks have carried."""
+
+from dataclasses import fields
+
+from handover.exchange.cobie.pilot.ledger import Issued, issue
+from handover.exchange.cobie.pilot.rows import Row
+from handover.models import IssuedRow
+from portal.models import Project
+
+
+def advance_ledger(project: Project, rows: list[Row]) -> list[Issued]:
+    """Append what has changed, and return every row. The caller holds the project's lock."""
+    ledger = [Issued(*row) for row in IssuedRow.objects.values_list(*(field.name for field in fields(Issued)))]
+    new = issue(rows, ledger)
+    IssuedRow.objects.bulk_create((IssuedRow(project=project, **vars(row)) for row in new), batch_size=1000)
+    return ledger + new

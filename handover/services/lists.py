@@ -1,0 +1,221 @@
+"""A project's classifications and pick lists: finding them, and every change to them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+
+from handover.exchange.classification import SHEET, Table
+from handover.exchange.cobie.columns import COLUMN_OF
+from handover.exchange.cobie.picklists import JOB_SHEET_OF, PICK_LISTS
+from handover.exchange.codes import PURPOSES, code_key, entry_text, key_in
+from handover.exchange.dataset import Counts, Outcome
+from handover.exchange.tables.values import squeeze
+from handover.models import Classification, ClassificationChoice, ClassificationEntry
+from handover.schema import MODEL_OF
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Project, User
+from portal.roles import ADMINS
+from portal.scoping import across_projects, in_projects
+
+_LONGEST_KEY = 300
+
+
+def entries_of(list_name: str) -> QuerySet[ClassificationEntry] | None:
+    """The entries that serve one of COBie's lists in the project in scope, retired ones included."""
+    if list_name in PURPOSES:
+        choice = ClassificationChoice.objects.filter(purpose=list_name).first()
+        return (
+            ClassificationEntry.objects.filter(system=choice.system_id, code__istartswith=choice.prefix)
+            if choice
+            else None
+        )
+    systems = sorted(Classification.objects.filter(pick_list=list_name), key=lambda system: system.project_id is None)
+    return ClassificationEntry.objects.filter(system=systems[0]) if systems else None
+
+
+def offered(list_name: str) -> list[str]:
+    if (entries := entries_of(list_name)) is None:
+        return list(PICK_LISTS[list_name])
+    return [entry_text(*row) for row in entries.filter(is_retired=False).values_list("code", "title")]
+
+
+def job_sheets() -> dict[str, str]:
+    entries = entries_of("JobType")
+    return JOB_SHEET_OF if entries is None else dict(entries.values_list("title", "job_sheet"))
+
+
+def is_unlisted(list_name: str, text: str) -> bool:
+    entries = entries_of(list_name)
+    return bool(text) and entries is not None and not entries.filter(key=key_in(list_name, text)).exists()
+
+
+def is_in_use(entry: ClassificationEntry) -> bool:
+    """In any project that the entry's list can serve."""
+    system = entry.system
+    with in_projects([system.project]) if system.project else across_projects():
+        if entry.children.exists():
+            return True
+        names = [system.pick_list] if system.pick_list else PURPOSES
+        return any(
+            key_in(column.pick_list, text) == entry.key
+            for (kind, name), column in COLUMN_OF.items()
+            if name and column.pick_list in names
+            for text in MODEL_OF[kind].objects.order_by().values_list(name, flat=True).distinct()
+        )
+
+
+@contextmanager
+def _keeping(user: User | None, project: Project | None) -> Iterator[Actor | None]:
+    """A project's lists are its admins', and site-wide ones the operator's. No user is the operator at the shell."""
+    if project is None:
+        if user and not user.is_superuser:
+            raise PermissionDenied("Only the operator changes site-wide lists.")
+        with in_projects([]), transaction.atomic():
+            yield None
+    elif actor := Actor.of(user, project) if user else Actor.at_shell(project):
+        with actor.writing(ADMINS):
+            yield actor
+    else:
+        raise PermissionDenied("This is another project's list.")
+
+
+def _log(actor: Actor | None, verb: str, subject: Any, changes: list[tuple[str, str, str]]) -> None:
+    if actor and (changes := [change for change in changes if change[1] != change[2]]):
+        audit.log(actor, verb, subject, changes)
+
+
+def save_system(*, user: User | None, system: Classification) -> None:
+    with _keeping(user, system.project) as actor:
+        before = Classification.objects.filter(pk=system.pk).first()
+        others = Classification.objects.filter(project=system.project, name=system.name, edition=system.edition)
+        if others.exclude(pk=system.pk).exists():
+            raise ValidationError({"name": "There is a list of this name and edition already."})
+        system.save()
+        _log(actor, "changed" if before else "created", system, [("name", str(before or ""), str(system))])
+
+
+def save_entry(*, user: User | None, entry: ClassificationEntry, parent_code: str = "") -> None:
+    system = entry.system
+    with _keeping(user, system.project) as actor:
+        before = ClassificationEntry.objects.filter(pk=entry.pk).first()
+        field = "title" if system.pick_list else "code"
+        entry.key = squeeze(entry.title) if system.pick_list else code_key(entry.code)
+        if not 0 < len(entry.key) <= _LONGEST_KEY or (system.pick_list and entry.code):
+            raise ValidationError({field: "A pick list's entry has only a title, and a classification's needs a code."})
+        if system.entries.filter(key=entry.key).exclude(pk=entry.pk).exists():
+            raise ValidationError({field: "The list has this entry already."})
+        if before and before.key != entry.key and is_in_use(before):
+            raise ValidationError({field: "This entry is in use. Retire it, and add another."})
+        entry.parent = above = system.entries.filter(key=code_key(parent_code)).first() if parent_code else None
+        while above and above.pk != entry.pk:
+            above = above.parent
+        if above or (parent_code and not entry.parent):
+            raise ValidationError({"parent_code": "Give the code of another entry, which is not under this one."})
+        entry.save()
+        _log(actor, "changed", system, [("entry", _described(before), _described(entry))])
+
+
+def _described(entry: ClassificationEntry | None) -> str:
+    if entry is None:
+        return ""
+    details = [entry.parent and f"under {entry.parent.code}", entry.job_sheet, entry.is_retired and "retired"]
+    return ", ".join(map(str, filter(None, [entry, *details])))
+
+
+def delete_entry(*, user: User | None, entry: ClassificationEntry) -> None:
+    with _keeping(user, entry.system.project) as actor:
+        if is_in_use(entry):
+            raise Refused(f"“{entry}” is in use, so it can be retired but not deleted.")
+        _log(actor, "changed", entry.system, [("entry", str(entry), "")])
+        entry.delete()
+
+
+def choose_systems(*, actor: Actor, choices: dict[str, tuple[Classification | None, str]]) -> None:
+    """By purpose: the system and the start of its codes."""
+    with actor.writing(ADMINS):
+        changes = []
+        for purpose, (system, prefix) in choices.items():
+            chosen = ClassificationChoice.objects.filter(purpose=purpose)
+            before = str(chosen.first() or "")
+            chosen.delete()
+            if system and not Classification.objects.filter(pk=system.pk, pick_list="").exists():
+                raise Refused("That classification is not open to this project.")
+            if system:
+                ClassificationChoice.objects.create(
+                    project=actor.project, purpose=purpose, system=system, prefix=prefix
+                )
+            changes.append((f"classification of {PURPOSES[purpose]}", before, str(chosen.first() or "")))
+        _log(actor, "changed", actor.project, changes)
+
+
+def own_pick_list(*, actor: Actor, name: str) -> Classification:
+    """The project's own copy of a pick list, which its admins may edit."""
+    with actor.writing(ADMINS):
+        entries = entries_of(name)
+        system, is_new = Classification.objects.get_or_create(
+            project=actor.project, pick_list=name, defaults={"name": name}
+        )
+        if is_new:
+            rows = [] if entries is None else entries.values("title", "key", "is_retired", "job_sheet")
+            ClassificationEntry.objects.bulk_create(ClassificationEntry(system=system, **row) for row in rows)
+            audit.log(actor, "created", system)
+    return system
+
+
+def import_classification(
+    *, user: User | None, project: Project | None, tables: list[Table], name: str, edition: str = ""
+) -> Outcome:
+    """Add or update a system for each table, by code. An entry that the file lacks stays."""
+    outcome = Outcome()
+    with _keeping(user, project) as actor:
+        for table in tables:
+            title = f"{name}: {PURPOSES[table.purpose]}" if table.purpose else name
+            if not 0 < len(title) <= 200 or len(edition) > 100:
+                raise Refused("Give a name of up to 180 characters, and an edition of up to 100.")
+            own = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
+            system = Classification.objects.filter(**own).first() or Classification.objects.create(**own)
+            counts = _import_entries(system, table)
+            outcome.add(Outcome({SHEET: counts}, table.findings))
+            if counts.created or counts.updated:
+                _log(
+                    actor,
+                    "imported",
+                    system,
+                    [("entries", "", f"{counts.created:,} created, {counts.updated:,} updated")],
+                )
+            if actor and table.purpose and not ClassificationChoice.objects.filter(purpose=table.purpose).exists():
+                choose_systems(actor=actor, choices={table.purpose: (system, "")})
+    return outcome
+
+
+def _import_entries(system: Classification, table: Table) -> Counts:
+    stored = {entry.key: entry for entry in system.entries.all()}
+    if long := next((entry for key, entry in table.entries.items() if len(key) > _LONGEST_KEY), None):
+        raise Refused(f"Row {long.row}: a code may have {_LONGEST_KEY} characters.")
+    new: dict[str, ClassificationEntry] = {}
+    waiting = {key: entry for key, entry in table.entries.items() if key not in stored}
+    # Level by level, so that each parent has its id.
+    while level := {key: entry for key, entry in waiting.items() if entry.parent not in waiting}:
+        rows = [
+            ClassificationEntry(system=system, key=key, code=e.code, title=e.title, parent=stored.get(e.parent))
+            for key, e in level.items()
+        ]
+        new |= {row.key: row for row in ClassificationEntry.objects.bulk_create(rows, batch_size=2000)}
+        stored |= new
+        waiting = {key: entry for key, entry in waiting.items() if key not in level}
+    updated = 0
+    for key, entry in table.entries.items():
+        row = stored[key]
+        wanted = entry.code, entry.title or row.title, stored[entry.parent].pk if entry.parent else None
+        if wanted != (row.code, row.title, row.parent_id):
+            row.code, row.title, row.parent_id = wanted
+            row.save()
+            updated += 1
+    unchanged, skipped = len(table.entries) - len(new) - updated, table.read - table.merged - len(table.entries)
+    return Counts(table.read, len(new), updated, unchanged, table.merged, skipped)

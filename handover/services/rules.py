@@ -1,0 +1,140 @@
+"""What each kind of record must keep to when a person saves it. A file's flaws are findings instead."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from documents.access import public_links
+from handover import models
+from handover.exchange.jobs import circle_in, prior_numbers
+from handover.exchange.register.terms import next_numbers
+from handover.exchange.tables.values import fold
+from handover.models import Record, Status
+from handover.schema import data_fields, kind_of
+from portal.errors import Refused
+from portal.generic.tags import tidy_tags
+
+Values = dict[str, Any]
+_PAGES = re.compile(r"\d+(\s*[-–]\s*\d+)?(\s*,\s*\d+(\s*[-–]\s*\d+)?)*", re.ASCII)
+
+
+def check_rules(record: Record, values: Values) -> None:
+    """`record` has its new values, but for the lists, which are only in `values`."""
+    if not record.pk and not values.keys() - {"facility"}:
+        raise ValidationError("Fill in at least one field.")
+    if rule := _RULES.get(kind_of(record)):
+        rule(record, values)
+
+
+def targets_of(record: Record, name: str, values: Values) -> list[Any]:
+    if not data_fields(type(record))[name].many_to_many:
+        return [target] if (target := getattr(record, name)) else []
+    return list(values[name] if name in values else getattr(record, name).all() if record.pk else [])
+
+
+def is_public(link: models.DocumentLink) -> bool:
+    return models.DocumentLink.objects.filter(public_links(), pk=link.pk).exists()
+
+
+def lock_on(record: Record) -> str:
+    """Why a transmitted item can no longer be withdrawn, or its dates changed."""
+    if isinstance(record, models.Schedule) and record.item.status != Status.OPEN:
+        return f"{record.item} has been transmitted, so its dates are locked."
+    if isinstance(record, models.RegisterItem) and record.status != Status.OPEN:
+        return f"{record} has been transmitted."
+    return ""
+
+
+def _item(item: models.RegisterItem, values: Values) -> None:
+    item.number = item.number or next(next_numbers(models.RegisterItem.objects.values_list("number", flat=True)))
+    if item.status != Status.OPEN and "approval_by" in values:
+        raise ValidationError({"approval_by": "This cannot change once the item is transmitted."})
+
+
+def _schedule(schedule: models.Schedule, values: Values) -> None:
+    if why := "A schedule stays with its item." if schedule.pk and "item" in values else lock_on(schedule):
+        raise Refused(why)
+
+
+def _component(component: models.Component, values: Values) -> None:
+    component.tags = tidy_tags(component.tags)
+    if len(values.get("spaces", [])) > 2:
+        raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
+
+
+def _link(link: models.DocumentLink, values: Values) -> None:
+    # A row that everyone sees would vanish for the other side, and from the exports.
+    document = values.get("document")
+    if document and link.pk and is_public(link) and not document.versions.exclude(published_at=None).exists():
+        raise ValidationError({"document": "Publish that document first."})
+    if pages := values.get("pages"):
+        ranges = (
+            [list(map(int, re.findall(r"\d+", each))) for each in pages.split(",")] if _PAGES.fullmatch(pages) else []
+        )
+        if not ranges or any(each != sorted(each) or not each[0] for each in ranges):
+            raise ValidationError({"pages": "Give pages as 3, or 3-7, or 3-7, 12."})
+
+
+def _of_one_kind(record: Record, values: Values) -> None:
+    names = (
+        ("first", "second") if isinstance(record, models.Connection) else ("parent", "child_types", "child_components")
+    )
+    ends = (
+        [] if values.keys().isdisjoint(names) else [end for name in names for end in targets_of(record, name, values)]
+    )
+    if len({type(end) for end in ends}) > 1:
+        raise ValidationError("Choose only types, or only assets. COBie cannot mix them here.")
+
+
+def _installation(installation: models.Installation, values: Values) -> None:
+    if installation.has_deviation and not installation.description:
+        raise ValidationError({"description": "Say how it deviates."})
+    if (values.get("count") or 0) < 0:
+        raise ValidationError({"count": "A count cannot be below 0."})
+
+
+def _warranty(warranty: models.Warranty, values: Values) -> None:
+    if warranty.starts_on and warranty.ends_on and warranty.ends_on < warranty.starts_on:
+        raise ValidationError({"ends_on": "It cannot end before it starts."})
+    for name in ("parts_duration", "labour_duration"):
+        if (length := values.get(name)) is not None and (length < 0 or not warranty.duration_unit):
+            raise ValidationError({name: "Give a duration of 0 or more, with its unit."})
+
+
+def _nested(record: models.Spare | models.Resource, values: Values) -> None:
+    above, seen = values.get("part_of"), {record.pk}
+    while above:
+        if above.pk in seen:
+            raise ValidationError({"part_of": "That is itself a part of this."})
+        seen.add(above.pk)
+        above = above.part_of
+
+
+def _job(job: models.Job, values: Values) -> None:
+    if values.keys().isdisjoint(["priors", "task_number", "name", "product_types"]):
+        return
+    types = {kind.pk for kind in targets_of(job, "product_types", values)}
+    others = models.Job.objects.filter(withdrawn_at=None, facility=job.facility).exclude(pk=job.pk)
+    plan = [s for s in others.prefetch_related("product_types") if fold(s.name) == fold(job.name)]
+    priors = {step.task_number: step.priors for step in plan if {k.pk for k in step.product_types.all()} == types}
+    priors[job.task_number] = job.priors
+    if unknown := [number for number in prior_numbers(values.get("priors", "")) if number not in priors]:
+        raise ValidationError({"priors": f"This plan has no step {unknown[0]}."})
+    if job.task_number in (circle := circle_in(priors)):
+        raise ValidationError({"priors": f"Steps would wait for each other: {' → '.join(circle)}."})
+
+
+_RULES: dict[str, Any] = {
+    "registeritem": _item,
+    "schedule": _schedule,
+    "component": _component,
+    "documentlink": _link,
+    "connection": _of_one_kind,
+    "assembly": _of_one_kind,
+    "installation": _installation,
+    "warranty": _warranty,
+    "spare": _nested,
+    "resource": _nested,
+    "job": _job,
+}

@@ -1,0 +1,42 @@
+"""The portal's own transmittals and official actions, in the form that the 2007 workbook has for them."""
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.merge import Locks
+from handover.models import Action, TransmittedFile
+
+
+def add_history(dataset: Dataset) -> Locks:
+    """They get negative ids, being no rows of those tables. Returns the locks that keep an import off them."""
+    items, files = {record.pk: record for record in dataset["registeritem"]}, {}
+
+    def add(kind: str, pk: int, **values: object) -> Record:
+        record = dataset.add(kind, **{name: value for name, value in values.items() if value})  # type: ignore[arg-type]
+        record.pk = -pk
+        return record
+
+    for file in TransmittedFile.objects.select_related("transmittal", "version").order_by("pk"):
+        sent = file.transmittal
+        files[file.pk] = add(
+            "pasttransmittal",
+            file.pk,
+            name=file.version.filename,
+            file=file.version.filename,
+            item=items.get(sent.item_id),
+            number=f"{sent.series}-{sent.sequence}",
+            revision=str(sent.revision),
+            deviation="Yes" if sent.has_deviation else "No",
+            description=sent.note,
+            created_on=sent.sent_at.replace(microsecond=0),
+        )
+    for action in Action.objects.filter(whole=None).select_related("transmittal"):
+        add(
+            "pastaction",
+            action.pk,
+            name=action.name,
+            item=items.get(action.transmittal.item_id),
+            transmittal=files.get(action.file_id or 0),
+            description=action.note,
+            created_on=action.at.replace(microsecond=0),
+        )
+    own = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if (record.pk or 0) < 0]
+    return {(record.kind, record.pk): "it is the portal's own record" for record in own}

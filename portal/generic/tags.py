@@ -1,0 +1,29 @@
+"""Free tags. They are kept as one text, parted by a comma and a space."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils.http import urlencode
+
+from portal.generic.display import Shown
+
+_SEPARATOR = ", "
+
+
+def tidy_tags(text: str) -> str:
+    """In lower case, so that `Fire` and `fire` are one tag on any database."""
+    return _SEPARATOR.join(sorted({" ".join(tag.lower().split()) for tag in text.split(",")} - {""}))
+
+
+def tags_in(rows: QuerySet[Any]) -> list[str]:
+    texts = rows.exclude(tags="").order_by().values_list("tags", flat=True).distinct()
+    return sorted({tag for text in texts for tag in text.split(_SEPARATOR)})
+
+
+def tagged(tag: str) -> Q:
+    inside = Q(tags__contains=f"{_SEPARATOR}{tag}{_SEPARATOR}")
+    return Q(tags=tag) | Q(tags__startswith=tag + _SEPARATOR) | Q(tags__endswith=_SEPARATOR + tag) | inside
+
+
+def show_tags(text: str, list_url: str) -> list[Shown]:
+    return [Shown(tag, f"{list_url}?{urlencode({'tags': tag})}") for tag in filter(None, text.split(_SEPARATOR))]

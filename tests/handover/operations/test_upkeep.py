@@ -1,0 +1,119 @@
+import csv
+import io
+from datetime import date, timedelta
+
+import icalendar
+import pytest
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from handover import models
+from handover.services.warranties import covers_of, summary_of
+from tests.support.files import sheets_of
+from tests.support.portal import bring_in, exported, upload, url
+
+pytestmark = pytest.mark.usefixtures("contractor")
+
+
+def one(model, **where):
+    return model.objects.get(**where)
+
+
+def covers(name):
+    assets = models.Component.objects.filter(name=name)
+    return covers_of(assets)[assets.get().pk]
+
+
+@pytest.mark.parametrize(
+    ("terms", "last_day"),
+    [
+        ({}, date(2028, 1, 30)),
+        ({"runs_from": "acceptance"}, date(2028, 5, 31)),
+        ({"starts_on": date(2025, 1, 1)}, date(2026, 12, 31)),
+        ({"ends_on": date(2030, 1, 1)}, date(2030, 1, 1)),
+        ({"parts_duration": 1.0, "duration_unit": "Months"}, date(2026, 2, 27)),
+        ({"parts_duration": 1.5}, date(2027, 7, 30)),
+        ({"duration_unit": "as required"}, None),
+    ],
+)
+def test_a_warranty_ends_by_its_terms(save, terms, last_day):
+    save(one(models.Facility), accepted_on=date(2026, 6, 1))
+    save(one(models.Installation), installed_on=date(2026, 1, 31))
+    save(one(models.Warranty), **{"duration_unit": "year"} | terms)
+    (cover,) = covers("P-1")
+    assert cover.ends_on == last_day
+    if last_day:
+        assert [summary_of([cover], last_day + timedelta(days=n)) for n in (0, 1)] == ["Covered today", "Expired"]
+
+
+def test_the_lists_show_what_ends_soon_and_what_has_none(project, operator, browser, save):
+    bring_in(operator, {"Component": [{"Name": "Fan"}, {"Name": "Lamp"}]})
+    system = save(models.System, name="Air", components=[one(models.Component, name="Fan")])
+    ends, guarantor = timezone.localdate() + timedelta(days=40), one(models.Contact, company="Design Studio")
+    save(models.Warranty, name="Ducts", systems=[system], ends_on=ends, guarantors=[guarantor])
+    assert [asset.name for asset in browser.get(url(project, "warranties_none")).context["table"].data] == ["Lamp"]
+    assert "Ducts" in browser.get(url(project, "warranties_ending")).text
+    assert "Ducts" not in browser.get(url(project, "warranties_ending"), {"days": 30}).text
+    page = browser.get(one(models.Component, name="Fan").get_absolute_url()).text
+    assert "Covered today" in page
+    assert f"mailto:{guarantor.email}" in page
+
+
+def test_evidence_ties_pages_of_a_document_to_a_system(operator, browser, save):
+    system, version = save(models.System, name="Water"), upload(operator, publish=True)
+    test = save(models.Test, name="Pressure test", systems=[system])
+    link = save(models.DocumentLink, name="Result", subject=test, document=version.document, pages="3-7, 12")
+    assert "Pressure test" in browser.get(system.get_absolute_url()).text
+    assert "3-7, 12" in browser.get(test.get_absolute_url()).text
+    row = next(row for row in exported(operator)["Document"] if row["Name"] == "Result")
+    assert (row["SheetName"], row["RowName"]) == ("System", "Water")
+    for pages in ("7-3", "0", "some"):
+        with pytest.raises(ValidationError, match="Give pages as"):
+            save(link, pages=pages)
+
+
+def test_a_request_for_quote_has_the_parts_of_a_suppliers_set(browser, save):
+    supplier, pump = save(models.Contact, email="parts@example.com"), one(models.ProductType)
+    kit = save(models.Spare, name="Kit", category="SpareSet", suppliers=[supplier])
+    seal = save(models.Spare, name="=Seal", part_number="007", part_of=kit, product_type=pump)
+    save(models.Spare, name="Belt", part_of=kit, suppliers=[one(models.Contact, company="Design Studio")])
+    (rows,) = sheets_of(browser.get(supplier.url("quote"), {"export": "xlsx"}).content).values()
+    assert {(r["Spare"], r["Part number"], r["Assets in place"]) for r in rows} == {
+        ("Kit", None, None),
+        ("=Seal", "007", 2),
+    }
+    with pytest.raises(ValidationError, match="itself a part"):
+        save(kit, part_of=seal)
+
+
+def test_steps_cannot_wait_for_each_other(save):
+    first = save(models.Job, name="Service", task_number="1", priors="1")
+    save(models.Job, name="Service", task_number="2", priors="1")
+    with pytest.raises(ValidationError, match="would wait for each other"):
+        save(first, priors="2")
+    with pytest.raises(ValidationError, match="has no step 7"):
+        save(first, priors="7")
+
+
+def test_a_files_circle_of_steps_is_a_finding(operator):
+    steps = [{"Name": "Service", "TaskNumber": a, "Priors": b} for a, b in ((0, 0), (1, 2), (2, 1))]
+    assert [f.rule for f in bring_in(operator, {"Job": steps}).findings if f.severity == "error"] == ["circular-priors"]
+
+
+def test_the_calendar_has_the_first_year(project, browser, save):
+    save(one(models.Facility), accepted_on=date(2027, 1, 31))
+    monthly = save(models.Job, name="=Filter, wash", task_number="2", frequency=1.0, frequency_unit="month")
+    save(models.Job, name="=Filter, wash", task_number="10", description="Dry")
+    save(models.Job, name="Flush", frequency=26.0, frequency_unit="week", start="0", start_unit="day")
+    save(models.Job, name="Overhaul", frequency=5.0, frequency_unit="year")
+    address = url(project, "maintenance_calendar")
+    rows = list(csv.DictReader(io.StringIO(browser.get(address, {"export": "csv"}).content.decode("utf-8-sig"))))
+    days = {name: [row["Date"] for row in rows if row["Job"] == name] for name in {row["Job"] for row in rows}}
+    assert days.pop("Flush") == ["2027-01-31", "2027-08-01", "2028-01-30"]
+    washes = days.pop("'=Filter, wash")
+    assert (washes[:2], washes[-1], len(washes), days) == (["2027-02-28", "2027-03-31"], "2028-01-31", 12, {})
+    events = icalendar.Calendar.from_ical(browser.get(address, {"export": "ics"}).content).events
+    assert [str(event.start) for event in events] == [row["Date"] for row in rows]
+    assert len({event["uid"] for event in events}) == 15
+    assert "Overhaul" in browser.get(address).text
+    assert [step.task_number for step in browser.get(monthly.url("plan")).context["steps"]] == ["2", "10"]
