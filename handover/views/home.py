@@ -7,6 +7,7 @@ from handover import models
 from handover.models import Register
 from handover.schema import current
 from handover.services.imports import visible_imports
+from handover.services.installations import INSTALLERS
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
 from handover.services.submittals.turns import summary
@@ -21,7 +22,7 @@ from portal.scoping import project_url
 
 def home(request: ProjectRequest) -> HttpResponse:
     actor = request.actor
-    context = {"title": actor.project.name, "may_import": actor.has(EDITORS)}
+    context = {"title": actor.project.name, "may_import": actor.has(EDITORS), "may_install": actor.has(INSTALLERS)}
     waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, ("A register for your acceptance", count, project_url("registeritem_list")))

@@ -21,4 +21,5 @@ def test_an_installation_with_a_photo_on_a_phone(portal, new_page):
     expect(page.get_by_text("Boiler 1 is recorded.")).to_be_visible()
     page.get_by_role("link", name="Boiler 1").click()
     expect(page.get_by_label("Serial number")).to_have_value("SN-0042")
-    expect(page.get_by_role("img", name="Photo 1 of Boiler 1")).to_have_js_property("naturalWidth", 64)
+    follow(page, "IMG_1.jpg")
+    expect(page.locator("img")).to_have_js_property("naturalWidth", 64)

@@ -96,4 +96,5 @@ def test_the_demo_fills_every_sheet_and_has_a_pdf_for_every_document_row(db):
     sheets = exported(Actor.at_shell(project))
     assert all(sheets.values())
     with in_project(project):
-        assert Version.objects.filter(state="published", filename__endswith=".pdf").count() == len(sheets["Document"])
+        published = Version.objects.filter(state="published", filename__endswith=".pdf")
+        assert {row["File"] for row in sheets["Document"]} == {version.filename for version in published}

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from handover import models
 from handover.demo.building import NAME
+from handover.demo.operations import add_operations
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.kinds import COBIE_KINDS
 from handover.schema import EDITORS_OF, MODEL_OF, data_fields
@@ -49,6 +50,7 @@ def test_every_record_model_has_rights_pages_and_columns():
 def test_every_kind_can_be_added_and_a_form_sent_untouched_changes_nothing(project, in_admin):
     client = client_of(actor := member(project, "admin"))
     bring_in(actor, demo_workbook())
+    add_operations(actor)
     for kind in COBIE_KINDS:
         model = MODEL_OF[kind]
         record = model.objects.first()

@@ -56,7 +56,7 @@ def test_the_lists_show_what_ends_soon_and_what_has_none(project, operator, brow
     assert "Ducts" not in browser.get(url(project, "warranties_ending"), {"days": 30}).text
     page = browser.get(one(models.Component, name="Fan").get_absolute_url()).text
     assert "Covered today" in page
-    assert f"mailto:{guarantor.email}" in page
+    assert guarantor.email in page.partition("Whom to call")[2]
 
 
 def test_evidence_ties_pages_of_a_document_to_a_system(operator, browser, save):
