@@ -132,16 +132,19 @@ class SystemFilter(admin.SimpleListFilter):
 
     def queryset(self, request: Any, queryset: QuerySet[Any]) -> QuerySet[Any]:
         value = self.value() or ""
-        return queryset.filter(system=value) if value.isascii() and value.isdigit() else queryset
+        return queryset.filter(system=value) if value.isascii() and value.isdigit() and len(value) < 19 else queryset
 
 
 @admin.register(ClassificationEntry)
 class EntryAdmin(ListAdmin):
     pages = ListAdmin.pages | {"delete"}
-    list_display = ["__str__", "system", "parent", "is_retired"]
+    list_display = ["__str__", "system", "parent", "state"]
     list_select_related = ["system", "parent"]
     list_filter = [SystemFilter, "is_retired"]
     search_fields = ["^code", "title"]
+
+    def state(self, entry: ClassificationEntry) -> str:
+        return "Retired" if entry.is_retired else "Offered"
 
     def get_fields(self, request: Any, obj: Any = None) -> list[Any]:
         if obj and obj.system.pick_list:

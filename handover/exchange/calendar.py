@@ -12,14 +12,15 @@ import icalendar
 from dateutil.relativedelta import relativedelta
 
 from handover.exchange.dataset import Record
-from handover.exchange.jobs import plans_of
+from handover.exchange.jobs import SUBJECTS, plans_of
 from handover.exchange.tables.delimited import guarded
 from handover.exchange.tables.values import number_text, parse_moment, parse_number, squeeze
 from handover.exchange.wording import duration_text
 
-_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+_MONTHS = {"year": 12, "halfyear": 6, "quarter": 3, "month": 1}
 _DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
 _ADVERBS = {"yearly": "year", "annual": "year", "annually": "year", "daily": "day"}
+_ADVERBS |= dict.fromkeys(["semiannual", "semiannually"], "halfyear")
 _LONGEST_DAYS = 200 * 365
 
 
@@ -51,7 +52,7 @@ class Round:
 
     @property
     def types(self) -> str:
-        return ", ".join(kind.name for kind in self.job.many("product_types"))
+        return ", ".join(each.name for name in SUBJECTS for each in self.job.many(name))
 
     @property
     def minutes(self) -> float | None:
@@ -68,23 +69,34 @@ class Round:
 
 def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Record]]:
     """The rounds up to the first anniversary, and the first step of each plan that has no frequency."""
-    rounds, undated = [], []
+    rounds, undated, end = [], [], start + relativedelta(years=1)
     for plan in plans_of(jobs):
-        groups: dict[tuple[float, str], list[Record]] = {}
-        own = [_frequency(step) for step in plan]
+        groups: dict[tuple[tuple[float, str], date | None], list[Record]] = {}
+        own = [(every, _first_day(step, every[1], start)) if (every := _frequency(step)) else None for step in plan]
         # A step with no frequency of its own goes with the plan's first.
         if usual := next(filter(None, own), None):
             for step, frequency in zip(plan, own, strict=True):
                 groups.setdefault(frequency or usual, []).append(step)
+        elif (day := _first_day(plan[0], "", start)) and start <= day <= end:
+            rounds.append(Round(plan, "", [day]))
         else:
             undated.append(plan[0])
-        for (length, unit), steps in groups.items():
-            rounds.append(Round(steps, duration_text(length, unit), list(_days(steps[0], length, unit, start))))
+        for (frequency_of_all, first), steps in groups.items():
+            days = dict.fromkeys(_days(*frequency_of_all, first, start, end))
+            rounds.append(Round(steps, _in_words(*frequency_of_all), list(days)))
     return rounds, undated
 
 
 def frequencies(plan: list[Record]) -> str:
-    return ", ".join(duration_text(*each) for each in dict.fromkeys(filter(None, map(_frequency, plan))))
+    """As stated, also where the calendar does not know the unit."""
+    stated = [(step.values.get("frequency"), step.text("frequency_unit")) for step in plan]
+    return ", ".join(dict.fromkeys(_in_words(n, unit) for n, unit in stated if isinstance(n, float) and n > 0))
+
+
+def _in_words(length: float, unit: str) -> str:
+    if _unit(unit) == "halfyear":
+        return duration_text(length * 6, "month")
+    return duration_text(length, _unit(unit) if _unit(unit) in (*_MONTHS, *_DAYS) else unit)
 
 
 def _frequency(step: Record) -> tuple[float, str] | None:
@@ -92,18 +104,24 @@ def _frequency(step: Record) -> tuple[float, str] | None:
     return (length, unit) if isinstance(length, float) and length > 0 and span(length, unit) is not None else None
 
 
-def _days(step: Record, length: float, unit: str, start: date) -> Iterator[date]:
-    period, end = span(length, unit) or relativedelta(days=1), start + relativedelta(years=1)
-    first, skipped = start, 1
+def _first_day(step: Record, unit: str, start: date) -> date | None:
+    """A step's own start, which is a delay or a date."""
     with suppress(ValueError):
         if (delay := span(parse_number(step.text("start")), step.text("start_unit") or unit)) is not None:
-            first, skipped = start + delay, 0
+            return start + delay
     with suppress(ValueError):
-        if 1900 < (moment := parse_moment(step.text("start"))).year < 2200 and first == start and skipped:
-            first, skipped = moment.date(), 0
+        if 1900 < (moment := parse_moment(step.text("start"))).year < 2200:
+            return moment.date()
+    return None
+
+
+def _days(length: float, unit: str, first: date | None, start: date, end: date) -> Iterator[date]:
+    longest = length * (_DAYS.get(unit) or _MONTHS[unit] * 31)
+    if longest < 1:
+        length, unit, longest = 1, "day", 1
+    count = max(0, int((start - first).days / longest)) if first else 1
     # From the first day each time, so that a job on the 31st does not drift to the 28th.
-    count = max(skipped, (start - first).days // (period.years * 366 + period.months * 31 + period.days))
-    while (day := first + period * count) <= end:
+    while (offset := span(length * count, unit)) is not None and (day := (first or start) + offset) <= end:
         if day >= start:
             yield day
         count += 1

@@ -1,5 +1,7 @@
 """The installation sheet: a row for each asset, for a subcontractor to fill in and send back."""
 
+import hashlib
+import re
 from collections.abc import Iterable
 from datetime import date
 from typing import IO
@@ -11,7 +13,7 @@ from handover.exchange.tables.workbook import Rows
 from handover.exchange.tables.xlsx import Unreadable
 from portal.spreadsheet import write_table
 
-ASSET, ASSET_ID = "Asset", "Asset ID"
+ASSET, ASSET_ID, AS_SENT = "Asset", "Asset ID", "As sent (do not edit)"
 _FOR_READING = ("Type", "Room", "Specified model")
 FIELDS = {
     "Manufacturer": "manufacturer",
@@ -23,15 +25,22 @@ FIELDS = {
     "Note": "description",
     "Certificate needed": "needs_certificate",
 }
-HEADERS = (ASSET, *_FOR_READING, *FIELDS, ASSET_ID)
+HEADERS = (ASSET, *_FOR_READING, *FIELDS, ASSET_ID, AS_SENT)
 _SPELLINGS = {squeeze(header): header for header in HEADERS} | {
-    "serial": "Serial number",
-    "serialno": "Serial number",
-    "modelnumber": "Model",
-    "tagnumber": "Tag",
-    "installationdate": "Installed on",
+    **dict.fromkeys(["serial", "serialno", "sn"], "Serial number"),
+    **dict.fromkeys(["modelnumber", "modelno"], "Model"),
+    **dict.fromkeys(["tagnumber", "tagno", "assettag"], "Tag"),
+    **dict.fromkeys(["installationdate", "dateinstalled", "installdate", "installed"], "Installed on"),
+    **dict.fromkeys(["notes", "comment", "comments", "remarks"], "Note"),
+    "make": "Manufacturer",
 }
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 _FLAGS = dict.fromkeys(["yes", "y", "x", "true", "1"], True) | dict.fromkeys(["no", "n", "false", "0"], False)
+
+
+def mark_of(field: str, value: object) -> str:
+    """A cell that still has its mark was not typed in, and must not undo a later correction."""
+    return hashlib.sha256(f"{field} {known_text(str(value))}".encode()).hexdigest()[:8]
 
 
 def write_sheet(rows: Iterable[list[str | float | date]], out: IO[bytes]) -> None:
@@ -55,6 +64,9 @@ def read_sheet(rows: Rows, header: Header) -> Dataset:
     def find(severity: Severity, rule: str, message: str, column: str | None = None) -> None:
         dataset.outcome.findings.append(Finding(severity, rule, message, "Component", number, column))
 
+    number = header.index + 1
+    for column in header.unknown:
+        find("warning", "unknown-column", f"“{column}” is not one of the sheet's columns. It was kept as text.", column)
     for number, row in enumerate(body, start=header.index + 2):
         if not any(map(cell_text, row)):
             continue
@@ -80,6 +92,10 @@ def read_sheet(rows: Rows, header: Header) -> Dataset:
                     installation.values[field] = parse_moment(cell, day_first).date()
                 elif field not in ("has_deviation", "needs_certificate"):
                     installation.values[field] = text
+                    if isinstance(cell, date):
+                        find("warning", "date-for-text", f"“{text}” may have been made from a code.", column)
+                    elif _ROUNDED.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= 1e15):
+                        find("warning", "long-number", f"“{text}” may have been rounded by the spreadsheet.", column)
                 elif text.lower() in _FLAGS:
                     installation.values[field] = _FLAGS[text.lower()]
                 else:
@@ -94,6 +110,8 @@ def read_sheet(rows: Rows, header: Header) -> Dataset:
                 )
         if installation.values.get("has_deviation") and not installation.text("description"):
             find("error", "deviation-without-note", "A deviation needs a note. The flag was kept.", "Note")
+        sent = known_text(cells.get(AS_SENT, "")).split()
+        installation.values = {f: value for f, value in installation.values.items() if mark_of(f, value) not in sent}
         dataset["component"].append(asset)
         if installation.values or installation.raw or extra:
             installation.values["component"] = asset

@@ -1,4 +1,4 @@
-"""Job plans: the steps that share a name and their types, in order."""
+"""Job plans: the steps that share a name and what they are for, in order."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,8 @@ from handover.exchange.dataset import Dataset, Record
 from handover.exchange.references import key_part
 from handover.exchange.tables.values import natural
 
+SUBJECTS = ("product_types", "systems", "installations")
+
 
 def prior_numbers(text: str) -> list[str]:
     return [piece for piece in map(str.strip, re.split(r"[,;]", text)) if piece]
@@ -16,9 +18,7 @@ def prior_numbers(text: str) -> list[str]:
 def plans_of(jobs: Iterable[Record]) -> list[list[Record]]:
     plans: dict[tuple[str, ...], list[Record]] = {}
     for job in jobs:
-        plans.setdefault(tuple(key_part(job, name, {}) for name in ("name", "product_types", "facility")), []).append(
-            job
-        )
+        plans.setdefault(tuple(key_part(job, name, {}) for name in ("name", *SUBJECTS, "facility")), []).append(job)
     return [sorted(plan, key=lambda step: natural(step.text("task_number"))) for plan in plans.values()]
 
 

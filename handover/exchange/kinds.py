@@ -39,7 +39,7 @@ KINDS = {
         Kind("connection", "Connection", key=("name", "first", "second")),
         Kind("spare", "Spare", key=("name", "product_type")),
         Kind("resource", "Resource"),
-        Kind("job", "Job", key=("name", "product_types", "task_number")),
+        Kind("job", "Job", key=("name", "product_types", "systems", "installations", "task_number")),
         Kind("manual", "Manual"),
         Kind("instruction", "Instruction"),
         Kind("test", "Test"),

@@ -209,6 +209,9 @@ class _Merge:
         for name in record.values | record.raw:
             old = before.values.get(name), before.raw.get(name)
             new = self.carried(record, name)
+            if self.incoming.only_updates and new == (old[0], None):
+                # The same day, though first written with its time.
+                continue
             if name == KINDS[record.kind].members and name not in record.ambiguous:
                 new = self.with_other_members(before, name, new)
             if not _same(old, new, name in record.ambiguous) and self.may_replace(before, record, name, new[0]):

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from handover.exchange.attachments import attach, missing_files
+from handover.exchange.cobie.installed import take_back
 from handover.exchange.cobie.listed import report_unlisted
 from handover.exchange.dataset import Content, Dataset, Mention, Record
 from handover.exchange.facilities import facility_names
@@ -56,6 +57,7 @@ def plan_merge(
     if author:
         _name_author(incoming, existing, author)
     link(incoming, existing)
+    take_back(incoming)
     report_circles(incoming)
     report_unlisted(incoming, project.lists)
     if facility:

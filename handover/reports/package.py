@@ -48,7 +48,7 @@ def write_package(project: Project, parts: list[Dataset], out: IO[bytes], progre
             "project": project.name,
             "today": timezone.localdate(),
             "workbooks": workbooks,
-            "facilities": [_index(flattened(part)) for part in parts],
+            "facilities": [_index(part) for part in parts],
             "documents": [_document(link) for link in tables.by_name(links) if link.content],
             "gaps": [_document(link) for link in tables.by_name(links) if not link.content],
         }
@@ -92,7 +92,7 @@ def _document(link: Record) -> dict[str, str]:
 def _index(part: Dataset) -> dict[str, Any]:
     """Assets under their types, each with its documents."""
     documents: dict[Record | None, list[dict[str, str]]] = {}
-    for link in tables.by_name(part["documentlink"]):
+    for link in tables.by_name(flattened(part)["documentlink"]):
         if link.content and (subject := link.one("subject")):
             documents.setdefault(subject.anchor, []).append(_document(link))
     installations = part.parts("installation")
@@ -117,4 +117,8 @@ def _index(part: Dataset) -> dict[str, Any]:
         for kind, rows in assets.items()
     ]
     name = ", ".join(facility.name for facility in part["facility"])
-    return {"name": name, "types": types, "tables": [tables.warranties(part), tables.spares(part)]}
+    return {
+        "name": name,
+        "types": types,
+        "tables": [tables.warranties(part), tables.spares(part), *tables.further_tables(part)],
+    }

@@ -1,4 +1,4 @@
-"""The handover report: a cover with contents, then each facility's assets, warranties and spares."""
+"""The handover report: a cover with contents, then each facility's tables."""
 
 import io
 from typing import IO, Any
@@ -19,7 +19,12 @@ def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progre
     sections = [
         (f"{table.title}: {part['facility'][0].name}" if len(parts) > 1 else table.title, table)
         for part in parts
-        for table in (tables.asset_register(part), tables.warranties(part), tables.spares(part))
+        for table in (
+            tables.asset_register(part),
+            tables.warranties(part),
+            tables.spares(part),
+            *tables.further_tables(part),
+        )
     ]
     body, contents = set_tables("Handover report", project_name, sections, progress)
     facilities = [_facts(part) for part in parts if part["facility"]]

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-from handover.exchange.cobie.flatten import covered_by
+from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import natural
 from handover.exchange.wording import duration_text, field_text
 
-_WARRANTY_DATES = {"From": "starts_on", "Runs from": "runs_from", "Until": "ends_on"}
+_FLAGS = {"Deviates from what was approved.": "has_deviation", "Needs a certificate.": "needs_certificate"}
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ def asset_register(dataset: Dataset) -> Table:
                 component.name,
                 said(component, "product_type"),
                 place(component),
-                company(kind, "manufacturer"),
-                said(kind, "model_number"),
+                said(installed, "manufacturer") or company(kind, "manufacturer"),
+                said(installed, "model_number") or said(kind, "model_number"),
                 said(installed, "serial_number"),
                 said(installed, "tag_number"),
                 said(installed, "installed_on"),
@@ -64,7 +64,7 @@ def asset_register(dataset: Dataset) -> Table:
             ]
         )
     columns = {"Asset": 17, "Type": 14, "Space": 14, "Manufacturer": 13, "Model": 11, "Serial": 9, "Tag": 6}
-    lead = "A blank cell is a value that was not recorded."
+    lead = "Make and model are the installer's, or else the type's. A blank cell is a value that was not recorded."
     return Table("Asset register", lead, columns | {"Installed": 8, "Warranty from": 8}, rows)
 
 
@@ -88,7 +88,7 @@ def warranties(dataset: Dataset) -> Table:
                 warranty_term(warranty, name),
                 how_to_reach(guarantor) if guarantor else said(warranty, f"{name}_guarantor"),
             ]
-        dates = [f"{word} {said(warranty, name)}" for word, name in _WARRANTY_DATES.items() if said(warranty, name)]
+        dates = [f"{word} {said(warranty, name)}" for word, name in WARRANTY_TERMS.items() if said(warranty, name)]
         rows.append([*row, "\n".join(filter(None, [warranty.text("name"), *dates, warranty.text("description")]))])
     columns = {"Covers": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
     lead = "Unless its terms say otherwise, each runs from the date that the asset register gives for the asset."
@@ -99,11 +99,60 @@ def spares(dataset: Dataset) -> Table:
     rows = [
         [
             spare.name,
-            *(said(spare, name) for name in ("category", "product_type", "part_number", "set_number")),
+            said(spare, "category"),
+            ", ".join(each.name for each in covered_by(spare)) or said(spare, "product_type"),
+            said(spare, "part_number"),
+            said(spare, "part_of") or said(spare, "set_number"),
+            said(spare, "quantity"),
             "\n".join([*map(how_to_reach, spare.many("suppliers")), spare.raw.get("suppliers", "")]).strip(),
             spare.text("description"),
         ]
         for spare in by_name(dataset["spare"])
     ]
-    columns = {"Spare": 18, "Kind": 7, "For type": 15, "Part number": 10, "Set": 8, "Suppliers": 22, "Description": 20}
-    return Table("Spares", "", columns, rows)
+    columns = {"Spare": 16, "Kind": 7, "Fits": 14, "Part number": 10, "Set": 8, "Quantity": 7, "Suppliers": 20}
+    return Table("Spares", "", columns | {"Description": 18}, rows)
+
+
+def site_records(dataset: Dataset) -> Table:
+    """Installations that the asset register does not tell in full."""
+    rows = []
+    for each in by_name(dataset["installation"]):
+        asset = each.anchor
+        flags = [word for word, name in _FLAGS.items() if each.values.get(name)]
+        product = " ".join(filter(None, [said(each, "manufacturer"), said(each, "model_number")]))
+        facts = [
+            product,
+            said(each, "count"),
+            said(each, "colour"),
+            "\n".join([*flags, each.text("description")]).strip(),
+        ]
+        if asset is each or any(facts):
+            rows.append([each.name, said(asset, "product_type"), place(asset), *facts])
+    columns = {"Item": 16, "Type": 13, "Space": 15, "Make and model": 17, "Count": 6, "Colour": 9, "Notes": 24}
+    return Table("Finishes and installers' notes", "", columns, rows)
+
+
+def evidence(dataset: Dataset) -> Table:
+    links = dataset.grouped("documentlink", "subject")
+
+    def document(link: Record) -> str:
+        return ", pages ".join(filter(None, [link.text("file") or link.name, link.text("pages")]))
+
+    rows = [
+        [
+            record.name,
+            kind.capitalize(),
+            ", ".join(each.name for each in covered_by(record)),
+            record.text("description"),
+            "\n".join(map(document, links[record])),
+        ]
+        for kind in CATEGORY_OF
+        for record in by_name(dataset[kind])
+    ]
+    columns = {"Name": 20, "Kind": 10, "About": 20, "Description": 27, "Documents": 23}
+    return Table("Manuals, tests and certifications", "", columns, rows)
+
+
+def further_tables(dataset: Dataset) -> list[Table]:
+    """Those that many projects have no rows for."""
+    return [table for table in (site_records(dataset), evidence(dataset)) if table.rows]

@@ -46,6 +46,8 @@ def record_installation(
     actor.require(INSTALLERS)
     stored = [_store_photo(actor, name, content) for name, content in photos]
     with actor.writing(INSTALLERS):
+        if component and component.withdrawn_at:
+            raise Refused("The asset was withdrawn meanwhile.")
         old = installation_of(component) if component else None
         if old and not seen:
             raise Refused(f"Someone recorded “{component}” while you were at it. Open it again to see their entry.")

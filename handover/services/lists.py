@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from handover.exchange.classification import SHEET, Table
 from handover.exchange.cobie.columns import COLUMN_OF
@@ -56,17 +56,21 @@ def is_unlisted(list_name: str, text: str) -> bool:
 
 
 def is_in_use(entry: ClassificationEntry) -> bool:
-    """In any project that the entry's list can serve."""
+    """In any project that the entry's list serves."""
     system = entry.system
     with in_projects([system.project]) if system.project else across_projects():
         if entry.children.exists():
             return True
-        names = [system.pick_list] if system.pick_list else PURPOSES
+        choices = ClassificationChoice.objects.filter(system=system)
+        served = {
+            each.purpose: Q(project__in=choices.filter(purpose=each.purpose).values("project")) for each in choices
+        }
+        served = {system.pick_list: Q()} if system.pick_list else served
         return any(
             key_in(column.pick_list, text) == entry.key
             for (kind, name), column in COLUMN_OF.items()
-            if name and column.pick_list in names
-            for text in MODEL_OF[kind].objects.order_by().values_list(name, flat=True).distinct()
+            if name and column.pick_list in served
+            for text in set(MODEL_OF[kind].objects.filter(served[column.pick_list]).values_list(name, flat=True))
         )
 
 

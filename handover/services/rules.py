@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from documents.access import public_links
 from handover import models
-from handover.exchange.jobs import circle_in, prior_numbers
+from handover.exchange.jobs import SUBJECTS, circle_in, prior_numbers
 from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
 from handover.models import Record, Status
@@ -88,7 +88,8 @@ def _of_one_kind(record: Record, values: Values) -> None:
 
 
 def _installation(installation: models.Installation, values: Values) -> None:
-    if installation.has_deviation and not installation.description:
+    is_touched = not values.keys().isdisjoint(["has_deviation", "description"])
+    if is_touched and installation.has_deviation and not installation.description:
         raise ValidationError({"description": "Say how it deviates."})
     if (values.get("count") or 0) < 0:
         raise ValidationError({"count": "A count cannot be below 0."})
@@ -112,13 +113,19 @@ def _nested(record: models.Spare | models.Resource, values: Values) -> None:
 
 
 def _job(job: models.Job, values: Values) -> None:
-    if values.keys().isdisjoint(["priors", "task_number", "name", "product_types"]):
+    if values.keys().isdisjoint(["priors", "task_number", "name", *SUBJECTS]):
         return
-    types = {kind.pk for kind in targets_of(job, "product_types", values)}
+
+    def subjects(step: models.Job, new: Values) -> set[Any]:
+        return {target for name in SUBJECTS for target in targets_of(step, name, new)}
+
     others = models.Job.objects.filter(withdrawn_at=None, facility=job.facility).exclude(pk=job.pk)
-    plan = [s for s in others.prefetch_related("product_types") if fold(s.name) == fold(job.name)]
-    priors = {step.task_number: step.priors for step in plan if {k.pk for k in step.product_types.all()} == types}
+    plan, own = [step for step in others if fold(step.name) == fold(job.name)], subjects(job, values)
+    priors = {step.task_number: step.priors for step in plan if subjects(step, {}) == own}
     priors[job.task_number] = job.priors
+    was = models.Job.objects.filter(pk=job.pk).values_list("task_number", flat=True).first()
+    if was not in priors and (waiting := [step for step, text in priors.items() if was in prior_numbers(text)]):
+        raise ValidationError({"task_number": f"Step {waiting[0]} names {was} as a prior step. Change that first."})
     if unknown := [number for number in prior_numbers(values.get("priors", "")) if number not in priors]:
         raise ValidationError({"priors": f"This plan has no step {unknown[0]}."})
     if job.task_number in (circle := circle_in(priors)):

@@ -1,6 +1,7 @@
 """Which assets a warranty covers, and until when."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -26,7 +27,7 @@ class Cover:
             return "Expired"
         if self.starts_on and today < self.starts_on:
             return "Not started"
-        return "Covered" if self.ends_on else "Dates unknown"
+        return "Covered" if self.ends_on and (self.starts_on or not self.warranty.runs_from) else "Dates unknown"
 
 
 def _current(members: Any) -> list[Any]:
@@ -56,21 +57,40 @@ def covers_of(assets: QuerySet[Component]) -> dict[int, list[Cover]]:
     for pk, type_id, facility in assets.values_list("pk", "product_type", "facility"):
         installed_on, own_start = dates.get(pk, (None, None))
         accepted_on = accepted.get(facility or (next(iter(accepted)) if len(accepted) == 1 else 0))
-        starts = {"installation": installed_on, "acceptance": accepted_on, "": own_start or installed_on}
         reaching = dict.fromkeys(by["asset", pk] + by["type", type_id])
-        found[pk] = [cover for w in reaching for cover in _covers(w, w.starts_on or starts.get(w.runs_from))]
+        found[pk] = [cover for w in reaching for cover in _covers(w, _start(w, installed_on, own_start, accepted_on))]
     return found
+
+
+def other_covers(*, besides: set[Warranty]) -> Iterator[tuple[Cover, str]]:
+    """With its name, the cover of each item that is no named asset, and of a warranty that reaches nothing."""
+    items = list(Installation.objects.filter(withdrawn_at=None, component=None))
+    for warranty in Warranty.objects.filter(withdrawn_at=None).prefetch_related("installations", "product_types"):
+        types = {warranty.product_type_id, *(kind.pk for kind in warranty.product_types.all())} - {None}
+        own = [item for item in items if item.product_type_id in types or item in warranty.installations.all()]
+        for item in own or [Installation()] * (warranty not in besides):
+            accepted_on = warranty.facility.accepted_on if warranty.facility else None
+            start = _start(warranty, item.installed_on, item.warranty_starts_on, accepted_on)
+            yield from ((cover, item.name) for cover in _covers(warranty, start))
+
+
+def _start(warranty: Warranty, installed: date | None, own: date | None, accepted: date | None) -> date | None:
+    starts = {"installation": installed, "acceptance": accepted, "": own or installed}
+    return warranty.starts_on or starts.get(warranty.runs_from)
 
 
 def _covers(warranty: Warranty, start: date | None) -> list[Cover]:
     further, covers = tuple(_current(warranty.guarantors)), []
+    longest = max(warranty.parts_duration or 0, warranty.labour_duration or 0)
     for part in ("parts", "labour"):
         length, guarantor = getattr(warranty, f"{part}_duration"), getattr(warranty, f"{part}_guarantor")
         if length is not None or guarantor:
             period = None if length is None else span(length, warranty.duration_unit)
             end = warranty.ends_on
-            if start and not end and period is not None and 1 < start.year < 9000:
-                end = start + period - timedelta(days=1)
+            # An end date is that of the longer term. The shorter still ends by itself.
+            is_shorter = length is not None and length < longest
+            if start and period is not None and 1 < start.year < 9000 and (is_shorter or not end):
+                end = min(start + period - timedelta(days=1), end or date.max)
             covers.append(Cover(warranty, part.capitalize(), start, end, (*filter(None, [guarantor]), *further)))
     return covers or [Cover(warranty, "", start, warranty.ends_on, further)]
 

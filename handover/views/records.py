@@ -25,7 +25,7 @@ from portal.errors import Refused
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
 from portal.generic.lists import list_page, referring
-from portal.roles import EDITORS
+from portal.roles import EDITORS, TEAM
 from portal.routes import ProjectRequest, route
 from portal.scoping import project_url
 
@@ -74,6 +74,8 @@ def record_list(request: ProjectRequest, pages: Pages) -> HttpResponse:
 def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     record = _find(request, pages, pk)
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
+    if not request.actor.has(TEAM):
+        names = [name for name in names if name != "register_items"]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
     facts = facts_of(record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.db.models import Q
 from django.utils.http import urlencode
 
 from handover.exchange.kinds import KINDS
 from handover.models import Component, Record
+from handover.models.installation import Covering
 from handover.schema import kind_of, references_to
 from handover.services.installations import installation_of
 from handover.views.kinds import PAGES
@@ -75,7 +77,12 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         is_clutter = name == "created_by" or (name == "facility" and pages.kind not in ("site", "floor"))
         if is_clutter or not actor.has(pages.readers) or (only and pages.kind not in only):
             continue
-        rows = pages.rows(actor).filter(referring(model, name, record))
+        about = referring(model, name, record)
+        if name == "product_types" and issubclass(model, Covering):
+            # What is tied to a submittal is about the submittal's type.
+            about |= Q(register_items__product_type=record, register_items__withdrawn_at=None)
+            about = Q(pk__in=model.objects.filter(about).values("pk"))
+        rows = pages.rows(actor).filter(about)
         count = rows.count()
         may_add = actor.has(pages.editors) and not record.withdrawn_at
         expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")

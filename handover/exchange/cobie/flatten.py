@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from handover.exchange.cobie.installed import as_attributes
 from handover.exchange.dataset import Dataset, Record
+from handover.exchange.wording import field_text
 
+WARRANTY_TERMS = {"From": "starts_on", "Runs from": "runs_from", "Until": "ends_on", "Guaranteed by": "guarantors"}
 CATEGORY_OF = {
     "manual": "Operation and Maintenance",
     "instruction": "Manufacturer Instructions",
@@ -25,14 +28,34 @@ def flattened(dataset: Dataset) -> Dataset:
     flat = Dataset(lists=dataset.lists)
     for record in dataset:
         flat[record.kind].extend(_links(dataset, record) if record.kind == "documentlink" else [record])
-    for warranty in dataset["warranty"]:
-        own = {each.anchor for each in flat["warranty"]}
-        others = [kind for kind in covered_by(warranty) if kind.kind == "producttype" and kind not in own]
-        flat["warranty"].extend(replace(warranty, values=warranty.values | {"product_type": kind}) for kind in others)
-        if others and warranty.anchor is warranty:
-            flat["warranty"].remove(warranty)
+    # A type's own warranty comes first, and so gets its row.
+    flat["warranty"][:] = sorted(
+        (row for warranty in dataset["warranty"] for row in _warranty_rows(warranty)), key=lambda row: row.pk is None
+    )
+    flat["job"][:] = map(_job_row, dataset["job"])
+    flat["attribute"].extend(row for each in dataset["installation"] for row in as_attributes(each))
     flat["spare"][:] = [row for spare in dataset["spare"] for row in _spare_rows(spare)]
     return flat
+
+
+def _warranty_rows(warranty: Record) -> list[Record]:
+    """One for each type. What the six columns cannot hold is said in the description."""
+    values, text = dict(warranty.values), warranty.text("description")
+    terms = [f"{word} {said}." for word, name in WARRANTY_TERMS.items() if (said := field_text(warranty, name))]
+    if new := [term for term in terms if term not in text]:
+        values["description"] = " ".join(filter(None, [text, *new]))
+    covered = covered_by(warranty)
+    kinds = [each for each in covered if each.kind == "producttype" and each is not warranty.anchor]
+    others = [replace(warranty, values=values | {"product_type": kind}, pk=None) for kind in kinds]
+    return others if kinds and kinds == covered else [replace(warranty, values=values), *others]
+
+
+def _job_row(job: Record) -> Record:
+    """A Job row can name only types, so it names those of the assets that it is for."""
+    things = [each for record in covered_by(job) for each in record.many("components") or [record]]
+    kinds = [each if each.kind == "producttype" else each.one("product_type") for each in things]
+    types = list(dict.fromkeys(filter(None, kinds)))
+    return job if types == job.many("product_types") else replace(job, values=job.values | {"product_types": types})
 
 
 def _spare_rows(spare: Record) -> list[Record]:

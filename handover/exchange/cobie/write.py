@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
-from handover.exchange.cobie.flatten import flattened
+from handover.exchange.cobie.flatten import CATEGORY_OF, flattened
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.rows import EXTRA
 from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
@@ -34,8 +34,15 @@ Row = list[str | float]
 
 def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     """Write all 20 sheets. Returns findings for what the format cannot hold."""
+    documented = dataset.grouped("documentlink", "subject")
+    findings = [
+        Finding("warning", "no-row", f"The {kind} “{record.name}” has no document, so it has no row.", "Document")
+        for kind in CATEGORY_OF
+        for record in dataset[kind]
+        if not documented[record]
+    ]
     dataset = flattened(dataset)
-    findings = _left_out(dataset)
+    findings += _left_out(dataset)
     # Values in use join their list, or the drop-down would call them invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
     with new_workbook(out) as book:
@@ -61,7 +68,10 @@ def _left_out(dataset: Dataset) -> list[Finding]:
         if kind.owner and kind.name in COBIE_KINDS:
             shown = dataset.parts(kind.name)
             for part in dataset[kind.name]:
-                if part.anchor is part or shown[part.anchor] is not part:
+                if part.anchor is part:
+                    message = f"The {kind.name} “{part.name}” is of no one {kind.sheet} row, so it has no row."
+                    findings.append(Finding("warning", "no-row", message, kind.sheet))
+                elif shown[part.anchor] is not part:
                     message = f"A {kind.sheet} row holds one {kind.name}, so one of “{part.name}” has no row."
                     findings.append(Finding("warning", "no-row", message, kind.sheet))
     return findings

@@ -74,6 +74,10 @@ def warn_of(request: ProjectRequest, installations: Iterable[Installation]) -> N
             messages.warning(request, f"{each.component or each.name}: {text}")
 
 
+def _place_in_building(space: Space) -> tuple[Any, ...]:
+    return (space.floor and space.floor.elevation) or 0, natural(str(space.floor or "")), natural(space.name)
+
+
 def rooms(request: ProjectRequest) -> HttpResponse:
     words, live = request.GET.get("q", "").replace("\0", ""), Q(components__withdrawn_at=None)
     done = current(request.actor, Installation).values("component")
@@ -81,7 +85,7 @@ def rooms(request: ProjectRequest) -> HttpResponse:
     spaces = spaces.annotate(
         total=Count("components", filter=live), done=Count("components", filter=live & Q(components__in=done))
     )
-    ordered = sorted(spaces, key=lambda space: (natural(str(space.floor or "")), natural(space.name)))
+    ordered = sorted(spaces, key=_place_in_building)
     assets = PAGES["component"].listing.searched(PAGES["component"].rows(request.actor), words)[:20] if words else []
     context = {"title": "Record installations", "spaces": ordered[:_MOST_ROOMS], "assets": assets, "words": words}
     return render(request, "operations/rooms.html", context | {"has_more": len(ordered) > _MOST_ROOMS})

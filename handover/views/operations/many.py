@@ -14,7 +14,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 
-from handover.exchange.installations import FIELDS, write_sheet
+from handover.exchange.installations import FIELDS, mark_of, write_sheet
 from handover.models import Component, Installation
 from handover.reports.pdf import lay_out
 from handover.schema import current
@@ -96,7 +96,7 @@ def grid(request: ProjectRequest) -> HttpResponse:
         ids = [
             pk for name in request.POST if name.startswith("seen_") and (pk := name[5:]).isdecimal() and len(pk) < 19
         ]
-        shown = _with_installations(request, current(request.actor, Component).filter(pk__in=ids))
+        shown = _with_installations(request, Component.objects.filter(pk__in=ids))
         form = GridForm(request.POST, assets=list(shown))
         try:
             if form.is_valid():
@@ -123,6 +123,7 @@ def sheet(request: ProjectRequest) -> HttpResponse:
             kind.model_number if kind else "",
             *cells,
             str(asset.pk),
+            " ".join(mark_of(name, value) for name, value in zip(FIELDS.values(), values, strict=True) if value),
         ]
 
     write_sheet(map(row, _assets(request)[1].iterator(2000)), out := io.BytesIO())

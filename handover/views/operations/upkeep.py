@@ -14,39 +14,42 @@ from django.utils import timezone
 from django.utils.http import urlencode
 
 from handover.exchange import calendar
-from handover.exchange.jobs import plans_of
+from handover.exchange.dataset import Record
+from handover.exchange.jobs import SUBJECTS, plans_of
 from handover.exchange.tables.values import natural
+from handover.exchange.wording import duration_text
 from handover.models import Component, Contact, Facility, Job, Resource, Spare
 from handover.schema import current
 from handover.services.snapshot import snapshot
-from handover.services.warranties import Cover, covers_of
+from handover.services.warranties import Cover, covers_of, other_covers
 from handover.views.choices import choices_for
 from handover.views.kinds import PAGES
 from portal.generic.display import shown_text
 from portal.generic.downloads import attachment
+from portal.generic.forms import token_of
 from portal.generic.lists import list_page, table_response
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
 _HORIZONS = (30, 90, 180, 365)
-_JOB_KINDS = ("facility", "producttype", "resource", "job")
 
 
 def expiring(request: ProjectRequest) -> HttpResponse:
     days = next((each for each in _HORIZONS if str(each) == request.GET.get("days")), 90)
     today, assets = timezone.localdate(), current(request.actor, Component)
-    names, ending = dict(assets.values_list("pk", "name")), defaultdict[Cover, list[int]](list)
+    names, covered = dict(assets.values_list("pk", "name")), defaultdict[Cover, list[tuple[int, str]]](list)
     for pk, covers in covers_of(assets).items():
         for cover in covers:
-            if cover.ends_on and cover.state(today) == "Covered" and cover.ends_on <= today + timedelta(days=days):
-                ending[cover].append(pk)
-    rows = [(cover, [(pk, names[pk]) for pk in ids]) for cover, ids in ending.items()]
+            covered[cover].append((pk, names[pk]))
+    for cover, name in other_covers(besides={cover.warranty for cover in covered}):
+        covered[cover].append((0, name))
+    rows = [row for row in covered.items() if row[0].ends_on and today <= row[0].ends_on <= today + timedelta(days)]
     rows.sort(key=lambda row: (row[0].ends_on, str(row[0].warranty)))
     if request.GET.get("export") == "xlsx":
         lines: Any = (
             [cover.ends_on, str(cover.warranty), cover.part, name, ", ".join(map(str, cover.contacts))]
-            for cover, covered in rows
-            for _, name in covered
+            for cover, things in rows
+            for _, name in things
         )
         return table_response("expiring warranties", ["Last day", "Warranty", "Covers", "Asset", "Guarantors"], lines)
     context = {"title": "Warranties that end soon", "rows": rows, "days": days, "horizons": _HORIZONS}
@@ -107,8 +110,15 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
     )
 
 
+def _jobs() -> list[Record]:
+    kinds = ["facility", "producttype", "system", "resource", "job"]
+    if Job.objects.filter(installations__isnull=False).exists():
+        kinds += ["component", "installation"]
+    return snapshot(kinds=kinds)["job"]
+
+
 def plan_list(request: ProjectRequest) -> HttpResponse:
-    plans = sorted(plans_of(snapshot(kinds=_JOB_KINDS)["job"]), key=lambda plan: natural(plan[0].name))
+    plans = sorted(plans_of(_jobs()), key=lambda plan: natural(plan[0].name))
     kinds = sorted({plan[0].text("category") for plan in plans} - {""})
     chosen = request.GET.get("kind", "")
     rows = [
@@ -122,7 +132,7 @@ def plan_list(request: ProjectRequest) -> HttpResponse:
 
 def plan(request: ProjectRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(current(request.actor, Job), pk=pk)
-    records = next(each for each in plans_of(snapshot(kinds=_JOB_KINDS)["job"]) if any(step.pk == pk for step in each))
+    records = next(each for each in plans_of(_jobs()) if any(step.pk == pk for step in each))
     found = Job.objects.prefetch_related("resources").in_bulk([step.pk or 0 for step in records])
     steps = [found[step.pk] for step in records]
     needs = defaultdict(list)
@@ -131,12 +141,12 @@ def plan(request: ProjectRequest, pk: int) -> HttpResponse:
     last = steps[-1].task_number
     following = {"name": job.name, "category": job.category, "priors": last, "duration_unit": job.duration_unit}
     following["task_number"] = str(int(last) + 1) if last.isdecimal() and len(last) < 9 else ""
-    query = [*following.items(), *(("product_types", f"producttype:{kind.pk}") for kind in job.product_types.all())]
+    query = [*following.items(), *((name, token_of(each)) for name in SUBJECTS for each in getattr(job, name).all())]
     context = {
         "title": job.name,
         "kicker": f"Job plan: {job.category}" if job.category else "Job plan",
         "job": job,
-        "steps": steps,
+        "rows": [(s, "" if s.duration is None else duration_text(s.duration, s.duration_unit)) for s in steps],
         "needs": dict(needs),
         "minutes": calendar.Round(records, "", []).minutes,
         "every": calendar.frequencies(records),
@@ -165,7 +175,7 @@ def maintenance_calendar(request: ProjectRequest) -> HttpResponse:
     with suppress(ValueError):
         start = date.fromisoformat(request.GET.get("start", ""))
     start = start if 1900 < start.year < 2200 else timezone.localdate()
-    rounds, undated = calendar.first_year(snapshot(kinds=_JOB_KINDS)["job"], start)
+    rounds, undated = calendar.first_year(_jobs(), start)
     project, wanted = request.actor.project, request.GET.get("export")
     if wanted == "csv":
         return attachment(calendar.as_csv(rounds), "text/csv; charset=utf-8", f"{project.slug}-maintenance.csv")

@@ -9,10 +9,14 @@ from PIL import Image
 
 from documents.models import Version
 from handover.models import Certification, Component, Installation, ProductType, Space
-from tests.support.files import sheets_of
+from handover.services.exports import write_export
+from handover.services.withdrawal import withdraw_record
+from portal.actors import Actor
+from portal.scoping import in_project
+from tests.support.files import pump, sheets_of
 from tests.support.forms import fields_on
 from tests.support.photos import photo
-from tests.support.portal import bring_in, client_of, everything, exported, member, url
+from tests.support.portal import bring_in, client_of, everything, exported, member, new_project, url
 from tests.support.submittals import Team, pdf
 
 
@@ -131,9 +135,9 @@ def test_labels_name_their_assets_and_lead_to_the_right_page(project, browser):
         (page,) = pypdfium2.PdfDocument(browser.get(url(project, "asset_labels"), {"paper": paper}).content)
         assert round(page.get_width()) == width
         assert {"P-1", "P-2"} <= set(page.get_textpage().get_text_range().split())
-    pump = asset("P-1")
-    assert browser.get(pump.url("scan")).url == pump.url("install")
-    assert client_of(member(project, "owner")).get(pump.url("scan")).url == pump.get_absolute_url()
+    first = asset("P-1")
+    assert browser.get(first.url("scan")).url == first.url("install")
+    assert client_of(member(project, "owner")).get(first.url("scan")).url == first.get_absolute_url()
 
 
 def test_assets_are_found_by_tag(project, browser, save):
@@ -141,3 +145,36 @@ def test_assets_are_found_by_tag(project, browser, save):
     assert [row.name for row in browser.get(url(project, "component_list"), {"q": "noisy"}).context["table"].data] == [
         "P-1"
     ]
+
+
+def test_the_owner_gets_what_was_installed(browser, operator):
+    typed = {"manufacturer": "Other Maker", "model_number": "007", "has_deviation": "on", "description": "Turned"}
+    record(browser, "P-2", **typed)
+    attributes = {row["Name"]: (row["RowName"], row["Value"]) for row in exported(operator)["Attribute"]}
+    assert (attributes["InstalledModel"], attributes["InstalledWithDeviation"]) == (("P-2", "007"), ("P-2", "Yes"))
+    text = "".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(exported(operator, "report")))
+    assert all(words in text for words in ("Other Maker", "Deviates", "Turned"))
+
+    write_export(actor=operator, format="cobie", out=(out := io.BytesIO()))
+    with in_project(copy := new_project("copy")):
+        counts = bring_in(Actor.at_shell(copy), out.getvalue()).counts["Attribute"]
+        assert (counts.read, counts.merged, counts.created) == (4, 4, 0)
+        assert (fitted("P-2").model_number, fitted("P-2").has_deviation) == ("007", True)
+
+
+def test_an_old_sheet_does_not_undo_a_later_correction(project, browser, contractor):
+    bring_in(contractor, {"Component": [pump(1, InstallationDate="2026-01-02T09:30:00"), pump(2)]})
+    rows = sheets_of(browser.get(url(project, "install_sheet")).content)["Installations"]
+    record(browser, "P-1", serial_number="corrected")
+    rows[1]["Serial number"] = "1.23457E+15"
+    outcome = bring_in(contractor, {"Sheet": rows})
+    assert (outcome.counts["Component"].updated, fitted("P-1").serial_number) == (1, "corrected")
+    assert [finding.rule for finding in outcome.findings] == ["long-number"]
+    same_day = [{"Asset": "P-1", "Serial No": "corrected", "Date installed": "2026-01-02"}]
+    assert bring_in(contractor, {"Sheet": same_day}).counts["Component"].unchanged == 1
+
+
+def test_the_grid_names_a_row_whose_asset_was_withdrawn(project, operator, browser):
+    shown, pk = fields_on(browser.get(address := url(project, "install_grid"))), asset("P-2").pk
+    withdraw_record(actor=operator, model=Component, pk=pk)
+    assert "P-2: The asset was withdrawn" in browser.post(address, shown | {f"serial_number_{pk}": "S-2"}).text

@@ -6,11 +6,15 @@ import icalendar
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from pypdf import PdfReader
 
 from handover import models
+from handover.exchange.calendar import first_year
+from handover.exchange.dataset import Record
+from handover.services.exports import write_export
 from handover.services.warranties import covers_of, summary_of
 from tests.support.files import sheets_of
-from tests.support.portal import bring_in, exported, upload, url
+from tests.support.portal import bring_in, client_of, exported, member, upload, url
 
 pytestmark = pytest.mark.usefixtures("contractor")
 
@@ -93,6 +97,8 @@ def test_steps_cannot_wait_for_each_other(save):
         save(first, priors="2")
     with pytest.raises(ValidationError, match="has no step 7"):
         save(first, priors="7")
+    with pytest.raises(ValidationError, match="Step 2 names 1"):
+        save(first, task_number="5", priors="5")
 
 
 def test_a_files_circle_of_steps_is_a_finding(operator):
@@ -116,4 +122,74 @@ def test_the_calendar_has_the_first_year(project, browser, save):
     assert [str(event.start) for event in events] == [row["Date"] for row in rows]
     assert len({event["uid"] for event in events}) == 15
     assert "Overhaul" in browser.get(address).text
-    assert [step.task_number for step in browser.get(monthly.url("plan")).context["steps"]] == ["2", "10"]
+    assert [step.task_number for step, _ in browser.get(monthly.url("plan")).context["rows"]] == ["2", "10"]
+
+
+@pytest.mark.parametrize(
+    ("steps", "sizes"),
+    [
+        ([{"frequency": 0.5, "frequency_unit": "week"}], [104]),
+        ([{"frequency": 36.0, "frequency_unit": "Hours"}], [243]),
+        ([{"frequency": 1.0, "frequency_unit": "minute"}], [365]),
+        ([{"frequency": 1.0, "frequency_unit": "Semi-annual"}], [2]),
+        ([{"frequency": 1.0, "frequency_unit": "year", "start": n, "start_unit": "month"} for n in "17"], [1, 1]),
+        ([{"frequency": 1.0, "frequency_unit": "quarter", "start": "2010-03-01"}], [4]),
+        ([{"start": "2027-03-01"}], [1]),
+        ([{"start": "2010-03-01"}], []),
+    ],
+)
+def test_how_often_a_plan_falls(steps, sizes):
+    rounds, _ = first_year([Record("job", {"name": "Plan"} | step) for step in steps], date(2027, 1, 1))
+    assert [len(each.days) for each in rounds] == sizes
+
+
+def test_plans_of_one_name_for_two_systems_stay_apart(project, operator, browser, save):
+    for name in ("Hot", "Cold"):
+        system = save(models.System, name=name, components=[one(models.Component, name="P-1")])
+        save(models.Job, name="Flush", task_number="1", systems=[system])
+    assert [row["whole"].types for row in browser.get(url(project, "plan_list")).context["rows"]] == ["Hot", "Cold"]
+    assert [row["TypeName"] for row in exported(operator)["Job"]] == ["Pump", "Pump"]
+
+
+def test_an_end_date_does_not_lengthen_the_shorter_term(save):
+    dates = {"starts_on": date(2024, 1, 1), "ends_on": date(2028, 12, 31)}
+    save(one(models.Warranty), labour_duration=1.0, duration_unit="year", **dates)
+    assert [cover.ends_on for cover in covers("P-1")] == [date(2028, 12, 31), date(2024, 12, 31)]
+    save(one(models.Warranty), starts_on=None, runs_from="acceptance")
+    assert summary_of(covers("P-1"), date(2026, 1, 1)) == "Dates unknown"
+
+
+def test_warranties_of_no_named_asset_end_too(project, browser, save):
+    carpet = save(models.Installation, name="Carpet", installed_on=timezone.localdate())
+    save(models.Warranty, name="Flooring", installations=[carpet], parts_duration=1.0, duration_unit="month")
+    save(models.Warranty, name="Roof", ends_on=timezone.localdate() + timedelta(days=10))
+    rows = browser.get(url(project, "warranties_ending")).context["rows"]
+    assert [(cover.warranty.name, things) for cover, things in rows] == [
+        ("Roof", [(0, "")]),
+        ("Flooring", [(0, "Carpet")]),
+    ]
+
+
+def test_what_cobie_has_no_column_for_is_said_or_reported(operator, save):
+    lamp = save(models.ProductType, name="Lamp")
+    save(
+        models.Warranty,
+        name="Both",
+        product_types=[lamp, one(models.ProductType, name="Pump")],
+        ends_on=date(2030, 1, 2),
+    )
+    save(models.Installation, name="Carpet", colour="Slate")
+    save(models.Test, name="Smoke test", description="Passed at noon")
+    findings, _ = write_export(actor=operator, format="cobie", out=(out := io.BytesIO()))
+    assert [finding.message.split("“")[1].split("”")[0] for finding in findings] == ["Smoke test", "Pump", "Carpet"]
+    terms = {row["Name"]: row["WarrantyDescription"] for row in sheets_of(out.getvalue())["Type"]}
+    assert terms == {"Pump": "n/a", "Lamp": "Until 02-Jan-2030."}
+    text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(exported(operator, "report"))).pages)
+    assert all(words in text for words in ("Slate", "Passed at noon", "Both"))
+
+
+def test_a_manual_for_a_submittal_is_with_its_type(project, save):
+    item = save(models.RegisterItem, name="Pump manual item", product_type=one(models.ProductType))
+    manual, owner = save(models.Manual, name="Pump care", register_items=[item]), client_of(member(project, "owner"))
+    assert "Pump care" in owner.get(one(models.Component, name="P-1").get_absolute_url()).text
+    assert item.name not in owner.get(manual.get_absolute_url()).text

@@ -1,0 +1,49 @@
+"""What was installed, where COBie 2.4's Component row has no column for it, as Attribute rows and back."""
+
+from handover.exchange.dataset import Dataset, Record, Value
+from handover.exchange.tables.values import squeeze
+from handover.exchange.wording import field_text
+
+_MARK = "HandoverInstallation"
+_FIELDS = {
+    "InstalledManufacturer": "manufacturer",
+    "InstalledModel": "model_number",
+    "InstalledCount": "count",
+    "InstalledColour": "colour",
+    "InstalledWithDeviation": "has_deviation",
+    "CertificateNeeded": "needs_certificate",
+    "InstallationNote": "description",
+}
+
+
+def as_attributes(installation: Record) -> list[Record]:
+    common: dict[str, Value] = {"category": "As Built", "subject": installation.anchor, "ext_object": _MARK}
+    common |= {name: installation.values[name] for name in ("created_by", "created_on") if name in installation.values}
+    return [
+        Record(
+            "attribute", common | {"name": name, "value": "Yes" if value is True else field_text(installation, field)}
+        )
+        for name, field in _FIELDS.items()
+        if (value := installation.values.get(field)) and installation.anchor is not installation
+    ]
+
+
+def take_back(dataset: Dataset) -> None:
+    """Fold our own such rows into their installations, so that an export can be imported again."""
+    installations, assets, taken = dataset.parts("installation"), set(dataset["component"]), set()
+    for row in dataset["attribute"]:
+        asset, field, text = row.one("subject"), _FIELDS.get(row.name), row.text("value")
+        if row.text("ext_object") != _MARK or not (asset and asset in assets and field and text):
+            continue
+        value: Value = squeeze(text) == "yes" if field in ("has_deviation", "needs_certificate") else text
+        try:
+            value = float(text) if field == "count" else value
+        except ValueError:
+            continue
+        if asset not in installations:
+            installations[asset] = dataset.add("installation", component=asset)
+            installations[asset].row = asset.row
+        installations[asset].values[field] = value
+        dataset.outcome.counts["Attribute"].merged += 1
+        taken.add(row)
+    dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in taken]
