@@ -38,6 +38,11 @@ def span(length: float, unit: str) -> relativedelta | None:
     return relativedelta(months=int(months), days=round(days))
 
 
+def last_day(start: date, length: float, unit: str) -> date | None:
+    period = span(length, unit)
+    return start + period - timedelta(days=1) if period is not None and 1 < start.year < 9000 else None
+
+
 @dataclass(frozen=True, eq=False)
 class Round:
     """The steps of one plan that are done together, and the days on which they fall."""

@@ -1,7 +1,7 @@
 """Classification tables: csv, a spreadsheet such as Uniclass's, an IFC library, or a COBie workbook's PickLists."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,11 +14,13 @@ from handover.exchange.tables.workbook import Rows
 from portal.errors import Refused
 
 SHEET = "Classification"
-_HEADERS = {
-    **dict.fromkeys(["code", "number", "no", "omniclassnumber", "identification", "notation", "id", "kode"], "code"),
-    **dict.fromkeys(["title", "name", "omniclasstitle", "description", "label"], "title"),
-    **dict.fromkeys(["parent", "parentcode"], "parent"),
+# The surest spelling first.
+_SPELLINGS = {
+    "code": ("code", "classcode", "kode", "omniclassnumber", "identification", "notation", "number", "no", "id"),
+    "title": ("title", "classtitle", "omniclasstitle", "name", "label", "description"),
+    "parent": ("parentcode", "parent"),
 }
+_HEADERS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings}
 _MASTERFORMAT = re.compile(r"\d\d \d\d \d\d(\.\d\d)*")
 _EDITION = re.compile(r"\bv\d+(\.\d+)*\b")
 
@@ -55,20 +57,28 @@ class Table:
                 self.findings.append(Finding("warning", "duplicate-key", message, SHEET, entry.row))
                 first.title = " / ".join(filter(None, [first.title, entry.title]))
 
-    def nest(self) -> None:
-        """An entry that names no parent stands under the longest code that begins its own."""
+    def nest(self, stored: Mapping[str, str]) -> None:
+        """An entry that names no parent keeps its stored one, or stands under the longest code that begins its own."""
+        parents = dict.fromkeys(self.entries, "") | dict(stored)
         for key, entry in self.entries.items():
             above = [key[:end].strip() for end in range(len(key) - 1, 0, -1) if key[end] == " " or " " not in key]
             if _MASTERFORMAT.fullmatch(entry.code) and " " in key:
                 # Its 03 31 00 is under 03 30 00, which is under 03 00 00.
                 above.insert(above.index(key[:2]), f"{key[:4]}0")
-            entry.parent = next((each for each in [entry.parent, *above] if each in self.entries and each != key), "")
-        for key, entry in self.entries.items():
-            seen, above_key = {key}, entry.parent
-            while above_key and above_key not in seen:
-                seen.add(above_key)
-                above_key = self.entries[above_key].parent
-            entry.parent = "" if above_key == key else entry.parent
+            named, was = entry.parent, parents[key]
+            candidates = [named, *[was] * (was not in above), *above]
+            entry.parent = parents[key] = next(
+                (k for k in candidates if k in parents and not _is_under(k, key, parents)), ""
+            )
+            if named not in ("", key, entry.parent):
+                message = f"The parent of {entry.code} is unknown, or is itself under it."
+                self.findings.append(Finding("warning", "dangling-reference", message, SHEET, entry.row))
+
+
+def _is_under(key: str, top: str, parents: Mapping[str, str]) -> bool:
+    while key and key != top:
+        key = parents[key]
+    return key == top
 
 
 def read_classification(path: Path, name: str) -> list[Table]:
@@ -83,8 +93,6 @@ def read_classification(path: Path, name: str) -> list[Table]:
         raise Refused(
             f"{name}: has no classification entries. Give codes and titles in two columns, or an IFC library."
         )
-    for table in tables:
-        table.nest()
     return tables
 
 
@@ -121,16 +129,32 @@ def _from_sheets(sheets: dict[str, Rows]) -> Iterator[Table]:
         start = header.index + 1 if header else 0
         found = _EDITION.search(" ".join(known_text(cell) for row in rows[:start] for cell in row))
         table.edition = table.edition or (found[0] if found else "")
-        for number, row in enumerate(rows[start:], start=start + 1):
-            if entry := _entry(row, header.known if header else {"code": 0, "title": 1}):
-                entry.row = number
+        positions = _positions(rows[header.index]) if header else {"code": 0, "title": 1}
+        entries = [e for number, row in enumerate(rows[start:], start + 1) if (e := _entry(row, positions, number))]
+        is_numbered = sum(_has_digit(entry.code) for entry in entries) * 2 > len(entries)
+        for entry in entries:
+            is_edge = entry is entries[-1] and squeeze(entry.code) in ("total", "sum")
+            if is_numbered and not _has_digit(entry.code) and (is_edge or (entry is entries[0] and not header)):
+                table.read += 1
+                message = f"“{entry.code}” was taken for a header or a total, and skipped."
+                table.findings.append(Finding("note", "row-skipped", message, SHEET, entry.row))
+            else:
                 table.add(entry)
-    if not headed and sum(any(map(str.isdigit, key)) for key in table.entries) * 2 < len(table.entries):
+    if not headed and sum(map(_has_digit, table.entries)) * 2 < len(table.entries):
         # With no header, only the codes show that this is a classification.
         table.entries.clear()
 
 
-def _entry(row: list[Cell], positions: dict[str, int]) -> Entry | None:
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _positions(header: list[Cell]) -> dict[str, int]:
+    texts = [squeeze(known_text(cell)) for cell in header]
+    return {name: texts.index(each) for name, known in _SPELLINGS.items() for each in reversed(known) if each in texts}
+
+
+def _entry(row: list[Cell], positions: dict[str, int], number: int) -> Entry | None:
     texts = {name: known_text(row[position]) for name, position in positions.items() if position < len(row)}
     code, title = texts.get("code", ""), texts.get("title", "")
     if "title" not in positions:
@@ -138,4 +162,4 @@ def _entry(row: list[Cell], positions: dict[str, int]) -> Entry | None:
         title = next(filter(None, map(known_text, row[positions["code"] + 1 :])), "")
     if not title:
         code, title = code_and_title(code)
-    return Entry(code, title, parent=code_key(texts.get("parent", ""))) if code or title else None
+    return Entry(code, title, number, code_key(texts.get("parent", ""))) if code or title else None

@@ -115,6 +115,8 @@ class Record:
     mentions: tuple[Mention, ...] = ()
     placeholders: tuple[str, ...] = ()
     """Fields whose raw text only stands in for a value."""
+    former_names: tuple[str, ...] = ()
+    """Oldest first, where a file tells its history."""
     ambiguous: tuple[str, ...] = ()
     """Reference fields whose name fits several records."""
 
@@ -161,6 +163,8 @@ class Dataset:
     """Whether a file's records each name their facility."""
     only_updates: bool = False
     """Whether a file's rows only add to records that exist, and say nothing of the others."""
+    withdrawn: set[tuple[str, str]] = field(default_factory=set)
+    """The kind and folded name of each record that a file says is withdrawn."""
     lists: dict[str, Sequence[str]] = field(default_factory=dict)
     """The project's own pick lists and classifications, by COBie's name for each."""
     job_sheets: dict[str, str] = field(default_factory=dict)

@@ -117,8 +117,14 @@ class Matcher:
         matched = set(self.matches)
         self.pair_by(self.key)
         self.by_order += [record for record in self.new if record in self.matches and record not in matched]
+        for back in range(1, max(len(record.former_names) for record in self.new) + 1):
+            self.pair_by(partial(self.former_name, back), only_unique=True)
         for fallback in kind.fallbacks:
             self.pair_by(partial(self.fallback, fallback), only_unique=True, allows=partial(self.agree, fallback))
+
+    def former_name(self, back: int, record: Record) -> Hashable:
+        name = record.former_names[-back] if back <= len(record.former_names) else record.name
+        return fold(name), self.by_facility and key_part(record, "facility", self.matches)
 
     def match_ids(self) -> None:
         old: defaultdict[str, list[Record]] = defaultdict(list)

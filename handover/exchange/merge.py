@@ -117,8 +117,14 @@ class _Merge:
             and not KINDS[record.kind].owner
             and record.kind in self.editable
             and (record.kind, record.pk) not in self.locks
-            and self.should_be_in_file(record)
+            and (self.should_be_in_file(record) or (record.kind, fold(record.name)) in self.incoming.withdrawn)
         ]
+        for record in self.changes.vanished:
+            if (record.kind, fold(record.name)) in self.incoming.withdrawn:
+                message = f"The file withdraws “{record.name}”. It stays here until you withdraw it too."
+                self.changes.outcome.findings.append(
+                    Finding("warning", "withdrawn-there", message, KINDS[record.kind].sheet)
+                )
         return self.changes
 
     def should_be_in_file(self, record: Record) -> bool:

@@ -16,7 +16,7 @@ from handover.exchange.merge import Changes, Locks, merge
 from handover.exchange.references import link
 from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
-from handover.exchange.units import convert_units
+from handover.exchange.units import convert_facility, convert_units
 from portal.errors import Refused
 
 
@@ -62,6 +62,9 @@ def plan_merge(
     report_unlisted(incoming, project.lists)
     if facility:
         convert_units(incoming, facility)
+    for theirs in incoming["facility"] if incoming.has_facilities else ():
+        if ours := _same_facility(project["facility"], theirs):
+            convert_facility(incoming, theirs, ours)
     unnamed = attach(incoming, files or [])
     source = guess_source(existing, incoming) or new_source
     changes = merge(existing, incoming, source=source, editable=editable, locks=locks)
@@ -105,11 +108,16 @@ def _choose_facility(project: Dataset, incoming: Dataset, name: str) -> Record |
     if len(facilities) <= 1:
         return next(iter(facilities), None)
     for theirs in incoming["facility"][:1]:
-        named = [record for record in facilities if fold(record.name) == fold(theirs.name)]
-        same_id = [record for record in facilities if external_id(record) == external_id(theirs) != ""]
-        return next(iter(named + same_id), None)
+        return _same_facility(facilities, theirs)
     names = facility_names(facilities)
     raise Refused(f"The file names no facility, and the project has several: {names}. Say which one it is for.")
+
+
+def _same_facility(facilities: list[Record], theirs: Record) -> Record | None:
+    names = [fold(name) for name in (theirs.name, *reversed(theirs.former_names))]
+    named = [record for name in names for record in facilities if fold(record.name) == name]
+    same_id = [record for record in facilities if external_id(record) == external_id(theirs) != ""]
+    return next(iter(named + same_id), None)
 
 
 def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:

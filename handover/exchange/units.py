@@ -1,5 +1,7 @@
 """Bringing a file's lengths and areas into the units of the facility that it joins."""
 
+import re
+
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import squeeze
 
@@ -13,6 +15,8 @@ _METRES = {
     "kilometer": 1000.0,
     "inch": 0.0254,
     "inche": 0.0254,
+    "in": 0.0254,
+    "ft": 0.3048,
     "feet": 0.3048,
     "foot": 0.3048,
     "mile": 1609.344,
@@ -30,6 +34,7 @@ _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
 
 def _size(unit: str) -> float | None:
     name = squeeze(unit).replace("metre", "meter").removesuffix("s")
+    name = re.sub(r"^sq(?!uare)|^(?=.*[2²]$)", "square", name).rstrip("2²")
     metres = _METRES.get(name.removeprefix("square"))
     return metres and metres ** (2 if name.startswith("square") else 1)
 
@@ -42,11 +47,16 @@ def factor_between(given: str, wanted: str) -> float | None:
 def use_one_unit(dataset: Dataset) -> None:
     """Rescale every further facility's own records, in place, to the units of the first."""
     for facility in dataset["facility"][1:]:
-        own = Dataset(outcome=dataset.outcome)
-        for record in dataset:
-            if facility in (record, record.one("facility")):
-                own[record.kind].append(record)
-        convert_units(own, dataset["facility"][0])
+        convert_facility(dataset, facility, dataset["facility"][0])
+
+
+def convert_facility(dataset: Dataset, facility: Record, model: Record) -> None:
+    """Rescale one of several facilities to the units of `model`."""
+    own = Dataset(outcome=dataset.outcome)
+    for record in dataset:
+        if facility in (record, record.one("facility")):
+            own[record.kind].append(record)
+    convert_units(own, model)
 
 
 def convert_units(incoming: Dataset, facility: Record) -> None:

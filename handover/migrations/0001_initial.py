@@ -2631,6 +2631,16 @@ class Migration(migrations.Migration):
                 ("sequence", models.PositiveIntegerField()),
                 ("revision", models.PositiveIntegerField()),
                 ("sent_by", models.TextField()),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
                 ("sent_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("has_deviation", models.BooleanField(default=False)),
                 ("note", models.TextField(blank=True)),
@@ -2790,6 +2800,16 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="actions",
                         to="handover.transmittedfile",
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
                     ),
                 ),
                 (

@@ -19,6 +19,7 @@ class Transmittal(ProjectModel):
     revision = models.PositiveIntegerField()
     sent_by = models.TextField()
     """The person who certifies it, and their company."""
+    author = models.ForeignKey("Contact", models.PROTECT, "+", null=True, editable=False)
     sent_at = models.DateTimeField(default=timezone.now)
     has_deviation = models.BooleanField(default=False)
     note = models.TextField(blank=True)
@@ -87,6 +88,7 @@ class Action(Verdict):
 
     transmittal = models.ForeignKey(Transmittal, models.PROTECT, "actions")
     file = models.ForeignKey(TransmittedFile, models.PROTECT, "actions", null=True)
+    author = models.ForeignKey("Contact", models.PROTECT, "+", null=True, editable=False)
     whole = models.ForeignKey("self", models.PROTECT, "+", null=True)
     """The action on the whole from which this file's follows."""
 

@@ -200,6 +200,8 @@ def import_classification(
 
 def _import_entries(system: Classification, table: Table) -> Counts:
     stored = {entry.key: entry for entry in system.entries.all()}
+    keys = {entry.pk: key for key, entry in stored.items()}
+    table.nest({key: keys.get(entry.parent_id, "") for key, entry in stored.items()})
     if long := next((entry for key, entry in table.entries.items() if len(key) > _LONGEST_KEY), None):
         raise Refused(f"Row {long.row}: a code may have {_LONGEST_KEY} characters.")
     new: dict[str, ClassificationEntry] = {}

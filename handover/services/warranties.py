@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 
-from handover.exchange.calendar import span
+from handover.exchange.calendar import last_day
 from handover.models import Component, Contact, Facility, Installation, System, Warranty
 
 
@@ -85,12 +85,11 @@ def _covers(warranty: Warranty, start: date | None) -> list[Cover]:
     for part in ("parts", "labour"):
         length, guarantor = getattr(warranty, f"{part}_duration"), getattr(warranty, f"{part}_guarantor")
         if length is not None or guarantor:
-            period = None if length is None else span(length, warranty.duration_unit)
+            own_end = last_day(start, length, warranty.duration_unit) if start and length is not None else None
             end = warranty.ends_on
             # An end date is that of the longer term. The shorter still ends by itself.
-            is_shorter = length is not None and length < longest
-            if start and period is not None and 1 < start.year < 9000 and (is_shorter or not end):
-                end = min(start + period - timedelta(days=1), end or date.max)
+            if own_end and (length < longest or not end):
+                end = min(own_end, end or date.max)
             covers.append(Cover(warranty, part.capitalize(), start, end, (*filter(None, [guarantor]), *further)))
     return covers or [Cover(warranty, "", start, warranty.ends_on, further)]
 

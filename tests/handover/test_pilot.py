@@ -4,13 +4,14 @@ import pytest
 
 from handover.demo.load import load_demo
 from handover.exchange.cobie.pilot.sheets import HEADERS
-from handover.models import Component, IssuedRow, Space
+from handover.models import Component, Floor, IssuedRow, Space
 from handover.services.records import save_record
 from handover.services.withdrawal import restore_record, withdraw_record
 from portal.actors import Actor
 from portal.scoping import in_project
 from tests.support.files import real_file, sheets_of, small_building
 from tests.support.portal import bring_in, everything, exported, new_project
+from tests.support.submittals import Team, pdf
 
 
 def pilot(actor, format="cobie2007"):
@@ -99,3 +100,36 @@ def test_several_facilities_share_one_workbook_and_one_unit(operator):
         "meters",
     )
     assert sheets_of(through_a_new_project(content, format="cobie2007"))["Floor"] == floors
+    bring_in(operator, content)
+    assert Floor.objects.get(facility__name="Annex").height == 2500
+
+
+def test_a_later_issue_updates_a_project_made_from_an_earlier_one(operator):
+    bring_in(operator, small_building(Component=[{"Name": name, "Space": "101"} for name in ("P-1", "P-2")]))
+    first = exported(operator, "cobie2007")
+    for name in ("Plant", "Boilers"):
+        save_record(actor=operator, model=Space, pk=Space.objects.order_by("pk").first().pk, values={"name": name})
+        exported(operator, "cobie2007")
+    withdraw_record(actor=operator, model=Component, pk=Component.objects.get(name="P-2").pk)
+    later = exported(operator, "cobie2007")
+    with in_project(copy := new_project("copy")):
+        bring_in(actor := Actor.at_shell(copy), first)
+        told = [finding.message for finding in bring_in(actor, later).findings if finding.rule == "withdrawn-there"]
+        assert {space.name for space in Space.objects.all()} == {"Boilers", "102"}
+    assert len(told) == 1
+    assert "“P-2”" in told[0]
+
+
+def test_the_owner_gets_the_official_record_and_nothing_from_behind_a_wall(project):
+    team = Team(project)
+    team.offer(item := team.item(), {"secret draft.pdf": b"draft"})
+    team.send(item, {"sent.pdf": pdf("sent")})
+    team.ask_reviewer(item)
+    team.recommend(item, "Approved", note="secret advice")
+    team.act(item, "Approved")
+    sheets = pilot(team.owner, "cobie2007-current")
+    emails = {row["ContactID"]: row["ContactEmail"] for row in sheets["Contact"]}
+    (sent,), (action,) = sheets["Transmittal"], sheets["Action"]
+    assert (sent["TransmittalName"], emails[sent["CreatedBy"]]) == ("sent.pdf", team.contractor.user.email)
+    assert (action["ActionCode"], emails[action["CreatedBy"]]) == ("Approved", team.representative.user.email)
+    assert "secret" not in repr(sheets)

@@ -8,6 +8,7 @@ from handover.models import Action, TransmittedFile
 def add_history(dataset: Dataset) -> Locks:
     """They get negative ids, being no rows of those tables. Returns the locks that keep an import off them."""
     items, files = {record.pk: record for record in dataset["registeritem"]}, {}
+    contacts = {record.pk: record for record in dataset["contact"]}
 
     def add(kind: str, pk: int, **values: object) -> Record:
         record = dataset.add(kind, **{name: value for name, value in values.items() if value})  # type: ignore[arg-type]
@@ -26,6 +27,7 @@ def add_history(dataset: Dataset) -> Locks:
             revision=str(sent.revision),
             deviation="Yes" if sent.has_deviation else "No",
             description=sent.note,
+            created_by=contacts.get(sent.author_id),
             created_on=sent.sent_at.replace(microsecond=0),
         )
     for action in Action.objects.filter(whole=None).select_related("transmittal"):
@@ -36,6 +38,7 @@ def add_history(dataset: Dataset) -> Locks:
             item=items.get(action.transmittal.item_id),
             transmittal=files.get(action.file_id or 0),
             description=action.note,
+            created_by=contacts.get(action.author_id),
             created_on=action.at.replace(microsecond=0),
         )
     own = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if (record.pk or 0) < 0]

@@ -19,6 +19,7 @@ from handover.models import (
     Transmittal,
     TransmittedFile,
 )  # fmt: skip
+from handover.services.records import contact_of
 from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.product import adopt_product
 from handover.services.submittals.release import advance, current_files, item_at, release, retract
@@ -165,7 +166,7 @@ def take_action(
         blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
         if file is None and verdict["may_proceed"] and blocking:
             raise Refused(f"The item cannot be approved while “{blocking[0]}” may not proceed.")
-        action = Action.objects.create(transmittal=transmittal, file=file, **verdict)
+        action = Action.objects.create(transmittal=transmittal, file=file, author=contact_of(actor), **verdict)
         audit.log(actor, "acted_on", item, _details(file, verdict))
         for each in files:
             if file is None:

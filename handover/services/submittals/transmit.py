@@ -13,6 +13,7 @@ from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
 from handover.models import Draft, Register, RegisterItem, Review, Status, Transmittal, TransmittedFile
+from handover.services.records import contact_of
 from handover.services.submittals.drafts import discard
 from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.product import adopt_product
@@ -85,6 +86,7 @@ def transmit(
             series=series,
             sequence=previous.sequence if previous else last + 1,
             revision=previous.revision + 1 if previous else 0,
+            author=contact_of(actor),
             sent_by=f"{actor}, {actor.company}" if actor.company else str(actor),
             has_deviation=has_deviation,
             note=note,

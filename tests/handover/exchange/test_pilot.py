@@ -12,7 +12,7 @@ from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.dataset import Dataset
 from portal.errors import Refused
 from tests.handover.exchange.test_writing import datasets
-from tests.support.files import real_file, sheets_of
+from tests.support.files import pump, real_file, sheets_of, small_building
 
 
 def written(dataset):
@@ -104,3 +104,71 @@ def test_any_values_written_and_read_again_are_equal(tmp_path, dataset):
     again = read_pilot(path, path.name)
     for kind in ("contact", "facility", "floor", "space", "producttype", "component", "installation", "spare"):
         assert plain(again[kind]) == plain(dataset[kind]), kind
+
+
+def again(memory):
+    return sheets_of(written(memory.dataset)[0])
+
+
+def test_only_ids_are_followed(memory):
+    kind = {"RegisterID": 101, "RegisterName": "Pump", "RegisterType": "Product Data", "RegisterReference": "101"}
+    item = {"InstallationID": 1, "InstallationName": "Paint", "SpaceIDList": "9, 101, Office"}
+    memory.bring_in(foreign(**{"06-Register": [kind], "Installation": [item]}))
+    assert (memory.found("dangling-reference"), memory.column("Type", "RegisterReference")) == ([], ["101"])
+    assert [space.name for space in memory["installation"][0].many("spaces")] == ["101"]
+
+
+def test_unclear_history_is_reported(memory):
+    rows = [
+        {"SpaceID": 5, "Withdrawn": "Yes"},
+        {"SpaceID": 6, "ReplacesID": "#5", "Withdrawn": "?"},
+        {"SpaceNumber": "Sum"},
+    ]
+    memory.bring_in(foreign(**{"04-Space": rows}))
+    assert [(f.row, f.column) for f in memory.found("unclear-history")] == [
+        (3, "ReplacesID"),
+        (3, "Withdrawn"),
+        (4, "SpaceID"),
+    ]
+    assert "not withdrawn" in memory.found("dangling-reference")[0].message
+
+
+def test_steps_with_names_of_their_own_keep_their_order(memory):
+    memory.bring_in(
+        foreign(PM=[{"PMTaskID": n, "TaskName": f"Step {n}", "PriorTaskList": n - 1 or None} for n in (1, 2, 3)])
+    )
+    assert [row["PriorTaskList"] for row in again(memory)["PM"]] == [None, "1", "2"]
+
+
+def test_every_measure_is_in_one_unit_or_is_text(memory):
+    floor = {"FloorID": 1, "FloorName": "G", "FloorElevation": 1, "FloorElevationUnits": "meters"}
+    floor |= {
+        "FloorTotalHeight": 10,
+        "FloorTotalHeightUnits": "ft",
+        "InteriorGrossArea": 100,
+        "InteriorGrossAreaUnit": "sq ft",
+    }
+    space = {"SpaceID": 5, "SpaceUsableHeight": 5, "SpaceUsableHeightUnits": "cubits"}
+    memory.bring_in(
+        foreign(**{"03-Floor": [floor], "04-Space": [space | {"InteriorGrossArea": 9, "InteriorGrossAreaUnit": "m2"}]})
+    )
+    (row,) = again(memory)["Floor"]
+    assert (row["FloorTotalHeight"], row["InteriorGrossArea"], row["InteriorGrossAreaUnit"]) == (3.048, 9.290304, "m2")
+    assert memory.column("Space", "UsableHeight") == ["5 cubits"]
+
+
+def test_required_cells_are_derived_and_not_read_back_as_the_records_own(memory, tmp_path):
+    kind = {"Name": "Pump", "ModelNumber": "M9", "WarrantyDurationParts": 2, "WarrantyDurationUnit": "year"}
+    place = {"Name": "Lost", "SheetName": "Component", "RowName": "Absent"}
+    memory.bring_in(
+        small_building(Type=[kind], Component=[pump(1, WarrantyStartDate="2020-01-02")], Coordinate=[place])
+    )
+    sheets = again(memory)
+    assert (sheets["Installation"][0]["InstallationModel"], sheets["Warranty"][0]["WarrantyEnd"]) == (
+        "M9",
+        "01-Jan-2022",
+    )
+    (path := tmp_path / "out.xlsx").write_bytes(written(memory.dataset)[0])
+    back = read_pilot(path, path.name)
+    assert (back["installation"][0].text("model_number"), back["warranty"][0].values.get("ends_on")) == ("", None)
+    assert back["coordinate"][0].one("subject") is None

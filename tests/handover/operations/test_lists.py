@@ -122,3 +122,25 @@ def test_a_project_edits_its_own_copy_of_a_pick_list(project, operator, save):
     assert {"Drill", shared.title} <= {row["JobType"] for row in exported(operator)["PickLists"]}
     save(Job, name="Fire drill", category="Drill")
     assert [row["TaskName"] for row in sheets_of(exported(operator, "cobie2007"))["Emergency"]] == ["Fire drill"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No,Code,Description,Title\n1,A1,Long,Pumps\n2,A2,Longer,Fans\n",
+        "Kennung,Bezeichnung\nA1,Pumps\nA2,Fans\n",
+        "Class code,Class title\nA1,Pumps\nA2,Fans\nTotal,2\n",
+    ],
+)
+def test_the_right_columns_and_rows_are_taken(project, tmp_path, text):
+    (path := tmp_path / "Own.csv").write_text(text)
+    import_classification(path)
+    assert list(map(str, Classification.objects.get(name="Own").entries.all())) == ["A1: Pumps", "A2: Fans"]
+
+
+def test_a_partial_file_nests_among_the_stored_entries(project, tmp_path):
+    for rows in ("A,Top,\nB,Kid,A\n", "B,Renamed,\nC,New,A\n", "A,Top,C\n"):
+        (path := tmp_path / "Own.csv").write_text(f"Code,Title,Parent\n{rows}")
+        import_classification(path)
+    entries = Classification.objects.get(name="Own").entries
+    assert list(entries.values_list("code", "parent__code")) == [("A", None), ("B", "A"), ("C", "A")]

@@ -1,6 +1,8 @@
 """A pilot workbook's sheets, each reduced to its current rows by following ReplacesID."""
 
+import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
@@ -11,7 +13,8 @@ from handover.exchange.tables.workbook import Rows
 from portal.errors import Refused
 
 _BY_TITLE = {squeeze(sheet): sheet for sheet in HEADERS}
-YES = ("yes", "y", "true", "1")
+YES = ("yes", "y", "true", "1", "x", "withdrawn")
+_NO = ("", "no", "n", "false", "0")
 
 
 def sheet_for(title: str) -> str | None:
@@ -28,6 +31,16 @@ def id_in(text: str) -> int | None:
     return int(found[1]) if (found := re.match(r"\s*([0-9]{1,15})(\.0+)?\s*(,|$)", text)) else None
 
 
+def pieces_of(text: str) -> list[str]:
+    """The references in a list. `1, 101, Office` is one, and `1,101` two."""
+    groups = [(group, group.split(",")) for group in text.split(";")]
+    return [
+        piece
+        for group, pieces in groups
+        for piece in (pieces if all(id_in(each) is not None or not each.strip() for each in pieces) else [group])
+    ]
+
+
 @dataclass(eq=False)
 class Line:
     sheet: str
@@ -41,6 +54,26 @@ class Line:
         """Reading a cell marks it as understood. The others are kept as unknown columns."""
         self.used.add(header)
         return known_text(self.cells.get(header, ""))
+
+    def noted(self, header: str) -> dict[str, str]:
+        """One of our user columns that hold JSON."""
+        try:
+            return {name: text for name, text in dict(json.loads(self.text(header))).items() if isinstance(text, str)}
+        except (ValueError, TypeError):
+            return {}
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.text("Withdrawn").lower() in YES
+
+    def doubts(self) -> Iterator[tuple[str, str]]:
+        """What is unclear about its place in the history, by header."""
+        if id_in(self.text(own := id_header(self.sheet))) is None:
+            yield own, "The row has no id. It was kept, but check that it is not a total or a remark."
+        if (text := self.text("ReplacesID")) and id_in(text) is None:
+            yield "ReplacesID", f"“{text}” is not an id, so this row replaces none."
+        if (text := self.text("Withdrawn")).lower() not in YES + _NO:
+            yield "Withdrawn", f"“{text}” is neither Yes nor No. The row was taken as current."
 
 
 class Table:
@@ -64,7 +97,7 @@ class Table:
                 lines.append(self.enter(Line(sheet, number, cells), place))
         for line in lines:
             is_replaced = id_in(line.text(id_header(sheet))) in self.successors
-            (self.past if line.text("Withdrawn").lower() in YES or is_replaced else self.current).append(line)
+            (self.past if line.is_withdrawn or is_replaced else self.current).append(line)
 
     def enter(self, line: Line, place: str) -> Line:
         own, replaces = id_in(line.text(id_header(line.sheet))), id_in(line.text("ReplacesID"))

@@ -9,6 +9,7 @@ from handover.exchange.register.columns import COLUMNS as REGISTER_COLUMNS
 
 # User columns that are no field.
 KIND, AS_WRITTEN, SECOND, COVERS, PAIR = "RecordKind", "AsWritten", "CreatedSecond", "Covers", "SameWarrantyAsID"
+DERIVED = "Derived"
 TRANSMITTED = "transmitted file"
 
 _EXTERNAL = {"ExternalSystemName": "ext_system", "ExternalNameID": "ext_identifier"}

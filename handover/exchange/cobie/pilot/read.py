@@ -1,21 +1,22 @@
 """A pilot workbook to a Dataset: its current rows, with their references followed."""
 
-import json
 import re
 from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import product
 from pathlib import Path
 
 from handover.exchange.cobie.columns import Form
+from handover.exchange.cobie.flatten import CATEGORY_OF
 from handover.exchange.cobie.pilot import mapping, specials
-from handover.exchange.cobie.pilot.chains import YES, Line, Table, id_in, sheet_for
-from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, KIND, SECOND, SHEETS_OF, TRANSMITTED
+from handover.exchange.cobie.pilot.chains import YES, Line, Table, id_in, pieces_of, sheet_for
+from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, DERIVED, KIND, SECOND, SHEETS_OF, TRANSMITTED
 from handover.exchange.cobie.pilot.rows import SPELLINGS
-from handover.exchange.cobie.pilot.sheets import HEADERS
+from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 from handover.exchange.dataset import Counts, Dataset, Finding, Record, Severity
 from handover.exchange.kinds import KINDS
-from handover.exchange.tables.values import cell_text, day_comes_first, parse_moment, parse_number, squeeze
+from handover.exchange.tables.values import cell_text, day_comes_first, fold, parse_moment, parse_number, squeeze
 from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
 
@@ -62,6 +63,7 @@ class Reader:
         for line in self.lines():
             self.keep_the_rest(line)
         specials.place_in_facilities(self.dataset)
+        self.read_the_past()
         self.count()
         return self.dataset
 
@@ -78,12 +80,14 @@ class Reader:
     def target_lines(self, line: Line, header: str, sheet: str) -> list[Line]:
         """The current rows that a cell's ids lead to. One that leads nowhere is reported, and kept as a column."""
         text, found = line.text(header), []
-        for piece in re.split(r"[,;]", text) if header.endswith("List") else [text]:
+        for piece in pieces_of(text) if header.endswith("List") else [text]:
             target = self.tables[sheet].follow(id_in(piece))
-            if target and target.text("Withdrawn").lower() not in YES:
+            if target and not target.is_withdrawn:
                 found.append(target)
-            elif piece.strip() and not target:
-                self.find("error", "dangling-reference", f"No {sheet} row has the id “{piece.strip()}”.", line, header)
+            elif piece.strip():
+                fault = "that is not withdrawn " * bool(target)
+                message = f"No {sheet} row {fault}has the id “{piece.strip()}”."
+                self.find("error", "dangling-reference", message, line, header)
                 line.cells[f"{header} (not found)"] = text
         return found
 
@@ -96,10 +100,10 @@ class Reader:
         return [record for each in lines for kind, record in each.records.items() if kind in kinds]
 
     def read_fields(self, line: Line, record: Record) -> None:
-        fields = mapping.fields_of(record.kind)
+        fields, derived = mapping.fields_of(record.kind), line.noted(DERIVED)
         for header, names in mapping.columns_of(line.sheet, record.kind).items():
             name, field = names[0], fields[names[0]]
-            if not (text := line.text(header)):
+            if not (text := line.text(header)) or derived.get(header) == text:
                 continue
             if field.target:
                 for target in self.targets(line, header, *(fields[each].target for each in names)):
@@ -159,11 +163,7 @@ class Reader:
             self.find("warning", "bad-date", f"“{written}” {error}. It was kept as text.", line, "CreatedDate")
 
     def keep_the_rest(self, line: Line) -> None:
-        written = {}
-        with suppress(ValueError, TypeError):
-            written = {
-                name: text for name, text in dict(json.loads(line.text(AS_WRITTEN))).items() if isinstance(text, str)
-            }
+        written = line.noted(AS_WRITTEN)
         for record in list(line.records.values())[:1]:
             record.raw |= {name: text for name, text in written.items() if _still_holds(record, name, text)}
             record.placeholders = tuple(name for name in record.raw if "." in name)
@@ -173,10 +173,25 @@ class Reader:
     def in_words(self, line: Line, header: str) -> str:
         """Another program's ids mean nothing outside its file, so a reference that we do not model is kept by name."""
         sheet, text = re.sub(r"Reference|ID(List)?$", "", header), cell_text(line.cells[header])
-        if header not in HEADERS[line.sheet] or sheet not in self.tables:
+        if header not in HEADERS[line.sheet] or sheet not in self.tables or not header.endswith(("ID", "IDList")):
             return text
         targets = [record for each in self.target_lines(line, header, sheet) for record in each.records.values()]
         return ", ".join(dict.fromkeys(record.name for record in targets)) or text
+
+    def read_the_past(self) -> None:
+        """A project may hold what an earlier issue of this workbook said."""
+        for sheet, table in self.tables.items():
+            for line in table.current:
+                for header, message in line.doubts():
+                    self.find("warning", "unclear-history", message, line, header)
+            kinds = [kind for each, kind in mapping.FIELDS if each == sheet and _is_known_by_name(kind)]
+            for line, kind in product(table.past, kinds):
+                header = next(h for h, names in mapping.FIELDS[sheet, kind].items() if names in ("name", "email"))
+                last, name = table.follow(id_in(line.text(id_header(sheet)))) or line, line.text(header)
+                if name and last.is_withdrawn and line.text(KIND) in ("", kind):
+                    self.dataset.withdrawn.add((kind, fold(name)))
+                elif name and (record := last.records.get(kind)):
+                    record.former_names += (name,)
 
     def count(self) -> None:
         """By the sheet of COBie 2.4 that each record belongs to, as for any other format."""
@@ -189,6 +204,10 @@ class Reader:
             own.read, own.skipped = own.read + number, own.skipped + number
             message = f"{number:,} rows are replaced or withdrawn by later ones, so they were skipped."
             self.find("note", "row-skipped", message, self.tables[sheet].past[0])
+
+
+def _is_known_by_name(kind: str) -> bool:
+    return KINDS[kind].is_thing or KINDS[kind].key[0] == "email" or kind in ("zone", "system", "resource", *CATEGORY_OF)
 
 
 def _still_holds(record: Record, name: str, text: str) -> bool:

@@ -1,7 +1,7 @@
 """A Dataset as the pilot's rows, before they have ids. A row refers to another by its lasting key."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,13 +11,23 @@ from typing import Any
 from handover.exchange.cobie.columns import Form
 from handover.exchange.cobie.picklists import JOB_SHEET_OF
 from handover.exchange.cobie.pilot import mapping
-from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, COVERS, KIND, PAIR, SECOND, SHEETS_OF, TRANSMITTED
+from handover.exchange.cobie.pilot.derived import Deriver
+from handover.exchange.cobie.pilot.mapping import (
+    AS_WRITTEN,
+    COVERS,
+    DERIVED,
+    KIND,
+    PAIR,
+    SECOND,
+    SHEETS_OF,
+    TRANSMITTED,
+)
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
 from handover.exchange.dataset import Dataset, Finding, Record
-from handover.exchange.jobs import plans_of, prior_numbers
+from handover.exchange.jobs import SUBJECTS, plans_of, prior_numbers
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import parse_number, squeeze
-from handover.exchange.units import use_one_unit
+from handover.exchange.units import factor_between, use_one_unit
 
 # The report's own spelling of what we call otherwise.
 SPELLINGS = {
@@ -65,7 +75,7 @@ def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
 
 class _Builder:
     def __init__(self, dataset: Dataset) -> None:
-        self.dataset = dataset
+        self.dataset, self.deriver = dataset, Deriver(dataset)
         self.job_sheets = {squeeze(kind): sheet for kind, sheet in JOB_SHEET_OF.items()}
         self.job_sheets |= {squeeze(kind): sheet for kind, sheet in dataset.job_sheets.items() if sheet in JOB_SHEETS}
         self.refs = {
@@ -76,9 +86,16 @@ class _Builder:
         self.documents = dataset.grouped("documentlink", "subject")
         self.installations, self.sites = dataset.parts("installation"), dataset.parts("site")
         self.steps: defaultdict[Record, dict[str, Record]] = defaultdict(dict)
-        for plan in plans_of(dataset["job"]):
-            by_number = {step.text("task_number"): step for step in plan}
-            self.steps.update(dict.fromkeys(plan, by_number))
+        # In another program's workbook, each step of a plan may have a name of its own.
+        kin: defaultdict[tuple[object, ...], list[Record]] = defaultdict(list)
+        for job in dataset["job"]:
+            kin[self.refs[job].sheet, *(each for name in SUBJECTS for each in job.many(name))].append(job)
+        for jobs in kin.values():
+            counts = Counter(job.text("task_number") for job in jobs)
+            unique = {job.text("task_number"): job for job in jobs if counts[job.text("task_number")] == 1}
+            for plan in plans_of(jobs):
+                by_number = unique | {step.text("task_number"): step for step in plan}
+                self.steps.update(dict.fromkeys(plan, by_number))
 
     def sheet_of(self, record: Record) -> str:
         category = squeeze(record.text("category"))
@@ -107,12 +124,35 @@ class _Builder:
             # Another program's column is kept under its header, which may be a standard one that we do not model.
             is_taken = cells.get(header, "") != "" or (header in HEADERS[sheet] and header.endswith(("ID", "List")))
             cells[f"{header} (imported)" if is_taken else header] = text
+        self.in_one_unit(cells, sheet)
         if record.kind == "pasttransmittal" and (file := record.text("file")):
             own: Cells = {"DocumentName": record.name or file, "DocumentFileName": file, KIND: TRANSMITTED}
             yield Row("Document", f"file of {ref.key}", own | self.history(record))
             cells["DocumentID"] = Ref("Document", f"file of {ref.key}")
         for key, more in self.covers(record) if record.kind == "warranty" else [(ref.key, {})]:
-            yield Row(sheet, key, {header: cell for header, cell in (cells | more).items() if cell not in ("", [])})
+            filled = {header: cell for header, cell in (cells | more).items() if cell not in ("", [])}
+            yield Row(sheet, key, filled | self.derived(record, filled))
+
+    def derived(self, record: Record, cells: Cells) -> Cells:
+        """They are named in a user column, so that our reader does not take them for the record's own."""
+        found = {}
+        if record.kind == "installation":
+            found = self.deriver.installation(record)
+        elif record.kind == "warranty":
+            found = self.deriver.warranty(record, cells.get("Duration"))
+        new: Cells = {header: text for header, text in found.items() if text and header not in cells}
+        return new | {DERIVED: json.dumps(new, ensure_ascii=False)} if new else {}
+
+    def in_one_unit(self, cells: Cells, sheet: str) -> None:
+        """The areas that we hold only as another program's columns."""
+        wanted = next((facility.text("area_units") for facility in self.dataset["facility"]), "")
+        for header in HEADERS[sheet] if sheet in ("Floor", "Space") else ():
+            area, unit = header.removesuffix("s").removesuffix("Unit"), str(cells.get(header, ""))
+            if area.endswith("Area") and area != header and isinstance(text := cells.get(area), str):
+                with suppress(ValueError):
+                    cells[area] = number = parse_number(text)
+                    if factor := factor_between(unit, wanted):
+                        cells[area], cells[header] = float(f"{number * factor:.12g}"), wanted
 
     def fields(self, record: Record, sheet: str) -> Cells:
         cells: Cells = {}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from handover.exchange.cobie.columns import Form
 from handover.exchange.cobie.pilot import mapping
 from handover.exchange.cobie.pilot.chains import Line, id_in
-from handover.exchange.cobie.pilot.mapping import COVERS, KIND, PAIR
+from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, COVERS, KIND, PAIR
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import squeeze
@@ -72,8 +72,13 @@ def _units(reader: Reader) -> None:
                 facility.values.setdefault(name, wanted)
             factor = 1 if squeeze(unit) == squeeze(wanted) or name == "currency" else factor_between(unit, wanted)
             if factor is None or (name == "currency" and unit not in (each.text(name) for each in facilities)):
-                line.used.discard(mapping.UNITS[header][0])
-                reader.find("error", "units-differ", f"“{unit}” cannot be converted to “{wanted}”.", line, header)
+                if isinstance(value, float):
+                    # As a bare number it would pass for one in the facility's unit.
+                    record.raw[names[0]] = f"{line.text(header)} {unit}"
+                    del record.values[names[0]]
+                reader.find(
+                    "error", "units-differ", f"“{unit}” cannot be converted to “{wanted}”. Kept as text.", line, header
+                )
             elif factor != 1 and isinstance(value, float):
                 record.values[names[0]] = float(f"{value * factor:.12g}")
 
@@ -97,12 +102,12 @@ def _subjects(reader: Reader) -> None:
             (k, h) for k, names in mapping.SUBJECT_COLUMNS.items() for h in names.split() if h in HEADERS[line.sheet]
         ]
         subjects = [target.anchor for kind, header in columns for target in reader.targets(line, header, kind)]
-        if subjects and "subject" not in record.values:
+        if subjects and "subject" not in record.values and "subject" not in line.noted(AS_WRITTEN):
             # A coordinate names its facility and floor as well as its room. An attribute may be of several rooms.
             first, *others = subjects[-1:] if record.kind == "coordinate" else list(dict.fromkeys(subjects))
             record.values["subject"] = first
             reader.dataset[record.kind].extend(replace(record, values=record.values | {"subject": s}) for s in others)
-        if record.kind == "coordinate" and not record.name and subjects:
+        if record.kind == "coordinate" and not record.name and record.one("subject") and subjects:
             record.values["name"] = subjects[-1].name
 
 
@@ -128,7 +133,10 @@ def _jobs(reader: Reader) -> None:
     for line, record in _pairs(reader, *mapping.RESOURCE_CATEGORIES):
         record.values.setdefault("category", mapping.RESOURCE_CATEGORIES[line.sheet])
     for line, record in _pairs(reader, *JOB_SHEETS):
-        priors = ",".join(step.text("task_number") for step in reader.targets(line, "PriorTaskList", "job"))
+        steps = reader.targets(line, "PriorTaskList", "job")
+        for step in [*steps, record] if steps else ():
+            step.values.setdefault("task_number", str((step.row or 1) - 1))
+        priors = ",".join(step.text("task_number") for step in steps)
         for name, text in {"category": line.sheet, "priors": priors, "start": line.text("TaskStartValue")}.items():
             if text:
                 record.values.setdefault(name, text)

@@ -1,0 +1,44 @@
+"""Required cells that a record does not hold itself, but that follow from others."""
+
+from collections import defaultdict
+from datetime import date
+
+from handover.exchange.calendar import last_day
+from handover.exchange.cobie.flatten import covered_by
+from handover.exchange.dataset import Dataset, Record
+
+
+class Deriver:
+    def __init__(self, dataset: Dataset) -> None:
+        self.installed: defaultdict[Record | None, list[Record]] = defaultdict(list)
+        for installation in dataset["installation"]:
+            for each in (installation.anchor, installation.anchor.one("product_type")):
+                self.installed[each].append(installation)
+
+    def installation(self, record: Record) -> dict[str, str]:
+        """Its type's make and model."""
+        if not (kind := record.anchor.one("product_type")):
+            return {}
+        maker = kind.one("manufacturer")
+        return {
+            "InstallationManufacturer": (maker.text("company") or maker.name) if maker else "",
+            "InstallationModel": kind.text("model_number"),
+        }
+
+    def warranty(self, record: Record, length: object) -> dict[str, str]:
+        """Its dates, where they are the same for all that it covers."""
+        start, runs_from = record.values.get("starts_on"), record.text("runs_from")
+        if not start and runs_from == "acceptance":
+            start = (record.one("facility") or record).values.get("accepted_on")
+        elif not start:
+            things = [each for thing in covered_by(record) for each in thing.many("components") or [thing]]
+            starts = {
+                (not runs_from and each.values.get("warranty_starts_on")) or each.values.get("installed_on")
+                for thing in things
+                for each in self.installed[thing]
+            }
+            start = starts.pop() if len(starts) == 1 else None
+        if not isinstance(start, date):
+            return {}
+        end = last_day(start, length, record.text("duration_unit")) if isinstance(length, float) else None
+        return {"WarrantyStart": f"{start:%d-%b-%Y}", "WarrantyEnd": f"{end:%d-%b-%Y}" if end else ""}
