@@ -46,7 +46,7 @@ def data_fields(model: type[Record]) -> dict[str, Any]:
         name: field
         for name, field in fields_of(model).items()
         if name != "id"
-        and (field.editable or isinstance(field, GenericForeignKey) or name.startswith(("created_", "ext_")))
+        and (field.editable or isinstance(field, GenericForeignKey) or name.startswith(("created_", "ext_", "geo_")))
     }
 
 

@@ -1,7 +1,7 @@
 from typing import Any
 
 from handover.services.exports import FORMATS
-from handover.views import choices, classification, exports, home, imports, records
+from handover.views import choices, classification, exports, floor_plans, home, imports, model_settings, records
 from handover.views.kinds import PAGES
 from handover.views.operations import urls as operations
 from handover.views.submittals import items
@@ -36,5 +36,9 @@ urlpatterns = [
     *operations.urlpatterns,
     route("classification/", classification.classification_settings, "classification_settings", form=ADMINS),
     route("classification/pick-list/", classification.edit_pick_list, "pick_list_edit", post=ADMINS),
+    route("floor-plans/", floor_plans.floor_plan, "plans_of_floors", get=READERS),
+    route("floor-plans/<int:pk>/", floor_plans.floor_plan, "floor_plan", get=READERS),
+    route("floor-plans/unplaced/", floor_plans.unplaced, "assets_unplaced", get=READERS),
+    route("models/", model_settings.model_settings, "model_settings", form=ADMINS),
     route("codes/", classification.codes, "codes", get=READERS),
 ]

@@ -115,6 +115,8 @@ HUEY = {
     "results": False,
     "consumer": {"workers": 2, "worker_type": "thread", "max_delay": 0.5},
 }
+MODEL_MEMORY_MB = env.int("PORTAL_MODEL_MEMORY_MB", 8192)
+MODEL_SECONDS = env.int("PORTAL_MODEL_SECONDS", 1800)
 TASK_LEASE_SECONDS = env.int("PORTAL_TASK_LEASE_SECONDS", 120)
 
 AUTH_USER_MODEL = "portal.User"

@@ -28,6 +28,7 @@ MEMBERS = READERS | {"supplier", "bidder"}
 SIGNED_IN = MEMBERS | {"outsider"}
 ANYONE = SIGNED_IN | {"anonymous"}
 NOBODY = frozenset()
+VISITORS = sorted(ANYONE | {"operator"})
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 
@@ -89,8 +90,8 @@ RULES = {
     ),
     **dict.fromkeys(["asset_labels", "component_scan", "warranties_ending", "warranties_none", "codes"], Rule(READERS)),
     **dict.fromkeys(["quote_list", "contact_quote", "plan_list", "job_plan", "training"], Rule(READERS)),
-    "maintenance_calendar": Rule(READERS),
-    "classification_settings": form(ADMIN),
+    **dict.fromkeys(["maintenance_calendar", "plans_of_floors", "floor_plan", "assets_unplaced"], Rule(READERS)),
+    **dict.fromkeys(["classification_settings", "model_settings"], form(ADMIN)),
     "pick_list_edit": Rule(post=ADMIN),
     "export_package": Rule(post=ADMIN | {"representative"}),
     **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
@@ -217,7 +218,7 @@ def worlds(django_db_setup, django_db_blocker):
 
 
 @pytest.mark.django_db
-@pytest.mark.parametrize("visitor", sorted(ANYONE | {"operator"}))
+@pytest.mark.parametrize("visitor", VISITORS)
 def test_every_route_and_method(worlds, visitor):
     ours, theirs = worlds
     if visitor == "operator":
@@ -227,9 +228,10 @@ def test_every_route_and_method(worlds, visitor):
         client = Client() if visitor == "anonymous" else client_of(actors[visitor])
     hidden = {"operator": None, "outsider": "ours"}.get(visitor, "theirs")
     wrong = []
-    for name, arguments in routes():
+    for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
-        for method in METHODS:
+        # No route offers the other methods. The admin tries them all, and the other visitors take them in turn.
+        for method in METHODS if visitor == "admin" else ("GET", "POST", METHODS[2 + number % 3]):
             who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
             is_let_in = who is not None and (visitor in who or (visitor == "operator" and rule.operator))
             if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):

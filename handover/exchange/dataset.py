@@ -117,6 +117,8 @@ class Record:
     """Fields whose raw text only stands in for a value."""
     former_names: tuple[str, ...] = ()
     """Oldest first, where a file tells its history."""
+    guessed: tuple[str, ...] = ()
+    """Fields that were computed, and so give way to what another source states."""
     ambiguous: tuple[str, ...] = ()
     """Reference fields whose name fits several records."""
 
@@ -163,6 +165,8 @@ class Dataset:
     """Whether a file's records each name their facility."""
     only_updates: bool = False
     """Whether a file's rows only add to records that exist, and say nothing of the others."""
+    is_model: bool = False
+    """Whether the file is an IFC model. A record's `row` is then its entity's number."""
     withdrawn: set[tuple[str, str]] = field(default_factory=set)
     """The kind and folded name of each record that a file says is withdrawn."""
     lists: dict[str, Sequence[str]] = field(default_factory=dict)

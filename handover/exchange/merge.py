@@ -17,6 +17,7 @@ from handover.exchange.dataset import (
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS, PROVENANCE
 from handover.exchange.matching import Matcher, external_id
 from handover.exchange.references import dangling_in
+from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON
 from handover.exchange.tables.values import fold
 
 Locks = dict[tuple[str, int | None], str]
@@ -63,14 +64,21 @@ def merge(
     source: str,
     editable: Collection[str] = frozenset(KINDS),
     locks: Locks | None = None,
+    paired: dict[Record, Record] | None = None,
 ) -> Changes:
     """Compare a linked file with one facility's records. What is locked, or not `editable`, is skipped."""
-    return _Merge(existing, incoming, source, editable, locks or {}).run()
+    return _Merge(existing, incoming, source, editable, locks or {}, paired or {}).run()
 
 
 class _Merge:
     def __init__(
-        self, existing: Dataset, incoming: Dataset, source: str, editable: Collection[str], locks: Locks
+        self,
+        existing: Dataset,
+        incoming: Dataset,
+        source: str,
+        editable: Collection[str],
+        locks: Locks,
+        paired: dict[Record, Record],
     ) -> None:
         self.existing, self.incoming, self.source, self.editable = existing, incoming, source, editable
         self.locks = locks
@@ -81,7 +89,9 @@ class _Merge:
             if incoming.has_facilities
             else dict(zip(incoming["facility"][:1], existing["facility"][:1], strict=False))
         )
-        matcher = Matcher(existing, incoming, source, joined, {pk for kind, pk in locks if kind == "registeritem"})
+        matcher = Matcher(
+            existing, incoming, source, joined | paired, {pk for kind, pk in locks if kind == "registeritem"}
+        )
         for record in matcher.by_number:
             message = f"By its number, “{record.name}” takes the place of “{matcher.matches[record].name}”. Check it."
             self.find("matched-by-number", message, record)
@@ -269,6 +279,8 @@ class _Merge:
     def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
         if name in record.placeholders or (self.incoming.only_updates and record.anchor is record):
             return False
+        if self.incoming.is_model and self.outranks_model(before, record, name):
+            return False
         if name not in before.values:
             return True
         if value is None and KINDS[record.kind].is_field_work:
@@ -281,6 +293,16 @@ class _Merge:
             self.find("value-kept", message, record)
             return False
         return name not in PROVENANCE
+
+    def outranks_model(self, before: Record, record: Record, name: str) -> bool:
+        if name in ("spaces", "geo_placed_by") and before.text("geo_placed_by") == BY_A_PERSON:
+            return before.text("geo_shape") == record.text("geo_shape")
+        if name in record.guessed:
+            is_stated = not before.text("geo_areas").startswith(AREAS_COMPUTED)
+            return is_stated and not before.values.keys().isdisjoint(set(record.guessed) - {"geo_areas"})
+        # Every export has a new date, and some have new GUIDs for all but the building's own things.
+        is_lasting = name == "ext_identifier" and record.kind in ("space", "component")
+        return name in PROVENANCE - {"ext_object"} and name in before.values and not is_lasting
 
     def count(self) -> None:
         for record in self.refused:

@@ -1,6 +1,6 @@
 """From a file as read to the changes that it would make. Imports and `convert` share these steps."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from handover.exchange.attachments import attach, missing_files
@@ -13,6 +13,8 @@ from handover.exchange.jobs import report_circles
 from handover.exchange.kinds import KINDS
 from handover.exchange.matching import external_id, guess_source
 from handover.exchange.merge import Changes, Locks, merge
+from handover.exchange.naming import keep_names
+from handover.exchange.placement import place_incoming, place_waiting
 from handover.exchange.references import link
 from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold
@@ -39,10 +41,12 @@ def plan_merge(
     author: str = "",
     editable: Collection[str] = frozenset(KINDS),
     locks: Locks | None = None,
+    same: Mapping[str, int] | None = None,
 ) -> Plan:
     """Complete `incoming` in place and merge it. `new_source` names it unless it revises a known source.
 
-    `files` is None where documents are not the caller's concern.
+    `files` is None where documents are not the caller's concern. `same` has, by new GUID, the id of each asset that a
+    person took it for.
     """
     facility = None if incoming.is_project_wide else _choose_facility(project, incoming, facility_name)
     existing = project if incoming.is_project_wide else project.of_facility(facility)
@@ -67,7 +71,16 @@ def plan_merge(
             convert_facility(incoming, theirs, ours)
     unnamed = attach(incoming, files or [])
     source = guess_source(existing, incoming) or new_source
-    changes = merge(existing, incoming, source=source, editable=editable, locks=locks)
+    if incoming.is_model:
+        keep_names(incoming, existing, source)
+        place_incoming(incoming, existing)
+    by_id = {record.pk: record for record in existing["component"]}
+    paired = {
+        r: by_id[pk] for r in incoming["component"] if same and (pk := same.get(r.text("ext_identifier"), 0)) in by_id
+    }
+    changes = merge(existing, incoming, source=source, editable=editable, locks=locks, paired=paired)
+    if incoming.is_model and "component" in editable:
+        place_waiting(existing, changes)
     _number_new_items(existing, changes)
     heal(existing, changes, editable)
     if files is not None:

@@ -9,6 +9,9 @@ from handover.exchange.cobie.pilot.chains import is_pilot
 from handover.exchange.cobie.pilot.read import read_pilot
 from handover.exchange.cobie.read import is_cobie, read_cobie
 from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.ifc.isolated import read_model
+from handover.exchange.ifc.opening import is_model
+from handover.exchange.ifc.options import ModelOptions
 from handover.exchange.register.exchange_file import is_exchange_file, read_exchange_file
 from handover.exchange.register.layout import Layout, guess_layout
 from handover.exchange.register.log import read_log
@@ -22,9 +25,13 @@ _BINARY = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"%PDF")
 _NOT_TABLES = ("<", "ISO-10303", "{")
 
 
-def read_file(path: Path, name: str | None = None, layout: Layout | None = None) -> Dataset:
+def read_file(
+    path: Path, name: str | None = None, layout: Layout | None = None, model: ModelOptions | None = None
+) -> Dataset:
     """`name` is what messages call the file. `layout` is a person's reading of a log's columns."""
     name = name or path.name
+    if is_model(path):
+        return read_model(path, name, model or ModelOptions())
     if _holds_sections(path):
         return _read_sections(path, name)
     text = _text_of(path)

@@ -19,6 +19,8 @@ _METRES = {
     "ft": 0.3048,
     "feet": 0.3048,
     "foot": 0.3048,
+    "yard": 0.9144,
+    "decimeter": 0.1,
     "mile": 1609.344,
 }
 _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {

@@ -8,6 +8,7 @@ from handover.exchange.kinds import KINDS, PROVENANCE
 from handover.exchange.merge import Update
 from handover.exchange.references import list_text
 from handover.exchange.register.columns import BY_FIELD
+from handover.exchange.shapes import shape_in
 from handover.exchange.tables.values import cell_text
 
 
@@ -18,6 +19,8 @@ def field_text(record: Record, name: str) -> str:
         return list_text(record, name)
     if raw or value is None:
         return raw
+    if name == "geo_shape" and (shape := shape_in(record.text(name))):
+        return "{:.2f} m² at {:.2f}, {:.2f}, {:.2f} m".format(shape.outline.area, *shape.centre)
     if isinstance(value, Record):
         return value.name
     return f"{value:%d-%b-%Y}" if isinstance(value, date) and not isinstance(value, datetime) else cell_text(value)
@@ -56,7 +59,7 @@ def describe_new(record: Record) -> list[tuple[str, str, str]]:
 
 def _header(kind: str, name: str) -> str:
     column = BY_FIELD.get(name) if KINDS[kind].sheet == "Register" else COLUMN_OF.get((kind, name))
-    return column.header if column else name.replace("_", " ").capitalize()
+    return column.header if column else name.removeprefix("geo_").replace("_", " ").capitalize()
 
 
 def _member_cells(record: Record, other: Record) -> str:

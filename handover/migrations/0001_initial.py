@@ -201,6 +201,7 @@ class Migration(migrations.Migration):
                 ("facility_name", models.TextField(blank=True)),
                 ("dates_only", models.BooleanField(default=False)),
                 ("layout", models.JSONField(null=True)),
+                ("same_assets", models.JSONField(default=dict)),
                 (
                     "task",
                     models.ForeignKey(
@@ -887,6 +888,26 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ModelSettings",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("assets", models.JSONField()),
+                ("excepted", models.JSONField()),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("project",), name="one_choice_of_classes")],
+            },
+        ),
+        migrations.CreateModel(
             name="ProductType",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1132,6 +1153,8 @@ class Migration(migrations.Migration):
                 ("usable_height", models.FloatField(blank=True, null=True)),
                 ("gross_area", models.FloatField(blank=True, null=True)),
                 ("net_area", models.FloatField(blank=True, null=True)),
+                ("geo_shape", models.TextField(default="", editable=False)),
+                ("geo_areas", models.TextField(default="", editable=False, verbose_name="areas")),
             ],
             options={
                 "ordering": ["name", "pk"],
@@ -1203,6 +1226,19 @@ class Migration(migrations.Migration):
                         verbose_name="type",
                     ),
                 ),
+                (
+                    "floor",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.floor",
+                        verbose_name="floor",
+                    ),
+                ),
+                ("geo_shape", models.TextField(default="", editable=False)),
+                ("geo_placed_by", models.TextField(default="", editable=False, verbose_name="placed by")),
                 ("description", models.TextField(blank=True)),
                 ("bar_code", models.TextField(blank=True)),
                 ("asset_identifier", models.TextField(blank=True)),

@@ -39,6 +39,9 @@ class Component(NamedRecord):
 
     product_type = reference("ProductType", "type", "components")
     spaces = models.ManyToManyField(Space, "components", blank=True)
+    floor = reference("Floor", "floor")
+    geo_shape = models.TextField(editable=False, default="")
+    geo_placed_by = models.TextField("placed by", editable=False, default="")
     description = text()
     bar_code = text()
     asset_identifier = text()

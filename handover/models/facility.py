@@ -72,6 +72,9 @@ class Space(DescribedRecord):
     usable_height = number()
     gross_area = number()
     net_area = number()
+    geo_shape = models.TextField(editable=False, default="")
+    geo_areas = models.TextField("areas", editable=False, default="")
+    """Whether they were computed."""
 
 
 class Zone(Group):

@@ -17,6 +17,8 @@ class Import(StoredFile, Walled):
     dates_only = models.BooleanField(default=False)
     layout = models.JSONField(null=True)
     """A person's reading of a submittal log's columns."""
+    same_assets = models.JSONField(default=dict)
+    """By new GUID, the id of the asset that a person took it for."""
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     preview = models.JSONField(null=True)
     """What applying would change; afterwards, what it did."""
@@ -36,6 +38,19 @@ class Import(StoredFile, Walled):
         if self.task and self.task.state != Task.State.DONE:
             return [Shown("Working" if self.task.is_active else "Failed")]
         return [Shown("Previewed")]
+
+
+class ModelSettings(ProjectModel):
+    """The IFC classes that a project takes for assets, where it has changed the standard ones."""
+
+    assets = models.JSONField()
+    excepted = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project"], name="one_choice_of_classes")]
+
+    def __str__(self) -> str:
+        return "Asset classes"
 
 
 class ImportFile(StoredFile):

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from typing import IO, Any
 
@@ -20,12 +20,14 @@ from handover.exchange.plan import Plan, plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.dates import complete_schedules, find_items_by_number
 from handover.exchange.register.layout import Layout
+from handover.exchange.revisions import has_moved, likely_matches
 from handover.exchange.tables.values import fold
-from handover.exchange.wording import describe_new, describe_update
+from handover.exchange.wording import describe_new, describe_update, field_text
 from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
 from handover.services.installations import add_warnings
+from handover.services.model_options import model_options
 from handover.services.snapshot import snapshot
 from handover.services.submittals.history import add_history
 from handover.services.submittals.register import batch_locks
@@ -85,9 +87,12 @@ def start_import(
     return batch
 
 
-def preview_again(*, actor: Actor, import_id: int, layout: Layout | None = None) -> None:
+def preview_again(*, actor: Actor, import_id: int, layout: Layout | None = None, same: Collection[str] = ()) -> None:
+    """`same` has the new GUIDs of those likely matches that the person accepts."""
     with actor.writing(EDITORS):
         batch = _waiting(actor, import_id)
+        offered = (batch.preview or {}).get("likely", [])
+        batch.same_assets |= {match["guid"]: match["pk"] for match in offered if match["guid"] in same}
         if layout:
             batch.layout, batch.preview = asdict(layout), None
         _start(actor, batch, preview_import)
@@ -191,7 +196,8 @@ def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None
 def _read(batch: Import, progress: Progress) -> Dataset:
     progress(0.05, f"Reading {batch.filename}")
     with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
-        return read_file(path, batch.filename, Layout(**batch.layout) if batch.layout else None)
+        layout = Layout(**batch.layout) if batch.layout else None
+        return read_file(path, batch.filename, layout, model_options(batch.project))
 
 
 def _unpack(batch: Import, progress: Progress) -> None:
@@ -223,6 +229,7 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
             author=author,
             editable=editable,
             locks=locks,
+            same=batch.same_assets,
         )
     except Refused as error:
         raise Refused(f"{batch.filename}: {error}") from error
@@ -258,6 +265,16 @@ def _preview(plan: Plan, incoming: Dataset) -> dict[str, Any]:
         "created": [[KINDS[r.kind].sheet, r.name] for r in changes.created if r.anchor is r],
         "updated": [[KINDS[r.kind].sheet, r.row, r.name, described] for r, described in updated],
         "vanished": [[record.kind, record.pk, record.name] for record in changes.vanished],
+        "is_model": incoming.is_model,
+        "moved": [
+            [u.before.pk, u.after.name, *(field_text(record, "spaces") for record in (u.before, u.after))]
+            for u in changes.updates
+            if incoming.is_model and has_moved(u)
+        ],
+        "likely": [
+            {"pk": old.pk, "was": old.name, "guid": now.text("ext_identifier"), "now": now.name, "why": why}
+            for old, now, why in (likely_matches(changes) if incoming.is_model else [])
+        ],
         "filed": sum(bool(r.content) for r in changes.created) + sum("content" in u.fields for u in changes.updates),
         "unnamed": [file.path for file in plan.unnamed_files],
         "changes_something": bool(changes.created or updated or plan.unnamed_files),

@@ -9,6 +9,7 @@ from documents.access import public_links
 from handover import models
 from handover.exchange.jobs import SUBJECTS, circle_in, prior_numbers
 from handover.exchange.register.terms import next_numbers
+from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON
 from handover.exchange.tables.values import fold
 from handover.models import Record, Status
 from handover.schema import data_fields, kind_of
@@ -59,8 +60,17 @@ def _schedule(schedule: models.Schedule, values: Values) -> None:
 
 def _component(component: models.Component, values: Values) -> None:
     component.tags = tidy_tags(component.tags)
+    if "spaces" in values and (component.geo_shape or component.geo_placed_by):
+        component.geo_placed_by = BY_A_PERSON if values["spaces"] else ""
     if len(values.get("spaces", [])) > 2:
         raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
+
+
+def _space(space: models.Space, values: Values) -> None:
+    computed = [name for name in ("gross area", "net area") if name in space.geo_areas]
+    if space.geo_areas and not values.keys().isdisjoint(["gross_area", "net_area"]):
+        left = ", ".join(name for name in computed if name.replace(" ", "_") not in values)
+        space.geo_areas = f"{AREAS_COMPUTED}: {left}" if left else ""
 
 
 def _link(link: models.DocumentLink, values: Values) -> None:
@@ -135,6 +145,7 @@ def _job(job: models.Job, values: Values) -> None:
 _RULES: dict[str, Any] = {
     "registeritem": _item,
     "schedule": _schedule,
+    "space": _space,
     "component": _component,
     "documentlink": _link,
     "connection": _of_one_kind,

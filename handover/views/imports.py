@@ -26,7 +26,8 @@ _SEVERITIES = ("error", "warning", "note")
 
 class ImportForm(forms.Form):
     workbook = forms.FileField(
-        label="COBie workbook", help_text="COBie 2.4 or the 2007 pilot, as an .xlsx, .xls or .ods file."
+        label="COBie workbook or IFC model",
+        help_text="COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), or .ifc or .ifczip.",
     )
     archive = forms.FileField(label="Its documents, as a zip", required=False)
     folder = FilesField(
@@ -102,6 +103,7 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             "meanings": [
                 BY_FIELD[name].header for name in (preview["layout"] or {}).get("fields", []) if name in BY_FIELD
             ],
+            "moved": preview.get("moved", [])[:SHOWN],
             "count_names": COUNTS,
             "counts": [(sheet, numbers) for sheet, numbers in counts if any(numbers)],
             "findings": _grouped_findings(preview["findings"]),
@@ -141,7 +143,7 @@ def import_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:
     batch = _find(request, pk)
-    imports.preview_again(actor=request.actor, import_id=pk)
+    imports.preview_again(actor=request.actor, same=request.POST.getlist("same"), import_id=pk)
     return redirect(batch)
 
 

@@ -16,7 +16,7 @@ def _kinds(names: str) -> list[tuple[str, str]]:
 
 SECTIONS = {
     "Home": [("Home", "project_home")],
-    "Facility": _kinds("space floor zone facility site contact"),
+    "Facility": [*_kinds("space floor"), ("Floor plans", "plans_of_floors"), *_kinds("zone facility site contact")],
     "Assets": _kinds("component producttype system assembly connection attribute coordinate impact"),
     "Submittals": [
         ("Register", "registeritem_list"),
@@ -42,6 +42,7 @@ SECTIONS = {
         ("Project", "project_settings"),
         ("Submittals", "submittal_lists"),
         ("Classification", "classification_settings"),
+        ("IFC models", "model_settings"),
     ],
 }
 

@@ -16,6 +16,7 @@ from handover.models import DocumentLink, Job, Record
 from handover.schema import EDITORS_OF, data_fields, kind_of, references_to, visible
 from handover.services import withdrawal
 from handover.views.choices import choices_for
+from handover.views.floor_plans import whereabouts
 from handover.views.forms import RecordForm, ordered_fields
 from handover.views.kinds import Pages
 from handover.views.operations.extras import extras_of
@@ -76,6 +77,7 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
     if not request.actor.has(TEAM):
         names = [name for name in names if name != "register_items"]
+    names += [name for name in ("geo_placed_by", "geo_areas") if name in data_fields(pages.model)]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
     facts = facts_of(record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
@@ -88,6 +90,7 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         "kind": pages.kind,
         "facts": facts + [(header, [Shown(text)]) for header, text in record.extra],
         "origin": facts_of(record, origin),
+        "drawing": whereabouts(request.actor, record),
         "panels": panels_of(request.actor, record),
         "may_edit": request.actor.has(pages.editors),
         "urls": {page: record.url(page) for page in ("edit", "withdraw", "restore", "history")},

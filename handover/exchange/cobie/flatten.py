@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from handover.exchange.cobie.installed import as_attributes
 from handover.exchange.dataset import Dataset, Record
+from handover.exchange.shapes import AREAS_COMPUTED
+from handover.exchange.tables.values import fold
 from handover.exchange.wording import field_text
 
 WARRANTY_TERMS = {"From": "starts_on", "Runs from": "runs_from", "Until": "ends_on", "Guaranteed by": "guarantors"}
@@ -34,8 +36,35 @@ def flattened(dataset: Dataset) -> Dataset:
     )
     flat["job"][:] = map(_job_row, dataset["job"])
     flat["attribute"].extend(row for each in dataset["installation"] for row in as_attributes(each))
+    flat["attribute"].extend(_computed_areas(dataset))
     flat["spare"][:] = [row for spare in dataset["spare"] for row in _spare_rows(spare)]
     return flat
+
+
+def stand_in_spaces(flat: Dataset) -> dict[Record, Record]:
+    """A Component row must name a space, so one is added to each floor that needs it. Returns each asset's."""
+    spaces, found = {fold(space.name): space for space in flat["space"]}, {}
+    for asset in flat["component"]:
+        if (floor := asset.one("floor")) and not (asset.many("spaces") or "spaces" in asset.raw):
+            if fold(name := f"Not placed - {floor.name}") not in spaces:
+                values = {key: value for key, value in floor.values.items() if key in ("created_by", "created_on")}
+                about = "A stand-in for this floor's assets whose room is not known"
+                spaces[fold(name)] = flat.add("space", name=name, floor=floor, description=about, **values)
+            found[asset] = spaces[fold(name)]
+    return found
+
+
+def _computed_areas(dataset: Dataset) -> list[Record]:
+    marked = {each.one("subject") for each in dataset["attribute"] if each.name == "AreaSource"}
+    return [
+        Record(
+            "attribute",
+            {key: space.values[key] for key in ("created_by", "created_on") if key in space.values}
+            | {"name": "AreaSource", "category": "Requirement", "subject": space, "value": space.text("geo_areas")},
+        )
+        for space in dataset["space"]
+        if space.text("geo_areas").startswith(AREAS_COMPUTED) and space not in marked
+    ]
 
 
 def _warranty_rows(warranty: Record) -> list[Record]:

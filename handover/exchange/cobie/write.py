@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
-from handover.exchange.cobie.flatten import CATEGORY_OF, flattened
+from handover.exchange.cobie.flatten import CATEGORY_OF, flattened, stand_in_spaces
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.rows import EXTRA
 from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
@@ -43,13 +43,14 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     ]
     dataset = flattened(dataset)
     findings += _left_out(dataset)
+    stand_ins = stand_in_spaces(dataset)
     # Values in use join their list, or the drop-down would call them invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
     with new_workbook(out) as book:
         _write_instruction(book, dataset)
         tabs = [(sheet, book.add_worksheet(sheet.name)) for sheet in SHEETS]
         for sheet, tab in tabs:
-            headers, rows = _table(sheet, dataset)
+            headers, rows = _table(sheet, dataset, stand_ins)
             if len(rows) >= _MAX_ROWS:
                 raise Refused(f"{sheet.name} has {len(rows):,} rows; a sheet holds {_MAX_ROWS - 1:,}.")
             findings += _write_sheet(book, tab, sheet, headers, rows)
@@ -77,7 +78,7 @@ def _left_out(dataset: Dataset) -> list[Finding]:
     return findings
 
 
-def _table(sheet: Sheet, dataset: Dataset) -> tuple[list[str], list[Row]]:
+def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> tuple[list[str], list[Row]]:
     records = dataset[sheet.kind]
     parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
     extras = list(dict.fromkeys(header for record in records for header in record.extra))
@@ -88,6 +89,8 @@ def _table(sheet: Sheet, dataset: Dataset) -> tuple[list[str], list[Row]]:
         for column in sheet.columns:
             if column.form is Form.SHEET:
                 row.append(_sheet_named(record, [c.field for c in sheet.columns if c.via == column.header]))
+            elif column.field == "spaces" and record in stand_ins:
+                row.append(stand_ins[record].name)
             elif column.part:
                 part = parts[column.part].get(record)
                 value = _cell(part, column) if part else ""

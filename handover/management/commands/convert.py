@@ -13,13 +13,14 @@ from handover.exchange.read import read_file
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
 from handover.management.files import FileCommand, name_findings, replacing
+from handover.services.model_options import model_options
 from portal.errors import Refused
 
 FORMATS = ("cobie", "cobie2007", "register", "specsintact")
 
 
 class Command(FileCommand):
-    help = "Merge workbooks, or registers, into one clean file. Needs no database."
+    help = "Merge workbooks and models, or registers, into one clean file. Needs no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="FILE")
@@ -29,6 +30,7 @@ class Command(FileCommand):
             default="",
             help="cobie, cobie2007, register or specsintact; by default, what suits the input and OUT",
         )
+        parser.add_argument("--facility", default="", metavar="NAME", help="for cobie: the one to write, of several")
         self.add_reading_arguments(parser)
 
     def handle(self, *, paths: list[Path], target: Path, format: str, author: str, **options: Any) -> None:
@@ -38,7 +40,9 @@ class Command(FileCommand):
         merged, total = Dataset(), Outcome()
         for number, path in enumerate(paths):
             self.progress(number / (len(paths) + 1), f"Reading {path.name}")
-            changes = plan_merge(merged, read_file(path), new_source=str(number), author=author).changes
+            changes = plan_merge(
+                merged, read_file(path, model=model_options()), new_source=str(number), author=author
+            ).changes
             changes.apply_to(merged)
             if len(paths) > 1:
                 name_findings(changes.outcome, path)
@@ -52,7 +56,7 @@ class Command(FileCommand):
             raise Refused(f"The input has nothing that the format {format} holds.")
         with replacing(target) as out:
             if format == "cobie":
-                total.findings += write_cobie(only_facility(facility_parts(merged)), out)
+                total.findings += write_cobie(only_facility(facility_parts(merged, options["facility"])), out)
             elif format == "cobie2007":
                 rows, left_out = rows_of(merged)
                 total.findings += left_out + write_pilot(merged, issue(rows, []), out)

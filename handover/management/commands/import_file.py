@@ -9,6 +9,7 @@ from handover.exchange.dataset import Outcome
 from handover.exchange.read import read_file
 from handover.management.files import FileCommand, name_findings
 from handover.services.imports import import_now, store_file, store_files
+from handover.services.model_options import model_options
 from portal.actors import Actor
 from portal.models import Project
 from portal.progress import within
@@ -16,7 +17,7 @@ from portal.services.projects import check_new_project, create_project
 
 
 class Command(FileCommand):
-    help = "Import COBie workbooks and submittal registers into a project, all or nothing."
+    help = "Import COBie workbooks, IFC models and submittal registers into a project, all or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", metavar="PROJECT")
@@ -37,7 +38,7 @@ class Command(FileCommand):
         datasets = []
         for path in paths:
             self.progress(0, f"Reading {path.name}")
-            datasets.append(read_file(path))
+            datasets.append(read_file(path, model=model_options(project)))
         files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
         originals = []
         for path in paths:

@@ -165,7 +165,7 @@ _ITEM = Field(Form.REFERENCE, "registeritem")
 # The fields that neither COBie 2.4 nor a submittal log has a column for.
 _FURTHER: dict[str, dict[str, Field]] = {
     "facility": {"accepted_on": _DATE},
-    "component": {"tags": _TEXT},
+    "component": {"tags": _TEXT, "floor": Field(Form.REFERENCE, "floor")},
     "documentlink": {"pages": _TEXT},
     "schedule": {"item": _ITEM},
     "pasttransmittal": _NAMED | {"item": _ITEM, "number": _TEXT, "revision": _TEXT, "deviation": _TEXT, "file": _TEXT},

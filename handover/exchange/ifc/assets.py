@@ -1,0 +1,156 @@
+"""Assets with their types, and coverings as the finishes of their spaces."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cache
+
+import ifcopenshell
+
+from handover.exchange.dataset import Record
+from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.model import Entity, Model, get, text
+from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.ifc.properties import Properties, Property
+from handover.exchange.ifc.spatial import add_coordinates, floor_of, home_of
+from handover.exchange.placement import Rooms
+from handover.exchange.shapes import Shape
+from handover.exchange.tables.values import fold
+
+_FINISHES = {"FLOORING": "FloorFinish", "CEILING": "CeilingFinish", "CLADDING": "WallFinish"}
+
+
+def assets_in(model: Model, options: ModelOptions) -> list[Entity]:
+    schema = ifcopenshell.schema_by_name(model.file.schema_identifier)
+    verdicts = dict.fromkeys(map(fold, options.asset_classes), True)
+    verdicts |= dict.fromkeys(map(fold, options.excepted_classes), False)
+
+    @cache
+    def is_asset(name: str) -> bool:
+        parent = schema.declaration_by_name(name).supertype()
+        return verdicts[fold(name)] if fold(name) in verdicts else bool(parent and is_asset(parent.name()))
+
+    return [entity for entity in model.all("IfcElement") if is_asset(entity.is_a())]
+
+
+def _stated_spaces(builder: Builder, entity: Entity) -> tuple[list[Record], str]:
+    model, number = builder.model, entity.id()
+    bounded = [space for each in (entity, *model.openings[number]) for space in model.bounded[each.id()]]
+    own = builder.of(model.containers[number] + model.parents[number], "space")
+    if own and entity.is_a("IfcDoor") and (other := [s for s in builder.of(bounded, "space") if s not in own]):
+        return own + other, "containment and space boundaries"
+    steps = {
+        "containment": own,
+        "space boundaries": builder.of(bounded, "space"),
+        "its assembly": builder.of(list(model.above(entity)), "space")[:1],
+        "a reference": builder.of(model.referrers[number], "space"),
+    }
+    return next(((spaces, how) for how, spaces in steps.items() if spaces), ([], ""))
+
+
+def read_assets(builder: Builder, assets: list[Entity], shapes: dict[int, Shape]) -> None:
+    groups: defaultdict[Hashable, list[Entity]] = defaultdict(list)
+    for entity in assets:
+        groups[_type_key(builder, entity)].append(entity)
+    for entities in groups.values():
+        found = [builder.properties.of(entity) for entity in entities]
+        records = [_add_asset(builder, *pair, shapes.get(pair[0].id())) for pair in zip(entities, found, strict=True)]
+        kind, shared = _add_type(builder, entities, found)
+        for entity, record, own in zip(entities, records, found, strict=True):
+            record.values["product_type"] = kind
+            material = builder.model.material_of(entity)
+            more = _sizes(entity, builder.length)
+            more += [Property("IfcMaterial", "Material", material)] * (material not in ("", kind.text("material")))
+            builder.add_attributes(record, [one for one in own.left + more if (one.name, one.value) not in shared])
+    builder.dataset["component"].sort(key=lambda record: record.row or 0)
+
+
+def _type_key(builder: Builder, entity: Entity) -> Hashable:
+    """Types that differ in nothing but their GUID are one."""
+    for kind in builder.model.types[entity.id()][:1]:
+        facts = text(kind, "Description"), text(kind, "PredefinedType"), builder.model.material_of(kind)
+        return kind.is_a(), fold(_type_name(entity, kind)), facts, frozenset(builder.properties.of(kind).left)
+    return entity.is_a(), _type_name(entity, None)
+
+
+def _type_name(entity: Entity, kind: Entity) -> str:
+    """Revit names an occurrence `Family:Type:id`, and may name its type only `600 mm`."""
+    name, (*parts, number) = text(kind, "Name"), text(entity, "Name").split(":")
+    if len(parts) > 1 and number.isdigit() and name in ("", parts[1]):
+        return ":".join(parts[:2])
+    return name or text(entity, "ObjectType") or f"{entity.is_a().removeprefix('Ifc')} with no type"
+
+
+def _sizes(entity: Entity, unit: str) -> list[Property]:
+    sizes = {name: get(entity, name) for name in ("OverallWidth", "OverallHeight")}
+    return [Property(entity.is_a(), name, f"{size:.10g}", unit) for name, size in sizes.items() if size]
+
+
+def _add_asset(builder: Builder, entity: Entity, found: Properties, shape: Shape | None) -> Record:
+    (spaces, how), chosen = _stated_spaces(builder, entity), found.find("COBie.Component.Name")
+    name = chosen.value if chosen else text(entity, "Name", "Tag", "ObjectType") or entity.is_a().removeprefix("Ifc")
+    record = builder.add(
+        "component",
+        entity,
+        name=name,
+        description=text(entity, "Description", "Name") or name,
+        spaces=spaces,
+        floor=floor_of(builder, entity, shape),
+        geo_placed_by=how,
+        geo_shape=shape and shape.as_text(),
+        facility=home_of(builder, entity),
+    )
+    builder.fill(record, found)
+    builder.add_part("installation", record, found)
+    if shape:
+        add_coordinates(builder, entity, record, shape)
+    return record
+
+
+def _add_type(builder: Builder, entities: list[Entity], found: list[Properties]) -> tuple[Record, set[tuple[str, str]]]:
+    """Also returns what the type says, which its occurrences need not repeat."""
+    model = builder.model
+    kinds = list({kind.id(): kind for entity in entities for kind in model.types[entity.id()][:1]}.values())
+    common = set.intersection(*(set(each.left) for each in found))
+    stated = builder.properties.of(kinds[0]).left if kinds else []
+    own = Properties(stated + [one for one in found[0].left if one.is_of_type and one in common])
+    shared = {(one.name, one.value) for one in own.left}
+    chosen = own.find("COBie.Type.Name") or found[0].find("COBie.Type.Name")
+    name = chosen.value if chosen else _type_name(entities[0], next(iter(kinds), None))
+    category = builder.category(kinds + entities, Properties(own.left + found[0].left))
+    if kinds:
+        description = text(kinds[0], "Description") or name
+        record = builder.add("producttype", kinds[0], name=name, category=category, description=description)
+    else:
+        record = builder.add_for("producttype", entities[0], name=name, category=category, description=name)
+    for twin in kinds[1:]:
+        builder.records[twin.id()] = record
+        builder.merged("producttype")
+    builder.fill(record, own, *found)
+    builder.add_part("warranty", record, own, *found)
+    materials = {model.material_of(each) for each in kinds[:1]} - {""} or {model.material_of(e) for e in entities}
+    if len(materials) == 1 and (material := materials.pop()):
+        record.values.setdefault("material", material)
+    builder.add_attributes(record, own.left)
+    return record, shared
+
+
+def read_finishes(builder: Builder, coverings: list[Entity], shapes: dict[int, Shape]) -> None:
+    model, rooms = builder.model, Rooms(builder.dataset["space"])
+    covered = model.index("IfcRelCoversSpaces", "RelatedCoverings", "RelatingSpace")
+    for number, spaces in model.index("IfcRelCoversSpaces", "RelatedCoverings", "RelatedSpace").items():
+        covered[number] += spaces
+    finishes: defaultdict[tuple[Record, str], dict[str, None]] = defaultdict(dict)
+    for entity in coverings:
+        shape, kinds = shapes.get(entity.id()), model.types[entity.id()]
+        holders = builder.of(covered[entity.id()], "space") or _stated_spaces(builder, entity)[0]
+        holders = holders or (rooms.around(shape) if shape else []) or [floor_of(builder, entity, shape)]
+        sort = next(filter(None, (text(each, "PredefinedType") for each in (entity, *kinds))), "")
+        name = next(filter(None, (text(each, "Name") for each in kinds)), "") or text(entity, "ObjectType", "Name")
+        material = model.material_of(entity) or "".join(map(model.material_of, kinds[:1]))
+        for holder in holders:
+            words = f"{name} ({material})" if name and material and material != name else name or material or "Covering"
+            finishes[holder, _FINISHES.get(sort, "OtherFinish")][words] = None
+    stated = {(each.one("subject"), fold(each.name)) for each in builder.dataset["attribute"]}
+    for (holder, name), texts in finishes.items():
+        free = f"IfcCovering.{name}" if (holder, fold(name)) in stated else name
+        builder.add_attributes(holder, [Property("IfcCovering", free, "; ".join(texts))])

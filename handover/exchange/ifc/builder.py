@@ -1,0 +1,147 @@
+"""Making records of a model's entities: who made them, their classification, columns and attributes."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from handover.exchange.cobie.columns import COLUMN_OF, Form
+from handover.exchange.dataset import Counts, Dataset, Record, Value
+from handover.exchange.ifc.contacts import Contacts
+from handover.exchange.ifc.model import Entity, Model, get, is_a, text
+from handover.exchange.ifc.places import CODE_PAIRS, CONTACT_PLACES, EXTENSION, PLACES, TIME_UNITS
+from handover.exchange.ifc.properties import Properties, Property, PropertyReader
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import fold, parse_moment, parse_number
+from handover.exchange.units import factor_between
+
+_ISO_TIME = re.compile(r"P(T?)(\d+(?:\.\d+)?)([YMWDH])")
+_ISO_UNITS = {"Y": "year", "M": "month", "W": "week", "D": "day", "TH": "hour", "TM": "minute"}
+
+
+def iso_time(written: str) -> tuple[float, str] | None:
+    """An ISO 8601 duration in one unit, whatever zeros pad it."""
+    found = _ISO_TIME.fullmatch(re.sub(r"(?<![\d.])0+[YMWDHS]", "", written).removesuffix("T"))
+    return (float(found[2]), _ISO_UNITS[found[1] + found[3]]) if found and found[1] + found[3] in _ISO_UNITS else None
+
+
+class Builder:
+    def __init__(self, model: Model) -> None:
+        self.model, self.dataset = model, Dataset(is_model=True)
+        self.properties, self.contacts = PropertyReader(model), Contacts(model, self.dataset)
+        self.records: dict[int, Record] = {}
+        units = self.properties.units
+        self.length, self.area = units.get("LENGTHUNIT", "meters"), units.get("AREAUNIT", "squaremeters")
+
+    def counts(self, kind: str) -> Counts:
+        return self.dataset.outcome.counts.setdefault(KINDS[kind].sheet, Counts())
+
+    def merged(self, kind: str) -> None:
+        self.counts(kind).read += 1
+        self.counts(kind).merged += 1
+
+    def add(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
+        """The entity's own record."""
+        own = {"ext_object": entity.is_a(), "ext_identifier": text(entity, "GlobalId")}
+        record = self.records[entity.id()] = self.add_for(kind, entity, **(own | values))
+        return record
+
+    def add_for(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
+        """A record that only stems from the entity."""
+        history = get(entity, "OwnerHistory")
+        made = self.contacts.made_on
+        with suppress(TypeError, ValueError, OverflowError, OSError):
+            made = datetime.fromtimestamp(get(history, "CreationDate") or None, UTC)  # type: ignore[arg-type]
+        origin: dict[str, Value | None] = {
+            "created_by": self.contacts.author_of(history),
+            "created_on": made,
+            "ext_system": text(get(history, "OwningApplication"), "ApplicationFullName") or self.contacts.software,
+        }
+        record = self.dataset.add(kind, **{k: v for k, v in (origin | values).items() if v not in (None, "", [])})  # type: ignore[arg-type]
+        record.row = entity.id()
+        return record
+
+    def of(self, entities: list[Entity], *kinds: str) -> list[Record]:
+        found = (self.records.get(entity.id()) for entity in entities)
+        return list(dict.fromkeys(record for record in found if record and (not kinds or record.kind in kinds)))
+
+    def category(self, entities: list[Entity], found: Properties) -> str:
+        """The classification of the first entity that has one, or else what the properties say."""
+        for entity in entities:
+            references = [each for each in self.model.codes[entity.id()] if is_a(each, "IfcClassificationReference")]
+            pairs = [(text(each, "Identification", "ItemReference"), text(each, "Name")) for each in references]
+            if codes := [_code(*pair) for pair in pairs if any(pair)]:
+                return ", ".join(dict.fromkeys(codes))
+        for code_place, title_place in CODE_PAIRS:
+            if code := found.find(code_place):
+                title = found.find(title_place)
+                return _code(code.value, title.value if title else "")
+        return ""
+
+    def fill(self, record: Record, found: Properties, *fallbacks: Properties) -> None:
+        """Take each column from the properties, or else from the fallbacks if those that have it agree."""
+        for name, places in (PLACES.get(record.kind, {}) | CONTACT_PLACES.get(record.kind, {})).items():
+            column = COLUMN_OF[record.kind, name]
+            places = f"COBie.{EXTENSION.get(record.kind)}.{column.header} {places}"
+            offered = [one] if (one := found.find(places)) else [o for f in fallbacks if (o := f.find(places))]
+            if len({each.value for each in offered}) == 1 and self.put(record, name, offered[0]):
+                for holder in (found, *fallbacks):
+                    holder.drop(offered[0])
+
+    def put(self, record: Record, name: str, found: Property) -> bool:
+        """What does not fit its column stays an attribute."""
+        form, value = COLUMN_OF[record.kind, name].form, found.value
+        try:
+            if form in (Form.REFERENCE, Form.LIST):
+                contact = self.contacts.named(value, record.row)
+                record.values[name] = [contact] if form is Form.LIST else contact
+            elif form is Form.DATE and (day := parse_moment(value).date()).year > 1900:
+                record.values[name] = day
+            elif form is Form.NUMBER:
+                return self.put_number(record, name, found)
+            elif form is not Form.DATE:
+                record.values.setdefault(name, value)
+        except ValueError:
+            return False
+        return True
+
+    def put_number(self, record: Record, name: str, found: Property) -> bool:
+        if name in TIME_UNITS:
+            number, unit = iso_time(found.value) or (parse_number(found.value), found.unit)
+            # Exporters give years as a plain time measure, whose unit is the second.
+            if unit not in ("", "second") and record.values.setdefault(TIME_UNITS[name], unit) != unit:
+                return False
+        else:
+            wanted = self.area if name.endswith("area") else self.length
+            factor = 1 if name.endswith("cost") or found.unit in ("", wanted) else factor_between(found.unit, wanted)
+            if factor is None:
+                return False
+            number = float(f"{parse_number(found.value) * factor:.10g}")
+        if number:
+            record.values[name] = number
+        return True
+
+    def add_part(self, kind: str, owner: Record, found: Properties, *fallbacks: Properties) -> None:
+        self.fill(part := Record(kind, row=owner.row), found, *fallbacks)
+        if part.values.keys() - {"duration_unit"}:
+            part.values[KINDS[kind].owner] = owner
+            self.dataset[kind].append(part)
+
+    def add_attributes(self, subject: Record, found: list[Property]) -> None:
+        common = {
+            k: v for k, v in subject.values.items() if k in ("created_by", "created_on", "ext_system", "facility")
+        }
+        taken: dict[str, str] = {}
+        for one in found:
+            names = [one.name, f"{one.group}.{one.name}", f"{one.group}.{one.name} ({len(taken)})"]
+            name = next(name for name in names if taken.get(fold(name), one.value) == one.value)
+            if fold(name) in taken:
+                self.merged("attribute")
+                continue
+            taken[fold(name)] = one.value
+            own = {"name": name, "value": one.value, "unit": one.unit, "allowed_values": one.allowed}
+            values = common | {k: v for k, v in (own | {"ext_object": one.group}).items() if v}
+            self.dataset.add("attribute", category="Requirement", subject=subject, **values).row = subject.row
+
+
+def _code(code: str, title: str) -> str:
+    return title if title.startswith(code) else code if code.endswith(title) else f"{code}: {title}"

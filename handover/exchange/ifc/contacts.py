@@ -1,0 +1,77 @@
+"""The people and companies that a model names."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.tables.values import fold, known_text, parse_moment
+
+_ADDRESS = {"postal_box": "PostalBox", "town": "Town", "state_region": "Region", "postal_code": "PostalCode"}
+
+
+def address_of(address: Entity) -> dict[str, str]:
+    fields = {name: text(address, attribute) for name, attribute in (_ADDRESS | {"country": "Country"}).items()}
+    return {"street": ", ".join(filter(None, map(known_text, each(address, "AddressLines"))))} | fields
+
+
+def _first(values: list[str]) -> str:
+    return next(filter(None, map(known_text, values)), "")
+
+
+class Contacts:
+    """A contact with no e-mail address goes by its name, since we do not make addresses up."""
+
+    def __init__(self, model: Model, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.by_key: dict[str, Record] = {}
+        self.by_entity: dict[int, Record | None] = {}
+        header = get(model.file.header, "file_name")
+        self.software = text(header, "originating_system", "preprocessor_version")
+        self.made_on: datetime | None = None
+        with suppress(ValueError):
+            moment = parse_moment(text(header, "time_stamp"))
+            self.made_on = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        for entity in model.all("IfcPersonAndOrganization") + [get(a, "TheActor") for a in model.all("IfcActor")]:
+            self.of(entity)
+        author, company = _first(each(header, "author")), _first(each(header, "organization"))
+        self.header = {"email": author or company, "company": company}
+
+    def author_of(self, history: Entity) -> Record | None:
+        return self.of(get(history, "OwningUser")) or self.add(self.header, 1)
+
+    def of(self, entity: Entity) -> Record | None:
+        if entity is not None and entity.id() not in self.by_entity:
+            person = entity if is_a(entity, "IfcPerson") else get(entity, "ThePerson")
+            company = entity if is_a(entity, "IfcOrganization") else get(entity, "TheOrganization")
+            addresses = each(person, "Addresses") + each(company, "Addresses")
+            emails = [email for address in addresses for email in each(address, "ElectronicMailAddresses")]
+            emails += [known for holder in (person, company) if "@" in (known := text(holder, "Identification", "Id"))]
+            roles = [role for holder in (entity, person, company) for role in each(holder, "Roles")]
+            values = address_of(next((a for a in addresses if is_a(a, "IfcPostalAddress")), None)) | {
+                "given_name": text(person, "GivenName"),
+                "family_name": text(person, "FamilyName"),
+                "company": text(company, "Name"),
+                "phone": _first([number for address in addresses for number in each(address, "TelephoneNumbers")]),
+                "category": _first([text(role, "UserDefinedRole", "Role") for role in roles]),
+            }
+            name = f"{values['given_name']} {values['family_name']}".strip()
+            values["email"] = _first([*emails, name, values["company"], text(person, "Identification", "Id")])
+            self.by_entity[entity.id()] = self.add(values | {"ext_object": entity.is_a()}, entity.id())
+        return None if entity is None else self.by_entity[entity.id()]
+
+    def add(self, values: dict[str, str], row: int | None) -> Record | None:
+        if (key := fold(values["email"])) and key not in self.by_key:
+            record = self.by_key[key] = self.dataset.add("contact", **{k: v for k, v in values.items() if v})
+            record.row, record.values["created_by"] = row, record
+            if self.made_on:
+                record.values["created_on"] = self.made_on
+        return self.by_key.get(key)
+
+    def named(self, name: str, row: int | None) -> Record:
+        """By address or by company, as a property gives it."""
+        of_company = (contact for contact in self.by_key.values() if fold(contact.text("company")) == fold(name))
+        if found := self.by_key.get(fold(name)) or next(of_company, None):
+            return found
+        self.add({"email": name, "company": "" if "@" in name else name}, row)
+        return self.by_key[fold(name)]

@@ -1,0 +1,65 @@
+"""Each element's body, reduced to an outline and two heights in metres."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import ifcopenshell.geom
+import ifcopenshell.util.placement
+import numpy as np
+import shapely
+
+from handover.exchange.ifc.model import Entity, get, is_a
+from handover.exchange.shapes import Shape
+
+
+def shapes_of(file: Any, entities: list[Entity], metres: float) -> dict[int, Shape]:
+    """`metres` is the model's unit of length. What has no body that can be built is a point, if it has a place."""
+    shapes: dict[int, Shape] = {}
+    for built in _bodies(file, [entity for entity in entities if get(entity, "Representation")]):
+        if shape := _reduced(file.by_id(built.id), built):
+            shapes.setdefault(built.id, shape)
+    for entity in entities:
+        if entity.id() not in shapes and not is_a(entity, "IfcSpace") and (shape := _origin(entity, metres)):
+            shapes[entity.id()] = shape
+    return shapes
+
+
+def _bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
+    """In their own coordinates, so that a body which many share is built once."""
+    settings, waiting = ifcopenshell.geom.settings(), {entity.id(): entity for entity in entities}
+    settings.set("disable-opening-subtractions", True)
+    settings.set("mesher-linear-deflection", 0.02)
+    kernel = "hybrid-cgal-simple-opencascade"
+    with suppress(RuntimeError):
+        for built in (
+            ifcopenshell.geom.iterator(settings, file, 1, include=entities, geometry_library=kernel) if entities else ()
+        ):
+            waiting.pop(built.id, None)
+            yield built
+    # That way is ten times faster, but one faulty element stops it.
+    for entity in waiting.values():
+        with suppress(RuntimeError, ValueError):
+            yield ifcopenshell.geom.create_shape(settings, entity)
+
+
+def _reduced(entity: Entity, built: Any) -> Shape | None:
+    matrix = np.array(built.transformation.matrix).reshape(4, 4)
+    points = np.array(built.geometry.verts).reshape(-1, 3) @ matrix[:3, :3] + matrix[3, :3]
+    if not len(points) or not np.isfinite(points).all():
+        return None
+    if is_a(entity, "IfcSpace"):
+        triangles = shapely.polygons(points[np.array(built.geometry.faces, dtype=int).reshape(-1, 3)][:, :, :2])
+        outline = shapely.union_all(triangles[shapely.area(triangles) > 1e-6], grid_size=0.001).simplify(0.001)
+    else:
+        outline = shapely.oriented_envelope(shapely.multipoints(points[:, :2]).convex_hull)
+    return None if outline.is_empty else Shape(outline, float(points[:, 2].min()), float(points[:, 2].max()))
+
+
+def _origin(entity: Entity, metres: float) -> Shape | None:
+    """A placement at the very origin says only that the exporter had none."""
+    with suppress(AttributeError, TypeError, ValueError, RecursionError, IndexError):
+        x, y, z = ifcopenshell.util.placement.get_local_placement(get(entity, "ObjectPlacement"))[:3, 3] * metres
+        if (x or y) and np.isfinite([x, y, z]).all():
+            return Shape(shapely.Point(x, y), float(z), float(z))
+    return None

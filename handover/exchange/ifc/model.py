@@ -1,0 +1,87 @@
+"""An open model, read leniently: a real file may leave out anything that its schema requires."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from handover.exchange.tables.values import known_text
+
+Entity: TypeAlias = Any
+
+
+def get(entity: Entity, *names: str) -> Any:
+    """The first of these attributes that is set. Schemas name some differently."""
+    for name in names if entity is not None else ():
+        try:
+            if (value := getattr(entity, name)) not in (None, "", ()):
+                return value
+        except (AttributeError, IndexError, RuntimeError):
+            continue
+    return None
+
+
+def text(entity: Entity, *names: str) -> str:
+    values = (known_text(value) for name in names if isinstance(value := get(entity, name), str))
+    return next((value for value in values if value not in ("", "NOTDEFINED", "USERDEFINED")), "")
+
+
+def each(entity: Entity, *names: str) -> list[Any]:
+    value = get(entity, *names)
+    return [item for item in (value if isinstance(value, tuple) else [value]) if item is not None]
+
+
+def is_a(entity: Entity, *classes: str) -> bool:
+    return hasattr(entity, "is_a") and any(entity.is_a(name) for name in classes)
+
+
+class Model:
+    def __init__(self, file: Any) -> None:
+        self.file = file
+        self.parents = self.index("IfcRelAggregates IfcRelNests", "RelatedObjects", "RelatingObject")
+        self.containers = self.index("IfcRelContainedInSpatialStructure", "RelatedElements", "RelatingStructure")
+        self.referrers = self.index("IfcRelReferencedInSpatialStructure", "RelatedElements", "RelatingStructure")
+        self.bounded = self.index("IfcRelSpaceBoundary", "RelatedBuildingElement", "RelatingSpace")
+        self.types = self.index("IfcRelDefinesByType", "RelatedObjects", "RelatingType")
+        self.sets = self.index("IfcRelDefinesByProperties", "RelatedObjects", "RelatingPropertyDefinition")
+        self.codes = self.index("IfcRelAssociatesClassification", "RelatedObjects", "RelatingClassification")
+        self.materials = self.index("IfcRelAssociatesMaterial", "RelatedObjects", "RelatingMaterial")
+        self.openings = self.index("IfcRelFillsElement", "RelatedBuildingElement", "RelatingOpeningElement")
+
+    def all(self, classes: str) -> list[Entity]:
+        """In the file's order. A class that the schema lacks has none."""
+        found = {}
+        for name in classes.split():
+            try:
+                found |= {entity.id(): entity for entity in self.file.by_type(name)}
+            except RuntimeError:
+                continue
+        return [found[number] for number in sorted(found)]
+
+    def index(self, classes: str, key: str, value: str) -> defaultdict[int, list[Entity]]:
+        """What a relationship ties to each entity, by its number."""
+        tied: defaultdict[int, list[Entity]] = defaultdict(list)
+        for relation in self.all(classes):
+            others = each(relation, value)
+            # A set of property sets comes wrapped.
+            others = (
+                list(others[0].wrappedValue) if others and is_a(others[0], "IfcPropertySetDefinitionSet") else others
+            )
+            for entity in each(relation, key):
+                tied[entity.id()] += others
+        return tied
+
+    def above(self, entity: Entity) -> Iterator[Entity]:
+        """What holds it, nearest first."""
+        waiting, seen = [entity], {entity.id()}
+        for current in waiting:
+            for holder in self.containers[current.id()] + self.parents[current.id()]:
+                if holder.id() not in seen:
+                    seen.add(holder.id())
+                    waiting.append(holder)
+                    yield holder
+
+    def material_of(self, entity: Entity) -> str:
+        found = [part for root in self.materials[entity.id()] for part in self.file.traverse(root)]
+        return ", ".join(
+            dict.fromkeys(filter(None, (text(part, "Name") for part in found if is_a(part, "IfcMaterial"))))
+        )

@@ -1,0 +1,103 @@
+"""An object's properties and quantities, and finding a value among them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.units import project_units, unit_name, unit_type
+from handover.exchange.tables.values import known_text, squeeze
+
+_VALUES = ("NominalValue", "EnumerationValues", "ListValues")
+_QUANTITIES = ("LengthValue", "AreaValue", "VolumeValue", "CountValue", "WeightValue", "TimeValue", "NumberValue")
+
+
+@dataclass(frozen=True)
+class Property:
+    group: str
+    name: str
+    value: str
+    unit: str = ""
+    allowed: str = ""
+
+    @property
+    def is_of_type(self) -> bool:
+        """Revit writes a type's values on each occurrence."""
+        return self.group.startswith("PSet_Revit_Type_") or self.group.endswith("(Type)")
+
+
+def value_text(value: object) -> str:
+    value = getattr(value, "wrappedValue", value)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, float):
+        return f"{value:.10g}" if math.isfinite(value) else ""
+    return "" if value is None else known_text(str(value))
+
+
+class PropertyReader:
+    def __init__(self, model: Model) -> None:
+        self.model, self.units = model, project_units(model)
+        self.known: dict[int, list[Property]] = {}
+        self.placeholders = 0
+
+    def of(self, entity: Entity) -> "Properties":
+        groups = each(entity, "HasPropertySets") + self.model.sets[entity.id()]
+        for group in groups:
+            if group.id() not in self.known:
+                self.known[group.id()] = list(filter(self.is_data, self.read_group(group)))
+        return Properties([found for group in groups for found in self.known[group.id()]])
+
+    def is_data(self, found: Property) -> bool:
+        is_placeholder = bool(squeeze(found.value)) and squeeze(found.value) in (
+            squeeze(found.name),
+            squeeze(found.name.rpartition(".")[2]),
+            "default",
+        )
+        self.placeholders += is_placeholder
+        return bool(found.value and found.name) and not is_placeholder
+
+    def read_group(self, group: Entity) -> Iterator[Property]:
+        title = text(group, "Name") or group.is_a()
+        if is_a(group, "IfcPropertySet", "IfcElementQuantity"):
+            for member in each(group, "HasProperties", "Quantities"):
+                yield from self.read(member, title, "", 0)
+
+    def read(self, entity: Entity, group: str, prefix: str, depth: int) -> Iterator[Property]:
+        name = prefix + text(entity, "Name")
+        for member in each(entity, "HasProperties", "HasQuantities") if depth < 5 else ():
+            yield from self.read(member, group, f"{name}.", depth + 1)
+        values, separator = each(entity, *_VALUES, *_QUANTITIES), ", "
+        if is_a(entity, "IfcPropertyBoundedValue"):
+            values = each(entity, "LowerBoundValue") + each(entity, "UpperBoundValue") or each(entity, "SetPointValue")
+            separator = " to "
+        written = separator.join(filter(None, map(value_text, values)))
+        if is_a(entity, "IfcPropertyTableValue"):
+            pairs = zip(each(entity, "DefiningValues"), each(entity, "DefinedValues"), strict=False)
+            written = "; ".join(f"{value_text(key)}: {value_text(value)}" for key, value in pairs)
+        measure = values[0].is_a() if values and hasattr(values[0], "is_a") else entity.is_a()
+        unit = unit_name(own) if (own := get(entity, "Unit")) else self.units.get(unit_type(measure), "")
+        allowed = ",".join(map(value_text, each(get(entity, "EnumerationReference"), "EnumerationValues")))
+        yield Property(group, name, written, unit, allowed)
+
+
+class Properties:
+    """What is taken for a column is not repeated as an attribute."""
+
+    def __init__(self, found: list[Property]) -> None:
+        self.left = list(dict.fromkeys(found))
+        self.by_name: dict[str, list[Property]] = {}
+        for one in self.left:
+            self.by_name.setdefault(squeeze(one.name), []).append(one)
+
+    def find(self, places: str) -> Property | None:
+        """`places` are parted by spaces, surest first. `Group:Name` is a name in a set whose own name holds Group."""
+        for place in places.split():
+            group, _, name = place.rpartition(":")
+            found = [one for one in self.by_name.get(squeeze(name), []) if squeeze(group) in squeeze(one.group)]
+            if found:
+                return min(found, key=lambda one: not one.group.startswith(("COBie_", "Pset_", "Qto_", "BaseQ")))
+        return None
+
+    def drop(self, taken: Property) -> None:
+        self.left = [one for one in self.left if (one.name, one.value) != (taken.name, taken.value)]

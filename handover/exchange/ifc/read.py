@@ -1,0 +1,63 @@
+"""An open model to a Dataset. Its assets are placed by geometry later, when the project's spaces are known too."""
+
+from collections import Counter
+from typing import Any
+
+from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.ifc import assets, operations, relations, spatial
+from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.geometry import shapes_of
+from handover.exchange.ifc.model import Model
+from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.kinds import COBIE_KINDS
+from handover.exchange.naming import make_keys_unique
+from handover.exchange.units import factor_between
+from portal.errors import Refused
+
+
+def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOptions) -> Dataset:
+    model = Model(file)
+    if not model.all("IfcProject IfcBuilding IfcSite") or not model.all("IfcProduct"):
+        raise Refused(f"{name}: has no building, site or element. Is it a library, or a classification?")
+    builder = Builder(model)
+    dataset, things = builder.dataset, assets.assets_in(model, options)
+    dataset.outcome.findings += findings
+    taken = {entity.id() for entity in things}
+    coverings = [entity for entity in model.all("IfcCovering") if entity.id() not in taken]
+    shapes = shapes_of(file, model.all("IfcSpace") + things + coverings, factor_between(builder.length, "meters") or 1)
+    spatial.read_facilities(builder)
+    spatial.read_floors(builder)
+    spatial.read_spaces(builder, shapes)
+    assets.read_assets(builder, things, shapes)
+    assets.read_finishes(builder, coverings, shapes)
+    relations.read_groups(builder)
+    relations.read_assemblies(builder)
+    relations.read_connections(builder)
+    operations.read_operations(builder)
+    operations.read_documents(builder)
+    make_keys_unique(dataset)
+    _report(builder, taken | {entity.id() for entity in coverings})
+    for kind in COBIE_KINDS:
+        if number := sum(record.anchor is record for record in dataset[kind]):
+            builder.counts(kind).read += number
+    return dataset
+
+
+def _report(builder: Builder, taken: set[int]) -> None:
+    dataset = builder.dataset
+    if "LENGTHUNIT" not in builder.properties.units:
+        dataset.find("warning", "no-units", "The model names no unit of length. Metres were assumed.")
+    if number := builder.properties.placeholders:
+        dataset.find("note", "placeholder", f"{number:,} properties only repeat their name, and were not read.")
+    elements = [each for each in builder.model.all("IfcElement") if not each.is_a("IfcFeatureElement")]
+    if others := Counter(each.is_a() for each in elements if each.id() not in taken):
+        listed = ", ".join(f"{number:,} {name}" for name, number in others.most_common())
+        dataset.find("note", "not-assets", f"These are not of the classes that count as assets: {listed}.")
+    things = [
+        record for kind in ("floor", "space", "component") for record in dataset[kind] if record.text("ext_object")
+    ]
+    guids = Counter(record.text("ext_identifier") for record in things)
+    for record in things:
+        if not (guid := record.text("ext_identifier")) or guids[guid] > 1:
+            fault = "shares its GUID with another" if guid else "has no GUID"
+            dataset.find("warning", "bad-guid", f"“{record.name}” {fault}. A revision will find it by name.", record)

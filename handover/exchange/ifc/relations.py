@@ -1,0 +1,114 @@
+"""Zones, systems, assemblies and connections."""
+
+import re
+from collections import defaultdict
+
+from handover.exchange.dataset import Record
+from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.model import Entity, each, get, is_a, text
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import fold, squeeze
+
+
+class _Groups:
+    """Groups of one name and category are one, as in a workbook."""
+
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.known: dict[tuple[str, str, str], Record] = {}
+
+    def join(self, kind: str, entity: Entity, name: str, category: str, members: list[Record]) -> Record:
+        if (key := (kind, fold(name), fold(category))) not in self.known:
+            home = members[0].one("facility") if members else None
+            self.known[key] = self.builder.add_for(kind, entity, name=name, category=category, facility=home)
+        group, field = self.known[key], KINDS[kind].members
+        if members:
+            group.values[field] = group.many(field) + members
+        return group
+
+
+def read_groups(builder: Builder) -> None:
+    model, groups = builder.model, _Groups(builder)
+    members = model.index("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects")
+    for number, parts in model.index("IfcRelAggregates", "RelatingObject", "RelatedObjects").items():
+        members[number] += parts
+    entities = model.all("IfcZone IfcSystem")
+    parents = {member.id(): entity for entity in entities for member in members[entity.id()]}
+    for entity in entities:
+        kind, member_kind = ("zone", "space") if is_a(entity, "IfcZone") else ("system", "component")
+        within, seen = [entity], {entity.id()}
+        for group in within:
+            new = [
+                m for m in members[group.id()] if m.id() not in seen and (group is entity or is_a(group, "IfcGroup"))
+            ]
+            seen |= {member.id() for member in new}
+            within += new
+        names = [text(group, "Name", "LongName") for group in (parents.get(entity.id()), entity)]
+        found = builder.properties.of(entity)
+        category = builder.category([entity], found) or text(entity, "ObjectType", "PredefinedType")
+        name = "-".join(filter(None, names)) or kind.capitalize()
+        record = builder.records[entity.id()] = groups.join(
+            kind, entity, name, category, builder.of(within, member_kind)
+        )
+        if record.row != entity.id():
+            builder.merged(kind)
+            continue
+        own = {"ext_object": entity.is_a(), "ext_identifier": text(entity, "GlobalId")}
+        record.values |= {
+            k: v for k, v in (own | {"description": text(entity, "Description", "LongName")}).items() if v
+        }
+        builder.add_attributes(record, found.left)
+    _groups_by_property(builder, groups)
+    for record in groups.known.values():
+        if listed := record.many(field := KINDS[record.kind].members):
+            record.values[field] = list(dict.fromkeys(listed))
+
+
+def _groups_by_property(builder: Builder, groups: _Groups) -> None:
+    """Where an exporter wrote no groups."""
+    has_zones, has_systems = bool(builder.dataset["zone"]), bool(builder.dataset["system"])
+    for attribute in builder.dataset["attribute"]:
+        subject, name, value = attribute.one("subject"), squeeze(attribute.name), attribute.text("value")
+        if not subject or not subject.row:
+            continue
+        if subject.kind == "space" and "zonename" in name and not has_zones:
+            groups.join("zone", builder.model.file.by_id(subject.row), value, attribute.name, [subject])
+        elif subject.kind == "component" and name == "systemname" and not has_systems:
+            for system in filter(None, re.split(r"\s*,\s*", value)):
+                groups.join("system", builder.model.file.by_id(subject.row), system, "", [subject])
+
+
+def read_assemblies(builder: Builder) -> None:
+    for relation in builder.model.all("IfcRelAggregates IfcRelNests"):
+        for parent in builder.of(each(relation, "RelatingObject"), "component", "producttype"):
+            if children := builder.of(each(relation, "RelatedObjects"), parent.kind):
+                name, home = text(relation, "Name") or "Assembly", parent.one("facility")
+                builder.add("assembly", relation, name=name, parent=parent, children=children, facility=home)
+
+
+def read_connections(builder: Builder) -> None:
+    """Between two assets. One that goes through pipes or ducts is told by their system."""
+    model = builder.model
+    owners: defaultdict[int, list[Entity]] = model.index(
+        "IfcRelConnectsPortToElement", "RelatingPort", "RelatedElement"
+    )
+    for relation in model.all("IfcRelConnectsElements IfcRelConnectsPorts"):
+        ports = [get(relation, f"{side}Port") for side in ("Relating", "Related")]
+        ends = each(relation, "RelatingElement") + each(relation, "RelatedElement")
+        ends += [owner for port in filter(None, ports) for owner in (owners[port.id()] + model.parents[port.id()])[:1]]
+        if len(assets := builder.of(ends, "component")) == 2:
+            builder.add(
+                "connection",
+                relation,
+                name=text(relation, "Name") or "Connection",
+                description=text(relation, "Description"),
+                connection_type="Flow" if any(ports) else None,
+                first=assets[0],
+                second=assets[1],
+                first_port=text(ports[0], "Name"),
+                second_port=text(ports[1], "Name"),
+                realizing_element=next(
+                    iter(builder.of(each(relation, "RealizingElement", "RealizingElements"), "component")), None
+                ),
+                facility=assets[0].one("facility"),
+            )

@@ -1,0 +1,144 @@
+"""Buildings, storeys and spaces."""
+
+from handover.exchange.dataset import Record
+from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.contacts import address_of
+from handover.exchange.ifc.model import Entity, each, get, is_a, text
+from handover.exchange.ifc.properties import Property
+from handover.exchange.shapes import AREAS_COMPUTED, Shape
+from handover.exchange.units import factor_between
+
+
+def read_facilities(builder: Builder) -> None:
+    model, units = builder.model, builder.properties.units
+    project = next(iter(model.all("IfcProject")), None)
+    # A model of a bridge or a bare site still needs a row to hang from.
+    for entity in model.all("IfcBuilding") or (model.all("IfcFacility") or model.all("IfcSite") or [project])[:1]:
+        found = builder.properties.of(entity)
+        facility = builder.add(
+            "facility",
+            entity,
+            name=text(entity, "Name", "LongName") or text(project, "LongName", "Name") or "Building",
+            description=text(entity, "Description", "LongName"),
+            category=builder.category([entity], found),
+            project_name=text(project, "Name", "LongName"),
+            project_description=text(project, "Description", "LongName"),
+            phase=text(project, "Phase"),
+            ext_project_object="IfcProject",
+            ext_project_identifier=text(project, "GlobalId"),
+            linear_units=builder.length,
+            area_units=builder.area,
+            volume_units=units.get("VOLUMEUNIT"),
+            currency=units.get("MONETARYUNIT"),
+        )
+        attributes = found.left + _address(entity, "Building")
+        sites = [each for each in (entity, *model.above(entity)) if is_a(each, "IfcSite")] or model.all("IfcSite")
+        for site in sites[:1]:
+            names = {"name": text(site, "Name", "LongName"), "description": text(site, "Description", "LongName")}
+            ids = {"ext_object": "IfcSite", "ext_identifier": text(site, "GlobalId")}
+            record = builder.dataset.add("site", facility=facility, **{k: v for k, v in (names | ids).items() if v})
+            record.row = entity.id()
+            attributes += _address(site, "Site") + _position(site, builder.length) + builder.properties.of(site).left
+        builder.add_attributes(facility, attributes)
+    builder.dataset.has_facilities = len(builder.dataset["facility"]) > 1
+
+
+def _address(entity: Entity, word: str) -> list[Property]:
+    fields = address_of(get(entity, f"{word}Address")).items()
+    return [Property("IfcPostalAddress", word + name.title().replace("_", ""), said) for name, said in fields if said]
+
+
+def _position(site: Entity, length: str) -> list[Property]:
+    found = []
+    for name in ("Latitude", "Longitude"):
+        if parts := each(site, f"Ref{name}"):
+            degrees = sum(abs(part) / size for part, size in zip(parts, (1, 60, 3600, 3.6e9), strict=False))
+            found.append(Property("IfcSite", name, f"{-degrees if min(parts) < 0 else degrees:.8f}", "degree"))
+    if height := get(site, "RefElevation"):
+        found.append(Property("IfcSite", "SiteElevation", f"{height:.10g}", length))
+    return found + [Property("IfcSite", "LandTitleNumber", title) for title in [text(site, "LandTitleNumber")] if title]
+
+
+def home_of(builder: Builder, entity: Entity) -> Record | None:
+    """Only where there are several. A single facility is given to every record by the import."""
+    if not builder.dataset.has_facilities:
+        return None
+    return next(iter(builder.of(list(builder.model.above(entity)), "facility")), builder.dataset["facility"][0])
+
+
+def read_floors(builder: Builder) -> None:
+    for entity in builder.model.all("IfcBuildingStorey"):
+        found, elevation = builder.properties.of(entity), get(entity, "Elevation")
+        floor = builder.add(
+            "floor",
+            entity,
+            name=text(entity, "Name", "LongName") or "Storey",
+            description=text(entity, "LongName", "Description"),
+            category=builder.category([entity], found) or "Floor",
+            elevation=None if elevation is None else round(float(elevation), 6) + 0.0,
+            facility=home_of(builder, entity),
+        )
+        builder.fill(floor, found)
+        builder.add_attributes(floor, found.left)
+
+
+def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:
+    """The storey that holds it, or else the one that its height suggests."""
+    above = list(builder.model.above(entity))
+    if floors := builder.of(above + builder.model.referrers[entity.id()], "floor"):
+        return floors[0]
+    home, metres = home_of(builder, entity), factor_between(builder.length, "meters") or 1
+    floors = [floor for floor in builder.dataset["floor"] if floor.one("facility") is home]
+    levels = {floor: level * metres for floor in floors if isinstance(level := floor.values.get("elevation"), float)}
+    if shape and levels:
+        below = [floor for floor, level in levels.items() if level <= shape.bottom + 0.5]
+        return max(below, key=levels.__getitem__) if below else min(levels, key=levels.__getitem__)
+    stand_in = next((floor for floor in floors if "ext_object" not in floor.values), None)
+    return stand_in or builder.add_for("floor", entity, name="No storey", category="Site", facility=home)
+
+
+def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
+    for entity in builder.model.all("IfcSpace"):
+        found, shape = builder.properties.of(entity), shapes.get(entity.id())
+        space = builder.add(
+            "space",
+            entity,
+            name=text(entity, "Name", "LongName") or "Space",
+            description=text(entity, "LongName", "Description", "Name"),
+            category=builder.category([entity, *builder.model.types[entity.id()]], found),
+            floor=floor_of(builder, entity, shape),
+            geo_shape=shape and shape.as_text(),
+            facility=home_of(builder, entity),
+        )
+        builder.fill(space, found)
+        if shape:
+            _compute_areas(space, shape, builder.area)
+            add_coordinates(builder, entity, space, shape)
+        builder.add_attributes(space, found.left)
+
+
+def _compute_areas(space: Record, shape: Shape, unit: str) -> None:
+    factor = factor_between("squaremeters", unit)
+    missing = [name for name in ("gross_area", "net_area") if name not in space.values]
+    if missing and factor:
+        space.values |= dict.fromkeys(missing, round(shape.outline.area * factor, 3))
+        space.values["geo_areas"] = f"{AREAS_COMPUTED}: {', '.join(missing).replace('_', ' ')}"
+        space.guessed = (*missing, "geo_areas")
+    elif not missing:
+        space.values["geo_areas"] = "Stated in the model"
+
+
+def add_coordinates(builder: Builder, entity: Entity, subject: Record, shape: Shape) -> None:
+    factor, (left, front, right, back) = factor_between("meters", builder.length) or 1, shape.outline.bounds
+    points = [("Centre", "point", shape.centre)]
+    if subject.kind == "space":
+        points = [
+            ("Lower left corner", "box-lowerleft", (left, front, shape.bottom)),
+            ("Upper right corner", "box-upperright", (right, back, shape.top)),
+        ]
+    for name, category, point in points:
+        x, y, z = (round(round(value, 3) * factor, 4) + 0.0 for value in point)
+        home = subject.one("facility")
+        builder.add_for(
+            "coordinate", entity, name=name, category=category, subject=subject, x=x, y=y, z=z, facility=home
+        )

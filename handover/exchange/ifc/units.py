@@ -1,0 +1,32 @@
+"""A model's units, by the names that COBie gives them."""
+
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+
+_PLURALS = {"foot": "feet", "inch": "inches", "yard": "yards", "mile": "miles", "meter": "meters"}
+_CURRENCIES = {"USD": "Dollars", "EUR": "Euros", "GBP": "Pounds"}
+
+
+def unit_name(unit: Entity) -> str:
+    if is_a(unit, "IfcMonetaryUnit"):
+        return _CURRENCIES.get(text(unit, "Currency"), text(unit, "Currency"))
+    if is_a(unit, "IfcDerivedUnit"):
+        parts = [(unit_name(get(part, "Unit")), get(part, "Exponent")) for part in each(unit, "Elements")]
+        return " ".join(name if power == 1 else f"{name}^{power}" for name, power in parts)
+    *words, base = text(unit, "Name").lower().replace("_", " ").replace("metre", "meter").split() or [""]
+    prefix = text(unit, "Prefix").lower()
+    if base in (*_PLURALS, *_PLURALS.values()):
+        return "".join([*words, prefix, _PLURALS.get(base, base)])
+    return " ".join([*words, prefix + base])
+
+
+def project_units(model: Model) -> dict[str, str]:
+    """By unit type, such as LENGTHUNIT."""
+    assigned = [get(project, "UnitsInContext") for project in model.all("IfcProject")] + model.all("IfcUnitAssignment")
+    units = each(next(filter(None, assigned), None), "Units")
+    return {text(unit, "UnitType") or "MONETARYUNIT": unit_name(unit) for unit in reversed(units)}
+
+
+def unit_type(measure: str) -> str:
+    """`IfcPositiveLengthMeasure` and `IfcQuantityLength` have a LENGTHUNIT."""
+    name = measure.removeprefix("Ifc").removeprefix("Quantity").removeprefix("Positive").removeprefix("NonNegative")
+    return {"Weight": "MASS"}.get(name, name.removesuffix("Measure").upper()) + "UNIT"

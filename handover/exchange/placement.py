@@ -1,0 +1,97 @@
+"""Finding an asset's room from its shape, among the spaces of any model."""
+
+import math
+from collections.abc import Collection, Iterable
+from itertools import pairwise
+
+import shapely
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.merge import Changes, Update
+from handover.exchange.shapes import Shape, shape_in
+from handover.exchange.tables.values import fold
+
+# Metres. An asset may be this far into a wall, and so far above a room's ceiling. A taller room spans storeys.
+REACH, VOID, STOREY = 0.6, 2.0, 3.0
+BY_GEOMETRY = "geometry"
+
+
+class Rooms:
+    def __init__(self, spaces: Iterable[Record]) -> None:
+        self.shapes = {space: shape for space in spaces if (shape := shape_in(space.text("geo_shape")))}
+        self.spaces = list(self.shapes)
+        self.tree = shapely.STRtree([shape.outline for shape in self.shapes.values()])
+
+    def around(self, shape: Shape, among: Collection[Record] = ()) -> list[Record]:
+        """The nearest room, if one is in reach of the body."""
+        x, y, z = shape.centre
+        costs = []
+        for number in sorted(self.tree.query(shape.outline, predicate="dwithin", distance=REACH)):
+            room = self.shapes[space := self.spaces[number]]
+            if (among and space not in among) or shape.bottom - room.top > VOID or room.bottom - shape.top > REACH:
+                continue
+            # What is in a ceiling belongs to the room below, not the one above.
+            height = max((z - room.top) * REACH / VOID, room.bottom - z, 0)
+            distance = math.hypot(room.outline.distance(shapely.Point(x, y)), height)
+            # A stairwell's outline covers more than it does upstairs, so a touched room on the same level comes first.
+            is_touched = not height and room.outline.dwithin(shape.outline, 0.005)
+            is_level = is_touched and z - room.bottom < STOREY
+            # Where spaces overlap, the smaller says more.
+            costs.append((not is_level, round(distance, 3), room.outline.area * (room.top - room.bottom), number))
+        return [self.spaces[min(costs)[-1]]] if costs else []
+
+    def beside(self, shape: Shape, among: Collection[Record] = ()) -> list[Record]:
+        """The room on each side of a door."""
+        corners = shapely.get_coordinates(shape.outline)[:3]
+        if len(corners) < 2:
+            return []
+        start, end = max(pairwise(corners), key=lambda side: math.dist(*side))
+        (x, y, z), width = shape.centre, math.dist(start, end) or 1
+        across, found = ((start[1] - end[1]) / width, (end[0] - start[0]) / width), []
+        for side in (1, -1):
+            # Step away from the leaf until a room is met.
+            for step in range(1, 8):
+                point = shapely.Point(x + across[0] * side * step / 10, y + across[1] * side * step / 10)
+                spaces = [self.spaces[number] for number in sorted(self.tree.query(point, predicate="within"))]
+                spaces = [s for s in spaces if self.shapes[s].bottom <= z <= self.shapes[s].top and s in (among or [s])]
+                if spaces:
+                    found.append(min(spaces, key=lambda space: self.shapes[space].outline.area))
+                    break
+        return list(dict.fromkeys(found))
+
+    def place(self, asset: Record) -> bool:
+        """Complete or narrow what the model states. Returns whether anything changed."""
+        stated, how, shape = asset.many("spaces"), asset.text("geo_placed_by"), shape_in(asset.text("geo_shape"))
+        is_door, spaces = asset.text("ext_object").startswith("IfcDoor"), stated
+        if shape and len(stated) > 2:
+            spaces = (self.beside(shape, stated) if is_door else []) or self.around(shape, stated) or stated
+        elif shape and len(stated) < 1 + is_door:
+            sides = self.beside(shape) if is_door else []
+            spaces = sides if sides and set(stated) <= set(sides) else stated or self.around(shape)
+        if set(spaces) == set(stated):
+            return False
+        asset.values |= {"spaces": spaces, "geo_placed_by": " and ".join(filter(None, [how, BY_GEOMETRY]))}
+        return True
+
+
+def place_incoming(incoming: Dataset, existing: Dataset) -> None:
+    own = {fold(space.name) for space in incoming["space"] if space.text("geo_shape")}
+    others = [space for space in existing["space"] if not space.withdrawn and fold(space.name) not in own]
+    homes = {space.one("facility") for space in others}
+    # Buildings that came in separate files may share their coordinates.
+    rooms = Rooms(incoming["space"] + ([] if incoming.has_facilities and len(homes) > 1 else others))
+    for asset in incoming["component"]:
+        rooms.place(asset)
+        if not asset.many("spaces"):
+            incoming.find("warning", "not-placed", f"No room was found for “{asset.name}”. It keeps its floor.", asset)
+
+
+def place_waiting(existing: Dataset, changes: Changes) -> None:
+    """Assets that came before their rooms did."""
+    rooms = Rooms(record for record in changes.created if record.kind == "space")
+    updated = {update.before for update in changes.updates}
+    for asset in existing["component"] if rooms.spaces else ():
+        is_waiting = not (asset.withdrawn or asset.many("spaces") or "spaces" in asset.raw or asset in updated)
+        if is_waiting and rooms.place((update := Update.of(asset)).after):
+            update.fields += ["spaces", "geo_placed_by"]
+            changes.updates.append(update)

@@ -1,0 +1,47 @@
+"""What a model's revision did to its assets: which moved, and which only got a new GUID."""
+
+import math
+
+from handover.exchange.dataset import Record
+from handover.exchange.merge import Changes, Update
+from handover.exchange.shapes import shape_in
+from handover.exchange.tables.values import fold
+
+# Metres.
+_MOVED, _NEAR = 0.05, 1.0
+
+
+def _distance(first: Record, second: Record) -> float | None:
+    shapes = [shape_in(record.text("geo_shape")) for record in (first, second)]
+    return math.dist(shapes[0].centre, shapes[1].centre) if shapes[0] and shapes[1] else None
+
+
+def has_moved(update: Update) -> bool:
+    is_asset = update.before.kind == "component" and bool(update.before.many("spaces") or "geo_shape" in update.fields)
+    return is_asset and ("spaces" in update.fields or (_distance(update.before, update.after) or 0) > _MOVED)
+
+
+def likely_matches(changes: Changes) -> list[tuple[Record, Record, str]]:
+    """A vanished asset, the new one that may be it, and why. The likeliest pairs are made first."""
+    gone = [record for record in changes.vanished if record.kind == "component"]
+    new = [record for record in changes.created if record.kind == "component" and record.text("ext_identifier")]
+    places = {record: shape.centre for record in gone + new if (shape := shape_in(record.text("geo_shape")))}
+    types = {record: fold(kind.name) for record in gone + new if (kind := record.one("product_type"))}
+    classes: dict[str, list[Record]] = {}
+    for record in new:
+        classes.setdefault(record.text("ext_object"), []).append(record)
+    ranked = []
+    for before in gone:
+        for after in classes.get(before.text("ext_object"), []):
+            distance = math.dist(places[before], places[after]) if before in places and after in places else math.inf
+            is_same_type = before in types and types[before] == types.get(after)
+            if distance <= _NEAR or (is_same_type and set(before.many("spaces")) & set(after.many("spaces"))):
+                where = f"{distance:.2f} m apart" if distance <= _NEAR else "in the same room"
+                why = f"The same {'type' if is_same_type else 'class'}, {where}"
+                ranked.append(((distance > _NEAR, not is_same_type, distance), before, after, why))
+    pairs, taken = [], set[Record]()
+    for _, before, after, why in sorted(ranked, key=lambda row: row[0]):
+        if taken.isdisjoint([before, after]):
+            taken |= {before, after}
+            pairs.append((before, after, why))
+    return pairs

@@ -1,0 +1,33 @@
+"""Where a space or an asset is: its outline on plan and two heights, in metres and the model's own coordinates."""
+
+from dataclasses import dataclass
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+AREAS_COMPUTED = "Computed from the outline"
+BY_A_PERSON = "a person"
+
+
+@dataclass(frozen=True)
+class Shape:
+    outline: BaseGeometry
+    bottom: float
+    top: float
+
+    @property
+    def centre(self) -> tuple[float, float, float]:
+        middle = self.outline.centroid
+        return middle.x, middle.y, (self.bottom + self.top) / 2
+
+    def as_text(self) -> str:
+        """To the millimetre and in one order, so that an unchanged body reads the same in every export."""
+        outline = shapely.normalize(shapely.transform(self.outline, lambda points: points.round(3) + 0.0))
+        return f"{round(self.bottom, 3) + 0.0} {round(self.top, 3) + 0.0} {shapely.to_wkt(outline, 3)}"
+
+
+def shape_in(text: str) -> Shape | None:
+    if not text:
+        return None
+    bottom, top, outline = text.split(" ", 2)
+    return Shape(shapely.from_wkt(outline), float(bottom), float(top))
