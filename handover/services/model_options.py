@@ -1,6 +1,7 @@
 """How a project's IFC models are read."""
 
 from dataclasses import replace
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -28,7 +29,7 @@ def _element_classes() -> dict[str, str]:
 
     names = {}
     for schema in ("IFC2X3", "IFC4", "IFC4X3_ADD2"):
-        family = [ifcopenshell.schema_by_name(schema).declaration_by_name("IfcElement")]
+        family: list[Any] = [ifcopenshell.schema_by_name(schema).declaration_by_name("IfcElement")]
         for each in family:
             family += each.subtypes()
             names[each.name().lower()] = each.name()

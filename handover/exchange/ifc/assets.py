@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable
 from functools import cache
+from typing import Any
 
 import ifcopenshell
 
@@ -20,7 +21,7 @@ _FINISHES = {"FLOORING": "FloorFinish", "CEILING": "CeilingFinish", "CLADDING": 
 
 
 def assets_in(model: Model, options: ModelOptions) -> list[Entity]:
-    schema = ifcopenshell.schema_by_name(model.file.schema_identifier)
+    schema: Any = ifcopenshell.schema_by_name(model.file.schema_identifier)
     verdicts = dict.fromkeys(map(fold, options.asset_classes), True)
     verdicts |= dict.fromkeys(map(fold, options.excepted_classes), False)
 
@@ -96,7 +97,7 @@ def _add_asset(builder: Builder, entity: Entity, found: Properties, shape: Shape
         spaces=spaces,
         floor=floor_of(builder, entity, shape),
         geo_placed_by=how,
-        geo_shape=shape and shape.as_text(),
+        geo_shape=shape.as_text() if shape else None,
         facility=home_of(builder, entity),
     )
     builder.fill(record, found)

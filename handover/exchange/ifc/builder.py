@@ -56,7 +56,7 @@ class Builder:
             "created_on": made,
             "ext_system": text(get(history, "OwningApplication"), "ApplicationFullName") or self.contacts.software,
         }
-        record = self.dataset.add(kind, **{k: v for k, v in (origin | values).items() if v not in (None, "", [])})  # type: ignore[arg-type]
+        record = self.dataset.add(kind, **{k: v for k, v in (origin | values).items() if v not in (None, "", [])})
         record.row = entity.id()
         return record
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, Final
 
 import ifcopenshell.geom
 import ifcopenshell.util.placement
@@ -30,7 +30,8 @@ def _bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
     settings, waiting = ifcopenshell.geom.settings(), {entity.id(): entity for entity in entities}
     settings.set("disable-opening-subtractions", True)
     settings.set("mesher-linear-deflection", 0.02)
-    kernel = "hybrid-cgal-simple-opencascade"
+    built: Any
+    kernel: Final = "hybrid-cgal-simple-opencascade"
     with suppress(RuntimeError):
         for built in (
             ifcopenshell.geom.iterator(settings, file, 1, include=entities, geometry_library=kernel) if entities else ()

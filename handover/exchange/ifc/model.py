@@ -49,7 +49,7 @@ class Model:
 
     def all(self, classes: str) -> list[Entity]:
         """In the file's order. A class that the schema lacks has none."""
-        found = {}
+        found: dict[int, Entity] = {}
         for name in classes.split():
             try:
                 found |= {entity.id(): entity for entity in self.file.by_type(name)}

@@ -47,7 +47,8 @@ def read_operations(builder: Builder) -> None:
             "status": text(entity, "Status"),
             "task_number": text(entity, "Identification", "TaskId", "ProcedureID"),
         }
-        job.values |= {name: value for name, value in (*lists.items(), *texts.items()) if value}
+        job.values |= {name: value for name, value in lists.items() if value}
+        job.values |= {name: value for name, value in texts.items() if value}
         _timing(job, get(entity, "TaskTime"))
     priors = model.index("IfcRelSequence", "RelatedProcess", "RelatingProcess")
     for entity in tasks:

@@ -107,7 +107,7 @@ def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
             description=text(entity, "LongName", "Description", "Name"),
             category=builder.category([entity, *builder.model.types[entity.id()]], found),
             floor=floor_of(builder, entity, shape),
-            geo_shape=shape and shape.as_text(),
+            geo_shape=shape.as_text() if shape else None,
             facility=home_of(builder, entity),
         )
         builder.fill(space, found)
