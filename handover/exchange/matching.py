@@ -12,6 +12,12 @@ from handover.exchange.tables.values import fold, squeeze
 
 # An IFC GUID has 22 characters. A shorter id, such as Revit's element number, is unique only in its own model.
 _GLOBAL_ID_LENGTH = 22
+MODEL_SOURCE = "ifc"
+
+
+def is_model_source(source: str) -> bool:
+    """A model never revises a workbook, since it would seem to have dropped all that only a workbook holds."""
+    return source.startswith(MODEL_SOURCE)
 
 
 def external_id(record: Record) -> str:
@@ -71,7 +77,8 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
     def similarity(source: str) -> float:
         return shared[source, False] / (sizes[source, False] + len(named) - shared[source, False])
 
-    return max(filter(is_likely, dict.fromkeys(source for source, _ in sizes)), key=similarity, default=None)
+    alike = dict.fromkeys(source for source, _ in sizes if is_model_source(source) == incoming.is_model)
+    return max(filter(is_likely, alike), key=similarity, default=None)
 
 
 class Matcher:

@@ -1,5 +1,6 @@
 """The one merge: what would change in a Dataset if another were brought into it. It alters neither."""
 
+import math
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from handover.exchange.dataset import (
     Value,
 )
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS, PROVENANCE
-from handover.exchange.matching import Matcher, external_id
+from handover.exchange.matching import Matcher, external_id, is_model_source
 from handover.exchange.references import dangling_in
 from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON
 from handover.exchange.tables.values import fold
@@ -297,6 +298,17 @@ class _Merge:
     def outranks_model(self, before: Record, record: Record, name: str) -> bool:
         if name in ("spaces", "geo_placed_by") and before.text("geo_placed_by") == BY_A_PERSON:
             return before.text("geo_shape") == record.text("geo_shape")
+        old, new = before.values.get(name), record.values.get(name)
+        if isinstance(old, float) and isinstance(new, float) and math.isclose(old, new, rel_tol=1e-6, abs_tol=1e-9):
+            return True
+        first_model = next((source for source, _ in before.sources if is_model_source(source)), self.source)
+        if old is not None and first_model != self.source and record.kind not in ("component", "facility", "floor"):
+            # Each discipline has its own copy of the rooms. The first model's holds.
+            return True
+        is_from_workbook = bool(before.sources) and not is_model_source(before.sources[0][0])
+        if is_from_workbook and record.kind == "component" and old and name in ("name", "description", "product_type"):
+            # Its warranty, spares and jobs hang from the workbook's type.
+            return True
         if name in record.guessed:
             is_stated = not before.text("geo_areas").startswith(AREAS_COMPUTED)
             return is_stated and not before.values.keys().isdisjoint(set(record.guessed) - {"geo_areas"})

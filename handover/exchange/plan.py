@@ -11,7 +11,7 @@ from handover.exchange.facilities import facility_names
 from handover.exchange.healing import heal
 from handover.exchange.jobs import report_circles
 from handover.exchange.kinds import KINDS
-from handover.exchange.matching import external_id, guess_source
+from handover.exchange.matching import MODEL_SOURCE, external_id, guess_source
 from handover.exchange.merge import Changes, Locks, merge
 from handover.exchange.naming import keep_names
 from handover.exchange.placement import place_incoming, place_waiting
@@ -70,7 +70,7 @@ def plan_merge(
         if ours := _same_facility(project["facility"], theirs):
             convert_facility(incoming, theirs, ours)
     unnamed = attach(incoming, files or [])
-    source = guess_source(existing, incoming) or new_source
+    source = guess_source(existing, incoming) or MODEL_SOURCE * incoming.is_model + new_source
     if incoming.is_model:
         keep_names(incoming, existing, source)
         place_incoming(incoming, existing)

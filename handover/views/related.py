@@ -9,7 +9,7 @@ from django.utils.http import urlencode
 from handover.exchange.kinds import KINDS
 from handover.models import Component, Record
 from handover.models.installation import Covering
-from handover.schema import kind_of, references_to
+from handover.schema import data_fields, kind_of, references_to
 from handover.services.installations import installation_of
 from handover.views.kinds import PAGES
 from portal.actors import Actor
@@ -86,7 +86,8 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         count = rows.count()
         may_add = actor.has(pages.editors) and not record.withdrawn_at
         expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")
-        if not (count or (expected and not record.withdrawn_at)):
+        is_further = name == "product_types" and "product_type" in data_fields(model)
+        if not (count or (expected and not is_further and not record.withdrawn_at)):
             continue
         columns = [column for column in pages.listing.columns if column != name][:4]
         query = urlencode({name: token_of(record)})

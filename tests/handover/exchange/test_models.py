@@ -15,7 +15,7 @@ from handover.exchange.references import link
 from handover.exchange.revisions import has_moved, likely_matches
 from handover.exchange.tables.values import known_text
 from portal.errors import Refused
-from tests.support.files import SHARED, real_file, sheets_of, zipped
+from tests.support.files import SHARED, pump, real_file, sheets_of, small_building, zipped
 from tests.support.models import House, guid
 
 
@@ -160,13 +160,13 @@ def test_properties_go_to_columns_and_attributes(memory, take):
 
 def test_groups_tasks_documents_and_requests(memory, take):
     house = House()
-    pump, valve, add = house.asset("Pump"), house.asset("Valve"), house.add
-    kind, wet = house.typed("Pumps", pump), add("Zone", "Wet")
+    motor, valve, add = house.asset("Pump"), house.asset("Valve"), house.add
+    kind, wet = house.typed("Pumps", motor), add("Zone", "Wet")
     add("RelAssignsToGroup", RelatingGroup=wet, RelatedObjects=[house.kitchen])
     add("RelAssignsToGroup", RelatingGroup=add("Zone", "Flat"), RelatedObjects=[wet, house.hall])
-    add("RelAssignsToGroup", RelatingGroup=add("DistributionSystem", "Water"), RelatedObjects=[pump, valve])
-    house.within(pump, valve)
-    add("RelConnectsElements", RelatingElement=pump, RelatedElement=valve)
+    add("RelAssignsToGroup", RelatingGroup=add("DistributionSystem", "Water"), RelatedObjects=[motor, valve])
+    house.within(motor, valve)
+    add("RelConnectsElements", RelatingElement=motor, RelatedElement=valve)
     monthly = house.new("RecurrencePattern", RecurrenceType="MONTHLY_BY_DAY_OF_MONTH", Interval=3)
     time = house.new("TaskTimeRecurring", ScheduleDuration="PT30M", Recurrence=monthly)
     steps = [add("Task", "Service", number, Identification=number, TaskTime=time) for number in "12"]
@@ -289,3 +289,16 @@ def test_the_child_process_reads_and_keeps_to_its_limits(tmp_path):
         read_file(path, model=ModelOptions(seconds=0))
     with pytest.raises(Refused, match="needs more than 60 MB"):
         read_file(path, model=ModelOptions(memory_mb=60))
+
+
+def test_a_model_takes_nothing_from_a_workbook_or_from_an_earlier_model(memory, take):
+    memory.bring_in(small_building(Component=[pump(1, ExtIdentifier=guid("Family:Type:1"), SerialNumber="S")]))
+    (design := House()).asset("Family:Type:1")
+    assert take(design).vanished == []
+    (services := House(rooms=False)).asset("Fan")
+    services.room("Kitchen", 50)
+    outline = next(space for space in memory["space"] if space.name == "Kitchen").text("geo_shape")
+    take(services)
+    assert next(space for space in memory["space"] if space.name == "Kitchen").text("geo_shape") == outline
+    row = sheets_of(memory.written())["Component"][0]
+    assert [row[header] for header in ("Name", "TypeName", "Space", "SerialNumber")] == ["P-1", "Pump", "Kitchen", "S"]
