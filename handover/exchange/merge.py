@@ -18,7 +18,7 @@ from handover.exchange.dataset import (
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS, PROVENANCE
 from handover.exchange.matching import Matcher, external_id, is_model_source
 from handover.exchange.references import dangling_in
-from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON
+from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON, PLACEMENT
 from handover.exchange.tables.values import fold
 
 Locks = dict[tuple[str, int | None], str]
@@ -234,6 +234,11 @@ class _Merge:
             if not _same(old, new, name in record.ambiguous) and self.may_replace(before, record, name, new[0]):
                 _put(after, name, *new)
                 update.fields.append(name)
+        was_placed = before.text("geo_placed_by") not in ("", BY_A_PERSON)
+        if was_placed and "geo_shape" in update.fields and not record.many("spaces"):
+            # It has moved out of every room.
+            after.values = {name: value for name, value in after.values.items() if name not in PLACEMENT}
+            update.fields += PLACEMENT
         after.extra = before.extra | record.extra
         # A format that has no row for each member says nothing of these cells.
         if self.is_from_here(before) and (record.member_rows or update.fields):
@@ -296,18 +301,21 @@ class _Merge:
         return name not in PROVENANCE
 
     def outranks_model(self, before: Record, record: Record, name: str) -> bool:
-        if name in ("spaces", "geo_placed_by") and before.text("geo_placed_by") == BY_A_PERSON:
+        if name in PLACEMENT and before.text("geo_placed_by") == BY_A_PERSON:
             return before.text("geo_shape") == record.text("geo_shape")
         old, new = before.values.get(name), record.values.get(name)
         if isinstance(old, float) and isinstance(new, float) and math.isclose(old, new, rel_tol=1e-6, abs_tol=1e-9):
+            return True
+        if KINDS[record.kind].is_field_work and old is not None and name not in PROVENANCE:
+            self.find("value-kept", f"The model's “{new}” did not replace “{old}”, which is already recorded.", record)
             return True
         first_model = next((source for source, _ in before.sources if is_model_source(source)), self.source)
         if old is not None and first_model != self.source and record.kind not in ("component", "facility", "floor"):
             # Each discipline has its own copy of the rooms. The first model's holds.
             return True
         is_from_workbook = bool(before.sources) and not is_model_source(before.sources[0][0])
-        if is_from_workbook and record.kind == "component" and old and name in ("name", "description", "product_type"):
-            # Its warranty, spares and jobs hang from the workbook's type.
+        if is_from_workbook and old and name in ("name", "category", "description", "product_type"):
+            # People chose these, and an asset's warranty, spares and jobs hang from the workbook's type.
             return True
         if name in record.guessed:
             is_stated = not before.text("geo_areas").startswith(AREAS_COMPUTED)

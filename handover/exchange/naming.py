@@ -1,12 +1,14 @@
 """Unique names for a model's records, which stay the same from one revision to the next."""
 
 import re
-from collections import Counter
-from itertools import count
+from collections import Counter, defaultdict
+from itertools import count, product
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.kinds import COBIE_KINDS, KINDS
+from handover.exchange.matching import is_model_source
 from handover.exchange.references import key_of
+from handover.exchange.shapes import distance_between
 from handover.exchange.tables.values import fold
 
 
@@ -34,30 +36,58 @@ def make_keys_unique(dataset: Dataset) -> None:
 
 def keep_names(incoming: Dataset, existing: Dataset, source: str) -> None:
     """A numbered name follows its GUID. A new GUID does not take the number of a twin, nor another model's name."""
-    for kind in ("space", "component"):
-        old, new = (_by_guid(dataset[kind]) for dataset in (existing, incoming))
-        twins = Counter(fold(_stem(record.name)) for record in incoming[kind])
-        holders = {fold(record.name): record for record in old.values()}
-        strangers = []
-        for guid, record in new.items():
-            before, holder = old.get(guid), holders.get(fold(record.name))
-            if before and fold(_stem(before.name)) == fold(_stem(record.name)):
-                record.values["name"] = before.name if fold(before.name) != fold(record.name) else record.name
-            elif holder and holder is not before:
-                is_twin = twins[fold(_stem(record.name))] > 1 and (
-                    kind == "component" or source in dict(holder.sources)
-                )
-                is_foreign = kind == "component" and source not in dict(holder.sources)
-                strangers += [record] * (is_twin or is_foreign or holder.text("ext_identifier") in new)
+    for kind in ("floor", "space", "producttype", "component"):
+        befores = _known(incoming[kind], existing[kind], source)
+        holders = {fold(record.name): record for record in existing[kind]}
+        twins, known = Counter(fold(_stem(record.name)) for record in incoming[kind]), set(befores.values())
+        for record, before in befores.items():
+            if fold(_stem(before.name)) == fold(_stem(record.name)) and fold(before.name) != fold(record.name):
+                record.values["name"] = before.name
+        kept = {fold(record.name): record for record in befores}
         taken = {fold(record.name) for record in existing[kind] + incoming[kind]}
-        for record in strangers:
-            names = (f"{_stem(record.name)} ({number})" for number in count(2))
-            record.values["name"] = name = next(name for name in names if fold(name) not in taken)
-            taken.add(fold(name))
+        own = {fold(record.name) for record in existing[kind] if source in dict(record.sources) and record not in known}
+        for record in incoming[kind]:
+            holder, is_twin = holders.get(fold(record.name)), twins[fold(_stem(record.name))] > 1
+            is_another = holder is not None and holder not in known and _is_another(holder, record, source, is_twin)
+            if is_another or kept.get(fold(record.name), record) is not record:
+                # A type's GUID may change with every export, so it goes back to the number that it had.
+                free = own if kind == "producttype" else set()
+                names = (f"{_stem(record.name)} ({number})" for number in count(2))
+                record.values["name"] = name = next(n for n in names if fold(n) not in taken or fold(n) in free)
+                taken.add(fold(name))
+                own.discard(fold(name))
 
 
-def _by_guid(records: list[Record]) -> dict[str, Record]:
-    counts = Counter(record.text("ext_identifier") for record in records)
-    return {
-        guid: record for record in records if len(guid := record.text("ext_identifier")) >= 22 and counts[guid] == 1
-    }
+def _is_another(holder: Record, record: Record, source: str, is_twin: bool) -> bool:
+    """Whether the project's record of the same name is something else."""
+    is_own = source in dict(holder.sources)
+    if record.kind == "producttype":
+        facts = [(holder.text(name), record.text(name)) for name in ("ext_object", "model_number")]
+        is_of_a_model = any(is_model_source(each) for each, _ in holder.sources[:1])
+        return is_of_a_model and not is_own and any(all(pair) and pair[0] != pair[1] for pair in facts)
+    if record.kind == "floor" or min(len(each.text("ext_identifier")) for each in (holder, record)) < 22:
+        return False
+    return is_twin if is_own else record.kind == "component"
+
+
+def _known(records: list[Record], others: list[Record], source: str) -> dict[Record, Record]:
+    """The project's record for each that has one: by GUID, and among those that share or lack one, by nearness."""
+    groups: defaultdict[str, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
+    for side, each in (*((0, record) for record in records), *((1, record) for record in others)):
+        if (guid := each.text("ext_identifier")) or not side or source in dict(each.sources):
+            groups[guid or fold(_stem(each.name))][side].append(each)
+    found: dict[Record, Record] = {}
+    for new, old in groups.values():
+        taken = set()
+        # A model with no GUIDs at all may have too many twins to compare each with each.
+        pairs = product(new, old) if len(new) * len(old) <= 40_000 else zip(new, old, strict=False)
+        for record, before in sorted(pairs, key=lambda pair: _apart(*pair)):
+            if record not in found and before not in taken:
+                found[record] = before
+                taken.add(before)
+    return found
+
+
+def _apart(record: Record, before: Record) -> tuple[bool, float, bool]:
+    distance = distance_between(record.text("geo_shape"), before.text("geo_shape"))
+    return _stem(record.name) != _stem(before.name), distance or 0, record.name != before.name

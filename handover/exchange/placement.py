@@ -8,7 +8,7 @@ import shapely
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.merge import Changes, Update
-from handover.exchange.shapes import Shape, shape_in
+from handover.exchange.shapes import PLACEMENT, Shape, shape_in
 from handover.exchange.tables.values import fold
 
 # Metres. An asset may be this far into a wall, and so far above a room's ceiling. A taller room spans storeys.
@@ -17,8 +17,9 @@ BY_GEOMETRY = "geometry"
 
 
 class Rooms:
-    def __init__(self, spaces: Iterable[Record]) -> None:
-        self.shapes = {space: shape for space in spaces if (shape := shape_in(space.text("geo_shape")))}
+    def __init__(self, spaces: Iterable[Record], redrawn: dict[Record, Record] | None = None) -> None:
+        texts = {space: (redrawn or {}).get(space, space).text("geo_shape") for space in spaces}
+        self.shapes = {space: shape for space, text in texts.items() if (shape := shape_in(text))}
         self.spaces = list(self.shapes)
         self.tree = shapely.STRtree([shape.outline for shape in self.shapes.values()])
 
@@ -87,11 +88,19 @@ def place_incoming(incoming: Dataset, existing: Dataset) -> None:
 
 
 def place_waiting(existing: Dataset, changes: Changes) -> None:
-    """Assets that came before their rooms did."""
-    rooms = Rooms(record for record in changes.created if record.kind == "space")
-    updated = {update.before for update in changes.updates}
-    for asset in existing["component"] if rooms.spaces else ():
-        is_waiting = not (asset.withdrawn or asset.many("spaces") or "spaces" in asset.raw or asset in updated)
-        if is_waiting and rooms.place((update := Update.of(asset)).after):
-            update.fields += ["spaces", "geo_placed_by"]
-            changes.updates.append(update)
+    """Other models' assets, whose rooms have only now come, or have changed."""
+    new = [record for record in changes.created if record.kind == "space"]
+    redrawn = {u.before: u.after for u in changes.updates if u.before.kind == "space" and "geo_shape" in u.fields}
+    if not (new or redrawn):
+        return
+    rooms = Rooms(new + [space for space in existing["space"] if not space.withdrawn], redrawn)
+    done = {*changes.matches.values(), *(update.before for update in changes.updates)}
+    for asset in existing["component"]:
+        is_ours = asset.text("geo_placed_by") == BY_GEOMETRY or not (asset.many("spaces") or "spaces" in asset.raw)
+        if is_ours and not asset.withdrawn and asset not in done:
+            after = (update := Update.of(asset)).after
+            after.values = {name: value for name, value in after.values.items() if name not in PLACEMENT}
+            rooms.place(after)
+            if set(after.many("spaces")) != set(asset.many("spaces")):
+                update.fields += PLACEMENT
+                changes.updates.append(update)

@@ -4,21 +4,17 @@ import math
 
 from handover.exchange.dataset import Record
 from handover.exchange.merge import Changes, Update
-from handover.exchange.shapes import shape_in
+from handover.exchange.shapes import distance_between, shape_in
 from handover.exchange.tables.values import fold
 
 # Metres.
 _MOVED, _NEAR = 0.05, 1.0
 
 
-def _distance(first: Record, second: Record) -> float | None:
-    shapes = [shape_in(record.text("geo_shape")) for record in (first, second)]
-    return math.dist(shapes[0].centre, shapes[1].centre) if shapes[0] and shapes[1] else None
-
-
 def has_moved(update: Update) -> bool:
-    is_asset = update.before.kind == "component" and bool(update.before.many("spaces") or "geo_shape" in update.fields)
-    return is_asset and ("spaces" in update.fields or (_distance(update.before, update.after) or 0) > _MOVED)
+    distance = distance_between(update.before.text("geo_shape"), update.after.text("geo_shape")) or 0
+    has_left = "spaces" in update.fields and bool(update.before.many("spaces"))
+    return update.before.kind == "component" and (has_left or distance > _MOVED)
 
 
 def likely_matches(changes: Changes) -> list[tuple[Record, Record, str]]:

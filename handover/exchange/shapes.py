@@ -1,5 +1,6 @@
 """Where a space or an asset is: its outline on plan and two heights, in metres and the model's own coordinates."""
 
+import math
 from dataclasses import dataclass
 
 import shapely
@@ -7,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 AREAS_COMPUTED = "Computed from the outline"
 BY_A_PERSON = "a person"
+PLACEMENT = ("spaces", "geo_placed_by")
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,11 @@ def shape_in(text: str) -> Shape | None:
         return None
     bottom, top, outline = text.split(" ", 2)
     return Shape(shapely.from_wkt(outline), float(bottom), float(top))
+
+
+def distance_between(first: str, second: str) -> float | None:
+    """Of two shapes' centres, if both are known."""
+    if first == second:
+        return 0 if first else None
+    one, other = shape_in(first), shape_in(second)
+    return math.dist(one.centre, other.centre) if one and other else None

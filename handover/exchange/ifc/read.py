@@ -9,6 +9,7 @@ from handover.exchange.ifc.builder import Builder
 from handover.exchange.ifc.geometry import shapes_of
 from handover.exchange.ifc.model import Model
 from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.ifc.units import keep_one_length
 from handover.exchange.kinds import COBIE_KINDS
 from handover.exchange.naming import make_keys_unique
 from handover.exchange.units import factor_between
@@ -19,6 +20,8 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     model = Model(file)
     if not model.all("IfcProject IfcBuilding IfcSite") or not model.all("IfcProduct"):
         raise Refused(f"{name}: has no building, site or element. Is it a library, or a classification?")
+    if keep_one_length(model):
+        findings.append(Finding("warning", "no-units", "The model names several units of length. The first was taken."))
     builder = Builder(model)
     dataset, things = builder.dataset, assets.assets_in(model, options)
     dataset.outcome.findings += findings

@@ -23,7 +23,21 @@ def project_units(model: Model) -> dict[str, str]:
     """By unit type, such as LENGTHUNIT."""
     assigned = [get(project, "UnitsInContext") for project in model.all("IfcProject")] + model.all("IfcUnitAssignment")
     units = each(next(filter(None, assigned), None), "Units")
-    return {text(unit, "UnitType") or "MONETARYUNIT": unit_name(unit) for unit in reversed(units)}
+    return {_type_of(unit): unit_name(unit) for unit in reversed(units)}
+
+
+def _type_of(unit: Entity) -> str:
+    return "MONETARYUNIT" if is_a(unit, "IfcMonetaryUnit") else text(unit, "UnitType")
+
+
+def keep_one_length(model: Model) -> bool:
+    """The geometry kernel would take the last of several, and we the first. Returns whether they differed."""
+    differed = False
+    for assignment in model.all("IfcUnitAssignment"):
+        lengths = [unit for unit in each(assignment, "Units") if _type_of(unit) == "LENGTHUNIT"]
+        if len(set(map(unit_name, lengths))) > 1:
+            assignment.Units, differed = [unit for unit in each(assignment, "Units") if unit not in lengths[1:]], True
+    return differed
 
 
 def unit_type(measure: str) -> str:

@@ -71,6 +71,9 @@ def test_a_real_model_gives_a_sound_workbook(memory, take, name):
     if name in SIZES:
         assert len(memory["component"]) == SIZES[name][0]
         assert sum(map(bool, rooms(memory).values())) >= SIZES[name][1]
+    if name == "xbim-cobie-testfile.ifc":
+        assert max(space.values.get("net_area", 0) for space in memory["space"]) < 200
+        assert memory.column("Facility", "CurrencyUnit") == ["Pounds"]
     if name == "house-renga.ifc":
         assert all("POLYGON" in asset.text("geo_shape") for asset in memory["component"])
     if name == "duplex-cobie-handover.ifc":
@@ -302,3 +305,56 @@ def test_a_model_takes_nothing_from_a_workbook_or_from_an_earlier_model(memory, 
     assert next(space for space in memory["space"] if space.name == "Kitchen").text("geo_shape") == outline
     row = sheets_of(memory.written())["Component"][0]
     assert [row[header] for header in ("Name", "TypeName", "Space", "SerialNumber")] == ["P-1", "Pump", "Kitchen", "S"]
+
+
+def test_a_model_does_not_replace_a_recorded_serial(memory, take):
+    (house := House()).says(house.asset("Pump"), SerialNumber="TBC")
+    take(house)
+    memory["installation"][0].values["serial_number"] = "REAL"
+    take(house)
+    assert (memory.column("Component", "SerialNumber"), len(memory.found("value-kept"))) == (["REAL"], 1)
+
+
+def test_types_of_one_name_stay_apart_through_revisions_and_disciplines(memory, take):
+    def model(*seeds):
+        house = House()
+        for seed in seeds:
+            house.says(house.typed("Pump", house.asset(f"Asset {seed}"), seed=seed), ModelLabel=seed)
+        return house
+
+    for seeds in ("AB", "B", "C", "C"):
+        take(model(*seeds))
+    assert [(kind.name, kind.text("model_number")) for kind in memory["producttype"]] == [
+        ("Pump", "A"),
+        ("Pump (2)", "B"),
+        ("Pump (3)", "C"),
+    ]
+
+
+def test_rooms_can_swap_their_names(memory, take):
+    take(house := House())
+    house.kitchen.Name, house.hall.Name = "Hall", "Kitchen"
+    assert not take(house).created
+    assert [space.name for space in memory["space"]] == ["Hall", "Kitchen"]
+
+
+def test_assets_follow_when_they_or_their_rooms_move(memory, take):
+    (design := House()).asset("Desk")
+    (services := House(rooms=False)).asset("Lamp")
+    take(design), take(services)
+    design = House(rooms=False)
+    design.room("Kitchen", 4.2), design.room("Hall", 0), design.asset("Desk", (50, 50, 0))
+    take(design)
+    assert rooms(memory) == {"Desk": set(), "Lamp": {"Hall"}}
+
+
+def test_of_twins_with_one_guid_the_right_one_survives(memory, take):
+    def model(*places):
+        house = House()
+        for x in places:
+            house.asset("Fan", (x, 1, 0))
+        return house
+
+    take(model(1, 6))
+    gone = [record for record in take(model(6)).vanished if record.kind == "component"]
+    assert [[space.name for space in record.many("spaces")] for record in gone] == [["Kitchen"]]
