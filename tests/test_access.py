@@ -231,7 +231,7 @@ def test_every_route_and_method(worlds, visitor):
     for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
         # No route offers the other methods. The admin tries them all, and the other visitors take them in turn.
-        for method in METHODS if visitor == "admin" else ("GET", "POST", METHODS[2 + number % 3]):
+        for method in METHODS if visitor == "admin" else ("GET", "POST", *METHODS[2 + number % 9 :][:1]):
             who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
             is_let_in = who is not None and (visitor in who or (visitor == "operator" and rule.operator))
             if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):
