@@ -8,7 +8,7 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db.models import QuerySet
 
 from documents.access import visible_links
-from handover.exchange.kinds import COBIE_KINDS, KINDS
+from handover.exchange.kinds import COBIE_KINDS, KINDS, PROCESS_KINDS
 from handover.models import DocumentLink, Record
 from portal.actors import Actor
 from portal.generic.lists import fields_of
@@ -21,7 +21,7 @@ _FIELD = ADMINS | {Role.CONTRACTOR}
 _AS_BUILT = _DESIGN | _FIELD
 
 EDITORS_OF: dict[str, Roles] = {
-    **dict.fromkeys(["facility", "site", "floor", "zone"], _DESIGN),
+    **dict.fromkeys(["facility", "site", "sitefeature", "floor", "zone"], _DESIGN),
     **dict.fromkeys(["space", "producttype", "component", "system", "assembly", "connection"], _AS_BUILT),
     **dict.fromkeys(["attribute", "coordinate", "impact"], _AS_BUILT),
     **dict.fromkeys(["installation", "warranty", "spare", "resource", "job"], _FIELD),
@@ -32,7 +32,7 @@ EDITORS_OF: dict[str, Roles] = {
     "schedule": _FIELD,
 }
 # The register is work in hand, not something released to the owner.
-READERS_OF: dict[str, Roles] = {kind: READERS if kind in COBIE_KINDS else TEAM for kind in KINDS}
+READERS_OF: dict[str, Roles] = {kind: TEAM if kind in PROCESS_KINDS else READERS for kind in KINDS}
 
 
 def kind_of(record: Record | type[Record]) -> str:

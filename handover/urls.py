@@ -1,17 +1,32 @@
 from typing import Any
 
+from handover.schema import EDITORS_OF
 from handover.services.exports import FORMATS
-from handover.views import choices, classification, exports, floor_plans, home, imports, model_settings, records
+from handover.views import (
+    bids,
+    choices,
+    classification,
+    exports,
+    floor_plans,
+    home,
+    imports,
+    issues,
+    model_checks,
+    model_settings,
+    records,
+    sites,
+)
 from handover.views.kinds import PAGES
 from handover.views.operations import urls as operations
 from handover.views.submittals import items
 from handover.views.submittals import urls as submittals
-from portal.roles import ADMINS, EDITORS, EVERYONE, READERS
+from portal.roles import ADMINS, EDITORS, EVERYONE, READERS, TEAM
 from portal.routes import route
 
 _OWN_VIEWS: dict[str, dict[str, Any]] = {
     "registeritem": {"list": items.register_list, "detail": items.item_detail},
     "schedule": {"list": items.schedule_list},
+    "sitefeature": {"add": sites.add_survey},
 }
 
 urlpatterns = [
@@ -40,5 +55,14 @@ urlpatterns = [
     route("floor-plans/<int:pk>/", floor_plans.floor_plan, "floor_plan", get=READERS),
     route("floor-plans/unplaced/", floor_plans.unplaced, "assets_unplaced", get=READERS),
     route("models/", model_settings.model_settings, "model_settings", form=ADMINS),
+    route("site/", sites.site_setup, "site_setup", get=READERS, post=EDITORS_OF["site"]),
+    route("site/<int:pk>/", sites.site_setup, "facility_site", get=READERS, post=EDITORS_OF["site"]),
+    route("site/systems/", sites.systems, "site_systems", get=READERS),
+    route("site/countries/", sites.countries, "site_countries", get=READERS),
+    route("model-checks/", model_checks.check_list, "modelcheck_list", get=TEAM),
+    route("model-checks/new/", model_checks.check_add, "modelcheck_add", form=TEAM),
+    route("model-checks/<int:pk>/", model_checks.check_detail, "modelcheck_detail", get=TEAM),
+    *issues.urlpatterns,
+    *bids.urlpatterns,
     route("codes/", classification.codes, "codes", get=READERS),
 ]

@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "django_tables2",
     "django_tomselect",
+    "js_lib_leaflet",
     "huey.contrib.djhuey",
 ]
 MIDDLEWARE = [
@@ -115,6 +116,8 @@ HUEY = {
     "results": False,
     "consumer": {"workers": 2, "worker_type": "thread", "max_delay": 0.5},
 }
+MAP_TILE_URL = env.str("PORTAL_MAP_TILE_URL", "")
+MAP_ATTRIBUTION = env.str("PORTAL_MAP_ATTRIBUTION", "")
 MODEL_MEMORY_MB = env.int("PORTAL_MODEL_MEMORY_MB", 8192)
 MODEL_SECONDS = env.int("PORTAL_MODEL_SECONDS", 1800)
 TASK_LEASE_SECONDS = env.int("PORTAL_TASK_LEASE_SECONDS", 120)

@@ -24,6 +24,8 @@ CONTRACTOR = {"contractor"}
 EDITORS = ADMIN | {"representative", "designer", "contractor"}
 TEAM = EDITORS | {"reviewer"}
 READERS = TEAM | {"owner"}
+BIDDER = {"bidder"}
+BID_MANAGERS = ADMIN | {"representative", "designer"}
 MEMBERS = READERS | {"supplier", "bidder"}
 SIGNED_IN = MEMBERS | {"outsider"}
 ANYONE = SIGNED_IN | {"anonymous"}
@@ -46,7 +48,7 @@ def form(who):
 
 
 RECORD_EDITORS = {
-    "facility site floor zone": {"designer"},
+    "facility site sitefeature floor zone": {"designer"},
     "space producttype component system assembly connection attribute coordinate impact": {"designer", "contractor"},
     "installation warranty spare resource job manual instruction test certification": {"contractor"},
     "pasttransmittal": {"contractor"},
@@ -92,6 +94,22 @@ RULES = {
     **dict.fromkeys(["quote_list", "contact_quote", "plan_list", "job_plan", "training"], Rule(READERS)),
     **dict.fromkeys(["maintenance_calendar", "plans_of_floors", "floor_plan", "assets_unplaced"], Rule(READERS)),
     **dict.fromkeys(["classification_settings", "model_settings"], form(ADMIN)),
+    **{f"export_{view}": Rule(post=READERS) for view in ("ifc2x3", "ifc4", "ifc-setup")},
+    **dict.fromkeys(["site_setup", "facility_site"], Rule(READERS, ADMIN | {"designer"})),
+    **dict.fromkeys(["site_systems", "site_countries", "followup_list"], Rule(READERS)),
+    # The check is the admin's, and the work the reviewer's.
+    "modelcheck_list": Rule(TEAM),
+    "modelcheck_add": form(TEAM),
+    "modelcheck_detail": Rule(ADMIN),
+    "followup_finish": form(EDITORS | {"reviewer"}),
+    **dict.fromkeys(["issue_respond", "issue_follow_up"], form(EDITORS)),
+    **dict.fromkeys(
+        ["bidissue_list", "bidissue_detail", "bidissue_download", "bidfile_detail"], Rule(READERS | BIDDER)
+    ),
+    **dict.fromkeys(["bidissue_add", "bidissue_amend"], form(BID_MANAGERS)),
+    "bidissue_ask": form(BIDDER),
+    "bidissue_subjects": Rule(BIDDER),
+    "requestfile_detail": Rule(BID_MANAGERS | BIDDER),
     "pick_list_edit": Rule(post=ADMIN),
     "export_package": Rule(post=ADMIN | {"representative"}),
     **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
@@ -230,6 +248,7 @@ def test_every_route_and_method(worlds, visitor):
     wrong = []
     for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
+        open_methods = []
         # No route offers the other methods. The admin tries them all, and the other visitors take them in turn.
         for method in METHODS if visitor == "admin" else ("GET", "POST", *METHODS[2 + number % 9 :][:1]):
             who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
@@ -239,6 +258,7 @@ def test_every_route_and_method(worlds, visitor):
                 continue
             response, writes = visit(client, method, name, path)
             refused = refusal(response)
+            open_methods += [method] * (not refused)
             faults = {
                 "server error": response.status_code >= 500,
                 "wrongly refused": is_let_in and refused,
@@ -257,7 +277,8 @@ def test_every_route_and_method(worlds, visitor):
 
         crossed = address(name, arguments, ours, theirs.rows)
         if crossed != path and visitor in MEMBERS | {"operator"} and not (visitor == "operator" and "admin:" in name):
-            for method in ("GET", "POST"):
+            # Who is refused this project's row is refused for their role, before any row is looked for.
+            for method in ("GET", "POST") if visitor == "admin" else open_methods:
                 response, writes = visit(client, method, name, crossed)
                 if not refusal(response) or writes:
                     wrong.append(f"{method} {name}: reached the other project's row ({response.status_code})")

@@ -54,6 +54,15 @@ PRODUCTS = (
     ),
 )  # fmt: skip
 
+_CLASSES = {
+    "Boiler": "IfcBoilerType",
+    "Pump": "IfcPumpType",
+    "Radiator": "IfcSpaceHeaterType",
+    "Pendant light": "IfcLightFixtureType",
+    "Fire door": "IfcDoorType",
+}
+_DOOR = {"OperationType": "Single swing left", "FireExit": "No", "IsExternal": "No", "GlazingAreaFraction": "0.15"}
+_ROOM = {"IsExternal": "No", "FloorFinish": "Linoleum", "CeilingFinish": "Acoustic tiles", "WallFinish": "Paint"}
 _BOILER_SERVICE = ("Isolate the gas and the power.", "Clean the burner and change the gasket.", "Test the flue gas.")
 
 
@@ -67,6 +76,17 @@ class _Builder:
         if record.anchor is record:
             record.values |= {"created_by": self.firms.get("designer", record), "created_on": _CREATED}
         return record
+
+    def describe(self, subject: Record, values: dict[str, str], unit: str = "") -> None:
+        for name, value in values.items():
+            self.add(
+                "attribute",
+                name=name,
+                value=value,
+                category="As Built",
+                subject=subject,
+                **{"unit": unit} if unit else {},
+            )
 
 
 def building() -> Dataset:
@@ -117,10 +137,15 @@ def _add_rooms(builder: _Builder) -> dict[str, Record]:
     spaces = {}
     for level, (name, rooms) in enumerate(_ROOMS.items()):
         floor = builder.add("floor", name=name, category="Floor", elevation=3600.0 * level, height=3600.0)
+        builder.describe(floor, {"NetHeight": "3300"}, "millimeters")
         for number, (use, area) in rooms.items():
+            sizes = {"net_area": area, "gross_area": round(area * 1.06, 1), "usable_height": 2900.0}
             spaces[number] = builder.add(
-                "space", name=number, description=use, category=use, floor=floor, net_area=area
+                "space", name=number, description=use, category=use, floor=floor, room_tag=number, **sizes
             )
+            builder.describe(spaces[number], _ROOM)
+            surfaces = {"NetCeilingArea": f"{area:g}", "NetWallArea": f"{11 * area**0.5:.0f}"}
+            builder.describe(spaces[number], surfaces, "squaremeters")
     builder.add(
         "zone", name="Public rooms", category="Occupancy Zone", spaces=[spaces[n] for n in ("G01", "G02", "101")]
     )
@@ -136,6 +161,7 @@ def _add_type(builder: _Builder, product: Product) -> Record:
         name=product.name,
         category=product.system,
         description=f"{product.name}, model {product.model}",
+        ext_object=_CLASSES[product.name],
         asset_type="Fixed",
         manufacturer=maker,
         model_number=product.model,
@@ -156,7 +182,8 @@ def _add_type(builder: _Builder, product: Product) -> Record:
         duration_unit="year",
     )
     name, value, unit = product.rating
-    builder.add("attribute", name=name, value=value, unit=unit, category="As Built", subject=kind)
+    builder.describe(kind, {name: value}, unit)
+    builder.describe(kind, _DOOR if product.name == "Fire door" else {})
     for title, category in (("data sheet", "Product Data"), ("warranty", "Certificates")):
         builder.add(
             "documentlink",

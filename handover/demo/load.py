@@ -9,6 +9,7 @@ from django.db import transaction
 
 from handover.demo.building import NAME, building
 from handover.demo.operations import add_operations
+from handover.demo.site import add_site
 from handover.demo.submittals import add_submittals
 from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
@@ -54,4 +55,5 @@ def load_demo(slug: str = "demo") -> Project:
         with in_project(project):
             add_submittals(actor)
             add_operations(actor)
+            add_site(actor)
     return project

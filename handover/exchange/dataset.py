@@ -119,6 +119,8 @@ class Record:
     """Oldest first, where a file tells its history."""
     guessed: tuple[str, ...] = ()
     """Fields that were computed, and so give way to what another source states."""
+    decisive: tuple[str, ...] = ()
+    """Fields that replace whatever the project has."""
     ambiguous: tuple[str, ...] = ()
     """Reference fields whose name fits several records."""
 
@@ -173,6 +175,8 @@ class Dataset:
     """The project's own pick lists and classifications, by COBie's name for each."""
     job_sheets: dict[str, str] = field(default_factory=dict)
     """The 2007 sheet for each kind of job."""
+    classifications: dict[str, str] = field(default_factory=dict)
+    """The name of the system that the project chose for each of COBie's category lists."""
 
     @property
     def is_register(self) -> bool:
@@ -215,7 +219,7 @@ class Dataset:
 
     def of_facility(self, facility: Record | None) -> Dataset:
         """One facility's records, with those that belong to the whole project."""
-        part = Dataset(lists=self.lists, job_sheets=self.job_sheets)
+        part = Dataset(lists=self.lists, job_sheets=self.job_sheets, classifications=self.classifications)
         for record in self:
             home = record if record.kind == "facility" else record.one("facility")
             if home is None or home is facility:

@@ -15,12 +15,12 @@ def facility_parts(project: Dataset, name: str = "") -> list[Dataset]:
     return [project.of_facility(facility) for facility in facilities] or [project]
 
 
-def only_facility(parts: list[Dataset]) -> Dataset:
+def only_facility(parts: list[Dataset], holder: str = "A COBie workbook") -> Dataset:
     """The one facility that a workbook can hold. A Facility row with nothing under it rides along as a row."""
     filled = [part for part in parts if any(r.one("facility") for r in part if r.kind != "site")] or parts[:1]
     if len(filled) > 1:
         names = facility_names([part["facility"][0] for part in filled])
-        raise Refused(f"A COBie workbook holds one facility. Name one of: {names}.")
+        raise Refused(f"{holder} holds one facility. Name one of: {names}.")
     for part in parts:
         if part is not filled[0]:
             filled[0]["facility"].extend(part["facility"])

@@ -27,6 +27,7 @@ KINDS = {
         Kind("contact", "Contact", key=("email",)),
         Kind("facility", "Facility", is_thing=True),
         Kind("site", "Facility", key=("facility",), owner="facility"),
+        Kind("sitefeature", "SiteFeature", key=("name", "geo_kind"), is_thing=True),
         Kind("floor", "Floor", is_thing=True),
         Kind("space", "Space", is_thing=True),
         Kind("zone", "Zone", key=("name", "category"), fallbacks=(("name",),), members="spaces"),
@@ -63,7 +64,7 @@ KINDS = {
 }
 # The submittal process's own records. They belong to the whole project, and no document or attribute is about them.
 PROCESS_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
-COBIE_KINDS = [name for name in KINDS if name not in PROCESS_KINDS]
+COBIE_KINDS = [name for name in KINDS if name not in (*PROCESS_KINDS, "sitefeature")]
 
 # Who wrote a row, and where. A second source never overwrites what the first one said here.
 PROVENANCE = frozenset({"created_by", "created_on", "ext_system", "ext_object", "ext_identifier"})

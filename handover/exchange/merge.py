@@ -283,6 +283,8 @@ class _Merge:
         return bool(before.sources) and before.sources[0][0] == self.source
 
     def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
+        if name in record.decisive:
+            return True
         if name in record.placeholders or (self.incoming.only_updates and record.anchor is record):
             return False
         if self.incoming.is_model and self.outranks_model(before, record, name):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from handover.exchange.attachments import attach, missing_files
-from handover.exchange.cobie.installed import take_back
+from handover.exchange.cobie import beyond, installed
 from handover.exchange.cobie.listed import report_unlisted
 from handover.exchange.dataset import Content, Dataset, Mention, Record
 from handover.exchange.facilities import facility_names
@@ -17,6 +17,7 @@ from handover.exchange.naming import keep_names
 from handover.exchange.placement import place_incoming, place_waiting
 from handover.exchange.references import link
 from handover.exchange.register.terms import next_numbers
+from handover.exchange.site.settle import settle_sites
 from handover.exchange.tables.values import fold
 from handover.exchange.units import convert_facility, convert_units
 from portal.errors import Refused
@@ -61,7 +62,8 @@ def plan_merge(
     if author:
         _name_author(incoming, existing, author)
     link(incoming, existing)
-    take_back(incoming)
+    installed.take_back(incoming)
+    beyond.take_back(incoming)
     report_circles(incoming)
     report_unlisted(incoming, project.lists)
     if facility:
@@ -71,6 +73,7 @@ def plan_merge(
             convert_facility(incoming, theirs, ours)
     unnamed = attach(incoming, files or [])
     source = guess_source(existing, incoming) or MODEL_SOURCE * incoming.is_model + new_source
+    settle_sites(incoming, existing, source)
     if incoming.is_model:
         keep_names(incoming, existing, source)
         place_incoming(incoming, existing)

@@ -13,7 +13,7 @@ from handover.exchange.dataset import (
     Record,
     Severity,
 )
-from handover.exchange.kinds import KINDS, PROCESS_KINDS
+from handover.exchange.kinds import COBIE_KINDS, KINDS
 from handover.exchange.tables.values import fold, known_text
 
 
@@ -163,8 +163,8 @@ def key_of(record: Record, renamed: dict[Record, Record] | None = None) -> tuple
 def _report_shared_keys(dataset: Dataset) -> None:
     first: dict[tuple[str, ...], Record] = {}
     for record in dataset:
-        # Nothing refers to a register item by name, so twins do no harm there.
-        if record.name and not KINDS[record.kind].owner and record.kind not in PROCESS_KINDS:
+        # Nothing refers to a register item or a grid by name, so twins do no harm there.
+        if record.name and not KINDS[record.kind].owner and record.kind in COBIE_KINDS:
             earlier = first.setdefault((record.kind, key_part(record, "facility", {}), *key_of(record)), record)
             if earlier is not record:
                 message = f"“{record.name}” has the same key as row {earlier.row}. Both were kept."

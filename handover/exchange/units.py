@@ -22,6 +22,8 @@ _METRES = {
     "yard": 0.9144,
     "decimeter": 0.1,
     "mile": 1609.344,
+    "ussurveyfoot": 1200 / 3937,
+    "ussurveyfeet": 1200 / 3937,
 }
 _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
     "linear_units": {
@@ -37,8 +39,9 @@ _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
 def _size(unit: str) -> float | None:
     name = squeeze(unit).replace("metre", "meter").removesuffix("s")
     name = re.sub(r"^sq(?!uare)|^(?=.*[2²]$)", "square", name).rstrip("2²")
-    metres = _METRES.get(name.removeprefix("square"))
-    return metres and metres ** (2 if name.startswith("square") else 1)
+    power = 2 if name.startswith("square") else 3 if name.startswith("cubic") else 1
+    metres = _METRES.get(name.removeprefix("square").removeprefix("cubic"))
+    return metres and metres**power
 
 
 def factor_between(given: str, wanted: str) -> float | None:

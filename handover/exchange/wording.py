@@ -9,6 +9,8 @@ from handover.exchange.merge import Update
 from handover.exchange.references import list_text
 from handover.exchange.register.columns import BY_FIELD
 from handover.exchange.shapes import shape_in
+from handover.exchange.site.features import body_in
+from handover.exchange.site.georeference import georeference_in
 from handover.exchange.tables.values import cell_text
 
 
@@ -21,6 +23,8 @@ def field_text(record: Record, name: str) -> str:
         return raw
     if name == "geo_shape" and (shape := shape_in(record.text(name))):
         return "{:.2f} m² at {:.2f}, {:.2f}, {:.2f} m".format(shape.outline.area, *shape.centre)
+    if name in ("geo_reference", "geo_body"):
+        return str((georeference_in if name == "geo_reference" else body_in)(record.text(name)))
     if isinstance(value, Record):
         return value.name
     return f"{value:%d-%b-%Y}" if isinstance(value, date) and not isinstance(value, datetime) else cell_text(value)

@@ -17,6 +17,98 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="BidIssue",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                (
+                    "original",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="amendments",
+                        to="handover.bidissue",
+                    ),
+                ),
+                ("number", models.PositiveIntegerField(null=True)),
+                ("title", models.TextField()),
+                ("note", models.TextField(blank=True)),
+                ("requests_until", models.DateField(null=True)),
+                ("issued_by", models.TextField()),
+                ("issued_at", models.DateTimeField(null=True)),
+                (
+                    "task",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.task"
+                    ),
+                ),
+                ("subjects", models.JSONField(default=dict)),
+                ("responses", models.JSONField(default=list)),
+            ],
+            options={
+                "ordering": ["pk"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("original", "number"), name="amendment_numbers_differ"),
+                    models.UniqueConstraint(
+                        condition=models.Q(("original", None)), fields=("project", "number"), name="bid_numbers_differ"
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="BidFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                (
+                    "bid",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="files", to="handover.bidissue"
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="documents.version"
+                    ),
+                ),
+                ("title", models.TextField()),
+                (
+                    "change",
+                    models.CharField(
+                        choices=[("added", "Added"), ("revised", "Revised"), ("withdrawn", "Withdrawn")],
+                        default="added",
+                        max_length=10,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["title", "pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Classification",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -132,6 +224,9 @@ class Migration(migrations.Migration):
                             ("cobie", "COBie workbook"),
                             ("cobie2007", "2007 workbook"),
                             ("cobie2007-current", "2007 workbook of current rows"),
+                            ("ifc2x3", "IFC2X3 FM handover"),
+                            ("ifc4", "IFC4 COBie view"),
+                            ("ifc-setup", "Seed model"),
                             ("report", "Report"),
                             ("register", "Register as a workbook"),
                             ("specsintact", "Register for SpecsIntact"),
@@ -141,6 +236,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("facility_name", models.TextField(blank=True)),
+                ("schema", models.CharField(blank=True, max_length=20)),
                 ("asked_by", models.TextField()),
                 ("asked_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
@@ -819,7 +915,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.TextField()),
-                ("category", models.TextField(blank=True)),
                 ("description", models.TextField(blank=True)),
                 (
                     "subject_type",
@@ -832,6 +927,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("subject_id", models.BigIntegerField(db_index=True, editable=False, null=True)),
+                ("category", models.TextField(blank=True, verbose_name="type")),
                 (
                     "other_subject_type",
                     models.ForeignKey(
@@ -857,10 +953,105 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("mitigation", models.TextField(blank=True)),
+                ("response", models.TextField(blank=True)),
             ],
             options={
                 "ordering": ["name", "pk"],
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="BidRequest",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "bid",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="requests", to="handover.bidissue"
+                    ),
+                ),
+                (
+                    "issue",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="request", to="handover.issue"
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.company"
+                    ),
+                ),
+                ("asked_by", models.TextField()),
+                ("asked_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("title", models.TextField()),
+                ("question", models.TextField()),
+                (
+                    "audience",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("all", "Every bidder, in the next amendment"),
+                            ("asker", "Only the bidder who asked, at once"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("public_title", models.TextField(blank=True)),
+                ("public_question", models.TextField(blank=True)),
+                ("answer", models.TextField(blank=True)),
+                (
+                    "published_in",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="handover.bidissue"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="FollowUp",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="follow_ups", to="handover.issue"
+                    ),
+                ),
+                ("description", models.TextField(verbose_name="work")),
+                (
+                    "assignee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.membership"
+                    ),
+                ),
+                ("due_on", models.DateField(null=True, verbose_name="due")),
+                ("done_at", models.DateTimeField(null=True)),
+                ("outcome", models.TextField(blank=True)),
+            ],
+            options={
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
@@ -888,6 +1079,62 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ModelCheck",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "side",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("contractor", "the contractor's side"),
+                            ("owner", "the owner's side"),
+                            ("design", "the designers"),
+                            ("admin", "the project admins"),
+                        ],
+                        editable=False,
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.company",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                ("uploaded_by", models.TextField(verbose_name="from")),
+                ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date")),
+                ("ids_filename", models.TextField(blank=True, verbose_name="IDS file")),
+                ("ids_sha256", models.CharField(blank=True, max_length=64)),
+                (
+                    "task",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.task"
+                    ),
+                ),
+                ("report", models.JSONField(null=True)),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="ModelSettings",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -902,6 +1149,7 @@ class Migration(migrations.Migration):
                 ),
                 ("assets", models.JSONField()),
                 ("excepted", models.JSONField()),
+                ("profile", models.CharField(blank=True, max_length=20)),
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("project",), name="one_choice_of_classes")],
@@ -1024,6 +1272,33 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="RequestFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                (
+                    "request",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="files", to="handover.bidrequest"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Site",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1078,9 +1353,80 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.TextField()),
                 ("description", models.TextField(blank=True)),
+                ("land_title", models.TextField(blank=True, verbose_name="land title number")),
+                ("street", models.TextField(blank=True)),
+                ("postal_box", models.TextField(blank=True)),
+                ("town", models.TextField(blank=True)),
+                ("state_region", models.TextField(blank=True, verbose_name="state or region")),
+                ("postal_code", models.TextField(blank=True)),
+                ("country", models.TextField(blank=True)),
+                ("geo_reference", models.TextField(default="", editable=False, verbose_name="position")),
             ],
             options={
                 "ordering": ["name", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SiteFeature",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.contact",
+                    ),
+                ),
+                ("created_on", models.DateTimeField(editable=False, null=True)),
+                ("ext_system", models.TextField(blank=True, verbose_name="authoring software")),
+                ("ext_object", models.TextField(blank=True, verbose_name="external class")),
+                ("ext_identifier", models.TextField(blank=True, verbose_name="external id")),
+                ("raw", models.JSONField(default=dict, editable=False)),
+                ("extra", models.JSONField(default=list, editable=False)),
+                ("sources", models.JSONField(default=list, editable=False)),
+                (
+                    "imported_in",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.import",
+                    ),
+                ),
+                ("source_row", models.PositiveIntegerField(editable=False, null=True)),
+                ("modified_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("withdrawn_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="handover.facility",
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                ("geo_kind", models.TextField(default="", editable=False, verbose_name="kind")),
+                ("geo_body", models.TextField(default="", editable=False, verbose_name="geometry")),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+                "abstract": False,
             },
         ),
         migrations.CreateModel(

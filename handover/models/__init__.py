@@ -2,13 +2,13 @@ from handover.models.assets import Assembly, Component, Connection, ProductType,
 from handover.models.base import Record
 from handover.models.details import Attribute, Coordinate, DocumentLink, Impact
 from handover.models.drafts import Assignment, Draft, UploadLink
-from handover.models.facility import Contact, Facility, Floor, Site, Space, Zone
+from handover.models.facility import Contact, Facility, Floor, Site, SiteFeature, Space, Zone
 from handover.models.installation import Certification, Installation, Instruction, Manual, Test, Warranty
-from handover.models.issues import Issue
+from handover.models.issues import BidFile, BidIssue, BidRequest, FollowUp, Issue, RequestFile
 from handover.models.lists import Classification, ClassificationChoice, ClassificationEntry
 from handover.models.maintenance import Job, Resource, Spare
 from handover.models.register import Register, RegisterItem, Schedule, Status
-from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelSettings
+from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
     Action,
     Comment,
@@ -25,6 +25,9 @@ __all__ = [
     "Assembly",
     "Assignment",
     "Attribute",
+    "BidFile",
+    "BidIssue",
+    "BidRequest",
     "Certification",
     "Classification",
     "ClassificationChoice",
@@ -39,6 +42,7 @@ __all__ = [
     "Export",
     "Facility",
     "Floor",
+    "FollowUp",
     "Impact",
     "Import",
     "ImportFile",
@@ -48,6 +52,7 @@ __all__ = [
     "IssuedRow",
     "Job",
     "Manual",
+    "ModelCheck",
     "ModelSettings",
     "PastAction",
     "PastTransmittal",
@@ -56,10 +61,12 @@ __all__ = [
     "Record",
     "Register",
     "RegisterItem",
+    "RequestFile",
     "Resource",
     "Review",
     "Schedule",
     "Site",
+    "SiteFeature",
     "Space",
     "Spare",
     "Status",

@@ -2,7 +2,10 @@
 
 from django.db import models
 
-from handover.models.base import DescribedRecord, FacilityRecord, Group, Record, number, reference, text
+from handover.exchange.site.features import body_in
+from handover.exchange.site.georeference import Georeference, georeference_in
+from handover.models.base import DescribedRecord, FacilityRecord, Group, NamedRecord, Record, number, reference, text
+from portal.generic.display import Shown
 from portal.models import Membership
 
 
@@ -56,9 +59,35 @@ class Facility(Record):
 class Site(FacilityRecord):
     name = models.TextField()
     description = text()
+    land_title = text("land title number")
+    street = text()
+    postal_box = text()
+    town = text()
+    state_region = text("state or region")
+    postal_code = text()
+    country = text()
+    geo_reference = models.TextField("position", editable=False, default="")
 
     class Meta:
         ordering = ["name", "pk"]
+
+    @property
+    def georeference(self) -> Georeference | None:
+        return georeference_in(self.geo_reference)
+
+    def show_geo_reference(self) -> list[Shown]:
+        return [Shown(str(self.georeference or "Not set"), self.facility.url("site") if self.facility else "")]
+
+
+class SiteFeature(NamedRecord):
+    """A footprint, survey, terrain, grid, geographic element or alignment, for the seed model."""
+
+    description = text()
+    geo_kind = models.TextField("kind", editable=False, default="")
+    geo_body = models.TextField("geometry", editable=False, default="")
+
+    def show_geo_body(self) -> list[Shown]:
+        return [Shown(str(body_in(self.geo_body)))]
 
 
 class Floor(DescribedRecord):

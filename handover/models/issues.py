@@ -1,9 +1,17 @@
-from django.contrib.contenttypes.fields import GenericForeignKey
+"""Issues, the work that follows from them, and the bid issue with its requests."""
 
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.db import models
+from django.utils import timezone
+
+from documents.models import StoredFile, Version
 from handover.models.base import AboutRecord, DescribedRecord, any_id, any_type, reference, text
+from portal.generic.display import Shown
+from portal.models import Company, Membership, ProjectModel, Task
 
 
 class Issue(DescribedRecord, AboutRecord):
+    category = text("type")
     other_subject_type = any_type()
     other_subject_id = any_id()
     other_subject = GenericForeignKey("other_subject_type", "other_subject_id")
@@ -12,3 +20,126 @@ class Issue(DescribedRecord, AboutRecord):
     impact = text()
     owner = reference("Contact")
     mitigation = text()
+    response = text()
+
+    def show_state(self) -> list[Shown]:
+        return [Shown("Answered", tone="done") if self.response else Shown("Open", tone="warning")]
+
+
+class FollowUp(ProjectModel):
+    """Work that a member is to do about an issue."""
+
+    issue = models.ForeignKey(Issue, models.PROTECT, related_name="follow_ups")
+    description = models.TextField("work")
+    assignee = models.ForeignKey(Membership, models.PROTECT, related_name="+")
+    due_on = models.DateField("due", null=True)
+    done_at = models.DateTimeField(null=True)
+    outcome = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.description
+
+    def get_absolute_url(self) -> str:
+        return self.issue.get_absolute_url()
+
+    def show_assignee(self) -> list[Shown]:
+        return [Shown(str(self.assignee))]
+
+    def show_state(self) -> list[Shown]:
+        if self.done_at:
+            return [Shown("Done", tone="done")]
+        is_late = self.due_on and self.due_on < timezone.localdate()
+        return [Shown("Overdue", tone="error") if is_late else Shown("Open", tone="warning")]
+
+
+class BidIssue(StoredFile):
+    """A bid issue, or an amendment to one. Its file is the zip of all that it holds. Once issued it never changes."""
+
+    original = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
+    number = models.PositiveIntegerField(null=True)
+    """Given when it is built, so that a failure leaves no gap."""
+    title = models.TextField()
+    note = models.TextField(blank=True)
+    requests_until = models.DateField(null=True)
+    issued_by = models.TextField()
+    issued_at = models.DateTimeField(null=True)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    subjects = models.JSONField(default=dict)
+    """The records of its model data that a request may be about: kind and id, by label."""
+    responses = models.JSONField(default=list)
+    """As published: each with its request's id, title, question and answer."""
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["original", "number"], name="amendment_numbers_differ"),
+            models.UniqueConstraint(
+                fields=["project", "number"], condition=models.Q(original=None), name="bid_numbers_differ"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.title}"
+
+    @property
+    def label(self) -> str:
+        return f"{'Amendment' if self.original_id else 'Bid issue'} {self.number or ''}".strip()
+
+
+class BidFile(StoredFile):
+    """A formal document at a pinned version, or a file of model data."""
+
+    class Change(models.TextChoices):
+        ADDED = "added", "Added"
+        REVISED = "revised", "Revised"
+        WITHDRAWN = "withdrawn", "Withdrawn"
+
+    bid = models.ForeignKey(BidIssue, models.PROTECT, related_name="files")
+    version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
+    title = models.TextField()
+    change = models.CharField(max_length=10, choices=Change, default=Change.ADDED)
+
+    class Meta:
+        ordering = ["title", "pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class BidRequest(ProjectModel):
+    """Who asked, and in what words. The issue that it raises names nobody, since exports carry issues."""
+
+    class Audience(models.TextChoices):
+        ALL = "all", "Every bidder, in the next amendment"
+        ASKER = "asker", "Only the bidder who asked, at once"
+
+    bid = models.ForeignKey(BidIssue, models.PROTECT, related_name="requests")
+    issue = models.OneToOneField(Issue, models.PROTECT, related_name="request")
+    company = models.ForeignKey(Company, models.PROTECT, null=True, related_name="+")
+    asked_by = models.TextField()
+    asked_at = models.DateTimeField(default=timezone.now)
+    title = models.TextField()
+    question = models.TextField()
+    audience = models.CharField(max_length=10, choices=Audience, blank=True)
+    public_title = models.TextField(blank=True)
+    public_question = models.TextField(blank=True)
+    answer = models.TextField(blank=True)
+    published_in = models.ForeignKey(BidIssue, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class RequestFile(StoredFile):
+    """What a bidder attached. It is no document of the project, and no export holds it."""
+
+    request = models.ForeignKey(BidRequest, models.PROTECT, related_name="files")
+
+    def __str__(self) -> str:
+        return self.filename

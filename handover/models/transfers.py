@@ -45,12 +45,31 @@ class ModelSettings(ProjectModel):
 
     assets = models.JSONField()
     excepted = models.JSONField()
+    profile = models.CharField(max_length=20, blank=True)
+    """National rules that conformance reports add."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_choice_of_classes")]
 
     def __str__(self) -> str:
         return "Asset classes"
+
+
+class ModelCheck(StoredFile, Walled):
+    """A model and its conformance report. Like an import, it stays on the side that brought it."""
+
+    uploaded_by = models.TextField("from")
+    uploaded_at = models.DateTimeField("date", default=timezone.now)
+    ids_filename = models.TextField("IDS file", blank=True)
+    ids_sha256 = models.CharField(max_length=64, blank=True)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    report = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.filename
 
 
 class ImportFile(StoredFile):
@@ -71,6 +90,9 @@ class Export(StoredFile):
         COBIE = "cobie", "COBie workbook"
         PILOT = "cobie2007", "2007 workbook"
         PILOT_CURRENT = "cobie2007-current", "2007 workbook of current rows"
+        FM_HANDOVER = "ifc2x3", "IFC2X3 FM handover"
+        COBIE_VIEW = "ifc4", "IFC4 COBie view"
+        SEED = "ifc-setup", "Seed model"
         REPORT = "report", "Report"
         REGISTER = "register", "Register as a workbook"
         SPECSINTACT = "specsintact", "Register for SpecsIntact"
@@ -78,6 +100,7 @@ class Export(StoredFile):
 
     format = models.CharField(max_length=20, choices=Format)
     facility_name = models.TextField(blank=True)
+    schema = models.CharField(max_length=20, blank=True)
     asked_by = models.TextField()
     asked_at = models.DateTimeField(default=timezone.now)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")

@@ -16,6 +16,8 @@ from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Content, Dataset, Finding
 from handover.exchange.facilities import facility_parts, only_facility
+from handover.exchange.ifc.options import VIEWS
+from handover.exchange.ifc.write import check_schema, write_ifc
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
 from handover.models import DocumentLink, Export
@@ -23,6 +25,7 @@ from handover.reports.package import write_package
 from handover.reports.register import write_printed_register
 from handover.reports.report import write_report
 from handover.services.ledger import advance_ledger
+from handover.services.model_options import stamp_of
 from handover.services.snapshot import snapshot
 from handover.services.submittals.history import add_history
 from handover.services.submittals.progress import progress_of
@@ -46,6 +49,7 @@ FORMATS: dict[str, Format] = {
     Export.Format.COBIE: Format(".xlsx", READERS),
     Export.Format.PILOT: Format(".xlsx", EDITORS),
     Export.Format.PILOT_CURRENT: Format(".xlsx", READERS),
+    **dict.fromkeys(VIEWS, Format(".ifc", READERS)),
     Export.Format.REPORT: Format(".pdf", READERS),
     Export.Format.REGISTER: Format(".xlsx", TEAM, TEAM),
     Export.Format.SPECSINTACT: Format(".csv", TEAM, TEAM),
@@ -58,9 +62,10 @@ def visible_exports(actor: Actor) -> QuerySet[Export]:
 
 
 def write_export(
-    *, actor: Actor, format: str, out: IO[bytes], facility_name: str = "", progress: Progress = silent
+    *, actor: Actor, format: str, out: IO[bytes], facility_name: str = "", schema: str = "", progress: Progress = silent
 ) -> tuple[list[Finding], list[Version]]:
     """Write the project as it stands. Returns the findings, and the versions that the file holds."""
+    check_schema(format, schema)
     progress(0, "Reading the project")
     # Under the lock, so that no import lands between one table and the next.
     with actor.writing(FORMATS[format].builders):
@@ -89,6 +94,9 @@ def write_export(
     if format == Export.Format.REPORT:
         write_report(actor.project.name, parts, out, within(progress, 0.05, 1))
         return [], []
+    if format in VIEWS:
+        progress(0.3, "Writing the model")
+        return notes + write_ifc(only_facility(parts, "An IFC export"), format, stamp_of(actor), out, schema), []
     progress(0.3, "Writing the workbook")
     return notes + write_cobie(only_facility(parts), out), []
 
@@ -126,12 +134,13 @@ def _complete_documents(project: Dataset, versions: list[Version]) -> list[Findi
     return notes
 
 
-def request_export(*, actor: Actor, format: str, facility_name: str = "") -> Export:
+def request_export(*, actor: Actor, format: str, facility_name: str = "", schema: str = "") -> Export:
     with actor.writing(FORMATS[format].builders):
         export = Export.objects.create(
             project=actor.project,
             format=format,
             facility_name=facility_name,
+            schema=check_schema(format, schema),
             filename=f"{actor.project.slug}-{format}-{timezone.localdate()}{FORMATS[format].suffix}",
             size=0,
             asked_by=str(actor),
@@ -151,6 +160,7 @@ def build_export(actor: Actor, progress: Progress, export_id: int) -> None:
             format=export.format,
             out=out,
             facility_name=export.facility_name,
+            schema=export.schema,
             progress=within(progress, 0, 0.9),
         )
         progress(0.9, "Storing the file")

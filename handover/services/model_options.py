@@ -1,14 +1,16 @@
-"""How a project's IFC models are read."""
+"""How a project's IFC models are read, checked and signed."""
 
+import uuid
 from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
-from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.ifc.options import ModelOptions, Stamp
 from handover.models import ModelSettings
-from portal import audit
+from portal import VERSION, audit
 from portal.actors import Actor
 from portal.models import Project
 from portal.roles import ADMINS
@@ -24,6 +26,20 @@ def model_options(project: Project | None = None) -> ModelOptions:
     return options
 
 
+def profile_in_use() -> str:
+    return ModelSettings.objects.values_list("profile", flat=True).first() or ""
+
+
+def stamp_of(actor: Actor | None, author: str = "") -> Stamp:
+    return Stamp(
+        author=actor.user.email if actor and actor.user else author,
+        company=actor.company.name if actor and actor.company else "",
+        namespace=actor.project.uid if actor else uuid.NAMESPACE_OID,
+        version=VERSION,
+        at=timezone.now(),
+    )
+
+
 def _element_classes() -> dict[str, str]:
     import ifcopenshell
 
@@ -36,18 +52,19 @@ def _element_classes() -> dict[str, str]:
     return names
 
 
-def choose_asset_classes(*, actor: Actor, assets: list[str], excepted: list[str]) -> None:
+def choose_asset_classes(*, actor: Actor, assets: list[str], excepted: list[str], profile: str = "") -> None:
     known, lists = _element_classes(), {"assets": assets, "excepted": excepted}
     for field, names in lists.items():
         if unknown := next((name for name in names if name.lower() not in known), None):
             raise ValidationError({field: f"“{unknown}” is not a class of element in IFC."})
         lists[field] = sorted({known[name.lower()] for name in names})
     with actor.writing(ADMINS):
-        was = model_options(actor.project)
-        ModelSettings.objects.update_or_create(project=actor.project, defaults=lists)
+        was, had = model_options(actor.project), profile_in_use()
+        ModelSettings.objects.update_or_create(project=actor.project, defaults=lists | {"profile": profile})
         pairs = {
             "asset classes": (was.asset_classes, lists["assets"]),
             "except": (was.excepted_classes, lists["excepted"]),
+            "profile": ([had], [profile]),
         }
         changes = [(label, ", ".join(old), ", ".join(new)) for label, (old, new) in pairs.items() if list(old) != new]
         if changes:

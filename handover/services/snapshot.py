@@ -12,7 +12,7 @@ from documents.models import State, Version
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.dataset import Content, Dataset, Record
 from handover.exchange.kinds import KINDS
-from handover.models import DocumentLink
+from handover.models import ClassificationChoice, DocumentLink
 from handover.models.base import DATASET_NAMES
 from handover.schema import MODEL_OF, data_fields, kind_of
 from handover.services.lists import job_sheets, offered
@@ -23,9 +23,10 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
 
     With `kinds` it has only those records, and no lists.
     """
-    dataset = (
-        Dataset() if kinds else Dataset(lists={name: offered(name) for name in PICK_LISTS}, job_sheets=job_sheets())
-    )
+    dataset = Dataset()
+    if not kinds:
+        dataset.lists, dataset.job_sheets = {name: offered(name) for name in PICK_LISTS}, job_sheets()
+        dataset.classifications = dict(ClassificationChoice.objects.values_list("purpose", "system__name"))
     models = {kind: model for kind, model in MODEL_OF.items() if not kinds or kind in kinds}
     rows: dict[str, list[Any]] = {}
     by_id: dict[tuple[str, int], Record] = {}

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.http import JsonResponse
 
-from documents.access import listed_documents, visible_documents
+from documents.access import listed_documents, released_versions, visible_documents
 from documents.models import Document
 from documents.views import LISTING as DOCUMENTS
 from handover.models import Component, ProductType
@@ -33,7 +33,10 @@ def choices(request: ProjectRequest) -> JsonResponse:
         pages.listing.searched(pages.rows(request.actor), words) for kind, pages in PAGES.items() if kind in kinds
     ]
     if "document" in kinds:
-        searches.append(DOCUMENTS.searched(listed_documents(request.actor), words))
+        documents = listed_documents(request.actor)
+        if "released" in request.GET:
+            documents = documents.filter(pk__in=released_versions().values("document"))
+        searches.append(DOCUMENTS.searched(documents, words))
     each = max(8, MOST_CHOICES // max(1, len(searches)))
     found = [
         {"value": token_of(row), "text": choice_label(row, len(kinds) > 1)} for rows in searches for row in rows[:each]

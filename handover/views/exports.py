@@ -3,6 +3,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from documents.downloads import download
+from handover.exchange.ifc.options import VIEWS
 from handover.models import Export, Facility
 from handover.services.exports import FORMATS, request_export, visible_exports
 from portal.routes import ProjectRequest
@@ -13,6 +14,9 @@ _DESCRIPTIONS = {
     Export.Format.COBIE: "All the data as COBie 2.4, for a maintenance system or a checker.",
     Export.Format.PILOT: "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries.",
     Export.Format.PILOT_CURRENT: "The same sheets with no history, and no entry in it.",
+    Export.Format.COBIE_VIEW: "Contacts, rooms, assets, documents, jobs and issues, by the bid issue mapping.",
+    Export.Format.FM_HANDOVER: "Rooms, assets, systems and properties, in the Basic FM HandOver view.",
+    Export.Format.SEED: "What every discipline starts from: site, georeference, storeys, grids and alignments.",
     Export.Format.REPORT: "The asset register, warranties and spares, as a PDF.",
 }
 
@@ -24,6 +28,8 @@ def export_list(request: ProjectRequest) -> HttpResponse:
             "name": format.value,
             "label": format.label,
             "description": description,
+            "schemas": VIEWS.get(format, ()),
+            "holds_one": format in (Export.Format.COBIE, *VIEWS),
             "may_build": request.actor.has(FORMATS[format].builders),
             "latest": exports.filter(format=format).exclude(sha256="").first(),
         }
@@ -40,7 +46,8 @@ def export_list(request: ProjectRequest) -> HttpResponse:
 
 def export_add(request: ProjectRequest, format: str) -> HttpResponse:
     facility_name = request.POST.get("facility", "").replace("\0", "")
-    return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name))
+    schema = request.POST.get("schema", "")
+    return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name, schema=schema))
 
 
 def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -22,8 +22,19 @@ from portal.scoping import project_url
 from portal.spreadsheet import MAX_CELL_LENGTH
 
 _DROP = "drop_"
-_LONG_TEXTS = {"description", "project_description", "mitigation", "remarks"}
-_LEADING = ("facility", "name", "email", "subject", "product_type", "spaces", "component", "upload", "document")
+_LONG_TEXTS = {"description", "project_description", "mitigation", "remarks", "response"}
+_LEADING = (
+    "facility",
+    "name",
+    "email",
+    "subject",
+    "other_subject",
+    "product_type",
+    "spaces",
+    "component",
+    "upload",
+    "document",
+)
 
 
 class _Text(forms.CharField):

@@ -6,8 +6,10 @@ from documents.access import released_versions
 from handover import models
 from handover.models import Register
 from handover.schema import current
+from handover.services.bids.rights import BID_MANAGERS, BIDDERS, bid_issues
 from handover.services.imports import visible_imports
 from handover.services.installations import INSTALLERS
+from handover.services.issues import follow_ups_of
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
 from handover.services.submittals.turns import summary
@@ -26,7 +28,8 @@ def home(request: ProjectRequest) -> HttpResponse:
     waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, ("A register for your acceptance", count, project_url("registeritem_list")))
-    context["waiting"] = waiting
+    context["waiting"] = waiting + issues_waiting(actor)
+    context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
     if not actor.has(READERS):
         return render(request, "handover/guest_home.html", context)
     figures = [
@@ -42,6 +45,14 @@ def home(request: ProjectRequest) -> HttpResponse:
         "package": models.Export.objects.filter(format=models.Export.Format.PACKAGE).exclude(sha256="").first(),
     }
     return render(request, "handover/home.html", context)
+
+
+def issues_waiting(actor: Actor) -> list[tuple[str, int, str]]:
+    counts = [("Follow-up work for you", follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")]
+    if actor.has(BID_MANAGERS):
+        unanswered = models.BidRequest.objects.filter(audience="", issue__withdrawn_at=None)
+        counts.append(("Bidders' requests to answer", unanswered.count(), project_url("bidissue_list")))
+    return [entry for entry in counts if entry[1]]
 
 
 def _measures(actor: Actor) -> list[tuple[str, int, int, str]]:

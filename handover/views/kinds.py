@@ -61,7 +61,15 @@ PAGES = {
     each.kind: each
     for each in (
         pages(models.Facility, "facilities", "name category project_name phase", "name description"),
-        pages(models.Site, "sites", "name facility description", "name description"),
+        pages(models.Site, "sites", "name facility town geo_reference", "name description"),
+        pages(
+            models.SiteFeature,
+            "site-features",
+            "name geo_kind description",
+            "name description",
+            "geo_kind",
+            refine=lambda rows: rows.defer("geo_body"),
+        ),
         pages(models.Floor, "floors", "name category elevation height description", "name description"),
         pages(
             models.Space,
@@ -149,7 +157,13 @@ PAGES = {
             "product_types category",
         ),
         pages(models.Resource, "resources", "name category description", "name description", "category"),
-        pages(models.Issue, "issues", "name category risk subject owner", "name description", "category risk"),
+        pages(
+            models.Issue,
+            "issues",
+            "name state category risk subject owner",
+            "name description response",
+            "category risk owner",
+        ),
         pages(
             models.RegisterItem,
             "submittals",

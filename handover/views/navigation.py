@@ -16,7 +16,13 @@ def _kinds(names: str) -> list[tuple[str, str]]:
 
 SECTIONS = {
     "Home": [("Home", "project_home")],
-    "Facility": [*_kinds("space floor"), ("Floor plans", "plans_of_floors"), *_kinds("zone facility site contact")],
+    "Facility": [
+        *_kinds("space floor"),
+        ("Floor plans", "plans_of_floors"),
+        *_kinds("zone facility"),
+        ("Site set-up", "site_setup"),
+        *_kinds("site sitefeature contact"),
+    ],
     "Assets": _kinds("component producttype system assembly connection attribute coordinate impact"),
     "Submittals": [
         ("Register", "registeritem_list"),
@@ -35,8 +41,13 @@ SECTIONS = {
         *_kinds("resource"),
         ("Training", "training"),
     ],
-    "Issues": _kinds("issue"),
-    "Handover": [("Package and exports", "export_list"), ("Imports", "import_list"), ("Audit log", "project_log")],
+    "Issues": [*_kinds("issue"), ("Follow-up work", "followup_list"), ("Bid issues", "bidissue_list")],
+    "Handover": [
+        ("Package and exports", "export_list"),
+        ("Imports", "import_list"),
+        ("Model checks", "modelcheck_list"),
+        ("Audit log", "project_log"),
+    ],
     "Settings": [
         ("Team", "team"),
         ("Project", "project_settings"),

@@ -18,6 +18,7 @@ from handover.services import withdrawal
 from handover.views.choices import choices_for
 from handover.views.floor_plans import whereabouts
 from handover.views.forms import RecordForm, ordered_fields
+from handover.views.issues import issue_panels
 from handover.views.kinds import Pages
 from handover.views.operations.extras import extras_of
 from handover.views.related import panels_of
@@ -36,11 +37,11 @@ class WithdrawalForm(forms.Form):
 
 
 def routes(pages: Pages, **own: Any) -> list[URLPattern]:
-    """`own` has the kind's own views, where it does not use the shared `list` or `detail`."""
+    """`own` has the kind's own views, where it does not use the shared `list`, `add` or `detail`."""
     one, kind, editors = f"{pages.path}/<int:pk>", pages.kind, pages.editors
     return [
         route(f"{pages.path}/", own.get("list", record_list), f"{kind}_list", get=pages.readers, pages=pages),
-        route(f"{pages.path}/new/", edit, f"{kind}_add", form=editors, pages=pages),
+        route(f"{pages.path}/new/", own.get("add", edit), f"{kind}_add", form=editors, pages=pages),
         route(f"{one}/", own.get("detail", detail), f"{kind}_detail", get=pages.readers, pages=pages),
         route(f"{one}/edit/", edit, f"{kind}_edit", form=editors, pages=pages),
         route(f"{one}/withdraw/", withdraw, f"{kind}_withdraw", form=editors, pages=pages),
@@ -77,7 +78,11 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
     if not request.actor.has(TEAM):
         names = [name for name in names if name != "register_items"]
-    names += [name for name in ("geo_placed_by", "geo_areas") if name in data_fields(pages.model)]
+    names += [
+        name
+        for name in ("geo_placed_by", "geo_areas", "geo_reference", "geo_kind", "geo_body")
+        if name in data_fields(pages.model)
+    ]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
     facts = facts_of(record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
@@ -95,7 +100,11 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         "may_edit": request.actor.has(pages.editors),
         "urls": {page: record.url(page) for page in ("edit", "withdraw", "restore", "history")},
     }
-    return render(request, "handover/record_detail.html", context | extras_of(request.actor, record))
+    return render(
+        request,
+        "handover/record_detail.html",
+        context | extras_of(request.actor, record) | issue_panels(request.actor, record),
+    )
 
 
 def facts_of(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:

@@ -46,6 +46,10 @@ def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:
             form.add_error(name if name in form.fields else NON_FIELD_ERRORS, problem)
 
 
+def long_text(rows: int = 3, **options: Any) -> forms.CharField:
+    return forms.CharField(max_length=20_000, widget=forms.Textarea({"rows": rows}), **options)
+
+
 class DateInput(forms.DateInput):
     input_type = "date"
 
@@ -79,10 +83,10 @@ class SuggestingInput(forms.TextInput):
 
 
 class CodeSelect(forms.Select):
-    """One of very many texts, found as one types, or any other text."""
+    """One of very many texts, found as one types, or with `takes_any` any other text."""
 
-    def __init__(self, source: str) -> None:
-        super().__init__({"data-choices": source, "data-create": "true"})
+    def __init__(self, source: str, *, takes_any: bool = True) -> None:
+        super().__init__({"data-choices": source, "data-create": takes_any})
 
     @property
     def media(self) -> forms.Media:

@@ -7,9 +7,14 @@ from django.apps import apps
 
 from handover.demo.building import building
 from handover.demo.operations import add_operations
+from handover.demo.site import add_site
 from handover.exchange.cobie.write import write_cobie
-from handover.models import Assignment, Classification, ClassificationEntry, PastAction, PastTransmittal
+from handover.models import Assignment, Classification, ClassificationEntry, Issue, PastAction, PastTransmittal
+from handover.services.bids.issuing import issue_bid
+from handover.services.bids.requests import raise_request
 from handover.services.exports import request_export
+from handover.services.issues import assign_follow_up
+from handover.services.model_checks import start_check
 from handover.services.records import save_record
 from handover.services.submittals.drafts import draft_for
 from portal.models import ProjectModel
@@ -36,9 +41,10 @@ class World:
         with in_project(project):
             bring_in(admin, demo_workbook())
             add_operations(admin)
+            add_site(admin)
             released = upload(admin, f"{slug}-released.pdf", publish=True)
             request_export(actor=admin, format="cobie")
-            work()
+            self.add_bid(admin, released.document)
             invite(actor=admin, email=f"guest@{slug}.example.com", company="Guests", roles=["owner"])
             self.link = self.add_submittals()
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
@@ -50,6 +56,17 @@ class World:
             self.rows |= {"guest_version": draft_for(self.rows["guest"]).versions.get()}
             self.rows |= {"membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
+
+    def add_bid(self, admin, document):
+        name = f"{self.project.slug} bid"
+        bid = issue_bid(actor=admin, title=name, documents=[document])
+        # A file that is no model fails at once, and its page is there all the same.
+        start_check(actor=admin, model=(f"{name}.ifc", io.BytesIO(b"none")))
+        work()
+        files = [(f"{name}.txt", io.BytesIO(b"sketch"))]
+        raise_request(actor=self.actors["bidder"], bid_id=bid.pk, title=name, question=name, files=files)
+        reviewer = self.actors["reviewer"].membership
+        assign_follow_up(actor=admin, issue_id=Issue.objects.first().pk, description=name, assignee_id=reviewer.pk)
 
     def add_others(self, admin):
         name = f"{self.project.slug} other"

@@ -79,11 +79,15 @@ def _warranty_rows(warranty: Record) -> list[Record]:
     return others if kinds and kinds == covered else [replace(warranty, values=values), *others]
 
 
+def types_under(record: Record) -> list[Record]:
+    """The types that it covers, and those of the assets that it covers."""
+    things = [each for covered in covered_by(record) for each in covered.many("components") or [covered]]
+    return list(dict.fromkeys(filter(None, (t if t.kind == "producttype" else t.one("product_type") for t in things))))
+
+
 def _job_row(job: Record) -> Record:
-    """A Job row can name only types, so it names those of the assets that it is for."""
-    things = [each for record in covered_by(job) for each in record.many("components") or [record]]
-    kinds = [each if each.kind == "producttype" else each.one("product_type") for each in things]
-    types = list(dict.fromkeys(filter(None, kinds)))
+    """A Job row can name only types."""
+    types = types_under(job)
     return job if types == job.many("product_types") else replace(job, values=job.values | {"product_types": types})
 
 

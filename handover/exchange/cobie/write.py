@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
+from handover.exchange.cobie import beyond
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
 from handover.exchange.cobie.flatten import CATEGORY_OF, flattened, stand_in_spaces
 from handover.exchange.cobie.picklists import PICK_LISTS
@@ -42,6 +43,7 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
         if not documented[record]
     ]
     dataset = flattened(dataset)
+    dataset["attribute"].extend(beyond.as_attributes(dataset))
     findings += _left_out(dataset)
     stand_ins = stand_in_spaces(dataset)
     # Values in use join their list, or the drop-down would call them invalid.

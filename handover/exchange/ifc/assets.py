@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,9 +10,9 @@ import ifcopenshell
 
 from handover.exchange.dataset import Record
 from handover.exchange.ifc.builder import Builder
-from handover.exchange.ifc.model import Entity, Model, get, text
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.ifc.options import ModelOptions
-from handover.exchange.ifc.properties import Properties, Property
+from handover.exchange.ifc.properties import Properties, Property, stated_choices
 from handover.exchange.ifc.spatial import add_coordinates, floor_of, home_of
 from handover.exchange.placement import Rooms
 from handover.exchange.shapes import Shape
@@ -35,7 +36,7 @@ def assets_in(model: Model, options: ModelOptions) -> list[Entity]:
 
 def _stated_spaces(builder: Builder, entity: Entity) -> tuple[list[Record], str]:
     model, number = builder.model, entity.id()
-    bounded = [space for each in (entity, *model.openings[number]) for space in model.bounded[each.id()]]
+    bounded = [space for one in (entity, *model.openings[number]) for space in model.bounded[one.id()]]
     own = builder.of(model.containers[number] + model.parents[number], "space")
     if own and entity.is_a("IfcDoor") and (other := [s for s in builder.of(bounded, "space") if s not in own]):
         return own + other, "containment and space boundaries"
@@ -101,7 +102,8 @@ def _add_asset(builder: Builder, entity: Entity, found: Properties, shape: Shape
         facility=home_of(builder, entity),
     )
     builder.fill(record, found)
-    builder.add_part("installation", record, found)
+    tag = [Property("", "TagNumber", text(entity, "Tag"))] * (builder.model.is_cobie_view and bool(text(entity, "Tag")))
+    builder.add_part("installation", record, found, Properties(tag))
     if shape:
         add_coordinates(builder, entity, record, shape)
     return record
@@ -111,7 +113,7 @@ def _add_type(builder: Builder, entities: list[Entity], found: list[Properties])
     """Also returns what the type says, which its occurrences need not repeat."""
     model = builder.model
     kinds = list({kind.id(): kind for entity in entities for kind in model.types[entity.id()][:1]}.values())
-    common = set.intersection(*(set(each.left) for each in found))
+    common = set.intersection(*(set(one.left) for one in found))
     stated = builder.properties.of(kinds[0]).left if kinds else []
     own = Properties(stated + [one for one in found[0].left if one.is_of_type and one in common])
     shared = {(one.name, one.value) for one in own.left}
@@ -128,10 +130,18 @@ def _add_type(builder: Builder, entities: list[Entity], found: list[Properties])
         builder.merged("producttype")
     builder.fill(record, own, *found)
     builder.add_part("warranty", record, own, *found)
-    materials = {model.material_of(each) for each in kinds[:1]} - {""} or {model.material_of(e) for e in entities}
+    materials = set(map(model.material_of, kinds[:1])) - {""} or {model.material_of(e) for e in entities}
     if len(materials) == 1 and (material := materials.pop()):
         record.values.setdefault("material", material)
-    builder.add_attributes(record, own.left)
+    panels = [
+        group
+        for kind in kinds[:1]
+        for group in each(kind, "HasPropertySets")
+        if is_a(group, "IfcWindowPanelProperties")
+    ]
+    choices = [one for kind in kinds[:1] for one in stated_choices(kind, "OperationType", "PartitioningType")]
+    choices += [replace(one, name="PanelOperation") for p in panels[:1] for one in stated_choices(p, "OperationType")]
+    builder.add_attributes(record, own.left + choices)
     return record, shared
 
 
@@ -145,13 +155,13 @@ def read_finishes(builder: Builder, coverings: list[Entity], shapes: dict[int, S
         shape, kinds = shapes.get(entity.id()), model.types[entity.id()]
         holders = builder.of(covered[entity.id()], "space") or _stated_spaces(builder, entity)[0]
         holders = holders or (rooms.around(shape) if shape else []) or [floor_of(builder, entity, shape)]
-        sort = next(filter(None, (text(each, "PredefinedType") for each in (entity, *kinds))), "")
-        name = next(filter(None, (text(each, "Name") for each in kinds)), "") or text(entity, "ObjectType", "Name")
+        sort = next(filter(None, (text(one, "PredefinedType") for one in (entity, *kinds))), "")
+        name = next(filter(None, (text(one, "Name") for one in kinds)), "") or text(entity, "ObjectType", "Name")
         material = model.material_of(entity) or "".join(map(model.material_of, kinds[:1]))
         for holder in holders:
             words = f"{name} ({material})" if name and material and material != name else name or material or "Covering"
             finishes[holder, _FINISHES.get(sort, "OtherFinish")][words] = None
-    stated = {(each.one("subject"), fold(each.name)) for each in builder.dataset["attribute"]}
+    stated = {(one.one("subject"), fold(one.name)) for one in builder.dataset["attribute"]}
     for (holder, name), texts in finishes.items():
         free = f"IfcCovering.{name}" if (holder, fold(name)) in stated else name
         builder.add_attributes(holder, [Property("IfcCovering", free, "; ".join(texts))])

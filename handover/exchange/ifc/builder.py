@@ -1,12 +1,13 @@
 """Making records of a model's entities: who made them, their classification, columns and attributes."""
 
-import re
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 
 from handover.exchange.cobie.columns import COLUMN_OF, Form
 from handover.exchange.dataset import Counts, Dataset, Record, Value
 from handover.exchange.ifc.contacts import Contacts
+from handover.exchange.ifc.mapping import iso_time, places_of
 from handover.exchange.ifc.model import Entity, Model, get, is_a, text
 from handover.exchange.ifc.places import CODE_PAIRS, CONTACT_PLACES, EXTENSION, PLACES, TIME_UNITS
 from handover.exchange.ifc.properties import Properties, Property, PropertyReader
@@ -14,21 +15,13 @@ from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import fold, parse_moment, parse_number
 from handover.exchange.units import factor_between
 
-_ISO_TIME = re.compile(r"P(T?)(\d+(?:\.\d+)?)([YMWDH])")
-_ISO_UNITS = {"Y": "year", "M": "month", "W": "week", "D": "day", "TH": "hour", "TM": "minute"}
-
-
-def iso_time(written: str) -> tuple[float, str] | None:
-    """An ISO 8601 duration in one unit, whatever zeros pad it."""
-    found = _ISO_TIME.fullmatch(re.sub(r"(?<![\d.])0+[YMWDHS]", "", written).removesuffix("T"))
-    return (float(found[2]), _ISO_UNITS[found[1] + found[3]]) if found and found[1] + found[3] in _ISO_UNITS else None
-
 
 class Builder:
     def __init__(self, model: Model) -> None:
         self.model, self.dataset = model, Dataset(is_model=True)
         self.properties, self.contacts = PropertyReader(model), Contacts(model, self.dataset)
         self.records: dict[int, Record] = {}
+        self.origins: dict[int, dict[str, Value | None]] = {}
         units = self.properties.units
         self.length, self.area = units.get("LENGTHUNIT", "meters"), units.get("AREAUNIT", "squaremeters")
 
@@ -47,18 +40,20 @@ class Builder:
 
     def add_for(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
         """A record that only stems from the entity."""
-        history = get(entity, "OwnerHistory")
-        made = self.contacts.made_on
-        with suppress(TypeError, ValueError, OverflowError, OSError):
-            made = datetime.fromtimestamp(get(history, "CreationDate") or None, UTC)  # type: ignore[arg-type]
-        origin: dict[str, Value | None] = {
-            "created_by": self.contacts.author_of(history),
-            "created_on": made,
-            "ext_system": text(get(history, "OwningApplication"), "ApplicationFullName") or self.contacts.software,
-        }
-        record = self.dataset.add(kind, **{k: v for k, v in (origin | values).items() if v not in (None, "", [])})
+        values = self.origin(get(entity, "OwnerHistory")) | values
+        record = self.dataset.add(kind, **{k: v for k, v in values.items() if v not in (None, "", [])})
         record.row = entity.id()
         return record
+
+    def origin(self, history: Entity) -> dict[str, Value | None]:
+        if (number := history.id() if history else 0) not in self.origins:
+            made = self.contacts.made_on
+            with suppress(TypeError, ValueError, OverflowError, OSError):
+                made = datetime.fromtimestamp(get(history, "CreationDate") or None, UTC)  # type: ignore[arg-type]
+            software = text(get(history, "OwningApplication"), "ApplicationFullName") or self.contacts.software
+            author = self.contacts.author_of(history)
+            self.origins[number] = {"created_by": author, "created_on": made, "ext_system": software}
+        return self.origins[number]
 
     def of(self, entities: list[Entity], *kinds: str) -> list[Record]:
         found = (self.records.get(entity.id()) for entity in entities)
@@ -79,9 +74,7 @@ class Builder:
 
     def fill(self, record: Record, found: Properties, *fallbacks: Properties) -> None:
         """Take each column from the properties, or else from the fallbacks if those that have it agree."""
-        for name, places in (PLACES.get(record.kind, {}) | CONTACT_PLACES.get(record.kind, {})).items():
-            column = COLUMN_OF[record.kind, name]
-            places = f"COBie.{EXTENSION.get(record.kind)}.{column.header} {places}"
+        for name, places in _places(record.kind, self.model.is_cobie_view).items():
             offered = [one] if (one := found.find(places)) else [o for f in fallbacks if (o := f.find(places))]
             if len({each.value for each in offered}) == 1 and self.put(record, name, offered[0]):
                 for holder in (found, *fallbacks):
@@ -98,6 +91,8 @@ class Builder:
                 record.values[name] = day
             elif form is Form.NUMBER:
                 return self.put_number(record, name, found)
+            elif name == "category":
+                record.values[name] = value
             elif form is not Form.DATE:
                 record.values.setdefault(name, value)
         except ValueError:
@@ -130,6 +125,7 @@ class Builder:
         common = {
             k: v for k, v in subject.values.items() if k in ("created_by", "created_on", "ext_system", "facility")
         }
+        common |= {"facility": subject} if subject.kind == "facility" else {}
         taken: dict[str, str] = {}
         for one in found:
             names = [one.name, f"{one.group}.{one.name}", f"{one.group}.{one.name} ({len(taken)})"]
@@ -141,6 +137,21 @@ class Builder:
             own = {"name": name, "value": one.value, "unit": one.unit, "allowed_values": one.allowed}
             values = common | {k: v for k, v in (own | {"ext_object": one.group}).items() if v}
             self.dataset.add("attribute", category="Requirement", subject=subject, **values).row = subject.row
+
+
+@cache
+def _places(kind: str, is_cobie_view: bool) -> dict[str, str]:
+    """The bid issue's places come first in its own view. Elsewhere only those in COBie's sets are trusted."""
+    usual = PLACES.get(kind, {}) | CONTACT_PLACES.get(kind, {})
+    mapped = {
+        place.field: f"{place.group}:{place.name}"
+        for place in places_of(kind)
+        if place.group and (is_cobie_view or place.group.startswith("COBie_"))
+    }
+    return {
+        name: f"COBie.{EXTENSION.get(kind)}.{COLUMN_OF[kind, name].header} {mapped.get(name, '')} {usual.get(name, '')}"
+        for name in usual | mapped
+    }
 
 
 def _code(code: str, title: str) -> str:

@@ -4,14 +4,13 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 from handover.exchange.dataset import Dataset, Record
+from handover.exchange.ifc.mapping import ADDRESS
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.tables.values import fold, known_text, parse_moment
 
-_ADDRESS = {"postal_box": "PostalBox", "town": "Town", "state_region": "Region", "postal_code": "PostalCode"}
-
 
 def address_of(address: Entity) -> dict[str, str]:
-    fields = {name: text(address, attribute) for name, attribute in (_ADDRESS | {"country": "Country"}).items()}
+    fields = {name: text(address, attribute) for name, attribute in ADDRESS.items()}
     return {"street": ", ".join(filter(None, map(known_text, each(address, "AddressLines"))))} | fields
 
 

@@ -59,8 +59,13 @@ def _reduced(entity: Entity, built: Any) -> Shape | None:
 
 def _origin(entity: Entity, metres: float) -> Shape | None:
     """A placement at the very origin says only that the exporter had none."""
+    x, y, z = placement_of(entity)[:3, 3] * metres
+    return Shape(shapely.Point(x, y), float(z), float(z)) if x or y else None
+
+
+def placement_of(entity: Entity) -> Any:
+    """As a matrix in the model's unit. One that cannot be read leaves things where they are."""
     with suppress(AttributeError, TypeError, ValueError, RecursionError, IndexError):
-        x, y, z = ifcopenshell.util.placement.get_local_placement(get(entity, "ObjectPlacement"))[:3, 3] * metres
-        if (x or y) and np.isfinite([x, y, z]).all():
-            return Shape(shapely.Point(x, y), float(z), float(z))
-    return None
+        if np.isfinite(matrix := ifcopenshell.util.placement.get_local_placement(get(entity, "ObjectPlacement"))).all():
+            return matrix
+    return np.eye(4)

@@ -6,7 +6,9 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from handover.exchange.dataset import Dataset
 from handover.exchange.ifc.options import ModelOptions
@@ -14,9 +16,14 @@ from portal.errors import Refused
 
 
 def read_model(path: Path, name: str, options: ModelOptions) -> Dataset:
+    return with_model("read.read_ifc", path, name, options)
+
+
+def with_model(function: str, path: Path, name: str, options: ModelOptions, *more: object) -> Any:
+    """Calls `function(file, findings, name, options, *more)`, which is named from this package down."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
-        job = pickle.dumps((path.resolve(), name, options, Path(folder)))
+        job = pickle.dumps((function, path.resolve(), name, options, more, Path(folder)))
         try:
             command = [sys.executable, "-P", "-m", __name__]
             done = subprocess.run(command, input=job, capture_output=True, env=environment, timeout=options.seconds)  # noqa: S603
@@ -29,25 +36,24 @@ def read_model(path: Path, name: str, options: ModelOptions) -> Dataset:
             raise Refused(
                 f"{name}: could not be read ({cause}). It is damaged, or needs more than {options.memory_mb:,} MB."
             )
-        result: Dataset | str = pickle.loads(Path(folder, "result").read_bytes())  # noqa: S301
+        result = pickle.loads(Path(folder, "result").read_bytes())  # noqa: S301
     if isinstance(result, str):
         raise Refused(result)
     return result
 
 
 def _work() -> None:
-    path, name, options, folder = pickle.load(sys.stdin.buffer)  # noqa: S301
+    function, path, name, options, more, folder = pickle.load(sys.stdin.buffer)  # noqa: S301
     with suppress(ImportError, ValueError):
         # Windows has no such limit, and a lower one may be in force already.
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (options.memory_mb << 20,) * 2)
     from handover.exchange.ifc.opening import open_model
-    from handover.exchange.ifc.read import read_ifc
 
-    result: Dataset | str
+    module, _, attribute = f"{__package__}.{function}".rpartition(".")
     try:
-        result = read_ifc(*open_model(path, name, folder), name, options)
+        result = getattr(import_module(module), attribute)(*open_model(path, name, folder), name, options, *more)
     except Refused as error:
         result = str(error)
     (folder / "result").write_bytes(pickle.dumps(result))

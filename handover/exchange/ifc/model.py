@@ -1,5 +1,6 @@
 """An open model, read leniently: a real file may leave out anything that its schema requires."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -34,9 +35,16 @@ def is_a(entity: Entity, *classes: str) -> bool:
     return hasattr(entity, "is_a") and any(entity.is_a(name) for name in classes)
 
 
+def described(entity: Entity) -> str:
+    name = f"“{text(entity, 'Name')[:100]}”" * bool(text(entity, "Name"))
+    return " ".join(filter(None, [f"#{entity.id()}", entity.is_a(), name, text(entity, "GlobalId")]))
+
+
 class Model:
     def __init__(self, file: Any) -> None:
         self.file = file
+        self.view = " ".join(map(str, each(get(file.header, "file_description"), "description")))
+        self.is_cobie_view = file.schema != "IFC2X3" and bool(re.search(r"(?i)cobie|bid\W?issue", self.view))
         self.parents = self.index("IfcRelAggregates IfcRelNests", "RelatedObjects", "RelatingObject")
         self.containers = self.index("IfcRelContainedInSpatialStructure", "RelatedElements", "RelatingStructure")
         self.referrers = self.index("IfcRelReferencedInSpatialStructure", "RelatedElements", "RelatingStructure")

@@ -1,6 +1,8 @@
-"""How a model is to be read."""
+"""How a model is to be read, or written."""
 
+import uuid
 from dataclasses import dataclass
+from datetime import datetime
 
 ASSET_CLASSES = (
     "IfcBuildingElementProxy",
@@ -25,3 +27,19 @@ class ModelOptions:
     """A class follows its nearest ancestor that either list names."""
     memory_mb: int = 8192
     seconds: int = 1800
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Who makes an export, and when."""
+
+    author: str
+    company: str
+    namespace: uuid.UUID
+    """New GUIDs are derived from it, so they are the same in every export and differ between projects."""
+    version: str
+    at: datetime
+
+
+# Each view's schemas, the usual one first.
+VIEWS = {"ifc2x3": ("IFC2X3",), "ifc4": ("IFC4",), "ifc-setup": ("IFC4", "IFC2X3", "IFC4X3")}

@@ -30,7 +30,7 @@ PLACES: dict[str, dict[str, str]] = {
         "parts_duration": "WarrantyDurationParts Warranty:WarrantyPeriod",
         "labour_duration": "WarrantyDurationLabor WarrantyDurationLabour Warranty:WarrantyPeriod",
         "duration_unit": "WarrantyDurationUnit",
-        "description": "WarrantyDescription WarrantyIdentifier",
+        "description": "WarrantyDescription WarrantyContent WarrantyIdentifier",
     },
     "component": {"bar_code": "BarCode", "asset_identifier": "AssetIdentifier"},
     "installation": {

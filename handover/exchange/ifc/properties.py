@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
+from handover.exchange.ifc.mapping import REMAINDER
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.ifc.units import project_units, unit_name, unit_type
 from handover.exchange.tables.values import known_text, squeeze
@@ -24,6 +26,15 @@ class Property:
     def is_of_type(self) -> bool:
         """Revit writes a type's values on each occurrence."""
         return self.group.startswith("PSet_Revit_Type_") or self.group.endswith("(Type)")
+
+
+def values_of(entity: Entity) -> list[Any]:
+    return each(entity, *(_VALUES if is_a(entity, "IfcProperty") else _QUANTITIES))
+
+
+def stated_choices(entity: Entity, *names: str) -> list[Property]:
+    """Those of the entity's own attributes that the FM handover view asks for."""
+    return [Property(entity.is_a(), name, text(entity, name)) for name in names if text(entity, name)]
 
 
 def value_text(value: object) -> str:
@@ -59,7 +70,7 @@ class PropertyReader:
 
     def read_group(self, group: Entity) -> Iterator[Property]:
         title = text(group, "Name") or group.is_a()
-        if is_a(group, "IfcPropertySet", "IfcElementQuantity"):
+        if is_a(group, "IfcPropertySet", "IfcElementQuantity") and title != REMAINDER:
             for member in each(group, "HasProperties", "Quantities"):
                 yield from self.read(member, title, "", 0)
 
@@ -67,7 +78,7 @@ class PropertyReader:
         name = prefix + text(entity, "Name")
         for member in each(entity, "HasProperties", "HasQuantities") if depth < 5 else ():
             yield from self.read(member, group, f"{name}.", depth + 1)
-        values, separator = each(entity, *_VALUES, *_QUANTITIES), ", "
+        values, separator = values_of(entity) or each(get(entity, "PropertyReference"), "Name"), ", "
         if is_a(entity, "IfcPropertyBoundedValue"):
             values = each(entity, "LowerBoundValue") + each(entity, "UpperBoundValue") or each(entity, "SetPointValue")
             separator = " to "

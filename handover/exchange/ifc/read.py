@@ -6,9 +6,11 @@ from typing import Any
 from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.ifc import assets, operations, relations, spatial
 from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.features import read_features
 from handover.exchange.ifc.geometry import shapes_of
 from handover.exchange.ifc.model import Model
 from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.ifc.read_back import is_our_export, read_back
 from handover.exchange.ifc.units import keep_one_length
 from handover.exchange.kinds import COBIE_KINDS
 from handover.exchange.naming import make_keys_unique
@@ -20,6 +22,8 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     model = Model(file)
     if not model.all("IfcProject IfcBuilding IfcSite") or not model.all("IfcProduct"):
         raise Refused(f"{name}: has no building, site or element. Is it a library, or a classification?")
+    if is_our_export(model):
+        return read_back(model)
     if keep_one_length(model):
         findings.append(Finding("warning", "no-units", "The model names several units of length. The first was taken."))
     builder = Builder(model)
@@ -38,6 +42,7 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     relations.read_connections(builder)
     operations.read_operations(builder)
     operations.read_documents(builder)
+    read_features(builder)
     make_keys_unique(dataset)
     _report(builder, taken | {entity.id() for entity in coverings})
     for kind in COBIE_KINDS:

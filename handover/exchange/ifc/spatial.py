@@ -1,10 +1,11 @@
 """Buildings, storeys and spaces."""
 
-from handover.exchange.dataset import Record
+from handover.exchange.dataset import Dataset, Record
 from handover.exchange.ifc.builder import Builder
 from handover.exchange.ifc.contacts import address_of
-from handover.exchange.ifc.model import Entity, each, get, is_a, text
-from handover.exchange.ifc.properties import Property
+from handover.exchange.ifc.georeference import MAP_SETS, read_georeference
+from handover.exchange.ifc.model import Entity, Model, get, is_a, text
+from handover.exchange.ifc.properties import Property, stated_choices
 from handover.exchange.shapes import AREAS_COMPUTED, Shape
 from handover.exchange.units import factor_between
 
@@ -31,32 +32,38 @@ def read_facilities(builder: Builder) -> None:
             volume_units=units.get("VOLUMEUNIT"),
             currency=units.get("MONETARYUNIT"),
         )
-        attributes = found.left + _address(entity, "Building")
+        attributes = found.left + _address(entity)
         sites = [each for each in (entity, *model.above(entity)) if is_a(each, "IfcSite")] or model.all("IfcSite")
-        for site in sites[:1]:
-            names = {"name": text(site, "Name", "LongName"), "description": text(site, "Description", "LongName")}
-            ids = {"ext_object": "IfcSite", "ext_identifier": text(site, "GlobalId")}
-            record = builder.dataset.add("site", facility=facility, **{k: v for k, v in (names | ids).items() if v})
-            record.row = entity.id()
-            attributes += _address(site, "Site") + _position(site, builder.length) + builder.properties.of(site).left
-        builder.add_attributes(facility, attributes)
+        add_site(builder.dataset, model, next(iter(sites), None), facility)
+        attributes += [one for site in sites[:1] for one in builder.properties.of(site).left]
+        builder.add_attributes(facility, [one for one in attributes if not MAP_SETS.fullmatch(one.group)])
     builder.dataset.has_facilities = len(builder.dataset["facility"]) > 1
 
 
-def _address(entity: Entity, word: str) -> list[Property]:
-    fields = address_of(get(entity, f"{word}Address")).items()
-    return [Property("IfcPostalAddress", word + name.title().replace("_", ""), said) for name, said in fields if said]
+def _address(building: Entity) -> list[Property]:
+    fields = {
+        name.title().replace("_", ""): said for name, said in address_of(get(building, "BuildingAddress")).items()
+    }
+    return [Property("IfcPostalAddress", f"Building{name}", said) for name, said in fields.items() if said]
 
 
-def _position(site: Entity, length: str) -> list[Property]:
-    found = []
-    for name in ("Latitude", "Longitude"):
-        if parts := each(site, f"Ref{name}"):
-            degrees = sum(abs(part) / size for part, size in zip(parts, (1, 60, 3600, 3.6e9), strict=False))
-            found.append(Property("IfcSite", name, f"{-degrees if min(parts) < 0 else degrees:.8f}", "degree"))
-    if height := get(site, "RefElevation"):
-        found.append(Property("IfcSite", "SiteElevation", f"{height:.10g}", length))
-    return found + [Property("IfcSite", "LandTitleNumber", title) for title in [text(site, "LandTitleNumber")] if title]
+def add_site(dataset: Dataset, model: Model, site: Entity, facility: Record) -> Record:
+    georeference, doubts = read_georeference(model, site)
+    name = text(site, "Name", "LongName")
+    values = address_of(get(site, "SiteAddress")) | {
+        "name": name,
+        "description": text(site, "Description") or text(site, "LongName") * (text(site, "LongName") != name),
+        "land_title": text(site, "LandTitleNumber"),
+        "ext_object": "IfcSite" * bool(site),
+        "ext_identifier": text(site, "GlobalId"),
+        "geo_reference": georeference.as_text() if georeference else "",
+    }
+    record = Record("site", {"facility": facility} | {k: v for k, v in values.items() if v}, row=facility.row)
+    for doubt in [] if dataset["site"] else doubts:
+        dataset.find("warning", "georeference", doubt, record)
+    if site or georeference:
+        dataset["site"].append(record)
+    return record
 
 
 def home_of(builder: Builder, entity: Entity) -> Record | None:
@@ -104,8 +111,11 @@ def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
             "space",
             entity,
             name=text(entity, "Name", "LongName") or "Space",
-            description=text(entity, "LongName", "Description", "Name"),
+            description=text(
+                entity, *("Description",) * builder.model.is_cobie_view, "LongName", "Description", "Name"
+            ),
             category=builder.category([entity, *builder.model.types[entity.id()]], found),
+            room_tag=text(entity, "LongName") * builder.model.is_cobie_view,
             floor=floor_of(builder, entity, shape),
             geo_shape=shape.as_text() if shape else None,
             facility=home_of(builder, entity),
@@ -114,7 +124,7 @@ def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
         if shape:
             _compute_areas(space, shape, builder.area)
             add_coordinates(builder, entity, space, shape)
-        builder.add_attributes(space, found.left)
+        builder.add_attributes(space, found.left + stated_choices(entity, "InteriorOrExteriorSpace"))
 
 
 def _compute_areas(space: Record, shape: Shape, unit: str) -> None:

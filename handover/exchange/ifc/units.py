@@ -1,14 +1,17 @@
 """A model's units, by the names that COBie gives them."""
 
+from collections.abc import Sequence
+
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.units import factor_between
 
 _PLURALS = {"foot": "feet", "inch": "inches", "yard": "yards", "mile": "miles", "meter": "meters"}
-_CURRENCIES = {"USD": "Dollars", "EUR": "Euros", "GBP": "Pounds"}
+CURRENCIES = {"USD": "Dollars", "EUR": "Euros", "GBP": "Pounds"}
 
 
 def unit_name(unit: Entity) -> str:
     if is_a(unit, "IfcMonetaryUnit"):
-        return _CURRENCIES.get(text(unit, "Currency"), text(unit, "Currency"))
+        return CURRENCIES.get(text(unit, "Currency"), text(unit, "Currency"))
     if is_a(unit, "IfcDerivedUnit"):
         parts = [(unit_name(get(part, "Unit")), get(part, "Exponent")) for part in each(unit, "Elements")]
         return " ".join(name if power == 1 else f"{name}^{power}" for name, power in parts)
@@ -21,13 +24,33 @@ def unit_name(unit: Entity) -> str:
 
 def project_units(model: Model) -> dict[str, str]:
     """By unit type, such as LENGTHUNIT."""
-    assigned = [get(project, "UnitsInContext") for project in model.all("IfcProject")] + model.all("IfcUnitAssignment")
-    units = each(next(filter(None, assigned), None), "Units")
+    return named_units(_assigned(model))
+
+
+def named_units(units: Sequence[Entity]) -> dict[str, str]:
     return {_type_of(unit): unit_name(unit) for unit in reversed(units)}
+
+
+def _assigned(model: Model) -> list[Entity]:
+    assigned = [get(project, "UnitsInContext") for project in model.all("IfcProject")] + model.all("IfcUnitAssignment")
+    return each(next(filter(None, assigned), None), "Units")
 
 
 def _type_of(unit: Entity) -> str:
     return "MONETARYUNIT" if is_a(unit, "IfcMonetaryUnit") else text(unit, "UnitType")
+
+
+def length_unit(model: Model) -> Entity:
+    return next((unit for unit in _assigned(model) if _type_of(unit) == "LENGTHUNIT"), None)
+
+
+def metres_in(unit: Entity, depth: int = 0) -> float:
+    """By its factor where it has one, since a name may mislead."""
+    measure = get(unit, "ConversionFactor")
+    size = getattr(get(measure, "ValueComponent"), "wrappedValue", None)
+    if isinstance(size, float) and size > 0 and depth < 5:
+        return float(f"{size * metres_in(get(measure, 'UnitComponent'), depth + 1):.15g}")
+    return factor_between(unit_name(unit), "meters") or 1.0
 
 
 def keep_one_length(model: Model) -> bool:

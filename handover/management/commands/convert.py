@@ -8,15 +8,18 @@ from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset, Outcome
 from handover.exchange.facilities import facility_parts, only_facility
+from handover.exchange.ifc.options import VIEWS
+from handover.exchange.ifc.write import check_schema, write_ifc
 from handover.exchange.plan import plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
 from handover.management.files import FileCommand, name_findings, replacing
-from handover.services.model_options import model_options
+from handover.services.model_options import model_options, stamp_of
 from portal.errors import Refused
 
-FORMATS = ("cobie", "cobie2007", "register", "specsintact")
+FORMATS = ("cobie", "cobie2007", *VIEWS, "register", "specsintact")
+_BY_SUFFIX = {".csv": "specsintact", ".ifc": "ifc4", ".xlsx": ""}
 
 
 class Command(FileCommand):
@@ -28,15 +31,18 @@ class Command(FileCommand):
         parser.add_argument(
             "--format",
             default="",
-            help="cobie, cobie2007, register or specsintact; by default, what suits the input and OUT",
+            help=f"{', '.join(FORMATS)}; by default, what suits the input and OUT",
         )
-        parser.add_argument("--facility", default="", metavar="NAME", help="for cobie: the one to write, of several")
+        parser.add_argument("--facility", default="", metavar="NAME", help="the one to write, of several")
+        parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
         self.add_reading_arguments(parser)
 
     def handle(self, *, paths: list[Path], target: Path, format: str, author: str, **options: Any) -> None:
         self.check_author(author)
-        if format not in ("", *FORMATS) or not (format or target.suffix.lower() in (".xlsx", ".csv")):
+        if format not in ("", *FORMATS) or not (format or target.suffix.lower() in _BY_SUFFIX):
             raise Refused(f"Cannot write “{format or target.name}”. Choose a --format from: {', '.join(FORMATS)}.")
+        format = format or _BY_SUFFIX[target.suffix.lower()]
+        schema = check_schema(format or "cobie", options["schema"])
         merged, total = Dataset(), Outcome()
         for number, path in enumerate(paths):
             self.progress(number / (len(paths) + 1), f"Reading {path.name}")
@@ -49,14 +55,15 @@ class Command(FileCommand):
             total.add(changes.outcome)
         self.progress(len(paths) / (len(paths) + 1), f"Writing {target.name}")
         only_registers = list(total.counts) == ["Register"]
-        format = format or (
-            "specsintact" if target.suffix.lower() == ".csv" else "register" if only_registers else "cobie"
-        )
-        if only_registers if format == "cobie" else format != "cobie2007" and "Register" not in total.counts:
+        format = format or ("register" if only_registers else "cobie")
+        if only_registers if format in ("cobie", *VIEWS) else format != "cobie2007" and "Register" not in total.counts:
             raise Refused(f"The input has nothing that the format {format} holds.")
         with replacing(target) as out:
             if format == "cobie":
                 total.findings += write_cobie(only_facility(facility_parts(merged, options["facility"])), out)
+            elif format in VIEWS:
+                facility = only_facility(facility_parts(merged, options["facility"]), "An IFC export")
+                total.findings += write_ifc(facility, format, stamp_of(None, author), out, schema)
             elif format == "cobie2007":
                 rows, left_out = rows_of(merged)
                 total.findings += left_out + write_pilot(merged, issue(rows, []), out)

@@ -16,6 +16,7 @@ class Command(FileCommand):
         parser.add_argument("format", metavar="FORMAT", help=", ".join(FORMATS))
         parser.add_argument("path", type=Path, metavar="OUT")
         parser.add_argument("--facility", default="", metavar="NAME", help="export only this facility")
+        parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
         parser.add_argument("--current-only", action="store_true", help="for cobie2007: no history, and no entry in it")
 
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
@@ -26,7 +27,12 @@ class Command(FileCommand):
         actor = Actor.at_shell(self.project(slug))
         with replacing(path) as out:
             findings, _ = write_export(
-                actor=actor, format=format, out=out, facility_name=facility, progress=self.progress
+                actor=actor,
+                format=format,
+                out=out,
+                facility_name=facility,
+                schema=options["schema"],
+                progress=self.progress,
             )
         self.print_findings(findings)
         self.stdout.write(f"Wrote {path}")

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from handover.models import Assignment, Draft, RegisterItem, Status, UploadLink
+from handover.services.notices import addresses, members_with, tell
 from handover.services.submittals.links import make_link
-from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from portal import audit

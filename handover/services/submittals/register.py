@@ -11,8 +11,8 @@ from handover.exchange.merge import Locks
 from handover.exchange.register.terms import OWNER_APPROVAL
 from handover.models import Assignment, Draft, ProductType, Register, RegisterItem, Schedule, Status
 from handover.models.register import ActionKind
+from handover.services.notices import addresses, tell
 from handover.services.records import save_record
-from handover.services.submittals.notices import addresses, tell
 from handover.services.submittals.rights import REGISTRARS, REPRESENTATIVES
 from portal import audit
 from portal.actors import Actor

@@ -19,8 +19,8 @@ from handover.models import (
     Transmittal,
     TransmittedFile,
 )  # fmt: skip
+from handover.services.notices import addresses, members_with, tell
 from handover.services.records import contact_of
-from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.product import adopt_product
 from handover.services.submittals.release import advance, current_files, item_at, release, retract
 from handover.services.submittals.rights import OWNERS_SIDE, REPRESENTATIVES, REVIEWERS

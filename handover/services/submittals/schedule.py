@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from handover.models import Register, RegisterItem, Schedule, Status
+from handover.services.notices import addresses, tell
 from handover.services.records import save_record
-from handover.services.submittals.notices import addresses, tell
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES, SCHEDULERS
 from portal import audit

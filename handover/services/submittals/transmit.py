@@ -13,9 +13,9 @@ from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
 from handover.models import Draft, Register, RegisterItem, Review, Status, Transmittal, TransmittedFile
+from handover.services.notices import addresses, members_with, tell
 from handover.services.records import contact_of
 from handover.services.submittals.drafts import discard
-from handover.services.submittals.notices import addresses, members_with, tell
 from handover.services.submittals.product import adopt_product
 from handover.services.submittals.release import advance, current_files, item_at, release, retract
 from handover.services.submittals.rights import CONTRACTORS

@@ -7,8 +7,8 @@ from django.db.models import Case, DateField, F, OuterRef, Prefetch, Q, QuerySet
 from django.utils import timezone
 
 from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, Status, Transmittal
+from handover.services.notices import members_with
 from handover.services.submittals.assignments import live_assignments, requests_of
-from handover.services.submittals.notices import members_with
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
 from portal.actors import Actor

@@ -16,8 +16,8 @@ from django.utils import timezone
 from handover.exchange.register.terms import APPROVALS
 from handover.models import Assignment, ProductType, Register, RegisterItem
 from handover.schema import current
+from handover.services.notices import members_with
 from handover.services.submittals import assignments, register, rights, schedule
-from handover.services.submittals.notices import members_with
 from handover.views.submittals.items import chosen_items, flags_of
 from portal import mail
 from portal.errors import Refused

@@ -13,8 +13,8 @@ from django.utils.text import slugify
 from documents.previews import page_image, page_sizes
 from handover.models import Register, RegisterItem, Status, Transmittal, TransmittedFile
 from handover.reports.register import cover_sheet
+from handover.services.notices import members_with
 from handover.services.submittals import review, rights
-from handover.services.submittals.notices import members_with
 from handover.services.submittals.product import described
 from handover.services.submittals.release import current_files
 from handover.views.submittals.bulk import note_field

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from handover.models import RegisterItem
 from portal import mail
 from portal.actors import Actor
 from portal.models import Membership, User
@@ -16,9 +15,7 @@ def members_with(*roles: Role) -> list[Membership]:
     return [member for member in members if not set(roles).isdisjoint(member.roles)]
 
 
-def tell(
-    actor: Actor, emails: Iterable[str], news: str, items: Sequence[RegisterItem], path: str, note: str = ""
-) -> None:
+def tell(actor: Actor, emails: Iterable[str], news: str, items: Sequence[object], path: str, note: str = "") -> None:
     """One message to each, however many items it is about. Nobody is told of their own act."""
     subject = f"{actor.project}: {news}" + (f": {items[0]}" if len(items) == 1 else "")
     context = {

@@ -1,0 +1,62 @@
+"""The part of a project that bidders get."""
+
+from collections.abc import Collection, Mapping
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.kinds import KINDS
+
+_DESIGN = (
+    "facility site sitefeature floor space zone producttype warranty component system assembly connection "
+    "spare resource job"
+)
+_ABOUT = ("attribute", "coordinate", "documentlink")
+_SUBJECTS = ("facility", "floor", "space", "zone", "system", "producttype", "component", "documentlink")
+
+
+def bid_data(
+    project: Dataset, documents: Collection[str], responses: Mapping[int | None, Mapping[str, str]]
+) -> Dataset:
+    """The design, without costs, field work or the team's own issues. It takes `project` apart.
+
+    `documents` are the hashes of the formal ones. `responses` has the published wording, by the id of its issue.
+    """
+    data = Dataset(lists=project.lists, classifications=project.classifications)
+    for kind in _DESIGN.split():
+        data[kind].extend(project[kind])
+    for product in data["producttype"]:
+        for held in (product.values, product.raw):
+            held.pop("replacement_cost", None)
+    kept = set(data)
+    for kind in _ABOUT:
+        data[kind].extend(record for record in project[kind] if record.one("subject") in kept)
+    data["documentlink"][:] = [
+        link for link in data["documentlink"] if link.content and link.content.sha256 in documents
+    ]
+    for issue in project["issue"]:
+        if published := responses.get(issue.pk):
+            said = {"name": published["title"], "description": published["question"], "response": published["answer"]}
+            facts = {
+                name: issue.values[name]
+                for name in ("category", "subject", "other_subject", "facility")
+                if name in issue.values
+            }
+            data["issue"].append(Record("issue", facts | said, pk=issue.pk))
+    _keep_named_contacts(project, data)
+    kept = set(data)
+    for record in data:
+        for name, value in list(record.values.items()):
+            if isinstance(value, list):
+                record.values[name] = [member for member in value if member in kept]
+            elif isinstance(value, Record) and value not in kept:
+                del record.values[name]
+    return data
+
+
+def _keep_named_contacts(project: Dataset, data: Dataset) -> None:
+    """The list of contacts may hold the other bidders."""
+    named = {target for record in data for name in record.values for target in (record.one(name), *record.many(name))}
+    data["contact"].extend(contact for contact in project["contact"] if contact in named)
+
+
+def subjects_in(data: Dataset) -> dict[str, tuple[str, int | None]]:
+    return {f"{record.name} ({KINDS[kind].sheet})": (kind, record.pk) for kind in _SUBJECTS for record in data[kind]}

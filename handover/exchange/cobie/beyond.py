@@ -1,0 +1,62 @@
+"""A site's address and georeference and an issue's response, for which COBie 2.4 has no column: as Attribute rows."""
+
+from contextlib import suppress
+from dataclasses import asdict, fields
+from typing import Any
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.site.georeference import Georeference, georeference_of
+from handover.exchange.tables.values import cell_text, parse_number
+
+_MARK = "HandoverRecord"
+_ADDRESS = ("street", "postal_box", "town", "state_region", "postal_code", "country")
+_TEXTS = {
+    "site": {f"Site{name.title().replace('_', '')}": name for name in _ADDRESS} | {"LandTitleNumber": "land_title"},
+    "issue": {"Response": "response"},
+}
+_GEOREFERENCE = {f"Site{f.name.removeprefix('site_').title().replace('_', '')}": f for f in fields(Georeference)}
+_GEOREFERENCE["SiteSystemDescription"] = _GEOREFERENCE.pop("SiteDescription")
+del _GEOREFERENCE["SiteSource"]
+
+
+def as_attributes(dataset: Dataset) -> list[Record]:
+    rows = []
+    for record in dataset["site"] + dataset["issue"]:
+        said = {name: record.text(field) for name, field in _TEXTS[record.kind].items()}
+        if georeference := georeference_of(record):
+            values = asdict(georeference)
+            said |= {n: cell_text(values[f.name]) for n, f in _GEOREFERENCE.items() if values[f.name] != f.default}
+        common = {key: value for key, value in record.anchor.values.items() if key in ("created_by", "created_on")}
+        common |= {"category": "Requirement", "subject": record.anchor, "ext_object": _MARK}
+        rows += [Record("attribute", common | {"name": name, "value": text}) for name, text in said.items() if text]
+    return rows
+
+
+def take_back(dataset: Dataset) -> None:
+    """Fold our own such rows into their records, so that an export can be imported again."""
+    holders = dataset.parts("site") | {issue: issue for issue in dataset["issue"]}
+    placed: dict[Record, dict[str, Any]] = {}
+    taken = set()
+    for row in dataset["attribute"]:
+        subject, text = row.one("subject"), row.text("value")
+        if row.text("ext_object") != _MARK or not subject or not text:
+            continue
+        if subject in dataset["facility"] and subject not in holders:
+            holders[subject] = dataset.add("site", facility=subject)
+            holders[subject].row = subject.row
+        if not (holder := holders.get(subject)):
+            continue
+        if name := _TEXTS[holder.kind].get(row.name):
+            holder.values[name] = text
+            taken.add(row)
+        elif holder.kind == "site" and (field := _GEOREFERENCE.get(row.name)):
+            with suppress(ValueError):
+                value = text if field.default == "" else parse_number(text)
+                if field.default != 1 or field.name == "abscissa" or (isinstance(value, float) and value > 0):
+                    placed.setdefault(holder, {})[field.name] = value
+                    taken.add(row)
+    for site, values in placed.items():
+        site.values["geo_reference"] = Georeference(**values).as_text()
+    if taken:
+        dataset.outcome.counts["Attribute"].merged += len(taken)
+        dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in taken]

@@ -1,0 +1,62 @@
+"""Running the table of requirements on an open model."""
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from handover.exchange.dataset import Finding
+from handover.exchange.ifc.conformance.ids import check_ids
+from handover.exchange.ifc.conformance.paths import Paths
+from handover.exchange.ifc.conformance.report import EXCHANGES, MOST_FAULTS, PROFILES, Report, Result, Section
+from handover.exchange.ifc.georeference import read_georeference
+from handover.exchange.ifc.model import Entity, Model, described, is_a
+from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.site.georeference import Georeference
+
+
+@cache
+def requirements() -> list[dict[str, str]]:
+    with Path(__file__).with_name("requirements.tsv").open(encoding="utf-8", newline="") as table:
+        return list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def check_model(
+    file: Any,
+    findings: list[Finding],
+    name: str,
+    options: ModelOptions,
+    profile: str = "",
+    project: Georeference | None = None,
+    ids: bytes | None = None,
+) -> Report:
+    model = Model(file)
+    found, warnings = read_georeference(model, next(iter(model.all("IfcSite")), None))
+    if project and project.has_map and not (found and found.has_map):
+        warnings.append("The model has no map conversion, and the project has one.")
+    if project and found and (differences := project.differences(found)):
+        warnings.append(f"The model's georeference is not the project's: {', '.join(differences)}.")
+    paths, titles = Paths(model, found), EXCHANGES | {key: PROFILES[key] for key in [profile] if key}
+    sections = [Section(key, title, []) for key, title in titles.items()]
+    for row in requirements():
+        among = [section for section in sections if section.key in row["exchanges"].split()]
+        if among and file.schema.startswith(row["schema"]):
+            result = _result(paths, row)
+            for section in among:
+                section.results.append(result)
+    sections += [] if ids is None else [check_ids(file, ids)]
+    return Report(file.schema, str(found or ""), [finding.message for finding in findings] + warnings, sections)
+
+
+def _result(paths: Paths, row: dict[str, str]) -> Result:
+    scope, test, is_forbidden = row["scope"], row["test"], row["level"] == "forbidden"
+    entities: list[Entity] = [None] if scope == "file" else paths.model.all(scope)
+    if "IfcZone" not in scope and scope != "IfcRoot":
+        # In IFC4 a zone is also a system.
+        entities = [entity for entity in entities if not is_a(entity, "IfcZone")]
+    failed = [entity for entity in entities if paths.holds(entity, test) == is_forbidden]
+    faults = paths.counted(test) if failed and scope == "file" else failed
+    words = {"file": "The file", "IfcRoot": "Everything"}.get(scope, scope.replace(" ", ", "))
+    return Result(
+        row["level"], words, row["item"], len(entities), len(failed), list(map(described, faults[:MOST_FAULTS]))
+    )

@@ -1,0 +1,126 @@
+"""The small language in which `requirements.tsv` words its tests.
+
+A test is alternatives parted by ` | `, each of conditions parted by ` & `. A condition is a path of steps parted by
+dots, and holds if the path leads to any value. After it, `~pattern` asks for a value that matches, and `=1` or `<2`
+for so many values. A step is a class (which filters), an attribute, or one of the steps in lower case below.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+from handover.exchange.ifc.georeference import map_values, true_north_of
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.properties import values_of
+from handover.exchange.ifc.units import project_units
+from handover.exchange.site.georeference import Georeference
+from handover.exchange.tables.values import known_text
+
+_CONDITION = re.compile(r"((?:\w+(?:\[.*?\])?\.?)+)(?:([~=<])(.+))?")
+_STEP = re.compile(r"(\w+)(?:\[(.*?)\](?=\.|$))?")
+
+
+@cache
+def _parsed(condition: str) -> tuple[list[tuple[str, str]], str, str]:
+    if not (found := _CONDITION.fullmatch(condition)):
+        raise ValueError(f"Not a condition: {condition}")
+    return _STEP.findall(found[1]), found[2], found[3]
+
+
+class Paths:
+    def __init__(self, model: Model, georeference: Georeference | None) -> None:
+        self.model = model
+        header = model.file.header
+        names = ("author", "organization", "originating_system", "time_stamp")
+        stated = SimpleNamespace(description=model.view, **{n: get(get(header, "file_name"), n) for n in names})
+        units, conversion = project_units(model), SimpleNamespace(**map_values(model))
+        guids: defaultdict[str, list[Entity]] = defaultdict(list)
+        for entity in model.all("IfcRoot"):
+            guids[get(entity, "GlobalId")].append(entity)
+        related = {
+            "parent": model.parents,
+            "child": model.index("IfcRelAggregates IfcRelNests", "RelatingObject", "RelatedObjects"),
+            "container": model.containers,
+            "content": model.index("IfcRelContainedInSpatialStructure", "RelatingStructure", "RelatedElements"),
+            "referrer": model.referrers,
+            "bounded": model.bounded,
+            "type": model.types,
+            "member": model.index("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects"),
+        }
+        self.related = related
+        self.steps: dict[str, Callable[[Any, str], list[Any]]] = {
+            "header": lambda entity, argument: [stated],
+            "schema": lambda entity, argument: [model.file.schema],
+            "all": lambda entity, argument: model.all(argument),
+            "unit": lambda entity, argument: [units.get(argument)],
+            "map": lambda entity, argument: [conversion],
+            "north": lambda entity, argument: true_north_of(model),
+            "georeference": lambda entity, argument: [georeference] * bool(georeference and georeference.has_map),
+            "twins": lambda entity, argument: guids[get(entity, "GlobalId")],
+            "place": self.place,
+            "code": lambda entity, argument: self.with_type(model.codes, entity),
+            "material": self.material,
+            "property": self.property,
+            "quantity": self.quantity,
+        }
+
+    def with_type(self, index: dict[int, list[Entity]], entity: Entity) -> list[Entity]:
+        return [found for holder in (entity, *self.model.types[entity.id()]) for found in index[holder.id()]]
+
+    def place(self, entity: Entity, argument: str) -> list[Entity]:
+        """Its container, or that of the assembly that it is a part of."""
+        return [holder for holder in self.model.above(entity) if not is_a(holder, "IfcElement")][:1]
+
+    def material(self, entity: Entity, argument: str) -> list[Entity]:
+        return [
+            part for root in self.with_type(self.model.materials, entity) for part in self.model.file.traverse(root)
+        ]
+
+    def members(self, entity: Entity, kind: str, pattern: str) -> list[Any]:
+        holders = (entity, *self.model.types[entity.id()])
+        groups = [group for one in holders for group in each(one, "HasPropertySets") + self.model.sets[one.id()]]
+        members = [(text(group, "Name"), one) for group in groups for one in each(group, kind)]
+        found = [one for name, one in members if re.fullmatch(pattern, f"{name}/{text(one, 'Name')}")]
+        return [getattr(value, "wrappedValue", value) for one in found for value in values_of(one)]
+
+    def property(self, entity: Entity, argument: str) -> list[Any]:
+        """`Set/Name`, as a pattern. Its type's count too."""
+        return self.members(entity, "HasProperties", argument)
+
+    def quantity(self, entity: Entity, argument: str) -> list[Any]:
+        return self.members(entity, "Quantities", f".*/{argument}")
+
+    def follow(self, start: Entity, steps: list[tuple[str, str]]) -> list[Any]:
+        found = [start]
+        for name, argument in steps:
+            if name.startswith("Ifc"):
+                found = [one for one in found if is_a(one, name)]
+            elif name in self.related:
+                found = [other for one in found for other in self.related[name][one.id()]]
+            elif name in self.steps:
+                found = [other for one in found for other in self.steps[name](one, argument)]
+            else:
+                found = [other for one in found for other in each(one, name)]
+        return [
+            one
+            for one in found
+            if one is not None and (not isinstance(one, str) or known_text(one) not in ("", "NOTDEFINED"))
+        ]
+
+    def meets(self, entity: Entity, condition: str) -> bool:
+        steps, sign, wanted = _parsed(condition)
+        found = self.follow(entity, steps)
+        if sign == "~":
+            return any(re.search(wanted, str(one).strip()) for one in found)
+        return len(found) == int(wanted) if sign == "=" else len(found) < int(wanted) if sign == "<" else bool(found)
+
+    def holds(self, entity: Entity, test: str) -> bool:
+        return any(all(self.meets(entity, one) for one in option.split(" & ")) for option in test.split(" | "))
+
+    def counted(self, test: str) -> list[Entity]:
+        """The entities that a test of the whole file counts."""
+        steps, _, _ = _parsed(test.split(" ")[0])
+        return self.follow(None, steps) if steps[0][0] == "all" else []

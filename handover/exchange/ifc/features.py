@@ -1,0 +1,134 @@
+"""A model's site geometry, grids, geographic elements and alignments."""
+
+from contextlib import suppress
+from typing import Any
+
+import ifcopenshell
+import ifcopenshell.geom
+import numpy as np
+
+from handover.exchange.ifc.builder import Builder
+from handover.exchange.ifc.copying import Copier
+from handover.exchange.ifc.geometry import placement_of
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.units import length_unit, metres_in
+from handover.exchange.site.features import (
+    ALIGNMENT,
+    FOOTPRINT,
+    GEOGRAPHIC,
+    GRID,
+    SURVEY,
+    TERRAIN,
+    Body,
+    Point,
+    rounded,
+)
+
+_MOST_CHARACTERS = 100 << 20
+_SITE_VIEWS = {"footprint": FOOTPRINT, "surveypoints": SURVEY}
+
+
+def read_features(builder: Builder) -> None:
+    model, shapes = builder.model, _Shapes(builder.model)
+    for site in model.all("IfcSite"):
+        for view in each(get(site, "Representation"), "Representations"):
+            if (name := text(view, "RepresentationIdentifier").lower()) not in ("box", "axis"):
+                kind = _SITE_VIEWS.get(name, TERRAIN)
+                _add(builder, site, kind, shapes.mesh(site, view) if kind == TERRAIN else shapes.drawn(site, view))
+    for grid in model.all("IfcGrid"):
+        _add(builder, grid, GRID, shapes.grid(grid))
+    # IFC2X3 has no geographic element, and the exchanges use a proxy on the site in its place.
+    proxies = [p for p in model.all("IfcProxy") if any(is_a(c, "IfcSite") for c in model.containers[p.id()])]
+    for element in model.all("IfcGeographicElement") + proxies:
+        _add(builder, element, GEOGRAPHIC, shapes.mesh(element))
+    for alignment in model.all("IfcAlignment"):
+        if not any(is_a(parent, "IfcAlignment") for parent in model.parents[alignment.id()]):
+            _add(builder, alignment, ALIGNMENT, Body(step=_extract(model, alignment)))
+
+
+def _add(builder: Builder, entity: Entity, kind: str, body: Body) -> None:
+    name, written = kind if is_a(entity, "IfcSite") else text(entity, "Name") or kind, body.as_text()
+    if body == Body() or len(written) > _MOST_CHARACTERS:
+        why = "has no geometry that can be read" if body == Body() else "is too detailed"
+        builder.dataset.find("note", "site-geometry", f"The {kind.lower()} “{name}” {why}, so seed models lack it.")
+        return
+    own = {"ext_identifier": text(entity, "GlobalId"), "description": text(entity, "Description")}
+    own = {} if is_a(entity, "IfcSite") else own
+    builder.add_for("sitefeature", entity, name=name, geo_kind=kind, geo_body=written, ext_object=entity.is_a(), **own)
+    builder.counts("sitefeature").read += 1
+
+
+class _Shapes:
+    def __init__(self, model: Model) -> None:
+        self.metres = metres_in(length_unit(model))
+        self.settings = ifcopenshell.geom.settings()
+        self.settings.set("use-world-coords", True)
+        self.curves = ifcopenshell.geom.settings()
+        self.curves.set("dimensionality", ifcopenshell.ifcopenshell_wrapper.CURVES_SURFACES_AND_SOLIDS)
+
+    def placed(self, product: Entity, points: Any) -> list[Point]:
+        """`points` are in the model's unit."""
+        matrix = placement_of(product)
+        spatial = np.array([[*point, 0.0][:3] for point in points], dtype=float).reshape(-1, 3)
+        return [rounded(point) for point in ((spatial @ matrix[:3, :3].T + matrix[:3, 3]) * self.metres).tolist()]
+
+    def mesh(self, product: Entity, view: Entity = None) -> Body:
+        views = [view] if view else each(get(product, "Representation"), "Representations")
+        items = [item for each_view in views for item in each(each_view, "Items")]
+        points: list[Point] = []
+        faces: list[list[int]] = []
+        # A terrain is usually triangles already, and the kernel takes minutes to sew a large one.
+        if items and all(is_a(item, "IfcTriangulatedFaceSet") and not get(item, "PnIndex") for item in items):
+            for item in items:
+                corners = each(get(item, "Coordinates"), "CoordList")
+                whole = [face for face in each(item, "CoordIndex") if 0 < min(face) <= max(face) <= len(corners)]
+                faces += [[len(points) + corner - 1 for corner in face] for face in whole]
+                points += self.placed(product, corners)
+            return Body(points, faces) if faces else Body()
+        with suppress(RuntimeError, ValueError):
+            built: Any = ifcopenshell.geom.create_shape(self.settings, product, view)
+            if faces := np.reshape(built.geometry.faces, (-1, 3)).tolist():
+                return Body(list(map(rounded, np.reshape(built.geometry.verts, (-1, 3)).tolist())), faces)
+        drawn = [self.drawn(product, each_view) for each_view in views]
+        return Body([p for body in drawn for p in body.points], lines=[line for body in drawn for line in body.lines])
+
+    def drawn(self, product: Entity, view: Entity) -> Body:
+        items = [part for item in each(view, "Items") for part in each(item, "Elements") or [item]]
+        points = [each(item, "Coordinates") for item in items if is_a(item, "IfcCartesianPoint")]
+        lines = [line for item in items if is_a(item, "IfcCurve") and (line := self.line(product, item))]
+        return Body(self.placed(product, points), lines=lines)
+
+    def line(self, product: Entity, curve: Entity) -> list[Point]:
+        points: Any = (
+            [each(point, "Coordinates") for point in each(curve, "Points")] if is_a(curve, "IfcPolyline") else []
+        )
+        with suppress(RuntimeError, ValueError, TypeError, AttributeError):
+            if not points:
+                built: Any = ifcopenshell.geom.create_shape(self.curves, curve)
+                order = [built.edges[0], *built.edges[1::2]] if built.edges else []
+                points = np.reshape(built.verts, (-1, 3))[order] / self.metres
+        return self.placed(product, points) if len(points) > 1 else []
+
+    def grid(self, grid: Entity) -> Body:
+        axes = [(row, axis) for row in "UVW" for axis in each(grid, f"{row}Axes")]
+        found = [(row, axis, line) for row, axis in axes if (line := self.line(grid, get(axis, "AxisCurve")))]
+        return Body(lines=[line for *_, line in found], axes=[[row, text(axis, "AxisTag")] for row, axis, _ in found])
+
+
+def _extract(model: Model, alignment: Entity) -> str:
+    """The alignment with its layouts, segments, referents and properties, and the units that they are in."""
+    children = model.index("IfcRelNests IfcRelAggregates", "RelatingObject", "RelatedObjects")
+    family = {alignment.id(): alignment}
+    for member in (waiting := [alignment]):
+        waiting += (new := [child for child in children[member.id()] if child.id() not in family])
+        family |= {child.id(): child for child in new}
+    copier = Copier(ifcopenshell.file(schema="IFC4X3"), lambda entity: None, "IfcOwnerHistory")
+    copier.copy(alignment)
+    for units in each(next(iter(model.all("IfcProject")), None), "UnitsInContext"):
+        copier.copy(units)
+    for relation in model.all("IfcRelNests IfcRelAggregates IfcRelDefinesByProperties"):
+        related = [member for member in each(relation, "RelatedObjects") if member.id() in family]
+        if related and all(whole.id() in family for whole in each(relation, "RelatingObject")):
+            copier.copy(relation, RelatedObjects=related)
+    copier.file.header.file_name.time_stamp = ""
+    return str(copier.file.to_string())

@@ -1,0 +1,113 @@
+"""Reading a model's georeference, from IFC4's entities or from the property sets that stand for them in IFC2X3."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from handover.exchange.ifc.geometry import placement_of
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.units import length_unit, metres_in, unit_name
+from handover.exchange.site.georeference import Georeference, rescaled
+from handover.exchange.tables.values import parse_number, squeeze
+from handover.exchange.units import factor_between
+
+NUMBERS = {
+    "eastings": "Eastings",
+    "northings": "Northings",
+    "height": "OrthogonalHeight",
+    "abscissa": "XAxisAbscissa",
+    "ordinate": "XAxisOrdinate",
+    "scale": "Scale",
+}
+TEXTS = {
+    "system": "Name",
+    "description": "Description",
+    "datum": "GeodeticDatum",
+    "vertical_datum": "VerticalDatum",
+    "projection": "MapProjection",
+    "zone": "MapZone",
+}
+# The model set-up exchange itself spells one of them `MapConverion`.
+MAP_SETS = re.compile(r"(?i)(e?pset_)?(mapconvers?ion|projectedcrs|coordinatereferencesystem)")
+
+
+def map_values(model: Model) -> dict[str, Any]:
+    """What the model states of its map conversion and reference system, by IFC4's attribute names."""
+    for conversion in model.all("IfcMapConversion")[:1]:
+        system = get(conversion, "TargetCRS")
+        found = {name: get(conversion, name) for name in (*NUMBERS.values(), "SourceCRS", "TargetCRS")}
+        found |= {name: get(system, name) for name in (*TEXTS.values(), "MapUnit")}
+        return {name: value for name, value in found.items() if value is not None}
+    names = {squeeze(name): name for name in (*NUMBERS.values(), *TEXTS.values(), "MapUnit")}
+    found = {}
+    for holder in model.all("IfcProject") + model.all("IfcSite"):
+        for group in model.sets[holder.id()]:
+            for one in each(group, "HasProperties") if MAP_SETS.fullmatch(text(group, "Name")) else ():
+                value = getattr(get(one, "NominalValue"), "wrappedValue", None)
+                if (name := names.get(squeeze(text(one, "Name")))) and value not in (None, ""):
+                    found.setdefault(name, value)
+    return found
+
+
+def true_north_of(model: Model) -> list[float]:
+    contexts = [c for c in model.all("IfcGeometricRepresentationContext") if not get(c, "ParentContext")]
+    contexts.sort(key=lambda context: text(context, "ContextType") != "Model")
+    return next((found[:2] for c in contexts if any(found := each(get(c, "TrueNorth"), "DirectionRatios"))), [])
+
+
+def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, list[str]]:
+    """Also returns what is doubtful about it."""
+    metres, stated = metres_in(length_unit(model)), map_values(model)
+    latitude, longitude = (_degrees(each(site, f"Ref{name}")) for name in ("Latitude", "Longitude"))
+    numbers = {field: n for field, name in NUMBERS.items() if (n := _number(stated.get(name))) is not None}
+    values: dict[str, Any] = {"model_metres": metres, "elevation": _number(get(site, "RefElevation"))}
+    values |= dict(zip(("north_x", "north_y"), true_north_of(model), strict=False))
+    if latitude is not None and longitude is not None and (latitude or longitude) and abs(latitude) <= 90:
+        x, y = placement_of(site)[:2, 3] * metres
+        values |= {"latitude": latitude, "longitude": longitude, "site_x": round(x, 6), "site_y": round(y, 6)}
+    if not {"eastings", "northings"} <= numbers.keys():
+        return (Georeference(**values) if "latitude" in values else None), []
+    if numbers.get("abscissa") or numbers.get("ordinate"):
+        values |= {"abscissa": 0.0}
+    else:
+        numbers |= {"abscissa": 1.0, "ordinate": 0.0}
+    values |= numbers | {field: str(stated[name]).strip() for field, name in TEXTS.items() if name in stated}
+    found = _with_unit(Georeference(**values), stated.get("MapUnit"))
+    doubts = []
+    if found.scale <= 0 or (found.scale == 1 and not math.isclose(found.map_metres, metres, rel_tol=1e-4)):
+        found = replace(found, scale=rescaled(1.0, metres, found.map_metres))
+        doubts.append(f"The map conversion's scale ignores that the map has another unit. {found.scale:g} was taken.")
+    return found, doubts + found.doubts()
+
+
+def _with_unit(found: Georeference, unit: Any) -> Georeference:
+    if is_a(unit, "IfcNamedUnit"):
+        return replace(
+            found,
+            map_unit=text(unit, "Name") if get(unit, "ConversionFactor") else unit_name(unit),
+            map_metres=metres_in(unit),
+        )
+    if isinstance(unit, str) and (metres := factor_between(unit, "meters")):
+        return replace(found, map_unit=unit, map_metres=metres)
+    if system := found.known_system:
+        return replace(found, map_unit=system.unit, map_metres=system.metres)
+    return replace(
+        found, map_metres=found.model_metres / (found.scale if abs(found.scale - 1) > 0.01 and found.scale > 0 else 1)
+    )
+
+
+def _number(value: object) -> float | None:
+    with suppress(ValueError):
+        if isinstance(value, str | float | int):
+            return parse_number(value if isinstance(value, str) else repr(value))
+    return None
+
+
+def _degrees(parts: list[int]) -> float | None:
+    """Some exporters sign only the first part."""
+    if not parts:
+        return None
+    degrees = sum(abs(part) / size for part, size in zip(parts, (1, 60, 3600, 3.6e9), strict=False))
+    return -degrees if min(parts) < 0 else degrees

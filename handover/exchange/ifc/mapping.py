@@ -1,0 +1,150 @@
+"""Where each field stands in our IFC exports. The one table serves writing and reading."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from handover.exchange.ifc.places import TIME_UNITS
+from handover.exchange.tables.values import fold, number_text
+
+SOFTWARE = "Handover Portal"
+ECHO = "Restated from the record's other values"
+"""The description of a property that a view requires, and that is neither a field nor an attribute."""
+REMAINDER = "Handover_Remainder"
+PLAIN_SET = "Attributes"
+
+
+@dataclass(frozen=True)
+class Place:
+    field: str
+    group: str
+    """A property or quantity set. Without one, `name` is an attribute of the entity."""
+    name: str
+    form: str
+    """An IFC type, or Contact, Duration or Choice."""
+
+
+_NAMED = {"name": "Name", "description": "Description"}
+_SPECIFIED = "Shape Size Finish Grade Material"
+# `Set.Property:Form`, as the bid issue exchange maps it. After a bar stands the place in IFC2X3, if that differs.
+_TABLE: dict[str, dict[str, str]] = {
+    "facility": _NAMED,
+    "site": _NAMED | {"land_title": "LandTitleNumber"},
+    "floor": _NAMED
+    | {
+        "elevation": "Elevation:IfcLengthMeasure",
+        "height": "Qto_BuildingStoreyBaseQuantities.NetHeight:IfcQuantityLength"
+        "|BaseQuantities.GrossHeight:IfcQuantityLength",
+    },
+    "space": _NAMED
+    | {
+        "room_tag": "LongName|COBie_Space.RoomTag",
+        "usable_height": "Qto_SpaceBaseQuantities.NetHeight:IfcQuantityLength"
+        "|BaseQuantities.FinishCeilingHeight:IfcQuantityLength",
+        "gross_area": "Qto_SpaceBaseQuantities.GrossArea:IfcQuantityArea|BaseQuantities.GrossFloorArea:IfcQuantityArea",
+        "net_area": "Qto_SpaceBaseQuantities.NetArea:IfcQuantityArea|BaseQuantities.NetFloorArea:IfcQuantityArea",
+    },
+    "zone": _NAMED,
+    "system": _NAMED,
+    "producttype": _NAMED
+    | {
+        "asset_type": "COBie_ElementType.AssetType",
+        "manufacturer": "Pset_ManufacturerTypeInformation.Manufacturer:Contact",
+        "model_number": "Pset_ManufacturerTypeInformation.ModelLabel",
+        "model_reference": "Pset_ManufacturerTypeInformation.ModelReference",
+        "replacement_cost": "COBie_ElementType.ReplacementCost:IfcMonetaryMeasure",
+        "expected_life": "Pset_ServiceLife.ServiceLifeDuration:Duration|COBie_ElementType.ExpectedLife:Duration",
+        "colour": "COBie_ElementType.Color",
+    }
+    | {
+        f"nominal_{n.lower()}": f"COBie_ElementType.Nominal{n}:IfcPositiveLengthMeasure"
+        for n in ("Length", "Width", "Height")
+    }
+    | {name.lower(): f"COBie_ElementType.{name}" for name in _SPECIFIED.split()}
+    | {name.lower(): f"COBie_ElementType.{name}:IfcText" for name in ("Constituents", "Features")}
+    | {
+        f"{name.lower()}_performance": f"COBie_ElementType.{name}Performance:IfcText"
+        for name in ("Accessibility", "Code", "Sustainability")
+    },
+    "warranty": {
+        "parts_guarantor": "Pset_Warranty.PointOfContact:Contact|COBie_Warranty.WarrantyGuarantorParts:Contact",
+        "parts_duration": "Pset_Warranty.WarrantyPeriod:Duration|COBie_Warranty.WarrantyDurationParts:Duration",
+        "labour_guarantor": "COBie_Warranty.WarrantyGuarantorLabor:Contact",
+        "labour_duration": "COBie_Warranty.WarrantyDurationLabor:Duration",
+        "description": "Pset_Warranty.WarrantyContent:IfcText",
+    },
+    "component": _NAMED
+    | {
+        "bar_code": "Pset_ManufacturerOccurrence.BarCode:IfcIdentifier",
+        "asset_identifier": "Pset_ManufacturerOccurrence.BatchReference:IfcIdentifier",
+    },
+    "installation": {
+        "serial_number": "Pset_ManufacturerOccurrence.SerialNumber:IfcIdentifier",
+        "installed_on": "Pset_ManufacturerOccurrence.AcquisitionDate:IfcDateTime"
+        "|COBie_Component.InstallationDate:IfcDateTime",
+        "warranty_starts_on": "Pset_Warranty.WarrantyStartDate:IfcDateTime"
+        "|COBie_Component.WarrantyStartDate:IfcDateTime",
+        "tag_number": "Tag",
+    },
+    "contact": {"email": "Name"},
+    "spare": _NAMED
+    | {"category": "ObjectType", "set_number": "COBie_Spare.SetNumber", "part_number": "COBie_Spare.PartNumber"},
+    "resource": _NAMED | {"category": "ObjectType"},
+    "job": _NAMED
+    | {"task_number": "Identification", "category": "COBie_Task.Category:Choice", "status": "COBie_Task.Status:Choice"},
+    "issue": _NAMED
+    | {name.lower(): f"COBie_ActionRequest.{name}:Choice" for name in ("Risk", "Chance", "Impact")}
+    | {
+        "category": "COBie_ActionRequest.Type:Choice",
+        "mitigation": "Pset_ActionRequest.PreventiveMeasures:IfcText",
+        "response": "LongDescription",
+    },
+}
+PART_OF = {"producttype": "warranty", "component": "installation"}
+DOCUMENT = {"category": "Purpose", "stage": "IntendedUse", "directory": "Location", "file": "Name"}
+ADDRESS = {
+    "postal_box": "PostalBox",
+    "town": "Town",
+    "state_region": "Region",
+    "postal_code": "PostalCode",
+    "country": "Country",
+}
+RECURRENCES = {"day": "DAILY", "week": "WEEKLY", "month": "MONTHLY_BY_DAY_OF_MONTH", "year": "YEARLY_BY_DAY_OF_MONTH"}
+
+_ISO_FORMS = {"year": "P{}Y", "month": "P{}M", "week": "P{}W", "day": "P{}D", "hour": "PT{}H", "minute": "PT{}M"}
+_ISO_TIME = re.compile(r"P(T?)(\d+(?:\.\d+)?)([YMWDH])")
+
+
+@cache
+def places_of(kind: str, is_2x3: bool = False) -> tuple[Place, ...]:
+    places = []
+    for field, written in _TABLE.get(kind, {}).items():
+        where, _, form = written.split("|")[-1 if is_2x3 else 0].partition(":")
+        group, _, name = where.rpartition(".")
+        places.append(Place(field, group, name, form or "IfcLabel"))
+    return tuple(places)
+
+
+def unit_field(place: Place) -> str:
+    return TIME_UNITS[place.field]
+
+
+def in_iso_unit(length: float, unit: str) -> tuple[float, str]:
+    unit = fold(unit).removesuffix("s")
+    return (length * 3, "month") if unit == "quarter" else (length, unit)
+
+
+def iso_text(length: float, unit: str) -> str:
+    """An ISO 8601 duration, or nothing where it has no such unit."""
+    length, unit = in_iso_unit(length, unit)
+    written = _ISO_FORMS.get(unit, "").format(number_text(length))
+    return written if _ISO_TIME.fullmatch(written) else ""
+
+
+def iso_time(written: str) -> tuple[float, str] | None:
+    """An ISO 8601 duration in one unit, whatever zeros pad it."""
+    for text in (written, re.sub(r"(?<![\d.])0+[YMWDHS]", "", written).removesuffix("T")):
+        if found := _ISO_TIME.fullmatch(text):
+            units = {form: unit for unit, form in _ISO_FORMS.items()}
+            return (float(found[2]), unit) if (unit := units.get(f"P{found[1]}{{}}{found[3]}")) else None
+    return None

@@ -1,0 +1,244 @@
+"""Reading one of our own handover exports. It follows the mapping to the letter, where other models need guesses."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+
+from handover.exchange.codes import entry_text
+from handover.exchange.dataset import Counts, Dataset, Record, Value
+from handover.exchange.ifc import remainder
+from handover.exchange.ifc.contacts import address_of
+from handover.exchange.ifc.mapping import (
+    DOCUMENT,
+    ECHO,
+    PART_OF,
+    PLAIN_SET,
+    REMAINDER,
+    SOFTWARE,
+    Place,
+    iso_time,
+    places_of,
+    unit_field,
+)
+from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.operations import assignments, read_timing
+from handover.exchange.ifc.properties import values_of
+from handover.exchange.ifc.spatial import add_site
+from handover.exchange.ifc.units import project_units, unit_name, unit_type
+from handover.exchange.kinds import KINDS, PROVENANCE
+from handover.exchange.tables.values import cell_text
+
+_CLASSES = {
+    "IfcActor": "contact",
+    "IfcBuilding": "facility",
+    "IfcBuildingStorey": "floor",
+    "IfcSpace": "space",
+    "IfcZone": "zone",
+    "IfcSystem": "system",
+    "IfcTypeProduct": "producttype",
+    "IfcElement": "component",
+    "IfcConstructionProductResource": "spare",
+    "IfcConstructionResource": "resource",
+    "IfcTask": "job",
+    "IfcActionRequest": "issue",
+}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def is_our_export(model: Model) -> bool:
+    """One to which another program has added things is read as that program's."""
+    things = model.all("IfcElement IfcSpatialStructureElement IfcTypeProduct IfcProject")
+    makers = {text(get(get(t, "OwnerHistory"), "LastModifyingApplication"), "ApplicationIdentifier") for t in things}
+    is_marked = any(text(group, "Name") == REMAINDER for p in model.all("IfcProject") for group in model.sets[p.id()])
+    return is_marked and makers == {SOFTWARE} and len(model.all("IfcBuilding")) == len(model.all("IfcSite")) == 1
+
+
+def read_back(model: Model) -> Dataset:
+    reading = Reading(model)
+    sets = [group for group in model.sets[model.all("IfcProject")[0].id()] if text(group, "Name") == REMAINDER]
+    remainder.restore(reading.records, {one.Name: _plain(one) for one in each(sets[0], "HasProperties")})
+    dataset = Dataset(is_model=True, outcome=reading.sites.outcome)
+    for record in reading.records.values():
+        record.placeholders = tuple(PROVENANCE)
+        dataset[record.kind].append(record)
+        if record.anchor is record:
+            dataset.outcome.counts.setdefault(KINDS[record.kind].sheet, Counts()).read += 1
+    return dataset
+
+
+class Reading:
+    """What the standard places say. Each record has a key: a GUID, and for a part or an attribute its path below."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.is_2x3, self.units = model, model.file.schema == "IFC2X3", project_units(model)
+        self.records: dict[str, Record] = {}
+        self.by_entity: dict[int, Record] = {}
+        self.origins: dict[int, dict[str, Value]] = {}
+        self.sites = Dataset()
+        found: dict[int, Entity] = {}
+        for name, kind in _CLASSES.items():
+            for entity in model.all(name):
+                if entity.id() not in found:
+                    found[entity.id()] = entity
+                    self.by_entity[entity.id()] = self.add(entity.GlobalId, kind, entity)
+        self.people = {
+            part.id(): self.by_entity[actor.id()]
+            for actor in model.all("IfcActor")
+            for part in (actor.TheActor, *each(actor.TheActor, "TheOrganization"))
+        }
+        self.emails = {actor.Name: self.by_entity[actor.id()] for actor in reversed(model.all("IfcActor"))}
+        self.tied = assignments(model)
+        self.members = model.index("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects")
+        for entity in found.values():
+            self.read(entity, self.by_entity[entity.id()])
+        priors = model.index("IfcRelSequence", "RelatedProcess", "RelatingProcess")
+        for task in model.all("IfcTask"):
+            _put(self.by_entity[task.id()], priors=",".join(text(each, "Identification") for each in priors[task.id()]))
+        for relation in model.all("IfcRelAssociatesDocument"):
+            self.read_document(relation)
+
+    def add(self, key: str, kind: str, entity: Entity) -> Record:
+        record = self.records[key] = Record(kind, row=entity.id())
+        return record
+
+    def of(self, entities: list[Entity], *kinds: str) -> list[Record]:
+        found = (self.by_entity.get(entity.id()) for entity in entities)
+        return list(dict.fromkeys(record for record in found if record and (not kinds or record.kind in kinds)))
+
+    def first(self, entities: list[Entity], *kinds: str) -> Record | None:
+        return next(iter(self.of(entities, *kinds)), None)
+
+    def origin(self, entity: Entity) -> dict[str, Value]:
+        history = entity.OwnerHistory
+        if (number := history.id() if history else 0) not in self.origins:
+            software, user = (
+                text(get(history, "OwningApplication"), "ApplicationIdentifier"),
+                get(history, "OwningUser"),
+            )
+            made = _EPOCH + timedelta(seconds=get(history, "CreationDate") or 0)
+            _put(holder := Record(""), created_by=user and self.people.get(user.id()), created_on=made)
+            _put(holder, ext_system=software * (software != SOFTWARE))
+            self.origins[number] = holder.values
+        return self.origins[number]
+
+    def read(self, entity: Entity, record: Record) -> None:
+        model, number = self.model, entity.id()
+        _put(record, **self.origin(entity), ext_object=entity.is_a(), ext_identifier=entity.GlobalId)
+        sets = each(entity, "HasPropertySets") + model.sets[number]
+        found = {
+            (group.Name, one.Name): (group, one) for group in sets for one in each(group, "HasProperties", "Quantities")
+        }
+        self.fill(record, entity, found)
+        if kind := PART_OF.get(record.kind):
+            self.fill(part := Record(kind, {KINDS[kind].owner: record}, row=number), entity, found)
+            if len(part.values) > 1:
+                self.records[remainder.key_below(entity.GlobalId, kind)] = part
+        for (title, name), (group, one) in found.items():
+            if one.Description != ECHO:
+                attribute = self.add(remainder.key_below(entity.GlobalId, title, name), "attribute", one)
+                _put(attribute, **self.origin(group), name=name, subject=record, category=group.Description)
+                _put(attribute, ext_object=title * (title not in (PLAIN_SET, group.Description)))
+                _put(attribute, value=_plain(one), unit=self.unit_of(one), description=one.Description)
+        for code in model.codes[number][:1] if record.kind != "component" else ():
+            key, title = text(code, "Identification", "ItemReference"), text(code, "Name")
+            _put(record, category=entry_text(key, title * (title != key)))
+        self.relate(entity, record)
+
+    def unit_of(self, one: Entity) -> str:
+        measure = next((value.is_a() for value in values_of(one) if hasattr(value, "is_a")), one.is_a())
+        if is_a(unit := get(one, "Unit"), "IfcContextDependentUnit"):
+            return str(unit.Name)
+        return unit_name(unit) if unit else self.units.get(unit_type(measure), "")
+
+    def fill(self, record: Record, entity: Entity, found: dict[tuple[str, str], tuple[Entity, Entity]]) -> None:
+        for place in places_of(record.kind, self.is_2x3):
+            if not place.group:
+                _put(record, **{place.field: get(entity, place.name)})
+            elif (place.group, place.name) in found:
+                with suppress(ValueError, TypeError):
+                    _put(record, **self.decoded(place, found[place.group, place.name][1]))
+                    del found[place.group, place.name]
+
+    def decoded(self, place: Place, one: Entity) -> dict[str, Value | None]:
+        written = _plain(one)
+        if place.form == "Contact":
+            reference = get(one, "PropertyReference")
+            if not (contact := self.people.get(reference.id()) if reference else self.emails.get(written)):
+                raise ValueError(written)
+            return {place.field: contact}
+        if place.form == "Duration":
+            length, unit = iso_time(written)  # type: ignore[misc]
+            return {place.field: length, unit_field(place): unit}
+        if place.form == "IfcDateTime":
+            return {place.field: date.fromisoformat(written[:10])}
+        return {place.field: float(written) if "Quantity" in place.form or "Measure" in place.form else written}
+
+    def relate(self, entity: Entity, record: Record) -> None:
+        model, number, tied = self.model, entity.id(), self.tied[entity.id()]
+        if record.kind == "contact":
+            _put(record, **_contact_values(entity.TheActor))
+        elif record.kind == "facility":
+            self.read_project(record)
+        elif record.kind == "space":
+            _put(record, floor=self.first(model.parents[number], "floor"))
+        elif record.kind == "component":
+            holders = model.containers[number] + model.bounded[number] + model.referrers[number]
+            _put(record, spaces=self.of(holders, "space"), floor=self.first(holders, "floor"))
+            _put(record, product_type=self.first(model.types[number]))
+        elif field := KINDS[record.kind].members:
+            _put(record, **{field: self.of(self.members[number], field.removesuffix("s"))})
+        elif record.kind == "spare":
+            _put(record, product_type=self.first(tied, "producttype"), suppliers=self.of(tied, "contact"))
+        elif record.kind == "job":
+            _put(record, product_types=self.of(tied, "producttype"), resources=self.of(tied, "resource"))
+            read_timing(record, entity.TaskTime)
+        elif record.kind == "issue":
+            subjects = [each for each in self.of(tied) if each.kind != "contact"]
+            _put(
+                record,
+                owner=self.first(tied, "contact"),
+                **dict(zip(("subject", "other_subject"), subjects, strict=False)),
+            )
+
+    def read_project(self, facility: Record) -> None:
+        project, site = self.model.all("IfcProject")[0], self.model.all("IfcSite")[0]
+        _put(facility, project_name=project.Name, project_description=project.Description, phase=project.Phase)
+        _put(facility, ext_project_object="IfcProject", ext_project_identifier=project.GlobalId)
+        _put(facility, area_measurement=project.LongName if project.LongName != project.Name else None)
+        units = {"linear_units": "LENGTH", "area_units": "AREA", "volume_units": "VOLUME", "currency": "MONETARY"}
+        _put(facility, **{field: self.units.get(f"{name}UNIT") for field, name in units.items()})
+        self.records[site.GlobalId] = add_site(self.sites, self.model, site, facility)
+
+    def read_document(self, relation: Entity) -> None:
+        record, document = self.add(relation.GlobalId, "documentlink", relation), relation.RelatingDocument
+        _put(record, **self.origin(relation), name=relation.Name, description=relation.Description)
+        _put(record, **{field: get(document, name) for field, name in DOCUMENT.items()})
+        approver = text(get(get(document, "DocumentOwner"), "ThePerson"), "Identification")
+        _put(record, reference=text(document, "Identification"), approval_by=approver)
+        _put(record, subject=self.first(each(relation, "RelatedObjects")))
+
+
+def _put(record: Record, **values: Value | None) -> None:
+    record.values |= {name: value for name, value in values.items() if value is not None and value not in ("", [])}
+
+
+def _plain(one: Entity) -> str:
+    """A value to its last digit."""
+    values = [getattr(value, "wrappedValue", value) for value in values_of(one)]
+    return ", ".join(
+        ("Yes" if v else "No") if isinstance(v, bool) else v if isinstance(v, str) else cell_text(v) for v in values
+    )
+
+
+def _contact_values(both: Entity) -> dict[str, Value | None]:
+    person, company = get(both, "ThePerson"), get(both, "TheOrganization")
+    addresses: defaultdict[str, Entity] = defaultdict(lambda: None, {a.is_a(): a for a in each(person, "Addresses")})
+    return {
+        **address_of(addresses["IfcPostalAddress"]),
+        "phone": ", ".join(each(addresses["IfcTelecomAddress"], "TelephoneNumbers")),
+        "given_name": text(person, "GivenName"),
+        "family_name": text(person, "FamilyName"),
+        "company": text(company, "Name"),
+        "department": text(company, "Description"),
+        "organization_code": text(company, "Identification", "Id"),
+    }

@@ -1,0 +1,135 @@
+"""What IFC has no place for, so that reading an export gives back exactly what was written.
+
+The writer reads its own file as the reader will, and notes each field that comes back otherwise: what was read, and
+what was meant. The note applies only while the same is read, so an edit of a standard property wins over it.
+"""
+
+import json
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Any
+
+from shapely.errors import ShapelyError
+
+from handover.exchange.cobie.columns import COLUMN_OF, Form
+from handover.exchange.dataset import SHEET_SEPARATOR, Record, Value
+from handover.exchange.ifc.mapping import ADDRESS
+from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
+from handover.exchange.shapes import shape_in
+
+_BELOW = "\t"
+_STAND_IN = "stand-in"
+# An export's own GUID and class are kept where the record had none.
+_GAINED = {"ext_identifier", "ext_object", "ext_project_identifier", "ext_project_object"}
+# Fields beyond COBie's columns, with the type that each takes.
+_MORE: dict[str, dict[str, type]] = {
+    "site": dict.fromkeys(["street", *ADDRESS, "land_title"], str),
+    "facility": {"accepted_on": date},
+    "space": {"geo_shape": str, "geo_areas": str},
+    "component": {"geo_shape": str, "geo_placed_by": str, "tags": str},
+    "spare": {"quantity": float},
+    "resource": {"position": float},
+    "issue": {"response": str},
+}
+_LINKS = {"component": {"floor": "floor"}, "spare": {"part_of": "spare"}, "resource": {"part_of": "resource"}}
+_LISTS = {"job": {"systems": "system", "installations": "installation"}}
+_TYPES = {Form.TEXT: str, Form.MIXED: str, Form.NUMBER: float, Form.DATE: date, Form.TIMESTAMP: datetime}
+
+
+def key_below(guid: str, *path: str) -> str:
+    return _BELOW.join([guid, *path])
+
+
+def _fields(kind: str) -> list[str]:
+    columns = [name for owner, name in COLUMN_OF if owner == kind and name]
+    return [*columns, *_MORE.get(kind, ()), *_LINKS.get(kind, ()), *_LISTS.get(kind, ())]
+
+
+def _encoded(value: Value | None, keys: dict[Record, str]) -> Any:
+    if isinstance(value, Record):
+        return keys.get(value) or keys.get(value.anchor)
+    if isinstance(value, list):
+        return [keys[member] for member in value if member in keys] or None
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def differences(written: dict[str, Record], read: dict[str, Record]) -> dict[str, str]:
+    """By GUID, as JSON."""
+    ours, theirs = ({record: key for key, record in side.items()} for side in (written, read))
+    fields = {kind: _fields(kind) for kind in KINDS}
+    notes: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+    for key in written | read:
+        note: dict[str, Any] = {_STAND_IN: True}
+        if record := written.get(key):
+            back, note, raw = read.get(key) or Record(record.kind), {}, dict(record.raw)
+            for name in fields[record.kind]:
+                meant, got = _encoded(record.values.get(name), ours), _encoded(back.values.get(name), theirs)
+                if meant != got and not (meant is None and name in _GAINED and record.kind != "attribute"):
+                    note[name] = [got, meant]
+                if meant is None and name in ANY_SHEET_FIELDS and (absent := record.one(name)):
+                    raw[name] = KINDS[absent.kind].sheet + SHEET_SEPARATOR + absent.name
+            note |= {name: texts for name, texts in (("raw", raw), ("extra", record.extra)) if texts}
+        if note:
+            guid, _, path = key.partition(_BELOW)
+            notes[guid][path] = note
+    return {guid: json.dumps(note, ensure_ascii=False, separators=(",", ":")) for guid, note in notes.items()}
+
+
+def restore(records: dict[str, Record], texts: dict[str, str]) -> None:
+    """A note that is damaged, or whose record is gone, is passed over."""
+    notes: dict[str, dict[str, Any]] = {}
+    for guid, text in texts.items():
+        with suppress(ValueError, AttributeError, TypeError):
+            notes |= {key_below(guid, path) if path else guid: dict(note) for path, note in json.loads(text).items()}
+    for key in notes.keys() - records.keys():
+        guid, _, kind = key.partition(_BELOW)
+        if (
+            guid in records
+            and kind in KINDS
+            and KINDS[kind].owner
+            and KINDS[kind].sheet == KINDS[records[guid].kind].sheet
+        ):
+            records[key] = Record(kind, {KINDS[kind].owner: records[guid]}, row=records[guid].row)
+    keys = {record: key for key, record in records.items()}
+    for key, record in records.items():
+        note = notes.get(key, {})
+        for name in _fields(record.kind) if note else ():
+            with suppress(ValueError, TypeError, KeyError, AttributeError, ShapelyError):
+                got, meant = note[name]
+                if got == _encoded(record.values.get(name), keys):
+                    value = None if meant is None else _decoded(record.kind, name, meant, records)
+                    record.values.pop(name, None)
+                    record.values |= {} if value is None else {name: value}
+        for name in ("raw", "extra"):
+            if isinstance(found := note.get(name), dict):
+                setattr(record, name, {header: text for header, text in found.items() if isinstance(text, str)})
+    _drop(records, {key for key in records if notes.get(key, {}).get(_STAND_IN)})
+
+
+def _decoded(kind: str, name: str, meant: Any, records: dict[str, Record]) -> Value:
+    column = COLUMN_OF.get((kind, name))
+    form = _TYPES.get(column.form) if column else _MORE.get(kind, {}).get(name)
+    if form in (date, datetime):
+        return form.fromisoformat(meant)
+    if name == "geo_shape":
+        shape_in(meant)
+    if form:
+        return form(meant)
+    is_list = column.form is Form.LIST if column else name in _LISTS.get(kind, ())
+    wanted = column.target if column else (_LINKS.get(kind, {}) | _LISTS.get(kind, {}))[name]
+    targets = [records[key] for key in (meant if is_list else [meant])]
+    if wanted and any(target.kind != wanted for target in targets):
+        raise ValueError(name)
+    return targets if is_list else targets[0]
+
+
+def _drop(records: dict[str, Record], keys: set[str]) -> None:
+    """A stand-in stays if something was put in it since."""
+    stand_ins = {records[key] for key in keys}
+    holders = [record for record in records.values() if record not in stand_ins]
+    used = {each for record in holders for each in (record.one("floor"), *record.many("spaces"))}
+    used |= {record.one("floor") for record in stand_ins & used}
+    for key in keys:
+        if records[key] not in used:
+            del records[key]

@@ -1,0 +1,124 @@
+"""A site's features in the seed model."""
+
+from dataclasses import replace
+
+import ifcopenshell
+
+from handover.exchange.dataset import Record
+from handover.exchange.ifc.copying import Copier
+from handover.exchange.ifc.model import Entity, Model, text
+from handover.exchange.ifc.units import project_units
+from handover.exchange.ifc.writing.output import Output
+from handover.exchange.ifc.writing.site import Setting
+from handover.exchange.ifc.writing.units import unit_of
+from handover.exchange.site.features import (
+    ALIGNMENT,
+    FOOTPRINT,
+    GEOGRAPHIC,
+    GRID,
+    SURVEY,
+    TERRAIN,
+    Body,
+    Point,
+    body_in,
+)
+
+
+def alignment_of(feature: Record) -> Model:
+    return Model(ifcopenshell.file.from_string(body_in(feature.text("geo_body")).step))
+
+
+def alignment_units(out: Output, features: list[Record]) -> Entity:
+    """An alignment's numbers cannot all be rescaled, so the seed model takes its units."""
+    for feature in features if out.schema.startswith("IFC4X3") else ():
+        if feature.text("geo_kind") == ALIGNMENT and (
+            found := (model := alignment_of(feature)).all("IfcUnitAssignment")
+        ):
+            units, stated = Copier(out.file, lambda entity: None).copy(found[0]), project_units(model)
+            missing = [power for power, kind in ((2, "AREAUNIT"), (3, "VOLUMEUNIT")) if kind not in stated]
+            units.Units = [*units.Units, *(unit_of(out, 1.0, power) for power in missing)]
+            return units
+    return None
+
+
+def write_features(setting: Setting, features: list[Record]) -> None:
+    shapes, own = setting.shapes, dict.fromkeys([FOOTPRINT, SURVEY, TERRAIN], Body())
+    for feature in features:
+        kind, body = feature.text("geo_kind"), body_in(feature.text("geo_body"))
+        if kind in own:
+            own[kind] = _joined(own[kind], body, setting.site_origin)
+        elif kind == GRID:
+            _grid(setting, feature, body)
+        elif kind == GEOGRAPHIC:
+            view = shapes.surface(body) if body.faces else shapes.drawing("SurveyPoints", body)
+            values = {"ObjectPlacement": shapes.placement(), "Representation": shapes.whole([view])}
+            name = "IfcProxy" if setting.out.is_2x3 else "IfcGeographicElement"
+            setting.out.contain(setting.site, _add(setting.out, name, feature, ProxyType="PRODUCT", **values))
+        elif kind == ALIGNMENT:
+            _alignment(setting, feature)
+    terrain = own[TERRAIN]
+    survey = own[SURVEY] if terrain.faces else _joined(own[SURVEY], terrain, (0, 0, 0))
+    views = [shapes.drawing("FootPrint", own[FOOTPRINT]), shapes.drawing("SurveyPoints", survey)]
+    views += [shapes.surface(terrain)] if terrain.faces else []
+    setting.site.Representation = shapes.whole([view for view in views if view])
+
+
+def _add(out: Output, name: str, feature: Record, **values: object) -> Entity:
+    return out.add(name, feature, Name=feature.name, Description=feature.text("description"), **values)
+
+
+def _joined(first: Body, second: Body, origin: tuple[float, float, float]) -> Body:
+    def local(points: list[Point]) -> list[Point]:
+        return [[value - start for value, start in zip(point, origin, strict=False)] for point in points]
+
+    return replace(
+        first,
+        points=first.points + local(second.points),
+        faces=first.faces + [[corner + len(first.points) for corner in face] for face in second.faces],
+        lines=first.lines + list(map(local, second.lines)),
+    )
+
+
+def _grid(setting: Setting, feature: Record, body: Body) -> None:
+    out, shapes = setting.out, setting.shapes
+    if not {"U", "V"} <= {row for row, _ in body.axes}:
+        out.find("left-out", f"The grid “{feature.name}” lacks one of its two rows of axes, so it is left out.")
+        return
+    curves = [shapes.line([point[:2] for point in line]) for line in body.lines]
+    rows: dict[str, list[Entity]] = {}
+    for (row, tag), curve in zip(body.axes, curves, strict=True):
+        rows.setdefault(f"{row}Axes", []).append(out.new("IfcGridAxis", AxisTag=tag, AxisCurve=curve, SameSense=True))
+    view = shapes.view("FootPrint", "GeometricCurveSet", [out.new("IfcGeometricCurveSet", Elements=curves)])
+    placement = shapes.placement((0, 0, body.lines[0][0][2]))
+    out.contain(
+        setting.site,
+        _add(out, "IfcGrid", feature, ObjectPlacement=placement, Representation=shapes.whole([view]), **rows),
+    )
+
+
+def _alignment(setting: Setting, feature: Record) -> None:
+    out = setting.out
+    if not out.schema.startswith("IFC4X3"):
+        out.find("left-out", f"The alignment “{feature.name}” is left out: only IFC4X3 holds alignments.")
+        return
+    model = alignment_of(feature)
+    theirs, ours = project_units(model), setting.sets.units
+    if any(theirs.get(kind) != ours.get(kind) for kind in ("LENGTHUNIT", "PLANEANGLEUNIT") if kind in theirs):
+        out.find("left-out", f"The alignment “{feature.name}” is left out: its units are not the first one's.")
+        return
+
+    def context(given: Entity) -> Entity:
+        if not given.is_a("IfcGeometricRepresentationSubContext"):
+            return setting.shapes.context
+        return setting.shapes.subcontext(text(given, "ContextIdentifier"), text(given, "TargetView") or "MODEL_VIEW")
+
+    copier = Copier(out.file, context, "IfcRepresentationContext")
+    for entity in model.all("IfcRoot"):
+        copy = copier.copy(entity)
+        copy.GlobalId, copy.OwnerHistory = (
+            out.guid(f"{feature.name}:{entity.id()}", entity.GlobalId),
+            out.history(feature),
+        )
+    whole = copier.copy(model.all("IfcAlignment")[0])
+    out.aggregate(setting.project, whole)
+    out.relate("IfcRelReferencedInSpatialStructure", "RelatingStructure", setting.site, "RelatedElements", whole)

@@ -1,0 +1,120 @@
+"""What only the COBie view holds: resources, spares, tasks, requests, documents and labour warranties."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from handover.exchange.cobie.flatten import types_under
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.ifc.mapping import DOCUMENT, RECURRENCES, in_iso_unit, iso_text, places_of
+from handover.exchange.ifc.model import Entity, is_a
+from handover.exchange.ifc.writing.output import Output
+from handover.exchange.ifc.writing.site import Setting
+from handover.exchange.tables.values import fold, moment_text, parse_moment
+
+_RESOURCES = {"tools": "IfcConstructionEquipmentResource", "material": "IfcConstructionMaterialResource"}
+
+
+def write_operations(setting: Setting, dataset: Dataset, flat: Dataset) -> None:
+    """`flat` has the documents and warranties as COBie words them."""
+    out, sets = setting.out, setting.sets
+    for resource in dataset["resource"]:
+        sets.fields(resource, out.add(_RESOURCES.get(fold(resource.text("category")), "IfcLaborResource"), resource))
+    for spare in dataset["spare"]:
+        sets.fields(spare, entity := out.add("IfcConstructionProductResource", spare))
+        for kind in types_under(spare):
+            out.assign("Product", out.entity_of(kind), entity)
+        for supplier in spare.many("suppliers"):
+            out.assign("Actor", out.entity_of(supplier), entity)
+    for job in dataset["job"]:
+        task = out.add("IfcTask", job, Name="Unnamed job", Status=job.text("status"), TaskTime=_time(out, job))
+        sets.fields(job, task)
+        for kind in types_under(job):
+            out.assign("Product", out.entity_of(kind), task)
+        out.assign("Process", task, *map(out.entity_of, job.many("resources")))
+    _sequences(out, dataset["job"])
+    for issue in dataset["issue"]:
+        sets.fields(issue, out.add("IfcActionRequest", issue, Status="Answered" if issue.text("response") else "Open"))
+    for issue in dataset["issue"]:
+        _tie_issue(out, issue)
+    for kind, warranty in flat.parts("warranty").items():
+        if kind in out.entities:
+            _labour_warranty(setting, kind, warranty)
+    for link in flat["documentlink"]:
+        _document(setting, link)
+
+
+def _time(out: Output, job: Record) -> Entity:
+    values: dict[str, object] = {}
+    if isinstance(length := job.values.get("duration"), float):
+        values["ScheduleDuration"] = iso_text(length, job.text("duration_unit"))
+    with suppress(ValueError):
+        # Start is more often a count of time units, which IFC has no place for.
+        if not job.text("start").replace(".", "", 1).isdigit():
+            values["ScheduleStart"] = moment_text(parse_moment(job.text("start")))
+    if isinstance(every := job.values.get("frequency"), float):
+        every, unit = in_iso_unit(every, job.text("frequency_unit"))
+        every, unit = (every * 12, "month") if unit == "year" and not every.is_integer() else (every, unit)
+        if unit in RECURRENCES and every.is_integer() and 0 < every < 2**31:
+            values["Recurrence"] = out.new(
+                "IfcRecurrencePattern", RecurrenceType=RECURRENCES[unit], Interval=int(every)
+            )
+    kind = "IfcTaskTimeRecurring" if "Recurrence" in values else "IfcTaskTime"
+    return out.new(kind, **values) if any(values.values()) else None
+
+
+def _sequences(out: Output, jobs: list[Record]) -> None:
+    plans: defaultdict[object, dict[str, Record]] = defaultdict(dict)
+    for job in jobs:
+        plans[fold(job.name), *types_under(job)].setdefault(fold(job.text("task_number")), job)
+    for job in jobs:
+        steps = plans[fold(job.name), *types_under(job)]
+        for number in dict.fromkeys(filter(None, map(fold, job.text("priors").split(",")))):
+            if (prior := steps.get(number, job)) is not job:
+                first, then = out.entities[prior], out.entities[job]
+                values = {"RelatingProcess": first, "RelatedProcess": then, "SequenceType": "FINISH_START"}
+                out.rooted("IfcRelSequence", f"{first.GlobalId}>{then.GlobalId}", job, **values)
+
+
+def _tie_issue(out: Output, issue: Record) -> None:
+    request = out.entities[issue]
+    first, second = (
+        out.entity_of(issue.one(name)) if issue.one(name) is not issue else None
+        for name in ("subject", "other_subject")
+    )
+    # A zone may group nothing but spaces, so only products take the request as the mapping has it.
+    if is_a(first, "IfcProduct", "IfcTypeProduct"):
+        out.assign("Product", first, request)
+    else:
+        out.assign("Control", request, first)
+    out.assign("Control", request, second)
+    out.assign("Actor", out.entity_of(issue.one("owner")), request)
+
+
+def _labour_warranty(setting: Setting, kind: Record, warranty: Record) -> None:
+    out, sets = setting.out, setting.sets
+    places = [replace(p, field=p.field.replace("parts", "labour")) for p in places_of("warranty") if "parts" in p.field]
+    members = [m for place in places if place.field in warranty.values and (m := sets.placed(warranty, place))]
+    if members:
+        product = out.entities[kind]
+        procedure = out.rooted("IfcProcedureType", f"{product.GlobalId}:labour", kind, Name=f"Labour on {kind.name}")
+        for member in members:
+            sets.put(procedure, "Pset_Warranty", member, kind)
+        out.assign("Product", product, procedure)
+
+
+def _document(setting: Setting, link: Record) -> None:
+    out, name, approver = setting.out, link.name or "Unnamed document", None
+    if said := link.text("approval_by"):
+        person, company = out.shared("IfcPerson", Identification=said), out.shared("IfcOrganization", Name=said)
+        approver = out.shared("IfcPersonAndOrganization", ThePerson=person, TheOrganization=company)
+    values = {attribute: link.text(field) for field, attribute in DOCUMENT.items()} | {
+        "Name": link.text("file") or name
+    }
+    document = out.new(
+        "IfcDocumentInformation", Identification=link.text("reference") or name, DocumentOwner=approver, **values
+    )
+    subject = out.entity_of(link.one("subject"))
+    about = subject if is_a(subject, "IfcObjectDefinition") else setting.building
+    values = {"Name": name, "Description": link.text("description")}
+    out.add("IfcRelAssociatesDocument", link, RelatedObjects=[about], RelatingDocument=document, **values)

@@ -1,0 +1,185 @@
+"""An IFC file in the making: its entities, their GUIDs and their authors."""
+
+import re
+import uuid
+from collections import defaultdict
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+import ifcopenshell
+import ifcopenshell.guid
+
+from handover.exchange.dataset import Finding, Record
+from handover.exchange.ifc.mapping import ADDRESS, SOFTWARE
+from handover.exchange.ifc.model import Entity
+from handover.exchange.ifc.options import Stamp
+from handover.exchange.references import key_of
+from handover.exchange.tables.values import squeeze
+
+_GUID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
+
+
+@cache
+def attributes_of(schema: str, name: str) -> dict[str, Any]:
+    """Each attribute that can be set, with what a required one is when nothing is known of it."""
+    found: dict[str, Any] = {}
+    declaration: Any = ifcopenshell.schema_by_name(schema).declaration_by_name(name)
+    for attribute, is_derived in zip(declaration.all_attributes(), declaration.derived(), strict=True):
+        if not is_derived:
+            kind = str(attribute.type_of_attribute())
+            default = "NOTDEFINED" if "NOTDEFINED" in kind else False if "<boolean>" in kind else ...
+            found[attribute.name()] = None if attribute.optional() else default
+    return found
+
+
+class Output:
+    def __init__(self, schema: str, stamp: Stamp) -> None:
+        self.schema, self.is_2x3, self.stamp = schema, schema == "IFC2X3", stamp
+        self.file: Any = ifcopenshell.file(schema=schema)  # type: ignore[arg-type]
+        self.findings: list[Finding] = []
+        self.entities: dict[Record, Entity] = {}
+        self.written: dict[str, Record] = {}
+        """By the key that `read_back.Reading` will give each."""
+        self.people: dict[Record | None, Entity] = {}
+        self._guids: set[str] = set()
+        self._shared: dict[tuple[Any, ...], Entity] = {}
+        self._relations: defaultdict[tuple[str, str, str, int], list[Entity]] = defaultdict(list)
+
+    def find(self, rule: str, message: str, sheet: str | None = None) -> None:
+        self.findings.append(Finding("warning", rule, message, sheet))
+
+    def new(self, name: str, /, **values: Any) -> Entity:
+        """What is empty, or is no attribute in this schema, is left out."""
+        known = attributes_of(self.schema, name)
+        given = {
+            k: v
+            for k, v in values.items()
+            if k in known and v is not None and not (isinstance(v, str | list) and not v)
+        }
+        return self.file.create_entity(name, **{k: v for k, v in known.items() if v not in (None, ...)} | given)
+
+    def shared(self, name: str, /, **values: Any) -> Entity:
+        """One entity for all who ask for the same."""
+        key = name, *((k, v.id() if hasattr(v, "is_a") else v) for k, v in values.items())
+        if key not in self._shared:
+            self._shared[key] = self.new(name, **values)
+        return self._shared[key]
+
+    def value(self, name: str, value: object) -> Entity:
+        is_long = isinstance(value, str) and len(value) > 255
+        return self.file.create_entity("IfcText" if is_long else name, value)
+
+    def choice(self, name: str, attribute: str, text: str) -> str | None:
+        """The item of the attribute's enumeration that the text spells, if any."""
+        declaration: Any = ifcopenshell.schema_by_name(self.schema).declaration_by_name(name)
+        for each in declaration.all_attributes():
+            if each.name() == attribute:
+                items = each.type_of_attribute().declared_type().enumeration_items()
+                return next((item for item in items if squeeze(item) == squeeze(text) != "userdefined"), None)
+        return None
+
+    def guid(self, seed: str, imported: str = "") -> str:
+        """The imported one, unless it is no GUID or is taken."""
+        with suppress(ValueError):
+            imported = ifcopenshell.guid.compress(uuid.UUID(imported).hex)
+        guid = imported if _GUID.fullmatch(imported) else ""
+        while not guid or guid in self._guids:
+            guid, seed = ifcopenshell.guid.compress(uuid.uuid5(self.stamp.namespace, seed).hex), seed + "+"
+        self._guids.add(guid)
+        return guid
+
+    def rooted(self, name: str, seed: str, of: Record | None = None, imported: str = "", /, **values: Any) -> Entity:
+        """`of` is the record whose author it has."""
+        return self.new(name, GlobalId=self.guid(seed, imported), OwnerHistory=self.history(of), **values)
+
+    def add(self, name: str, record: Record, /, **values: Any) -> Entity:
+        """The record's own entity."""
+        entity = self.rooted(name, seed_of(record), record.anchor, record.text("ext_identifier"), **values)
+        self.entities[record], self.written[entity.GlobalId] = entity, record
+        return entity
+
+    def entity_of(self, record: Record | None) -> Entity:
+        return self.entities.get(record.anchor) if record else None
+
+    def relate(self, name: str, one: str, relating: Entity, many: str, *related: Entity) -> None:
+        """Gathered, so that each relating entity has one relationship of a class."""
+        if relating is not None and (related := tuple(each for each in related if each is not None)):
+            self._relations[name, one, many, relating.id()] += related
+
+    def assign(self, to: str, relating: Entity, *related: Entity) -> None:
+        self.relate(f"IfcRelAssignsTo{to}", f"Relating{to}", relating, "RelatedObjects", *related)
+
+    def aggregate(self, whole: Entity, part: Entity) -> None:
+        self.relate("IfcRelAggregates", "RelatingObject", whole, "RelatedObjects", part)
+
+    def contain(self, structure: Entity, element: Entity) -> None:
+        self.relate("IfcRelContainedInSpatialStructure", "RelatingStructure", structure, "RelatedElements", element)
+
+    def write_relations(self) -> None:
+        for (name, one, many, number), related in self._relations.items():
+            relating, members = self.file.by_id(number), list({each.id(): each for each in related}.values())
+            known = relating.GlobalId if relating.is_a("IfcRoot") else members[0].GlobalId
+            self.rooted(name, f"{name}:{known}", **{one: relating, many: members})
+        self._relations.clear()
+
+    def address(self, record: Record) -> Entity:
+        values: dict[str, Any] = {name: record.text(field) for field, name in ADDRESS.items()}
+        values["AddressLines"] = list(filter(None, [record.text("street")]))
+        return self.new("IfcPostalAddress", **values) if any(values.values()) else None
+
+    def person(self, contact: Record | None) -> Entity:
+        """Without a contact, whoever makes the export."""
+        if contact not in self.people:
+            record = contact or Record("contact", {"email": self.stamp.author, "company": self.stamp.company})
+            known, code = record.name or "Not stated", record.text("organization_code")
+            reach = {"TelephoneNumbers": record.text("phone"), "ElectronicMailAddresses": known * ("@" in known)}
+            reach_at = (
+                self.new("IfcTelecomAddress", **{k: [v] for k, v in reach.items() if v})
+                if any(reach.values())
+                else None
+            )
+            given = record.text("given_name")
+            person = self.new(
+                "IfcPerson",
+                Id=known,
+                Identification=known,
+                GivenName=given,
+                FamilyName=record.text("family_name") or known * (self.is_2x3 and not given),
+                Addresses=[each for each in (reach_at, self.address(record)) if each],
+            )
+            name, department = record.text("company") or known, record.text("department")
+            company = self.new("IfcOrganization", Id=code, Identification=code, Name=name, Description=department)
+            self.people[contact] = self.new("IfcPersonAndOrganization", ThePerson=person, TheOrganization=company)
+        return self.people[contact]
+
+    def history(self, record: Record | None) -> Entity:
+        made = record.values.get("created_on") if record else None
+        # Many programs hold a time stamp in 32 bits.
+        made = made if isinstance(made, datetime) and 1902 <= made.year < 2038 else self.stamp.at
+        return self.shared(
+            "IfcOwnerHistory",
+            OwningUser=self.person(record.one("created_by") if record else None),
+            OwningApplication=self.application(record.text("ext_system") if record else ""),
+            ChangeAction="NOCHANGE",
+            LastModifyingApplication=self.application(""),
+            CreationDate=int(made.replace(tzinfo=made.tzinfo or UTC).timestamp()),
+        )
+
+    def application(self, name: str) -> Entity:
+        name = name or SOFTWARE
+        return self.shared(
+            "IfcApplication",
+            ApplicationDeveloper=self.shared("IfcOrganization", Name=name),
+            Version=self.stamp.version if name == SOFTWARE else "Not stated",
+            ApplicationFullName=name,
+            ApplicationIdentifier=name,
+        )
+
+
+def seed_of(record: Record) -> str:
+    """The database's id outlasts a change of name."""
+    subject = record.one("subject")
+    about = f"{subject.kind}:{subject.pk or subject.name}" if subject and record.kind == "documentlink" else ""
+    return f"{record.kind}:{record.pk or key_of(record)}{about}"

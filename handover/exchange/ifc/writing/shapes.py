@@ -1,0 +1,95 @@
+"""Geometry, from metres to the file's unit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from handover.exchange.ifc.model import Entity
+from handover.exchange.ifc.writing.output import Output
+from handover.exchange.shapes import Shape
+from handover.exchange.site.features import Body, Point
+from handover.exchange.site.georeference import Position
+
+
+class Shapes:
+    def __init__(self, out: Output, metres: float, north: Position | None) -> None:
+        self.out, self.metres = out, metres
+        self.context = out.new(
+            "IfcGeometricRepresentationContext",
+            ContextType="Model",
+            CoordinateSpaceDimension=3,
+            Precision=1e-5,
+            WorldCoordinateSystem=self.axes(),
+            TrueNorth=north and out.new("IfcDirection", DirectionRatios=north),
+        )
+
+    def scaled(self, point: Sequence[float]) -> tuple[float, ...]:
+        return tuple(round(each / self.metres, 9) + 0.0 for each in point)
+
+    def point(self, point: Sequence[float]) -> Entity:
+        return self.out.shared("IfcCartesianPoint", Coordinates=self.scaled(point))
+
+    def axes(self, at: Sequence[float] = (0, 0, 0)) -> Entity:
+        return self.out.shared("IfcAxis2Placement3D", Location=self.point(at))
+
+    def placement(self, at: Sequence[float] = (0, 0, 0)) -> Entity:
+        return self.out.new("IfcLocalPlacement", RelativePlacement=self.axes(at))
+
+    def line(self, points: Sequence[Sequence[float]]) -> Entity:
+        return self.out.new("IfcPolyline", Points=list(map(self.point, points)))
+
+    def subcontext(self, name: str, view: str = "MODEL_VIEW") -> Entity:
+        values = {"ContextIdentifier": name, "ContextType": "Model", "ParentContext": self.context, "TargetView": view}
+        return self.out.shared("IfcGeometricRepresentationSubContext", **values)
+
+    def view(self, name: str, kind: str, items: list[Entity]) -> Entity:
+        values = {"RepresentationIdentifier": name, "RepresentationType": kind, "Items": items}
+        return self.out.new("IfcShapeRepresentation", ContextOfItems=self.subcontext(name), **values)
+
+    def whole(self, views: list[Entity]) -> Entity:
+        return self.out.new("IfcProductDefinitionShape", Representations=views) if views else None
+
+    def room(self, shape: Shape | None) -> dict[str, Any]:
+        """Its outline, extruded."""
+        polygons = [p for p in getattr(shape.outline, "geoms", [shape.outline]) if p.area > 0] if shape else []
+        if not (shape and polygons and shape.top > shape.bottom):
+            return {"ObjectPlacement": self.placement()}
+        solids, up = [], self.out.shared("IfcDirection", DirectionRatios=(0.0, 0.0, 1.0))
+        for polygon in polygons:
+            holes = [self.line(ring.coords) for ring in polygon.interiors]
+            kind = "IfcArbitraryProfileDefWithVoids" if holes else "IfcArbitraryClosedProfileDef"
+            outer = self.line(polygon.exterior.coords)
+            profile = self.out.new(kind, ProfileType="AREA", OuterCurve=outer, InnerCurves=holes)
+            values = {
+                "Position": self.axes(),
+                "ExtrudedDirection": up,
+                "Depth": (shape.top - shape.bottom) / self.metres,
+            }
+            solids.append(self.out.new("IfcExtrudedAreaSolid", SweptArea=profile, **values))
+        body = self.whole([self.view("Body", "SweptSolid", solids)])
+        return {"ObjectPlacement": self.placement((0, 0, shape.bottom)), "Representation": body}
+
+    def surface(self, body: Body) -> Entity:
+        out = self.out
+        if not out.is_2x3:
+            corners = out.new("IfcCartesianPointList3D", CoordList=list(map(self.scaled, body.points)))
+            faces = [[corner + 1 for corner in face] for face in body.faces]
+            return self.view(
+                "Body", "Tessellation", [out.new("IfcTriangulatedFaceSet", Coordinates=corners, CoordIndex=faces)]
+            )
+        points = list(map(self.point, body.points))
+        triangles = [[points[corner] for corner in face] for face in body.faces]
+        loops = [out.new("IfcPolyLoop", Polygon=each) for each in triangles if len({p.id() for p in each}) == 3]
+        bounds = [out.new("IfcFaceOuterBound", Bound=loop, Orientation=True) for loop in loops]
+        shell = out.new("IfcConnectedFaceSet", CfsFaces=[out.new("IfcFace", Bounds=[bound]) for bound in bounds])
+        return self.view("Body", "SurfaceModel", [out.new("IfcFaceBasedSurfaceModel", FbsmFaces=[shell])])
+
+    def drawing(self, name: str, body: Body) -> Entity:
+        """A footprint is flat, and survey points have heights."""
+        size, kind = (2, "GeometricCurveSet") if name == "FootPrint" else (3, "GeometricSet")
+
+        def sized(points: list[Point]) -> list[Point]:
+            return [[*point, 0.0][:size] for point in points]
+
+        items = [*{p.id(): p for p in map(self.point, sized(body.points))}.values()] * (size == 3)
+        items += [self.line(sized(line)) for line in body.lines]
+        return self.view(name, kind, [self.out.new(f"Ifc{kind}", Elements=items)]) if items else None

@@ -1,0 +1,123 @@
+"""The project, its site with the georeference, and the building."""
+
+from typing import Any
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.ifc.georeference import NUMBERS, TEXTS
+from handover.exchange.ifc.model import Entity
+from handover.exchange.ifc.units import metres_in
+from handover.exchange.ifc.writing.output import Output
+from handover.exchange.ifc.writing.sets import Sets
+from handover.exchange.ifc.writing.shapes import Shapes
+from handover.exchange.ifc.writing.units import unit_of
+from handover.exchange.site.georeference import Georeference, georeference_of, rescaled, true_north
+
+_LENGTHS = ("eastings", "northings", "height")
+
+
+class Setting:
+    """What every view begins with."""
+
+    def __init__(self, out: Output, sets: Sets, dataset: Dataset, units: Entity) -> None:
+        self.out, self.sets, self.facility = out, sets, dataset["facility"][0]
+        facility = self.facility
+        self.metres = metres_in(next((u for u in units.Units if getattr(u, "UnitType", "") == "LENGTHUNIT"), None))
+        record = dataset.parts("site").get(facility)
+        self.georeference = found = georeference_of(record)
+        self.shapes = Shapes(out, self.metres, _north(found) if found else None)
+        name = facility.text("project_name") or facility.name or "Unnamed project"
+        self.project = out.rooted(
+            "IfcProject",
+            f"project:{facility.pk}",
+            facility,
+            facility.text("ext_project_identifier"),
+            Name=name,
+            LongName=name,
+            Description=facility.text("project_description"),
+            Phase=facility.text("phase"),
+            RepresentationContexts=[self.shapes.context],
+            UnitsInContext=units,
+        )
+        self.site = self.add_site(record or Record("site", {"facility": facility}))
+        if not record:
+            del out.written[self.site.GlobalId]
+        self.building = out.add(
+            "IfcBuilding",
+            facility,
+            Name=name,
+            LongName=facility.name,
+            CompositionType="ELEMENT",
+            ObjectPlacement=self.shapes.placement(),
+            ElevationOfRefHeight=found and self.height(found),
+        )
+        sets.fields(facility, self.building)
+        out.aggregate(self.project, self.site)
+        out.aggregate(self.site, self.building)
+        if found and found.has_map:
+            (self.add_map_sets if out.is_2x3 else self.add_map_conversion)(found)
+        for doubt in found.doubts() if found else ():
+            out.find("georeference", f"{doubt} It is exported as it came. See the site's set-up.", "Facility")
+
+    def height(self, found: Georeference) -> float | None:
+        if found.has_map:
+            return rescaled(found.height, found.map_metres, self.metres)
+        return None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
+
+    def add_site(self, record: Record) -> Entity:
+        values: dict[str, Any] = {"ObjectPlacement": self.shapes.placement(self.site_origin)}
+        if found := self.georeference:
+            if position := found.stated or found.position:
+                values |= dict(zip(("RefLatitude", "RefLongitude"), map(_compound, position), strict=True))
+            stated = None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
+            values["RefElevation"] = self.height(found) if stated is None else stated
+        if not record.text("name"):
+            self.out.find("stand-in", "The site has no name, so the file calls it “Unnamed site”.", "Facility")
+        name = record.text("name") or "Unnamed site"
+        address = self.out.address(record)
+        site = self.out.add(
+            "IfcSite", record, Name=name, LongName=name, CompositionType="ELEMENT", SiteAddress=address, **values
+        )
+        self.sets.fields(record, site)
+        return site
+
+    @property
+    def site_origin(self) -> tuple[float, float, float]:
+        return (self.georeference.site_x, self.georeference.site_y, 0) if self.georeference else (0, 0, 0)
+
+    def numbers(self, found: Georeference) -> dict[str, float]:
+        values = {field: getattr(found, field) for field in NUMBERS}
+        return values | {"scale": rescaled(found.scale, self.metres, found.model_metres)}
+
+    def add_map_conversion(self, found: Georeference) -> None:
+        texts = {name: getattr(found, field) for field, name in TEXTS.items()} | {"Name": found.system or "Not stated"}
+        system = self.out.new(
+            "IfcProjectedCRS", MapUnit=unit_of(self.out, found.map_metres, name=found.map_unit), **texts
+        )
+        numbers = {NUMBERS[field]: number for field, number in self.numbers(found).items()}
+        self.out.new("IfcMapConversion", SourceCRS=self.shapes.context, TargetCRS=system, **numbers)
+
+    def add_map_sets(self, found: Georeference) -> None:
+        """On the project, where IFC tools look, and on the site, where the model set-up exchange puts them."""
+        texts = {name: getattr(found, field) for field, name in TEXTS.items()}
+        texts["MapUnit"] = "METRE" if found.map_metres == 1 else found.map_unit
+        for holder in (self.project, self.site):
+            for name, text in texts.items():
+                if text:
+                    self.sets.put(holder, "ePSet_ProjectedCRS", self.sets.member(name, "IfcLabel", text))
+            for field, number in self.numbers(found).items():
+                form = "IfcLengthMeasure" if field in _LENGTHS else "IfcReal"
+                self.sets.put(holder, "ePSet_MapConversion", self.sets.member(NUMBERS[field], form, number))
+
+
+def _north(found: Georeference) -> tuple[float, float] | None:
+    if found.north_x is not None and found.north_y is not None:
+        return found.north_x, found.north_y
+    return true_north(found.bearing) if found.has_map else None
+
+
+def _compound(degrees: float) -> list[int]:
+    """Degrees, minutes, seconds and millionths, all with the same sign."""
+    seconds, millionths = divmod(round(abs(degrees) * 3.6e9), 10**6)
+    return [
+        part * (-1 if degrees < 0 else 1) for part in (seconds // 3600, seconds // 60 % 60, seconds % 60, millionths)
+    ]

@@ -1,0 +1,141 @@
+"""Floors, spaces, types, assets and their groups."""
+
+import re
+from collections import Counter
+
+from handover.exchange.cobie.columns import COLUMN_OF
+from handover.exchange.codes import code_and_title
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.ifc.model import Entity, is_a
+from handover.exchange.ifc.writing.classes import classes_for
+from handover.exchange.ifc.writing.site import Setting
+from handover.exchange.ifc.writing.units import side_of
+from handover.exchange.kinds import KINDS
+from handover.exchange.shapes import shape_in
+from handover.exchange.site.georeference import rescaled
+
+_OMNICLASS = re.compile(r"([1-4]\d)-\d\d")
+_UNICLASS = re.compile(r"(Co|En|Ac|SL|EF|Ss|Pr|Ro|TE|PM|FI|Zz)_\d\d")
+
+
+def write_floors(setting: Setting, floors: list[Record]) -> None:
+    metres = side_of(setting.facility, "linear_units") or 1.0
+    for floor in floors:
+        level = floor.values.get("elevation")
+        level = level if isinstance(level, float) else None
+        values = {"LongName": floor.text("description") or floor.name, "CompositionType": "ELEMENT"}
+        placement = setting.shapes.placement((0, 0, (level or 0) * metres))
+        storey = setting.out.add("IfcBuildingStorey", floor, ObjectPlacement=placement, **values)
+        setting.sets.fields(floor, storey)
+        storey.Elevation = level and rescaled(level, metres, setting.metres)
+        setting.out.aggregate(setting.building, storey)
+
+
+class Things:
+    def __init__(self, setting: Setting, dataset: Dataset) -> None:
+        self.setting, self.out, self.sets, self.dataset = setting, setting.out, setting.sets, dataset
+        self.stand_ins: dict[str, Entity] = {}
+        self.unplaced = 0
+
+    def write(self, warranties: dict[Record, Record]) -> None:
+        dataset, out = self.dataset, self.out
+        self.classify(self.setting.facility, self.setting.building)
+        for floor in dataset["floor"]:
+            self.classify(floor, out.entities[floor])
+        for space in dataset["space"]:
+            self.add_space(space)
+        assets, installations = dataset.grouped("component", "product_type"), dataset.parts("installation")
+        classes = {kind: self.add_type(kind, assets[kind], warranties.get(kind)) for kind in dataset["producttype"]}
+        for asset in dataset["component"]:
+            kind = asset.one("product_type")
+            name = (kind and classes.get(kind)) or classes_for(out.schema, [asset.text("ext_object")])[1]
+            self.add_asset(name, asset, installations.get(asset))
+        for group in dataset["zone"] + dataset["system"]:
+            self.add_group(group)
+        if self.unplaced:
+            out.find(
+                "stand-in",
+                f"{self.unplaced:,} assets have no room, so each is in its floor's “Not placed” space.",
+                "Component",
+            )
+
+    def classify(self, record: Record, *entities: Entity) -> None:
+        if not (category := record.text("category")):
+            return
+        out, (code, title) = self.out, code_and_title(category)
+        omniclass, uniclass = _OMNICLASS.match(code), _UNICLASS.match(code)
+        known = f"OmniClass Table {omniclass[1]}" if omniclass else "Uniclass 2015" if uniclass else ""
+        pick_list = COLUMN_OF[record.kind, "category"].pick_list
+        name = known or self.dataset.classifications.get(pick_list) or f"COBie {pick_list}"
+        source = "Construction Specifications Institute" if omniclass else "NBS" if uniclass else "The project"
+        system = out.shared("IfcClassification", Source=source, Edition="Not stated" * out.is_2x3, Name=name)
+        values = {"ItemReference": code, "Identification": code, "Name": title or code, "ReferencedSource": system}
+        reference = out.shared("IfcClassificationReference", **values)
+        out.relate("IfcRelAssociatesClassification", "RelatingClassification", reference, "RelatedObjects", *entities)
+
+    def storey(self, floor: Record | None) -> Entity:
+        if entity := self.out.entity_of(floor):
+            return entity
+        if "" not in self.stand_ins:
+            self.out.find("stand-in", "What is on no floor is in a storey named “No storey”.", "Floor")
+        return self.stand_in("IfcBuildingStorey", "", "No storey", self.setting.building)
+
+    def stand_in(self, kind: str, key: str, name: str, holder: Entity) -> Entity:
+        if key not in self.stand_ins:
+            about = "A stand-in: the place is not known"
+            values = {"Name": name, "LongName": about, "Description": about, "CompositionType": "ELEMENT"}
+            placement = self.setting.shapes.placement()
+            self.stand_ins[key] = self.out.rooted(kind, f"stand-in:{key}", ObjectPlacement=placement, **values)
+            self.out.aggregate(holder, self.stand_ins[key])
+        return self.stand_ins[key]
+
+    def add_space(self, space: Record) -> None:
+        body = self.setting.shapes.room(shape_in(space.text("geo_shape")))
+        long_name = (space.text("description") or space.name) * self.out.is_2x3
+        entity = self.out.add("IfcSpace", space, LongName=long_name, CompositionType="ELEMENT", **body)
+        self.sets.fields(space, entity)
+        self.classify(space, entity)
+        self.out.aggregate(self.storey(space.one("floor")), entity)
+
+    def add_type(self, kind: Record, assets: list[Record], warranty: Record | None) -> str:
+        """Returns the class of its assets."""
+        used = Counter(asset.text("ext_object") for asset in assets).most_common()
+        own, theirs = classes_for(self.out.schema, [kind.text("ext_object"), *(name for name, _ in used)])
+        entity = self.out.add(own, kind, Name="Unnamed type")
+        for record in filter(None, (kind, warranty)):
+            self.sets.fields(record, entity)
+        self.classify(kind, entity)
+        return theirs
+
+    def add_asset(self, name: str, asset: Record, installation: Record | None) -> None:
+        out, kind, shape = self.out, asset.one("product_type"), shape_in(asset.text("geo_shape"))
+        placement = self.setting.shapes.placement(shape.centre) if shape else None
+        entity = out.add(name, asset, Name="Unnamed asset", ObjectType=kind and kind.name, ObjectPlacement=placement)
+        for record in filter(None, (asset, installation)):
+            self.sets.fields(record, entity)
+        if kind:
+            out.relate("IfcRelDefinesByType", "RelatingType", out.entity_of(kind), "RelatedObjects", entity)
+            self.classify(kind, entity)
+        spaces = [space for room in asset.many("spaces") if (space := out.entity_of(room))]
+        is_opening = is_a(entity, "IfcDoor", "IfcWindow")
+        if not spaces:
+            storey, self.unplaced = self.storey(asset.one("floor")), self.unplaced + 1
+            spaces = [self.stand_in("IfcSpace", storey.GlobalId, f"Not placed - {storey.Name}", storey)]
+        out.contain(spaces[0], entity)
+        for space in spaces if is_opening and len(spaces) > 1 else ():
+            values = {"RelatingSpace": space, "RelatedBuildingElement": entity, "PhysicalOrVirtualBoundary": "PHYSICAL"}
+            out.rooted("IfcRelSpaceBoundary", f"{space.GlobalId}:{entity.GlobalId}", asset, **values)
+        for space in () if is_opening else spaces[1:]:
+            out.relate("IfcRelReferencedInSpatialStructure", "RelatingStructure", space, "RelatedElements", entity)
+
+    def add_group(self, group: Record) -> None:
+        out = self.out
+        if out.is_2x3 and not group.many(KINDS[group.kind].members):
+            out.find("left-out", f"The {group.kind} “{group.name}” is left out: IFC2X3 allows no empty group.")
+            return
+        entity = out.add("IfcZone" if group.kind == "zone" else "IfcSystem", group)
+        self.sets.fields(group, entity)
+        self.classify(group, entity)
+        out.assign("Group", entity, *map(out.entity_of, group.many(KINDS[group.kind].members)))
+        if group.kind == "system":
+            out.relate("IfcRelServicesBuildings", "RelatingSystem", entity, "RelatedBuildings", self.setting.building)

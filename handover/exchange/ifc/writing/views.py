@@ -1,0 +1,103 @@
+"""The three IFC exports."""
+
+from collections import Counter
+from typing import IO
+
+from handover.exchange.cobie.flatten import flattened
+from handover.exchange.cobie.installed import as_attributes
+from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.ifc import remainder
+from handover.exchange.ifc.mapping import REMAINDER, SOFTWARE
+from handover.exchange.ifc.model import Model, is_a
+from handover.exchange.ifc.options import Stamp
+from handover.exchange.ifc.read_back import Reading
+from handover.exchange.ifc.units import named_units
+from handover.exchange.ifc.writing.features import alignment_units, write_features
+from handover.exchange.ifc.writing.operations import write_operations
+from handover.exchange.ifc.writing.output import Output
+from handover.exchange.ifc.writing.required import Required
+from handover.exchange.ifc.writing.sets import Sets
+from handover.exchange.ifc.writing.site import Setting
+from handover.exchange.ifc.writing.things import Things, write_floors
+from handover.exchange.ifc.writing.units import unit_assignment
+from handover.exchange.kinds import KINDS
+
+_DESCRIPTIONS = {
+    "ifc2x3": ["ViewDefinition [CoordinationView, FMHandOverView]"],
+    "ifc4": ["ViewDefinition [COBie]", "ExchangeRequirement [BidIssue]"],
+    "ifc-setup": [
+        "ViewDefinition [CoordinationView, ModelSetupMVD]",
+        "ExchangeRequirement [ModelSetup, Georeferencing]",
+    ],
+}
+_DECLARED = "IfcActor IfcActionRequest IfcSystem IfcTask IfcConstructionResource IfcTypeObject"
+_UNMAPPED = ("assembly", "connection", "impact", "coordinate")
+_ONLY_IN_IFC4 = ("spare", "resource", "job", "documentlink", "issue")
+
+
+def write_view(dataset: Dataset, view: str, schema: str, stamp: Stamp, target: IO[bytes]) -> list[Finding]:
+    out = Output("IFC4X3_ADD2" if schema == "IFC4X3" else schema, stamp)
+    features = dataset["sitefeature"] if view == "ifc-setup" else []
+    units = alignment_units(out, features) or unit_assignment(out, dataset["facility"][0])
+    setting = Setting(out, Sets(out, named_units(units.Units)), dataset, units)
+    write_floors(setting, dataset["floor"])
+    if view == "ifc-setup":
+        _finish_seed(setting, dataset)
+    else:
+        _finish_handover(setting, dataset)
+    header = out.file.header
+    header.file_description.description = _DESCRIPTIONS[view]
+    header.file_name.name = f"{setting.building.Name}.ifc"
+    header.file_name.time_stamp = stamp.at.replace(tzinfo=None).isoformat(timespec="seconds")
+    header.file_name.author, header.file_name.organization = [stamp.author], [stamp.company]
+    header.file_name.originating_system = f"{SOFTWARE} {stamp.version}"
+    header.file_name.authorization = ""
+    target.write(out.file.to_string().encode())
+    return out.findings
+
+
+def _finish_seed(setting: Setting, dataset: Dataset) -> None:
+    out = setting.out
+    for floor in dataset["floor"]:
+        setting.sets.held.pop(out.entities[floor].id(), None)
+    write_features(setting, dataset["sitefeature"])
+    setting.sets.write()
+    out.write_relations()
+    if not (setting.georeference and setting.georeference.has_map):
+        out.find("incomplete", "The site has no map conversion yet, so this model places nobody. Set the site up.")
+    if not dataset["floor"]:
+        out.find("incomplete", "The facility has no floor yet, and a seed model needs one storey or more.", "Floor")
+
+
+def _finish_handover(setting: Setting, dataset: Dataset) -> None:
+    out, sets, flat = setting.out, setting.sets, flattened(dataset)
+    things = Things(setting, dataset)
+    for contact in dataset["contact"]:
+        sets.fields(contact, actor := out.add("IfcActor", contact, TheActor=out.person(contact)))
+        things.classify(contact, actor)
+    things.write(flat.parts("warranty"))
+    if not out.is_2x3:
+        setting.project.LongName = setting.facility.text("area_measurement") or setting.project.Name
+        write_operations(setting, dataset, flat)
+        out.relate(
+            "IfcRelDeclares", "RelatingContext", setting.project, "RelatedDefinitions", *Model(out.file).all(_DECLARED)
+        )
+    left_out = Counter({KINDS[kind].sheet: len(dataset[kind]) for kind in _UNMAPPED + _ONLY_IN_IFC4 * out.is_2x3})
+    for attribute in dataset["attribute"] + [row for each in dataset["installation"] for row in as_attributes(each)]:
+        subject = attribute.one("subject")
+        if is_a(entity := out.entity_of(subject), "IfcObjectDefinition") or not subject:
+            sets.attribute(attribute, entity or setting.building)
+        elif out.is_2x3:
+            left_out["Attribute"] += 1
+        else:
+            sets.attribute(attribute, setting.building)
+    Required(setting, dataset).write()
+    sets.write()
+    out.write_relations()
+    notes = remainder.differences(out.written, Reading(Model(out.file)).records)
+    for guid, text in ({setting.project.GlobalId: "{}"} | notes).items():
+        sets.put(setting.project, REMAINDER, sets.member(guid, "IfcText", text))
+    sets.write()
+    out.write_relations()
+    if listed := ", ".join(f"{number:,} {sheet}" for sheet, number in left_out.items() if number):
+        out.findings.append(Finding("note", "left-out", f"This view has no place for these rows: {listed}."))

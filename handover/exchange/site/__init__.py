@@ -1,0 +1,1 @@
+"""Where a site lies on the earth, and what stands on it."""

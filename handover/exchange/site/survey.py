@@ -1,0 +1,136 @@
+"""A footprint or survey points, from GeoJSON or csv, in the site's own coordinates."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from handover.exchange.site.features import Body, Point, rounded
+from handover.exchange.site.georeference import Georeference
+from handover.exchange.site.systems import System, system_named
+from handover.exchange.tables import delimited
+from handover.exchange.tables.values import cell_text, parse_number, squeeze
+from portal.errors import Refused
+
+MAX_SURVEY_SIZE = 20 << 20
+_MOST_METRES_AWAY = 50_000
+# Surest last.
+_HEADERS = {
+    "east": "x e east easting eastings",
+    "north": "y n north northing northings",
+    "longitude": "lon long lng longitude",
+    "latitude": "lat latitude",
+    "height": "z h height elevation elev level altitude alt rl",
+}
+
+
+def read_survey(content: bytes, name: str, georeference: Georeference, *, as_outline: bool) -> Body:
+    """With `as_outline`, loose points are the corners of one outline."""
+    if not georeference.to_earth(0, 0):
+        raise Refused("Set the site's origin and reference system first.")
+    if len(content) > MAX_SURVEY_SIZE:
+        raise Refused(f"{name}: is over {MAX_SURVEY_SIZE >> 20} MB.")
+    if not (text := (delimited.decode(content) or "").strip()) or content.startswith((b"PK", b"%PDF")):
+        raise Refused(f"{name}: is neither GeoJSON nor csv.")
+    points, lines = (_geojson if text.startswith("{") else _csv)(text, name, georeference)
+    if not (points or lines):
+        raise Refused(f"{name}: holds no points or lines.")
+    if (far := max(math.hypot(*p[:2]) for p in points + [p for line in lines for p in line])) > _MOST_METRES_AWAY:
+        raise Refused(f"{name}: has a point {far / 1000:,.0f} km from the origin. Are its system and axes the site's?")
+    if as_outline and not lines:
+        if len(points) < 3:
+            raise Refused(f"{name}: an outline needs three corners or more.")
+        lines = [points + points[:1] * (points[0] != points[-1])]
+    return Body(points=[] if as_outline else points, lines=lines, is_surveyed=True)
+
+
+def _local(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
+    if not on_plan or not math.isfinite(sum(on_plan) + sum(heights)):
+        raise ValueError("is no place in the site's reference system")
+    return rounded([*on_plan, *(height - site.origin_height for height in heights[:1])])
+
+
+def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], list[list[Point]]]:
+    points: list[Point] = []
+    lines: list[list[Point]] = []
+    try:
+        data = json.loads(text)
+        # GIS tools still write the older form, which may name a projected system.
+        named = str(((data.get("crs") or {}).get("properties") or {}).get("name", ""))
+        system = system_named(named)
+        for kind, coordinates in _geometries(data):
+            for run in _runs([coordinates] if kind == "Point" else coordinates):
+                placed = [_placed(site, system, list(map(float, position))) for position in run]
+                if kind.endswith("Point"):
+                    points += placed
+                elif len(placed) > 1:
+                    lines.append(placed)
+    except (ValueError, TypeError, AttributeError, KeyError, IndexError, RecursionError, OverflowError) as error:
+        raise Refused(f"{name}: cannot be read as GeoJSON ({str(error)[:100]}).") from error
+    return points, lines
+
+
+def _placed(site: Georeference, system: System | None, position: list[float]) -> Point:
+    x, y, *heights = position
+    if not system and (abs(x) > 180 or abs(y) > 90):
+        return _local(site, site.from_map(x, y), [height * site.map_metres for height in heights])
+    place = system.to_earth(x, y) if system else (y, x)
+    return _local(site, place and site.from_earth(*place), [h * (system.metres if system else 1) for h in heights])
+
+
+def _geometries(data: Any) -> Iterator[tuple[str, Any]]:
+    if "coordinates" in data:
+        yield data["type"], data["coordinates"]
+    for part in [*data.get("features", []), *data.get("geometries", []), data.get("geometry")]:
+        if part:
+            yield from _geometries(part)
+
+
+def _runs(coordinates: list[Any]) -> Iterator[list[Any]]:
+    if coordinates and coordinates[0] and not isinstance(coordinates[0][0], list):
+        yield coordinates
+    else:
+        for inner in coordinates:
+            yield from _runs(inner)
+
+
+def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[list[Point]]]:
+    rows = [[cell_text(cell) for cell in row] for row in delimited.read_rows(text, name)]
+    start, columns = next(((n, found) for n, row in enumerate(rows[:20], 1) if (found := _columns(row))), (0, {}))
+    if not columns:
+        raise Refused(f"{name}: needs a header row with Easting and Northing, or Latitude and Longitude.")
+    points = []
+    for number, row in enumerate(rows[start:], start + 1):
+        cells = {key: row[at] for key, at in columns.items() if at < len(row) and row[at]}
+        try:
+            if cells:
+                points.append(_csv_point(site, columns, cells))
+        except ValueError as error:
+            raise Refused(f"{name}, row {number}: {error}.") from error
+    return points, []
+
+
+def _csv_point(site: Georeference, columns: dict[str, int], cells: dict[str, str]) -> Point:
+    def number(key: str) -> float:
+        try:
+            # A surveyor writes three decimals, and no thousands separator.
+            written = cells.get(key, "")
+            return parse_number(
+                written.replace(",", ".") if written.count(",") == 1 and "." not in written else written
+            )
+        except ValueError as error:
+            raise ValueError(f"the {key} “{cells.get(key, '')}” {error}") from error
+
+    heights = [number("height")] if "height" in cells else []
+    if "east" in columns:
+        return _placed(site, None, [number("east"), number("north"), *heights])
+    return _local(site, site.from_earth(number("latitude"), number("longitude")), heights)
+
+
+def _columns(row: list[str]) -> dict[str, int]:
+    words = [squeeze(cell.partition("(")[0].partition("[")[0]) for cell in row]
+    found = {key: words.index(word) for key, names in _HEADERS.items() for word in names.split() if word in words}
+    for pair in ({"east", "north"}, {"latitude", "longitude"}):
+        if pair <= found.keys():
+            return {key: at for key, at in found.items() if key in (*pair, "height")}
+    return {}

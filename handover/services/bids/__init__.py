@@ -1,0 +1,1 @@
+"""The bid issue: what goes out to bidders, and what they ask."""

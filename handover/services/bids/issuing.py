@@ -1,0 +1,168 @@
+"""Freezing a bid issue and its amendments."""
+
+import tempfile
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from documents import storage
+from documents.access import released_versions
+from documents.models import Document, Version
+from handover.exchange.bidding import bid_data, subjects_in
+from handover.models import BidFile, BidIssue, BidRequest
+from handover.reports.bid import model_files, write_bid
+from handover.services.bids.rights import BID_MANAGERS, BIDDERS
+from handover.services.model_options import stamp_of
+from handover.services.notices import addresses, tell
+from handover.services.snapshot import snapshot
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Task
+from portal.progress import Progress
+from portal.tasks import start_task
+
+
+def series_of(bid: BidIssue) -> list[BidIssue]:
+    """The bid issue and its issued amendments, in order."""
+    first = bid.original or bid
+    return [first, *first.amendments.exclude(issued_at=None).defer("subjects").order_by("number")]
+
+
+def current_documents(series: list[BidIssue]) -> dict[int, BidFile]:
+    """By document: the version that holds after the last of the series."""
+    found: dict[int, BidFile] = {}
+    for file in BidFile.objects.filter(bid__in=series).select_related("version", "bid").order_by("bid_id"):
+        if file.version:
+            found[file.version.document_id] = file
+    return {document: file for document, file in found.items() if file.change != BidFile.Change.WITHDRAWN}
+
+
+def revised_versions(held: dict[int, BidFile]) -> list[Version]:
+    return list(
+        released_versions().filter(document__in=held).exclude(pk__in=[file.version_id for file in held.values()])
+    )
+
+
+def waiting_responses(bid: BidIssue) -> QuerySet[BidRequest]:
+    return bid.requests.filter(audience=BidRequest.Audience.ALL, published_in=None, issue__withdrawn_at=None)
+
+
+def issue_bid(
+    *, actor: Actor, title: str, documents: Iterable[Document], note: str = "", requests_until: date | None = None
+) -> BidIssue:
+    with actor.writing(BID_MANAGERS):
+        if not (versions := _released(documents)):
+            raise Refused("A bid issue needs one formal document or more.")
+        bid = _start(actor, title=title, note=note, requests_until=requests_until)
+        _pin(bid, versions, BidFile.Change.ADDED)
+    return bid
+
+
+def amend_bid(
+    *,
+    actor: Actor,
+    bid_id: int,
+    title: str,
+    note: str = "",
+    added: Iterable[Document] = (),
+    withdrawn: Iterable[int] = (),
+    requests_until: date | None = None,
+) -> BidIssue:
+    """It takes every waiting response, and every document that has a newer released version."""
+    with actor.writing(BID_MANAGERS):
+        series = series_of(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
+        if bid.amendments.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
+            raise Refused("Another amendment is being built. Wait for it.")
+        held = current_documents(series)
+        gone = [file.version for document in withdrawn if (file := held.pop(document, None)) and file.version]
+        new = [version for version in _released(added) if version.document_id not in held]
+        if set(new) & set(gone):
+            raise Refused("A document cannot be both added and withdrawn.")
+        responses = [
+            {"request": each.pk, "title": each.public_title, "question": each.public_question, "answer": each.answer}
+            for each in waiting_responses(bid)
+        ]
+        revised = revised_versions(held)
+        if not (gone or new or revised or responses or note or requests_until != series[-1].requests_until):
+            raise Refused(
+                "No response waits and no document has changed. To issue only new model data, say so in the note."
+            )
+        amendment = _start(
+            actor, original=bid, title=title, note=note, requests_until=requests_until, responses=responses
+        )
+        for versions, change in zip((new, revised, gone), BidFile.Change, strict=True):
+            _pin(amendment, versions, change)
+    return amendment
+
+
+def _released(documents: Iterable[Document]) -> list[Version]:
+    documents = list(documents)
+    versions = list(released_versions().filter(document__in=documents))
+    if missing := [each for each in documents if each.pk not in {version.document_id for version in versions}]:
+        raise Refused(f"“{missing[0]}” is not released. Publish it first.")
+    return versions
+
+
+def _start(actor: Actor, **values: Any) -> BidIssue:
+    bid = BidIssue.objects.create(project=actor.project, size=0, issued_by=str(actor), **values)
+    bid.task = start_task(actor, build_bid, bid_id=bid.pk)
+    bid.save()
+    return bid
+
+
+def _pin(bid: BidIssue, versions: list[Version], change: str) -> None:
+    for each in versions:
+        file = {"filename": each.filename, "sha256": each.sha256, "size": each.size}
+        bid.files.create(project=bid.project, version=each, title=each.document.title, change=change, **file)
+
+
+def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
+    with actor.writing(BID_MANAGERS):
+        if (bid := BidIssue.objects.get(pk=bid_id)).issued_at:
+            return
+        series = [*series_of(bid), bid] if bid.original else [bid]
+        responses = [response for each in series for response in each.responses]
+        issues = dict(BidRequest.objects.values_list("pk", "issue_id"))
+        hashes = {file.sha256 for file in current_documents(series).values()}
+        data = bid_data(snapshot(), hashes, {issues[each["request"]]: each for each in responses})
+        bid.number = _next_number(bid)
+    progress(0.2, "Writing the model data")
+    made = []
+    for title, filename, content in model_files(data, stamp_of(actor)):
+        blob = storage.store(actor.project, content, filename)
+        made.append(
+            BidFile(project=actor.project, bid=bid, title=title, filename=filename, sha256=blob.sha256, size=blob.size)
+        )
+    progress(0.6, "Packing the documents")
+    bid.subjects, bid.issued_at = subjects_in(data), timezone.now()
+    with tempfile.TemporaryFile() as out:
+        write_bid(bid, [*bid.files.all(), *made], out)
+        out.seek(0)
+        blob = storage.store(actor.project, out, bid.title)
+    with actor.writing(BID_MANAGERS):
+        is_overtaken = _next_number(bid) != bid.number
+        if not is_overtaken:
+            _publish(actor, bid, made, blob)
+    if is_overtaken:
+        # Another took the number that this one's papers bear.
+        build_bid(actor, progress, bid_id)
+
+
+def _next_number(bid: BidIssue) -> int:
+    return 1 + (BidIssue.objects.filter(original=bid.original).aggregate(last=Max("number"))["last"] or 0)
+
+
+def _publish(actor: Actor, bid: BidIssue, made: list[BidFile], blob: storage.Blob) -> None:
+    numbers = f"{bid.original.number}-amendment-{bid.number}" if bid.original else bid.number
+    bid.filename, bid.sha256, bid.size = f"{actor.project.slug}-bid-issue-{numbers}.zip", blob.sha256, blob.size
+    bid.save()
+    BidFile.objects.bulk_create(made)
+    for response in bid.responses:
+        # One that was reworded meanwhile waits for the next amendment.
+        BidRequest.objects.filter(pk=response["request"], answer=response["answer"]).update(published_in=bid)
+    audit.log(actor, "issued", bid, [(file.title, "", file.get_change_display()) for file in bid.files.all()])
+    tell(actor, addresses(*BIDDERS), "Issued to bidders", [bid], (bid.original or bid).get_absolute_url(), bid.note)

@@ -1,0 +1,95 @@
+"""Bidders' requests, and responses to any issue."""
+
+import re
+from collections.abc import Iterable
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from handover.models import BidIssue, BidRequest, Issue
+from handover.schema import EDITORS_OF, MODEL_OF
+from handover.services.bids.issuing import series_of
+from handover.services.bids.rights import BID_MANAGERS, BIDDERS
+from handover.services.imports import Upload, store_file
+from handover.services.notices import addresses, tell
+from handover.services.records import save_record
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.generic.display import text_of
+from portal.roles import Side
+
+
+def closed_because(latest: BidIssue) -> str:
+    is_closed = latest.requests_until and latest.requests_until < timezone.localdate()
+    return f"Requests closed on {text_of(latest.requests_until)}." if is_closed else ""
+
+
+def raise_request(
+    *,
+    actor: Actor,
+    bid_id: int,
+    title: str,
+    question: str,
+    category: str = "RFI",
+    about: Iterable[str] = (),
+    files: Iterable[Upload] = (),
+) -> BidRequest:
+    """`about` has up to two labels from the bid issue's `subjects`."""
+    actor.require(BIDDERS)
+    stored = [store_file(actor.project, file) for file in files]
+    with actor.writing(BIDDERS):
+        bid = BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None)
+        if why := closed_because(latest := series_of(bid)[-1]):
+            raise Refused(why)
+        issue = Issue(
+            project=actor.project,
+            category=category,
+            description=question,
+            created_on=timezone.now().replace(microsecond=0),
+        )
+        for field, label in zip(("subject", "other_subject"), filter(None, about), strict=False):
+            if label not in latest.subjects:
+                raise ValidationError({field: "Choose from the list."})
+            kind, pk = latest.subjects[label]
+            setattr(issue, field, subject := MODEL_OF[kind].objects.get(pk=pk))
+            issue.facility = issue.facility or (subject if kind == "facility" else subject.facility)
+        issue.name = f"Request {bid.number}.{bid.requests.count() + 1}: {title}"
+        issue.save()
+        asker = {"company": actor.company, "asked_by": actor.user.email if actor.user else str(actor)}
+        request = bid.requests.create(project=actor.project, issue=issue, title=title, question=question, **asker)
+        for file in stored:
+            request.files.create(project=actor.project, filename=file.filename, sha256=file.sha256, size=file.size)
+        audit.log(actor, "raised", issue, [("request", "", question)], side=Side.OWNER)
+        tell(actor, addresses(*BID_MANAGERS), "A bidder's request", [issue], issue.get_absolute_url(), question)
+    return request
+
+
+def respond(
+    *, actor: Actor, issue_id: int, response: str, audience: str = "", title: str = "", question: str = ""
+) -> None:
+    """For a bidder's request, `title` and `question` are as every bidder may read them."""
+    with actor.writing(EDITORS_OF["issue"]):
+        if request := BidRequest.objects.filter(issue=issue_id).first():
+            actor.require(BID_MANAGERS)
+            _answer(actor, request, response, BidRequest.Audience(audience), title, question)
+        save_record(actor=actor, model=Issue, pk=issue_id, values={"response": response})
+
+
+def _answer(actor: Actor, request: BidRequest, answer: str, audience: str, title: str, question: str) -> None:
+    wording = {"title": title or request.title, "question": question or request.question, "response": answer}
+    if audience == BidRequest.Audience.ALL:
+        names = [name for name in (request.asked_by, request.company and request.company.name) if name]
+        for field, text in wording.items():
+            if named := next((name for name in names if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)), None):
+                raise ValidationError({field: f"This names “{named}”, and every bidder would read it. Reword it."})
+    elif request.published_in:
+        raise Refused("Every bidder has the earlier response, so the correction must go to all of them.")
+    if (request.public_title, request.public_question, request.answer) != tuple(wording.values()):
+        request.published_in = None
+    request.public_title, request.public_question, request.answer = wording.values()
+    request.audience = audience
+    request.save()
+    if audience == BidRequest.Audience.ASKER:
+        asker = {request.asked_by} & set(addresses(*BIDDERS))
+        tell(actor, asker, "A response to your request", [request], request.bid.get_absolute_url(), answer)

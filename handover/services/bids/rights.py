@@ -1,0 +1,27 @@
+"""Who sees what of a bid."""
+
+from django.db.models import QuerySet
+
+from handover.models import BidIssue, BidRequest
+from portal.actors import Actor
+from portal.roles import ADMINS, READERS, Role, Roles
+
+BIDDERS: Roles = frozenset({Role.BIDDER})
+BID_MANAGERS: Roles = ADMINS | {Role.REPRESENTATIVE, Role.DESIGNER}
+BID_READERS: Roles = READERS | BIDDERS
+
+
+def bid_issues(actor: Actor) -> QuerySet[BidIssue]:
+    """With amendments. One that is still being built, or failed, shows only to those who issue them."""
+    found = BidIssue.objects.defer("subjects") if actor.has(BID_READERS) else BidIssue.objects.none()
+    return found if actor.has(BID_MANAGERS) else found.exclude(issued_at=None)
+
+
+def bid_requests(actor: Actor) -> QuerySet[BidRequest]:
+    if actor.has(BID_MANAGERS):
+        return BidRequest.objects.all()
+    return (
+        BidRequest.objects.filter(company=actor.company)
+        if actor.has(BIDDERS) and actor.company
+        else BidRequest.objects.none()
+    )

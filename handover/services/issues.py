@@ -1,0 +1,61 @@
+"""An issue's follow-up work."""
+
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from handover.models import FollowUp, Issue
+from handover.schema import EDITORS_OF, current
+from handover.services.notices import members_with, tell
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.generic.display import text_of
+from portal.roles import READERS
+
+
+def follow_ups() -> QuerySet[FollowUp]:
+    return FollowUp.objects.filter(issue__withdrawn_at=None)
+
+
+def follow_ups_of(actor: Actor) -> QuerySet[FollowUp]:
+    if not (actor.membership and actor.has(READERS)):
+        return FollowUp.objects.none()
+    return follow_ups().filter(assignee=actor.membership, done_at=None)
+
+
+def may_finish(actor: Actor, work: FollowUp) -> bool:
+    is_theirs = actor.membership is not None and work.assignee_id == actor.membership.pk
+    return is_theirs or actor.has(EDITORS_OF["issue"])
+
+
+def assign_follow_up(
+    *, actor: Actor, issue_id: int, description: str, assignee_id: int, due_on: date | None = None
+) -> FollowUp:
+    with actor.writing(EDITORS_OF["issue"]):
+        issue = current(actor, Issue).filter(pk=issue_id).first()
+        assignee = next((member for member in members_with(*READERS) if member.pk == assignee_id), None)
+        if not (issue and assignee):
+            raise Refused("Choose a member who may read issues." if issue else "The issue is withdrawn.")
+        work = FollowUp.objects.create(
+            project=actor.project, issue=issue, description=description, assignee=assignee, due_on=due_on
+        )
+        changes = [("work", "", description), ("for", "", str(assignee)), ("due", "", text_of(due_on))]
+        audit.log(actor, "follow_up_assigned", issue, changes)
+        news = "Follow-up work for you" + f", due on {text_of(due_on)}" * bool(due_on)
+        tell(actor, [assignee.user.email], news, [issue], issue.get_absolute_url(), description)
+    return work
+
+
+def finish_follow_up(*, actor: Actor, follow_up_id: int, outcome: str = "") -> None:
+    with actor.writing(READERS):
+        work = follow_ups().get(pk=follow_up_id)
+        if not may_finish(actor, work):
+            raise PermissionDenied("This work is someone else's.")
+        if work.done_at:
+            raise Refused("This work is done already.")
+        work.done_at, work.outcome = timezone.now(), outcome
+        work.save()
+        audit.log(actor, "follow_up_done", work.issue, [("work", work.description, outcome or "Done")])

@@ -1,0 +1,73 @@
+"""Conformance reports for uploaded models."""
+
+import io
+from dataclasses import asdict
+from pathlib import Path
+
+from django.db.models import QuerySet
+
+from documents import storage
+from handover.exchange.ifc.conformance.ids import MAX_IDS_SIZE
+from handover.exchange.ifc.conformance.report import Report
+from handover.exchange.ifc.isolated import with_model
+from handover.exchange.ifc.opening import is_model
+from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.site.georeference import Georeference
+from handover.models import ModelCheck, Site
+from handover.services.imports import Upload, store_file
+from handover.services.model_options import model_options, profile_in_use
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.progress import Progress
+from portal.roles import TEAM
+from portal.tasks import start_task
+
+
+def visible_checks(actor: Actor) -> QuerySet[ModelCheck]:
+    return ModelCheck.objects.filter(actor.own_side())
+
+
+def report_on(
+    path: Path, name: str, options: ModelOptions, profile: str, project: Georeference | None, ids: bytes | None
+) -> Report:
+    if not is_model(path):
+        raise Refused(f"{name}: is not an IFC model." if path.is_file() else f"{name}: there is no such file.")
+    if ids and len(ids) > MAX_IDS_SIZE:
+        raise Refused(f"The IDS file is over {MAX_IDS_SIZE >> 20} MB.")
+    return with_model("conformance.check.check_model", path, name, options, profile, project, ids)
+
+
+def start_check(*, actor: Actor, model: Upload, ids: Upload | None = None) -> ModelCheck:
+    actor.require(TEAM)
+    stored, rules = store_file(actor.project, model), store_file(actor.project, ids) if ids else None
+    if rules and rules.size > MAX_IDS_SIZE:
+        raise Refused(f"{rules.filename}: an IDS file may have {MAX_IDS_SIZE >> 20} MB.")
+    with actor.writing(TEAM):
+        check = ModelCheck.objects.create(
+            project=actor.project,
+            filename=stored.filename,
+            sha256=stored.sha256,
+            size=stored.size,
+            ids_filename=rules.filename if rules else "",
+            ids_sha256=rules.sha256 if rules else "",
+            uploaded_by=str(actor),
+            **actor.wall,
+        )
+        check.task = start_task(actor, run_check, check_id=check.pk)
+        check.save()
+    return check
+
+
+def run_check(actor: Actor, progress: Progress, check_id: int) -> None:
+    check, ids = visible_checks(actor).get(pk=check_id), None
+    progress(0.1, f"Checking {check.filename}")
+    if check.ids_sha256:
+        storage.copy_out(actor.project, check.ids_sha256, check.ids_filename, out := io.BytesIO())
+        ids = out.getvalue()
+    known = [site.georeference for site in Site.objects.filter(withdrawn_at=None).order_by("pk")]
+    project = max(filter(None, known), key=lambda each: each.has_map, default=None)
+    with storage.local_copy(actor.project, check.sha256, check.filename) as path:
+        check.report = asdict(
+            report_on(path, check.filename, model_options(actor.project), profile_in_use(), project, ids)
+        )
+    check.save(update_fields=["report"])

@@ -1,0 +1,136 @@
+"""An issue's response and follow-up work."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from handover.models import BidRequest, Issue, Record
+from handover.schema import EDITORS_OF, current
+from handover.services import issues
+from handover.services.bids.requests import respond
+from handover.services.bids.rights import BID_MANAGERS
+from handover.services.notices import members_with
+from portal.actors import Actor
+from portal.generic.forms import DateInput, form_page, long_text
+from portal.generic.lists import Listing, list_page
+from portal.roles import READERS
+from portal.routes import ProjectRequest, route
+
+_EDITORS = EDITORS_OF["issue"]
+_LISTING = Listing(("description", "state", "issue", "assignee", "due_on", "outcome"), ("description", "issue__name"))
+
+
+def issue_panels(actor: Actor, record: Record) -> dict[str, Any]:
+    if not isinstance(record, Issue):
+        return {}
+    request = BidRequest.objects.filter(issue=record).first()
+    may_edit = actor.has(_EDITORS) and not record.withdrawn_at
+    works = record.follow_ups.select_related("assignee__user")
+    return {
+        "asked": request if actor.has(BID_MANAGERS) else None,
+        "may_respond": may_edit and (not request or actor.has(BID_MANAGERS)),
+        "may_assign": may_edit,
+        "follow_ups": [(w, not (w.done_at or record.withdrawn_at) and issues.may_finish(actor, w)) for w in works],
+    }
+
+
+class ResponseForm(forms.Form):
+    response = long_text(rows=6)
+
+
+class BidResponseForm(ResponseForm):
+    field_order = ["title", "question"]
+    title = forms.CharField(label="Title, as published", max_length=200)
+    question = long_text(label="Question, as published", help_text="Take out whatever tells who asked.")
+    audience = forms.ChoiceField(label="Send it to", choices=BidRequest.Audience.choices, widget=forms.RadioSelect)
+
+
+def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
+    issue = get_object_or_404(current(request.actor, Issue), pk=pk)
+    initial = {"response": issue.response}
+    if asked := BidRequest.objects.filter(issue=issue).first():
+        request.actor.require(BID_MANAGERS)
+        initial |= {"title": asked.public_title or asked.title, "question": asked.public_question or asked.question}
+        initial |= {"audience": asked.audience or BidRequest.Audience.ALL}
+
+    def save(form: forms.Form) -> HttpResponse:
+        respond(actor=request.actor, issue_id=pk, **form.cleaned_data)
+        is_waiting = form.cleaned_data.get("audience") == BidRequest.Audience.ALL
+        messages.success(request, "Saved. Bidders get it with the next amendment." if is_waiting else "Saved.")
+        return redirect(issue)
+
+    form = BidResponseForm if asked else ResponseForm
+    return form_page(
+        request,
+        form,
+        save,
+        initial=initial,
+        title=f"Respond to {issue}",
+        lead=issue.description,
+        back=issue.get_absolute_url(),
+    )
+
+
+class FollowUpForm(forms.Form):
+    description = long_text(label="What is to be done")
+    assignee_id = forms.TypedChoiceField(
+        label="By whom",
+        coerce=int,
+        choices=lambda: [("", ""), *((m.pk, f"{m.user} ({m.company})") for m in members_with(*READERS))],
+    )
+    due_on = forms.DateField(label="By when", required=False, widget=DateInput)
+
+
+def follow_up_add(request: ProjectRequest, pk: int) -> HttpResponse:
+    issue = get_object_or_404(current(request.actor, Issue), pk=pk)
+
+    def save(form: forms.Form) -> HttpResponse:
+        issues.assign_follow_up(actor=request.actor, issue_id=pk, **form.cleaned_data)
+        return redirect(issue)
+
+    return form_page(
+        request, FollowUpForm, save, title=f"Follow up {issue}", submit="Assign", back=issue.get_absolute_url()
+    )
+
+
+class OutcomeForm(forms.Form):
+    outcome = long_text(label="What was done", required=False)
+
+
+def follow_up_finish(request: ProjectRequest, pk: int) -> HttpResponse:
+    work = get_object_or_404(issues.follow_ups(), pk=pk)
+    if not issues.may_finish(request.actor, work):
+        raise PermissionDenied("This work is someone else's.")
+
+    def save(form: forms.Form) -> HttpResponse:
+        issues.finish_follow_up(actor=request.actor, follow_up_id=pk, **form.cleaned_data)
+        return redirect(work)
+
+    return form_page(
+        request,
+        OutcomeForm,
+        save,
+        title="Finish the work",
+        lead=work.description,
+        submit="Mark as done",
+        back=work.get_absolute_url(),
+    )
+
+
+def follow_up_list(request: ProjectRequest) -> HttpResponse:
+    is_mine = request.GET.get("show") == "mine"
+    rows = issues.follow_ups_of(request.actor) if is_mine else issues.follow_ups()
+    title, empty = "Follow-up work" + " for you" * is_mine, "None is assigned. Assign work from an issue's page."
+    return list_page(request, _LISTING, rows.select_related("assignee__user"), title=title, empty=empty)
+
+
+urlpatterns = [
+    route("issues/<int:pk>/respond/", response_page, "issue_respond", form=_EDITORS),
+    route("issues/<int:pk>/follow-up/", follow_up_add, "issue_follow_up", form=_EDITORS),
+    route("follow-ups/", follow_up_list, "followup_list", get=READERS),
+    route("follow-ups/<int:pk>/done/", follow_up_finish, "followup_finish", form=READERS),
+]

@@ -1,0 +1,62 @@
+"""Conformance reports."""
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from handover.exchange.ifc.conformance.report import report_in
+from handover.services.model_checks import start_check, visible_checks
+from portal.generic.forms import form_page
+from portal.generic.lists import Listing, list_page, table_response
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+from portal.tasks import status_of
+
+_LISTING = Listing(("filename", "ids_filename", "uploaded_by", "uploaded_at"), ("filename",))
+
+
+class CheckForm(forms.Form):
+    model = forms.FileField(label="IFC model")
+    ids = forms.FileField(label="IDS file", required=False, help_text="The owner's own requirements, if there are any.")
+
+
+def check_list(request: ProjectRequest) -> HttpResponse:
+    empty = "Check a model against the FM handover, bid issue, model set-up and georeferencing exchanges."
+    rows, add_url = visible_checks(request.actor).defer("report"), project_url("modelcheck_add")
+    return list_page(
+        request, _LISTING, rows, title="Model checks", empty=empty, add_url=add_url, add_label="Check a model"
+    )
+
+
+def check_add(request: ProjectRequest) -> HttpResponse:
+    def save(form: CheckForm) -> HttpResponse:
+        uploads = {name: (file.name, file) for name, file in form.cleaned_data.items() if file}
+        return redirect(start_check(actor=request.actor, **uploads))
+
+    lead = "The model is only checked. Nothing in the project changes."
+    return form_page(
+        request, CheckForm, save, title="Check a model", lead=lead, submit="Check", back=project_url("modelcheck_list")
+    )
+
+
+def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    check = get_object_or_404(visible_checks(request.actor), pk=pk)
+    report = report_in(check.report) if check.report else None
+    if report and "export" in request.GET:
+        rows: list[list[str | float]] = [
+            [section.title, result.scope, result.item, result.level, result.checked, result.failed, fault]
+            for section in report.sections
+            for result in section.results
+            for fault in result.faults or [""]
+        ]
+        return table_response(
+            f"{check} report", ["Exchange", "Of", "Item", "Level", "Checked", "Failed", "At fault"], rows
+        )
+    context = {"title": str(check), "kicker": "Conformance report", "check": check, "report": report}
+    if report:
+        context["shown"] = next(
+            (s for s in report.sections if s.key == request.GET.get("exchange")), report.sections[0]
+        )
+    elif check.task and check.task.is_active:
+        context["status"] = status_of(check.task)
+    return render(request, "sites/model_check.html", context)

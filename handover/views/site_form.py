@@ -1,0 +1,177 @@
+"""The site's set-up form. The origin and the direction can each be given in two ways, and what was changed wins."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from handover.exchange.site.georeference import (
+    TYPED,
+    Georeference,
+    Position,
+    position_text,
+    rescaled,
+    set_out,
+    true_north,
+)
+from handover.exchange.site.systems import System, metres_apart, system_named
+from handover.exchange.tables.values import number_text, parse_number
+from handover.models import Site
+from handover.services.sites import UNITS
+from portal.generic.display import label_of
+from portal.generic.forms import CodeSelect, SuggestingInput
+from portal.scoping import project_url
+
+SITE_FIELDS = ("name", "land_title", "street", "town", "state_region", "postal_code", "country")
+_EARTH, _MAP, _AXIS = ("latitude", "longitude"), ("eastings", "northings"), ("abscissa", "ordinate")
+_PLACING = {"system", *_EARTH, *_MAP, *_AXIS, "bearing", "height", "vertical_datum", "scale"}
+_VERTICAL_DATUMS = ("AHD", "CGVD2013", "DHHN2016", "EGM2008", "NAP", "NAVD88", "NN1954", "NN2000", "ODN")
+_ANGLE = re.compile(r"(\d+)\s*°\s*(\d+(?:[.,]\d+)?)\s*['′’]\s*(?:(\d+(?:[.,]\d+)?)\s*(?:[\"″”]|'')?)?")
+
+
+class _Number(forms.CharField):
+    """Text, so that a stored number keeps every digit. An angle may end in one of `sides`, the negative one last."""
+
+    def __init__(self, label: str, low: float = -1e10, high: float = 1e10, sides: str = "", **more: Any) -> None:
+        super().__init__(label=label, required=False, **more)
+        self.low, self.high, self.sides = low, high, sides
+
+    def clean(self, value: Any) -> float | None:
+        text, sign = super().clean(value).upper(), 1
+        if not text:
+            return None
+        if text[-1] in self.sides:
+            text, sign = text[:-1].strip().removeprefix("-"), -1 if text[-1] == self.sides[-1] else 1
+        try:
+            if parts := _ANGLE.fullmatch(text):
+                number = sum(float((part or "0").replace(",", ".")) / 60**n for n, part in enumerate(parts.groups()))
+            else:
+                number = parse_number(text.removesuffix("°").strip())
+        except ValueError as error:
+            raise ValidationError(f"This {error}.") from error
+        if not self.low <= sign * number <= self.high:
+            raise ValidationError(f"Give a number from {self.low:g} to {self.high:g}.")
+        return sign * number
+
+
+class SiteForm(forms.Form):
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+    system = forms.CharField(label="Reference system", required=False, help_text="Search by EPSG code, name or region.")
+    latitude = _Number("Latitude", -90, 90, "NS")
+    longitude = _Number("Longitude", -180, 180, "EW")
+    eastings = _Number("Eastings")
+    northings = _Number("Northings")
+    height = _Number("Elevation", help_text="Like eastings, in the system's unit.")
+    vertical_datum = forms.CharField(required=False, max_length=200, widget=SuggestingInput(_VERTICAL_DATUMS))
+    bearing = _Number("Direction of the Y axis", -360, 360, help_text="Degrees clockwise from true north.")
+    scale = _Number("Scale", 0.9, 1.1, help_text="From the site to the grid, units aside.")
+    abscissa = _Number("X axis abscissa", help_text="Or give the X axis on the grid.")
+    ordinate = _Number("X axis ordinate")
+
+    def __init__(self, *args: Any, site: Site | None, has_facility: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.before = site.georeference if site else None
+        self.georeference = self.before
+        self.fields["system"].widget = CodeSelect(f"{project_url('site_systems')}?", takes_any=False)
+        for name in SITE_FIELDS:
+            label = "Name of the site" if name == "name" else label_of(Site, name)
+            self.fields[name] = forms.CharField(label=label, required=name == "name", max_length=1000)
+            self.initial[name] = getattr(site, name, "")
+        if not has_facility:
+            self.fields["facility_name"] = forms.CharField(label="Name of the building", max_length=1000)
+            self.fields["units"] = forms.ChoiceField(label="Models' unit of length", choices=[(u, u) for u in UNITS])
+        self.initial.update(_texts(self.before), seen=site.modified_at.isoformat() if site else "")
+
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        names = {
+            "Origin": ["system", *_EARTH, *_MAP, "height", "vertical_datum"],
+            "Direction": ["bearing", "scale", *_AXIS],
+            "Name and address": ["facility_name", "units", *SITE_FIELDS],
+        }
+        return [(title, [self[name] for name in group if name in self.fields]) for title, group in names.items()]
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        if not _PLACING.isdisjoint(self.changed_data):
+            self.georeference = self.placed()
+        elif self.before and self.before.contradiction():
+            self.georeference = self.before.reconciled()
+
+    def pair(self, names: tuple[str, str]) -> Position | None:
+        first, second = (self.cleaned_data[name] for name in names)
+        if (first is None) != (second is None):
+            raise ValidationError({names[first is not None]: "Give this too, or clear the other."})
+        return None if first is None else (first, second)
+
+    def touched(self, *names: str) -> bool:
+        return any(name in self.changed_data and self.cleaned_data[name] is not None for name in names)
+
+    def placed(self) -> Georeference | None:
+        data, earth, on_map = self.cleaned_data, self.pair(_EARTH), self.pair(_MAP)
+        if not (earth or on_map):
+            return None
+        if not data["system"] and earth and not self.touched(*_MAP):
+            x, y = (None, None) if data["bearing"] is None else true_north(data["bearing"])
+            return Georeference(*earth, data["height"], x, y, source=TYPED)
+        if not (system := system_named(data["system"])):
+            raise ValidationError({"system": "Choose the projected system that the origin is given in."})
+        if data["height"] is None:
+            raise ValidationError({"height": "Give the elevation of the origin."})
+        try:
+            origin, axis = self.origin(system, earth, on_map), self.axis()
+            more = {"height": data["height"], "factor": data["scale"] or 1.0, "vertical_datum": data["vertical_datum"]}
+            found = set_out(system, origin, axis=axis, bearing=data["bearing"] or 0, **more)
+        except ValueError as error:
+            raise ValidationError({"system": str(error)}) from error
+        if axis and self.touched("bearing") and abs((found.bearing - data["bearing"] + 180) % 360 - 180) > 0.01:
+            raise ValidationError(
+                {"bearing": f"The X axis that you gave makes this {found.bearing:.4f}. Clear one of them."}
+            )
+        if self.before and "system" not in self.changed_data:
+            # The model's own words for its system stay.
+            kept = {
+                name: said
+                for name in ("description", "datum", "projection", "zone")
+                if (said := getattr(self.before, name))
+            }
+            found = replace(found, **kept)
+        return found
+
+    def origin(self, system: System, earth: Position | None, on_map: Position | None) -> Position:
+        if on_map and (not earth or self.touched(*_MAP) or not self.touched(*_EARTH, "system")):
+            implied = system.to_earth(*on_map)
+            if earth and implied and self.touched(*_EARTH) and metres_apart(earth, implied) > 2:
+                raise ValidationError(
+                    {"latitude": f"The eastings and northings are at {position_text(implied)}. Clear one pair."}
+                )
+            return on_map
+        if not (earth and (found := system.to_map(*earth))):
+            raise ValueError(f"The origin lies outside the area that {system} is meant for.")
+        return round(found[0], 3), round(found[1], 3)
+
+    def axis(self) -> Position | None:
+        if (axis := self.pair(_AXIS)) and not math.hypot(*axis):
+            raise ValidationError({"abscissa": "An axis needs a direction, so they cannot both be 0."})
+        is_outdated = self.cleaned_data["bearing"] is not None and self.touched("bearing", "system")
+        return axis if self.touched(*_AXIS) or not is_outdated else None
+
+
+def _texts(found: Georeference | None) -> dict[str, str]:
+    if not found:
+        return {}
+    system = found.known_system
+    unit = found.to_system(system) if system else 1
+    numbers = dict(zip(_EARTH, (round(each, 8) for each in found.position or ()), strict=False))
+    if found.has_map:
+        numbers |= {name: rescaled(getattr(found, name), unit) for name in (*_MAP, "height")}
+        numbers |= {"abscissa": found.abscissa, "ordinate": found.ordinate, "scale": found.factor}
+    elif found.elevation is not None:
+        numbers["height"] = rescaled(found.elevation, found.model_metres)
+    if found.has_map or found.north_x is not None:
+        numbers["bearing"] = round(found.bearing, 6) % 360
+    texts = {name: number_text(float(number) + 0.0) for name, number in numbers.items()}
+    return texts | {"system": str(system or found.system), "vertical_datum": found.vertical_datum}
