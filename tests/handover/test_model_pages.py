@@ -40,7 +40,7 @@ def test_a_revision_shows_the_real_change_and_keeps_a_serial(admin):
     batch = preview(admin, real_file("data/ifc/duplex-rev-doubledoor.ifc").read_bytes())
     (changes,) = (changes for sheet, _, _, changes in batch.preview["updated"] if sheet == "Component")
     assert ["TypeName", "M_Single-Flush:1250mm x 2010mm", "M_Double-Flush:1730 x 2032mm"] in changes
-    assert batch.preview["created"] == [["Type", "M_Double-Flush:1730 x 2032mm"]]
+    assert batch.preview["created"] == [["Type", "M_Double-Flush:1730 x 2032mm"], ["Attribute", "OperationType"]]
     assert {kind for kind, _, _ in batch.preview["vanished"]} <= {"attribute"}
     apply(admin, batch)
     kept = Installation.objects.get(serial_number="TYPED-1").component

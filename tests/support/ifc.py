@@ -20,17 +20,6 @@ from handover.services.model_options import stamp_of
 
 FM_KINDS = ["facility", "site", "floor", "space", "zone", "system", "producttype"]
 FM_KINDS += ["component", "installation", "attribute"]
-    "facility",
-    "site",
-    "floor",
-    "space",
-    "zone",
-    "system",
-    "producttype",
-    "component",
-    "installation",
-    "attribute",
-]
 COBIE_VIEW_KINDS = [*FM_KINDS, "contact", "documentlink", "job", "resource", "spare", "issue"]
 
 
