@@ -16,6 +16,7 @@ from handover.views import (
     records,
     sites,
 )
+from handover.views.closeout import urls as closeout
 from handover.views.kinds import PAGES
 from handover.views.operations import urls as operations
 from handover.views.submittals import items
@@ -63,6 +64,7 @@ urlpatterns = [
     route("model-checks/new/", model_checks.check_add, "modelcheck_add", form=TEAM),
     route("model-checks/<int:pk>/", model_checks.check_detail, "modelcheck_detail", get=TEAM),
     *issues.urlpatterns,
+    *closeout.urlpatterns,
     *bids.urlpatterns,
     route("codes/", classification.codes, "codes", get=READERS),
 ]

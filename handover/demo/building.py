@@ -224,7 +224,8 @@ def _add_operations(builder: _Builder, boiler_type: Record, plant: list[Record])
             resources=[analyser] if step == len(_BOILER_SERVICE) else [],
         )
     add("assembly", name="Boiler set", assembly_type="Fixed", parent=boiler, children=[pump, standby])
-    add("connection", name="Primary flow", connection_type="Flow", first=boiler, second=pump)
+    ports = {"first_port": "Flow", "second_port": "Inlet"}
+    add("connection", name="Primary flow", connection_type="Flow", first=boiler, second=pump, **ports)
     add("impact", name="Gas", impact_type="Cost", stage="Use", subject=boiler, value=3100.0, unit="currency")
     add(
         "issue",

@@ -14,8 +14,10 @@ from handover.demo.submittals import add_submittals
 from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset
+from handover.models import Contact
 from handover.reports.pdf import lay_out
 from handover.reports.tables import company, said, warranty_term
+from handover.schema import MODEL_OF
 from handover.services.imports import Upload, import_now, store_file, store_files
 from portal.models import Project
 from portal.progress import silent
@@ -56,4 +58,8 @@ def load_demo(slug: str = "demo") -> Project:
             add_submittals(actor)
             add_operations(actor)
             add_site(actor)
+            # The operator is no contact, and COBie wants an author for every row.
+            author = Contact.objects.get(email="contractor@example.com")
+            for model in MODEL_OF.values():
+                model.objects.filter(created_by=None).update(created_by=author)
     return project

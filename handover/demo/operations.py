@@ -34,7 +34,9 @@ def add_operations(actor: Actor) -> None:
         add(models.Test, name="Heating pressure test", systems=[heating], description="Held 4 bar for two hours."),
         add(models.Certification, name="Gas safety", installations=[fitted]),
     ):
-        add(models.DocumentLink, name=f"{record}: document", subject=record, document=sheet, pages="1")
+        add(
+            models.DocumentLink, name=f"{record}: document", subject=record, document=sheet, pages="1", stage="As Built"
+        )
     reading_room = models.Space.objects.get(name="G02")
     add(models.Installation, name="Carpet tile", spaces=[reading_room], count=472.0, colour="Slate")
     builder = models.Contact.objects.get(email="contractor@example.com")

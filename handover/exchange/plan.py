@@ -136,7 +136,25 @@ def _same_facility(facilities: list[Record], theirs: Record) -> Record | None:
     return next(iter(named + same_id), None)
 
 
+def _drop_user_names(model: Dataset, email: str) -> None:
+    """A model's author is often only a sign-in name, and COBie names people by their address."""
+    needed = {each for r in model for name in r.values if name != "created_by" for each in (r.one(name), *r.many(name))}
+    authors = {record.one("created_by") for record in model if record.kind != "contact"}
+    dropped = {each for each in model["contact"] if "@" not in each.name and each in authors - needed}
+    for contact in (each for each in model["contact"] if each in dropped):
+        model.find(
+            "note", "author-replaced", f"“{contact.name}” has no e-mail address, so {email} is the author.", contact
+        )
+        model.outcome.counts["Contact"].skipped += 1
+    model["contact"][:] = [each for each in model["contact"] if each not in dropped]
+    for record in model:
+        if record.one("created_by") in dropped:
+            del record.values["created_by"]
+
+
 def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
+    if incoming.is_model:
+        _drop_user_names(incoming, email)
     nameless = [
         record
         for record in incoming

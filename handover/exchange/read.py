@@ -12,6 +12,7 @@ from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.ifc.isolated import read_model
 from handover.exchange.ifc.opening import is_model
 from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.package import is_package, read_package
 from handover.exchange.register.exchange_file import is_exchange_file, read_exchange_file
 from handover.exchange.register.layout import Layout, guess_layout
 from handover.exchange.register.log import read_log
@@ -30,6 +31,8 @@ def read_file(
 ) -> Dataset:
     """`name` is what messages call the file. `layout` is a person's reading of a log's columns."""
     name = name or path.name
+    if is_package(path):
+        return read_package(path, name)
     if is_model(path):
         return read_model(path, name, model or ModelOptions())
     if _holds_sections(path):

@@ -13,6 +13,9 @@ from typing import IO
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
+from handover.exchange.cobie.quality.check import Checked
+from handover.exchange.cobie.quality.marked import write_marked
+from handover.exchange.cobie.quality.rules import STAGES
 from handover.exchange.dataset import Finding, Outcome
 from portal.errors import Refused
 from portal.management.base import PortalCommand
@@ -43,6 +46,34 @@ class FileCommand(PortalCommand):
             if not number:
                 self.stdout.write(f"{'':14}" + "".join(f"{name:>11}" for name in counts))
             self.stdout.write(f"{sheet:14}" + "".join(f"{count:>11,}" for count in counts.values()))
+
+    def add_checking_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--stage", required=True, choices=STAGES)
+        parser.add_argument(
+            "--marked", type=Path, metavar="OUT", help="write a copy of the workbook with the cells marked"
+        )
+        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+
+    def print_check(self, results: list[Checked], *, marked: Path | None, as_json: bool) -> None:
+        """Ends with status 1 if there are errors."""
+        if marked:
+            if len(results) > 1:
+                raise Refused("--marked: a workbook holds one facility. Name one with --facility.")
+            with replacing(marked) as out:
+                write_marked(results[0], out)
+        total = Outcome()
+        for checked in results:
+            total.add(checked.outcome)
+        severities = Counter(finding.severity for finding in total.findings)
+        if as_json:
+            self.print_outcome(total, as_json=True)
+        else:
+            self.print_findings(
+                [replace(f, message=f"{f.message} [{f.rule}]") for f in total.findings], "--json lists them all"
+            )
+            self.stdout.write(f"Errors: {severities['error']:,}. Warnings: {severities['warning']:,}.")
+        if severities["error"]:
+            raise SystemExit(1)
 
     def print_findings(self, findings: list[Finding], advice: str = "") -> None:
         self.clear_progress()

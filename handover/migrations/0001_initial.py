@@ -220,14 +220,16 @@ class Migration(migrations.Migration):
                     "format",
                     models.CharField(
                         choices=[
-                            ("package", "Handover package"),
+                            ("package", "Draft package"),
                             ("cobie", "COBie workbook"),
                             ("cobie2007", "2007 workbook"),
                             ("cobie2007-current", "2007 workbook of current rows"),
                             ("ifc2x3", "IFC2X3 FM handover"),
                             ("ifc4", "IFC4 COBie view"),
                             ("ifc-setup", "Seed model"),
-                            ("report", "Report"),
+                            ("report", "Handover report"),
+                            ("inventory", "Property inventory"),
+                            ("binder", "O&M binder"),
                             ("register", "Register as a workbook"),
                             ("specsintact", "Register for SpecsIntact"),
                             ("register-pdf", "Printable register"),
@@ -236,7 +238,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("facility_name", models.TextField(blank=True)),
-                ("schema", models.CharField(blank=True, max_length=20)),
+                ("options", models.JSONField(default=dict)),
                 ("asked_by", models.TextField()),
                 ("asked_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
@@ -250,6 +252,74 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Gap",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "key",
+                    models.CharField(
+                        choices=[
+                            ("product_data", "Approved product data"),
+                            ("manual", "Manual"),
+                            ("warranty", "Warranty"),
+                            ("spares", "Spares"),
+                            ("job_plan", "Job plan"),
+                            ("serial", "Serial number"),
+                            ("photo", "Photo"),
+                            ("certificate", "Certificate"),
+                            ("attribute", "Attribute"),
+                            ("file", "Document's file"),
+                            ("submittal", "Submittal"),
+                            ("cobie", "COBie data"),
+                        ],
+                        max_length=20,
+                        verbose_name="required",
+                    ),
+                ),
+                ("kind", models.CharField(blank=True, max_length=20)),
+                ("record_id", models.BigIntegerField(null=True)),
+                ("name", models.TextField(verbose_name="of")),
+                ("message", models.TextField(verbose_name="what is missing")),
+                ("product_type_id", models.BigIntegerField(null=True)),
+                ("owed_by", models.TextField()),
+                ("supplier", models.TextField(verbose_name="owed by")),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HandoverSettings",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("contract_number", models.TextField(blank=True)),
+                ("contact", models.TextField(blank=True)),
+                ("paper", models.CharField(choices=[("A4", "A4"), ("Letter", "Letter")], default="A4", max_length=10)),
+                ("stage", models.CharField(default="construction", max_length=20, verbose_name="COBie stage")),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("project",), name="one_set_of_handover_settings")],
             },
         ),
         migrations.CreateModel(
@@ -439,6 +509,7 @@ class Migration(migrations.Migration):
                 ("volume_units", models.TextField(blank=True)),
                 ("currency", models.TextField(blank=True)),
                 ("area_measurement", models.TextField(blank=True, verbose_name="how areas are measured")),
+                ("geo_level", models.FloatField(editable=False, null=True)),
                 ("ext_project_object", models.TextField(blank=True, verbose_name="project's external class")),
                 ("ext_project_identifier", models.TextField(blank=True, verbose_name="project's external id")),
             ],
@@ -1156,6 +1227,46 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Package",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                ("number", models.PositiveIntegerField(null=True)),
+                ("issued_by", models.TextField()),
+                ("issued_at", models.DateTimeField(null=True)),
+                ("reason", models.TextField(blank=True)),
+                ("with_history", models.BooleanField(default=False)),
+                (
+                    "task",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.task"
+                    ),
+                ),
+                ("readiness", models.JSONField(default=dict)),
+                ("changes", models.JSONField(default=list)),
+                ("digests", models.JSONField(default=dict)),
+                ("acknowledged_by", models.TextField(blank=True)),
+                ("acknowledged_at", models.DateTimeField(null=True)),
+                ("acknowledgement", models.TextField(blank=True)),
+                ("versions", models.ManyToManyField(related_name="+", to="documents.version")),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "constraints": [models.UniqueConstraint(fields=("project", "number"), name="package_numbers_differ")],
+            },
+        ),
+        migrations.CreateModel(
             name="ProductType",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1248,6 +1359,96 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="QualityCheck",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                (
+                    "side",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("contractor", "the contractor's side"),
+                            ("owner", "the owner's side"),
+                            ("design", "the designers"),
+                            ("admin", "the project admins"),
+                        ],
+                        editable=False,
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.company",
+                    ),
+                ),
+                ("filename", models.TextField(verbose_name="file")),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256")),
+                ("size", models.BigIntegerField(editable=False)),
+                ("source_name", models.TextField(blank=True, verbose_name="workbook")),
+                ("source_sha256", models.CharField(blank=True, max_length=64)),
+                ("facility_name", models.TextField(blank=True)),
+                ("stage", models.CharField(max_length=20)),
+                ("asked_by", models.TextField()),
+                ("asked_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date")),
+                (
+                    "task",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.task"
+                    ),
+                ),
+                ("errors", models.PositiveIntegerField(null=True)),
+                ("warnings", models.PositiveIntegerField(null=True)),
+                ("groups", models.JSONField(default=list)),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Readiness",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("log_position", models.BigIntegerField(default=-1)),
+                ("assessed_at", models.DateTimeField(null=True)),
+                ("done", models.PositiveIntegerField(default=0)),
+                ("total", models.PositiveIntegerField(default=0)),
+                ("gaps", models.PositiveIntegerField(default=0)),
+                ("charts", models.JSONField(default=dict)),
+                (
+                    "task",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.task"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("project",), name="one_assessment")],
+            },
+        ),
+        migrations.CreateModel(
             name="Register",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1296,6 +1497,27 @@ class Migration(migrations.Migration):
             ],
             options={
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Requirement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="portal.project",
+                    ),
+                ),
+                ("category", models.TextField(blank=True)),
+                ("items", models.JSONField(default=list)),
+                ("attributes", models.JSONField(default=list)),
+            ],
+            options={
+                "ordering": ["category"],
             },
         ),
         migrations.CreateModel(

@@ -7,6 +7,7 @@ from handover.models.installation import Certification, Installation, Instructio
 from handover.models.issues import BidFile, BidIssue, BidRequest, FollowUp, Issue, RequestFile
 from handover.models.lists import Classification, ClassificationChoice, ClassificationEntry
 from handover.models.maintenance import Job, Resource, Spare
+from handover.models.packages import Gap, HandoverSettings, Package, QualityCheck, Readiness, Requirement
 from handover.models.register import Register, RegisterItem, Schedule, Status
 from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
@@ -43,6 +44,8 @@ __all__ = [
     "Facility",
     "Floor",
     "FollowUp",
+    "Gap",
+    "HandoverSettings",
     "Impact",
     "Import",
     "ImportFile",
@@ -54,14 +57,18 @@ __all__ = [
     "Manual",
     "ModelCheck",
     "ModelSettings",
+    "Package",
     "PastAction",
     "PastTransmittal",
     "ProductType",
+    "QualityCheck",
+    "Readiness",
     "Recommendation",
     "Record",
     "Register",
     "RegisterItem",
     "RequestFile",
+    "Requirement",
     "Resource",
     "Review",
     "Schedule",

@@ -48,6 +48,8 @@ class Facility(Record):
     volume_units = text()
     currency = text()
     area_measurement = text("how areas are measured")
+    geo_level = models.FloatField(null=True, editable=False)
+    """How far above the model's origin the floors' elevations start, in metres."""
     ext_project_object = text("project's external class")
     ext_project_identifier = text("project's external id")
 

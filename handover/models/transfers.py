@@ -86,21 +86,23 @@ class Export(StoredFile):
     """A file built from what was released at the time."""
 
     class Format(models.TextChoices):
-        PACKAGE = "package", "Handover package"
+        PACKAGE = "package", "Draft package"
         COBIE = "cobie", "COBie workbook"
         PILOT = "cobie2007", "2007 workbook"
         PILOT_CURRENT = "cobie2007-current", "2007 workbook of current rows"
         FM_HANDOVER = "ifc2x3", "IFC2X3 FM handover"
         COBIE_VIEW = "ifc4", "IFC4 COBie view"
         SEED = "ifc-setup", "Seed model"
-        REPORT = "report", "Report"
+        REPORT = "report", "Handover report"
+        INVENTORY = "inventory", "Property inventory"
+        BINDER = "binder", "O&M binder"
         REGISTER = "register", "Register as a workbook"
         SPECSINTACT = "specsintact", "Register for SpecsIntact"
         PRINTED_REGISTER = "register-pdf", "Printable register"
 
     format = models.CharField(max_length=20, choices=Format)
     facility_name = models.TextField(blank=True)
-    schema = models.CharField(max_length=20, blank=True)
+    options = models.JSONField(default=dict)
     asked_by = models.TextField()
     asked_at = models.DateTimeField(default=timezone.now)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")

@@ -35,9 +35,9 @@ class Bag:
         self.hashes[path] = hashing.digest.hexdigest()
         self.size += hashing.size
 
-    def open(self, path: str, size: int) -> AbstractContextManager[IO[bytes]]:
-        """A payload file to write to. Documents are mostly compressed already, so it is stored as it is."""
-        return self._entry(f"data/{path}", size, zipfile.ZIP_STORED)
+    def open(self, path: str, size: int, *, is_packed: bool = True) -> AbstractContextManager[IO[bytes]]:
+        """A payload file to write to. Documents are mostly compressed already, and are stored as they are."""
+        return self._entry(f"data/{path}", size, zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED)
 
     def add(self, path: str, content: bytes) -> None:
         self._write(f"data/{path}", content)

@@ -1,61 +1,138 @@
-"""The handover package: workbook, report, released documents and an offline index, in a zipped BagIt bag."""
+"""The handover package: data, reports, released documents and an offline site, in a zipped BagIt bag."""
 
 import io
+import shutil
+import tempfile
 import zipfile
-from typing import IO, Any
+from collections.abc import Callable
+from functools import partial
+from typing import IO
 
 from django.template.loader import render_to_string
-from django.utils import timezone
 
 from documents import storage
-from handover.exchange.cobie.flatten import flattened
+from handover.exchange.cobie.pilot.ledger import issue
+from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Content, Dataset, Finding, Record
-from handover.exchange.kinds import KINDS
-from handover.reports import tables
+from handover.exchange.dataset import Content, Finding, Record
+from handover.exchange.ifc.write import write_ifc
+from handover.exchange.package import DOCUMENTS, RECORDS, write_records
+from handover.exchange.tables.values import fold
 from handover.reports.bag import Bag
+from handover.reports.binder import contents_of, has_pdf, write_binder
+from handover.reports.dossier import Dossier
 from handover.reports.filenames import Names
+from handover.reports.flat import flat_files
+from handover.reports.inventory import write_inventory
+from handover.reports.offline import Site
+from handover.reports.pdf import lay_out
 from handover.reports.report import write_report
-from portal.models import Project
 from portal.progress import Progress, within
 
-DOCUMENTS = "documents"
 EXPECTED_FILE = "ExpectedFile"
 
 
-def write_package(project: Project, parts: list[Dataset], out: IO[bytes], progress: Progress) -> list[Finding]:
-    """Write the package, and point the Datasets' Document rows into it. A lost or damaged file stops it."""
-    # A row that belongs to the whole project is in every facility's part.
-    links = list(dict.fromkeys(link for part in parts for link in part["documentlink"]))
-    files, findings = _place_documents(links)
-    names = Names()
-    workbooks = [
-        names.give(f"cobie-{part['facility'][0].name}.xlsx" if len(parts) > 1 else "cobie.xlsx") for part in parts
-    ]
+def write_package(dossier: Dossier, out: IO[bytes], progress: Progress) -> list[Finding]:
+    """It points the Document rows into the package, and so changes the records. A lost or damaged file stops it."""
     with zipfile.ZipFile(out, "w") as archive:
-        bag = Bag(archive)
-        for number, (name, content) in enumerate(files.items()):
-            progress(0.3 * number / len(files), f"Packing {name}")
-            with bag.open(f"{DOCUMENTS}/{name}", content.size) as entry:
-                storage.copy_out(project, content.sha256, content.filename, entry)
-        progress(0.3, "Writing the workbook")
-        for name, part in zip(workbooks, parts, strict=True):
-            findings += write_cobie(part, buffer := io.BytesIO())
-            bag.add(name, buffer.getvalue())
-        write_report(project.name, parts, buffer := io.BytesIO(), within(progress, 0.4, 0.95))
-        bag.add("report.pdf", buffer.getvalue())
-        context = {
-            "project": project.name,
-            "today": timezone.localdate(),
-            "workbooks": workbooks,
-            "facilities": [_index(part) for part in parts],
-            "documents": [_document(link) for link in tables.by_name(links) if link.content],
-            "gaps": [_document(link) for link in tables.by_name(links) if not link.content],
+        packer = _Packer(dossier, Bag(archive))
+        packer.add_documents(within(progress, 0, 0.2))
+        packer.add_reports(within(progress, 0.2, 0.8))
+        progress(0.8, "Writing the workbooks and models")
+        packer.add_data()
+        packer.finish()
+    return list(dict.fromkeys(packer.findings))
+
+
+class _Packer:
+    def __init__(self, dossier: Dossier, bag: Bag) -> None:
+        self.dossier, self.bag, self.names = dossier, bag, Names()
+        self.findings: list[Finding] = []
+        self.files: dict[str, str] = {}
+
+    def add(self, path: str, words: str, write: Callable[[IO[bytes]], list[Finding] | None]) -> None:
+        with tempfile.TemporaryFile() as file:
+            self.findings += write(file) or []
+            size = file.seek(0, io.SEEK_END)
+            file.seek(0)
+            with self.bag.open(path, size, is_packed=path.endswith((".pdf", ".xlsx"))) as entry:
+                shutil.copyfileobj(file, entry)
+        self.files[path] = words
+
+    def add_documents(self, progress: Progress) -> None:
+        placed, self.findings = _place_documents(self.dossier.records["documentlink"])
+        names = Names()
+        for title, version in self.dossier.history:
+            placed[f"history/{names.give(f'{title} {version.filename}')}"] = Content(
+                version.filename, version.sha256, version.size
+            )
+        for number, (path, content) in enumerate(placed.items()):
+            progress(number / len(placed), f"Packing {content.filename}")
+            with self.bag.open(path, content.size) as entry:
+                storage.copy_out(self.dossier.project, content.sha256, content.filename, entry)
+
+    def add_reports(self, progress: Progress) -> None:
+        dossier, names = self.dossier, Names()
+        self.add("report.pdf", "Handover report", partial(write_report, dossier, progress=within(progress, 0, 0.7)))
+        self.add("inventory.pdf", "Property inventory", partial(write_inventory, dossier))
+        labels = lay_out(
+            "reports/disk_labels.html", {"dossier": dossier, "paper": dossier.paper, "project": dossier.project.name}
+        )
+        self.add("labels.pdf", "Labels for the File Copy and the Working Copy", lambda file: labels.write_pdf(file))
+        namesakes: dict[str, list[Record]] = {}
+        for system in dossier.records["system"]:
+            namesakes.setdefault(fold(system.name), []).append(system)
+        for number, systems in enumerate(namesakes.values()):
+            progress(0.7 + 0.3 * number / len(namesakes), f"Binding {systems[0].name}")
+            if has_pdf(contents_of(dossier.records, systems)):
+                path = f"binders/{names.give(f'{systems[0].name}.pdf')}"
+                self.add(path, f"O&M binder: {systems[0].name}", partial(write_binder, dossier, systems))
+
+    def add_data(self) -> None:
+        dossier = self.dossier
+        for part in dossier.parts:
+            ending = f"-{part['facility'][0].name}" if len(dossier.parts) > 1 else ""
+            self.add(
+                self.names.give(f"cobie{ending}.xlsx"),
+                dossier.titled("COBie 2.4 workbook", part),
+                partial(write_cobie, part),
+            )
+            for view, words in (("ifc4", "IFC4, COBie view"), ("ifc2x3", "IFC2X3, Basic FM HandOver view")) * bool(
+                part["facility"]
+            ):
+                self.add(
+                    self.names.give(f"{view}{ending}.ifc"),
+                    dossier.titled(words, part),
+                    partial(write_ifc, part, view, dossier.stamp),
+                )
+        self.add(
+            RECORDS,
+            "Every record as JSON, by which a portal imports this package",
+            partial(write_records, dossier.records),
+        )
+        for name, content in flat_files(dossier.records):
+            self.bag.add(f"csv/{name}", content)
+            self.files[f"csv/{name}"] = f"For a maintenance system: {name.removesuffix('.csv')}"
+
+    def finish(self) -> None:
+        dossier = self.dossier
+        self.files[pilot := self.names.give("cobie-2007.xlsx")] = "2007 pilot workbook"
+        for path, content in Site(dossier, self.files).pages():
+            self.bag.add(path, content)
+        # Last, since it converts every facility to the first one's units.
+        rows, left_out = rows_of(dossier.records)
+        self.add(pilot, self.files[pilot], lambda file: left_out + write_pilot(dossier.records, issue(rows, []), file))
+        self.bag.add(
+            "README.txt", render_to_string("reports/readme.txt", {"dossier": dossier, "files": self.files}).encode()
+        )
+        info = {
+            "External-Description": f"Handover package: {dossier.project.name}. {dossier.edition}",
+            "External-Identifier": dossier.contract_number,
+            "Contact-Name": dossier.contact,
+            "Bagging-Date": str(dossier.today),
         }
-        bag.add("index.html", render_to_string("reports/index.html", context).encode())
-        bag.add("README.txt", render_to_string("reports/readme.txt", context).encode())
-        bag.seal({"External-Description": f"Handover package: {project.name}", "Bagging-Date": str(context["today"])})
-    return findings
+        self.bag.seal({tag: text for tag, text in info.items() if text})
 
 
 def _place_documents(links: list[Record]) -> tuple[dict[str, Content], list[Finding]]:
@@ -69,7 +146,7 @@ def _place_documents(links: list[Record]) -> tuple[dict[str, Content], list[Find
             key = link.content.filename, link.content.sha256
             if key not in placed:
                 placed[key] = names.give(link.content.filename)
-                files[placed[key]] = link.content
+                files[f"{DOCUMENTS}/{placed[key]}"] = link.content
             link.values |= {"directory": DOCUMENTS, "file": placed[key]}
         else:
             if expected := "/".join(str(step) for step in written if step):
@@ -77,48 +154,3 @@ def _place_documents(links: list[Record]) -> tuple[dict[str, Content], list[Find
             message = f"“{link.name}” has no released file, and is listed as a gap."
             findings.append(Finding("warning", "missing-file", message, "Document"))
     return files, findings
-
-
-def _document(link: Record) -> dict[str, str]:
-    subject = link.one("subject")
-    return {
-        "name": link.name or link.text("file"),
-        "category": link.text("category"),
-        "about": f"{KINDS[subject.kind].sheet} {subject.name}" if subject else tables.said(link, "subject"),
-        "file": link.text("file") or link.extra.get(EXPECTED_FILE, ""),
-    }
-
-
-def _index(part: Dataset) -> dict[str, Any]:
-    """Assets under their types, each with its documents."""
-    documents: dict[Record | None, list[dict[str, str]]] = {}
-    for link in tables.by_name(flattened(part)["documentlink"]):
-        if link.content and (subject := link.one("subject")):
-            documents.setdefault(subject.anchor, []).append(_document(link))
-    installations = part.parts("installation")
-    assets: dict[Record | None, list[dict[str, Any]]] = {kind: [] for kind in tables.by_name(part["producttype"])}
-    for component in tables.by_name(part["component"]):
-        assets.setdefault(component.one("product_type"), []).append(
-            {
-                "name": component.name,
-                "place": tables.place(component),
-                "serial": tables.said(installations.get(component), "serial_number"),
-                "installed": tables.said(installations.get(component), "installed_on"),
-                "documents": documents.get(component, []),
-            }
-        )
-    types = [
-        {
-            "name": kind.name if kind else "Assets with no type",
-            "maker": " ".join([tables.company(kind, "manufacturer"), tables.said(kind, "model_number")]).strip(),
-            "documents": documents.get(kind, []),
-            "assets": rows,
-        }
-        for kind, rows in assets.items()
-    ]
-    name = ", ".join(facility.name for facility in part["facility"])
-    return {
-        "name": name,
-        "types": types,
-        "tables": [tables.warranties(part), tables.spares(part), *tables.further_tables(part)],
-    }

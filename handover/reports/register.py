@@ -3,10 +3,12 @@
 from datetime import date
 from typing import IO
 
+from django.utils import timezone
+
 from handover.exchange.dataset import Dataset, Record
 from handover.models import Comment, Transmittal
+from handover.reports.book import Book
 from handover.reports.pdf import lay_out
-from handover.reports.report import set_tables
 from handover.reports.tables import Table, said
 from handover.services.submittals.product import described
 from portal.generic.display import text_of
@@ -15,6 +17,7 @@ from portal.progress import Progress
 
 def write_printed_register(
     project_name: str,
+    paper: str,
     dataset: Dataset,
     standing: dict[Record, dict[str, str | date]],
     out: IO[bytes],
@@ -33,8 +36,9 @@ def write_printed_register(
     columns = {"No.": 4, "Section": 7, "Para.": 5, "Title": 22, "Type": 10, "Approval by": 9, "Submit by": 8}
     columns |= {"Approve by": 8, "Needed on site": 8, "Transmittal": 9, "Status": 10}
     table = Table("Submittal register", "", columns, rows)
-    pdf, _ = set_tables("Submittal register", project_name, [(table.title, table)], progress)
-    pdf.write(out)
+    with Book("Submittal register", project_name, paper, timezone.localdate()) as book:
+        book.add_table(table, progress=progress)
+        book.save(out)
 
 
 def cover_sheet(transmittal: Transmittal) -> bytes:

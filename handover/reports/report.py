@@ -1,82 +1,86 @@
-"""The handover report: a cover with contents, then each facility's tables."""
+"""The handover report."""
 
-import io
-from typing import IO, Any
-
-from django.utils import timezone
-from pypdf import PdfWriter
+from typing import IO
 
 from handover.exchange.dataset import Dataset
-from handover.reports import tables
-from handover.reports.pdf import lay_out
-from portal.progress import Progress, silent
+from handover.exchange.groups import rooms_by_floor
+from handover.reports import facts, listings, tables
+from handover.reports.book import Book, Entry
+from handover.reports.dossier import Dossier
+from portal.progress import Progress, silent, within
 
-# WeasyPrint holds a whole layout in memory, so a long table is set in stretches.
-ROWS_AT_ONCE = 400
+_ROOMS_AT_ONCE = 30
+_MOST_ATTRIBUTES = 24
 
 
-def write_report(project_name: str, parts: list[Dataset], out: IO[bytes], progress: Progress = silent) -> None:
-    sections = [
-        (f"{table.title}: {part['facility'][0].name}" if len(parts) > 1 else table.title, table)
-        for part in parts
-        for table in (
-            tables.asset_register(part),
-            tables.warranties(part),
-            tables.spares(part),
-            *tables.further_tables(part),
+def write_report(dossier: Dossier, out: IO[bytes], progress: Progress = silent) -> None:
+    with Book("Handover report", dossier.project.name, dossier.paper, dossier.today) as book:
+        for part in dossier.parts:
+            if part["facility"]:
+                book.add_page(
+                    "facility", dossier.titled("Facility and location", part), {"groups": facts.of_facility(part)}
+                )
+            _add_plans(book, dossier, part)
+        book.add_table(listings.contacts(dossier.records))
+        for number, part in enumerate(dossier.parts):
+            share = within(progress, 0.9 * number / len(dossier.parts), 0.9 * (number + 1) / len(dossier.parts))
+            book.add_table(tables.asset_register(part), dossier.titled("Asset register", part), within(share, 0, 0.7))
+            _add_rooms(book, dossier.titled("Room data sheets", part), part, within(share, 0.7, 1))
+            for table in (
+                tables.warranties(part),
+                tables.spares(part),
+                listings.maintenance(part["job"]),
+                *tables.further_tables(part),
+            ):
+                book.add_table(table, dossier.titled(table.title, part))
+        progress(0.9, "Setting the indexes")
+        closing = [
+            listings.documents(dossier.records["documentlink"]),
+            listings.submittals(dossier),
+            listings.gaps(dossier),
+        ]
+        for table in closing + [listings.changes(dossier)] * ((dossier.number or 0) > 1):
+            book.add_table(table)
+        book.add_page(
+            "acceptance", "Acceptance", {"dossier": dossier, "facts": dossier.cover(Project=dossier.project.name)}
         )
-    ]
-    body, contents = set_tables("Handover report", project_name, sections, progress)
-    facilities = [_facts(part) for part in parts if part["facility"]]
-    context = {"project": project_name, "today": timezone.localdate(), "facilities": facilities, "contents": contents}
-    cover = lay_out("reports/cover.html", context)
-    body.merge(0, io.BytesIO(cover.write_pdf()), import_outline=False)
-    for entry in contents:
-        body.add_outline_item(title=entry["title"], page_number=len(cover.pages) + entry["page"] - 1)
-    body.write(out)
+        names = ", ".join(facility.name for facility in dossier.records["facility"][:5])
+        book.save(out, {"facts": dossier.cover(Facility=names, Readiness=dossier.readiness_text)})
 
 
-def set_tables(
-    name: str, project_name: str, sections: list[tuple[str, tables.Table]], progress: Progress
-) -> tuple[PdfWriter, list[dict[str, Any]]]:
-    """Titled tables on numbered pages, and where each starts."""
-    common = {"name": name, "project": project_name, "today": timezone.localdate()}
-    total, done = sum(len(table.rows) for _, table in sections) or 1, 0
-    body, contents = PdfWriter(), []
-    for title, table in sections:
-        contents.append({"title": title, "rows": len(table.rows), "page": len(body.pages) + 1})
-        start = 0
-        while start == 0 or start < len(table.rows):
-            progress((done + start) / total, f"Setting the {table.title.lower()}")
-            context = common | {"title": title, "table": table, "start": start, "first_page": len(body.pages) + 1}
-            pdf, start = _set_stretch(context, table, start)
-            body.append(io.BytesIO(pdf), import_outline=False)
-        done += len(table.rows)
-    body.add_metadata({"/Title": f"{name}: {project_name}"})
-    return body, contents
-
-
-def _set_stretch(context: dict[str, object], table: tables.Table, start: int) -> tuple[bytes, int]:
-    """Set rows from `start`. A last page that is not full is left for the next stretch, whose start is returned."""
-    end = start + ROWS_AT_ONCE
-    document = lay_out("reports/table.html", context | {"rows": list(enumerate(table.rows[start:end], start))})
-    last_rows = [int(anchor.removeprefix("row-")) for anchor in document.pages[-1].anchors]
-    if end < len(table.rows) and last_rows and min(last_rows) > start:
-        document, end = document.copy(document.pages[:-1]), min(last_rows)
-    return document.write_pdf(), end
-
-
-def _facts(part: Dataset) -> dict[str, str]:
-    facility = part["facility"][0]
-    site = part.parts("site").get(facility)
-    facts = {
-        "Facility": facility.name,
-        "Description": facility.text("description"),
-        "Category": facility.text("category"),
-        "Site": site.text("name") if site else "",
-        "Extent": ", ".join(
-            f"{len(part[kind]):,} {label}{'s' * (len(part[kind]) != 1)}"
-            for kind, label in (("floor", "floor"), ("space", "space"), ("producttype", "type"), ("component", "asset"))
-        ),
+def _add_plans(book: Book, dossier: Dossier, part: Dataset) -> None:
+    assets = part.grouped("component", "spaces")
+    plans = {
+        floor: plan for floor, rooms in rooms_by_floor(part).items() if floor and (plan := facts.plan(rooms, assets))
     }
-    return {label: text for label, text in facts.items() if text}
+    entry = book.begin(title := dossier.titled("Floor plans", part)) if plans else Entry("", 0)
+    for floor, plan in plans.items():
+        entry.below.append(Entry(floor.name, len(book.pdf.pages) + 1))
+        book.append(book.set("plan", title, {"floor": floor.name, "plan": plan}))
+
+
+def _add_rooms(book: Book, title: str, part: Dataset, progress: Progress) -> None:
+    assets, zones = part.grouped("component", "spaces"), part.grouped("zone", "spaces")
+    described, finishes = part.grouped("attribute", "subject"), part.grouped("installation", "spaces")
+    entry, done = book.begin(title), 0
+    if not part["space"]:
+        book.append(book.set("rooms", title, {"is_first": True}))
+    for floor, rooms in rooms_by_floor(part).items():
+        name = floor.name if floor else "On no floor"
+        entry.below += [Entry(name, len(book.pdf.pages) + 1)] * bool(rooms)
+        for start in range(0, len(rooms), _ROOMS_AT_ONCE):
+            progress(done / len(part["space"]), "Setting the room data sheets")
+            sheets = [
+                {
+                    "name": room.name,
+                    "description": room.text("description") * (room.text("description") != room.name),
+                    "facts": facts.of_room(room, part, zones[room]),
+                    "attributes": (own := facts.attributes(described[room]))[:_MOST_ATTRIBUTES],
+                    "more": max(0, len(own) - _MOST_ATTRIBUTES),
+                    "assets": facts.counted_by_type(assets[room])
+                    + [(each.name, tables.said(each, "count")) for each in finishes[room]],
+                }
+                for room in rooms[start : start + _ROOMS_AT_ONCE]
+            ]
+            book.append(book.set("rooms", title, {"sheets": sheets, "group": name, "is_first": not done}))
+            done += len(sheets)

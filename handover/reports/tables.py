@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by
+from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
 from handover.exchange.dataset import Dataset, Record
-from handover.exchange.tables.values import natural
+from handover.exchange.groups import assets_by_system, by_name
 from handover.exchange.wording import duration_text, field_text
 
 _FLAGS = {"Deviates from what was approved.": "has_deviation", "Needs a certificate.": "needs_certificate"}
@@ -18,10 +18,9 @@ class Table:
     columns: dict[str, int]
     """Each header, with its share of the width in percent."""
     rows: list[list[str]]
-
-
-def by_name(records: list[Record]) -> list[Record]:
-    return sorted(records, key=lambda record: natural(record.name))
+    """A row of one cell heads the rows below it."""
+    numbers: tuple[str, ...] = ()
+    """The headers of the columns that are set to the right."""
 
 
 def said(record: Record | None, name: str) -> str:
@@ -45,11 +44,17 @@ def place(component: Record) -> str:
     return "\n".join([*rooms, component.raw.get("spaces", "")]).strip()
 
 
-def asset_register(dataset: Dataset) -> Table:
+def asset_register(dataset: Dataset, only: Record | None = None) -> Table:
+    """By system, or `only` one's."""
     installations = dataset.parts("installation")
+    groups: dict[Record | None, list[Record]] = (
+        {only: by_name(only.many("components"))} if only else assets_by_system(dataset)
+    )
     rows = []
-    for component in by_name(dataset["component"]):
+    for system, component in ((system, asset) for system, assets in groups.items() for asset in assets):
         kind, installed = component.one("product_type"), installations.get(component)
+        if len(groups) > 1 and component is groups[system][0]:
+            rows.append([system.name if system else "In no system"])
         rows.append(
             [
                 component.name,
@@ -104,7 +109,7 @@ def spares(dataset: Dataset) -> Table:
             said(spare, "part_number"),
             said(spare, "part_of") or said(spare, "set_number"),
             said(spare, "quantity"),
-            "\n".join([*map(how_to_reach, spare.many("suppliers")), spare.raw.get("suppliers", "")]).strip(),
+            "\n".join([*map(how_to_reach, suppliers_of(spare)), spare.raw.get("suppliers", "")]).strip(),
             spare.text("description"),
         ]
         for spare in by_name(dataset["spare"])
@@ -136,7 +141,7 @@ def evidence(dataset: Dataset) -> Table:
     links = dataset.grouped("documentlink", "subject")
 
     def document(link: Record) -> str:
-        return ", pages ".join(filter(None, [link.text("file") or link.name, link.text("pages")]))
+        return ", p. ".join(filter(None, [link.text("file") or link.name, link.text("pages")]))
 
     rows = [
         [

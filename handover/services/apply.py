@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.contrib.contenttypes.fields import GenericForeignKey
@@ -22,8 +23,15 @@ from handover.models.base import DATASET_NAMES
 from handover.schema import MODEL_OF, data_fields, kind_of
 from portal import audit
 from portal.actors import Actor
+from portal.errors import Refused
 from portal.models import LogEntry
 from portal.progress import Progress
+
+_FORMS: dict[str, Any] = {
+    **dict.fromkeys(["TextField", "CharField"], str),
+    **dict.fromkeys(["FloatField", "BooleanField"], float | int),
+    **dict.fromkeys(["DateField", "DateTimeField"], date),
+}
 
 
 def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progress) -> None:
@@ -63,6 +71,7 @@ def _columns(record: Record, names: Iterable[str] | None = None) -> dict[str, An
         field, target = fields.get(name), record.one(name)
         if field is None or field.many_to_many:
             continue
+        _check_form(record, name, field)
         if isinstance(field, GenericForeignKey):
             columns[f"{field.ct_field}_id"] = target and ContentType.objects.get_for_model(MODEL_OF[target.kind]).pk
             columns[field.fk_field] = target and target.pk
@@ -72,6 +81,18 @@ def _columns(record: Record, names: Iterable[str] | None = None) -> dict[str, An
         else:
             columns[name] = record.values.get(name, field.get_default())
     return columns
+
+
+def _check_form(record: Record, name: str, field: Any) -> None:
+    """A package's records are only JSON. An id in the wrong table could be another project's row."""
+    if (value := record.values.get(name)) is None:
+        return
+    if field.is_relation:
+        fits = isinstance(value, Record) and (not field.related_model or value.kind == kind_of(field.related_model))
+    else:
+        fits = isinstance(value, _FORMS[field.get_internal_type()])
+    if not fits:
+        raise Refused(f"The {record.kind} “{record.name}” has a {name} of the wrong kind. Nothing was changed.")
 
 
 def _list_fields(kind: str) -> dict[Any, str]:

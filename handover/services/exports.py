@@ -6,27 +6,29 @@ from typing import IO
 
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.text import slugify
 
 from documents import storage
-from documents.access import released_versions
 from documents.models import Version
 from handover.exchange.cobie.pilot.ledger import Issued, issue
 from handover.exchange.cobie.pilot.rows import rows_of
 from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Content, Dataset, Finding
+from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.facilities import facility_parts, only_facility
 from handover.exchange.ifc.options import VIEWS
 from handover.exchange.ifc.write import check_schema, write_ifc
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
-from handover.models import DocumentLink, Export
+from handover.models import Export, HandoverSettings
+from handover.reports.binder import system_named, write_binder
+from handover.reports.inventory import write_inventory
 from handover.reports.package import write_package
 from handover.reports.register import write_printed_register
 from handover.reports.report import write_report
+from handover.services.dossier import gather, released_project
 from handover.services.ledger import advance_ledger
 from handover.services.model_options import stamp_of
-from handover.services.snapshot import snapshot
 from handover.services.submittals.history import add_history
 from handover.services.submittals.progress import progress_of
 from portal import audit
@@ -50,11 +52,14 @@ FORMATS: dict[str, Format] = {
     Export.Format.PILOT: Format(".xlsx", EDITORS),
     Export.Format.PILOT_CURRENT: Format(".xlsx", READERS),
     **dict.fromkeys(VIEWS, Format(".ifc", READERS)),
-    Export.Format.REPORT: Format(".pdf", READERS),
+    **dict.fromkeys([Export.Format.REPORT, Export.Format.INVENTORY, Export.Format.BINDER], Format(".pdf", READERS)),
     Export.Format.REGISTER: Format(".xlsx", TEAM, TEAM),
     Export.Format.SPECSINTACT: Format(".csv", TEAM, TEAM),
     Export.Format.PRINTED_REGISTER: Format(".pdf", TEAM, TEAM),
 }
+
+
+_PRINTED = (Export.Format.PACKAGE, Export.Format.REPORT, Export.Format.INVENTORY, Export.Format.BINDER)
 
 
 def visible_exports(actor: Actor) -> QuerySet[Export]:
@@ -62,42 +67,47 @@ def visible_exports(actor: Actor) -> QuerySet[Export]:
 
 
 def write_export(
-    *, actor: Actor, format: str, out: IO[bytes], facility_name: str = "", schema: str = "", progress: Progress = silent
+    *,
+    actor: Actor,
+    format: str,
+    out: IO[bytes],
+    facility_name: str = "",
+    schema: str = "",
+    paper: str = "",
+    system: str = "",
+    progress: Progress = silent,
 ) -> tuple[list[Finding], list[Version]]:
     """Write the project as it stands. Returns the findings, and the versions that the file holds."""
     check_schema(format, schema)
     progress(0, "Reading the project")
-    # Under the lock, so that no import lands between one table and the next.
+    if format in _PRINTED:
+        dossier, rest = gather(actor, FORMATS[format].builders, facility_name, paper), within(progress, 0.1, 1)
+        if format == Export.Format.PACKAGE:
+            return dossier.notes + write_package(dossier, out, rest), dossier.versions
+        if format == Export.Format.BINDER:
+            return write_binder(dossier, system_named(dossier, system), out, rest), []
+        (write_report if format == Export.Format.REPORT else write_inventory)(dossier, out, rest)
+        return [], []
     with actor.writing(FORMATS[format].builders):
-        project = snapshot()
-        versions = list(released_versions().select_related("document").order_by("pk"))
-        notes = _complete_documents(project, versions)
+        project, _, notes = released_project()
         standing = progress_of(project) if FORMATS[format].readers == TEAM else None
+        paper = paper or HandoverSettings.current().paper
         if format in (Export.Format.PILOT, Export.Format.PILOT_CURRENT):
             project, issued, left_out = _pilot_rows(
                 actor, project, facility_name, advances=format == Export.Format.PILOT
             )
+    progress(0.3, "Writing the file")
     if format in (Export.Format.PILOT, Export.Format.PILOT_CURRENT):
-        progress(0.4, "Writing the workbook")
         return notes + left_out + write_pilot(project, issued, out), []
     if standing is not None:
         if format == Export.Format.PRINTED_REGISTER:
-            write_printed_register(actor.project.name, project, standing, out, progress)
+            write_printed_register(actor.project.name, paper, project, standing, out, progress)
         else:
             (write_register if format == Export.Format.REGISTER else write_exchange_file)(project, standing, out)
         return [], []
     parts = facility_parts(project, facility_name)
-    if format == Export.Format.PACKAGE:
-        findings = notes + write_package(actor.project, parts, out, within(progress, 0.05, 1))
-        packed = {record.content.sha256 for part in parts for record in part["documentlink"] if record.content}
-        return findings, [version for version in versions if version.sha256 in packed]
-    if format == Export.Format.REPORT:
-        write_report(actor.project.name, parts, out, within(progress, 0.05, 1))
-        return [], []
     if format in VIEWS:
-        progress(0.3, "Writing the model")
         return notes + write_ifc(only_facility(parts, "An IFC export"), format, stamp_of(actor), out, schema), []
-    progress(0.3, "Writing the workbook")
     return notes + write_cobie(only_facility(parts), out), []
 
 
@@ -115,33 +125,17 @@ def _pilot_rows(
     return project, advance_ledger(actor.project, rows) if advances else issue(rows, []), findings
 
 
-def _complete_documents(project: Dataset, versions: list[Version]) -> list[Finding]:
-    """Every released document gets a row and a file name, though nothing current is linked to it."""
-    notes = []
-    linked = set(DocumentLink.objects.filter(withdrawn_at=None).values_list("document", flat=True))
-    for version in versions:
-        if version.document_id not in linked:
-            record = project.add("documentlink", name=version.document.title, description=version.document.description)
-            record.values["created_on"] = version.published_at or version.uploaded_at
-            record.pk, record.content = -version.document_id, Content(version.filename, version.sha256, version.size)
-            message = f"“{record.name}” is published but linked to nothing. Link it, or archive it to leave it out."
-            notes.append(Finding("note", "unlinked-document", message, "Document"))
-            if len(project["facility"]) == 1:
-                record.values["subject"] = project["facility"][0]
-    for record in project["documentlink"]:
-        if record.content:
-            record.values.setdefault("file", record.content.filename)
-    return notes
-
-
-def request_export(*, actor: Actor, format: str, facility_name: str = "", schema: str = "") -> Export:
+def request_export(*, actor: Actor, format: str, facility_name: str = "", **options: str) -> Export:
+    """`options` are those of `write_export`."""
+    check_schema(format, options.get("schema", ""))
+    name = slugify(f"{actor.project.slug} {format} {options.get('system', '')[:60]}", allow_unicode=True)
     with actor.writing(FORMATS[format].builders):
         export = Export.objects.create(
             project=actor.project,
             format=format,
             facility_name=facility_name,
-            schema=check_schema(format, schema),
-            filename=f"{actor.project.slug}-{format}-{timezone.localdate()}{FORMATS[format].suffix}",
+            options=options,
+            filename=f"{name}-{timezone.localdate()}{FORMATS[format].suffix}",
             size=0,
             asked_by=str(actor),
         )
@@ -160,8 +154,8 @@ def build_export(actor: Actor, progress: Progress, export_id: int) -> None:
             format=export.format,
             out=out,
             facility_name=export.facility_name,
-            schema=export.schema,
             progress=within(progress, 0, 0.9),
+            **export.options,
         )
         progress(0.9, "Storing the file")
         out.seek(0)

@@ -16,6 +16,7 @@ from documents.storage import Blob
 from handover.exchange.attachments import each_file, is_litter
 from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.kinds import KINDS
+from handover.exchange.package import documents_in
 from handover.exchange.plan import Plan, plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.dates import complete_schedules, find_items_by_number
@@ -201,9 +202,11 @@ def _read(batch: Import, progress: Progress) -> Dataset:
 
 
 def _unpack(batch: Import, progress: Progress) -> None:
-    for archive in batch.files.filter(is_archive=True):
-        with storage.local_copy(batch.project, archive.sha256, archive.filename) as path:
-            files = store_files(batch.project, each_file(path, archive.filename), progress)
+    """A handover package brings its own documents."""
+    for archive in [batch, *batch.files.filter(is_archive=True)]:
+        with storage.readable_path(batch.project, archive.sha256, archive.filename) as path:
+            found = (documents_in if archive is batch else each_file)(path, archive.filename)
+            files = store_files(batch.project, found, progress)
         known = set(_files(batch))
         _add_files(batch, [file for file in files if file not in known])
 

@@ -2,7 +2,7 @@
 
 from typing import IO, Any
 
-from handover.exchange.site.features import FOOTPRINT, body_in
+from handover.exchange.site.features import FOOTPRINT
 from handover.exchange.site.georeference import Georeference
 from handover.exchange.site.survey import MAX_SURVEY_SIZE, read_survey
 from handover.models import Facility, Record, Site, SiteFeature
@@ -32,15 +32,9 @@ def set_up_site(
 ) -> None:
     with actor.writing(EDITORS_OF["site"]):
         site = site_of(facility := current(actor, Facility).get(pk=facility_id))
-        before = site.georeference if site else None
         values = values | {"facility": facility, "geo_reference": georeference.as_text() if georeference else ""}
         changed = {name: value for name, value in values.items() if value != getattr(site, name, "")}
         save_record(actor=actor, model=Site, pk=site.pk if site else None, values=changed, seen=seen)
-        if before and georeference and before != georeference and before.to_earth(0, 0) and georeference.to_earth(0, 0):
-            for feature in current(actor, SiteFeature).filter(facility=facility):
-                if (body := body_in(feature.geo_body)).is_surveyed:
-                    moved = {"geo_body": body.moved(before, georeference).as_text()}
-                    save_record(actor=actor, model=SiteFeature, pk=feature.pk, values=moved)
 
 
 def add_survey(*, actor: Actor, facility_id: int, kind: str, file: IO[bytes], filename: str, name: str = "") -> Record:

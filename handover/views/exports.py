@@ -4,20 +4,22 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from documents.downloads import download
 from handover.exchange.ifc.options import VIEWS
-from handover.models import Export, Facility
+from handover.models import Export, Facility, System
 from handover.services.exports import FORMATS, request_export, visible_exports
 from portal.routes import ProjectRequest
 from portal.tasks import status_of
 
 _DESCRIPTIONS = {
-    Export.Format.PACKAGE: "One zip for the owner: workbook, report, every released document and an offline index.",
+    Export.Format.PACKAGE: "What a package would hold today. It is not numbered or issued.",
     Export.Format.COBIE: "All the data as COBie 2.4, for a maintenance system or a checker.",
     Export.Format.PILOT: "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries.",
     Export.Format.PILOT_CURRENT: "The same sheets with no history, and no entry in it.",
     Export.Format.COBIE_VIEW: "Contacts, rooms, assets, documents, jobs and issues, by the bid issue mapping.",
     Export.Format.FM_HANDOVER: "Rooms, assets, systems and properties, in the Basic FM HandOver view.",
     Export.Format.SEED: "What every discipline starts from: site, georeference, storeys, grids and alignments.",
-    Export.Format.REPORT: "The asset register, warranties and spares, as a PDF.",
+    Export.Format.REPORT: "The facility, its assets, rooms, warranties, jobs, documents and gaps, as a PDF.",
+    Export.Format.INVENTORY: "Fixed and moveable assets by count and replacement cost, and areas by function.",
+    Export.Format.BINDER: "One system's assets, warranties, spares and jobs, with the manufacturers' PDFs.",
 }
 
 
@@ -36,7 +38,8 @@ def export_list(request: ProjectRequest) -> HttpResponse:
         for format, description in _DESCRIPTIONS.items()
     ]
     context = {
-        "title": "Package and exports",
+        "title": "Reports and exports",
+        "systems": System.objects.filter(withdrawn_at=None).values_list("name", flat=True).distinct(),
         "formats": formats,
         "facilities": Facility.objects.filter(withdrawn_at=None),
         "exports": exports[:100],
@@ -46,8 +49,8 @@ def export_list(request: ProjectRequest) -> HttpResponse:
 
 def export_add(request: ProjectRequest, format: str) -> HttpResponse:
     facility_name = request.POST.get("facility", "").replace("\0", "")
-    schema = request.POST.get("schema", "")
-    return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name, schema=schema))
+    options = {name: request.POST[name].replace("\0", "") for name in ("schema", "system") if name in request.POST}
+    return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name, **options))
 
 
 def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -59,4 +62,4 @@ def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def export_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(visible_exports(request.actor).exclude(sha256=""), pk=pk))
+    return download(get_object_or_404(visible_exports(request.actor).exclude(sha256=""), pk=pk), request=request)

@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-import shapely
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from handover.exchange.drawing import plan_of
 from handover.exchange.shapes import shape_in
 from handover.exchange.tables.values import natural
 from handover.models import Component, Floor, Record, Space
@@ -18,13 +18,7 @@ from portal.generic.lists import Listing, list_page
 from portal.routes import ProjectRequest
 
 
-def _path(outline: Any, left: float, back: float) -> str:
-    rings = shapely.get_rings(shapely.get_parts(outline))
-    return " ".join("M" + " ".join(f"{x - left:.3f},{back - y:.3f}" for x, y in ring.coords) + "Z" for ring in rings)
-
-
 def drawing_of(actor: Actor, floor: Floor, chosen: Record | None = None) -> dict[str, Any] | None:
-    """In metres from the top left corner, since a browser loses precision far from the origin."""
     spaces = {s: shape for s in current(actor, Space).filter(floor=floor) if (shape := shape_in(s.geo_shape))}
     if not spaces:
         return None
@@ -35,25 +29,10 @@ def drawing_of(actor: Actor, floor: Floor, chosen: Record | None = None) -> dict
         assets = assets.filter(spaces=chosen)
     else:
         assets = (assets.filter(spaces__floor=floor) | assets.filter(spaces=None, floor=floor)).distinct()
-    left, front, right, back = shapely.total_bounds([shape.outline for shape in spaces.values()])
-    size = max(right - left, back - front, 1)
     lit = set(chosen.spaces.all()) if isinstance(chosen, Component) else {chosen}
-
-    def at(x: float, y: float) -> dict[str, str]:
-        return {"x": f"{x - left:.3f}", "y": f"{back - y:.3f}"}
-
-    rooms = []
-    # The largest first, so that a room inside another can be clicked.
-    for space, shape in sorted(spaces.items(), key=lambda pair: -pair[1].outline.area):
-        middle, (x0, y0, x1, y1) = shape.outline.representative_point(), shape.outline.bounds
-        letters = min(size / 45, (x1 - x0) * 1.4 / max(len(space.name), 1), y1 - y0)
-        look = {"path": _path(shape.outline, left, back), "letters": f"{letters:.3f}", "is_lit": space in lit}
-        rooms.append({"space": space} | look | at(middle.x, middle.y))
-    points = [{"asset": a} | at(*shape.centre[:2]) for a in assets if (shape := shape_in(a.geo_shape))]
-    margin = size / 25
-    box = f"{-margin:.3f} {-margin:.3f} {right - left + 2 * margin:.3f} {back - front + 2 * margin:.3f}"
-    radius = size / (70 if isinstance(chosen, Component) else 170)
-    return {"floor": floor, "box": box, "rooms": rooms, "points": points, "radius": f"{radius:.3f}"}
+    points = [(asset, shape) for asset in assets if (shape := shape_in(asset.geo_shape))]
+    plan = plan_of([(space, space.name, shape) for space, shape in spaces.items()], points, lit)
+    return plan | {"floor": floor, "radius": 14 if isinstance(chosen, Component) else 6}
 
 
 def whereabouts(actor: Actor, record: Record) -> dict[str, Any] | None:

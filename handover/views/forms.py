@@ -10,7 +10,7 @@ from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.codes import PURPOSES
 from handover.exchange.kinds import ANY_SHEET_FIELDS
 from handover.exchange.register.terms import APPROVALS
-from handover.models import DocumentLink, Facility, Record, Register, RegisterItem, Schedule, Site
+from handover.models import BidRequest, DocumentLink, Facility, Record, Register, RegisterItem, Schedule, Site
 from handover.schema import current, data_fields, kind_of
 from handover.services.lists import entries_of, offered
 from handover.services.records import file_document, save_record
@@ -65,6 +65,9 @@ class RecordForm(forms.Form):
         self.initial["seen"] = record.modified_at.isoformat() if record.pk else ""
         for name in ordered_fields(self.model):
             if name == "facility" and not self.asks_for_facility():
+                continue
+            if name == "response" and BidRequest.objects.filter(issue=record.pk or 0).exists():
+                # Bidders get only what the Respond page says.
                 continue
             if name == "document":
                 help_text = "It is published as a record" + (", as a new version." if record.pk else ".")

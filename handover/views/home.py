@@ -1,4 +1,3 @@
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -10,9 +9,11 @@ from handover.services.bids.rights import BID_MANAGERS, BIDDERS, bid_issues
 from handover.services.imports import visible_imports
 from handover.services.installations import INSTALLERS
 from handover.services.issues import follow_ups_of
+from handover.services.packages import OWNERS, issued_packages
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
 from handover.services.submittals.turns import summary
+from handover.views.closeout.readiness import readiness_context
 from handover.views.kinds import PAGES
 from handover.views.submittals.items import selection_url
 from portal.actors import Actor
@@ -28,7 +29,7 @@ def home(request: ProjectRequest) -> HttpResponse:
     waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, ("A register for your acceptance", count, project_url("registeritem_list")))
-    context["waiting"] = waiting + issues_waiting(actor)
+    context["waiting"] = waiting + _others_waiting(actor)
     context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
     if not actor.has(READERS):
         return render(request, "handover/guest_home.html", context)
@@ -40,32 +41,18 @@ def home(request: ProjectRequest) -> HttpResponse:
     context |= {
         "figures": [*figures, ("Released documents", released_versions().count(), project_url("document_list"))],
         "is_empty": not any(count for _, count, _ in figures),
-        "measures": _measures(actor),
         "previews": previews.filter(preview__changes_something=True).defer("preview")[:5],
-        "package": models.Export.objects.filter(format=models.Export.Format.PACKAGE).exclude(sha256="").first(),
-    }
+        "package": issued_packages().defer("changes").first(),
+    } | readiness_context(actor)
     return render(request, "handover/home.html", context)
 
 
-def issues_waiting(actor: Actor) -> list[tuple[str, int, str]]:
+def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
     counts = [("Follow-up work for you", follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")]
     if actor.has(BID_MANAGERS):
         unanswered = models.BidRequest.objects.filter(audience="", issue__withdrawn_at=None)
         counts.append(("Bidders' requests to answer", unanswered.count(), project_url("bidissue_list")))
+    if actor.has(OWNERS):
+        unacknowledged = issued_packages().filter(acknowledged_at=None)
+        counts.append(("Packages to acknowledge", unacknowledged.count(), project_url("package_list")))
     return [entry for entry in counts if entry[1]]
-
-
-def _measures(actor: Actor) -> list[tuple[str, int, int, str]]:
-    """What is recorded, out of what could be."""
-    serials = current(actor, models.Installation).exclude(serial_number="").values("component")
-    warranties = current(actor, models.Warranty).values("product_type")
-    measures = [
-        ("Assets with a serial number", "component", Q(pk__in=serials)),
-        ("Types with a warranty", "producttype", Q(pk__in=warranties)),
-        ("Document links with a released file", "documentlink", Q(document__in=released_versions().values("document"))),
-    ]
-    return [
-        (label, rows.filter(done).count(), total, project_url(f"{kind}_list"))
-        for label, kind, done in measures
-        if (total := (rows := current(actor, PAGES[kind].model)).count())
-    ]

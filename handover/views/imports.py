@@ -27,7 +27,7 @@ _SEVERITIES = ("error", "warning", "note")
 class ImportForm(forms.Form):
     workbook = forms.FileField(
         label="COBie workbook or IFC model",
-        help_text="COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), or .ifc or .ifczip.",
+        help_text="COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), .ifc or .ifczip, or a handover package.",
     )
     archive = forms.FileField(label="Its documents, as a zip", required=False)
     folder = FilesField(

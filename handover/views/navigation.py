@@ -43,7 +43,10 @@ SECTIONS = {
     ],
     "Issues": [*_kinds("issue"), ("Follow-up work", "followup_list"), ("Bid issues", "bidissue_list")],
     "Handover": [
-        ("Package and exports", "export_list"),
+        ("Packages", "package_list"),
+        ("Gaps", "gap_list"),
+        ("Quality checks", "qualitycheck_list"),
+        ("Reports and exports", "export_list"),
         ("Imports", "import_list"),
         ("Model checks", "modelcheck_list"),
         ("Audit log", "project_log"),
@@ -53,6 +56,7 @@ SECTIONS = {
         ("Project", "project_settings"),
         ("Submittals", "submittal_lists"),
         ("Classification", "classification_settings"),
+        ("Handover", "handover_settings"),
         ("IFC models", "model_settings"),
     ],
 }

@@ -27,7 +27,8 @@ from portal.scoping import project_url
 
 SITE_FIELDS = ("name", "land_title", "street", "town", "state_region", "postal_code", "country")
 _EARTH, _MAP, _AXIS = ("latitude", "longitude"), ("eastings", "northings"), ("abscissa", "ordinate")
-_PLACING = {"system", *_EARTH, *_MAP, *_AXIS, "bearing", "height", "vertical_datum", "scale"}
+_UPRIGHT = {"height", "vertical_datum", "scale"}
+_PLACING = {"system", *_EARTH, *_MAP, *_AXIS, "bearing", *_UPRIGHT}
 _VERTICAL_DATUMS = ("AHD", "CGVD2013", "DHHN2016", "EGM2008", "NAP", "NAVD88", "NN1954", "NN2000", "ODN")
 _ANGLE = re.compile(r"(\d+)\s*°\s*(\d+(?:[.,]\d+)?)\s*['′’]\s*(?:(\d+(?:[.,]\d+)?)\s*(?:[\"″”]|'')?)?")
 
@@ -46,7 +47,8 @@ class _Number(forms.CharField):
         if text[-1] in self.sides:
             text, sign = text[:-1].strip().removeprefix("-"), -1 if text[-1] == self.sides[-1] else 1
         try:
-            if parts := _ANGLE.fullmatch(text):
+            if parts := _ANGLE.fullmatch(text.removeprefix("-")):
+                sign = -1 if text.startswith("-") else sign
                 number = sum(float((part or "0").replace(",", ".")) / 60**n for n, part in enumerate(parts.groups()))
             else:
                 number = parse_number(text.removesuffix("°").strip())
@@ -67,7 +69,7 @@ class SiteForm(forms.Form):
     height = _Number("Elevation", help_text="Like eastings, in the system's unit.")
     vertical_datum = forms.CharField(required=False, max_length=200, widget=SuggestingInput(_VERTICAL_DATUMS))
     bearing = _Number("Direction of the Y axis", -360, 360, help_text="Degrees clockwise from true north.")
-    scale = _Number("Scale", 0.9, 1.1, help_text="From the site to the grid, units aside.")
+    scale = _Number("Scale", 1e-9, help_text="From the site to the grid, units aside.")
     abscissa = _Number("X axis abscissa", help_text="Or give the X axis on the grid.")
     ordinate = _Number("X axis ordinate")
 
@@ -94,6 +96,8 @@ class SiteForm(forms.Form):
         return [(title, [self[name] for name in group if name in self.fields]) for title, group in names.items()]
 
     def clean(self) -> None:
+        if not self.errors and self.touched("scale") and not 0.9 <= self.cleaned_data["scale"] <= 1.1:
+            self.add_error("scale", "Give a number from 0.9 to 1.1. The units are allowed for already.")
         if self.errors:
             return
         if not _PLACING.isdisjoint(self.changed_data):
@@ -114,6 +118,8 @@ class SiteForm(forms.Form):
         data, earth, on_map = self.cleaned_data, self.pair(_EARTH), self.pair(_MAP)
         if not (earth or on_map):
             return None
+        if (before := self.before) and before.has_map and (_PLACING - _UPRIGHT).isdisjoint(self.changed_data):
+            return self.adjusted(before)
         if not data["system"] and earth and not self.touched(*_MAP):
             x, y = (None, None) if data["bearing"] is None else true_north(data["bearing"])
             return Georeference(*earth, data["height"], x, y, source=TYPED)
@@ -122,6 +128,8 @@ class SiteForm(forms.Form):
         if data["height"] is None:
             raise ValidationError({"height": "Give the elevation of the origin."})
         try:
+            if self.before and (old := self.before.known_system) and "height" not in self.changed_data:
+                data["height"] = round(rescaled(data["height"], old.metres, system.metres), 9)
             origin, axis = self.origin(system, earth, on_map), self.axis()
             more = {"height": data["height"], "factor": data["scale"] or 1.0, "vertical_datum": data["vertical_datum"]}
             found = set_out(system, origin, axis=axis, bearing=data["bearing"] or 0, **more)
@@ -140,6 +148,17 @@ class SiteForm(forms.Form):
             }
             found = replace(found, **kept)
         return found
+
+    def adjusted(self, before: Georeference) -> Georeference:
+        """The origin and the axis keep every digit."""
+        data, system = self.cleaned_data, before.known_system
+        changes: dict[str, Any] = {"vertical_datum": data["vertical_datum"], "source": TYPED}
+        if self.touched("height"):
+            height = rescaled(data["height"], 1, before.to_system(system) if system else 1)
+            changes |= {"height": height, "elevation": rescaled(height, before.map_metres, before.model_metres)}
+        if "scale" in self.changed_data:
+            changes["scale"] = rescaled(data["scale"] or 1.0, before.model_metres, before.map_metres)
+        return replace(before.reconciled() if before.contradiction() else before, **changes)
 
     def origin(self, system: System, earth: Position | None, on_map: Position | None) -> Position:
         if on_map and (not earth or self.touched(*_MAP) or not self.touched(*_EARTH, "system")):

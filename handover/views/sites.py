@@ -77,7 +77,7 @@ def _drawn(found: Georeference, features: list[SiteFeature]) -> dict[str, Any]:
     def placed(points: list[list[float]]) -> list[Any]:
         return [at for point in points[:: 1 + len(points) // _MOST_POINTS_SHOWN] if (at := found.to_earth(*point[:2]))]
 
-    bodies = [body_in(feature.geo_body) for feature in features]
+    bodies = [body_in(feature.geo_body).under(found) for feature in features]
     lines = [placed(line) for body in bodies for line in body.lines[:500]]
     return {"lines": list(filter(None, lines)), "points": placed([point for body in bodies for point in body.points])}
 

@@ -1,10 +1,11 @@
-import zipfile
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
-import bagit
 from playwright.sync_api import expect
 
-from tests.browser.steps import create_project, joined
-from tests.support.files import real_file
+from tests.browser.steps import create_project, follow, joined, press
+from tests.support.files import real_file, sheets_of
+from tests.support.packages import dead_links, unpacked
 
 
 def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp_path):
@@ -36,18 +37,37 @@ def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp
     assert page.request.get(opened.value.url).body() == boiler_sheet
 
     page.goto(asset)
-    page.get_by_role("link", name="Handover", exact=True).click()
-    page.get_by_role("button", name="Build the handover package").click()
-    expect(page.get_by_role("link", name="Download", exact=True)).to_be_visible()
+    follow(page, "Handover", "Issue a package")
+    page.get_by_label("Reason for issuing with gaps").fill("The manuals follow.")
+    press(page, "Issue")
+    expect(page.get_by_role("link", name="Download", exact=True)).to_be_visible(timeout=180_000)
 
     owner = joined(page, "Owner", new_page())
     with owner.expect_download() as download:
         owner.get_by_role("link", name="Download the package").click()
-    with zipfile.ZipFile(download.value.path()) as archive:
-        archive.extractall(bag := tmp_path / "bag")
-    bagit.Bag(str(bag)).validate()
+    follow(owner, "Handover package 1", "Acknowledge receipt")
+    press(owner, "Acknowledge receipt")
+    expect(owner.get_by_text("Acknowledged by Owner")).to_be_visible()
+    data = unpacked(download.value.path().read_bytes(), tmp_path / "bag")
+    assert_documents_are_the_originals(data, book, folder)
+    assert dead_links(data) == []
 
     offline = new_page(offline=True)
-    offline.goto((bag / "data/index.html").as_uri())
-    link = offline.get_by_role("link", name="Boiler Product Data").last.get_attribute("href")
-    assert (bag / "data" / link).read_bytes() == boiler_sheet
+    offline.goto((data / "index.html").as_uri())
+    offline.get_by_role("searchbox").fill("boiler")
+    follow(offline, "Boiler-1")
+    link = offline.locator("article:target").get_by_role("link", name="Boiler Product Data")
+    assert Path(unquote(urlsplit(link.evaluate("link => link.href")).path)).read_bytes() == boiler_sheet
+
+
+def assert_documents_are_the_originals(data, book, folder):
+    def letters(name):
+        return "".join(filter(str.isalnum, name.lower()))
+
+    originals = {letters(path.name): path.read_bytes() for path in folder.iterdir()}
+    named = {row["Name"]: letters(row["File"]) for row in sheets_of(book.read_bytes())["Document"] if row["Name"]}
+    rows = [row for row in sheets_of((data / "cobie.xlsx").read_bytes())["Document"] if row["File"] != "n/a"]
+    assert len(rows) == 47
+    for row in rows:
+        assert (data / row["Directory"] / row["File"]).read_bytes() == originals[named[row["Name"]]]
+    assert {path.name for path in (data / "documents").iterdir()} == {row["File"] for row in rows}

@@ -24,7 +24,7 @@ class Tender:
     def __init__(self, project):
         self.project, self.designer = project, member(project, "designer")
         self.asker, self.rival = (
-            member(project, "bidder", name=name, company=name.title()) for name in ("acme", "rival")
+            member(project, "bidder", name=name, company=f"{name.title()} Pty Ltd") for name in ("acme", "rival")
         )
         private = {"Issue": [{"Name": "Budget risk"}], "Type": [{"Name": "Pump", "ReplacementCost": 98765}]}
         bring_in(member(project, "admin"), small_building(**private))
@@ -80,6 +80,7 @@ def test_a_request_is_answered_in_an_amendment_and_nobody_learns_who_asked(
     answer = fields_on(designer.get(issue.url("respond"))) | {"response": "2 l/s", "audience": "all"}
     assert "every bidder would read it" in designer.post(issue.url("respond"), answer).text
     designer.post(issue.url("respond"), answer | {"question": "What duty?"})
+    assert "response" not in fields_on(designer.get(issue.url("edit")))
     assert "2 l/s" not in asker.get(tender.bid.get_absolute_url()).text
     upload(tender.designer, "spec.pdf", b"second", document=tender.spec, publish=True)
     save_record(actor=tender.designer, model=Component, pk=issue.subject_id, values={"name": "P-1a"})

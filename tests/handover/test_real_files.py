@@ -2,11 +2,9 @@
 
 import io
 import json
-import zipfile
 from collections import defaultdict
 from datetime import date
 
-import bagit
 import pytest
 from django.core.management import call_command
 from python_calamine import CalamineWorkbook
@@ -53,10 +51,6 @@ def comparable(header, cell):
     return "" if text.lower() == "n/a" else text
 
 
-def letters(name):
-    return "".join(filter(str.isalnum, name.lower()))
-
-
 def rows_of(path):
     """Each data sheet's rows, as sets of (header, value), read without the portal's reader."""
     book, tables = CalamineWorkbook.from_path(path), {}
@@ -80,7 +74,7 @@ def assert_importing_again_changes_nothing(*arguments):
     assert everything() == before
 
 
-def test_the_duplex_goes_in_and_its_package_comes_out(tmp_path, store):
+def test_the_duplex_goes_in_with_its_documents_and_loses_nothing(tmp_path, s3):
     book, folder = real_file("data/cobie/duplex-handover.xlsx"), real_file("data/duplex-documents")
     outcome = import_file(book, "--documents", folder)
     expected = {"Contact": 58, "Floor": 4, "Space": 22, "Type": 43, "Component": 232, "Spare": 3, "Resource": 10}
@@ -95,17 +89,6 @@ def test_the_duplex_goes_in_and_its_package_comes_out(tmp_path, store):
     assert_every_value_comes_out(book, export("cobie", tmp_path / "out.xlsx"))
     assert_importing_again_changes_nothing(book, "--documents", folder)
     assert_importing_again_changes_nothing(tmp_path / "out.xlsx")
-
-    with zipfile.ZipFile(export("package", tmp_path / "out.zip")) as archive:
-        archive.extractall(bag := tmp_path / "bag")
-    bagit.Bag(str(bag)).validate()
-    originals = {letters(path.name): path.read_bytes() for path in folder.iterdir()}
-    named = {row["Name"]: letters(row["File"]) for row in sheets_of(book.read_bytes())["Document"] if row["Name"]}
-    rows = [row for row in sheets_of((bag / "data/cobie.xlsx").read_bytes())["Document"] if row["File"] != "n/a"]
-    assert len(rows) == 47
-    for row in rows:
-        assert (bag / "data" / row["Directory"] / row["File"]).read_bytes() == originals[named[row["Name"]]]
-    assert {path.name for path in (bag / "data/documents").iterdir()} == {row["File"] for row in rows}
 
 
 def test_the_clinic_imports_with_its_flaws_as_findings_and_loses_nothing(tmp_path):

@@ -10,6 +10,7 @@ from handover.demo.load import load_demo
 from handover.exchange.site.features import body_in
 from handover.models import Component, Facility, ModelCheck, Site, SiteFeature
 from handover.services.model_options import choose_asset_classes
+from handover.services.quality import check_project
 from handover.services.records import save_record
 from handover.services.snapshot import snapshot
 from portal.scoping import in_project
@@ -47,6 +48,8 @@ def test_the_demos_exports_are_valid_conform_and_come_back(db):
     with in_project(project := load_demo()):
         admin = member(project, "admin")
         before = snapshot()
+        (checked,) = check_project(actor=admin, stage="construction")
+        assert [str(finding) for finding in checked.outcome.findings if finding.severity == "error"] == []
         for view, schema, exchanges, kinds in (
             ("ifc2x3", "", ["fm-handover"], FM_KINDS),
             ("ifc4", "", ["bid-issue"], COBIE_VIEW_KINDS),
@@ -110,7 +113,7 @@ def test_a_contradiction_is_refused_and_nothing_is_saved(send, typed, cause):
     assert not Facility.objects.exists()
 
 
-def test_a_survey_stays_on_the_earth_when_the_origin_moves(project, send):
+def test_a_survey_stays_on_the_earth_when_the_origin_moves(project, send, operator):
     send(**TYPED | {"abscissa": "1", "ordinate": "0", "scale": "1"})
     file = SimpleUploadedFile("levels.csv", b"E,N,Z\n333790.62,6246780.89,100.457\n")
     client_of(member(project, "designer")).post(
@@ -118,7 +121,15 @@ def test_a_survey_stays_on_the_earth_when_the_origin_moves(project, send):
     )
     assert body_in(SiteFeature.objects.get().geo_body).points == [pytest.approx([10, 5, 3])]
     send(eastings="333785.62", height="98.457")
-    assert body_in(SiteFeature.objects.get().geo_body).points == [pytest.approx([5, 5, 2], abs=1e-4)]
+    (point,) = project_of(exported(operator, "ifc-setup"))["sitefeature"]
+    assert body_in(point.text("geo_body")).points == [pytest.approx([5, 5, 2], abs=1e-4)]
+
+
+def test_a_system_in_feet_keeps_the_height(send):
+    place = {"system": "26918", "latitude": "40°42'00\" N", "longitude": "-74°00'00\"", "height": "30"}
+    send(**{name: TYPED[name] for name in ("facility_name", "units", "name")} | place)
+    send(system="EPSG:2263")
+    assert (held().origin_height, held().position) == (pytest.approx(30), pytest.approx((40.7, -74), abs=1e-7))
 
 
 def test_a_contradicting_latitude_is_shown_and_saving_corrects_it(send, operator):

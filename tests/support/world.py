@@ -9,12 +9,14 @@ from handover.demo.building import building
 from handover.demo.operations import add_operations
 from handover.demo.site import add_site
 from handover.exchange.cobie.write import write_cobie
-from handover.models import Assignment, Classification, ClassificationEntry, Issue, PastAction, PastTransmittal
+from handover.models import Assignment, Classification, ClassificationEntry, Issue, Package, PastAction, PastTransmittal
 from handover.services.bids.issuing import issue_bid
 from handover.services.bids.requests import raise_request
 from handover.services.exports import request_export
 from handover.services.issues import assign_follow_up
 from handover.services.model_checks import start_check
+from handover.services.quality import start_quality_check
+from handover.services.readiness import assess_project, set_requirement
 from handover.services.records import save_record
 from handover.services.submittals.drafts import draft_for
 from portal.models import ProjectModel
@@ -44,9 +46,15 @@ class World:
             add_site(admin)
             released = upload(admin, f"{slug}-released.pdf", publish=True)
             request_export(actor=admin, format="cobie")
+            start_quality_check(actor=admin, stage="design")
+            set_requirement(actor=admin, category=f"{slug} category", items=[], attributes=[])
             self.add_bid(admin, released.document)
             invite(actor=admin, email=f"guest@{slug}.example.com", company="Guests", roles=["owner"])
             self.link = self.add_submittals()
+            # Building a real one takes seconds, and these tests only visit its pages.
+            file = {"filename": released.filename, "sha256": released.sha256, "size": released.size}
+            Package.objects.create(project=project, number=1, issued_at=released.uploaded_at, **file)
+            assess_project(admin)
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
             self.rows = {model._meta.model_name: model.objects.order_by("pk").first() for model in models}
             self.rows |= self.add_others(admin)

@@ -91,8 +91,13 @@ def _job_row(job: Record) -> Record:
     return job if types == job.many("product_types") else replace(job, values=job.values | {"product_types": types})
 
 
+def suppliers_of(spare: Record) -> list[Record]:
+    """A part that names none has its set's."""
+    return spare.many("suppliers") or (spare.one("part_of") or spare).many("suppliers")
+
+
 def _spare_rows(spare: Record) -> list[Record]:
-    values = dict(spare.values)
+    values = spare.values | ({"suppliers": found} if (found := suppliers_of(spare)) else {})
     if (whole := spare.one("part_of")) and "set_number" not in values:
         values["set_number"] = whole.text("set_number") or whole.name
     kinds = [each for each in covered_by(spare) if each.kind == "producttype"]

@@ -1,10 +1,11 @@
 """A COBie 2.4 workbook to a Dataset. References stay mentions until `references.link` runs."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from handover.exchange.cobie.columns import SHEETS, Sheet
 from handover.exchange.cobie.rows import SheetReader
-from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.dataset import Dataset, Finding, Outcome
 from handover.exchange.tables.headers import Header, find_header
 from handover.exchange.tables.values import cell_text, squeeze
 from handover.exchange.tables.workbook import Rows, read_sheets
@@ -17,45 +18,49 @@ _TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
 def read_cobie(path: Path, name: str | None = None) -> Dataset:
     """Read a workbook. `name` is what messages call it."""
     name = name or path.name
-    tabs = read_sheets(path, name, lambda title: _sheet_for(title) is not None)
     dataset = Dataset()
-    tables: dict[Sheet, tuple[str, Rows]] = {}
-    for title, rows in tabs.items():
-        sheet = _sheet_for(title)
-        if sheet is None or rows is None:
-            _leave_out(dataset, title)
-        elif sheet in tables:
-            raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
-        else:
-            tables[sheet] = title, rows
+    tables = data_sheets(read_sheets(path, name, lambda title: sheet_for(title) is not None), name, dataset.outcome)
     for sheet in SHEETS:
         title, rows = tables.get(sheet, ("", []))
         reader = SheetReader(sheet, dataset)
-        if header := _header(sheet, rows, f"{name}, sheet {title}"):
+        if header := header_of(sheet, rows, f"{name}, sheet {title}"):
             reader.read(rows, header)
     if not any(dataset):
         dataset.find("warning", "no-rows", f"{name} has no data rows.")
     return dataset
 
 
+def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) -> dict[Sheet, tuple[str, Rows]]:
+    """Each with its title as written."""
+    tables: dict[Sheet, tuple[str, Rows]] = {}
+    for title, rows in tabs.items():
+        sheet = sheet_for(title)
+        if sheet is None or rows is None:
+            outcome.findings += _unknown_sheet(title)
+        elif sheet in tables:
+            raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
+        else:
+            tables[sheet] = title, rows
+    return tables
+
+
 def is_cobie(titles: list[str], *, at_all: bool = False) -> bool:
     """Whether these are a COBie workbook's sheets. A submittal log may have a sheet called Contact too."""
-    data = [title for title in titles if _sheet_for(title)]
+    data = [title for title in titles if sheet_for(title)]
     others = [title for title in titles if title not in data and squeeze(title) not in _TEMPLATE_SHEETS]
     return bool(data) and (at_all or len(data) > 2 or not others)
 
 
-def _sheet_for(title: str) -> Sheet | None:
+def sheet_for(title: str) -> Sheet | None:
     return _BY_TITLE.get(squeeze(title).lstrip("0123456789"))
 
 
-def _leave_out(dataset: Dataset, title: str) -> None:
-    if squeeze(title) not in _TEMPLATE_SHEETS:
-        message = "This is not a COBie data sheet, so it was not read. It stays in the original file."
-        dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
+def _unknown_sheet(title: str) -> list[Finding]:
+    message = "This is not a COBie data sheet, so it was not read. It stays in the original file."
+    return [] if squeeze(title) in _TEMPLATE_SHEETS else [Finding("warning", "unknown-sheet", message, title)]
 
 
-def _header(sheet: Sheet, rows: Rows, place: str) -> Header | None:
+def header_of(sheet: Sheet, rows: Rows, place: str) -> Header | None:
     filled = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
     if filled is None:
         return None

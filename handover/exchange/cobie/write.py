@@ -1,23 +1,18 @@
 """A Dataset of one facility to a COBie 2.4 workbook."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from datetime import date
 from typing import IO
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
-from handover.exchange.cobie import beyond
-from handover.exchange.cobie.columns import SHEETS, Column, Form, Role, Sheet
-from handover.exchange.cobie.flatten import CATEGORY_OF, flattened, stand_in_spaces
+from handover.exchange.cobie.columns import SHEETS, Form, Role, Sheet
+from handover.exchange.cobie.flatten import CATEGORY_OF
 from handover.exchange.cobie.picklists import PICK_LISTS
-from handover.exchange.cobie.rows import EXTRA
-from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Finding, Record
+from handover.exchange.cobie.table import Row, tables_of
+from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.kinds import COBIE_KINDS, KINDS
-from handover.exchange.references import dangling_in, list_text
-from handover.exchange.tables.values import UNKNOWN, moment_text, number_text, parse_number
+from handover.exchange.tables.values import UNKNOWN
 from portal.errors import Refused
 from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
 
@@ -30,8 +25,6 @@ _ROLE_MEANINGS = {
     Role.IF_SPECIFIED: "Required only where the contract says so",
 }
 
-Row = list[str | float]
-
 
 def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     """Write all 20 sheets. Returns findings for what the format cannot hold."""
@@ -42,17 +35,15 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
         for record in dataset[kind]
         if not documented[record]
     ]
-    dataset = flattened(dataset)
-    dataset["attribute"].extend(beyond.as_attributes(dataset))
+    dataset, tables = tables_of(dataset)
     findings += _left_out(dataset)
-    stand_ins = stand_in_spaces(dataset)
     # Values in use join their list, or the drop-down would call them invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
     with new_workbook(out) as book:
         _write_instruction(book, dataset)
         tabs = [(sheet, book.add_worksheet(sheet.name)) for sheet in SHEETS]
-        for sheet, tab in tabs:
-            headers, rows = _table(sheet, dataset, stand_ins)
+        for (sheet, tab), table in zip(tabs, tables, strict=True):
+            headers, rows = table.headers, table.rows
             if len(rows) >= _MAX_ROWS:
                 raise Refused(f"{sheet.name} has {len(rows):,} rows; a sheet holds {_MAX_ROWS - 1:,}.")
             findings += _write_sheet(book, tab, sheet, headers, rows)
@@ -78,65 +69,6 @@ def _left_out(dataset: Dataset) -> list[Finding]:
                     message = f"A {kind.sheet} row holds one {kind.name}, so one of “{part.name}” has no row."
                     findings.append(Finding("warning", "no-row", message, kind.sheet))
     return findings
-
-
-def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> tuple[list[str], list[Row]]:
-    records = dataset[sheet.kind]
-    parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
-    extras = list(dict.fromkeys(header for record in records for header in record.extra))
-    names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
-    rows: list[Row] = []
-    for record in records:
-        row: Row = []
-        for column in sheet.columns:
-            if column.form is Form.SHEET:
-                row.append(_sheet_named(record, [c.field for c in sheet.columns if c.via == column.header]))
-            elif column.field == "spaces" and record in stand_ins:
-                row.append(stand_ins[record].name)
-            elif column.part:
-                part = parts[column.part].get(record)
-                value = _cell(part, column) if part else ""
-                row.append(record.raw.get(column.path, "") if value == "" else value)
-            else:
-                row.append(_cell(record, column))
-        row += [record.extra.get(header, "") for header in extras]
-        rows += _member_rows(record, names, row) if KINDS[sheet.kind].members else [row]
-    return [column.header for column in sheet.columns] + extras, rows
-
-
-def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
-    field = KINDS[record.kind].members
-    members: list[Record | str] = [*record.many(field), *dangling_in(record, field)]
-    for member in members + [""] * (not members or "" in record.member_rows):
-        for differing in record.member_rows.get(member, [{}]):
-            cells = differing | {field: member if isinstance(member, str) else member.name}
-            yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]
-
-
-def _sheet_named(record: Record, fields: list[str]) -> str:
-    for field in fields:
-        if target := record.one(field) or next(iter(record.many(field)), None):
-            return KINDS[target.kind].sheet
-    written = (record.raw.get(field, "").partition(SHEET_SEPARATOR) for field in fields)
-    return next((sheet for sheet, separator, _ in written if separator), "")
-
-
-def _cell(record: Record, column: Column) -> str | float:
-    value, raw = record.values.get(column.field), record.raw.get(column.field)
-    if column.form is Form.LIST:
-        return list_text(record, column.field)
-    if raw is not None:
-        return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
-    if isinstance(value, Record):
-        return value.name
-    if isinstance(value, date):
-        return moment_text(value)
-    if column.form is Form.MIXED and isinstance(value, str):
-        with suppress(ValueError):
-            # Excel shows 15 digits, so a longer code stays text; so does 007.
-            if number_text(number := parse_number(value)) == value and not (value.isdigit() and len(value) > 15):
-                return number
-    return value if isinstance(value, str | float | int) else ""
 
 
 def _write_sheet(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:

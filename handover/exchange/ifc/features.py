@@ -95,6 +95,7 @@ class _Shapes:
     def drawn(self, product: Entity, view: Entity) -> Body:
         items = [part for item in each(view, "Items") for part in each(item, "Elements") or [item]]
         points = [each(item, "Coordinates") for item in items if is_a(item, "IfcCartesianPoint")]
+        points += [point for item in items for point in each(item, "CoordList")]
         lines = [line for item in items if is_a(item, "IfcCurve") and (line := self.line(product, item))]
         return Body(self.placed(product, points), lines=lines)
 

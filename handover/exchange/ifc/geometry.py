@@ -64,8 +64,14 @@ def _origin(entity: Entity, metres: float) -> Shape | None:
 
 
 def placement_of(entity: Entity) -> Any:
-    """As a matrix in the model's unit. One that cannot be read leaves things where they are."""
+    return matrix_of(get(entity, "ObjectPlacement"))
+
+
+def matrix_of(placement: Entity) -> Any:
+    """In the model's unit. A placement that cannot be read leaves things where they are."""
+    tools = ifcopenshell.util.placement
     with suppress(AttributeError, TypeError, ValueError, RecursionError, IndexError):
-        if np.isfinite(matrix := ifcopenshell.util.placement.get_local_placement(get(entity, "ObjectPlacement"))).all():
+        matrix = (tools.get_axis2placement if is_a(placement, "IfcPlacement") else tools.get_local_placement)(placement)
+        if np.isfinite(matrix).all() and np.linalg.det(matrix):
             return matrix
     return np.eye(4)

@@ -4,9 +4,12 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from handover.exchange.ifc.geometry import placement_of
+import numpy as np
+
+from handover.exchange.ifc.geometry import matrix_of, placement_of
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.ifc.units import length_unit, metres_in, unit_name
 from handover.exchange.site.georeference import Georeference, rescaled
@@ -37,7 +40,7 @@ def map_values(model: Model) -> dict[str, Any]:
     """What the model states of its map conversion and reference system, by IFC4's attribute names."""
     for conversion in model.all("IfcMapConversion")[:1]:
         system = get(conversion, "TargetCRS")
-        found = {name: get(conversion, name) for name in (*NUMBERS.values(), "SourceCRS", "TargetCRS")}
+        found = {name: get(conversion, name) for name in (*NUMBERS.values(), "SourceCRS", "TargetCRS", "FactorX")}
         found |= {name: get(system, name) for name in (*TEXTS.values(), "MapUnit")}
         return {name: value for name, value in found.items() if value is not None}
     names = {squeeze(name): name for name in (*NUMBERS.values(), *TEXTS.values(), "MapUnit")}
@@ -51,10 +54,13 @@ def map_values(model: Model) -> dict[str, Any]:
     return found
 
 
+def _contexts(model: Model) -> list[Entity]:
+    found = [c for c in model.all("IfcGeometricRepresentationContext") if not get(c, "ParentContext")]
+    return sorted(found, key=lambda context: text(context, "ContextType") != "Model")
+
+
 def true_north_of(model: Model) -> list[float]:
-    contexts = [c for c in model.all("IfcGeometricRepresentationContext") if not get(c, "ParentContext")]
-    contexts.sort(key=lambda context: text(context, "ContextType") != "Model")
-    return next((found[:2] for c in contexts if any(found := each(get(c, "TrueNorth"), "DirectionRatios"))), [])
+    return next((found[:2] for c in _contexts(model) if any(found := each(get(c, "TrueNorth"), "DirectionRatios"))), [])
 
 
 def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, list[str]]:
@@ -66,7 +72,12 @@ def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, 
     values |= dict(zip(("north_x", "north_y"), true_north_of(model), strict=False))
     if latitude is not None and longitude is not None and (latitude or longitude) and abs(latitude) <= 90:
         x, y = placement_of(site)[:2, 3] * metres
-        values |= {"latitude": latitude, "longitude": longitude, "site_x": round(x, 6), "site_y": round(y, 6)}
+        values |= {
+            "latitude": latitude,
+            "longitude": longitude,
+            "site_x": round(float(x), 6),
+            "site_y": round(float(y), 6),
+        }
     if not {"eastings", "northings"} <= numbers.keys():
         return (Georeference(**values) if "latitude" in values else None), []
     if numbers.get("abscissa") or numbers.get("ordinate"):
@@ -74,12 +85,38 @@ def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, 
     else:
         numbers |= {"abscissa": 1.0, "ordinate": 0.0}
     values |= numbers | {field: str(stated[name]).strip() for field, name in TEXTS.items() if name in stated}
-    found = _with_unit(Georeference(**values), stated.get("MapUnit"))
-    doubts = []
-    if found.scale <= 0 or (found.scale == 1 and not math.isclose(found.map_metres, metres, rel_tol=1e-4)):
-        found = replace(found, scale=rescaled(1.0, metres, found.map_metres))
+    found, doubts = _with_unit(Georeference(**values), stated.get("MapUnit")), []
+    if found.scale <= 0 or (0.9 < found.scale < 1.1 and not 0.9 < found.factor < 1.1):
+        found = replace(found, scale=rescaled(found.scale if found.scale > 0 else 1.0, metres, found.map_metres))
         doubts.append(f"The map conversion's scale ignores that the map has another unit. {found.scale:g} was taken.")
-    return found, doubts + found.doubts()
+    if (folded := _folded(model, found, stated)) != found:
+        doubts.append("The model's world origin or scale factors were worked into its map conversion.")
+    if folded.is_on_the_map:
+        folded = replace(folded, **_middle(model, metres))
+    return folded, doubts + folded.doubts()
+
+
+def _folded(model: Model, found: Georeference, stated: dict[str, Any]) -> Georeference:
+    """What else stands between the model and the map, in the conversion's own six numbers."""
+    if (factor := _number(stated.get("FactorX"))) and factor > 0:
+        found = replace(found, scale=rescaled(found.scale, factor))
+    axes = get(stated.get("SourceCRS") or next(iter(_contexts(model)), None), "WorldCoordinateSystem")
+    if np.allclose(matrix := matrix_of(axes), np.eye(4)):
+        return found
+    x, y, z = np.linalg.inv(matrix)[:3, 3] * found.model_metres
+    (eastings, northings), turn = found.to_map(x, y), found.turn - math.atan2(matrix[1, 0], matrix[0, 0])
+    moved = {"eastings": eastings, "northings": northings, "height": found.height + z / found.map_metres}
+    moved |= {"abscissa": math.cos(turn), "ordinate": math.sin(turn)}
+    return replace(found, **{name: float(number) for name, number in moved.items()})  # type: ignore[arg-type]
+
+
+def _middle(model: Model, metres: float) -> dict[str, Any]:
+    points = chain(
+        (point for held in model.all("IfcCartesianPointList") for point in each(held, "CoordList")[:1]),
+        (each(point, "Coordinates") for point in model.file.by_type("IfcCartesianPoint")),
+    )
+    far = next((point for point in points if len(point) > 1 and min(map(abs, point[:2])) * metres > 10_000), (0, 0))
+    return {"middle_x": round(far[0] * metres, 3), "middle_y": round(far[1] * metres, 3)}
 
 
 def _with_unit(found: Georeference, unit: Any) -> Georeference:

@@ -47,7 +47,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 def is_our_export(model: Model) -> bool:
     """One to which another program has added things is read as that program's."""
-    things = model.all("IfcElement IfcSpatialStructureElement IfcTypeProduct IfcProject")
+    things = model.all("IfcObjectDefinition IfcRelAssociatesDocument")
     makers = {text(get(get(t, "OwnerHistory"), "LastModifyingApplication"), "ApplicationIdentifier") for t in things}
     is_marked = any(text(group, "Name") == REMAINDER for p in model.all("IfcProject") for group in model.sets[p.id()])
     return is_marked and makers == {SOFTWARE} and len(model.all("IfcBuilding")) == len(model.all("IfcSite")) == 1

@@ -25,7 +25,7 @@ _GAINED = {"ext_identifier", "ext_object", "ext_project_identifier", "ext_projec
 # Fields beyond COBie's columns, with the type that each takes.
 _MORE: dict[str, dict[str, type]] = {
     "site": dict.fromkeys(["street", *ADDRESS, "land_title"], str),
-    "facility": {"accepted_on": date},
+    "facility": {"accepted_on": date, "geo_level": float},
     "space": {"geo_shape": str, "geo_areas": str},
     "component": {"geo_shape": str, "geo_placed_by": str, "tags": str},
     "spare": {"quantity": float},

@@ -3,6 +3,7 @@
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.ifc.builder import Builder
 from handover.exchange.ifc.contacts import address_of
+from handover.exchange.ifc.geometry import placement_of
 from handover.exchange.ifc.georeference import MAP_SETS, read_georeference
 from handover.exchange.ifc.model import Entity, Model, get, is_a, text
 from handover.exchange.ifc.properties import Property, stated_choices
@@ -74,6 +75,7 @@ def home_of(builder: Builder, entity: Entity) -> Record | None:
 
 
 def read_floors(builder: Builder) -> None:
+    levels: dict[Record, list[float]] = {}
     for entity in builder.model.all("IfcBuildingStorey"):
         found, elevation = builder.properties.of(entity), get(entity, "Elevation")
         floor = builder.add(
@@ -86,7 +88,16 @@ def read_floors(builder: Builder) -> None:
             facility=home_of(builder, entity),
         )
         builder.fill(floor, found)
+        if elevation is not None and get(entity, "ObjectPlacement"):
+            raised = (placement_of(entity)[2, 3] - elevation) * (factor_between(builder.length, "meters") or 1)
+            levels.setdefault(floor.one("facility") or builder.dataset["facility"][0], []).append(
+                round(float(raised), 4)
+            )
         builder.add_attributes(floor, found.left)
+    for facility, found_levels in levels.items():
+        # Some exporters place every storey at the origin.
+        if len(set(found_levels)) == 1 and found_levels[0]:
+            facility.values["geo_level"] = found_levels[0]
 
 
 def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:

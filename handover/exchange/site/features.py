@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field, replace
 
-from handover.exchange.site.georeference import Georeference
+from handover.exchange.site.georeference import Georeference, georeference_in
 
 FOOTPRINT, SURVEY, TERRAIN = "Footprint", "Survey points", "Terrain"
 GRID, GEOGRAPHIC, ALIGNMENT = "Grid", "Geographic element", "Alignment"
@@ -22,8 +22,8 @@ class Body:
     """For each of a grid's lines: its row (U, V or W) and its tag."""
     step: str = ""
     """An alignment has no neutral form, so it stays a small IFC4X3 file."""
-    is_surveyed: bool = False
-    """It was given in the earth's coordinates, and so stays put when the origin moves."""
+    surveyed_under: str = ""
+    """For what was given in the earth's coordinates: the georeference by which it was turned into the model's."""
 
     def as_text(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if value}, separators=(",", ":"))
@@ -32,7 +32,12 @@ class Body:
         sizes = {"triangle": len(self.faces), "line": len(self.lines), "point": 0 if self.faces else len(self.points)}
         return ", ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in sizes.items() if n) or "As in its model"
 
-    def moved(self, old: Georeference, new: Georeference) -> "Body":
+    def under(self, new: Georeference | None) -> "Body":
+        """A survey stays put on the earth when the origin moves."""
+        old = georeference_in(self.surveyed_under)
+        if not (old and new and new.to_earth(0, 0)) or old == new:
+            return self
+
         def move(point: Point) -> Point:
             place = old.to_earth(point[0], point[1])
             x, y = (place and new.from_earth(*place)) or point[:2]

@@ -48,6 +48,9 @@ class Georeference:
     site_x: float = 0.0
     site_y: float = 0.0
     """The point of the model, in metres, whose latitude and longitude are stated."""
+    middle_x: float = 0.0
+    middle_y: float = 0.0
+    """For a model that is drawn in the map's own coordinates: a point of it, in metres."""
     source: str = ""
 
     def as_text(self) -> str:
@@ -71,8 +74,14 @@ class Georeference:
 
     @property
     def position(self) -> Position | None:
-        """Of the origin. A map conversion outranks a stated latitude, which is often a template's."""
-        return self.to_earth(0, 0) or self.stated
+        """A map conversion outranks a stated latitude, which is often a template's."""
+        is_lost = self.is_on_the_map and not (self.middle_x or self.middle_y)
+        return (None if is_lost else self.to_earth(self.middle_x, self.middle_y)) or self.stated
+
+    @property
+    def is_on_the_map(self) -> bool:
+        """Whether the model's origin is the map's, far from the site."""
+        return self.eastings == self.northings == 0
 
     @property
     def factor(self) -> float:
@@ -87,7 +96,7 @@ class Georeference:
     @property
     def bearing(self) -> float:
         """Of the Y axis, clockwise from true north, in degrees."""
-        if (system := self.known_system) and (origin := self.to_earth(0, 0)):
+        if (system := self.known_system) and self.has_map and (origin := self.position):
             degrees = -math.degrees(self.turn) - system.convergence(*origin)
         elif self.north_x is not None and self.north_y is not None:
             degrees = math.degrees(math.atan2(-self.north_x, self.north_y))
@@ -133,12 +142,15 @@ class Georeference:
             found.append(f"“{self.system}” is no known projected system, so the map conversion cannot be placed.")
         if system and self.has_map and not (origin and system.covers(*origin)) and (self.eastings or self.northings):
             found.append(f"The origin lies outside the area that {system} is meant for.")
+        if self.has_map and not 0.9 <= self.factor <= 1.1:
+            found.append(f"The map conversion scales the model by {self.factor:g}, units aside. Check its scale.")
         return [*found, contradiction] if (contradiction := self.contradiction()) else found
 
     def contradiction(self) -> str:
-        if not ((origin := self.to_earth(0, 0)) and (stated := self.stated)):
+        if not ((origin := self.position) and (stated := self.stated)):
             return ""
-        apart = min(metres_apart(stated, each) for each in (origin, self.to_earth(self.site_x, self.site_y)) if each)
+        site = self.to_earth(self.site_x, self.site_y) if self.site_x or self.site_y else None
+        apart = min(metres_apart(stated, each) for each in (origin, site) if each)
         if apart <= _MOST_METRES_APART:
             return ""
         town = next((name for name, at in _TEMPLATE_PLACES.items() if metres_apart(stated, at) < 20_000), "")
@@ -149,7 +161,15 @@ class Georeference:
     def reconciled(self) -> "Georeference":
         """With the latitude, longitude and true north that its map conversion implies."""
         (latitude, longitude), (x, y) = self.position or (None, None), true_north(self.bearing)
-        return replace(self, latitude=latitude, longitude=longitude, north_x=x, north_y=y, site_x=0.0, site_y=0.0)
+        return replace(
+            self,
+            latitude=latitude,
+            longitude=longitude,
+            north_x=x,
+            north_y=y,
+            site_x=self.middle_x,
+            site_y=self.middle_y,
+        )
 
     def differences(self, other: "Georeference") -> list[str]:
         """How `other` differs, beyond what rounding explains."""

@@ -7,7 +7,7 @@ from handover.exchange.dataset import Dataset, Record
 from handover.exchange.site.georeference import Georeference, georeference_of
 from handover.exchange.tables.values import fold
 
-_SPELLINGS = ("source", "map_unit")
+_SPELLINGS = ("source", "map_unit", "middle_x", "middle_y")
 _PLACEHOLDER_NAME = re.compile(r"(default)? ?(site)? ?(name)?|surface:\d+")
 
 

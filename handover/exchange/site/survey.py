@@ -2,14 +2,16 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from handover.exchange.site.features import Body, Point, rounded
 from handover.exchange.site.georeference import Georeference
-from handover.exchange.site.systems import System, system_named
+from handover.exchange.site.systems import System, geographic_named, system_named
 from handover.exchange.tables import delimited
 from handover.exchange.tables.values import cell_text, parse_number, squeeze
+from handover.exchange.units import factor_between
 from portal.errors import Refused
 
 MAX_SURVEY_SIZE = 20 << 20
@@ -35,13 +37,15 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
     points, lines = (_geojson if text.startswith("{") else _csv)(text, name, georeference)
     if not (points or lines):
         raise Refused(f"{name}: holds no points or lines.")
-    if (far := max(math.hypot(*p[:2]) for p in points + [p for line in lines for p in line])) > _MOST_METRES_AWAY:
+    middle = georeference.middle_x, georeference.middle_y
+    far = max(math.dist(point[:2], middle) for point in points + [p for line in lines for p in line])
+    if far > _MOST_METRES_AWAY and (any(middle) or not georeference.is_on_the_map):
         raise Refused(f"{name}: has a point {far / 1000:,.0f} km from the origin. Are its system and axes the site's?")
     if as_outline and not lines:
         if len(points) < 3:
             raise Refused(f"{name}: an outline needs three corners or more.")
         lines = [points + points[:1] * (points[0] != points[-1])]
-    return Body(points=[] if as_outline else points, lines=lines, is_surveyed=True)
+    return Body(points=[] if as_outline else points, lines=lines, surveyed_under=georeference.as_text())
 
 
 def _local(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
@@ -57,10 +61,13 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
         data = json.loads(text)
         # GIS tools still write the older form, which may name a projected system.
         named = str(((data.get("crs") or {}).get("properties") or {}).get("name", ""))
-        system = system_named(named)
+        system, shift = system_named(named), geographic_named(named)
+        if named and not (system or shift or "CRS84" in named):
+            raise ValueError(f"its system, {named}, is not known")
         for kind, coordinates in _geometries(data):
             for run in _runs([coordinates] if kind == "Point" else coordinates):
-                placed = [_placed(site, system, list(map(float, position))) for position in run]
+                given = [list(map(float, position)) for position in run]
+                placed = [_placed(site, system, [*shift(*p[:2]), *p[2:]] if shift else p) for p in given]
                 if kind.endswith("Point"):
                     points += placed
                 elif len(placed) > 1:
@@ -99,18 +106,31 @@ def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[li
     start, columns = next(((n, found) for n, row in enumerate(rows[:20], 1) if (found := _columns(row))), (0, {}))
     if not columns:
         raise Refused(f"{name}: needs a header row with Easting and Northing, or Latitude and Longitude.")
-    points = []
+    points, headers = [], rows[start - 1]
+    metres = {
+        key: _unit_in(headers[at], name) or site.map_metres for key, at in columns.items() if not key.endswith("itude")
+    }
     for number, row in enumerate(rows[start:], start + 1):
         cells = {key: row[at] for key, at in columns.items() if at < len(row) and row[at]}
         try:
             if cells:
-                points.append(_csv_point(site, columns, cells))
+                points.append(_csv_point(site, metres, cells))
         except ValueError as error:
             raise Refused(f"{name}, row {number}: {error}.") from error
     return points, []
 
 
-def _csv_point(site: Georeference, columns: dict[str, int], cells: dict[str, str]) -> Point:
+def _unit_in(header: str, name: str) -> float | None:
+    """In metres."""
+    if not (found := re.search(r"[(\[](.+?)[)\]]", header)) or not (words := found[1].split()):
+        return None
+    metres = factor_between(found[1], "meters") or factor_between(words[0], "meters")
+    if not metres and re.search(r"(?i)f(ee|oo)?t", found[1]):
+        raise Refused(f"{name}: the unit in “{header}” is not known. Write m, ft or US survey feet.")
+    return metres
+
+
+def _csv_point(site: Georeference, metres: dict[str, float], cells: dict[str, str]) -> Point:
     def number(key: str) -> float:
         try:
             # A surveyor writes three decimals, and no thousands separator.
@@ -121,9 +141,16 @@ def _csv_point(site: Georeference, columns: dict[str, int], cells: dict[str, str
         except ValueError as error:
             raise ValueError(f"the {key} “{cells.get(key, '')}” {error}") from error
 
-    heights = [number("height")] if "height" in cells else []
-    if "east" in columns:
-        return _placed(site, None, [number("east"), number("north"), *heights])
+    def on_map(key: str) -> float:
+        # A foot on a map in survey feet is a survey foot.
+        ratio = metres[key] / site.map_metres
+        return number(key) * (1 if math.isclose(ratio, 1, rel_tol=1e-5) else ratio)
+
+    heights = [number("height") * metres["height"]] if "height" in cells else []
+    if "east" in metres:
+        east, north = on_map("east"), on_map("north")
+        is_degrees = abs(east) <= 180 and abs(north) <= 90
+        return _local(site, site.from_earth(north, east) if is_degrees else site.from_map(east, north), heights)
     return _local(site, site.from_earth(number("latitude"), number("longitude")), heights)
 
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -59,7 +61,18 @@ def system_named(text: str) -> System | None:
     if found := _CODE.search(text.strip()):
         return _system(int(found[1] or found[2]))
     if found := _NORWEGIAN.match(text.strip()):
-        return _system((5100 if found[1].upper() == "NTM" else 25800) + int(found[2]))
+        code = (5100 if found[1].upper() == "NTM" else 25800) + int(found[2])
+        return _system(code) if code in (*_NTM_CODES, *range(25828, 25839)) else None
+    return None
+
+
+def geographic_named(text: str) -> Callable[[float, float], tuple[float, float]] | None:
+    """What turns a longitude and latitude on another datum into WGS 84's."""
+    import pyproj
+
+    with suppress(pyproj.exceptions.ProjError):
+        if (found := _CODE.search(text)) and (system := pyproj.CRS.from_epsg(found[1] or found[2])).is_geographic:
+            return pyproj.Transformer.from_crs(system, 4326, always_xy=True).transform
     return None
 
 

@@ -1,11 +1,18 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
 from handover.management.files import FileCommand, replacing
+from handover.models import HandoverSettings
 from handover.services.exports import FORMATS, write_export
 from portal.actors import Actor
 from portal.errors import Refused
+
+
+def _paper(text: str) -> str:
+    if text and text.capitalize() not in HandoverSettings.Paper.values:
+        raise ArgumentTypeError("choose A4 or Letter")
+    return text.capitalize()
 
 
 class Command(FileCommand):
@@ -17,6 +24,8 @@ class Command(FileCommand):
         parser.add_argument("path", type=Path, metavar="OUT")
         parser.add_argument("--facility", default="", metavar="NAME", help="export only this facility")
         parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
+        parser.add_argument("--paper", default="", type=_paper, help="A4 or Letter; by default, the project's setting")
+        parser.add_argument("--system", default="", metavar="NAME", help="for binder: the system that it is of")
         parser.add_argument("--current-only", action="store_true", help="for cobie2007: no history, and no entry in it")
 
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
@@ -31,7 +40,7 @@ class Command(FileCommand):
                 format=format,
                 out=out,
                 facility_name=facility,
-                schema=options["schema"],
+                **{name: options[name] for name in ("schema", "paper", "system")},
                 progress=self.progress,
             )
         self.print_findings(findings)

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from handover.exchange.attachments import each_file, files_named_by, readable_name
 from handover.exchange.dataset import Outcome
+from handover.exchange.package import documents_in
 from handover.exchange.read import read_file
 from handover.management.files import FileCommand, name_findings
 from handover.services.imports import import_now, store_file, store_files
@@ -17,7 +18,7 @@ from portal.services.projects import check_new_project, create_project
 
 
 class Command(FileCommand):
-    help = "Import COBie workbooks, IFC models and submittal registers into a project, all or nothing."
+    help = "Import COBie workbooks, IFC models, submittal registers and packages into a project, all or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", metavar="PROJECT")
@@ -42,6 +43,7 @@ class Command(FileCommand):
         files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
         originals = []
         for path in paths:
+            files += store_files(project, documents_in(path, path.name), self.progress, keep=not dry_run)
             with path.open("rb") as file:
                 originals.append(store_file(project, (readable_name(path.name), file), keep=not dry_run))
         # Each workbook gets the files that it names, and the last also those that none does.

@@ -19,6 +19,10 @@ from portal.errors import Refused
 from portal.generic.display import text_of
 from portal.roles import Side
 
+_LEGAL_FORM = re.compile(
+    r"(?i)([\s,&]+(pty|ltd|limited|inc|llc|llp|plc|corp|co|company|gmbh|ag|kg|as|ab|oy|s\.?a|b\.?v|n\.?v)\.?)+$"
+)
+
 
 def closed_because(latest: BidIssue) -> str:
     is_closed = latest.requests_until and latest.requests_until < timezone.localdate()
@@ -53,7 +57,7 @@ def raise_request(
                 raise ValidationError({field: "Choose from the list."})
             kind, pk = latest.subjects[label]
             setattr(issue, field, subject := MODEL_OF[kind].objects.get(pk=pk))
-            issue.facility = issue.facility or (subject if kind == "facility" else subject.facility)
+            issue.facility = issue.facility or getattr(subject, "facility", subject)
         issue.name = f"Request {bid.number}.{bid.requests.count() + 1}: {title}"
         issue.save()
         asker = {"company": actor.company, "asked_by": actor.user.email if actor.user else str(actor)}
@@ -76,10 +80,15 @@ def respond(
         save_record(actor=actor, model=Issue, pk=issue_id, values={"response": response})
 
 
+def _names_of(request: BidRequest) -> list[str]:
+    company = request.company.name if request.company else ""
+    return [name for name in (request.asked_by.rpartition("@")[2], company, _LEGAL_FORM.sub("", company)) if name]
+
+
 def _answer(actor: Actor, request: BidRequest, answer: str, audience: str, title: str, question: str) -> None:
     wording = {"title": title or request.title, "question": question or request.question, "response": answer}
     if audience == BidRequest.Audience.ALL:
-        names = [name for name in (request.asked_by, request.company and request.company.name) if name]
+        names = _names_of(request)
         for field, text in wording.items():
             if named := next((name for name in names if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)), None):
                 raise ValidationError({field: f"This names “{named}”, and every bidder would read it. Reword it."})

@@ -171,9 +171,37 @@ def test_a_georeference_replaces_a_placeholder_and_then_holds():
     assert georeference_of(project["site"][0]).eastings == 333780.625
 
 
-def test_a_scale_that_forgets_the_unit_is_mended_with_a_warning():
-    incoming = parsed(placed(House(unit="MILLI"), Scale=None).content())
-    assert georeference_of(incoming["site"][0]).scale == 0.001
+def test_a_raised_building_and_a_world_origin_keep_their_places():
+    house = placed(House())
+    house.storey.ObjectPlacement = house.new("LocalPlacement", None, house.axes(0, 0, 30))
+    house.context.WorldCoordinateSystem = house.axes(100, 200, 5)
+    seed = opened(written(project_of(house.content()), "ifc-setup"))
+    assert seed.by_type("IfcBuildingStorey")[0].ObjectPlacement.RelativePlacement.Location.Coordinates == (0, 0, 30)
+    ours, theirs = (geolocation.auto_xyz2enh(file, 7, 8, 9) for file in (seed, house.file))
+    assert ours == pytest.approx(theirs, abs=1e-3)
+
+
+def test_a_model_in_the_maps_own_coordinates_is_where_its_geometry_is():
+    house = placed(House(), Eastings=0.0, Northings=0.0, XAxisAbscissa=1.0, XAxisOrdinate=0.0, Scale=1.0)
+    house.asset("Mast", at=(333780, 6246775, 0))
+    found = georeference_of(parsed(house.content())["site"][0])
+    assert (found.position, found.doubts()) == (pytest.approx(SYDNEY.position, abs=1e-4), [])
+    assert read_survey(b"E,N,Z (ft)\n333790,6246780,400", "levels", found, as_outline=False).points == [
+        pytest.approx([333790, 6246780, 400 * 0.3048 - 97.457])
+    ]
+
+
+def test_geojson_on_another_datum_is_shifted():
+    london = set_out(system_named("27700"), (530000, 180000), height=0)
+    place = pyproj.Transformer.from_crs(27700, 4277, always_xy=True).transform(530000, 180000)
+    text = json.dumps({"type": "Point", "coordinates": place, "crs": {"properties": {"name": "EPSG:4277"}}})
+    assert read_survey(text.encode(), "plot", london, as_outline=False).points == [pytest.approx([0, 0], abs=0.05)]
+
+
+@pytest.mark.parametrize(("stated", "meant"), [(None, 0.001), (0.99998, 0.00099998)])
+def test_a_scale_that_forgets_the_unit_is_mended_with_a_warning(stated, meant):
+    incoming = parsed(placed(House(unit="MILLI"), Scale=stated).content())
+    assert georeference_of(incoming["site"][0]).scale == meant
     assert any("another unit" in finding.message for finding in incoming.outcome.findings)
 
 
@@ -265,9 +293,9 @@ def test_the_report_names_what_is_missing_or_forbidden_and_where():
 )
 def test_the_norwegian_profile(title, is_right):
     oslo = sited(set_out(system_named("5110"), (114000, 1213000), height=5, vertical_datum="NN2000"), "millimeters")
-    oslo["site"][0].values["land_title"] = title
+    oslo["site"][0].values |= {"land_title": title, "name": title}
     assert len(judged(written(oslo, "ifc-setup"), "norway")[1]["norway"]) == (not is_right)
-    assert len(judged(written(sited(SYDNEY), "ifc-setup"), "norway")[1]["norway"]) == 6
+    assert len(judged(written(sited(SYDNEY), "ifc-setup"), "norway")[1]["norway"]) == 7
 
 
 IDS = """<ids xmlns="http://standards.buildingsmart.org/IDS" xmlns:xs="http://www.w3.org/2001/XMLSchema">

@@ -82,6 +82,7 @@ class Table:
         self.past: list[Line] = []
         self.by_id: dict[int, Line] = {}
         self.successors: dict[int, int] = {}
+        self.positions: dict[str, int] = {}
         if not any(cell_text(cell) for row in rows for cell in row):
             return
         header = find_header(rows, {squeeze(name): name for name in HEADERS[sheet]})
@@ -89,9 +90,9 @@ class Table:
             raise Refused(
                 f"{place}, row {header.index + 1 if header else 1}: the header has no {id_header(sheet)} column."
             )
-        positions, lines = header.known | header.unknown, []
+        self.positions, lines = header.known | header.unknown, []
         for number, row in enumerate(rows[header.index + 1 :], start=header.index + 2):
-            cells = {name: row[p] for name, p in positions.items() if p < len(row) and known_text(row[p])}
+            cells = {name: row[p] for name, p in self.positions.items() if p < len(row) and known_text(row[p])}
             # A blank template has formulas in its Pick columns, and a default under Withdrawn.
             if any(not name.endswith(("Pick", "Withdrawn")) for name in cells):
                 lines.append(self.enter(Line(sheet, number, cells), place))

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import product
@@ -17,7 +18,7 @@ from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 from handover.exchange.dataset import Counts, Dataset, Finding, Record, Severity
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import cell_text, day_comes_first, fold, parse_moment, parse_number, squeeze
-from handover.exchange.tables.workbook import read_sheets
+from handover.exchange.tables.workbook import Rows, read_sheets
 from portal.errors import Refused
 
 _OUR_SPELLINGS = {theirs: ours for ours, theirs in SPELLINGS.items()}
@@ -25,22 +26,28 @@ _COVER_SHEETS = ("instructions", "addlpicklists", "picklists")
 
 
 def read_pilot(path: Path, name: str) -> Dataset:
-    reader = Reader()
-    for title, rows in read_sheets(path, name, lambda title: sheet_for(title) is not None).items():
-        if (sheet := sheet_for(title)) and rows is not None:
-            if reader.tables[sheet].by_id:
-                raise Refused(f"{name}: has two sheets for {sheet}. Keep one.")
-            reader.tables[sheet] = Table(sheet, rows, f"{name}, sheet {title}")
-        elif squeeze(title).lstrip("0123456789") not in _COVER_SHEETS:
-            message = "This is not one of the 2007 sheets, so it was not read. It stays in the original file."
-            reader.dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
+    tables, findings = tables_in(read_sheets(path, name, lambda title: sheet_for(title) is not None), name)
+    reader = Reader(tables)
+    reader.dataset.outcome.findings += findings
     return reader.read()
 
 
+def tables_in(tabs: Mapping[str, Rows | None], name: str) -> tuple[dict[str, Table], list[Finding]]:
+    tables, findings = {sheet: Table(sheet, [], "") for sheet in HEADERS}, []
+    for title, rows in tabs.items():
+        if (sheet := sheet_for(title)) and rows is not None:
+            if tables[sheet].by_id:
+                raise Refused(f"{name}: has two sheets for {sheet}. Keep one.")
+            tables[sheet] = Table(sheet, rows, f"{name}, sheet {title}")
+        elif squeeze(title).lstrip("0123456789") not in _COVER_SHEETS:
+            message = "This is not one of the 2007 sheets, so it was not read. It stays in the original file."
+            findings.append(Finding("warning", "unknown-sheet", message, title))
+    return tables, findings
+
+
 class Reader:
-    def __init__(self) -> None:
-        self.dataset = Dataset()
-        self.tables = {sheet: Table(sheet, [], "") for sheet in HEADERS}
+    def __init__(self, tables: dict[str, Table]) -> None:
+        self.dataset, self.tables = Dataset(), tables
         self.day_first: bool | None = None
 
     def lines(self, *sheets: str) -> list[Line]:

@@ -60,6 +60,7 @@ class Paths:
             "north": lambda entity, argument: true_north_of(model),
             "georeference": lambda entity, argument: [georeference] * bool(georeference and georeference.has_map),
             "twins": lambda entity, argument: guids[get(entity, "GlobalId")],
+            "agreeing": lambda entity, names: [entity] * (len({text(entity, name) for name in names.split("/")}) == 1),
             "place": self.place,
             "code": lambda entity, argument: self.with_type(model.codes, entity),
             "material": self.material,

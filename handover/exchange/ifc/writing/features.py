@@ -44,7 +44,7 @@ def alignment_units(out: Output, features: list[Record]) -> Entity:
 def write_features(setting: Setting, features: list[Record]) -> None:
     shapes, own = setting.shapes, dict.fromkeys([FOOTPRINT, SURVEY, TERRAIN], Body())
     for feature in features:
-        kind, body = feature.text("geo_kind"), body_in(feature.text("geo_body"))
+        kind, body = feature.text("geo_kind"), body_in(feature.text("geo_body")).under(setting.georeference)
         if kind in own:
             own[kind] = _joined(own[kind], body, setting.site_origin)
         elif kind == GRID:

@@ -1,6 +1,5 @@
 """What only the COBie view holds: resources, spares, tasks, requests, documents and labour warranties."""
 
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from handover.exchange.ifc.mapping import DOCUMENT, RECURRENCES, in_iso_unit, is
 from handover.exchange.ifc.model import Entity, is_a
 from handover.exchange.ifc.writing.output import Output
 from handover.exchange.ifc.writing.site import Setting
+from handover.exchange.jobs import plans_of, prior_numbers
 from handover.exchange.tables.values import fold, moment_text, parse_moment
 
 _RESOURCES = {"tools": "IfcConstructionEquipmentResource", "material": "IfcConstructionMaterialResource"}
@@ -64,16 +64,14 @@ def _time(out: Output, job: Record) -> Entity:
 
 
 def _sequences(out: Output, jobs: list[Record]) -> None:
-    plans: defaultdict[object, dict[str, Record]] = defaultdict(dict)
-    for job in jobs:
-        plans[fold(job.name), *types_under(job)].setdefault(fold(job.text("task_number")), job)
-    for job in jobs:
-        steps = plans[fold(job.name), *types_under(job)]
-        for number in dict.fromkeys(filter(None, map(fold, job.text("priors").split(",")))):
-            if (prior := steps.get(number, job)) is not job:
-                first, then = out.entities[prior], out.entities[job]
-                values = {"RelatingProcess": first, "RelatedProcess": then, "SequenceType": "FINISH_START"}
-                out.rooted("IfcRelSequence", f"{first.GlobalId}>{then.GlobalId}", job, **values)
+    for plan in plans_of(jobs):
+        steps = {step.text("task_number"): step for step in reversed(plan)}
+        for job in plan:
+            for prior in dict.fromkeys(steps.get(number, job) for number in prior_numbers(job.text("priors"))):
+                if prior is not job:
+                    first, then = out.entities[prior], out.entities[job]
+                    values = {"RelatingProcess": first, "RelatedProcess": then, "SequenceType": "FINISH_START"}
+                    out.rooted("IfcRelSequence", f"{first.GlobalId}>{then.GlobalId}", job, **values)
 
 
 def _tie_issue(out: Output, issue: Record) -> None:

@@ -22,6 +22,7 @@ class Setting:
         self.out, self.sets, self.facility = out, sets, dataset["facility"][0]
         facility = self.facility
         self.metres = metres_in(next((u for u in units.Units if getattr(u, "UnitType", "") == "LENGTHUNIT"), None))
+        self.level = level if isinstance(level := facility.values.get("geo_level"), float) else 0.0
         record = dataset.parts("site").get(facility)
         self.georeference = found = georeference_of(record)
         self.shapes = Shapes(out, self.metres, _north(found) if found else None)
@@ -47,8 +48,8 @@ class Setting:
             Name=name,
             LongName=facility.name,
             CompositionType="ELEMENT",
-            ObjectPlacement=self.shapes.placement(),
-            ElevationOfRefHeight=found and self.height(found),
+            ObjectPlacement=self.shapes.placement((0, 0, self.level)),
+            ElevationOfRefHeight=self.height(found, self.level) if found else None,
         )
         sets.fields(facility, self.building)
         out.aggregate(self.project, self.site)
@@ -58,9 +59,9 @@ class Setting:
         for doubt in found.doubts() if found else ():
             out.find("georeference", f"{doubt} It is exported as it came. See the site's set-up.", "Facility")
 
-    def height(self, found: Georeference) -> float | None:
+    def height(self, found: Georeference, raised: float = 0) -> float | None:
         if found.has_map:
-            return rescaled(found.height, found.map_metres, self.metres)
+            return round(rescaled(found.height, found.map_metres, self.metres) + raised / self.metres, 12)
         return None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
 
     def add_site(self, record: Record) -> Entity:
@@ -82,7 +83,9 @@ class Setting:
 
     @property
     def site_origin(self) -> tuple[float, float, float]:
-        return (self.georeference.site_x, self.georeference.site_y, 0) if self.georeference else (0, 0, 0)
+        if not (found := self.georeference):
+            return 0, 0, 0
+        return (found.site_x, found.site_y, 0) if found.stated else (found.middle_x, found.middle_y, 0)
 
     def numbers(self, found: Georeference) -> dict[str, float]:
         values = {field: getattr(found, field) for field in NUMBERS}

@@ -24,7 +24,7 @@ def write_floors(setting: Setting, floors: list[Record]) -> None:
         level = floor.values.get("elevation")
         level = level if isinstance(level, float) else None
         values = {"LongName": floor.text("description") or floor.name, "CompositionType": "ELEMENT"}
-        placement = setting.shapes.placement((0, 0, (level or 0) * metres))
+        placement = setting.shapes.placement((0, 0, setting.level + (level or 0) * metres))
         storey = setting.out.add("IfcBuildingStorey", floor, ObjectPlacement=placement, **values)
         setting.sets.fields(floor, storey)
         storey.Elevation = level and rescaled(level, metres, setting.metres)

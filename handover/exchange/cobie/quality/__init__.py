@@ -1,0 +1,1 @@
+"""The COBie quality check."""

@@ -1,0 +1,70 @@
+"""A workbook as the check sees it: each sheet's columns, as text."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from handover.exchange.cobie.columns import SHEETS
+from handover.exchange.cobie.read import data_sheets, header_of
+from handover.exchange.cobie.table import Table
+from handover.exchange.dataset import Outcome
+from handover.exchange.tables.values import UNKNOWN, Cell, cell_text, fold, squeeze
+from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.xlsx import Unreadable
+
+
+@dataclass
+class Page:
+    title: str
+    numbers: list[int] = field(default_factory=list)
+    """Each row's, as the spreadsheet shows it."""
+    positions: dict[str, int] = field(default_factory=dict)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+
+    def __getitem__(self, header: str) -> list[str]:
+        return self.columns.get(header) or [""] * len(self.numbers)
+
+
+@dataclass
+class Book:
+    pages: dict[str, Page] = field(default_factory=lambda: {sheet.name: Page(sheet.name) for sheet in SHEETS})
+    lists: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    outcome: Outcome = field(default_factory=Outcome)
+    fold: Callable[[str], str] = field(default_factory=lambda: cache(fold))
+
+
+def _text(cell: Cell) -> str:
+    # A formula that was never computed says nothing.
+    return "" if type(cell) is Unreadable else cell_text(cell)
+
+
+def book_in(tabs: Mapping[str, Rows | None], name: str) -> Book:
+    book = Book()
+    for sheet, (title, rows) in data_sheets(tabs, name, book.outcome).items():
+        if header := header_of(sheet, rows, f"{name}, sheet {title}"):
+            below = [
+                (n, row) for n, row in enumerate(rows, start=1) if n > header.index + 1 and any(map(cell_text, row))
+            ]
+            columns = {
+                standard: [_text(row[at]) if at < len(row) else "" for _, row in below]
+                for standard, at in header.known.items()
+            }
+            book.pages[sheet.name] = Page(title, [number for number, _ in below], header.known, columns)
+    listed: Rows = next((rows for title, rows in tabs.items() if squeeze(title) == "picklists" and rows), [[]])
+    names = {squeeze(column.pick_list): column.pick_list for sheet in SHEETS for column in sheet.columns}
+    book.lists = {
+        names[key]: [text for row in listed[1:] if at < len(row) and (text := cell_text(row[at]))]
+        for at, cell in enumerate(listed[0])
+        if (key := squeeze(cell_text(cell))) in names
+    }
+    return book
+
+
+def book_of(tables: list[Table], lists: Mapping[str, Sequence[str]]) -> Book:
+    """As the export would be."""
+    book = Book(lists=lists)
+    for table in tables:
+        positions = {column.header: at for at, column in enumerate(table.sheet.columns)}
+        columns = {header: [cell_text(row[at]) or UNKNOWN for row in table.rows] for header, at in positions.items()}
+        book.pages[table.sheet.name] = Page(table.sheet.name, list(range(2, len(table.rows) + 2)), positions, columns)
+    return book

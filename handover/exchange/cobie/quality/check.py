@@ -1,0 +1,75 @@
+"""Checking a workbook, or a project as it would be exported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from handover.exchange.cobie.pilot import chains
+from handover.exchange.cobie.pilot.read import read_pilot, tables_in
+from handover.exchange.cobie.quality.book import Book, book_in, book_of
+from handover.exchange.cobie.quality.doubts import warnings_on
+from handover.exchange.cobie.quality.errors import Checker
+from handover.exchange.cobie.quality.pilot import pilot_findings
+from handover.exchange.cobie.read import is_cobie
+from handover.exchange.cobie.table import tables_of
+from handover.exchange.dataset import Counts, Dataset, Finding, Outcome, Record
+from handover.exchange.tables.values import UNKNOWN
+from handover.exchange.tables.workbook import Rows, read_sheets
+from portal.errors import Refused
+
+
+@dataclass
+class Checked:
+    outcome: Outcome
+    tabs: Mapping[str, Rows | None]
+    """The cells, by their sheet's title."""
+    places: dict[str, tuple[str, dict[str, int]]]
+    """For each sheet that a finding may name: its title, and its columns' positions."""
+    records: dict[str, list[Record]] = field(default_factory=dict)
+
+    def record_of(self, finding: Finding) -> Record | None:
+        return self.records[finding.sheet][finding.row - 2] if finding.row and finding.sheet in self.records else None
+
+
+def check_workbook(path: Path, name: str, stage: str, today: date) -> Checked:
+    tabs = read_sheets(path, name, lambda title: True)
+    if chains.is_pilot(list(tabs)):
+        return _check_pilot(path, name, tabs)
+    if not is_cobie(list(tabs), at_all=True):
+        raise Refused(f"{name}: has none of COBie's sheets.")
+    return _checked(book_in(tabs, name), tabs, stage, today)
+
+
+def check_facility(dataset: Dataset, stage: str, today: date | None) -> Checked:
+    """Without `today`, only for errors."""
+    tables = list(tables_of(dataset)[1])
+    tabs: dict[str, Rows | None] = {}
+    for table in tables if today else ():
+        rows: Rows = [[UNKNOWN if cell == "" else cell for cell in row] for row in table.rows]
+        tabs[table.sheet.name] = [[*table.headers], *rows]
+    checked = _checked(book_of(tables, dataset.lists), tabs, stage, today)
+    checked.records = {table.sheet.name: table.records for table in tables}
+    return checked
+
+
+def _checked(book: Book, tabs: Mapping[str, Rows | None], stage: str, today: date | None) -> Checked:
+    outcome = book.outcome
+    outcome.findings += Checker(book).findings(stage) + (warnings_on(book, today) if today else [])
+    outcome.counts = {
+        sheet: Counts(len(page.numbers), unchanged=len(page.numbers)) for sheet, page in book.pages.items()
+    }
+    return Checked(outcome, tabs, {sheet: (page.title, page.positions) for sheet, page in book.pages.items()})
+
+
+def _check_pilot(path: Path, name: str, tabs: Mapping[str, Rows | None]) -> Checked:
+    tables, _ = tables_in(tabs, name)
+    note = Finding(
+        "note", "edition", "This is a 2007 workbook, so it is held to that edition's rules and not to 2.4's."
+    )
+    counts = {sheet: Counts(len(table.current), unchanged=len(table.current)) for sheet, table in tables.items()}
+    outcome = Outcome(counts, [note, *read_pilot(path, name).outcome.findings, *pilot_findings(tables)])
+    titles = {chains.sheet_for(title): title for title in tabs}
+    return Checked(
+        outcome, tabs, {sheet: (titles.get(sheet, sheet), table.positions) for sheet, table in tables.items()}
+    )

@@ -1,0 +1,147 @@
+"""Running the reference checker's rules."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from handover.exchange.cobie.columns import SHEETS
+from handover.exchange.cobie.quality.book import Book, Page
+from handover.exchange.cobie.quality.rules import UNCHECKED_SHEETS, Rule, rules_at
+from handover.exchange.dataset import Finding
+from handover.exchange.tables.values import UNKNOWN, parse_moment
+
+_ADDRESS = re.compile(r"[^@\s,;]+@[^@\s,;.]+(\.[^@\s,;.]+)+")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
+_OPENING = re.compile(r"(?i)(?<!out)(?<!in)door|window|skylight|^-20000(14|23)$")
+_VIA = {(sheet.name, column.header): column.via or "SheetName" for sheet in SHEETS for column in sheet.columns}
+_WHOLE_KEYS = {"Job": ("Name", "TypeName", "TaskNumber"), "Document": ("Name", "Stage", "SheetName", "RowName")}
+
+Faults = Iterator[tuple[int | None, str]]
+"""A row's place in its page, and what is wrong."""
+
+
+def is_unknown(text: str) -> bool:
+    return text.lower() in ("", UNKNOWN)
+
+
+def quoted(text: str) -> str:
+    return f"“{text[:80]}”" if text else "An empty cell"
+
+
+def _number(text: str, *, may_be_negative: bool) -> str:
+    if text.lower() == UNKNOWN:
+        return ""
+    if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
+        return f"{quoted(text)} is not a number or n/a."
+    return "" if may_be_negative or float(text) >= 0 else f"{quoted(text)} is below 0."
+
+
+def date_fault(text: str) -> str:
+    try:
+        parse_moment(text, day_first=True)
+    except ValueError as error:
+        return f"{quoted(text)} {error}."
+    return ""
+
+
+_CELL_TESTS: dict[str, Callable[[str], str]] = {
+    "NotNull": lambda text: "It needs a value." * is_unknown(text),
+    "NotEmpty": lambda text: "" if text else "It is empty. Give a value, or n/a.",
+    "Format": lambda text: "" if _ADDRESS.fullmatch(text) else f"{quoted(text)} is not one e-mail address.",
+    # One that has the form, but is no possible time, gets a warning.
+    "ValidDateTime": lambda text: "" if TIMESTAMP.fullmatch(text) else date_fault(text),
+    "ValidNumberOrNA": lambda text: _number(text, may_be_negative=True),
+    "ZeroOrGreaterOrNA": lambda text: _number(text, may_be_negative=False),
+    "OneOf": lambda text: (
+        "" if text.lower() in ("type", "component") else f"{quoted(text)} is neither Type nor Component."
+    ),
+}
+
+
+class Checker:
+    def __init__(self, book: Book) -> None:
+        self.book, self.fold = book, book.fold
+        self.sheets = {self.fold(name): name for name in book.pages}
+        self.names = cache(self._names)
+
+    def _names(self, sheet: str) -> set[str]:
+        page = self.book.pages[sheet]
+        names = set(map(self.fold, page["Email" if sheet == "Contact" else "Name"]))
+        whole = zip(*(page[header] for header in _WHOLE_KEYS.get(sheet, ())), strict=True)
+        return (names | {self.fold(",".join(key)) for key in whole}) - {""}
+
+    def findings(self, stage: str) -> list[Finding]:
+        found = []
+        for rule in rules_at(stage):
+            page = self.book.pages[rule.sheet]
+            for at, message in self.faults(rule, page):
+                severity = "warning" if rule.sheet in UNCHECKED_SHEETS else "error"
+                row = None if at is None else page.numbers[at]
+                found.append(Finding(severity, rule.name, message, rule.sheet, row, rule.column or None))  # type: ignore[arg-type]
+        return found
+
+    def faults(self, rule: Rule, page: Page) -> Faults:
+        count, cells = len(page.numbers), page[rule.column]
+        if test := _CELL_TESTS.get(rule.test):
+            wrong = {text: message for text in set(cells) if (message := test(text))}
+            yield from ((at, wrong[text]) for at, text in enumerate(cells if wrong else ()) if text in wrong)
+        elif rule.test == "Unique":
+            first: dict[tuple[str, ...], int] = {}
+            for at, key in enumerate(zip(*(page[header] for header in rule.target), strict=True)):
+                if first.setdefault(key, at) != at:
+                    yield (
+                        at,
+                        f"{quoted(key[0])} has the same {', '.join(rule.target)} as row {page.numbers[first[key]]}.",
+                    )
+        elif rule.test == "HasComponent":
+            used = set(map(self.fold, self.book.pages["Component"]["TypeName"]))
+            yield from (
+                (at, f"No component is of the type {quoted(t)}.")
+                for at, t in enumerate(cells)
+                if self.fold(t) not in used
+            )
+        elif rule.test.startswith("CrossReference"):
+            yield from self.references(rule, page)
+        elif not count or (count > 1 and rule.test == "OneAndOnlyOneRow"):
+            yield None, f"The sheet has {count} rows, and needs exactly one." if count else "The sheet has no row."
+
+    def references(self, rule: Rule, page: Page) -> Faults:
+        sheets = rule.target * len(page.numbers) or page[_VIA[rule.sheet, rule.column]]
+        pairs = list(zip(sheets, page[rule.column], strict=True))
+        wrong = {pair: message for pair in set(pairs) if (message := self.reference_fault(rule, *pair))}
+        yield from ((at, wrong[pair]) for at, pair in enumerate(pairs if wrong else ()) if pair in wrong)
+        if rule.test == "CrossReferenceSpace":
+            words = list(
+                zip(*(page[header] for header in ("Name", "Description", "TypeName", "ExtObject")), strict=True)
+            )
+            for at, (_, text) in enumerate(pairs):
+                is_list = "," in text and pairs[at] not in wrong and self.fold(text) not in self.names("Space")
+                if is_list and not any(map(_OPENING.search, words[at])):
+                    yield at, f"{quoted(text)} is several spaces, and only a door or a window may be in more than one."
+
+    def reference_fault(self, rule: Rule, written_sheet: str, text: str) -> str:
+        if rule.test.endswith("OrNA") and text.lower() == UNKNOWN:
+            return ""
+        if not (sheet := self.sheets.get(self.fold(written_sheet))):
+            return f"{quoted(written_sheet)} is no sheet in which to find {quoted(text).replace('An', 'an', 1)}."
+        if self.fold(text) in self.names(sheet):
+            return ""
+        is_list = "List" in rule.test or "Space" in rule.test
+        missing = names_in(text, self.names(sheet), self.fold)[1] if is_list else [text]
+        return f"{quoted(missing[0])} is not the name of a {sheet} row." if missing else ""
+
+
+def names_in(text: str, names: set[str], fold: Callable[[str], str]) -> tuple[list[str], list[str]]:
+    """A list's names, and its pieces that are none. A name may hold commas."""
+    pieces, found, missing = text.split(","), [], []
+    while pieces:
+        for end in range(min(len(pieces), 8), 0, -1):
+            if (name := fold(",".join(pieces[:end]))) in names:
+                found.append(name)
+                break
+        else:
+            missing.append(pieces[0].strip())
+        del pieces[:end]
+    return found, missing

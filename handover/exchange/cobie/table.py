@@ -1,0 +1,96 @@
+"""A facility's records as the rows of COBie 2.4's sheets."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+from handover.exchange.cobie import beyond
+from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
+from handover.exchange.cobie.flatten import flattened, stand_in_spaces
+from handover.exchange.cobie.rows import EXTRA
+from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Record
+from handover.exchange.kinds import KINDS
+from handover.exchange.references import dangling_in, list_text
+from handover.exchange.tables.values import moment_text, number_text, parse_number
+
+Row = list[str | float]
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    headers: list[str]
+    rows: list[Row]
+    """An unknown value is an empty text."""
+    records: list[Record]
+    """Of each row."""
+
+
+def tables_of(dataset: Dataset) -> tuple[Dataset, Iterator[Table]]:
+    """Also returns the Dataset as COBie words it."""
+    flat = flattened(dataset)
+    flat["attribute"].extend(beyond.as_attributes(flat))
+    stand_ins = stand_in_spaces(flat)
+    return flat, (_table(sheet, flat, stand_ins) for sheet in SHEETS)
+
+
+def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> Table:
+    records = dataset[sheet.kind]
+    parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
+    extras = list(dict.fromkeys(header for record in records for header in record.extra))
+    names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
+    table = Table(sheet, [column.header for column in sheet.columns] + extras, [], [])
+    for record in records:
+        row: Row = []
+        for column in sheet.columns:
+            if column.form is Form.SHEET:
+                row.append(_sheet_named(record, [c.field for c in sheet.columns if c.via == column.header]))
+            elif column.field == "spaces" and record in stand_ins:
+                row.append(stand_ins[record].name)
+            elif column.part:
+                part = parts[column.part].get(record)
+                value = _cell(part, column) if part else ""
+                row.append(record.raw.get(column.path, "") if value == "" else value)
+            else:
+                row.append(_cell(record, column))
+        row += [record.extra.get(header, "") for header in extras]
+        for each in _member_rows(record, names, row) if KINDS[sheet.kind].members else [row]:
+            table.rows.append(each)
+            table.records.append(record)
+    return table
+
+
+def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
+    field = KINDS[record.kind].members
+    members: list[Record | str] = [*record.many(field), *dangling_in(record, field)]
+    for member in members + [""] * (not members or "" in record.member_rows):
+        for differing in record.member_rows.get(member, [{}]):
+            cells = differing | {field: member if isinstance(member, str) else member.name}
+            yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]
+
+
+def _sheet_named(record: Record, fields: list[str]) -> str:
+    for field in fields:
+        if target := record.one(field) or next(iter(record.many(field)), None):
+            return KINDS[target.kind].sheet
+    written = (record.raw.get(field, "").partition(SHEET_SEPARATOR) for field in fields)
+    return next((sheet for sheet, separator, _ in written if separator), "")
+
+
+def _cell(record: Record, column: Column) -> str | float:
+    value, raw = record.values.get(column.field), record.raw.get(column.field)
+    if column.form is Form.LIST:
+        return list_text(record, column.field)
+    if raw is not None:
+        return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
+    if isinstance(value, Record):
+        return value.name
+    if isinstance(value, date):
+        return moment_text(value)
+    if column.form is Form.MIXED and isinstance(value, str):
+        with suppress(ValueError):
+            # Excel shows 15 digits, so a longer code stays text; so does 007.
+            if number_text(number := parse_number(value)) == value and not (value.isdigit() and len(value) > 15):
+                return number
+    return value if isinstance(value, str | float | int) else ""

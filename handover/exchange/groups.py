@@ -1,0 +1,35 @@
+"""A project's assets, in the orders that people look for them."""
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.tables.values import natural
+
+
+def by_name(records: list[Record]) -> list[Record]:
+    return sorted(records, key=lambda record: natural(record.name))
+
+
+def assets_by_system(dataset: Dataset) -> dict[Record | None, list[Record]]:
+    """An asset in two systems is under both, and one in none is under None."""
+    groups: dict[Record | None, list[Record]] = {
+        each: by_name(each.many("components")) for each in by_name(dataset["system"])
+    }
+    grouped = {asset for assets in groups.values() for asset in assets}
+    return groups | {None: by_name([asset for asset in dataset["component"] if asset not in grouped])}
+
+
+def floors_upwards(dataset: Dataset) -> list[Record]:
+    def level(floor: Record) -> float:
+        return height if isinstance(height := floor.values.get("elevation"), float) else 0
+
+    return sorted(by_name(dataset["floor"]), key=level)
+
+
+def rooms_by_floor(dataset: Dataset) -> dict[Record | None, list[Record]]:
+    rooms = dataset.grouped("space", "floor")
+    groups: dict[Record | None, list[Record]] = {floor: by_name(rooms[floor]) for floor in floors_upwards(dataset)}
+    loose = by_name([space for space in dataset["space"] if space.one("floor") not in groups])
+    return groups | ({None: loose} if loose else {})
+
+
+def types_of(assets: list[Record]) -> list[Record]:
+    return by_name(list(dict.fromkeys(filter(None, (asset.one("product_type") for asset in assets)))))

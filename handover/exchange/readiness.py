@@ -1,0 +1,185 @@
+"""How far a project is from what its handover requires. Each check is of one record, and passes or leaves gaps."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from handover.exchange.cobie.flatten import covered_by, flattened
+from handover.exchange.cobie.quality.check import check_facility
+from handover.exchange.codes import code_and_title, code_key
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.facilities import facility_parts
+from handover.exchange.groups import assets_by_system
+from handover.exchange.kinds import KINDS
+from handover.exchange.tables.values import fold, squeeze
+
+OF_TYPES = {
+    "product_data": "Approved product data",
+    "manual": "Manual",
+    "warranty": "Warranty",
+    "spares": "Spares",
+    "job_plan": "Job plan",
+}
+OF_ASSETS = {"serial": "Serial number", "photo": "Photo", "certificate": "Certificate"}
+TITLES = (
+    OF_TYPES
+    | OF_ASSETS
+    | {"attribute": "Attribute", "file": "Document's file", "submittal": "Submittal", "cobie": "COBie data"}
+)
+USUAL = ("product_data", "manual", "warranty", "serial")
+# Words in a document's category.
+_CATEGORIES = {
+    "product_data": ("productdata",),
+    "manual": ("operationandmaintenance", "operationsandmaintenance", "manual"),
+    "photo": ("photo",),
+    "certificate": ("certificat",),
+}
+_FIELD_COLUMNS = ("Manufacturer", "Model", "Warranty", "Serial", "Installation", "Tag", "BarCode", "DurationUnit")
+_FIELD_SHEETS = ("Spare", "Resource", "Job", "Document")
+
+
+@dataclass(frozen=True)
+class Need:
+    category: str = ""
+    """How a product category's code or words begin. Nothing stands for the whole project."""
+    items: Collection[str] = USUAL
+    attributes: Sequence[str] = ()
+
+    def fits(self, category: str) -> bool:
+        ours, theirs = (code_key(code_and_title(text)[0]) for text in (self.category, category))
+        return (
+            not self.category
+            or fold(self.category) == fold(category)
+            or (bool(ours) and f"{theirs} ".startswith(f"{ours} "))
+        )
+
+
+@dataclass
+class Check:
+    key: str
+    record: Record | None
+    faults: list[str] = field(default_factory=list)
+    is_design: bool = False
+    """Whether the designer owes it, and not the contractor."""
+
+    @property
+    def product_type(self) -> Record | None:
+        return self.record and (self.record if self.record.kind == "producttype" else self.record.one("product_type"))
+
+
+def checks_of(project: Dataset, needs: Sequence[Need], stage: str, open_items: Collection[int | None]) -> list[Check]:
+    """`open_items` has the ids of the submittals that are not closed."""
+    checks = list(_Products(project, needs).checks())
+    for link in project["documentlink"]:
+        checks.append(Check("file", link, [] if link.content else ["No file has been released."]))
+    for item in project["registeritem"]:
+        checks.append(Check("submittal", item, ["It is not closed."] * (item.pk in open_items)))
+    has_building = any(project[kind] for kind in ("facility", "floor", "space", "producttype", "component"))
+    return checks + _quality(project, stage) if has_building or checks else []
+
+
+class _Products:
+    def __init__(self, project: Dataset, needs: Sequence[Need]) -> None:
+        self.project = project
+        self.needs = sorted(needs, key=lambda need: -len(code_key(code_and_title(need.category)[0])))
+        self.has: defaultdict[str, set[Record]] = defaultdict(set)
+        for link in flattened(project)["documentlink"]:
+            if link.content and (subject := link.one("subject")):
+                for key, words in _CATEGORIES.items():
+                    self.note(key, [subject.anchor] * any(word in squeeze(link.text("category")) for word in words))
+        for warranty in project["warranty"]:
+            terms = [warranty.values.get(name) for name in ("parts_duration", "labour_duration", "ends_on")]
+            self.note("warranty", covered_by(warranty) * any(terms))
+        for key, kind in (("spares", "spare"), ("job_plan", "job")):
+            self.note(key, [each for record in project[kind] for each in covered_by(record)])
+        self.note("serial", [each.anchor for each in project["installation"] if each.text("serial_number")])
+        for attribute in project["attribute"]:
+            if (subject := attribute.one("subject")) and attribute.text("value"):
+                self.note(f":{squeeze(attribute.name)}", [subject.anchor])
+        self.flagged = {each.anchor for each in project["installation"] if each.values.get("needs_certificate")}
+
+    def note(self, key: str, records: list[Record]) -> None:
+        self.has[key].update(each for record in records for each in record.many("components") or [record])
+
+    def need_of(self, kind: Record | None) -> Need:
+        return next((need for need in self.needs if need.fits(kind.text("category") if kind else "")), Need())
+
+    def checks(self) -> Iterator[Check]:
+        assets = self.project.grouped("component", "product_type")
+        needs = {kind: self.need_of(kind) for kind in [*self.project["producttype"], None]}
+        for product in self.project["producttype"]:
+            for key in (key for key in OF_TYPES if key in needs[product].items):
+                is_met = product in self.has[key] or (assets[product] and self.has[key].issuperset(assets[product]))
+                yield Check(key, product, [] if is_met else ["None is recorded."])
+        for asset in self.project["component"]:
+            kind = asset.one("product_type")
+            need = needs.get(kind, needs[None])
+            wanted = {*need.items, *["certificate"] * (asset in self.flagged)}
+            for key in (key for key in (OF_ASSETS if kind else OF_TYPES | OF_ASSETS) if key in wanted):
+                is_met = asset in self.has[key] or (
+                    key == "certificate" and kind in self.has[key] and asset not in self.flagged
+                )
+                fault = "None is recorded." + " The asset has no type." * (key in OF_TYPES)
+                yield Check(key, asset, [] if is_met else [fault])
+            for name in need.attributes:
+                is_met = not self.has[f":{squeeze(name)}"].isdisjoint((asset, kind))
+                yield Check("attribute", asset, [] if is_met else [f"“{name}” has no value."])
+
+
+def _quality(project: Dataset, stage: str) -> list[Check]:
+    """One check a record, in which its attributes' faults count too."""
+    checks: dict[object, Check] = {}
+    originals: dict[object, Record] = {(record.kind, record.pk): record for record in project if record.pk}
+
+    def check_of(record: Record | None, is_design: bool = True) -> Check:
+        if record and record.kind == "attribute":
+            record = (record.one("subject") or record).anchor
+        record = record and originals.get((record.kind, record.pk), record)
+        is_design = is_design and not (record and KINDS[record.kind].sheet in _FIELD_SHEETS)
+        return checks.setdefault((record, is_design), Check("cobie", record, is_design=is_design))
+
+    for part in facility_parts(project):
+        checked, rooms = check_facility(part, stage, None), set(part["space"])
+        for sheet in checked.records.keys() - {"Impact", "Coordinate", "Issue"}:
+            for listed in checked.records[sheet]:
+                check_of(listed)
+        for finding in (each for each in checked.outcome.findings if each.severity == "error"):
+            record, column = checked.record_of(finding), finding.column or finding.sheet or ""
+            where = f"Attribute “{record.name}”, {column}" if record and record.kind == "attribute" else column
+            faults = check_of(record, not column.startswith(_FIELD_COLUMNS)).faults
+            # One cell may fail two rules.
+            if not any(fault.startswith(f"{where}: ") for fault in faults):
+                faults.append(f"{where}: {finding.message}")
+        for stand_in in (space for space in checked.records["Space"] if space not in rooms):
+            checks.pop((stand_in, True), None)
+    for asset in project["component"]:
+        if asset.one("floor") and not (asset.many("spaces") or "spaces" in asset.raw):
+            check_of(asset).faults.append("Space: Its room is not known.")
+    return list(checks.values())
+
+
+def completeness(project: Dataset, checks: list[Check]) -> dict[str, list[tuple[str, int, int]]]:
+    """By system and by floor: each one's name, passed checks and checks. An asset counts its type's checks too."""
+    scores: defaultdict[Record | None, list[int]] = defaultdict(lambda: [0, 0])
+    for check in checks:
+        scores[check.record][0] += not check.faults
+        scores[check.record][1] += 1
+
+    def total(name: str, assets: Collection[Record]) -> tuple[str, int, int]:
+        held = [scores[each] for asset in assets for each in (asset, asset.one("product_type")) if each]
+        return name, sum(done for done, _ in held), sum(number for _, number in held)
+
+    systems, floors = assets_by_system(project), defaultdict(list)
+    for asset in project["component"]:
+        floor = next(filter(None, (space.one("floor") for space in asset.many("spaces"))), asset.one("floor"))
+        floors[floor].append(asset)
+    return {
+        "system": [
+            total(system.name if system else "In no system", assets) for system, assets in systems.items() if assets
+        ],
+        "floor": [
+            total(floor.name if floor else "On no floor", floors[floor])
+            for floor in [*project["floor"], None]
+            if floors[floor]
+        ],
+    }

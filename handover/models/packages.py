@@ -1,0 +1,143 @@
+"""What handover requires, how far the project is from it, and the packages that were issued."""
+
+from django.db import models
+from django.utils import timezone
+
+from documents.models import StoredFile, Version
+from handover.exchange.readiness import TITLES
+from portal.generic.display import Shown
+from portal.models import ProjectModel, Task, Walled
+from portal.scoping import project_url
+
+
+class HandoverSettings(ProjectModel):
+    class Paper(models.TextChoices):
+        A4 = "A4", "A4"
+        LETTER = "Letter", "Letter"
+
+    contract_number = models.TextField(blank=True)
+    contact = models.TextField(blank=True)
+    paper = models.CharField(max_length=10, choices=Paper, default=Paper.A4)
+    stage = models.CharField("COBie stage", max_length=20, default="construction")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project"], name="one_set_of_handover_settings")]
+
+    def __str__(self) -> str:
+        return "Handover settings"
+
+    @classmethod
+    def current(cls) -> "HandoverSettings":
+        """Unsaved, with the defaults, until something is set."""
+        return cls.objects.first() or cls()
+
+
+class Requirement(ProjectModel):
+    """See `exchange.readiness.Need`."""
+
+    category = models.TextField(blank=True)
+    items = models.JSONField(default=list)
+    attributes = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["category"]
+
+    def __str__(self) -> str:
+        return self.category or "The whole project"
+
+    @property
+    def in_words(self) -> str:
+        return (
+            ", ".join([*(TITLES[item] for item in self.items), *(f"“{name}”" for name in self.attributes)]) or "Nothing"
+        )
+
+
+class Readiness(ProjectModel):
+    """The last assessment. It and its gaps are only worked out from the records, and are replaced whole."""
+
+    log_position = models.BigIntegerField(default=-1)
+    """The newest entry of the audit log that it took in. Every write makes one."""
+    assessed_at = models.DateTimeField(null=True)
+    done = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField(default=0)
+    gaps = models.PositiveIntegerField(default=0)
+    charts = models.JSONField(default=dict)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project"], name="one_assessment")]
+
+    def __str__(self) -> str:
+        return "Readiness"
+
+
+class Gap(ProjectModel):
+    key = models.CharField("required", max_length=20, choices=list(TITLES.items()))
+    kind = models.CharField(max_length=20, blank=True)
+    record_id = models.BigIntegerField(null=True)
+    name = models.TextField("of")
+    message = models.TextField("what is missing")
+    product_type_id = models.BigIntegerField(null=True)
+    owed_by = models.TextField()
+    supplier = models.TextField("owed by")
+    """As the contractor's side knows it: the company that was asked, where one was."""
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def show_name(self) -> list[Shown]:
+        is_open = self.record_id and self.record_id > 0 and self.kind != "registeritem"
+        return [Shown(self.name, project_url(f"{self.kind}_detail", self.record_id) if is_open else "")]
+
+
+class QualityCheck(StoredFile, Walled):
+    """Of the project, or of an uploaded workbook, which stays on its side. Its file is the marked copy."""
+
+    source_name = models.TextField("workbook", blank=True)
+    source_sha256 = models.CharField(max_length=64, blank=True)
+    facility_name = models.TextField(blank=True)
+    stage = models.CharField(max_length=20)
+    asked_by = models.TextField()
+    asked_at = models.DateTimeField("date", default=timezone.now)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    errors = models.PositiveIntegerField(null=True)
+    warnings = models.PositiveIntegerField(null=True)
+    groups = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.source_name or self.facility_name or "The project"
+
+    def show_checked(self) -> list[Shown]:
+        return [Shown(str(self))]
+
+
+class Package(StoredFile):
+    """An issued handover package. Only its acknowledgement is ever added to it."""
+
+    number = models.PositiveIntegerField(null=True)
+    """Given when it is built, so that a failure leaves no hole."""
+    issued_by = models.TextField()
+    issued_at = models.DateTimeField(null=True)
+    reason = models.TextField(blank=True)
+    with_history = models.BooleanField(default=False)
+    task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
+    readiness = models.JSONField(default=dict)
+    changes = models.JSONField(default=list)
+    digests = models.JSONField(default=dict)
+    versions = models.ManyToManyField(Version, related_name="+")
+    acknowledged_by = models.TextField(blank=True)
+    acknowledged_at = models.DateTimeField(null=True)
+    acknowledgement = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(fields=["project", "number"], name="package_numbers_differ")]
+
+    def __str__(self) -> str:
+        return f"Handover package {self.number or ''}".strip()

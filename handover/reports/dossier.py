@@ -1,0 +1,58 @@
+"""All that a report or a package is made from, as it stood at one moment."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from documents.models import Version
+from handover.exchange.dataset import Dataset, Finding, Record
+from handover.exchange.ifc.options import Stamp
+from handover.models import Gap
+from portal.models import Project
+
+
+@dataclass
+class Dossier:
+    project: Project
+    records: Dataset
+    parts: list[Dataset]
+    """The same records, by facility."""
+    versions: list[Version]
+    notes: list[Finding]
+    standing: dict[Record, dict[str, str | date]]
+    """Of each submittal."""
+    readiness: dict[str, Any]
+    gaps: list[Gap]
+    stamp: Stamp
+    today: date
+    paper: str
+    contract_number: str
+    contact: str
+    number: int | None = None
+    """Of an issued package, like the fields below."""
+    reason: str = ""
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    history: list[tuple[str, Version]] = field(default_factory=list)
+    """Transmitted files that are not released, each with its transmittal's name."""
+
+    @property
+    def edition(self) -> str:
+        return (
+            f"Package {self.number}, issued on {self.today:%d-%b-%Y}"
+            if self.number
+            else f"Draft of {self.today:%d-%b-%Y}"
+        )
+
+    @property
+    def readiness_text(self) -> str:
+        done, total, gaps = (self.readiness[name] for name in ("done", "total", "gaps"))
+        if not total:
+            return "Nothing is recorded yet"
+        return f"{100 * done // total}%: {done:,} of {total:,} checks pass, with {gaps:,} open gap{'s' * (gaps != 1)}"
+
+    def titled(self, title: str, part: Dataset) -> str:
+        return f"{title}: {part['facility'][0].name}" if len(self.parts) > 1 else title
+
+    def cover(self, **more: str) -> dict[str, str]:
+        facts = more | {"Contract": self.contract_number, "Edition": self.edition, "Contact": self.contact}
+        return {label: text for label, text in facts.items() if text}

@@ -1,0 +1,87 @@
+"""The property inventory: what there is, what it would cost to replace, and how the floor area is used."""
+
+from collections import defaultdict
+from itertools import chain
+from typing import IO
+
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.groups import by_name
+from handover.exchange.tables.values import fold, natural
+from handover.reports.book import Book
+from handover.reports.dossier import Dossier
+from handover.reports.facts import unit_of
+from handover.reports.tables import Table, company
+from portal.progress import Progress, silent
+
+_CLASSES = {"fixed": "Fixed assets", "moveable": "Moveable assets", "movable": "Moveable assets"}
+_UNSTATED = "Not stated whether fixed or moveable"
+
+
+def write_inventory(dossier: Dossier, out: IO[bytes], progress: Progress = silent) -> None:
+    with Book("Property inventory", dossier.project.name, dossier.paper, dossier.today) as book:
+        for part in dossier.parts:
+            for table in (*_assets(part), _areas(part)):
+                book.add_table(table, dossier.titled(table.title, part), progress)
+        book.save(out, {"facts": dossier.cover()})
+
+
+def _amount(number: float | None) -> str:
+    return "Not known" if number is None else f"{number:,.2f}"
+
+
+def _sum(numbers: list[float | None]) -> str:
+    known = [number for number in numbers if number is not None]
+    return _amount(sum(known) if known else None)
+
+
+def _number(record: Record, name: str) -> float | None:
+    return value if isinstance(value := record.values.get(name), float) else None
+
+
+def _assets(part: Dataset) -> tuple[Table, Table]:
+    assets, currency = part.grouped("component", "product_type"), unit_of(part, "currency")
+    untyped = [asset for asset in part["component"] if not asset.one("product_type")]
+    assets[stand_in := Record("producttype", {"name": "Assets with no type"})] = untyped
+    classes: dict[str, list[Record]] = {title: [] for title in (*_CLASSES.values(), _UNSTATED)}
+    for kind in [*by_name(part["producttype"]), stand_in]:
+        classes[_CLASSES.get(fold(kind.text("asset_type")), _UNSTATED)] += [kind] * bool(assets[kind])
+    summary, rows = [], []
+    for title, kinds in [*classes.items(), ("Total", list(chain(*classes.values())))]:
+        costs = [_number(kind, "replacement_cost") for kind in kinds for _ in assets[kind]]
+        if kinds:
+            summary.append([title, f"{len(kinds):,}", f"{len(costs):,}", f"{costs.count(None):,}", _sum(costs)])
+        if kinds and title != "Total":
+            rows.append([title])
+            for kind in kinds:
+                cost, count = _number(kind, "replacement_cost"), len(assets[kind])
+                facts = [kind.name, kind.text("category"), company(kind, "manufacturer"), kind.text("model_number")]
+                rows.append([*facts, f"{count:,}", _amount(cost), _amount(cost and cost * count)])
+    lead = f"Currency: {currency or 'not stated'}. A total leaves out the assets whose cost is not known."
+    totals = {"Class": 40, "Types": 12, "Assets": 12, "Assets with no cost": 16, "Replacement cost": 20}
+    columns = {
+        "Type": 24,
+        "Category": 22,
+        "Manufacturer": 15,
+        "Model": 12,
+        "Count": 6,
+        "Each": 10,
+        "Replacement cost": 11,
+    }
+    return Table("Summary", lead, totals, summary, tuple(totals)[1:]), Table(
+        "Assets by type", lead, columns, rows, tuple(columns)[4:]
+    )
+
+
+def _areas(part: Dataset) -> Table:
+    functions: defaultdict[str, list[Record]] = defaultdict(list)
+    for space in sorted(part["space"], key=lambda space: natural(space.text("category"))):
+        functions[space.text("category") or "Function not stated"].append(space)
+    rows = [
+        [title, f"{len(spaces):,}", f"{sum(_number(s, 'net_area') is None for s in spaces):,}"]
+        + [_sum([_number(space, name) for space in spaces]) for name in ("net_area", "gross_area")]
+        for title, spaces in [*functions.items(), ("Total", part["space"])]
+        if spaces
+    ]
+    columns = {"Function": 46, "Rooms": 10, "Rooms with no net area": 16, "Net area": 14, "Gross area": 14}
+    lead = f"Areas are in {unit_of(part, 'area_units') or 'a unit that is not stated'}."
+    return Table("Areas by space function", lead, columns, rows, tuple(columns)[1:])

@@ -1,0 +1,134 @@
+"""The report's tables of people, jobs, documents, submittals and gaps."""
+
+from collections import defaultdict
+
+from handover.exchange.calendar import Round, frequencies
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.groups import by_name
+from handover.exchange.jobs import plans_of
+from handover.exchange.kinds import KINDS
+from handover.exchange.readiness import TITLES
+from handover.exchange.tables.values import natural
+from handover.exchange.wording import duration_text
+from handover.reports.dossier import Dossier
+from handover.reports.tables import Table, said
+from portal.generic.display import text_of
+
+_MOST_NAMED = 60
+_WORDS = {"Component": "Asset"}
+
+
+def address(record: Record) -> str:
+    return ", ".join(
+        filter(None, map(record.text, ("street", "postal_box", "town", "state_region", "postal_code", "country")))
+    )
+
+
+def contacts(dataset: Dataset) -> Table:
+    rows = [
+        [
+            each.text("company"),
+            " ".join(filter(None, map(each.text, ("given_name", "family_name")))),
+            each.text("category"),
+            each.name,
+            each.text("phone"),
+            address(each),
+        ]
+        for each in sorted(dataset["contact"], key=lambda each: natural(each.text("company") or each.name))
+    ]
+    return Table(
+        "Contacts", "", {"Company": 18, "Name": 12, "Role": 16, "E-mail": 20, "Phone": 11, "Address": 23}, rows
+    )
+
+
+def maintenance(jobs: list[Record]) -> Table:
+    rows = []
+    for plan in sorted(plans_of(jobs), key=lambda plan: natural(plan[0].name)):
+        whole = Round(plan, frequencies(plan), [])
+        resources = ", ".join(dict.fromkeys(each.name for step in plan for each in step.many("resources")))
+        time = duration_text(whole.minutes, "minute") if whole.minutes else ""
+        facts = [
+            whole.job.name,
+            whole.job.text("category"),
+            whole.types or said(whole.job, "product_types"),
+            whole.every,
+            time,
+            resources,
+        ]
+        steps = [
+            ". ".join(filter(None, [step.text("task_number") * (len(plan) > 1), step.text("description")]))
+            for step in plan
+        ]
+        # A long plan runs on in further rows, since a row cannot break across pages.
+        for start in range(0, len(steps), 6):
+            rows.append([*(facts if not start else [""] * len(facts)), "\n".join(steps[start : start + 6])])
+    return Table(
+        "Maintenance schedule",
+        "",
+        {"Job": 14, "Kind": 7, "For": 13, "Every": 7, "Time": 8, "Needs": 13, "Steps": 38},
+        rows,
+    )
+
+
+def about(link: Record) -> str:
+    subject = link.one("subject")
+    sheet = KINDS[subject.kind].sheet if subject else ""
+    return f"{subject.name} ({_WORDS.get(sheet, sheet).lower()})" if subject else said(link, "subject")
+
+
+def documents(links: list[Record]) -> Table:
+    rows = [
+        [
+            link.name,
+            link.text("category"),
+            about(link),
+            link.text("stage"),
+            (link.text("file") or link.content.filename) if link.content else "No file",
+        ]
+        for link in by_name(links)
+    ]
+    return Table("Document index", "", {"Document": 28, "Category": 16, "About": 22, "Stage": 9, "File": 25}, rows)
+
+
+def submittals(dossier: Dossier) -> Table:
+    rows = [
+        [
+            *(said(item, name) for name in ("number", "section", "name", "category")),
+            *(text_of(dossier.standing[item].get(name)) for name in ("Transmittal", "Status", "Action on")),
+        ]
+        for item in sorted(dossier.records["registeritem"], key=lambda item: item.text("section"))
+    ]
+    columns = {"No.": 6, "Section": 9, "Title": 34, "Type": 16, "Transmittal": 10, "Status": 16, "Action on": 9}
+    return Table("Submittal status", "", columns, rows)
+
+
+def gaps(dossier: Dossier) -> Table:
+    """Like gaps share a row."""
+    groups: defaultdict[str, defaultdict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
+    for gap in dossier.gaps:
+        groups[gap.owed_by][TITLES[gap.key], gap.message].append(gap.name)
+    rows = []
+    for company, owed in sorted(groups.items()):
+        rows.append([f"Owed by: {company}"])
+        for (title, message), names in owed.items():
+            more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+            rows.append([title, message, f"{len(names):,}", ", ".join(sorted(names, key=natural)[:_MOST_NAMED]) + more])
+    columns = {"Required": 14, "What is missing": 26, "Count": 6, "Of": 54}
+    return Table("Open gaps", f"Readiness: {dossier.readiness_text}.", columns, rows, ("Count",))
+
+
+def changes(dossier: Dossier) -> Table:
+    rows = [
+        [
+            sheet["sheet"],
+            how.capitalize(),
+            f"{len(sheet[how]):,}",
+            ", ".join(sheet[how][:_MOST_NAMED]) + " and more" * (len(sheet[how]) > _MOST_NAMED),
+        ]
+        for sheet in dossier.changes
+        for how in ("added", "changed", "removed")
+        if sheet[how]
+    ]
+    return Table(
+        "Changes since the last package", "", {"Records": 12, "Change": 10, "Count": 6, "Names": 72}, rows, ("Count",)
+    )

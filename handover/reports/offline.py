@@ -1,0 +1,214 @@
+"""The package's own site: plain pages that open from a disk. Only its search needs a script."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+from urllib.parse import quote
+
+from django.template.loader import render_to_string
+
+from handover.exchange.cobie.flatten import covered_by, flattened
+from handover.exchange.dataset import Dataset, Record
+from handover.exchange.groups import by_name, rooms_by_floor
+from handover.exchange.package import DOCUMENTS
+from handover.reports import facts, listings, tables
+from handover.reports.dossier import Dossier
+
+_PAGES = {"floor": "Floor", "space": "Room", "system": "System", "producttype": "Type"}
+_ASSETS_A_PAGE = 200
+_INSTALLED = {
+    "Serial": "serial_number",
+    "Tag": "tag_number",
+    "Make": "manufacturer",
+    "Model": "model_number",
+    "Installed": "installed_on",
+    "Warranty from": "warranty_starts_on",
+    "Note": "description",
+}
+
+
+class Site:
+    """Every page but the index is in `site/`, and is named by a number, so that any name is safe."""
+
+    def __init__(self, dossier: Dossier, files: dict[str, str]) -> None:
+        """`files` has the words for the package's other files, by their paths."""
+        self.dossier, self.files, self.records = dossier, files, dossier.records
+        records = self.records
+        self.urls = {
+            each: f"{word.lower()}-{n}.html" for kind, word in _PAGES.items() for n, each in enumerate(records[kind], 1)
+        }
+        assets = by_name(records["component"])
+        self.batches = [assets[start : start + _ASSETS_A_PAGE] for start in range(0, len(assets), _ASSETS_A_PAGE)]
+        self.urls |= {
+            a: f"assets-{n}.html#a{at}" for n, batch in enumerate(self.batches, 1) for at, a in enumerate(batch, 1)
+        }
+        self.installations, self.attributes = records.parts("installation"), records.grouped("attribute", "subject")
+        self.in_room, self.of_type = (
+            records.grouped("component", "spaces"),
+            records.grouped("component", "product_type"),
+        )
+        self.systems, self.zones = records.grouped("system", "components"), records.grouped("zone", "spaces")
+        self.documents: defaultdict[Record | None, list[dict[str, str]]] = defaultdict(list)
+        for link in by_name(flattened(records)["documentlink"]):
+            self.documents[(link.one("subject") or link).anchor].append(self.document(link))
+        self.upkeep: defaultdict[Record, Dataset] = defaultdict(Dataset)
+        for record in records["warranty"] + records["spare"] + records["job"]:
+            for covered in covered_by(record):
+                self.upkeep[covered][record.kind].append(record)
+
+    def link(self, record: Record | None) -> dict[str, str]:
+        return {
+            "text": (record.name or "Unnamed") if record else "",
+            "url": self.urls.get(record, "") if record else "",
+        }
+
+    def document(self, link: Record) -> dict[str, str]:
+        url = f"../{DOCUMENTS}/{quote(link.text('file'))}" if link.content else ""
+        return {"text": link.name or link.text("file"), "url": url, "note": link.text("category") if url else "no file"}
+
+    def page(self, template: str, **context: Any) -> bytes:
+        return render_to_string(
+            f"offline/{template}", {"dossier": self.dossier, "root": "../", "site": ""} | context
+        ).encode()
+
+    def pages(self) -> Iterator[tuple[str, bytes]]:
+        for part in self.dossier.parts:
+            for kind in _PAGES:
+                for record in part[kind]:
+                    if part is self.dossier.parts[0] or record.one("facility"):
+                        yield f"site/{self.urls[record]}", self.page("thing.html", **self.thing(record, part))
+        for number, batch in enumerate(self.batches, start=1):
+            yield (
+                f"site/assets-{number}.html",
+                self.page("assets.html", title="Assets", assets=list(map(self.asset, batch))),
+            )
+        links = by_name(self.records["documentlink"])
+        rows = [
+            (
+                self.document(link),
+                link.text("category"),
+                self.link(link.one("subject")) | {"text": listings.about(link)},
+            )
+            for link in links
+        ]
+        yield "site/documents.html", self.page("documents.html", title="Documents", rows=rows)
+        closing = [listings.gaps(self.dossier), *[listings.changes(self.dossier)] * ((self.dossier.number or 0) > 1)]
+        yield (
+            "site/gaps.html",
+            self.page("thing.html", title="Gaps", tables=closing, facts=facts.known({"Reason": self.dossier.reason})),
+        )
+        yield (
+            "site/contacts.html",
+            self.page("thing.html", title="Contacts", tables=[replace(listings.contacts(self.records), title="")]),
+        )
+        yield (
+            "site/search.js",
+            f"const ENTRIES = {json.dumps(self.entries(links))};\n".encode() + self.page("search.js"),
+        )
+        yield "site/style.css", self.page("style.css")
+        yield (
+            "index.html",
+            self.page(
+                "index.html",
+                root="",
+                site="site/",
+                files=self.files,
+                facilities=list(map(self.overview, self.dossier.parts)),
+            ),
+        )
+
+    def overview(self, part: Dataset) -> dict[str, Any]:
+        floors = [(self.link(floor), list(map(self.link, rooms))) for floor, rooms in rooms_by_floor(part).items()]
+        lists = {f"{_PAGES[kind]}s": list(map(self.link, by_name(part[kind]))) for kind in ("system", "producttype")}
+        own = (
+            {"groups": facts.of_facility(part), "documents": self.documents[part["facility"][0]]}
+            if part["facility"]
+            else {}
+        )
+        return {"floors": floors, "lists": lists} | own
+
+    def thing(self, record: Record, part: Dataset) -> dict[str, Any]:
+        context: dict[str, Any] = {
+            "title": record.name,
+            "kicker": _PAGES[record.kind],
+            "documents": self.documents[record],
+        }
+        context |= {
+            "attributes": facts.attributes(self.attributes[record]),
+            "facts": facts.known({"Description": record.text("description")}),
+        }
+        assets = record.many("components") or self.in_room.get(record) or self.of_type.get(record, [])
+        if record.kind == "floor":
+            rooms = by_name([space for space in part["space"] if space.one("floor") is record])
+            context["rooms"] = [self.link(room) | {"note": room.text("description")} for room in rooms]
+            if plan := facts.plan(rooms, self.in_room):
+                for each in plan["rooms"] + plan["points"]:
+                    each.update(self.link(each.get("space") or each["asset"]))
+                context["plan"] = plan
+        elif record.kind == "space":
+            context["facts"] |= facts.of_room(record, part, self.zones[record])
+        elif record.kind == "producttype":
+            context["facts"] = facts.of_type(record, part)
+        own = self.upkeep.get(record, Dataset())
+        own["component"][:] = assets
+        context["tables"] = [
+            t
+            for t in (replace(tables.warranties(own), lead=""), tables.spares(own), listings.maintenance(own["job"]))
+            if t.rows
+        ]
+        context["assets"] = [
+            (
+                self.link(asset),
+                self.link(asset.one("product_type")),
+                list(map(self.link, asset.many("spaces"))),
+                tables.said(self.installations.get(asset), "serial_number"),
+            )
+            for asset in by_name(assets)
+        ]
+        return context
+
+    def asset(self, asset: Record) -> dict[str, Any]:
+        kind, installed = asset.one("product_type"), self.installations.get(asset)
+        own = {label: tables.said(installed, name) for label, name in _INSTALLED.items()}
+        own |= {
+            "Make": own["Make"] or tables.company(kind, "manufacturer"),
+            "Model": own["Model"] or tables.said(kind, "model_number"),
+        }
+        places = {"Type": [kind] if kind else [], "Rooms": asset.many("spaces"), "Systems": self.systems[asset]}
+        return {
+            "name": asset.name,
+            "facts": facts.known({"Description": asset.text("description")} | own),
+            "links": {label: list(map(self.link, records)) for label, records in places.items() if records},
+            "documents": [
+                each for holder in (asset, kind, *self.systems[asset]) if holder for each in self.documents[holder]
+            ],
+            "attributes": facts.attributes(self.attributes[asset]),
+        }
+
+    def entries(self, links: list[Record]) -> list[list[str]]:
+        """Name, kind, address, and further words to find it by."""
+        found = []
+        for record, url in self.urls.items():
+            installed = self.installations.get(record)
+            words = [
+                record.text("description"),
+                tables.said(record, "product_type"),
+                tables.said(record, "spaces"),
+                record.text("model_number"),
+            ]
+            words += [tables.said(installed, name) for name in ("serial_number", "tag_number")]
+            found.append(
+                [
+                    record.name,
+                    _PAGES.get(record.kind, "Asset"),
+                    f"site/{url}",
+                    ", ".join(dict.fromkeys(w for w in words if w and w != record.name))[:300],
+                ]
+            )
+        return found + [
+            [link.name, "Document", self.document(link)["url"][3:], listings.about(link)]
+            for link in links
+            if link.content
+        ]

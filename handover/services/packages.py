@@ -1,0 +1,120 @@
+"""Issuing a numbered handover package, and acknowledging it."""
+
+import tempfile
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from documents import storage
+from documents.models import State, Version
+from handover.exchange.changes import changes_between, digests_of
+from handover.models import Package, TransmittedFile
+from handover.reports.package import write_package
+from handover.services.dossier import gather
+from handover.services.notices import addresses, tell
+from handover.services.readiness import current_readiness
+from handover.services.submittals.rights import REPRESENTATIVES
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Task
+from portal.progress import Progress, within
+from portal.roles import TEAM, Role, Roles
+from portal.tasks import start_task
+
+OWNERS: Roles = frozenset({Role.OWNER})
+
+
+def issued_packages() -> QuerySet[Package]:
+    return Package.objects.exclude(issued_at=None).defer("digests")
+
+
+def visible_packages(actor: Actor) -> QuerySet[Package]:
+    """One that is being built, or failed, is no concern of the owner's."""
+    return Package.objects.defer("digests") if actor.has(TEAM) else issued_packages()
+
+
+def _check_gaps(total: int, gaps: int, reason: str) -> None:
+    if not total:
+        raise Refused("The project has nothing to hand over yet.")
+    if gaps and not reason.strip():
+        raise ValidationError({"reason": f"The project has gaps ({gaps:,}). Say why the package is issued with them."})
+
+
+def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False) -> Package:
+    actor.require(REPRESENTATIVES)
+    readiness, is_current = current_readiness(actor)
+    if is_current:
+        _check_gaps(readiness.total, readiness.gaps, reason)
+    with actor.writing(REPRESENTATIVES):
+        if Package.objects.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
+            raise Refused("Another package is being built. Wait for it.")
+        package = Package.objects.create(
+            project=actor.project, size=0, issued_by=str(actor), reason=reason, with_history=with_history
+        )
+        package.task = start_task(actor, build_package, package_id=package.pk)
+        package.save()
+    return package
+
+
+def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
+    if (package := Package.objects.get(pk=package_id)).issued_at:
+        return
+    progress(0, "Reading the project")
+    dossier, last = gather(actor, REPRESENTATIVES), issued_packages().order_by("number").last()
+    try:
+        _check_gaps(dossier.readiness["total"], len(dossier.gaps), package.reason)
+    except ValidationError as error:
+        raise Refused(error.messages[0]) from error
+    package.number = dossier.number = (last.number or 0) + 1 if last else 1
+    package.readiness, package.digests = dossier.readiness, digests_of(dossier.records)
+    package.changes = dossier.changes = changes_between(last.digests, package.digests) if last else []
+    dossier.reason, dossier.history = package.reason * bool(dossier.gaps), _history() if package.with_history else []
+    package.filename = f"{actor.project.slug}-package-{package.number}.zip"
+    with tempfile.TemporaryFile() as out:
+        write_package(dossier, out, within(progress, 0.05, 0.9))
+        progress(0.9, "Storing the package")
+        out.seek(0)
+        blob = storage.store(actor.project, out, package.filename)
+    with actor.writing(REPRESENTATIVES):
+        if Package.objects.filter(pk=package.pk, issued_at=None).exists():
+            package.sha256, package.size, package.issued_at = blob.sha256, blob.size, timezone.now()
+            package.save()
+            package.versions.set([*dossier.versions, *(version for _, version in dossier.history)])
+            audit.log(
+                actor, "issued", package, [("readiness", "", dossier.readiness_text), ("reason", "", package.reason)]
+            )
+            tell(
+                actor,
+                addresses(Role.OWNER),
+                "A package is ready for you",
+                [package],
+                package.get_absolute_url(),
+                dossier.reason,
+            )
+
+
+def _history() -> list[tuple[str, Version]]:
+    files = TransmittedFile.objects.exclude(version__state=State.PUBLISHED).filter(transmittal__item__withdrawn_at=None)
+    return [
+        (str(file.transmittal), file.version) for file in files.select_related("transmittal", "version").order_by("pk")
+    ]
+
+
+def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:
+    with actor.writing(OWNERS):
+        package = issued_packages().get(pk=package_id)
+        if package.acknowledged_at:
+            raise Refused(f"{package.acknowledged_by} has acknowledged this package already.")
+        package.acknowledged_by, package.acknowledged_at, package.acknowledgement = str(actor), timezone.now(), note
+        package.save()
+        audit.log(actor, "acknowledged", package, [("note", "", note)] * bool(note))
+        tell(
+            actor,
+            addresses(Role.REPRESENTATIVE, Role.CONTRACTOR),
+            "The owner has acknowledged receipt",
+            [package],
+            package.get_absolute_url(),
+            note,
+        )

@@ -1,0 +1,122 @@
+"""The COBie quality check, of the project or of an uploaded workbook."""
+
+import tempfile
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from documents import storage
+from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.quality.check import Checked, check_facility, check_workbook
+from handover.exchange.cobie.quality.marked import write_marked
+from handover.exchange.cobie.quality.pilot import blanks_in
+from handover.exchange.dataset import Finding
+from handover.exchange.facilities import facility_parts
+from handover.models import QualityCheck
+from handover.services.dossier import released_project
+from handover.services.imports import Upload, store_file
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.progress import Progress
+from portal.roles import READERS, TEAM
+from portal.tasks import start_task
+
+_MOST_SHOWN = 100
+_SEVERITIES = ("error", "warning", "note")
+
+
+def visible_quality_checks(actor: Actor) -> QuerySet[QualityCheck]:
+    return QualityCheck.objects.filter(Q(source_sha256="") | actor.own_side())
+
+
+def check_project(*, actor: Actor, stage: str, facility_name: str = "") -> list[Checked]:
+    """One result for each facility, as its workbook would be."""
+    with actor.writing(READERS):
+        project, _, _ = released_project()
+    parts = facility_parts(project, facility_name)
+    results = [check_facility(part, stage, timezone.localdate()) for part in parts]
+    for part, checked in zip(parts, results, strict=True):
+        checked.outcome.findings += blanks_in(rows_of(part)[0])
+        if len(parts) > 1:
+            name = part["facility"][0].name
+            checked.outcome.findings[:] = [
+                replace(each, message=f"{name}: {each.message}") for each in checked.outcome.findings
+            ]
+    return results
+
+
+def start_quality_check(
+    *, actor: Actor, stage: str, workbook: Upload | None = None, facility_name: str = ""
+) -> QualityCheck:
+    actor.require(TEAM if workbook else READERS)
+    source = store_file(actor.project, workbook) if workbook else None
+    with actor.writing(READERS):
+        check = QualityCheck.objects.create(
+            project=actor.project,
+            size=0,
+            source_name=source.filename if source else "",
+            source_sha256=source.sha256 if source else "",
+            facility_name="" if source else facility_name,
+            stage=stage,
+            asked_by=str(actor),
+            **actor.wall,
+        )
+        check.task = start_task(actor, run_quality_check, check_id=check.pk)
+        check.save()
+    return check
+
+
+def run_quality_check(actor: Actor, progress: Progress, check_id: int) -> None:
+    check = visible_quality_checks(actor).get(pk=check_id)
+    progress(0.1, "Checking")
+    if check.source_sha256:
+        with storage.local_copy(actor.project, check.source_sha256, check.source_name) as path:
+            checked = check_workbook(path, check.source_name, check.stage, timezone.localdate())
+    else:
+        checked, *others = check_project(actor=actor, stage=check.stage, facility_name=check.facility_name)
+        if others:
+            raise Refused("A workbook holds one facility. Choose the one to check.")
+    progress(0.6, "Marking the cells")
+    check.filename = f"{PurePosixPath(check.source_name).stem or actor.project.slug}-checked.xlsx"
+    with tempfile.TemporaryFile() as out:
+        write_marked(checked, out)
+        out.seek(0)
+        blob = storage.store(actor.project, out, check.filename)
+    severities = [finding.severity for finding in checked.outcome.findings]
+    check.errors, check.warnings = severities.count("error"), severities.count("warning")
+    check.sha256, check.size, check.groups = blob.sha256, blob.size, _grouped(checked)
+    check.save()
+
+
+def _grouped(checked: Checked) -> list[dict[str, Any]]:
+    groups: defaultdict[tuple[str, str, str | None], list[Finding]] = defaultdict(list)
+    for finding in checked.outcome.findings:
+        groups[finding.severity, finding.rule, finding.sheet].append(finding)
+
+    def entry(finding: Finding) -> dict[str, Any]:
+        record = checked.record_of(finding)
+        target = record and (record if (record.pk or 0) > 0 else record.one("subject") or record.one("floor"))
+        link = [target.kind, target.pk] if target and target.pk else None
+        return {
+            "row": finding.row,
+            "column": finding.column,
+            "message": finding.message,
+            "name": record and record.name,
+            "link": link,
+        }
+
+    ordered = sorted(groups.items(), key=lambda group: (_SEVERITIES.index(group[0][0]), -len(group[1])))
+    return [
+        {
+            "severity": severity,
+            "rule": rule,
+            "sheet": sheet,
+            "count": len(found),
+            "findings": list(map(entry, found[:_MOST_SHOWN])),
+        }
+        for (severity, rule, sheet), found in ordered
+    ]

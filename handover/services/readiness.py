@@ -1,0 +1,196 @@
+"""What handover requires, and keeping the project's assessment up to date."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+from django.utils import timezone
+
+from handover.exchange.dataset import Dataset
+from handover.exchange.readiness import OF_TYPES, USUAL, Check, Need, checks_of, completeness
+from handover.exchange.tables.values import fold
+from handover.models import Assignment, Attribute, Component, Gap, HandoverSettings, Readiness, Requirement, Status
+from handover.services.notices import members_with
+from handover.services.snapshot import snapshot
+from handover.services.submittals.register import current_items
+from portal import audit
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.generic.display import label_of
+from portal.models import LogEntry
+from portal.progress import Progress, silent
+from portal.roles import ADMINS, READERS, Role
+from portal.tasks import start_task
+
+# Up to so many assets and attributes, a page works it out on the spot.
+_SMALL = 500
+
+
+def requirements() -> list[Requirement]:
+    """The whole project's comes first, unsaved until it is changed."""
+    stored = list(Requirement.objects.all())
+    return stored if stored and not stored[0].category else [Requirement(items=list(USUAL)), *stored]
+
+
+def set_requirement(
+    *, actor: Actor, category: str, items: list[str], attributes: list[str], pk: int | None = None
+) -> None:
+    with actor.writing(ADMINS):
+        twin = next((each for each in requirements() if fold(each.category) == fold(category)), None)
+        if twin and twin.pk != pk and category:
+            raise ValidationError({"category": "This category has its requirements already."})
+        rule = Requirement.objects.get(pk=pk) if pk else twin or Requirement()
+        before = rule.in_words if pk or twin else ""
+        rule.project, rule.category, rule.items, rule.attributes = actor.project, category, items, attributes
+        rule.save()
+        audit.log(actor, "changed", rule, [("requires", before, rule.in_words)])
+
+
+def remove_requirement(*, actor: Actor, pk: int) -> None:
+    with actor.writing(ADMINS):
+        if not (rule := Requirement.objects.exclude(category="").filter(pk=pk).first()):
+            raise Refused("The whole project's requirements can be changed, but not removed.")
+        audit.log(actor, "removed", rule, [("requires", rule.in_words, "")])
+        rule.delete()
+
+
+def configure_handover(*, actor: Actor, **values: str) -> None:
+    with actor.writing(ADMINS):
+        was = HandoverSettings.current()
+        changes = [
+            (label_of(HandoverSettings, k), getattr(was, k), v) for k, v in values.items() if getattr(was, k) != v
+        ]
+        if changes:
+            audit.log(
+                actor,
+                "changed",
+                HandoverSettings.objects.update_or_create(project=actor.project, defaults=values)[0],
+                changes,
+            )
+
+
+@dataclass
+class Assessment:
+    done: int
+    total: int
+    gaps: list[Gap]
+    charts: dict[str, list[tuple[str, int, int]]]
+
+    def summary(self) -> dict[str, Any]:
+        """What anyone may be told."""
+        charts = {name: rows for name, rows in self.charts.items() if name != "supplier"}
+        return {"done": self.done, "total": self.total, "gaps": len(self.gaps), "charts": charts}
+
+
+def percent(done: int, total: int) -> int | None:
+    """Rounded down, so that 100 means all. Nothing to check is no figure at all."""
+    return 100 * done // total if total else None
+
+
+def _company(role: Role) -> str:
+    names = {member.company.name for member in members_with(role)}
+    return names.pop() if len(names) == 1 else f"The {str(role.label).lower()}"
+
+
+class Terms:
+    """What an assessment needs from the database besides the records. Take it with the snapshot, under the lock."""
+
+    def __init__(self) -> None:
+        self.needs = [Need(each.category, each.items, each.attributes) for each in requirements()]
+        self.stage = HandoverSettings.current().stage
+        self.open_items = set(current_items().exclude(status=Status.CLOSED).values_list("pk", flat=True))
+        self.designer, self.contractor = _company(Role.DESIGNER), _company(Role.CONTRACTOR)
+        asked = Assignment.objects.filter(
+            state__in=[*Assignment.LIVE, Assignment.State.COMPLETED], item__withdrawn_at=None
+        )
+        rows = list(asked.values_list("item", "item__product_type", "company__name"))
+        self.by_item, self.by_type = {row[0]: row[2] for row in rows}, {row[1]: row[2] for row in rows if row[1]}
+
+    def debtors(self, check: Check) -> tuple[str, str]:
+        """Who owes it as everyone may know, and as the contractor's side does."""
+        if check.is_design:
+            return self.designer, self.designer
+        kind, record, public = check.product_type, check.record, self.contractor
+        if record and record.kind == "registeritem":
+            return public, self.by_item.get(record.pk or 0) or public
+        if not (kind and (check.key in OF_TYPES or record is kind)):
+            return public, public
+        if maker := kind.one("manufacturer"):
+            public = maker.text("company") or maker.name
+        return public, self.by_type.get(kind.pk or 0) or public
+
+    def assess(self, project: Dataset) -> Assessment:
+        checks, gaps = checks_of(project, self.needs, self.stage, self.open_items), []
+        scores: dict[str, defaultdict[str, list[int]]] = {
+            name: defaultdict(lambda: [0, 0]) for name in ("company", "supplier")
+        }
+        for check in checks:
+            record, kind, debtors = check.record, check.product_type, self.debtors(check)
+            for held, name in zip(scores.values(), debtors, strict=True):
+                held[name][0] += not check.faults
+                held[name][1] += 1
+            if check.faults:
+                about = (
+                    {"kind": record.kind, "record_id": record.pk, "name": record.name or "Unnamed"}
+                    if record
+                    else {"name": "The project"}
+                )
+                common = about | {"product_type_id": kind and kind.pk, "owed_by": debtors[0], "supplier": debtors[1]}
+                gaps += [Gap(key=check.key, message=fault, **common) for fault in check.faults]
+        charts = completeness(project, checks)
+        charts |= {
+            name: [(company, done, total) for company, (done, total) in sorted(held.items())]
+            for name, held in scores.items()
+        }
+        return Assessment(sum(not check.faults for check in checks), len(checks), gaps, charts)
+
+
+def _log_position() -> int:
+    return LogEntry.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
+def assess_project(actor: Actor, progress: Progress = silent) -> None:
+    with actor.writing(READERS):
+        position, project, terms = _log_position(), snapshot(), Terms()
+    progress(0.5, "Looking for gaps")
+    found = terms.assess(project)
+    with actor.writing(READERS):
+        stored, _ = Readiness.objects.get_or_create(project=actor.project)
+        if position >= stored.log_position:
+            Gap.objects.all().delete()
+            for gap in found.gaps:
+                gap.project = actor.project
+            Gap.objects.bulk_create(found.gaps, batch_size=1000)
+            stored.log_position, stored.assessed_at = position, timezone.now()
+            stored.done, stored.total, stored.gaps, stored.charts = (
+                found.done,
+                found.total,
+                len(found.gaps),
+                found.charts,
+            )
+            stored.save()
+
+
+def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
+    """Also says whether it is up to date. If not, a worker is at it, or has failed and says why."""
+    stored = Readiness.objects.select_related("task").first()
+    if stored and stored.log_position == (position := _log_position()):
+        return stored, True
+    if sum(model.objects.order_by()[: _SMALL + 1].count() for model in (Component, Attribute)) <= _SMALL:
+        assess_project(actor)
+        return Readiness.objects.get(), True
+    task = stored and stored.task
+    # One that failed is tried again only after a change.
+    if not task or not (task.is_active or (task.error and task.arguments.get("position") == position)):
+        with actor.writing(READERS):
+            stored, _ = Readiness.objects.get_or_create(project=actor.project)
+            stored.task = start_task(actor, refresh, position=_log_position())
+            stored.save(update_fields=["task"])
+    return stored or Readiness(), False
+
+
+def refresh(actor: Actor, progress: Progress, position: int) -> None:
+    if not Readiness.objects.filter(log_position__gte=position).exists():
+        assess_project(actor, progress)

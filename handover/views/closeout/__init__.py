@@ -1,0 +1,1 @@
+"""The pages of handover itself: readiness, the quality check and packages."""

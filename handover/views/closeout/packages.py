@@ -1,0 +1,90 @@
+"""Issued packages."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from documents.downloads import download
+from handover.services import packages
+from handover.services.readiness import percent
+from handover.services.submittals.rights import REPRESENTATIVES
+from handover.views.closeout.readiness import charts_of, readiness_context
+from portal.generic.forms import form_page, long_text
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+from portal.tasks import status_of
+
+
+def package_list(request: ProjectRequest) -> HttpResponse:
+    rows = packages.visible_packages(request.actor).select_related("task").defer("changes")
+    listed = [(each, percent(each.readiness.get("done", 0), each.readiness.get("total", 0))) for each in rows]
+    context = {"title": "Packages", "packages": listed, "may_issue": request.actor.has(REPRESENTATIVES)}
+    return render(request, "closeout/packages.html", context)
+
+
+class IssueForm(forms.Form):
+    reason = long_text(label="Reason for issuing with gaps", required=False, help_text="The owner reads it.")
+    with_history = forms.BooleanField(
+        label="Add rejected and superseded submittals, in a folder of their own", required=False
+    )
+
+
+def package_add(request: ProjectRequest) -> HttpResponse:
+    def save(form: forms.Form) -> HttpResponse:
+        return redirect(packages.issue_package(actor=request.actor, **form.cleaned_data))
+
+    now = readiness_context(request.actor)
+    standing = (
+        f"The project is {now['percent']}% ready, with {now['readiness'].gaps:,} gaps. "
+        if now["percent"] is not None
+        else ""
+    )
+    lead = f"{standing}The package is numbered and frozen as the project stands, and the owner is told."
+    return form_page(
+        request, IssueForm, save, title="Issue a package", lead=lead, submit="Issue", back=project_url("package_list")
+    )
+
+
+def package_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    package = get_object_or_404(packages.visible_packages(request.actor), pk=pk)
+    context = {
+        "title": str(package),
+        "package": package,
+        "status": status_of(package.task)
+        if not package.issued_at and package.task and package.task.is_active
+        else None,
+        "percent": percent(package.readiness.get("done", 0), package.readiness.get("total", 0)),
+        "charts": charts_of(package.readiness.get("charts", {})),
+        "may_acknowledge": request.actor.has(packages.OWNERS),
+    }
+    return render(request, "closeout/package.html", context)
+
+
+def package_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
+    return download(get_object_or_404(packages.issued_packages(), pk=pk), request=request)
+
+
+class ReceiptForm(forms.Form):
+    note = long_text(required=False)
+
+
+def package_acknowledge(request: ProjectRequest, pk: int) -> HttpResponse:
+    package = get_object_or_404(packages.issued_packages(), pk=pk)
+
+    def save(form: forms.Form) -> HttpResponse:
+        packages.acknowledge(actor=request.actor, package_id=pk, **form.cleaned_data)
+        messages.success(request, "Your receipt was recorded.")
+        return redirect(package)
+
+    lead = "You confirm that you have this package. It is not an acceptance of the works."
+    return form_page(
+        request,
+        ReceiptForm,
+        save,
+        title=f"Acknowledge {str(package).lower()}",
+        lead=lead,
+        submit="Acknowledge receipt",
+        back=package.get_absolute_url(),
+    )
