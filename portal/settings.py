@@ -1,5 +1,6 @@
 """Settings. Those that an operator may change come from the environment; docs/configuration.md lists them."""
 
+import gc
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -11,6 +12,8 @@ from django.contrib.messages import constants as message_levels
 from portal import configuration
 
 django_stubs_ext.monkeypatch()
+# Imports and reports make millions of objects, and the default would scan them all again and again.
+gc.set_threshold(50_000, 20, 20)
 env = environ.Env()
 
 _CHECKOUT = Path(__file__).resolve().parent.parent

@@ -1,4 +1,3 @@
-import gc
 import os
 from contextlib import ExitStack
 
@@ -12,8 +11,6 @@ from portal.scoping import in_project
 from tests.support import servers
 from tests.support.portal import new_project
 
-# With Django and the PDF libraries loaded, frequent collections take a good part of the run.
-gc.set_threshold(50_000, 20, 20)
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(hypothesis.HealthCheck)
 )

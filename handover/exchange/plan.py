@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 from handover.exchange.attachments import attach, missing_files
 from handover.exchange.cobie import beyond, installed
@@ -164,7 +165,7 @@ def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
     ]
     contacts = [contact for contact in incoming["contact"] + existing["contact"] if not contact.withdrawn]
     if nameless and all(fold(contact.name) != fold(email) for contact in contacts):
-        nameless.append(incoming.add("contact", email=email))
+        nameless.append(incoming.add("contact", email=email, created_on=datetime.now(UTC).replace(microsecond=0)))
     for record in nameless:
         record.mentions += (Mention("created_by", "contact", email, record.row or 0, "CreatedBy"),)
         record.placeholders += ("created_by",)

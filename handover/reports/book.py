@@ -1,5 +1,6 @@
 """A PDF put together from sections: numbered pages, bookmarks, and a cover with contents."""
 
+import gc
 import io
 import shutil
 import tempfile
@@ -53,6 +54,9 @@ class Book(ExitStack):
 
     def append(self, document: "Document", *, in_front: bool = False) -> None:
         document.write_pdf(path := self.folder / "stretch.pdf")
+        if len(document.pages) > 5:
+            # A layout is full of cycles, and the last one must go before the next is made.
+            gc.collect()
         self.append_file(path, in_front=in_front)
 
     def append_file(self, path: Path, *, in_front: bool = False) -> None:
@@ -77,6 +81,7 @@ class Book(ExitStack):
         self.append(self.set(template, title, context))
 
     def add_table(self, table: Table, title: str = "", progress: Progress = silent) -> None:
+        table = table.without_blank_columns()
         entry, start, group = self.begin(title := title or table.title), 0, ""
         is_number = [header in table.numbers for header in table.columns]
         while not start or start < len(table.rows):

@@ -3,12 +3,15 @@
 from collections import Counter
 from typing import Any
 
+import shapely
+
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.drawing import plan_of
-from handover.exchange.groups import by_name
-from handover.exchange.shapes import shape_in
+from handover.exchange.groups import by_name, rooms_by_floor
+from handover.exchange.shapes import Shape, shape_in
 from handover.exchange.site.georeference import georeference_of, position_text
 from handover.exchange.tables.values import cell_text, squeeze
+from handover.exchange.units import factor_between
 from handover.exchange.wording import duration_text
 from handover.reports.listings import address
 from handover.reports.tables import company, said
@@ -117,11 +120,36 @@ def _short(text: str) -> str:
 
 
 def counted_by_type(assets: list[Record]) -> list[tuple[str, int]]:
-    return sorted(Counter(said(asset, "product_type") or "No type" for asset in assets).items())
+    def words(kind: Record | None) -> str:
+        """A type's name is often only a code."""
+        about = kind.text("description") if kind else ""
+        is_news = (
+            kind and about and squeeze(kind.name) not in squeeze(about) and squeeze(about) not in squeeze(kind.name)
+        )
+        return (kind.name + f", {about[:60]}" * bool(is_news)) if kind else "No type"
+
+    return sorted((words(kind), n) for kind, n in Counter(asset.one("product_type") for asset in assets).items())
 
 
-def plan(rooms: list[Record], assets: dict[Record, list[Record]]) -> dict[str, Any] | None:
-    """`assets` are by room."""
-    drawn = [(room, room.name, shape) for room in rooms if (shape := shape_in(room.text("geo_shape")))]
-    standing = dict.fromkeys(asset for room in rooms for asset in assets.get(room, []))
-    return plan_of(drawn, [(a, shape) for a in standing if (shape := shape_in(a.text("geo_shape")))]) if drawn else None
+def plans_of_floors(part: Dataset) -> dict[Record, dict[str, Any]]:
+    """A room that has no outline from a model is the box that its Coordinate rows give."""
+    corners, assets = part.grouped("coordinate", "subject"), part.grouped("component", "spaces")
+    metres = factor_between(unit_of(part, "linear_units"), "meters") or 1
+
+    def outline(room: Record) -> Shape | None:
+        points = [
+            [each.values.get(axis) for axis in "xy"]
+            for each in corners[room]
+            if each.text("category").lower().startswith("box")
+        ]
+        box = shapely.MultiPoint(
+            [[n * metres for n in p] for p in points if all(isinstance(n, float) for n in p)]
+        ).envelope
+        return shape_in(room.text("geo_shape")) or (Shape(box, 0, 0) if box.area else None)
+
+    plans = {}
+    for floor, rooms in rooms_by_floor(part).items():
+        if floor and (drawn := [(room, room.name, shape) for room in rooms if (shape := outline(room))]):
+            standing = dict.fromkeys(asset for room in rooms for asset in assets[room])
+            plans[floor] = plan_of(drawn, [(a, shape) for a in standing if (shape := shape_in(a.text("geo_shape")))])
+    return plans

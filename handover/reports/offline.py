@@ -50,6 +50,7 @@ class Site:
             records.grouped("component", "product_type"),
         )
         self.systems, self.zones = records.grouped("system", "components"), records.grouped("zone", "spaces")
+        self.plans = {floor: plan for part in dossier.parts for floor, plan in facts.plans_of_floors(part).items()}
         self.documents: defaultdict[Record | None, list[dict[str, str]]] = defaultdict(list)
         for link in by_name(flattened(records)["documentlink"]):
             self.documents[(link.one("subject") or link).anchor].append(self.document(link))
@@ -143,7 +144,7 @@ class Site:
         if record.kind == "floor":
             rooms = by_name([space for space in part["space"] if space.one("floor") is record])
             context["rooms"] = [self.link(room) | {"note": room.text("description")} for room in rooms]
-            if plan := facts.plan(rooms, self.in_room):
+            if plan := self.plans.get(record):
                 for each in plan["rooms"] + plan["points"]:
                     each.update(self.link(each.get("space") or each["asset"]))
                 context["plan"] = plan

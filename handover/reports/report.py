@@ -49,10 +49,7 @@ def write_report(dossier: Dossier, out: IO[bytes], progress: Progress = silent) 
 
 
 def _add_plans(book: Book, dossier: Dossier, part: Dataset) -> None:
-    assets = part.grouped("component", "spaces")
-    plans = {
-        floor: plan for floor, rooms in rooms_by_floor(part).items() if floor and (plan := facts.plan(rooms, assets))
-    }
+    plans = facts.plans_of_floors(part)
     entry = book.begin(title := dossier.titled("Floor plans", part)) if plans else Entry("", 0)
     for floor, plan in plans.items():
         entry.below.append(Entry(floor.name, len(book.pdf.pages) + 1))

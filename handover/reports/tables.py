@@ -1,7 +1,8 @@
 """The tables that the report and the offline index show, as plain text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import compress
 
 from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
 from handover.exchange.dataset import Dataset, Record
@@ -21,6 +22,17 @@ class Table:
     """A row of one cell heads the rows below it."""
     numbers: tuple[str, ...] = ()
     """The headers of the columns that are set to the right."""
+
+    def without_blank_columns(self) -> "Table":
+        """The others share their width."""
+        used = [any(row[at] for row in self.rows if len(row) > 1) for at in range(len(self.columns))]
+        if sum(used) < 2:
+            return self
+        kept = dict(compress(self.columns.items(), used))
+        columns = {header: 100 * width // sum(kept.values()) for header, width in kept.items()}
+        return replace(
+            self, columns=columns, rows=[list(compress(row, used)) if len(row) > 1 else row for row in self.rows]
+        )
 
 
 def said(record: Record | None, name: str) -> str:

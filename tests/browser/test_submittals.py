@@ -104,8 +104,8 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     expect(representative.get_by_alt_text("Page 1 of locks.pdf")).to_be_visible()
     follow(representative, "Go to the latest")
     decide(representative, "Take the action", "The whole submittal", "Approved")
-    follow(representative, "Handover")
-    press(representative, "Build the handover package")
+    follow(representative, "Handover", "Reports and exports")
+    press(representative, "Build the draft package")
     with representative.expect_download() as download:
         follow(representative, "Download")
     with zipfile.ZipFile(download.value.path()) as package:

@@ -69,7 +69,8 @@ def test_a_binder_merges_what_it_can_and_lists_the_rest(operator):
     findings, _ = write_export(actor=operator, format="binder", system="wet", out=(out := io.BytesIO()))
     reader, pages = pages_of(out.getvalue())
     (mark,) = next(entry for entry in reader.outline if isinstance(entry, list))
-    assert (mark.title, "pump curve" in pages[reader.get_destination_page_number(mark)]) == ("good.pdf", True)
+    upright = [number for number, page in enumerate(reader.pages) if page.mediabox.width == 595]
+    assert (mark.title, upright) == ("good.pdf", [at := reader.get_destination_page_number(mark), at + 1])
     assert sorted(finding.message.rpartition(": ")[2] for finding in findings) == [
         "it is damaged.",
         "it is not a PDF.",

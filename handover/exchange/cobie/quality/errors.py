@@ -13,7 +13,7 @@ from handover.exchange.tables.values import UNKNOWN, parse_moment
 
 _ADDRESS = re.compile(r"[^@\s,;]+@[^@\s,;.]+(\.[^@\s,;.]+)+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
+TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d{2,}(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
 _OPENING = re.compile(r"(?i)(?<!out)(?<!in)door|window|skylight|^-20000(14|23)$")
 _VIA = {(sheet.name, column.header): column.via or "SheetName" for sheet in SHEETS for column in sheet.columns}
 _WHOLE_KEYS = {"Job": ("Name", "TypeName", "TaskNumber"), "Document": ("Name", "Stage", "SheetName", "RowName")}
