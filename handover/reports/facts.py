@@ -143,7 +143,7 @@ def plans_of_floors(part: Dataset) -> dict[Record, dict[str, Any]]:
             if each.text("category").lower().startswith("box")
         ]
         box = shapely.MultiPoint(
-            [[n * metres for n in p] for p in points if all(isinstance(n, float) for n in p)]
+            [(x * metres, y * metres) for x, y in points if isinstance(x, float) and isinstance(y, float)]
         ).envelope
         return shape_in(room.text("geo_shape")) or (Shape(box, 0, 0) if box.area else None)
 

@@ -26,9 +26,10 @@ from handover.reports.inventory import write_inventory
 from handover.reports.package import write_package
 from handover.reports.register import write_printed_register
 from handover.reports.report import write_report
-from handover.services.dossier import gather, released_project
+from handover.services.dossier import gather
 from handover.services.ledger import advance_ledger
 from handover.services.model_options import stamp_of
+from handover.services.released import released_project
 from handover.services.submittals.history import add_history
 from handover.services.submittals.progress import progress_of
 from portal import audit

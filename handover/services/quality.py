@@ -17,8 +17,8 @@ from handover.exchange.cobie.quality.pilot import blanks_in
 from handover.exchange.dataset import Finding
 from handover.exchange.facilities import facility_parts
 from handover.models import QualityCheck
-from handover.services.dossier import released_project
 from handover.services.imports import Upload, store_file
+from handover.services.released import released_project
 from portal.actors import Actor
 from portal.errors import Refused
 from portal.progress import Progress

@@ -13,7 +13,7 @@ from handover.exchange.readiness import OF_TYPES, USUAL, Check, Need, checks_of,
 from handover.exchange.tables.values import fold
 from handover.models import Assignment, Attribute, Component, Gap, HandoverSettings, Readiness, Requirement, Status
 from handover.services.notices import members_with
-from handover.services.snapshot import snapshot
+from handover.services.released import released_project
 from handover.services.submittals.register import current_items
 from portal import audit
 from portal.actors import Actor
@@ -153,7 +153,7 @@ def _log_position() -> int:
 
 def assess_project(actor: Actor, progress: Progress = silent) -> None:
     with actor.writing(READERS):
-        position, project, terms = _log_position(), snapshot(), Terms()
+        position, project, terms = _log_position(), released_project()[0], Terms()
     progress(0.5, "Looking for gaps")
     found = terms.assess(project)
     with actor.writing(READERS):
