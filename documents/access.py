@@ -35,9 +35,15 @@ def listed_documents(actor: Actor) -> QuerySet[Any]:
         .order_by(Case(When(state=State.ARCHIVED, then=1), default=0), "-pk")
     )
     columns = {"version_id": "pk", "filename": "filename", "state": "state", "date": "at"}
+    columns |= {"revision": "revision", "suitability": "suitability", "sha256": "sha256"}
     return visible_documents(actor).annotate(
         **{name: Subquery(newest.values(column)[:1]) for name, column in columns.items()}
     )
+
+
+def twins_of(actor: Actor, *hashes: str) -> QuerySet[Version]:
+    """The current versions with this content, oldest first. What lies behind a wall does not count."""
+    return visible_versions(actor).filter(sha256__in=hashes).exclude(state=State.ARCHIVED).order_by("pk")
 
 
 def released_versions() -> QuerySet[Version]:

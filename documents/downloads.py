@@ -1,64 +1,103 @@
-"""Answering a download that the caller has authorised."""
+"""Answering a download that the caller has authorised, and noting who took what."""
 
 import re
 from collections.abc import Iterator
-from pathlib import PurePosixPath
+from contextlib import closing
+from datetime import timedelta
 from typing import IO
 
 from django.conf import settings
-from django.core.files.storage import default_storage
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseRedirect, StreamingHttpResponse
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse, HttpResponseRedirect, StreamingHttpResponse
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 from django.utils.http import content_disposition_header
-from storages.backends.s3 import S3Storage
 
-from documents.models import StoredFile
+from documents.access import visible_versions
+from documents.backends import CHUNK, backend
+from documents.formats import suffix_of
+from documents.inspection import require_cleared
+from documents.models import Download, StoredFile, Version
 from documents.storage import key_of, reaching_store
+from portal.actors import Actor
+from portal.models import Walled
+from portal.roles import EDITORS, TEAM, Role, Side
+from portal.routes import ProjectRequest
 
 # Types that a browser shows without running anything in our origin. All else is only offered for saving.
 _INLINE = {".pdf": "application/pdf", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
+# A viewer fetches one file in many pieces.
+_ONE_VISIT = timedelta(minutes=10)
 
 
-def download(file: StoredFile, *, inline: bool = False, request: HttpRequest | None = None) -> HttpResponseBase:
-    """Stream the file, or redirect to a short-lived signed URL where the store can make one.
-
-    With the `request`, a download that broke off can be resumed.
-    """
-    shown_as = _INLINE.get(PurePosixPath(file.filename).suffix.lower())
+def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False) -> HttpResponseBase:
+    """Stream the file, or redirect to a short-lived signed URL where the store can make one. Both can be resumed."""
+    require_cleared(file)
+    shown_as = _INLINE.get(suffix_of(file.filename))
     content_type = shown_as or "application/octet-stream"
     name = "".join(filter(str.isprintable, file.filename)) or "file"
     disposition = content_disposition_header(not (inline and shown_as), name) or "attachment"
-    key = key_of(file.project, file.sha256)
+    key, store = key_of(file.project, file.sha256), backend()
+    headers = {"ResponseContentType": content_type, "ResponseContentDisposition": disposition}
     response: HttpResponseBase
     with reaching_store(file.filename):
-        if isinstance(default_storage, S3Storage) and settings.SIGNED_DOWNLOADS:
-            if not default_storage.exists(key):
+        if url := settings.SIGNED_DOWNLOADS and store.signed_url(
+            "get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers
+        ):
+            if not store.exists(key):
                 raise FileNotFoundError(key)
-            headers = {"ResponseContentType": content_type, "ResponseContentDisposition": disposition}
-            response = HttpResponseRedirect(default_storage.url(key, headers, expire=settings.SIGNED_URL_SECONDS))
+            response = HttpResponseRedirect(url)
         else:
-            response = _streamed(file, key, content_type, request)
+            response = _streamed(request, file, key, content_type)
             response["Content-Disposition"] = disposition
     response["Cache-Control"] = "private, no-store"
+    if request.method == "GET":
+        _note(request.actor, file)
     return response
 
 
-def _streamed(file: StoredFile, key: str, content_type: str, request: HttpRequest | None) -> HttpResponseBase:
-    headers = {"ETag": f'"{file.sha256}"', "Accept-Ranges": "bytes"} if request else {}
-    asked = request.headers if request else {}
-    found = re.fullmatch(r"bytes=(\d{1,18})?-(\d{1,18})?", asked.get("Range", ""), re.ASCII)
-    if not (found and any(found.groups())) or asked.get("If-Range", headers["ETag"]) != headers["ETag"]:
-        return FileResponse(default_storage.open(key), content_type=content_type, headers=headers)
-    first = int(found[1]) if found[1] else max(0, file.size - int(found[2]))
-    last = min(int(found[2]) if found[1] and found[2] else file.size, file.size - 1)
-    if first > last:
-        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{file.size}"})
-    headers |= {"Content-Range": f"bytes {first}-{last}/{file.size}", "Content-Length": str(last - first + 1)}
-    return StreamingHttpResponse(_part(default_storage.open(key), first, last + 1), content_type, 206, headers=headers)
+def _streamed(request: ProjectRequest, file: StoredFile, key: str, content_type: str) -> HttpResponseBase:
+    headers, first, last, status = {"ETag": f'"{file.sha256}"', "Accept-Ranges": "bytes"}, 0, file.size - 1, 200
+    found = re.fullmatch(r"bytes=(\d{1,18})?-(\d{1,18})?", request.headers.get("Range", ""), re.ASCII)
+    if found and any(found.groups()) and request.headers.get("If-Range", headers["ETag"]) == headers["ETag"]:
+        first = int(found[1]) if found[1] else max(0, file.size - int(found[2]))
+        last = min(int(found[2]) if found[1] and found[2] else last, last)
+        if first > last:
+            return HttpResponse(status=416, headers={"Content-Range": f"bytes */{file.size}"})
+        headers["Content-Range"], status = f"bytes {first}-{last}/{file.size}", 206
+    headers["Content-Length"] = str(last - first + 1)
+    body = _Part(backend().stream(key, first), last - first + 1)
+    return StreamingHttpResponse(body, content_type, status, headers=headers)
 
 
-def _part(source: IO[bytes], start: int, end: int) -> Iterator[bytes]:
-    with source:
-        source.seek(start)
-        while chunk := source.read(min(1 << 20, end - source.tell())):
-            yield chunk
+class _Part:
+    """Not a generator, since one that never started would not close its file."""
+
+    def __init__(self, source: IO[bytes], length: int) -> None:
+        self.source, self.length, self.close = source, length, source.close
+
+    def __iter__(self) -> Iterator[bytes]:
+        with closing(self.source):
+            while self.length and (chunk := self.source.read(min(CHUNK, self.length))):
+                self.length -= len(chunk)
+                yield chunk
+
+
+def _side_for(actor: Actor, file: StoredFile) -> str:
+    """Who supplies, who reviews and who bids is not for all to know, and nor is a file that has not left its side."""
+    if actor.has(frozenset({Role.BIDDER})) and not actor.has(TEAM):
+        return Side.ADMIN
+    is_private = isinstance(file, Walled) and not (isinstance(file, Version) and file.number)
+    return actor.side if is_private or not actor.has(EDITORS) else ""
+
+
+def _note(actor: Actor, file: StoredFile) -> None:
+    version = file if isinstance(file, Version) else None
+    taken = {"who": str(actor), "filename": file.filename, "content_hash": file.sha256, "version": version}
+    if not Download.objects.filter(at__gt=timezone.now() - _ONE_VISIT, **taken).exists():
+        Download.objects.create(project=actor.project, side=_side_for(actor, file), company=actor.company, **taken)
+
+
+def visible_downloads(actor: Actor) -> QuerySet[Download]:
+    rows = Download.objects.filter(Q(side="") | actor.own_side()).select_related("version__document", "company")
+    return rows.filter(Q(version=None) | Q(version__in=visible_versions(actor)))

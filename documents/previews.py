@@ -1,11 +1,13 @@
-"""A PDF's or a photo's pages as images, so that any browser can show them beside a form."""
+"""Reading PDFs and photos: their pages as images, so that any browser can show them, and their text."""
 
 import io
 import threading
+import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.cache import cache
 from PIL import Image, ImageOps
@@ -13,24 +15,41 @@ from pillow_heif import register_heif_opener
 
 from documents.models import StoredFile
 from documents.storage import readable_path
+from portal.limits import LIMITS
 
 WIDTH = 1400
-_MAX_HEIGHT = 4 * WIDTH
-_MAX_PHOTO_PIXELS = 80_000_000
-_PHOTO_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "HEIF")
+_THUMBNAIL = (240, 240)
+_PHOTO_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "HEIF", "TIFF")
+_UNREADABLE = (OSError, ValueError, EOFError, SyntaxError, RuntimeError)
+_MOST_PAGE_TEXT = 100_000
+_MOST_TEXT = 50_000_000
 _DAY = 86_400
 # PDFium is not thread-safe.
 _PDFIUM = threading.Lock()
 
-
 register_heif_opener()
+# Our own limit is checked before any picture is decoded.
+Image.MAX_IMAGE_PIXELS = None
+
+
+def _is_too_large(photo: Image.Image) -> bool:
+    return photo.width * photo.height > LIMITS.megapixels * 10**6
+
+
+def pixels_of(file: IO[bytes]) -> int:
+    """From the header alone."""
+    try:
+        photo = Image.open(file, formats=_PHOTO_FORMATS)
+    except _UNREADABLE:
+        return 0
+    return photo.width * photo.height
 
 
 def is_photo(content: bytes) -> bool:
     try:
         with Image.open(io.BytesIO(content), formats=_PHOTO_FORMATS) as photo:
-            return photo.width * photo.height <= _MAX_PHOTO_PIXELS and photo.load() is not None
-    except (OSError, ValueError, EOFError, SyntaxError, RuntimeError, Image.DecompressionBombError):
+            return not _is_too_large(photo) and photo.load() is not None
+    except _UNREADABLE:
         return False
 
 
@@ -46,27 +65,42 @@ def jpeg_of_heic(content: bytes) -> bytes | None:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """A PDF, a photo, or None for what is neither, is damaged or has a password."""
+    """A PDF, a photo, or in words why it is neither."""
     import pypdfium2
 
     try:
         photo = Image.open(path, formats=_PHOTO_FORMATS)
-    except (OSError, Image.DecompressionBombError):
+    except _UNREADABLE:
         pass
     else:
         with photo:
-            yield photo if photo.width * photo.height <= _MAX_PHOTO_PIXELS else None
+            yield f"has over {LIMITS.megapixels} megapixels" if _is_too_large(photo) else photo
         return
     with _PDFIUM:
         try:
             pdf = pypdfium2.PdfDocument(path)
-        except pypdfium2.PdfiumError:
-            yield None
+        except pypdfium2.PdfiumError as error:
+            yield "needs a password" if error.err_code == pypdfium2.raw.FPDF_ERR_PASSWORD else "is damaged"
             return
-        try:
+        with closing(pdf):
+            # Filled-in forms are part of what was submitted.
+            pdf.init_forms()
             yield pdf
-        finally:
-            pdf.close()
+
+
+def _jpeg(source: Any, index: int, box: tuple[int, int]) -> bytes:
+    if isinstance(source, Image.Image):
+        source.draft("RGB", (max(box),) * 2)
+        image = ImageOps.exif_transpose(source).convert("RGBA")
+        image.thumbnail(box)
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
+    else:
+        with closing(source[index]) as page:
+            scale = min(side / max(1, length) for side, length in zip(box, page.get_size(), strict=True))
+            with closing(page.render(scale=scale)) as bitmap:
+                image = bitmap.to_pil().copy()
+    image.convert("RGB").save(out := io.BytesIO(), "JPEG", quality=85)
+    return out.getvalue()
 
 
 def page_sizes(file: StoredFile) -> list[tuple[int, int]]:
@@ -78,8 +112,8 @@ def page_sizes(file: StoredFile) -> list[tuple[int, int]]:
                 if isinstance(source, Image.Image):
                     found = [ImageOps.exif_transpose(source).size]
                 else:
-                    found = [source.get_page_size(index) for index in range(len(source))] if source else []
-            except (OSError, RuntimeError):
+                    found = [] if isinstance(source, str) else list(map(source.get_page_size, range(len(source))))
+            except _UNREADABLE:
                 found = []
         sizes = [(max(1, round(width)), max(1, round(height))) for width, height in found]
         cache.set(key, sizes, _DAY)
@@ -88,15 +122,42 @@ def page_sizes(file: StoredFile) -> list[tuple[int, int]]:
 
 def page_image(file: StoredFile, number: int) -> bytes:
     """A JPEG of one page, counted from 1."""
-    width, height = page_sizes(file)[number - 1]
     with readable_path(file.project, file.sha256, file.filename) as path, _opened(path) as source:
+        return _jpeg(source, number - 1, (WIDTH, 4 * WIDTH))
+
+
+@dataclass
+class Contents:
+    texts: list[str] = field(default_factory=list)
+    """One for each page."""
+    thumbnail: bytes | None = None
+    fault: str = ""
+
+
+def _text(pdf: Any, index: int) -> str:
+    try:
+        with closing(pdf[index]) as page, closing(page.get_textpage()) as words:
+            # PDFium marks a word that was split over two lines.
+            text = words.get_text_range()[:_MOST_PAGE_TEXT].replace("\ufffe", "").replace("\x02", "")
+    except _UNREADABLE:
+        return ""
+    # NFKC takes ligatures apart.
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    return text if text.isprintable() else "".join(filter(str.isprintable, text))
+
+
+def contents_of(path: Path) -> Contents:
+    with _opened(path) as source:
+        if isinstance(source, str):
+            return Contents(fault=source)
+        try:
+            found, length = Contents(thumbnail=_jpeg(source, 0, _THUMBNAIL)), 0
+        except _UNREADABLE:
+            return Contents(fault="is damaged")
         if isinstance(source, Image.Image):
-            image = ImageOps.exif_transpose(source).convert("RGBA")
-            image.thumbnail((WIDTH, _MAX_HEIGHT))
-            image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
-        else:
-            # Filled-in forms are part of what was submitted.
-            source.init_forms()
-            image = source[number - 1].render(scale=min(WIDTH / width, _MAX_HEIGHT / height)).to_pil()
-        image.convert("RGB").save(out := io.BytesIO(), "JPEG", quality=85)
-    return out.getvalue()
+            found.texts.append("")
+            return found
+        for index in range(len(source)):
+            found.texts.append(_text(source, index) if length < _MOST_TEXT else "")
+            length += len(found.texts[-1])
+        return found

@@ -1,21 +1,25 @@
 """Every change to the vault."""
 
+import os
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 from typing import IO
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Max
 from django.utils import timezone
 
-from documents import storage
+from documents import admission, conventions, storage
 from documents.access import UPLOADERS, side_of, visible_documents, visible_versions
-from documents.models import Document, State, Version
+from documents.inspection import ask_for_inspection
+from documents.models import Conventions, Document, State, Version
 from documents.storage import Blob
 from portal import audit
 from portal.actors import Actor
-from portal.errors import Refused
+from portal.errors import Refused, Stale
 from portal.generic.tags import tidy_tags
 from portal.roles import ADMINS, EDITORS, Role
+from portal.scoping import in_project
 
 _NEXT_STATES = {
     State.WORK_IN_PROGRESS: (State.SHARED, State.PUBLISHED, State.ARCHIVED),
@@ -23,16 +27,18 @@ _NEXT_STATES = {
     State.PUBLISHED: (State.ARCHIVED,),
     State.ARCHIVED: (),
 }
+_MOVING = ("state", "number", "issued_by", "issued_at", "published_at", "revision", "shared_as", "suitability")
 _CUSTODIANS = ADMINS | {Role.REPRESENTATIVE}
 
 
 def store_upload(*, actor: Actor, file: IO[bytes], filename: str) -> Blob:
     """Put a file in the store. Do it before the transaction, which would hold up other writers meanwhile."""
     actor.require(UPLOADERS)
-    blob = storage.store(actor.project, file, filename)
-    if not blob.size:
-        raise Refused(f"“{filename}” is empty.")
-    return blob
+    admission.check_size(filename, size := file.seek(0, os.SEEK_END))
+    admission.check_content(filename, file)
+    with in_project(actor.project):
+        admission.check_room(filename, size)
+    return storage.store(actor.project, file, filename)
 
 
 def add_version(
@@ -68,6 +74,7 @@ def add_version(
             uploaded_by=str(actor),
             **actor.wall,
         )
+        ask_for_inspection(version)
         if publish:
             set_state(actor, version, State.PUBLISHED, logged=logged)
         elif logged:
@@ -86,18 +93,34 @@ def states_open_to(actor: Actor, version: Version) -> list[State]:
     return [State.ARCHIVED] if is_own_draft else []
 
 
-def move_version(*, actor: Actor, version_id: int, state: State) -> Version:
+def move_version(*, actor: Actor, version_id: int, state: State, suitability: str = "", revision: str = "") -> Version:
+    """With no revision label, it gets the next."""
     with actor.writing(UPLOADERS):
         version = visible_versions(actor).get(pk=version_id)
         if state not in _NEXT_STATES[State(version.state)]:
             raise Refused(f"“{version.filename}” is {version.get_state_display().lower()}, and cannot go there now.")
         if state not in states_open_to(actor, version):
             raise PermissionDenied("That is for the side that supplied this version, or the owner's representative.")
-        set_state(actor, version, state)
+        if state != State.ARCHIVED:
+            conventions.check_code(suitability, state)
+            if revision in conventions.labels_used(version):
+                raise ValidationError({"revision": f"“{version.document}” has had a revision {revision}."})
+            if why := conventions.naming_fault(Conventions.current(), version):
+                raise Refused(f"{why} Edit the document's title first.")
+        set_state(actor, version, state, suitability=suitability, revision=revision)
     return version
 
 
-def set_state(actor: Actor, version: Version, state: State, *, logged: bool = True) -> None:
+def move_versions(*, actor: Actor, version_ids: Sequence[int], state: State, suitability: str = "") -> None:
+    """All or none."""
+    with actor.writing(UPLOADERS):
+        for pk in version_ids:
+            move_version(actor=actor, version_id=pk, state=state, suitability=suitability)
+
+
+def set_state(
+    actor: Actor, version: Version, state: State, *, logged: bool = True, suitability: str = "", revision: str = ""
+) -> None:
     """For services that hold the lock and have checked the right. Publishing archives what it supersedes."""
     before = version.get_state_display()
     if state != State.ARCHIVED and version.number is None:
@@ -107,21 +130,43 @@ def set_state(actor: Actor, version: Version, state: State, *, logged: bool = Tr
         for superseded in version.document.versions.filter(state=State.PUBLISHED):
             set_state(actor, superseded, State.ARCHIVED, logged=logged)
         version.published_at = timezone.now()
+    if state != State.ARCHIVED:
+        version.revision, version.suitability = revision or conventions.next_label(version, state), suitability
+        version.shared_as = version.revision if state == State.SHARED else version.shared_as
     version.state = state
-    version.save(update_fields=["state", "number", "issued_by", "issued_at", "published_at"])
+    version.save(update_fields=_MOVING)
     if logged:
-        change = (str(version), before, str(state.label))
+        change = (str(version), before, " ".join(filter(None, [str(state.label), version.revision, suitability])))
         audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
 
 
-def describe_document(*, actor: Actor, document_id: int, title: str, description: str, tags: str = "") -> None:
+def describe_document(
+    *, actor: Actor, document_id: int, title: str, description: str, tags: str = "", seen: str = ""
+) -> None:
+    """`seen` is the `etag` that the person had before them."""
     with actor.writing(UPLOADERS):
         document = visible_documents(actor).get(pk=document_id)
         if not (side := side_of(document)):
             actor.require(EDITORS)
+        if seen and seen != document.etag:
+            raise Stale("Someone changed this document while you were editing. Open it again to see their change.")
         changes = [("title", document.title, title), ("description", document.description, description)]
         changes.append(("tags", document.tags, tidy_tags(tags)))
         document.title, document.description, document.tags = title, description, tidy_tags(tags)
         if changes := [change for change in changes if change[1] != change[2]]:
             document.save()
             audit.log(actor, "changed", document, changes, side=side)
+
+
+def is_loose(version: Version) -> bool:
+    """Whether it is a draft that makes up a document of its own, with no links."""
+    document = version.document
+    is_alone = not (document.is_controlled or document.links.exists()) and document.versions.count() == 1
+    return version.state == State.WORK_IN_PROGRESS and is_alone
+
+
+def make_version_of(actor: Actor, version: Version, document: Document) -> None:
+    """For services that hold the lock. A loose draft turns out to be another document's next version."""
+    version.document = document
+    version.save(update_fields=["document"])
+    audit.log(actor, "draft_added", document, [("file", "", version.filename)], side=version.side)

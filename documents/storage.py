@@ -3,19 +3,25 @@
 import hashlib
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from boto3.exceptions import Boto3Error
 from botocore.exceptions import BotoCoreError, ClientError
-from django.core.files import File
-from django.core.files.storage import FileSystemStorage, default_storage
+from django.utils import timezone
 
-from portal.errors import Refused
+from documents.backends import CHUNK, DiskStorage, backend
+from documents.models import Deposit
+from portal.errors import Refused, Unavailable
 from portal.models import Project
 
-_CHUNK = 1 << 20
+PROJECTS = "projects/"
+
+
+class Lost(Refused):
+    """The store answers, and has no such file."""
 
 
 @dataclass(frozen=True)
@@ -24,14 +30,18 @@ class Blob:
     size: int
 
 
+def prefix_of(project: Project) -> str:
+    return f"{PROJECTS}{project.uid}/"
+
+
 def key_of(project: Project, sha256: str) -> str:
-    return f"projects/{project.uid}/{sha256[:2]}/{sha256}"
+    return f"{prefix_of(project)}{sha256[:2]}/{sha256}"
 
 
 def measure(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
     """Hash a stream, and copy it on the way."""
     digest, size = hashlib.sha256(), 0
-    while chunk := source.read(_CHUNK):
+    while chunk := source.read(CHUNK):
         digest.update(chunk)
         size += len(chunk)
         if copy:
@@ -44,24 +54,35 @@ def reaching_store(name: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
-        raise Refused(f"The stored file “{name}” is lost. Upload it again, or restore it from a backup.") from error
-    except (BotoCoreError, ClientError, OSError) as error:
+        raise Lost(f"The stored file “{name}” is lost. Upload it again, or restore it from a backup.") from error
+    except (Boto3Error, BotoCoreError, ClientError, OSError) as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else type(error).__name__
-        raise Refused(f"The file store failed at “{name}” ({cause}). Nothing was changed.") from error
+        raise Unavailable(f"The file store failed at “{name}” ({cause}). Nothing was changed.") from error
 
 
 def store(project: Project, source: IO[bytes], name: str) -> Blob:
     """Store what was hashed, not the source, which could change meanwhile. Storing again mends a damaged file."""
-    with reaching_store(name), tempfile.SpooledTemporaryFile(8 * _CHUNK) as copy:
-        blob = measure(source, copy)
-        copy.seek(0)
-        default_storage.save(key_of(project, blob.sha256), File(copy))
+    with reaching_store(name), backend().draft() as draft:
+        return keep(project, draft, measure(source, draft))
+
+
+def keep(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
+    """Put a draft of the store's own in its place."""
+    key = key_of(project, blob.sha256)
+    Deposit.objects.update_or_create(key=key, defaults={"at": timezone.now()})
+    backend().keep(draft, key)
     return blob
+
+
+@contextmanager
+def opened(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
+    with reaching_store(name), closing(backend().stream(key_of(project, sha256))) as source:
+        yield source
 
 
 def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
     """Copy a stored file, and refuse one that is lost or no longer has its hash."""
-    with reaching_store(name), default_storage.open(key_of(project, sha256)) as source:
+    with opened(project, sha256, name) as source:
         found = measure(source, out)
     if found.sha256 != sha256:
         raise Refused(f"The stored file “{name}” is damaged. Upload it again, or restore it from a backup.")
@@ -70,8 +91,8 @@ def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
 @contextmanager
 def readable_path(project: Project, sha256: str, name: str) -> Iterator[Path]:
     """For a quick look: the stored file itself where it is on this disk, unchecked."""
-    if isinstance(default_storage, FileSystemStorage) and default_storage.exists(key := key_of(project, sha256)):
-        yield Path(default_storage.path(key))
+    if isinstance(store := backend(), DiskStorage) and store.exists(key := key_of(project, sha256)):
+        yield Path(store.path(key))
     else:
         with local_copy(project, sha256, name) as path:
             yield path

@@ -1,13 +1,24 @@
-from documents import views
 from documents.access import UPLOADERS, VISITORS
+from documents.views import control, documents, uploads, vault
+from portal.roles import ADMINS, EDITORS, TEAM
 from portal.routes import route
 
 urlpatterns = [
-    route("documents/", views.document_list, "document_list", get=VISITORS),
-    route("documents/new/", views.upload, "document_add", form=UPLOADERS),
-    route("documents/<int:pk>/", views.document_detail, "document_detail", get=VISITORS),
-    route("documents/<int:pk>/edit/", views.document_edit, "document_edit", form=UPLOADERS),
-    route("documents/<int:pk>/upload/", views.upload, "document_upload", form=UPLOADERS),
-    route("versions/<int:pk>/", views.version_download, "version_download", get=VISITORS),
-    route("versions/<int:pk>/move/", views.version_move, "version_move", post=UPLOADERS),
+    route("documents/", documents.document_list, "document_list", get=VISITORS),
+    route("documents/new/", documents.upload, "document_add", form=UPLOADERS),
+    *(
+        route(f"documents/{verb.lower()}/", control.move_many, f"documents_{verb.lower()}", form=EDITORS, state=state)
+        for state, verb in documents.VERBS.items()
+    ),
+    route("documents/<int:pk>/", documents.document_detail, "document_detail", get=VISITORS),
+    route("documents/<int:pk>/edit/", documents.document_edit, "document_edit", form=UPLOADERS),
+    route("documents/<int:pk>/upload/", documents.upload, "document_upload", form=UPLOADERS),
+    route("versions/<int:pk>/", documents.version_download, "version_download", get=VISITORS),
+    route("versions/<int:pk>/thumbnail/", documents.version_thumbnail, "version_thumbnail", get=VISITORS),
+    route("versions/<int:pk>/move/", control.move, "version_move", form=UPLOADERS),
+    route("downloads/", control.download_list, "download_list", get=TEAM),
+    route("document-control/", control.conventions, "document_conventions", form=ADMINS),
+    route("uploads/", uploads.batch_list, "batch_list", get=UPLOADERS),
+    route("uploads/new/", uploads.batch_add, "batch_add", get=UPLOADERS),
+    route("vault/", vault.vault, "vault", form=ADMINS),
 ]

@@ -1,5 +1,6 @@
 from typing import Any
 
+from documents.access import UPLOADERS, VISITORS
 from handover.schema import EDITORS_OF
 from handover.services.exports import FORMATS
 from handover.views import (
@@ -7,6 +8,7 @@ from handover.views import (
     choices,
     classification,
     exports,
+    filing,
     floor_plans,
     home,
     imports,
@@ -14,6 +16,7 @@ from handover.views import (
     model_checks,
     model_settings,
     records,
+    search,
     sites,
 )
 from handover.views.closeout import urls as closeout
@@ -33,6 +36,8 @@ _OWN_VIEWS: dict[str, dict[str, Any]] = {
 urlpatterns = [
     route("", home.home, "project_home", get=EVERYONE),
     route("choices/", choices.choices, "choices", get=READERS),
+    route("search/", search.search, "search", get=VISITORS),
+    route("uploads/<int:pk>/", filing.batch_detail, "batch_detail", form=UPLOADERS),
     route("imports/", imports.import_list, "import_list", get=EDITORS),
     route("imports/new/", imports.import_add, "import_add", form=EDITORS),
     route("imports/<int:pk>/", imports.import_detail, "import_detail", get=EDITORS),

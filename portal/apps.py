@@ -1,10 +1,16 @@
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
+from django.db.models.signals import post_migrate
+
+from portal.fulltext import install_indexes
 
 
 class PortalConfig(AppConfig):
     name = "portal"
     default = True
+
+    def ready(self) -> None:
+        post_migrate.connect(install_indexes)
 
 
 class AdminConfig(admin_apps.AdminConfig):

@@ -33,18 +33,8 @@ def database(env: environ.Env, data_dir: Path) -> dict[str, Any]:
     return config
 
 
-def vault_storage(bucket: str, endpoint: str, data_dir: Path) -> dict[str, Any]:
+def vault_storage(bucket: str, endpoint: str, data_dir: Path, **more: Any) -> dict[str, Any]:
     if not bucket:
         return {"BACKEND": "documents.backends.DiskStorage", "OPTIONS": {"location": data_dir / "vault"}}
-    return {
-        "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {
-            "bucket_name": bucket,
-            "endpoint_url": endpoint or None,
-            "addressing_style": "path" if endpoint else None,
-            # Without this, a custom endpoint gets version 2 signatures.
-            "signature_version": "s3v4",
-            # The default keeps a whole download in memory.
-            "max_memory_size": 8 << 20,
-        },
-    }
+    options = {"bucket_name": bucket, "endpoint_url": endpoint or None, **more}
+    return {"BACKEND": "documents.backends.BucketStorage", "OPTIONS": options}

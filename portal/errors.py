@@ -1,5 +1,13 @@
-"""The error for work that cannot be done, with a message meant for the user."""
+"""The errors for work that cannot be done, with a message meant for the user."""
 
 
 class Refused(Exception):  # noqa: N818
     """The input or request was refused, and nothing was changed. The message names the cause."""
+
+
+class Unavailable(Refused):
+    """Something that the portal needs is down or full. The same request may work later."""
+
+
+class Stale(Refused):
+    """Someone else changed it since the person saw it."""

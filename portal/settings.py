@@ -9,7 +9,8 @@ import environ
 from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
-from portal import configuration
+from portal import VERSION, configuration
+from portal.limits import LIMITS, whole_number
 
 django_stubs_ext.monkeypatch()
 # Imports and reports make millions of objects, and the default would scan them all again and again.
@@ -48,6 +49,8 @@ INSTALLED_APPS = [
     "django_htmx",
     "django_tables2",
     "django_tomselect",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "js_lib_leaflet",
     "huey.contrib.djhuey",
 ]
@@ -66,6 +69,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "portal.urls"
 PROJECT_URLCONFS = ["documents.urls", "handover.urls"]
+API_URLCONF = "handover.api.urls"
 GUEST_URLCONF = "handover.views.submittals.guests"
 WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
@@ -93,7 +97,8 @@ CACHES = {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
         "LOCATION": "portal_cache",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
-    }
+    },
+    "rates": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}},
 }
 
 STORAGES = {
@@ -102,7 +107,14 @@ STORAGES = {
 }
 SIGNED_DOWNLOADS = env.bool("S3_SIGNED_DOWNLOADS", True)
 SIGNED_URL_SECONDS = env.int("S3_SIGNED_URL_SECONDS", 60)
-MAX_UPLOAD_SIZE = env.int("PORTAL_MAX_UPLOAD_MB", 4096) << 20
+DIRECT_UPLOADS = env.bool("S3_DIRECT_UPLOADS", True)
+UPLOAD_URL_SECONDS = whole_number("S3_UPLOAD_URL_SECONDS", 3600, most=604_800)
+# S3 takes parts of 5 MB to 5 GB.
+UPLOAD_PART_SIZE = whole_number("PORTAL_UPLOAD_PART_MB", 16, least=5, most=5120) << 20
+ABANDONED_HOURS = whole_number("PORTAL_ABANDONED_HOURS", 72)
+VERIFY_DAYS = whole_number("PORTAL_VERIFY_DAYS", 7, least=0, most=3650)
+CLAMAV_URL = env.str("CLAMAV_URL", "")
+MAX_UPLOAD_SIZE = LIMITS.upload_mb << 20
 # Each upload holds a file open, and a process may commonly open 1,024.
 DATA_UPLOAD_MAX_NUMBER_FILES = 800
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
@@ -124,6 +136,21 @@ MAP_ATTRIBUTION = env.str("PORTAL_MAP_ATTRIBUTION", "")
 MODEL_MEMORY_MB = env.int("PORTAL_MODEL_MEMORY_MB", 8192)
 MODEL_SECONDS = env.int("PORTAL_MODEL_SECONDS", 1800)
 TASK_LEASE_SECONDS = env.int("PORTAL_TASK_LEASE_SECONDS", 120)
+
+API_CALLS_A_MINUTE = whole_number("PORTAL_API_CALLS_A_MINUTE", 1200)
+REST_FRAMEWORK = {
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "NUM_PROXIES": env.int("PORTAL_PROXY_COUNT", 0),
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Handover Portal API",
+    "VERSION": VERSION,
+    "DESCRIPTION": "Send a project's personal token as `Authorization: Bearer TOKEN`.",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "POSTPROCESSING_HOOKS": [],
+}
 
 AUTH_USER_MODEL = "portal.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]

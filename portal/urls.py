@@ -2,9 +2,9 @@ from django.conf import settings
 from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path
 
-from portal.roles import ADMINS, TEAM
+from portal.roles import ADMINS, EVERYONE, TEAM
 from portal.routes import route
-from portal.views import projects, team
+from portal.views import projects, team, tokens
 
 project_patterns: list[URLPattern | URLResolver] = [
     route("settings/", projects.project_settings, "project_settings", form=ADMINS),
@@ -14,6 +14,8 @@ project_patterns: list[URLPattern | URLResolver] = [
     route("team/invitations/<int:pk>/revoke/", team.revoke, "invitation_revoke", post=ADMINS),
     route("team/<int:pk>/", team.edit_member, "membership_edit", form=ADMINS),
     route("team/<int:pk>/remove/", team.remove_member, "membership_remove", form=ADMINS),
+    route("tokens/", tokens.token_list, "token_list", form=EVERYONE),
+    route("tokens/<int:pk>/revoke/", tokens.revoke, "token_revoke", post=EVERYONE),
     *(path("", include(urlconf)) for urlconf in settings.PROJECT_URLCONFS),
 ]
 
@@ -23,6 +25,7 @@ urlpatterns = [
     path("invitations/<slug:token>/", team.accept, name="invitation_accept"),
     path("accounts/", include("portal.account_urls")),
     path("upload/", include(settings.GUEST_URLCONF)),
+    path("api/v1/", include(settings.API_URLCONF)),
     path("admin/", admin.site.urls),
     path("p/<slug:project>/", include(project_patterns)),
 ]

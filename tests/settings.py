@@ -35,6 +35,7 @@ else:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 
 SITE_URL = "http://testserver"
+API_CALLS_A_MINUTE = 10**7
 HUEY["immediate"] = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # It lists every static file for each new test client. The browser tests run with it.

@@ -3,10 +3,12 @@
 The rules below are written from the design, not taken from the code. A route that they do not name fails.
 """
 
+import json
 import re
 from dataclasses import dataclass
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
@@ -14,8 +16,10 @@ from django.utils import timezone
 
 from handover.models import UploadLink
 from handover.services.submittals.links import revoke_links
+from portal.actors import Actor
 from portal.models import User
 from portal.scoping import in_project
+from portal.services.tokens import make_token
 from tests.support.portal import client_of
 from tests.support.world import World
 
@@ -23,6 +27,7 @@ ADMIN = {"admin"}
 CONTRACTOR = {"contractor"}
 EDITORS = ADMIN | {"representative", "designer", "contractor"}
 TEAM = EDITORS | {"reviewer"}
+UPLOADERS = TEAM | {"supplier"}
 READERS = TEAM | {"owner"}
 BIDDER = {"bidder"}
 BID_MANAGERS = ADMIN | {"representative", "designer"}
@@ -41,6 +46,8 @@ class Rule:
     get: set | None = None
     post: set | None = None
     operator: bool = True
+    patch: set | None = None
+    put: set | None = None
 
 
 def form(who):
@@ -77,7 +84,17 @@ RULES = {
     "document_edit": form(EDITORS),
     "document_upload": form(TEAM),
     "version_download": Rule(READERS),
-    "version_move": Rule(post=ADMIN | {"representative"}),
+    "version_thumbnail": Rule(READERS),
+    "version_move": form(ADMIN | {"representative"}),
+    **{f"documents_{verb}": form(EDITORS) for verb in ("share", "publish", "archive")},
+    "download_list": Rule(TEAM),
+    **dict.fromkeys(["document_conventions", "vault"], form(ADMIN)),
+    "search": Rule(READERS | {"supplier"}),
+    # The batch and the token are the admin's.
+    **dict.fromkeys(["batch_list", "batch_add"], Rule(UPLOADERS)),
+    "batch_detail": Rule(ADMIN, ADMIN, operator=False),
+    "token_list": form(MEMBERS),
+    "token_revoke": Rule(post=ADMIN),
     # The import is the admin's, and stays on that side.
     "import_list": Rule(EDITORS),
     "import_add": form(EDITORS),
@@ -146,6 +163,46 @@ RULES = {
     **dict.fromkeys(["guest_list", "guest_file"], Rule(ANYONE)),
     **{f"guest_{page}": form(ANYONE) for page in ("detail", "pass", "absent", "decline")},
 }
+API_RULES = {
+    "project": Rule(MEMBERS),
+    **dict.fromkeys(["search", "document_list"], Rule(READERS | UPLOADERS)),
+    "document_detail": Rule(READERS, patch=EDITORS),
+    "version_list": Rule(READERS | UPLOADERS, UPLOADERS),
+    **dict.fromkeys(["version_detail", "version_file"], Rule(READERS)),
+    "version_move": Rule(post=ADMIN | {"representative"}),
+    "batch_list": form(UPLOADERS),
+    **dict.fromkeys(["batch_uploads", "batch_filing"], Rule(ADMIN, ADMIN, operator=False)),
+    "upload_detail": Rule(ADMIN, operator=False),
+    "upload_part": Rule(put=ADMIN, operator=False),
+    **dict.fromkeys(["upload_complete", "upload_cancel"], Rule(post=ADMIN, operator=False)),
+    **dict.fromkeys(["register", "transmittal_list", "transmittal_detail"], Rule(TEAM)),
+    **dict.fromkeys(["items_accept", "items_concur"], Rule(post={"representative"})),
+    **{f"registeritem_{step}": Rule(post={"representative"}) for step in ("act", "reviewers", "reopen")},
+    "registeritem_recommend": Rule(post={"reviewer"}),
+    "comment_add": Rule(post={"representative", "reviewer"}),
+    "items_dates": Rule(post=ADMIN | CONTRACTOR),
+    **dict.fromkeys(["assignment_list", "draft_list"], Rule(CONTRACTOR)),
+    **dict.fromkeys(["items_assign", "assignment_remind", "assignment_cancel"], Rule(post=CONTRACTOR)),
+    **{f"draft_{step}": Rule(post=CONTRACTOR) for step in ("take", "return", "remove")},
+    **{f"registeritem_{step}": Rule(post=CONTRACTOR) for step in ("files", "transmit")},
+    "request_list": Rule(CONTRACTOR | {"supplier"}),
+    "request_detail": Rule({"supplier"}, operator=False),
+    **{
+        f"request_{step}": Rule(post={"supplier"}, operator=False)
+        for step in ("files", "draft", "complete", "decline", "absent", "pass")
+    },
+    "import_list": form(EDITORS),
+    **dict.fromkeys(["import_detail", "modelcheck_detail"], Rule(ADMIN)),
+    "import_apply": Rule(post=ADMIN),
+    "modelcheck_list": form(TEAM),
+    **dict.fromkeys(["readiness", "gap_list"], Rule(READERS)),
+    **dict.fromkeys(["export_list", "qualitycheck_list"], form(READERS)),
+    **{
+        f"{kind}_{page}": Rule(READERS) for kind in ("export", "qualitycheck", "package") for page in ("detail", "file")
+    },
+    "package_list": Rule(READERS, {"representative"}),
+    "package_acknowledge": Rule(post={"owner"}),
+}
 # The outsider is an admin of the other project: the admin's lists open for them, but not this project's rows.
 ANY_ADMIN = ADMIN | {"outsider"}
 LISTS = ("classification", "classificationentry")
@@ -170,11 +227,17 @@ for kinds, editors in RECORD_EDITORS.items():
         }
         RULES |= {f"{kind}_{page}": form(ADMIN | editors) for page in ("add", "edit", "withdraw")}
         RULES[f"{kind}_restore"] = Rule(post=ADMIN | editors)
+        readers = RULES[f"{kind}_list"].get
+        API_RULES |= {f"{kind}_list": Rule(readers, ADMIN | editors), f"{kind}_history": Rule(readers)}
+        API_RULES[f"{kind}_detail"] = Rule(readers, patch=ADMIN | editors)
+        API_RULES |= {f"{kind}_{step}": Rule(post=ADMIN | editors) for step in ("withdraw", "restore")}
         ADMIN_RULES[f"handover_{kind}_changelist"] = form(ANY_ADMIN)
         ADMIN_RULES |= {f"handover_{kind}_{page}": form(ADMIN) for page in ("add", "change")}
 RULES |= {f"admin:{name}": rule for name, rule in ADMIN_RULES.items()}
+RULES |= {f"api_{name}": rule for name, rule in API_RULES.items()}
 
 # These touch only the visitor's own account. tests/portal has their rules; here, none may show or change a project.
+PUBLIC = {"api_docs", "api_schema", "api_unknown"}
 OWN_ACCOUNT = {
     *(
         f"account_{name}"
@@ -184,8 +247,24 @@ OWN_ACCOUNT = {
     *(f"mfa_{name}" for name in ("index", "authenticate", "reauthenticate", "activate_totp", "deactivate_totp")),
     *(f"mfa_{name}_recovery_codes" for name in ("view", "generate", "download")),
     *("admin:login", "admin:logout", "invitation_accept"),
+    *PUBLIC,
 }
 POSTED = {"version_move": {"state": "archived"}}
+# A body that is well formed, so that the call gets as far as looking for its row.
+SENT = {
+    "version_move": {"state": "archived"},
+    "batch_uploads": {"path": "a.pdf", "size": 1},
+    "batch_filing": {"files": []},
+    "import_apply": {"fingerprint": "none"},
+    "request_absent": {"until": "2199-01-01"},
+    "request_pass": {"email": "colleague@example.com"},
+    "draft_return": {"note": "Again"},
+    "draft_remove": {"version": 0},
+    "registeritem_transmit": {"step": 0, "files": []},
+    "registeritem_reviewers": {"step": 0, "reviewers": []},
+    "registeritem_act": {"step": 0, "name": "Approved"},
+    "registeritem_reopen": {"step": 0, "note": "Again"},
+}
 WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.{0,12}"(django_session|portal_cache)")', re.IGNORECASE)
 
 
@@ -201,14 +280,38 @@ def routes(patterns=None, prefix="", arguments=()):
 
 def address(name, arguments, world, rows):
     """The route in `world`'s project, on a row from `rows`."""
-    model = name.split("_")[1 if name.startswith("admin:") else 0] if {"pk", "object_id"} & set(arguments) else None
+    model = name.split("_")[name.startswith(("admin:", "api_"))] if {"pk", "object_id"} & set(arguments) else None
     row = model and rows[model].pk
-    known = {"project": world.project.slug, "pk": row, "object_id": row, "app_label": "handover"}
+    known = {
+        "project": world.project.slug,
+        "slug": world.project.slug,
+        "pk": row,
+        "object_id": row,
+        "app_label": "handover",
+    }
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
     known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
-    query = "" if "classification" in name else {"asset_labels": "?q=Boiler"}.get(name, query)
+    query = (
+        ""
+        if "classification" in name
+        else {"asset_labels": "?q=Boiler", "search": "?q=released", "api_search": "?q=released"}.get(name, query)
+    )
     return reverse(name, kwargs={argument: known[argument] for argument in arguments}) + query
+
+
+def browse(client, method, name, path):
+    return client.post(path, POSTED.get(name, {})) if method == "POST" else client.generic(method, path)
+
+
+def call(client, method, name, path):
+    """By the visitor's token."""
+    headers = {"Authorization": f"Bearer {client.token}"} if hasattr(client, "token") else {}
+    if method == "POST" and name.endswith("_files"):
+        return client.post(path, {"files": SimpleUploadedFile("a.txt", b"a")}, headers=headers)
+    body = {"etag": "none"} if method == "PATCH" else SENT.get(name, {})
+    body = {"transmittal": 0, "name": "Approved"} if name == "registeritem_recommend" else body
+    return client.generic(method, path, json.dumps(body), "application/json", headers=headers)
 
 
 def visit(client, method, name, path):
@@ -221,14 +324,14 @@ def visit(client, method, name, path):
 
     cookies = client.cookies.copy()
     with transaction.atomic(), connection.execute_wrapper(watch):
-        response = client.post(path, POSTED.get(name, {})) if method == "POST" else client.generic(method, path)
+        response = (call if name.startswith("api_") else browse)(client, method, name.removeprefix("api_"), path)
         transaction.set_rollback(True)
     client.cookies = type(client.cookies)({key: morsel.value for key, morsel in cookies.items()})
     return response, writes
 
 
 def refusal(response):
-    if response.status_code == 302 and "/login/" in response.url:
+    if response.status_code == 401 or (response.status_code == 302 and "/login/" in response.url):
         return "sign in"
     return response.status_code if response.status_code in (403, 404, 405) else None
 
@@ -249,18 +352,21 @@ def worlds(django_db_setup, django_db_blocker):
 def test_every_route_and_method(worlds, visitor):
     ours, theirs = worlds
     if visitor == "operator":
-        client = client_of(User.objects.create_superuser("operator@example.com"))
+        actor = Actor.of(User.objects.create_superuser("operator@example.com"), ours.project)
     else:
-        actors = ours.actors | {"outsider": theirs.actors["admin"]}
-        client = Client() if visitor == "anonymous" else client_of(actors[visitor])
+        actor = (ours.actors | {"outsider": theirs.actors["admin"]}).get(visitor)
+    client = client_of(actor) if actor else Client()
+    if actor:
+        client.token = make_token(actor=actor, name="A program", days=1, may_write=True)
     hidden = {"operator": None, "outsider": "ours"}.get(visitor, "theirs")
     wrong = []
     for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
         open_methods = []
-        # No route offers the other methods. The admin tries them all, and the other visitors take them in turn.
-        for method in METHODS if visitor == "admin" else ("GET", "POST", *METHODS[2 + number % 9 :][:1]):
-            who = {"GET": rule.get, "POST": rule.post}.get(method) if rule else None
+        # All try what a route offers. The admin tries the other methods too, and the other visitors take them in turn.
+        offered = [method for method in METHODS if getattr(rule, method.lower(), None) is not None]
+        for method in dict.fromkeys(METHODS if visitor == "admin" else (*offered, *METHODS[number % 10 :][:1])):
+            who = getattr(rule, method.lower(), None)
             is_let_in = who is not None and (visitor in who or (visitor == "operator" and rule.operator))
             if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):
                 # Django's admin takes any other method for a GET, so those are tried only where that is refused.
@@ -273,7 +379,9 @@ def test_every_route_and_method(worlds, visitor):
                 "wrongly refused": is_let_in and refused,
                 "wrongly let in": rule and not is_let_in and not refused,
                 "wrote though refused": writes and not is_let_in,
-                "told an outsider of the project": visitor == "outsider" and "project" in arguments and refused != 404,
+                "told an outsider of the project": visitor == "outsider"
+                and {"project", "slug"} & set(arguments)
+                and refused not in (404, 405 * name.startswith("api_")),
                 "did not ask to sign in": visitor == "anonymous"
                 and rule
                 and "token" not in arguments
@@ -287,7 +395,7 @@ def test_every_route_and_method(worlds, visitor):
         crossed = address(name, arguments, ours, theirs.rows)
         if crossed != path and visitor in MEMBERS | {"operator"} and not (visitor == "operator" and "admin:" in name):
             # Who is refused this project's row is refused for their role, before any row is looked for.
-            for method in ("GET", "POST") if visitor == "admin" else open_methods:
+            for method in offered if visitor == "admin" else open_methods:
                 response, writes = visit(client, method, name, crossed)
                 if not refusal(response) or writes:
                     wrong.append(f"{method} {name}: reached the other project's row ({response.status_code})")
@@ -295,7 +403,7 @@ def test_every_route_and_method(worlds, visitor):
 
 
 def shown(response, path):
-    is_page = response.get("Content-Type", "").startswith("text/html")
+    is_page = response.get("Content-Type", "").startswith(("text/html", "application/json"))
     return response.text.replace(path, "") if is_page else ""
 
 

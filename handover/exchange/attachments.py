@@ -1,81 +1,11 @@
-"""The documents that come with a workbook: listing a folder or a zip, and finding each row's file."""
+"""Finding each Document row's file among those that came with it."""
 
 import re
-import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from pathlib import Path
-from typing import IO
 from urllib.parse import unquote
 
-from handover.exchange.archives import open_zip
 from handover.exchange.dataset import Content, Dataset, Finding, Record
 from handover.exchange.tables.values import fold, squeeze
-from portal.errors import Refused
-
-MAX_UNPACKED_SIZE = 20 << 30
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|desktop\.ini$|~\$|\._)", re.IGNORECASE)
-_UTF8_FLAG = 0x800
-
-
-def is_litter(path: str) -> bool:
-    """Whether an operating system, not a person, put the file there."""
-    return bool(_LITTER.search(path))
-
-
-def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[bytes]]]:
-    """Each file of a folder or a zip, open, with its path inside. Nothing is unpacked to that path."""
-    name = name or str(place)
-    try:
-        if place.is_dir():
-            for path in _walk(place):
-                inner = readable_name(path.relative_to(place).as_posix())
-                if not is_litter(inner):
-                    with path.open("rb") as file:
-                        yield inner, file
-            return
-        with place.open("rb") as file:
-            if file.read(2) != b"PK":
-                raise Refused(f"{name}: is neither a folder nor a zip.")
-    except OSError as error:
-        raise Refused(f"{error.filename or name}: cannot be opened ({error.strerror}).") from error
-    with open_zip(place, name, MAX_UNPACKED_SIZE) as archive:
-        for entry in archive.infolist():
-            inner = _entry_name(entry)
-            if not inner.endswith("/") and not is_litter(inner):
-                # Read once here, so that damage is this zip's refusal and not the caller's error.
-                with archive.open(entry) as member:
-                    while member.read(1 << 20):
-                        pass
-                with archive.open(entry) as member:
-                    yield inner, member
-
-
-def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Follows links to folders, but not round in a circle."""
-    for path in sorted(folder.iterdir()):
-        if path.is_file():
-            yield path
-        elif path.is_dir() and path.resolve() not in (inside := (*above, folder.resolve())):
-            yield from _walk(path, inside)
-
-
-def readable_name(name: str) -> str:
-    """A name from the file system, which may be in a Windows code page."""
-    return _decode(name.encode(errors="surrogateescape"), "cp1252")
-
-
-def _entry_name(entry: zipfile.ZipInfo) -> str:
-    # macOS writes UTF-8 without saying so.
-    name = entry.filename if entry.flag_bits & _UTF8_FLAG else _decode(entry.filename.encode("cp437"), "cp437")
-    return name.replace("\\", "/")
-
-
-def _decode(name: bytes, fallback: str) -> str:
-    try:
-        return name.decode()
-    except UnicodeDecodeError:
-        return name.decode(fallback, errors="replace")
 
 
 def _steps(path: str) -> list[str]:
@@ -92,7 +22,7 @@ def _shared_folders(file: Content, record: Record) -> int:
     return next((depth for depth, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
 
 
-class _Folder:
+class Folder:
     def __init__(self, files: list[Content]) -> None:
         self.by_name: defaultdict[tuple[int, str], list[Content]] = defaultdict(list)
         for file in files:
@@ -123,7 +53,7 @@ class _Folder:
 
 
 def files_named_by(dataset: Dataset, files: list[Content]) -> list[Content]:
-    folder = _Folder(files)
+    folder = Folder(files)
     return list(dict.fromkeys(file for record in dataset["documentlink"] for file in folder.look_up(record)))
 
 
@@ -134,7 +64,7 @@ def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
         if not file.size:
             message = f"“{file.path}” is empty, so it was left out."
             dataset.outcome.findings.append(Finding("warning", "empty-file", message, "Document"))
-    folder, named = _Folder(usable), set()
+    folder, named = Folder(usable), set()
     candidates = {record: folder.look_up(record) for record in dataset["documentlink"]}
     claims: Counter[Content] = Counter()
     for record, found in candidates.items():

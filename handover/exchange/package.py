@@ -11,13 +11,12 @@ from typing import IO, Any
 
 from shapely.errors import ShapelyError
 
-from handover.exchange.archives import open_zip
-from handover.exchange.attachments import MAX_UNPACKED_SIZE, each_file
 from handover.exchange.dataset import Counts, Dataset, Record, Value
 from handover.exchange.kinds import KINDS
 from handover.exchange.shapes import shape_in
 from handover.exchange.site.features import body_in
 from handover.exchange.site.georeference import georeference_in
+from portal.archives import each_file, open_zip
 from portal.errors import Refused
 
 RECORDS = "records.json"
@@ -77,7 +76,7 @@ def documents_in(path: Path, name: str) -> Iterator[tuple[str, IO[bytes]]]:
 
 
 def read_package(path: Path, name: str) -> Dataset:
-    with open_zip(path, name, MAX_UNPACKED_SIZE) as archive:
+    with open_zip(path, name) as archive:
         root = _root(archive) or ""
         try:
             if (

@@ -4,7 +4,6 @@ import zipfile
 from pathlib import Path
 
 from handover.exchange import installations
-from handover.exchange.attachments import each_file
 from handover.exchange.cobie.pilot.chains import is_pilot
 from handover.exchange.cobie.pilot.read import read_pilot
 from handover.exchange.cobie.read import is_cobie, read_cobie
@@ -19,8 +18,10 @@ from handover.exchange.register.log import read_log
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.sections import is_section, read_section
 from handover.exchange.tables import delimited
-from handover.exchange.tables.workbook import MAX_FILE_SIZE, WORKBOOK_ENTRIES, Rows, read_sheets
+from handover.exchange.tables.workbook import WORKBOOK_ENTRIES, Rows, read_sheets
+from portal.archives import each_file
 from portal.errors import Refused
+from portal.limits import LIMITS
 
 _BINARY = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"%PDF")
 _NOT_TABLES = ("<", "ISO-10303", "{")
@@ -74,7 +75,7 @@ def read_tables(path: Path, name: str) -> dict[str, Rows]:
 
 def _text_of(path: Path) -> str | None:
     """None for whatever the workbook reader should judge, a missing file included."""
-    if not path.is_file() or path.stat().st_size > MAX_FILE_SIZE:
+    if not path.is_file() or path.stat().st_size > LIMITS.workbook_mb << 20:
         return None
     try:
         with path.open("rb") as file:
@@ -100,9 +101,9 @@ def _holds_sections(path: Path) -> bool:
 def _read_sections(path: Path, name: str) -> Dataset:
     reader = ItemReader(Dataset())
     for inner, file in each_file(path, name):
-        content = file.read(MAX_FILE_SIZE + 1)
-        if len(content) > MAX_FILE_SIZE:
-            raise Refused(f"{name}: {inner} is over {MAX_FILE_SIZE >> 20} MB.")
+        content = file.read(LIMITS.workbook_mb << 20 + 1)
+        if len(content) > LIMITS.workbook_mb << 20:
+            raise Refused(f"{name}: {inner} is over {LIMITS.workbook_mb} MB.")
         if (text := delimited.decode(content)) and is_section(text):
             reader.place = f"{inner}: "
             read_section(reader, text, f"{name}: {inner}")

@@ -1,5 +1,6 @@
 """How far a project is from what its handover requires. Each check is of one record, and passes or leaves gaps."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -29,11 +30,12 @@ TITLES = (
 USUAL = ("product_data", "manual", "warranty", "serial")
 # Words in a document's category.
 _CATEGORIES = {
-    "product_data": ("productdata",),
-    "manual": ("operationandmaintenance", "operationsandmaintenance", "manual"),
-    "photo": ("photo",),
-    "certificate": ("certificat",),
+    "product_data": re.compile(r"product\W*data"),
+    "manual": re.compile(r"operations?\W*(and)?\W*maintenance|\bmanuals?\b|\bo ?& ?m\b"),
+    "photo": re.compile(r"\bphoto(graph)?s?\b"),
+    "certificate": re.compile(r"certificat"),
 }
+_PLACEHOLDERS = {"", "na", "tbd", "tba", "tbc", "unknown", "pending", "todo", "xx", "xxx"}
 _FIELD_COLUMNS = ("Manufacturer", "Model", "Warranty", "Serial", "Installation", "Tag", "BarCode", "DurationUnit")
 _FIELD_SHEETS = ("Spare", "Resource", "Job", "Document")
 
@@ -78,6 +80,11 @@ def checks_of(project: Dataset, needs: Sequence[Need], stage: str, open_items: C
     return checks + _quality(project, stage) if has_building or checks else []
 
 
+def _is_given(value: str, stand_in: str) -> bool:
+    """Programs write a field's name where they have no value, and people write TBD."""
+    return squeeze(value) not in _PLACEHOLDERS and squeeze(value) != squeeze(stand_in)
+
+
 class _Products:
     def __init__(self, project: Dataset, needs: Sequence[Need]) -> None:
         self.project = project
@@ -86,15 +93,19 @@ class _Products:
         for link in flattened(project)["documentlink"]:
             if link.content and (subject := link.one("subject")):
                 for key, words in _CATEGORIES.items():
-                    self.note(key, [subject.anchor] * any(word in squeeze(link.text("category")) for word in words))
+                    self.note(key, [subject.anchor] * bool(words.search(link.text("category").lower())))
         for warranty in project["warranty"]:
             terms = [warranty.values.get(name) for name in ("parts_duration", "labour_duration", "ends_on")]
-            self.note("warranty", covered_by(warranty) * any(terms))
+            self.note(
+                "warranty", covered_by(warranty) * any(term > 0 if isinstance(term, float) else term for term in terms)
+            )
         for key, kind in (("spares", "spare"), ("job_plan", "job")):
             self.note(key, [each for record in project[kind] for each in covered_by(record)])
-        self.note("serial", [each.anchor for each in project["installation"] if each.text("serial_number")])
+        self.note(
+            "serial", [each.anchor for each in project["installation"] if _is_given(each.text("serial_number"), "none")]
+        )
         for attribute in project["attribute"]:
-            if (subject := attribute.one("subject")) and attribute.text("value"):
+            if (subject := attribute.one("subject")) and _is_given(attribute.text("value"), attribute.name):
                 self.note(f":{squeeze(attribute.name)}", [subject.anchor])
         self.flagged = {each.anchor for each in project["installation"] if each.values.get("needs_certificate")}
 
@@ -155,6 +166,10 @@ def _quality(project: Dataset, stage: str) -> list[Check]:
     for asset in project["component"]:
         if asset.one("floor") and not (asset.many("spaces") or "spaces" in asset.raw):
             check_of(asset).faults.append("Space: Its room is not known.")
+    for link in project["documentlink"]:
+        # Such a row is made for the export only, so nobody can fill its cells in.
+        if (link.pk or 0) < 0:
+            check_of(link).faults[:] = ["It is published, but linked to nothing. Link it, or archive it."]
     return list(checks.values())
 
 
@@ -169,16 +184,20 @@ def completeness(project: Dataset, checks: list[Check]) -> dict[str, list[tuple[
         held = [scores[each] for asset in assets for each in (asset, asset.one("product_type")) if each]
         return name, sum(done for done, _ in held), sum(number for _, number in held)
 
+    def label(record: Record) -> str:
+        home = record.one("facility") if len(project["facility"]) > 1 else None
+        return f"{home.name}: {record.name}" if home else record.name
+
     systems, floors = assets_by_system(project), defaultdict(list)
     for asset in project["component"]:
         floor = next(filter(None, (space.one("floor") for space in asset.many("spaces"))), asset.one("floor"))
         floors[floor].append(asset)
     return {
         "system": [
-            total(system.name if system else "In no system", assets) for system, assets in systems.items() if assets
+            total(label(system) if system else "In no system", assets) for system, assets in systems.items() if assets
         ],
         "floor": [
-            total(floor.name if floor else "On no floor", floors[floor])
+            total(label(floor) if floor else "On no floor", floors[floor])
             for floor in [*project["floor"], None]
             if floors[floor]
         ],

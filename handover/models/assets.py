@@ -33,6 +33,8 @@ class ProductType(DescribedRecord):
     code_performance = text()
     sustainability_performance = text()
 
+    SEARCHED = ("name", "description", "model_number", "category")
+
 
 class Component(NamedRecord):
     """An asset: one occurrence of a type. A door is in two spaces."""
@@ -47,6 +49,8 @@ class Component(NamedRecord):
     asset_identifier = text()
     tags = text()
 
+    SEARCHED = ("name", "description", "tags", "bar_code", "asset_identifier")
+
     class Meta(NamedRecord.Meta):
         verbose_name = "asset"
 
@@ -56,6 +60,8 @@ class Component(NamedRecord):
 
 class System(Group):
     components = models.ManyToManyField(Component, "systems", blank=True, verbose_name="assets")
+
+    SEARCHED = ("name", "description")
 
 
 class Assembly(NamedRecord):

@@ -107,6 +107,8 @@ class Space(DescribedRecord):
     geo_areas = models.TextField("areas", editable=False, default="")
     """Whether they were computed."""
 
+    SEARCHED = ("name", "description", "room_tag")
+
 
 class Zone(Group):
     spaces = models.ManyToManyField(Space, "zones", blank=True)

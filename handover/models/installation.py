@@ -30,6 +30,8 @@ class Installation(FacilityRecord):
     needs_certificate = models.BooleanField("certificate needed", default=False)
     description = text("note")
 
+    SEARCHED = ("serial_number", "tag_number", "model_number", "name")
+
     class Meta:
         ordering = ["pk"]
         constraints = [

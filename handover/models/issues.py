@@ -4,7 +4,7 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
 from django.utils import timezone
 
-from documents.models import StoredFile, Version
+from documents.models import MadeFile, StoredFile, Version
 from handover.models.base import AboutRecord, DescribedRecord, any_id, any_type, reference, text
 from portal.generic.display import Shown
 from portal.models import Company, Membership, ProjectModel, Task
@@ -55,7 +55,7 @@ class FollowUp(ProjectModel):
         return [Shown("Overdue", tone="error") if is_late else Shown("Open", tone="warning")]
 
 
-class BidIssue(StoredFile):
+class BidIssue(MadeFile):
     """A bid issue, or an amendment to one. Its file is the zip of all that it holds. Once issued it never changes."""
 
     original = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
@@ -104,6 +104,10 @@ class BidFile(StoredFile):
 
     class Meta:
         ordering = ["title", "pk"]
+
+    @property
+    def is_supplied(self) -> bool:
+        return self.version_id is not None
 
     def __str__(self) -> str:
         return self.title

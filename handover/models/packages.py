@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from documents.models import StoredFile, Version
+from documents.models import MadeFile, Version
 from handover.exchange.readiness import TITLES
 from portal.generic.display import Shown
 from portal.models import ProjectModel, Task, Walled
@@ -89,11 +89,13 @@ class Gap(ProjectModel):
         return self.name
 
     def show_name(self) -> list[Shown]:
+        if self.kind == "documentlink" and (self.record_id or 0) < 0:
+            return [Shown(self.name, project_url("document_detail", -(self.record_id or 0)))]
         is_open = self.record_id and self.record_id > 0 and self.kind != "registeritem"
         return [Shown(self.name, project_url(f"{self.kind}_detail", self.record_id) if is_open else "")]
 
 
-class QualityCheck(StoredFile, Walled):
+class QualityCheck(MadeFile, Walled):
     """Of the project, or of an uploaded workbook, which stays on its side. Its file is the marked copy."""
 
     source_name = models.TextField("workbook", blank=True)
@@ -117,7 +119,7 @@ class QualityCheck(StoredFile, Walled):
         return [Shown(str(self))]
 
 
-class Package(StoredFile):
+class Package(MadeFile):
     """An issued handover package. Only its acknowledgement is ever added to it."""
 
     number = models.PositiveIntegerField(null=True)

@@ -108,6 +108,8 @@ class RegisterItem(Record):
     was_reopened = models.BooleanField(default=False, editable=False)
     review_due = models.DateField(null=True, editable=False)
 
+    SEARCHED = ("name", "number", "section", "section_title", "description")
+
     class Meta:
         ordering = ["section", "pk"]
         verbose_name = "submittal"

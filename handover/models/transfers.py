@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from documents.models import StoredFile, Version
+from documents.models import MadeFile, StoredFile, Version
 from portal.generic.display import Shown
 from portal.models import ProjectModel, Task, Walled
 
@@ -82,7 +82,7 @@ class ImportFile(StoredFile):
         return self.filename
 
 
-class Export(StoredFile):
+class Export(MadeFile):
     """A file built from what was released at the time."""
 
     class Format(models.TextChoices):

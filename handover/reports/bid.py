@@ -7,7 +7,7 @@ from typing import IO
 
 from django.template.loader import render_to_string
 
-from documents import storage
+from documents.scanning import copy_cleared
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset
 from handover.exchange.facilities import facility_parts
@@ -47,6 +47,6 @@ def write_bid(bid: BidIssue, files: list[BidFile], out: IO[bytes]) -> None:
             if file.change != BidFile.Change.WITHDRAWN:
                 path = f"{'documents' if file.version_id else 'model'}/{names.give(file.filename)}"
                 with archive.open(path, "w", force_zip64=file.size > 1 << 30) as entry:
-                    storage.copy_out(bid.project, file.sha256, file.filename, entry)
+                    copy_cleared(bid.project, file.sha256, file.filename, entry)
             listed.append((file, path))
         archive.writestr("README.txt", render_to_string("issues/bid.txt", {"bid": bid, "files": listed}))

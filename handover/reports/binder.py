@@ -2,7 +2,7 @@
 
 from typing import IO
 
-from documents import storage
+from documents.scanning import copy_cleared
 from handover.exchange.cobie.flatten import covered_by
 from handover.exchange.dataset import Content, Dataset, Finding, Record
 from handover.exchange.groups import by_name, types_of
@@ -41,12 +41,17 @@ def contents_of(records: Dataset, systems: list[Record]) -> Dataset:
     return own
 
 
+def binder_name(dossier: Dossier, systems: list[Record]) -> str:
+    homes = dict.fromkeys(home.name for each in systems if len(dossier.parts) > 1 and (home := each.one("facility")))
+    return ", ".join([systems[0].name, *homes])
+
+
 def has_pdf(own: Dataset) -> bool:
     return any(link.content and link.content.filename.lower().endswith(".pdf") for link in own["documentlink"])
 
 
 def write_binder(dossier: Dossier, systems: list[Record], out: IO[bytes], progress: Progress = silent) -> list[Finding]:
-    own, name = contents_of(dossier.records, systems), systems[0].name
+    own, name = contents_of(dossier.records, systems), binder_name(dossier, systems)
     whole = Record("system", {"name": name, "components": own["component"]})
     with Book("O&M binder", f"{dossier.project.name}: {name}", dossier.paper, dossier.today) as book:
         book.add_table(tables.asset_register(own, whole))
@@ -105,7 +110,7 @@ def _append(book: Book, dossier: Dossier, content: Content) -> str:
     if not content.filename.lower().endswith(".pdf"):
         return "it is not a PDF"
     with (path := book.folder / "document.pdf").open("wb") as file:
-        storage.copy_out(dossier.project, content.sha256, content.filename, file)
+        copy_cleared(dossier.project, content.sha256, content.filename, file)
     before = len(book.pdf.pages)
     try:
         book.append_file(path)

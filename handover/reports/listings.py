@@ -1,5 +1,6 @@
 """The report's tables of people, jobs, documents, submittals and gaps."""
 
+import textwrap
 from collections import defaultdict
 
 from handover.exchange.calendar import Round, frequencies
@@ -60,14 +61,23 @@ def maintenance(jobs: list[Record]) -> Table:
             for step in plan
         ]
         # A long plan runs on in further rows, since a row cannot break across pages.
-        for start in range(0, len(steps), 6):
-            rows.append([*(facts if not start else [""] * len(facts)), "\n".join(steps[start : start + 6])])
+        for number, cell in enumerate(_in_cells(steps)):
+            rows.append([*([""] * len(facts) if number else facts), cell])
     return Table(
         "Maintenance schedule",
         "",
         {"Job": 14, "Kind": 7, "For": 13, "Every": 7, "Time": 8, "Needs": 13, "Steps": 38},
         rows,
     )
+
+
+def _in_cells(lines: list[str], length: int = 700) -> list[str]:
+    cells = [""]
+    for piece in (piece for line in lines for piece in textwrap.wrap(line, length, replace_whitespace=False)):
+        if len(cells[-1]) + len(piece) > length or cells[-1].count("\n") > 10:
+            cells.append("")
+        cells[-1] = f"{cells[-1]}\n{piece}".lstrip()
+    return cells
 
 
 def about(link: Record) -> str:

@@ -10,7 +10,7 @@ from typing import IO
 
 from django.template.loader import render_to_string
 
-from documents import storage
+from documents.scanning import copy_cleared
 from handover.exchange.cobie.pilot.ledger import issue
 from handover.exchange.cobie.pilot.rows import rows_of
 from handover.exchange.cobie.pilot.write import write_pilot
@@ -20,7 +20,7 @@ from handover.exchange.ifc.write import write_ifc
 from handover.exchange.package import DOCUMENTS, RECORDS, write_records
 from handover.exchange.tables.values import fold
 from handover.reports.bag import Bag
-from handover.reports.binder import contents_of, has_pdf, write_binder
+from handover.reports.binder import binder_name, contents_of, has_pdf, write_binder
 from handover.reports.dossier import Dossier
 from handover.reports.filenames import Names
 from handover.reports.flat import flat_files
@@ -70,7 +70,7 @@ class _Packer:
         for number, (path, content) in enumerate(placed.items()):
             progress(number / len(placed), f"Packing {content.filename}")
             with self.bag.open(path, content.size) as entry:
-                storage.copy_out(self.dossier.project, content.sha256, content.filename, entry)
+                copy_cleared(self.dossier.project, content.sha256, content.filename, entry)
 
     def add_reports(self, progress: Progress) -> None:
         dossier, names = self.dossier, Names()
@@ -82,12 +82,16 @@ class _Packer:
         self.add("labels.pdf", "Labels for the File Copy and the Working Copy", lambda file: labels.write_pdf(file))
         namesakes: dict[str, list[Record]] = {}
         for system in dossier.records["system"]:
-            namesakes.setdefault(fold(system.name), []).append(system)
+            namesakes.setdefault(fold(binder_name(dossier, [system])), []).append(system)
         for number, systems in enumerate(namesakes.values()):
             progress(0.7 + 0.3 * number / len(namesakes), f"Binding {systems[0].name}")
             if has_pdf(contents_of(dossier.records, systems)):
-                path = f"binders/{names.give(f'{systems[0].name}.pdf')}"
-                self.add(path, f"O&M binder: {systems[0].name}", partial(write_binder, dossier, systems))
+                name = binder_name(dossier, systems)
+                self.add(
+                    f"binders/{names.give(f'{name}.pdf')}",
+                    f"O&M binder: {name}",
+                    partial(write_binder, dossier, systems),
+                )
 
     def add_data(self) -> None:
         dossier = self.dossier

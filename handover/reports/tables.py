@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import compress
 
+from django.utils.text import Truncator
+
 from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.groups import assets_by_system, by_name
@@ -52,7 +54,10 @@ def how_to_reach(contact: Record) -> str:
 
 
 def place(component: Record) -> str:
-    rooms = [" ".join(dict.fromkeys([space.name, space.text("description")])) for space in component.many("spaces")]
+    rooms = [
+        " ".join(dict.fromkeys([space.name, Truncator(space.text("description")).chars(60)]))
+        for space in component.many("spaces")
+    ]
     return "\n".join([*rooms, component.raw.get("spaces", "")]).strip()
 
 

@@ -13,7 +13,6 @@ from django.utils import timezone
 from documents import services as vault
 from documents import storage
 from documents.storage import Blob
-from handover.exchange.attachments import each_file, is_litter
 from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.kinds import KINDS
 from handover.exchange.package import documents_in
@@ -36,6 +35,7 @@ from handover.services.submittals.schedule import ask_for_concurrence
 from handover.services.withdrawal import withdraw_record
 from portal import audit
 from portal.actors import Actor
+from portal.archives import each_file, is_litter
 from portal.errors import Refused
 from portal.models import Project
 from portal.progress import Progress, silent, within

@@ -97,9 +97,9 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
 
 def _history() -> list[tuple[str, Version]]:
     files = TransmittedFile.objects.exclude(version__state=State.PUBLISHED).filter(transmittal__item__withdrawn_at=None)
-    return [
-        (str(file.transmittal), file.version) for file in files.select_related("transmittal", "version").order_by("pk")
-    ]
+    files = files.select_related("transmittal", "version").prefetch_related("actions").order_by("pk")
+    # One that still awaits its action is neither rejected nor superseded.
+    return [(str(f.transmittal), f.version) for f in files if f.action or f.version.state == State.ARCHIVED]
 
 
 def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:

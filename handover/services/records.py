@@ -25,7 +25,7 @@ from handover.schema import EDITORS_OF, current, data_fields, kind_of, reference
 from handover.services.rules import check_rules, is_public, targets_of
 from portal import audit
 from portal.actors import Actor
-from portal.errors import Refused
+from portal.errors import Refused, Stale
 from portal.generic.display import label_of, shown_text
 from portal.generic.lists import referring
 
@@ -95,7 +95,7 @@ def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Recor
     if record.withdrawn_at:
         raise Refused(f"“{record}” is withdrawn. Restore it first.")
     if seen and seen != record.modified_at.isoformat():
-        raise Refused("Someone changed this record while you were editing. Open it again to see their change.")
+        raise Stale("Someone changed this record while you were editing. Open it again to see their change.")
     return record
 
 

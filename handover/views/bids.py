@@ -166,15 +166,17 @@ def bid_subjects(request: ProjectRequest, pk: int) -> JsonResponse:
 
 
 def bid_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(bid_issues(request.actor).exclude(issued_at=None), pk=pk))
+    return download(request, get_object_or_404(bid_issues(request.actor).exclude(issued_at=None), pk=pk))
 
 
 def file_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(BidFile.objects.exclude(bid__issued_at=None), pk=pk), inline=True)
+    return download(request, get_object_or_404(BidFile.objects.exclude(bid__issued_at=None), pk=pk), inline=True)
 
 
 def attachment_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(RequestFile.objects.filter(request__in=bid_requests(request.actor)), pk=pk))
+    return download(
+        request, get_object_or_404(RequestFile.objects.filter(request__in=bid_requests(request.actor)), pk=pk)
+    )
 
 
 urlpatterns = [

@@ -7,7 +7,7 @@ from django.http import JsonResponse
 
 from documents.access import listed_documents, released_versions, visible_documents
 from documents.models import Document
-from documents.views import LISTING as DOCUMENTS
+from documents.views.documents import LISTING as DOCUMENTS
 from handover.models import Component, ProductType
 from handover.schema import current, target_models
 from handover.views.kinds import PAGES

@@ -50,7 +50,9 @@ def classification_settings(request: ProjectRequest) -> HttpResponse:
 
     names = [name for name, entries in PICK_LISTS.items() if entries and not name.startswith("obj")]
     template = "handover/classification.html"
-    return form_page(request, ChoicesForm, save, template=template, title="Classification", pick_lists=sorted(names))
+    return form_page(
+        request, ChoicesForm, save, guarded=True, template=template, title="Classification", pick_lists=sorted(names)
+    )
 
 
 def edit_pick_list(request: ProjectRequest) -> HttpResponse:

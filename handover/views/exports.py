@@ -62,4 +62,4 @@ def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def export_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(visible_exports(request.actor).exclude(sha256=""), pk=pk), request=request)
+    return download(request, get_object_or_404(visible_exports(request.actor).exclude(sha256=""), pk=pk))

@@ -138,7 +138,7 @@ def import_findings(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def import_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(_find(request, pk))
+    return download(request, _find(request, pk))
 
 
 def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -35,4 +35,4 @@ def model_settings(request: ProjectRequest) -> HttpResponse:
     initial = {"assets": "\n".join(options.asset_classes), "excepted": "\n".join(options.excepted_classes)}
     initial["profile"] = profile_in_use()
     lead = "One class a line. A class follows its nearest ancestor that is named here."
-    return form_page(request, ClassesForm, save, title="IFC models", lead=lead, initial=initial)
+    return form_page(request, ClassesForm, save, guarded=True, title="IFC models", lead=lead, initial=initial)

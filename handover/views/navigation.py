@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import resolve, reverse
 
+from documents.access import VISITORS
 from handover.views.kinds import PAGES
 from portal.roles import Roles
 
@@ -30,7 +31,12 @@ SECTIONS = {
         ("Requests to us", "request_list"),
         ("Upload links", "uploadlink_list"),
     ],
-    "Documents": [("Documents", "document_list"), *_kinds("documentlink manual instruction test certification")],
+    "Documents": [
+        ("Documents", "document_list"),
+        ("Uploads", "batch_list"),
+        *_kinds("documentlink manual instruction test certification"),
+        ("Downloads", "download_list"),
+    ],
     "Operations": [
         *_kinds("installation"),
         ("Record on site", "install_rooms"),
@@ -55,6 +61,8 @@ SECTIONS = {
         ("Team", "team"),
         ("Project", "project_settings"),
         ("Submittals", "submittal_lists"),
+        ("Document control", "document_conventions"),
+        ("Vault", "vault"),
         ("Classification", "classification_settings"),
         ("Handover", "handover_settings"),
         ("IFC models", "model_settings"),
@@ -88,4 +96,4 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         if links:
             is_current = any(link["is_current"] for link in links)
             sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
-    return {"navigation": sections, "home": home}
+    return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}

@@ -18,6 +18,8 @@ class Shown:
     """Text from a file that gave no value."""
     tone: str = ""
     """Shows it as a tag: plain, done, warning or error."""
+    picture: str = ""
+    """The address of a thumbnail, which stands in for the text."""
 
 
 def text_of(value: Any) -> str:

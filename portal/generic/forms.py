@@ -1,5 +1,7 @@
 """The form page that every simple act shares, and the fields for choosing among many rows."""
 
+import hashlib
+import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -13,8 +15,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
-from portal.errors import Refused
+from portal.errors import Refused, Stale
 from portal.scoping import project_url
+
+_STALE = (
+    "Someone changed this while you were editing. Open the page in another tab to see their change, "
+    "or save again to replace it."
+)
 
 
 def form_page(
@@ -24,17 +31,38 @@ def form_page(
     *,
     initial: dict[str, Any] | None = None,
     template: str = "portal/form.html",
+    guarded: object = False,
     **context: Any,
 ) -> HttpResponse:
-    """Show a form, and pass it, once valid, to `save`. A service's refusal is shown beside what was typed."""
+    """Show a form, and pass it, once valid, to `save`. A service's refusal is shown beside what was typed.
+
+    A `guarded` form is refused once if its initial values, or that value itself, have changed since it was shown.
+    """
     data = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = form_class(*data, initial=initial)
+    form, status = form_class(*data, initial=initial), 200
+    if guarded and _has_gone_stale(form, guarded):
+        form.add_error(None, _STALE)
+        status = 409
     if form.is_valid():
         try:
             return save(form)
         except (Refused, ValidationError) as error:
             add_refusal(form, error)
-    return render(request, template, {"form": form, **context})
+            status = 409 if isinstance(error, Stale) else 200
+    return render(request, template, {"form": form, **context}, status=status)
+
+
+def _has_gone_stale(form: forms.BaseForm, also: object) -> bool:
+    values = [(field.name, field.field.prepare_value(field.initial)) for field in form]
+    now = hashlib.sha256(json.dumps([values, also], default=str).encode()).hexdigest()[:20]
+    form.fields["as_shown"] = forms.CharField(initial=now, required=False, widget=forms.HiddenInput)
+    if not form.is_bound:
+        return False
+    shown, form.data = form.data.get("as_shown", now), form.data.copy()  # type: ignore[attr-defined]
+    form.data["as_shown"] = now
+    form.full_clean()
+    form.cleaned_data.pop("as_shown")
+    return shown != now
 
 
 def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:

@@ -110,7 +110,8 @@ def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
 
 def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None) -> forms.Form:
     form = forms.Form(request.GET)
-    form.fields["q"] = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
+    if listing.search:
+        form.fields["q"] = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
     for name, field in fields_of(rows.model).items():
         label = label_of(rows.model, name)
         if field.is_relation:
@@ -167,6 +168,17 @@ def list_page(
     is_filtered = bool(form.errors) or any(form.cleaned_data.values())
     return render(
         request, template, {"title": title, "form": form, "table": table, "is_filtered": is_filtered, **context}
+    )
+
+
+def ticked(
+    request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None = None
+) -> QuerySet[Any]:
+    """The rows that were ticked in a list, or with `all` every one that its filters match."""
+    if "all" in request.GET:
+        return filtered(request, listing, rows, choices)[1]
+    return rows.filter(
+        pk__in=[pk for pk in request.GET.getlist("items") if pk.isascii() and pk.isdigit() and len(pk) < 19]
     )
 
 

@@ -2,5 +2,17 @@ from portal.models.accounts import Company, User
 from portal.models.log import LogEntry
 from portal.models.projects import Invitation, Membership, Project, ProjectModel, Walled
 from portal.models.tasks import Task
+from portal.models.tokens import Token
 
-__all__ = ["Company", "Invitation", "LogEntry", "Membership", "Project", "ProjectModel", "Task", "User", "Walled"]
+__all__ = [
+    "Company",
+    "Invitation",
+    "LogEntry",
+    "Membership",
+    "Project",
+    "ProjectModel",
+    "Task",
+    "Token",
+    "User",
+    "Walled",
+]

@@ -27,6 +27,9 @@ def pieces(shown: list[Shown]) -> SafeString:
 
 
 def _piece(piece: Shown) -> Any:
+    if piece.picture:
+        html = '<a href="{}"><img class="thumbnail" src="{}" alt="{}" loading="lazy"></a>'
+        return format_html(html, piece.url, piece.picture, piece.text)
     if piece.as_imported:
         return format_html('<span class="as-imported">{} <small>(as imported)</small></span>', piece.text)
     if piece.tone:

@@ -68,7 +68,9 @@ def project_settings(request: ProjectRequest) -> HttpResponse:
         messages.success(request, "Saved.")
         return redirect(request.path)
 
-    return form_page(request, NameForm, save, title="Project", initial={"name": request.actor.project.name})
+    return form_page(
+        request, NameForm, save, title="Project", initial={"name": request.actor.project.name}, guarded=True
+    )
 
 
 def project_log(request: ProjectRequest) -> HttpResponse:

@@ -85,7 +85,9 @@ def edit_member(request: ProjectRequest, pk: int) -> HttpResponse:
         return redirect(project_url("team" if still_admin else "project_home"))
 
     initial = {"company": member.company.name, "roles": member.roles}
-    return form_page(request, MemberForm, save, title=str(member), initial=initial, back=project_url("team"))
+    return form_page(
+        request, MemberForm, save, title=str(member), initial=initial, guarded=True, back=project_url("team")
+    )
 
 
 def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -105,3 +105,17 @@ def portal_environment(data_dir, **more):
 def manage(data_dir, *arguments, **environment):
     command = [sys.executable, ROOT / "manage.py", *map(str, arguments)]
     return subprocess.run(command, env=portal_environment(data_dir, **environment), capture_output=True, text=True)
+
+
+@contextmanager
+def clamd(signatures, limit="1M"):
+    """Yields the URL of a ClamAV that knows only these texts, by name."""
+    (port,) = free_ports()
+    with tempfile.TemporaryDirectory(prefix="portal-clam-") as folder:
+        Path(folder, "own.ndb").write_text("".join(f"{name}:0:*:{text.hex()}\n" for name, text in signatures.items()))
+        options = {"DatabaseDirectory": folder, "TCPSocket": port, "TCPAddr": "127.0.0.1", "StreamMaxLength": limit}
+        Path(folder, "clamd.conf").write_text("".join(f"{name} {value}\n" for name, value in options.items()))
+        command = [shutil.which("clamd") or "/usr/sbin/clamd", "--foreground", "-c", f"{folder}/clamd.conf"]
+        with process(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            wait_for(lambda: socket.create_connection(("127.0.0.1", port)).close(), "ClamAV")
+            yield f"tcp://127.0.0.1:{port}"

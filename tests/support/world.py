@@ -5,6 +5,7 @@ from functools import cache
 
 from django.apps import apps
 
+from documents.uploads import begin_upload, start_batch
 from handover.demo.building import building
 from handover.demo.operations import add_operations
 from handover.demo.site import add_site
@@ -23,6 +24,7 @@ from portal.models import ProjectModel
 from portal.roles import Role
 from portal.scoping import in_project
 from portal.services.invitations import invite
+from portal.services.tokens import make_token
 from tests.support.portal import bring_in, member, new_project, upload, work
 from tests.support.submittals import Team, pdf
 
@@ -44,7 +46,9 @@ class World:
             bring_in(admin, demo_workbook())
             add_operations(admin)
             add_site(admin)
-            released = upload(admin, f"{slug}-released.pdf", publish=True)
+            released = upload(admin, f"{slug}-released.pdf", pdf(slug), publish=True)
+            begin_upload(actor=admin, batch_id=start_batch(actor=admin).pk, path=f"{slug}.pdf", size=1)
+            make_token(actor=admin, name=f"{slug} token", days=1)
             request_export(actor=admin, format="cobie")
             start_quality_check(actor=admin, stage="design")
             set_requirement(actor=admin, category=f"{slug} category", items=[], attributes=[])

@@ -9,8 +9,8 @@ from typing import Any
 from handover.exchange.dataset import Finding
 from handover.exchange.tables.delimited import decode
 from portal.errors import Refused
+from portal.limits import LIMITS
 
-MAX_MODEL_SIZE = 2 << 30
 _INSTEAD = "Export it as IFC2X3, IFC4 or IFC4X3, in a .ifc file."
 _SCHEMA = re.compile(r"(FILE_SCHEMA\s*\(\s*\(\s*')([^']*)", re.IGNORECASE)
 _SCHEMAS = {r"IFC2X3(_\w+)?": "IFC2X3", r"IFC4(_?ADD\w+)?": "IFC4", r"IFC4X3\w*": "IFC4X3_ADD2"}
@@ -43,13 +43,13 @@ def _content(path: Path, name: str) -> bytes:
             with zipfile.ZipFile(path) as archive:
                 if len(models := _models_in(archive)) > 1:
                     raise Refused(f"{name}: holds {len(models)} models. Import them one at a time.")
-                if archive.getinfo(models[0]).file_size <= MAX_MODEL_SIZE:
+                if archive.getinfo(models[0]).file_size <= LIMITS.model_mb << 20:
                     return archive.read(models[0])
-        elif path.stat().st_size <= MAX_MODEL_SIZE:
+        elif path.stat().st_size <= LIMITS.model_mb << 20:
             return path.read_bytes()
     except (OSError, zipfile.BadZipFile, RuntimeError, EOFError, zlib.error) as error:
         raise Refused(f"{name}: cannot be opened ({error}).") from error
-    raise Refused(f"{name}: the model is over {MAX_MODEL_SIZE >> 30} GB. Export it in parts.")
+    raise Refused(f"{name}: the model is over {LIMITS.model_mb:,} MB. Export it in parts.")
 
 
 def open_model(path: Path, name: str, folder: Path) -> tuple[Any, list[Finding]]:

@@ -8,14 +8,11 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
-from handover.exchange.archives import open_zip
 from handover.exchange.tables import xlsx
 from handover.exchange.tables.values import Cell
+from portal.archives import open_zip
 from portal.errors import Refused
-
-MAX_FILE_SIZE = 200 << 20
-MAX_UNPACKED_SIZE = 1 << 30
-MAX_CELLS = 30_000_000
+from portal.limits import LIMITS
 
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -57,14 +54,14 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
         raise Refused(f"{name}: cannot be opened ({error.strerror}).") from error
     if not head:
         raise Refused(f"{name}: is empty.")
-    if (size := path.stat().st_size) > MAX_FILE_SIZE:
-        raise Refused(f"{name}: is {size >> 20:,} MB; the limit for a workbook is {MAX_FILE_SIZE >> 20} MB.")
+    if (size := path.stat().st_size) > LIMITS.workbook_mb << 20:
+        raise Refused(f"{name}: is {size >> 20:,} MB; the limit for a workbook is {LIMITS.workbook_mb} MB.")
     if head.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
             raise Refused(f"{name}: is protected by a password. Save it without one.")
         return None
     if head.startswith(b"PK"):
-        archive = stack.enter_context(open_zip(path, name, MAX_UNPACKED_SIZE))
+        archive = stack.enter_context(open_zip(path, name, LIMITS.workbook_unpacked_mb))
         if WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()):
             raise Refused(f"{name}: is a zip, but not a workbook. {_ADVICE} A zip of documents goes beside it.")
         return archive
@@ -76,10 +73,10 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
 def _read_sheet(book: CalamineWorkbook, title: str, xml: bytes, name: str) -> Rows:
     # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
     height, width = xlsx.extent(xml)
-    if height * width > MAX_CELLS:
+    if height * width > LIMITS.cells:
         raise Refused(
             f"{name}, sheet {title}, row {height}: values spread over {height:,} rows and {width:,} columns; "
-            f"the limit is {MAX_CELLS:,} cells. Delete the stray cells."
+            f"the limit is {LIMITS.cells:,} cells. Delete the stray cells."
         )
     rows: Rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
     for (row, column), text in xlsx.unreadable_cells(xml).items():

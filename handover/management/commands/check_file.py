@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from handover.exchange.cobie.quality.check import check_workbook
 from handover.management.files import FileCommand
+from portal.errors import Refused
 
 
 class Command(FileCommand):
@@ -16,6 +17,8 @@ class Command(FileCommand):
         self.add_checking_arguments(parser)
 
     def handle(self, *, path: Path, stage: str, marked: Path | None, **options: Any) -> None:
+        if marked and marked.exists() and path.exists() and marked.samefile(path):
+            raise Refused("--marked: the copy would replace the workbook itself. Name another file.")
         self.progress(0, f"Checking {path.name}")
         checked = check_workbook(path, path.name, stage, timezone.localdate())
         self.print_check([checked], marked=marked, as_json=options["json"])

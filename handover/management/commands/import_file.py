@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import transaction
 
-from handover.exchange.attachments import each_file, files_named_by, readable_name
+from handover.exchange.attachments import files_named_by
 from handover.exchange.dataset import Outcome
 from handover.exchange.package import documents_in
 from handover.exchange.read import read_file
@@ -12,6 +12,7 @@ from handover.management.files import FileCommand, name_findings
 from handover.services.imports import import_now, store_file, store_files
 from handover.services.model_options import model_options
 from portal.actors import Actor
+from portal.archives import each_file, readable_name
 from portal.models import Project
 from portal.progress import within
 from portal.services.projects import check_new_project, create_project

@@ -18,6 +18,7 @@ from handover.services.submittals.assignments import (
     live_assignments,
     log,
     open_request,
+    requests_of,
     send_request,
 )
 from handover.services.submittals.product import described
@@ -47,6 +48,32 @@ def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> Non
             log(actor, "draft_added", draft.item, ("file", name))
 
 
+def adopt_file(*, actor: Actor, item_id: int, version: Version) -> None:
+    """Make a file that was dropped as loose work a draft of the item: the contractor's own, or for a request."""
+    with actor.writing(ASSIGNEES):
+        item: RegisterItem = current_items().get(pk=item_id)
+        if actor.has(CONTRACTORS):
+            draft = _own_draft(actor, item)
+        elif assignment := requests_of(actor).filter(item=item).first():
+            draft = _request_draft(actor, assignment)
+        else:
+            raise Refused(f"Your company has no open request for {item}.")
+        _add_files(actor, draft, [(version.filename, Blob(version.sha256, version.size))])
+
+
+def _own_draft(actor: Actor, item: RegisterItem) -> Draft:
+    own = {"item": item, "company": actor.company, "state": Draft.State.TAKEN}
+    return Draft.objects.filter(**own).first() or Draft.objects.create(
+        project=actor.project, side=Side.CONTRACTOR, **own
+    )
+
+
+def _request_draft(actor: Actor, assignment: Assignment) -> Draft:
+    return draft_for(assignment) or Draft.objects.create(
+        project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
+    )
+
+
 def discard(actor: Actor, draft: Draft, version: Version) -> None:
     """For services that hold the lock. The file stays in the vault, archived."""
     draft.versions.remove(version)
@@ -70,10 +97,7 @@ def save_draft(
     actor.require(ASSIGNEES)
     files = _stored(actor, uploads)
     with actor.writing(ASSIGNEES):
-        assignment = open_request(actor, assignment_id)
-        draft = draft_for(assignment) or Draft.objects.create(
-            project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
-        )
+        draft = _request_draft(actor, open_request(actor, assignment_id))
         for version in draft.versions.filter(pk__in=remove):
             discard(actor, draft, version)
             log(actor, "draft_removed", draft.item, ("file", version.filename))
@@ -93,10 +117,7 @@ def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[Upload]) -> N
     actor.require(CONTRACTORS)
     files = _stored(actor, uploads)
     with actor.writing(CONTRACTORS):
-        item: RegisterItem = current_items().get(pk=item_id)
-        own = {"item": item, "company": actor.company, "state": Draft.State.TAKEN}
-        draft = Draft.objects.filter(**own).first()
-        _add_files(actor, draft or Draft.objects.create(project=actor.project, side=Side.CONTRACTOR, **own), files)
+        _add_files(actor, _own_draft(actor, current_items().get(pk=item_id)), files)
 
 
 def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:

@@ -63,7 +63,7 @@ def package_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def package_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(packages.issued_packages(), pk=pk), request=request)
+    return download(request, get_object_or_404(packages.issued_packages(), pk=pk))
 
 
 class ReceiptForm(forms.Form):

@@ -73,4 +73,4 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def check_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(get_object_or_404(visible_quality_checks(request.actor).exclude(sha256=""), pk=pk))
+    return download(request, get_object_or_404(visible_quality_checks(request.actor).exclude(sha256=""), pk=pk))

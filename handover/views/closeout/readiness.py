@@ -122,7 +122,14 @@ def handover_settings(request: ProjectRequest) -> HttpResponse:
     initial = {name: getattr(HandoverSettings.current(), name) for name in SettingsForm.base_fields}
     template, rules = "closeout/settings.html", readiness.requirements()
     return form_page(
-        request, SettingsForm, save, initial=initial, template=template, title="Handover", requirements=rules
+        request,
+        SettingsForm,
+        save,
+        initial=initial,
+        guarded=True,
+        template=template,
+        title="Handover",
+        requirements=rules,
     )
 
 
@@ -172,6 +179,7 @@ def requirement_edit(request: ProjectRequest, pk: int | None = None, is_general:
         partial(RequirementForm, is_general=is_general),
         save,
         initial={"category": rule.category, "items": rule.items, "attributes": "\n".join(rule.attributes)},
+        guarded=True,
         title="What handover requires" if is_general else "A category's requirements",
         lead=""
         if is_general

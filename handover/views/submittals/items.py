@@ -21,7 +21,7 @@ from handover.views.kinds import PAGES
 from handover.views.records import facts_of
 from portal.actors import Actor
 from portal.generic.display import Shown, text_of
-from portal.generic.lists import Listing, filtered, list_page
+from portal.generic.lists import Listing, list_page, ticked
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
@@ -45,15 +45,8 @@ def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
 
 
 def chosen_items(request: ProjectRequest) -> list[RegisterItem]:
-    """The items that were ticked in a list, or with `all` every one that its filters match."""
-    if "all" in request.GET:
-        return list(
-            filtered(request, LISTING, _items(request), partial(choices_for, request.actor))[1].prefetch_related(
-                "schedules"
-            )
-        )
-    ids = [pk for pk in request.GET.getlist("items") if pk.isascii() and pk.isdigit() and len(pk) < 19]
-    return list(current_items().filter(pk__in=ids).prefetch_related("schedules"))
+    items = _items(request) if "all" in request.GET else current_items()
+    return list(ticked(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules"))
 
 
 def _due(item: Any) -> list[Shown]:

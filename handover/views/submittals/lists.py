@@ -70,4 +70,6 @@ def submittal_lists(request: ProjectRequest) -> HttpResponse:
         messages.success(request, "Saved.")
         return redirect(request.path)
 
-    return form_page(request, ListsForm, save, title="Submittal settings", template="submittals/lists.html")
+    return form_page(
+        request, ListsForm, save, guarded=True, title="Submittal settings", template="submittals/lists.html"
+    )

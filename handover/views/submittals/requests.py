@@ -130,4 +130,4 @@ def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
 def request_file(request: ProjectRequest, pk: int, version_id: int) -> HttpResponseBase:
     if not (draft := drafts.draft_for(_find(request, pk))):
         raise Http404
-    return download(get_object_or_404(draft.versions.all(), pk=version_id), inline=True)
+    return download(request, get_object_or_404(draft.versions.all(), pk=version_id), inline=True)

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from documents.inspection import require_cleared
 from documents.previews import page_image, page_sizes
 from handover.models import Register, RegisterItem, Status, Transmittal, TransmittedFile
 from handover.reports.register import cover_sheet
@@ -110,6 +111,7 @@ class ReviewPage:
     def context(self) -> dict[str, Any]:
         file, is_inside = self.file, self.actor.has(rights.OWNERS_SIDE)
         try:
+            require_cleared(file.version)
             sizes, fault = page_sizes(file.version), ""
         except Refused as error:
             sizes, fault = [], str(error)
@@ -198,6 +200,7 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
 
 def page_view(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
     version = get_object_or_404(TransmittedFile, pk=pk).version
+    require_cleared(version)
     if not 1 <= number <= len(page_sizes(version)):
         raise Http404
     return HttpResponse(page_image(version, number), "image/jpeg", headers={"Cache-Control": "private, max-age=3600"})

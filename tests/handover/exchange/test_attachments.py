@@ -3,8 +3,9 @@ import zipfile
 
 import pytest
 
-from handover.exchange.attachments import attach, each_file
+from handover.exchange.attachments import attach
 from handover.exchange.dataset import Content, Dataset
+from portal.archives import each_file
 from portal.errors import Refused
 from tests.support.files import zipped
 

@@ -1,16 +1,20 @@
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from documents import access, downloads, services
-from documents.models import State, Version
+from documents.conventions import naming_fault
+from documents.inspection import inspections_of, notice, require_cleared
+from documents.models import Conventions, Inspection, State, Version
+from documents.scanning import hindrance
 from portal import audit
-from portal.errors import Refused
+from portal.generic.display import Shown
 from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page
 from portal.roles import EDITORS, READERS, TEAM
@@ -18,11 +22,11 @@ from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
 LISTING = Listing(
-    columns=("title", "filename", "state", "date", "tags"),
+    columns=("title", "picture", "filename", "state", "revision", "suitability", "date", "tags"),
     search=("title", "description", "filename", "tags"),
     filters=("tags",),
 )
-_VERBS = {State.SHARED: "Share", State.PUBLISHED: "Publish", State.ARCHIVED: "Archive"}
+VERBS = {State.SHARED: "Share", State.PUBLISHED: "Publish", State.ARCHIVED: "Archive"}
 
 
 class UploadForm(forms.Form):
@@ -46,17 +50,33 @@ class DescriptionForm(forms.Form):
     tags = forms.CharField(max_length=1000, required=False, help_text="Parted by commas.")
 
 
+def listed(request: ProjectRequest) -> QuerySet[Any]:
+    # A draft that was transmitted or removed would only stand beside its own copy.
+    rows = access.listed_documents(request.actor).exclude(is_controlled=True, state=State.ARCHIVED)
+    state = request.GET.get("show")
+    return rows.filter(state=state) if state in State.values else rows.exclude(state=State.ARCHIVED)
+
+
+def _picture(document: Any) -> list[Shown]:
+    version = Version(pk=document.version_id, project_id=document.project_id)
+    shown = Shown(f"Open {document.filename}", version.url("download"), picture=version.url("thumbnail"))
+    return [shown] * document.has_picture
+
+
 def document_list(request: ProjectRequest) -> HttpResponse:
-    may_upload = request.actor.has(access.UPLOADERS)
+    actor, may_upload = request.actor, request.actor.has(access.UPLOADERS)
+    pictured = Inspection.objects.filter(content_hash=OuterRef("sha256"), page_count__gt=0)
     return list_page(
         request,
-        LISTING,
-        # A draft that was transmitted or removed would only stand beside its own copy.
-        access.listed_documents(request.actor).exclude(is_controlled=True, state=State.ARCHIVED),
+        replace(LISTING, selectable=actor.has(EDITORS), cells={"picture": _picture}),
+        listed(request).annotate(has_picture=Exists(pictured.exclude(scan=Inspection.Scan.FLAGGED))),
         title="Documents",
-        add_url=may_upload and project_url("document_add"),
+        template="documents/list.html",
+        tabs=State.choices if actor.has(TEAM) else [],
+        bulk_actions=[(verb, project_url(f"documents_{verb.lower()}")) for verb in VERBS.values()],
+        add_url=may_upload and project_url("batch_add"),
         add_label="Upload",
-        empty="No documents yet. Start with Upload." if may_upload else "No document has been released yet.",
+        empty="No documents here yet. Start with Upload." if may_upload else "No document has been released yet.",
     )
 
 
@@ -64,15 +84,18 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     document = get_object_or_404(access.visible_documents(actor), pk=pk)
     own = set(Version.objects.filter(actor.own_side(), document=document).values_list("pk", flat=True))
+    visible = list(access.visible_versions(actor).filter(document=document))
+    inspections = inspections_of(visible)
     versions = [
         {
             "version": version,
             # Across the wall, a file is credited to whoever let it through.
             "by": version.uploaded_by if version.pk in own else version.issued_by,
             "at": version.uploaded_at if version.pk in own else version.issued_at,
-            "moves": [(state.value, _VERBS[state]) for state in services.states_open_to(actor, version)],
+            "notice": notice(version.filename, inspections.get(version.sha256)),
+            "moves": [(state.value, VERBS[state]) for state in services.states_open_to(actor, version)],
         }
-        for version in access.visible_versions(actor).filter(document=document)
+        for version in visible
     ]
     context = {
         "title": document.title,
@@ -80,6 +103,14 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         "lead": document.description,
         "document": document,
         "versions": versions,
+        "pictured": next(
+            (v for v in visible if (i := inspections.get(v.sha256)) and i.page_count and not hindrance(i)), None
+        ),
+        "twins": access.twins_of(actor, *inspections).exclude(document=document).select_related("document")[:20],
+        "naming_fault": "" if document.is_controlled else naming_fault(Conventions.current(), visible[0]),
+        "downloads": downloads.visible_downloads(actor).filter(version__document=document)[:20]
+        if actor.has(TEAM)
+        else [],
         "entries": audit.history_of(actor, document) if actor.has(TEAM) else [],
         "may_upload": actor.has(access.UPLOADERS) and not document.is_controlled,
         "may_describe": actor.has(access.UPLOADERS if access.side_of(document) else EDITORS),
@@ -118,18 +149,15 @@ def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
 
     initial = {"title": document.title, "description": document.description, "tags": document.tags}
     back = document.get_absolute_url()
-    return form_page(request, DescriptionForm, save, title=f"Edit {document}", initial=initial, back=back)
-
-
-def version_move(request: ProjectRequest, pk: int) -> HttpResponse:
-    version = get_object_or_404(access.visible_versions(request.actor), pk=pk)
-    if (state := request.POST.get("state")) not in State.values:
-        raise Refused("Choose the state to move the version to.")
-    version = services.move_version(actor=request.actor, version_id=pk, state=State(state))
-    messages.success(request, f"{version} is now {version.get_state_display().lower()}.")
-    return redirect(version.document)
+    return form_page(request, DescriptionForm, save, title=f"Edit {document}", initial=initial, back=back, guarded=True)
 
 
 def version_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
     version = get_object_or_404(access.visible_versions(request.actor), pk=pk)
-    return downloads.download(version, inline="save" not in request.GET)
+    return downloads.download(request, version, inline="save" not in request.GET)
+
+
+def version_thumbnail(request: ProjectRequest, pk: int) -> HttpResponse:
+    require_cleared(version := get_object_or_404(access.visible_versions(request.actor), pk=pk))
+    picture = get_object_or_404(Inspection.objects.exclude(thumbnail=None), content_hash=version.sha256).thumbnail
+    return HttpResponse(bytes(picture or b""), "image/jpeg", headers={"Cache-Control": "private, max-age=86400"})

@@ -1,3 +1,5 @@
+import hashlib
+
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
@@ -19,6 +21,22 @@ class StoredFile(ProjectModel):
 
     class Meta:
         abstract = True
+
+    @property
+    def is_supplied(self) -> bool:
+        """Whether a person sent it, so that it needs a virus scan."""
+        return True
+
+
+class MadeFile(StoredFile):
+    """One that the portal built, from files that were cleared."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_supplied(self) -> bool:
+        return False
 
 
 class State(models.TextChoices):
@@ -42,11 +60,17 @@ class Document(ProjectModel):
     filename: str
     state: str
 
+    SEARCHED = ("title", "description", "tags")
+
     class Meta:
         ordering = ["title", "pk"]
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def etag(self) -> str:
+        return hashlib.sha256(repr((self.title, self.description, self.tags)).encode()).hexdigest()[:20]
 
     def show_tags(self) -> list[Shown]:
         return show_tags(self.tags, project_url("document_list"))
@@ -55,11 +79,11 @@ class Document(ProjectModel):
         return [Shown(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]
 
     def show_state(self) -> list[Shown]:
-        return [Shown(str(State(self.state).label))]
+        return [Shown(str(State(self.state).label), tone="done" if self.state == State.PUBLISHED else "plain")]
 
 
 class Version(StoredFile, Walled):
-    """A file as it was uploaded. Only its state ever changes."""
+    """A file as it was uploaded. Only its state, and the labels that go with it, ever change."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="versions")
     state = models.CharField(max_length=10, choices=State, default=State.WORK_IN_PROGRESS)
@@ -70,9 +94,16 @@ class Version(StoredFile, Walled):
     issued_by = models.TextField(blank=True)
     issued_at = models.DateTimeField(null=True)
     published_at = models.DateTimeField(null=True)
+    revision = models.CharField(max_length=30, blank=True)
+    shared_as = models.CharField(max_length=30, blank=True)
+    """Its revision label while it was shared, which no later version may take."""
+    suitability = models.CharField(max_length=20, blank=True)
+
+    SEARCHED = ("filename",)
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [models.Index(fields=["project", "sha256"])]
         constraints = [
             models.UniqueConstraint(fields=["document", "number"], name="version_numbers_differ"),
             models.UniqueConstraint(fields=["document"], condition=Q(state="published"), name="one_published_version"),
@@ -87,6 +118,10 @@ class Version(StoredFile, Walled):
 
     def get_absolute_url(self) -> str:
         return self.url("download")
+
+    @property
+    def edition(self) -> str:
+        return f"{self.revision} (version {self.number})" if self.number else "Draft"
 
 
 class Link(ProjectModel):

@@ -1,0 +1,104 @@
+"""A project's suitability codes, revision labels and naming pattern, after ISO 19650."""
+
+import re
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from documents.models import Conventions, State, Version
+from portal import audit
+from portal.actors import Actor
+from portal.generic.display import label_of
+from portal.roles import ADMINS
+
+_FIELD = re.compile(r"\{([^{}]+)\}")
+_LABEL = re.compile(r"(.*?)([0-9]{1,6}|[A-Z])")
+
+
+def codes_text(codes: list[dict[str, str]], state: str) -> str:
+    return "\n".join(f"{each['code']}: {each['title']}" for each in codes if each["state"] == state)
+
+
+def fields_text(fields: dict[str, list[str]]) -> str:
+    return "\n".join(f"{name}: {', '.join(codes)}" for name, codes in fields.items())
+
+
+def _described(conventions: Conventions) -> dict[str, str]:
+    texts = {name: getattr(conventions, name) for name in ("shared_label", "published_label", "pattern")}
+    codes = "\n".join(codes_text(conventions.codes, state) for state in (State.SHARED, State.PUBLISHED))
+    return texts | {"codes": codes, "fields": fields_text(conventions.fields)}
+
+
+def set_conventions(*, actor: Actor, **values: Any) -> None:
+    """Versions keep the codes and labels that they were given."""
+    new = Conventions(**values)
+    for name in ("shared_label", "published_label"):
+        if not _LABEL.fullmatch(getattr(new, name)):
+            raise ValidationError({name: "End it with a number or a capital letter, which is then counted up."})
+    names = _FIELD.findall(new.pattern)
+    if new.pattern and not (0 < len(names) <= 20 and all(_FIELD.split(new.pattern)[2:-1:2])):
+        raise ValidationError({"pattern": "Put each of up to 20 fields in braces, with a sign such as - between them."})
+    if unknown := [name for name in new.fields if name not in names]:
+        raise ValidationError({"fields": f"The pattern has no field {{{unknown[0]}}}."})
+    with actor.writing(ADMINS):
+        was, now = _described(Conventions.current()), _described(new)
+        if changes := [(label_of(Conventions, name), was[name], now[name]) for name in now if was[name] != now[name]]:
+            stored, _ = Conventions.objects.update_or_create(project=actor.project, defaults=values)
+            audit.log(actor, "changed", stored, changes)
+
+
+def _following(label: str) -> str:
+    start, end = found.groups() if (found := _LABEL.fullmatch(label)) else (label, "0")
+    if end.isdigit():
+        return f"{start}{int(end) + 1:0{len(end)}}"
+    return f"{start}AA" if end == "Z" else start + chr(ord(end) + 1)
+
+
+def next_label(version: Version, state: State) -> str:
+    """The one after the last of its series that the document has had."""
+    conventions = Conventions.current()
+    label = conventions.published_label if state == State.PUBLISHED else conventions.shared_label
+    series = re.compile(
+        re.escape(label.rstrip("0123456789")) + "[0-9]+" if label[-1].isdigit() else f"{re.escape(label[:-1])}[A-Z]+"
+    )
+    if series.fullmatch(version.revision):
+        return version.revision
+    used = labels_used(version)
+    if own := [each for each in used if series.fullmatch(each)]:
+        label = max(own, key=lambda each: (len(each), each))
+    while label in used:
+        label = _following(label)
+    return label
+
+
+def labels_used(version: Version) -> set[str]:
+    rows = version.document.versions.exclude(pk=version.pk).values_list("revision", "shared_as")
+    return {label for row in rows for label in row if label}
+
+
+def check_code(code: str, state: State) -> None:
+    listed = [each["code"] for each in Conventions.current().codes if each["state"] == state]
+    if code and code not in listed:
+        choice = f"Choose from {', '.join(listed)}." if listed else "Leave it blank."
+        raise ValidationError({"suitability": f"{code} is no code for what is {state.label.lower()}. {choice}"})
+
+
+def _misfit(conventions: Conventions, name: str) -> str:
+    pieces = _FIELD.split(conventions.pattern)
+    shape = "".join("([^\\W_]+)" if index % 2 else re.escape(piece) for index, piece in enumerate(pieces))
+    # A revision or a description may follow the name.
+    if not (found := re.match(rf"{shape}(?![^\W_])", name[:300])):
+        return f"does not follow the pattern {conventions.pattern}"
+    for field, code in zip(pieces[1::2], found.groups(), strict=True):
+        if (codes := conventions.fields.get(field)) and code not in codes:
+            return f"has {code} for {field}, which may be {', '.join(codes)}"
+    return ""
+
+
+def naming_fault(conventions: Conventions, version: Version) -> str:
+    """The document's title or the file's name must follow the pattern, so that a title can mend a supplier's name."""
+    if not conventions.pattern or not _misfit(conventions, PurePosixPath(version.filename).stem):
+        return ""
+    why = _misfit(conventions, version.document.title)
+    return why and f"“{version.document.title}” {why}."

@@ -1,0 +1,71 @@
+"""What a file is by its first bytes, and whether its name says the same."""
+
+import re
+from pathlib import PurePosixPath
+
+HEAD = 2048
+
+_SIGNATURES = {
+    "png": rb"\x89PNG\r\n",
+    "jpeg": rb"\xff\xd8\xff",
+    "gif": rb"GIF8[79]a",
+    "webp": rb"RIFF....WEBP",
+    "heic": rb"....ftyp(?:hei[cx]|m[is]f1|avif)",
+    "tiff": rb"II\*\x00|MM\x00\*",
+    "zip": rb"PK\x03\x04",
+    "office": rb"\xd0\xcf\x11\xe0",
+    "rtf": rb"\{\\rtf",
+    "dwg": rb"AC10\d\d",
+    "program": rb"MZ.{0,30}\x00|\x7fELF|\xcf\xfa\xed\xfe",
+    # Readers allow a PDF to start late, as it does when a mail program has put a header before it.
+    "pdf": rb"(?:.{0,1024}?[\r\n\x00\xbf])?\s*%PDF-",
+    "svg": rb"(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<svg\b",
+    "html": rb"(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<(?:!doctype html|html|head|body|script|iframe)\b",
+}
+PICTURES = ("png", "jpeg", "gif", "webp", "heic", "tiff")
+_WORDS = {
+    **dict.fromkeys(PICTURES, "a picture"),
+    "zip": "a zip or an Office file",
+    "office": "an Office file",
+    "rtf": "formatted text",
+    "dwg": "a CAD drawing",
+    "program": "a program",
+    "pdf": "a PDF",
+    "svg": "an SVG drawing",
+    "html": "a web page",
+}
+# What each extension may hold. Phones mix picture formats up, and Office saves much under its old extensions.
+_MAY_HOLD = {
+    "pdf": ("pdf",),
+    "png jpg jpeg gif webp heic heif tif tiff": PICTURES,
+    "docx xlsx xlsm pptx doc xls ppt": ("zip", "office", "rtf", "html"),
+    "zip ifczip odt ods": ("zip",),
+    "ifc": ("zip",),
+    "rvt rfa msg": ("office",),
+    "dwg": ("dwg",),
+    "csv txt dxf": ("html", "svg"),
+    "svg": ("svg", "html"),
+}
+_BY_SUFFIX = {f".{suffix}": formats for suffixes, formats in _MAY_HOLD.items() for suffix in suffixes.split()}
+
+
+def format_of(head: bytes) -> str:
+    """Nothing for plain text, and for what is not known."""
+    found = (
+        name for name, start in _SIGNATURES.items() if re.match(start, head, re.S | re.I * (name in ("svg", "html")))
+    )
+    return next(found, "")
+
+
+def suffix_of(filename: str) -> str:
+    return PurePosixPath(filename).suffix.lower()
+
+
+def contradiction(filename: str, format: str) -> str:
+    """Content of no known kind contradicts nothing: it may be a damaged file, and that is kept."""
+    allowed = _BY_SUFFIX.get(suffix := suffix_of(filename))
+    return f"is {_WORDS[format]}, not a {suffix} file" if format and allowed and format not in allowed else ""
+
+
+def promises_pages(filename: str) -> bool:
+    return _BY_SUFFIX.get(suffix_of(filename)) in (("pdf",), PICTURES)

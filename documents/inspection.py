@@ -1,0 +1,95 @@
+"""Looking at each stored file once, in a worker: its virus scan, its thumbnail and its text."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from documents import formats, previews, scanning, storage
+from documents.models import Inspection, Page, StoredFile
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Project, Task
+from portal.progress import Progress
+from portal.tasks import MAX_ATTEMPTS, start_task
+
+
+def inspections_of(files: Iterable[StoredFile]) -> dict[str, Inspection]:
+    rows = Inspection.objects.filter(content_hash__in={file.sha256 for file in files}).defer("thumbnail")
+    return {each.content_hash: each for each in rows}
+
+
+def ask_for_inspection(file: StoredFile) -> Inspection:
+    inspection, is_new = Inspection.objects.defer("thumbnail").get_or_create(
+        project=file.project, content_hash=file.sha256, defaults={"size": file.size}
+    )
+    if is_new:
+        start_inspecting(file.project)
+    return inspection
+
+
+def start_inspecting(project: Project) -> None:
+    if not Task.objects.filter(state=Task.State.QUEUED, function__endswith=inspect_files.__name__).exists():
+        start_task(Actor.at_shell(project), inspect_files)
+
+
+def require_cleared(file: StoredFile) -> None:
+    if file.is_supplied:
+        inspection = inspections_of([file]).get(file.sha256)
+        if why := scanning.hindrance(inspection):
+            ask_for_inspection(file)
+            raise Refused(f"“{file.filename}” {why}, so it is not served.")
+
+
+def notice(filename: str, inspection: Inspection | None) -> str:
+    """What a person should know of a file before they open it."""
+    if why := scanning.hindrance(inspection):
+        return f"Not served: it {why}"
+    if not (inspection and inspection.read_at):
+        return ""
+    why = formats.contradiction(filename, inspection.format) or inspection.fault
+    why = why or ("is damaged" if formats.promises_pages(filename) and not inspection.page_count else "")
+    return why and f"Not viewable: it {why}"
+
+
+def waiting() -> QuerySet[Inspection]:
+    unscanned = Q(scan="") if settings.CLAMAV_URL else Q(pk=None)
+    return Inspection.objects.filter(Q(read_at=None) | unscanned).exclude(scan=Inspection.Scan.FLAGGED)
+
+
+def inspect_files(actor: Actor, progress: Progress) -> None:
+    ids = list(waiting().order_by("pk").values_list("pk", flat=True))
+    for number, pk in enumerate(ids):
+        progress(number / len(ids), "Reading documents")
+        # A lost file is for `verify_vault` to report. It must not hold up the others.
+        with suppress(storage.Lost):
+            if inspection := waiting().filter(pk=pk).first():
+                inspect(inspection)
+
+
+def inspect(inspection: Inspection) -> None:
+    place = inspection.project, inspection.content_hash, inspection.content_hash[:12]
+    if scanning.is_pending(inspection):
+        scanning.scan(inspection, place[2])
+    if inspection.read_at or scanning.hindrance(inspection):
+        return
+    with storage.opened(*place) as source:
+        format = formats.format_of(source.read(formats.HEAD))
+    row, found = Inspection.objects.filter(pk=inspection.pk, read_at=None), previews.Contents()
+    if inspection.attempts >= MAX_ATTEMPTS:
+        found.fault = "is damaged"
+    elif format in ("pdf", *formats.PICTURES):
+        with storage.readable_path(*place) as path:
+            # Counted first, so that a file that brings the worker down is given up.
+            row.update(attempts=F("attempts") + 1)
+            found = previews.contents_of(path)
+    facts = {"format": format, "page_count": len(found.texts), "fault": found.fault, "thumbnail": found.thumbnail}
+    with transaction.atomic():
+        if row.update(read_at=timezone.now(), **facts):
+            pages = [(number, text) for number, text in enumerate(found.texts, start=1) if text]
+            Page.objects.bulk_create(
+                (Page(project=place[0], inspection=inspection, number=number, text=text) for number, text in pages), 200
+            )

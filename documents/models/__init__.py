@@ -1,0 +1,21 @@
+from documents.models.contents import Deposit, Inspection, Page, VaultCheck
+from documents.models.control import Conventions, Download
+from documents.models.uploads import Batch, Upload
+from documents.models.versions import Document, Link, MadeFile, State, StoredFile, Version
+
+__all__ = [
+    "Batch",
+    "Conventions",
+    "Deposit",
+    "Document",
+    "Download",
+    "Inspection",
+    "Link",
+    "MadeFile",
+    "Page",
+    "State",
+    "StoredFile",
+    "Upload",
+    "VaultCheck",
+    "Version",
+]

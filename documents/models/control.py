@@ -1,0 +1,63 @@
+"""Document control: a project's conventions, and who took which file."""
+
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+
+from documents.models.versions import Version
+from portal.generic.display import Shown
+from portal.models import ProjectModel, Walled
+
+
+def usual_codes() -> list[dict[str, Any]]:
+    codes = [
+        ("S1", "For coordination", "shared"),
+        ("S2", "For information", "shared"),
+        ("S3", "For review and comment", "shared"),
+        ("S4", "For stage approval", "shared"),
+        ("A1", "Authorised and accepted", "published"),
+        ("B1", "Accepted with comments", "published"),
+        ("CR", "As-constructed record", "published"),
+    ]
+    return [{"code": code, "title": title, "state": state} for code, title, state in codes]
+
+
+class Conventions(ProjectModel):
+    codes = models.JSONField("suitability codes", default=usual_codes)
+    shared_label = models.CharField("first shared revision", max_length=20, default="P01")
+    published_label = models.CharField("first published revision", max_length=20, default="C01")
+    pattern = models.TextField("naming pattern", blank=True)
+    fields = models.JSONField("the pattern's codes", default=dict)
+    """The codes that each of the pattern's fields may hold. One that is not listed takes any."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project"], name="one_set_of_conventions")]
+
+    def __str__(self) -> str:
+        return "Document control"
+
+    @classmethod
+    def current(cls) -> "Conventions":
+        """Unsaved, with the defaults, until something is set."""
+        return cls.objects.first() or cls()
+
+
+class Download(Walled):
+    """With no side, the whole team sees it."""
+
+    at = models.DateTimeField("time", default=timezone.now)
+    who = models.TextField()
+    filename = models.TextField("file")
+    content_hash = models.CharField(max_length=64)
+    version = models.ForeignKey(Version, models.PROTECT, "downloads", null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["content_hash", "at"])]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def show_version(self) -> list[Shown]:
+        return [Shown(self.version.edition, self.version.document.get_absolute_url())] if self.version else []

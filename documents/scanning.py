@@ -1,0 +1,82 @@
+"""Virus scanning by clamd, where the operator has named one."""
+
+import socket
+from contextlib import suppress
+from typing import IO
+from urllib.parse import urlsplit
+
+from django.conf import settings
+
+from documents import storage
+from documents.models import Inspection
+from portal.errors import Refused, Unavailable
+from portal.models import Project
+
+_CHUNK = 1 << 16
+_PATIENCE = 300
+
+
+def _connect() -> socket.socket:
+    address = urlsplit(settings.CLAMAV_URL)
+    if address.scheme == "tcp":
+        return socket.create_connection((address.hostname, address.port or 3310), _PATIENCE)
+    connection = socket.socket(socket.AF_UNIX)
+    connection.settimeout(_PATIENCE)
+    try:
+        connection.connect(address.path)
+    except OSError:
+        connection.close()
+        raise
+    return connection
+
+
+def _answer_for(source: IO[bytes]) -> str:
+    try:
+        with _connect() as connection:
+            # clamd hangs up on a file over its limit, and its answer says so.
+            with suppress(BrokenPipeError, ConnectionResetError):
+                connection.sendall(b"zINSTREAM\0")
+                while chunk := source.read(_CHUNK):
+                    connection.sendall(len(chunk).to_bytes(4, "big") + chunk)
+                connection.sendall(bytes(4))
+            return connection.recv(4096).partition(b"\0")[0].decode(errors="replace").removeprefix("stream: ")
+    except OSError as error:
+        raise Unavailable(f"The virus scanner cannot be reached ({error.strerror or error}).") from error
+
+
+def is_pending(inspection: Inspection | None) -> bool:
+    return bool(settings.CLAMAV_URL) and not (inspection and inspection.scan)
+
+
+def scan(inspection: Inspection, name: str) -> None:
+    """Only a plain OK clears a file."""
+    with storage.opened(inspection.project, inspection.content_hash, name) as source:
+        answer = _answer_for(source)
+    if answer == "OK":
+        inspection.scan, inspection.scan_note = Inspection.Scan.CLEAN, ""
+    elif answer.endswith(" FOUND"):
+        inspection.scan, inspection.scan_note = Inspection.Scan.FLAGGED, answer.removesuffix(" FOUND")
+    else:
+        inspection.scan_note = answer or "no answer"
+    inspection.save(update_fields=["scan", "scan_note"])
+
+
+def hindrance(inspection: Inspection | None) -> str:
+    """Why the file is not served. A flag holds even after scanning is switched off."""
+    if inspection and inspection.scan == Inspection.Scan.FLAGGED:
+        return f"was flagged by the virus scanner ({inspection.scan_note})"
+    if not is_pending(inspection):
+        return ""
+    note = inspection and inspection.scan_note
+    return f"could not be scanned for viruses ({note})" if note else "is waiting for its virus scan"
+
+
+def copy_cleared(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
+    """For workers that pass a person's file on inside one of ours."""
+    rows = Inspection._base_manager.defer("thumbnail").filter(project=project, content_hash=sha256)
+    if is_pending(inspection := rows.first()):
+        inspection = inspection or rows.get_or_create(project=project, content_hash=sha256, defaults={"size": 0})[0]
+        scan(inspection, name)
+    if why := hindrance(inspection):
+        raise Refused(f"“{name}” {why}, so it cannot be passed on.")
+    storage.copy_out(project, sha256, name, out)

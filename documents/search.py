@@ -1,0 +1,51 @@
+"""Finding documents by their names, tags and text. It starts from the versions that the actor sees."""
+
+from dataclasses import dataclass
+
+from django.db.models import Min, Q
+
+from documents.access import visible_versions
+from documents.models import Document, Inspection, Page, State, Version
+from portal.actors import Actor
+from portal.fulltext import index_of
+from portal.words import snippet, terms_of
+
+
+@dataclass(frozen=True)
+class Found:
+    version: Version
+    page: int | None
+    snippet: list[tuple[str, bool]]
+
+    @property
+    def url(self) -> str:
+        return (
+            f"{self.version.get_absolute_url()}#page={self.page}"
+            if self.page
+            else self.version.document.get_absolute_url()
+        )
+
+
+def find_documents(actor: Actor, query: str, limit: int) -> list[Found]:
+    """Those that are named so come first, then those with the words as a phrase, then with all on one page."""
+    versions = visible_versions(actor).exclude(state=State.ARCHIVED).select_related("document")
+    described = Document.objects.filter(index_of(Document).matching(query))
+    named = versions.filter(Q(document__in=described) | index_of(Version).matching(query))[:limit]
+    found = {
+        each.pk: Found(each, None, snippet(f"{each.filename} {each.document.tags} {each.document.description}", query))
+        for each in named
+    }
+    readable = Inspection.objects.filter(content_hash__in=versions.values("sha256")).exclude(
+        scan=Inspection.Scan.FLAGGED
+    )
+    phrase = f'"{" ".join(word for words in terms_of(query) for word in words)}"'
+    for asked in [phrase, query] if len(terms_of(query)) > 1 else [query]:
+        pages = Page.objects.filter(index_of(Page).matching(asked), inspection__in=readable)
+        firsts = pages.values("inspection").annotate(first=Min("pk")).order_by("-inspection")[:limit]
+        rows = Page.objects.filter(pk__in=[each["first"] for each in firsts])
+        texts = {row[0]: row[1:] for row in rows.values_list("inspection__content_hash", "number", "text")}
+        for version in versions.filter(sha256__in=texts)[:limit]:
+            if not (version.pk in found and found[version.pk].page):
+                number, text = texts[version.sha256]
+                found[version.pk] = Found(version, number, snippet(text, query))
+    return list(found.values())[:limit]

@@ -1,0 +1,49 @@
+"""The vault's periodic work. huey finds it by this file's name."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.cache import cache
+from django.utils import timezone
+from huey import crontab
+from huey.contrib.djhuey import db_periodic_task
+
+from documents import inspection, sweeping, verify
+from documents.models import VaultCheck
+from portal.actors import Actor
+from portal.models import Project, Task
+from portal.scoping import across_projects, in_project
+from portal.tasks import start_task
+
+
+@db_periodic_task(crontab(minute="*/10"))
+def resume_inspections() -> None:
+    """After the scanner or the store was down, or scanning was switched on."""
+    with across_projects():
+        projects = list(Project.objects.filter(pk__in=inspection.waiting().values("project")))
+    for project in projects:
+        with in_project(project):
+            inspection.start_inspecting(project)
+
+
+@db_periodic_task(crontab(minute="17"))
+def sweep() -> None:
+    before = timezone.now() - timedelta(hours=settings.ABANDONED_HOURS)
+    sweeping.sweep_uploads(before)
+    sweeping.sweep_deposits(before)
+
+
+@db_periodic_task(crontab(minute="37"))
+def verify_when_due() -> None:
+    if not (period := timedelta(days=settings.VERIFY_DAYS)):
+        return
+    for project in Project.objects.filter(created_at__lt=timezone.now() - period):
+        with in_project(project), (actor := Actor.at_shell(project)).writing(actor.roles):
+            tasks = Task.objects.filter(function__endswith=verify.check_vault.__name__)
+            if not (
+                VaultCheck.objects.filter(at__gt=timezone.now() - period).exists()
+                or tasks.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists()
+            ):
+                start_task(actor, verify.check_vault)
+    if cache.add("strays-sought", True, period.total_seconds()):
+        verify.report_strays(verify.strays())

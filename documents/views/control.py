@@ -1,0 +1,149 @@
+"""Document control: moving versions through their states, the project's conventions, and the downloads."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from documents import access, services
+from documents.conventions import codes_text, fields_text, next_label, set_conventions
+from documents.downloads import visible_downloads
+from documents.models import Conventions, State
+from documents.views.documents import LISTING, VERBS, listed
+from portal.errors import Refused
+from portal.generic.forms import form_page, long_text
+from portal.generic.lists import Listing, list_page, ticked
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+_EFFECTS = {
+    State.SHARED: "The whole team will see it, but not the owner.",
+    State.PUBLISHED: "It is released to the owner and goes into the package. It supersedes the last published version.",
+    State.ARCHIVED: "It stays in the vault as a record, and leaves the package. This cannot be undone.",
+}
+
+
+class MoveForm(forms.Form):
+    suitability = forms.ChoiceField(required=False)
+    revision = forms.CharField(max_length=30, required=False)
+
+    def __init__(self, *args: Any, state: State, has_revision: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        codes = [(c["code"], f"{c['code']}: {c['title']}") for c in Conventions.current().codes if c["state"] == state]
+        self.fields["suitability"].choices = [("", "Not stated"), *codes]  # type: ignore[attr-defined]
+        for name in ["suitability"] * (not codes) + ["revision"] * (state == State.ARCHIVED or not has_revision):
+            del self.fields[name]
+
+
+def move(request: ProjectRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    version = get_object_or_404(access.visible_versions(actor), pk=pk)
+    if not (open_states := services.states_open_to(actor, version)):
+        raise PermissionDenied("This version is not yours to move, or has come to the end of its way.")
+    if (asked := request.POST.get("state") or request.GET.get("state") or open_states[0]) not in VERBS:
+        raise Refused("Choose the state to move the version to.")
+    state = State(asked)
+
+    def save(form: forms.Form) -> HttpResponse:
+        moved = services.move_version(actor=actor, version_id=pk, state=state, **form.cleaned_data)
+        messages.success(request, f"{moved} is now {state.label.lower()}.")
+        return redirect(moved.document)
+
+    return form_page(
+        request,
+        partial(MoveForm, state=state, has_revision=True),
+        save,
+        initial={"revision": next_label(version, state)},
+        title=f"{VERBS[state]} {version}",
+        lead=_EFFECTS[state],
+        submit=VERBS[state],
+        back=version.document.get_absolute_url(),
+    )
+
+
+def move_many(request: ProjectRequest, state: State) -> HttpResponse:
+    actor, back = request.actor, project_url("document_list")
+    chosen = ticked(request, LISTING, listed(request)).values("version_id")
+    versions = list(access.visible_versions(actor).filter(pk__in=chosen).select_related("document"))
+    ids = [version.pk for version in versions if state in services.states_open_to(actor, version)]
+    if not ids:
+        messages.warning(request, f"Tick documents that you may {VERBS[state].lower()}.")
+        return redirect(back)
+
+    def save(form: forms.Form) -> HttpResponse:
+        services.move_versions(actor=actor, version_ids=ids, state=state, **form.cleaned_data)
+        messages.success(request, f"Now {state.label.lower()}: {len(ids):,}.")
+        return redirect(back)
+
+    left = len(versions) - len(ids)
+    return form_page(
+        request,
+        partial(MoveForm, state=state, has_revision=False),
+        save,
+        # What is confirmed is these versions, and not one that came meanwhile.
+        guarded=ids,
+        title=f"{VERBS[state]} {len(ids):,} document{'s' * (len(ids) > 1)}",
+        lead=_EFFECTS[state] + f" Left out, as past this state or not yours to move: {left:,}." * bool(left),
+        submit=VERBS[state],
+        back=back,
+    )
+
+
+def _lines(text: str) -> list[tuple[str, str]]:
+    pairs = [(name.strip(), rest.strip()) for name, _, rest in (line.partition(":") for line in text.splitlines())]
+    pairs = [pair for pair in pairs if any(pair)]
+    if any(not (0 < len(name) <= 20 and rest) for name, rest in pairs) or len(dict(pairs)) < len(pairs):
+        raise forms.ValidationError("Start each line with a short name of its own and a colon.")
+    return pairs
+
+
+class ConventionsForm(forms.Form):
+    shared = long_text(
+        5, label="Suitability codes for what is shared", required=False, help_text="As S2: For information"
+    )
+    published = long_text(4, label="Suitability codes for what is published", required=False)
+    shared_label = forms.CharField(
+        label="First shared revision", max_length=20, help_text="P01 is followed by P02, and A by B."
+    )
+    published_label = forms.CharField(label="First published revision", max_length=20)
+    pattern = forms.CharField(
+        label="Naming pattern",
+        max_length=300,
+        required=False,
+        help_text="Such as {Project}-{Originator}-{Volume}-{Level}-{Type}-{Role}-{Number}. Leave it blank for none.",
+    )
+    codes = long_text(label="The pattern's codes", required=False, help_text="A field to a line, as Type: DR, SP, RP")
+
+    def clean_shared(self) -> list[dict[str, str]]:
+        return [{"code": c, "title": t, "state": State.SHARED} for c, t in _lines(self.cleaned_data["shared"])]
+
+    def clean_published(self) -> list[dict[str, str]]:
+        return [{"code": c, "title": t, "state": State.PUBLISHED} for c, t in _lines(self.cleaned_data["published"])]
+
+    def clean_codes(self) -> dict[str, list[str]]:
+        return {name: codes.replace(",", " ").split() for name, codes in _lines(self.cleaned_data["codes"])}
+
+
+def conventions(request: ProjectRequest) -> HttpResponse:
+    now = Conventions.current()
+    initial = {name: getattr(now, name) for name in ("shared_label", "published_label", "pattern")}
+    initial |= {state: codes_text(now.codes, state) for state in ("shared", "published")}
+
+    def save(form: forms.Form) -> HttpResponse:
+        values = form.cleaned_data
+        values["fields"], values["codes"] = values["codes"], values.pop("shared") + values.pop("published")
+        set_conventions(actor=request.actor, **values)
+        messages.success(request, "Saved.")
+        return redirect(request.path)
+
+    initial["codes"] = fields_text(now.fields)
+    return form_page(request, ConventionsForm, save, initial=initial, guarded=True, title="Document control")
+
+
+def download_list(request: ProjectRequest) -> HttpResponse:
+    listing = Listing(("at", "who", "company", "filename", "version"), ("who", "filename"), ("who",), links=False)
+    return list_page(request, listing, visible_downloads(request.actor), title="Downloads", empty="No downloads yet.")

@@ -1,0 +1,37 @@
+"""The page for dropping files. Its script sends them through the API."""
+
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from documents.models import Upload
+from documents.uploads import batches_of
+from portal.generic.lists import Listing, list_page
+from portal.limits import LIMITS
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+Step = Upload.State
+
+
+def batch_list(request: ProjectRequest) -> HttpResponse:
+    counted = {
+        "filed": [Step.FILED],
+        "to_be_filed": [Step.SENT, Step.STORED],
+        "refused": [Step.REFUSED],
+        "not_whole": [Step.OPEN],
+    }
+    counts = {name: Count("uploads", filter=Q(uploads__state__in=states)) for name, states in counted.items()}
+    return list_page(
+        request,
+        Listing(("batch", *counted), search=()),
+        batches_of(request.actor).filter(pk__in=Upload.objects.values("batch")).annotate(**counts).order_by("-pk"),
+        title="Your uploads",
+        add_url=project_url("batch_add"),
+        add_label="Upload",
+        empty="Drop many files, folders or zips at once. The portal proposes where each belongs.",
+    )
+
+
+def batch_add(request: ProjectRequest) -> HttpResponse:
+    return render(request, "documents/drop.html", {"title": "Upload documents", "limit": LIMITS.upload_mb << 20})

@@ -1,0 +1,30 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from documents import verify
+from documents.models import VaultCheck
+from portal.limits import LIMITS
+from portal.models import Task
+from portal.roles import ADMINS
+from portal.routes import ProjectRequest
+from portal.tasks import start_task, status_of
+
+
+def vault(request: ProjectRequest) -> HttpResponse:
+    actor, tasks = request.actor, Task.objects.filter(function__endswith=verify.check_vault.__name__).order_by("pk")
+    if request.method == "POST":
+        with actor.writing(ADMINS):
+            if not ((task := tasks.last()) and task.is_active):
+                start_task(actor, verify.check_vault)
+        return redirect(request.path)
+    check, task = VaultCheck.objects.first(), tasks.last()
+    context = {
+        "title": "Vault",
+        "check": check,
+        "faults": list(verify.faults_for(actor, check))[:500] if check else [],
+        "status": task and task.is_active and status_of(task),
+        "error": task and task.error,
+        "file_limit": LIMITS.upload_mb << 20,
+        "project_limit": LIMITS.project_mb << 20,
+    }
+    return render(request, "documents/vault.html", context)

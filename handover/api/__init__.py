@@ -1,0 +1,1 @@
+"""The REST API. It calls the services that the pages call."""

@@ -1,0 +1,85 @@
+"""Imports and model checks. Each is a task: post it, then read it until its task has ended."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from handover.exchange.kinds import KINDS
+from handover.models import Import, ModelCheck
+from handover.services import imports, model_checks
+from portal.actors import Actor
+from portal.api.fields import TaskShape, shape, text, told, told_id, told_json, told_time
+from portal.api.routes import Operation, api_route
+from portal.roles import EDITORS, TEAM
+
+_Sent = shape("Sent", id=told_id(), filename=told(), sha256=told(), uploaded_at=told_time(), task=told(kind=TaskShape))
+ImportShape = shape("Import", _Sent, applied_at=told_time())
+ImportDetail = shape("ImportDetail", ImportShape, preview=told_json())
+NewImport = shape(
+    "NewImport",
+    file=serializers.FileField(),
+    documents=serializers.FileField(required=False, help_text="A zip."),
+    facility=text(500),
+)
+Applying = shape(
+    "Applying",
+    fingerprint=text(64, required=True, help_text="That of the preview that you accept."),
+    withdraw=serializers.ListField(child=serializers.ChoiceField(list(KINDS)), default=list),
+)
+CheckShape = shape("ModelCheck", _Sent)
+CheckDetail = shape("ModelCheckDetail", CheckShape, report=told_json())
+NewCheck = shape("NewModelCheck", file=serializers.FileField(), ids=serializers.FileField(required=False))
+
+
+def _imports(actor: Actor) -> QuerySet[Import]:
+    return imports.visible_imports(actor).select_related("task").defer("preview")
+
+
+def _start(actor: Actor, file: Any, documents: Any = None, facility: str = "") -> Import:
+    archive = documents and (documents.name, documents)
+    return imports.start_import(actor=actor, workbook=(file.name, file), archive=archive, facility_name=facility)
+
+
+def _apply(actor: Actor, pk: int, **values: Any) -> Import:
+    imports.confirm_import(actor=actor, import_id=pk, **values)
+    return _imports(actor).get(pk=pk)
+
+
+def _checks(actor: Actor) -> QuerySet[ModelCheck]:
+    return model_checks.visible_checks(actor).select_related("task").defer("report")
+
+
+def _check(actor: Actor, file: Any, ids: Any = None) -> ModelCheck:
+    return model_checks.start_check(actor=actor, model=(file.name, file), ids=ids and (ids.name, ids))
+
+
+urlpatterns = [
+    api_route(
+        "imports/",
+        "import_list",
+        get=Operation(_imports, EDITORS, "List your side's imports", ImportShape, paged=True),
+        post=Operation(_start, EDITORS, "Have a file previewed", ImportShape, NewImport, 202),
+    ),
+    api_route(
+        "imports/<int:pk>/",
+        "import_detail",
+        get=Operation(lambda actor, pk: _imports(actor).get(pk=pk), EDITORS, "Read an import", ImportDetail),
+    ),
+    api_route(
+        "imports/<int:pk>/apply/",
+        "import_apply",
+        post=Operation(_apply, EDITORS, "Apply its preview", ImportShape, Applying, 202),
+    ),
+    api_route(
+        "model-checks/",
+        "modelcheck_list",
+        get=Operation(_checks, TEAM, "List your side's model checks", CheckShape, paged=True),
+        post=Operation(_check, TEAM, "Have a model checked", CheckShape, NewCheck, 202),
+    ),
+    api_route(
+        "model-checks/<int:pk>/",
+        "modelcheck_detail",
+        get=Operation(lambda actor, pk: _checks(actor).get(pk=pk), TEAM, "Read its report", CheckDetail),
+    ),
+]

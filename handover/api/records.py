@@ -1,0 +1,151 @@
+"""The routes that every kind of record has."""
+
+from datetime import datetime
+from typing import Any
+
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Greatest
+from django.urls import URLPattern
+from rest_framework import serializers
+
+from documents.models import Version
+from handover.api.shapes import record_shape, values_shape
+from handover.models import BidRequest, DocumentLink, Issue, Record, RegisterItem, Schedule
+from handover.schema import data_fields, visible
+from handover.services import withdrawal
+from handover.services.records import save_record
+from handover.views.kinds import Pages
+from portal import audit
+from portal.actors import Actor
+from portal.api.fields import flag, moment, row_id, shape, text, told, told_id, told_json, told_time
+from portal.api.routes import Operation, api_route
+from portal.generic.tags import tagged
+from portal.models import LogEntry
+
+EntryShape = shape("LogEntry", id=told_id(), at=told_time(), who=told(), action=told(), changes=told_json())
+Withdrawal = shape("Withdrawal", reason=text(1000))
+_EXACT = ("name", "email", "number", "serial_number", "tag_number", "ext_identifier")
+
+
+def _changed_at(model: type[Record]) -> Any:
+    """A record also changes, for a reader, when the process moves it on or its document is published."""
+    published = (
+        Version.objects.filter(document=OuterRef("document")).exclude(published_at=None).order_by("-published_at")
+    )
+    others: dict[type[Record], Any] = {
+        RegisterItem: "stepped_at",
+        Schedule: "decided_at",
+        DocumentLink: Subquery(published.values("published_at")[:1]),
+    }
+    return Greatest("modified_at", Coalesce(others[model], "modified_at")) if model in others else F("modified_at")
+
+
+class _Kind:
+    def __init__(self, pages: Pages) -> None:
+        self.pages, self.model, self.fields = pages, pages.model, data_fields(pages.model)
+
+    def rows(self, actor: Actor) -> QuerySet[Any]:
+        lists = [name for name, field in self.fields.items() if field.many_to_many]
+        return visible(actor, self.model).annotate(changed_at=_changed_at(self.model)).prefetch_related(*lists)
+
+    def filters(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for name in dict.fromkeys([*self.pages.listing.filters, *self.fields]):
+            field = self.model._meta.get_field(name)
+            if isinstance(field, GenericForeignKey):
+                found |= {
+                    f"{name}_kind": text(30, source=f"{field.ct_field}__model"),
+                    name: row_id(required=False, source=field.fk_field),
+                }
+            elif field.is_relation and name != "register_items":
+                found[name] = row_id(required=False)
+            elif isinstance(field, models.BooleanField):
+                found[name] = serializers.BooleanField(default=None, allow_null=True)
+            elif name in self.pages.listing.filters or name in _EXACT:
+                found[name] = text(1000)
+        return found
+
+    def list(
+        self, actor: Actor, *, withdrawn: bool, modified_since: datetime | None = None, q: str = "", **filters: Any
+    ) -> QuerySet[Any]:
+        rows = self.rows(actor)
+        if modified_since:
+            rows = rows.filter(changed_at__gt=modified_since)
+        elif not withdrawn:
+            rows = rows.filter(withdrawn_at=None)
+        if tag := filters.pop("tags", ""):
+            rows = rows.filter(tagged(tag.lower()))
+        if q:
+            rows = rows.filter(
+                pk__in=self.pages.listing.searched(self.pages.refine(self.model.objects.all()), q).values("pk")
+            )
+        return rows.filter(**{name: value for name, value in filters.items() if value is not None})
+
+    def read(self, actor: Actor, pk: int) -> Record:
+        return self.rows(actor).get(pk=pk)
+
+    def save(self, actor: Actor, pk: int | None = None, etag: str = "", **values: Any) -> Record:
+        if self.model is Issue and "response" in values and BidRequest.objects.filter(issue=pk or 0).exists():
+            raise ValidationError({"response": "A bidder's request is answered on its Respond page."})
+        if not pk:
+            values = {name: value for name, value in values.items() if value not in (None, "", [])}
+        return self.read(actor, save_record(actor=actor, model=self.model, values=values, pk=pk, seen=etag).pk)
+
+    def withdraw(self, actor: Actor, pk: int, reason: str = "") -> Record:
+        withdrawal.withdraw_record(actor=actor, model=self.model, pk=pk, reason=reason)
+        return self.read(actor, pk)
+
+    def restore(self, actor: Actor, pk: int) -> Record:
+        withdrawal.restore_record(actor=actor, model=self.model, pk=pk)
+        return self.read(actor, pk)
+
+    def history(self, actor: Actor, pk: int) -> QuerySet[LogEntry]:
+        return audit.history_of(actor, self.read(actor, pk))
+
+
+def routes(pages: Pages) -> list[URLPattern]:
+    kind, shown, one, readers, editors = (
+        _Kind(pages),
+        record_shape(pages.model),
+        f"{pages.path}/<int:pk>",
+        pages.readers,
+        pages.editors,
+    )
+    query = shape(
+        "Query",
+        q=text(500, help_text="Words to look for, as in the list page."),
+        modified_since=moment(required=False, help_text="Only what changed after this, withdrawals included."),
+        withdrawn=flag(help_text="Include withdrawn records."),
+        **kind.filters(),
+    )
+    new, change = (values_shape(pages.model, is_new=is_new) for is_new in (True, False))
+    return [
+        api_route(
+            f"{pages.path}/",
+            f"{pages.kind}_list",
+            get=Operation(kind.list, readers, f"List {pages.title.lower()}", shown, query, paged=True),
+            post=Operation(kind.save, editors, "Add one", shown, new, 201),
+        ),
+        api_route(
+            f"{one}/",
+            f"{pages.kind}_detail",
+            get=Operation(kind.read, readers, "Read one", shown),
+            patch=Operation(kind.save, editors, "Change the given fields", shown, change),
+        ),
+        api_route(
+            f"{one}/withdraw/",
+            f"{pages.kind}_withdraw",
+            post=Operation(kind.withdraw, editors, "Withdraw it", shown, Withdrawal),
+        ),
+        api_route(
+            f"{one}/restore/", f"{pages.kind}_restore", post=Operation(kind.restore, editors, "Restore it", shown)
+        ),
+        api_route(
+            f"{one}/history/",
+            f"{pages.kind}_history",
+            get=Operation(kind.history, readers, "Its history", EntryShape, paged=True),
+        ),
+    ]

@@ -1,0 +1,467 @@
+"""The steps of a submittal, from the register's acceptance to the official action."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import QuerySet
+from django.urls import URLPattern
+from rest_framework import serializers
+
+from documents.api import VersionShape
+from handover.models import Assignment, Draft, Register, Transmittal
+from handover.services.notices import members_with
+from handover.services.submittals import assignments, drafts, register, review, schedule
+from handover.services.submittals.rights import (
+    ASSIGNEES,
+    CONTRACTORS,
+    OWNERS_SIDE,
+    REPRESENTATIVES,
+    REVIEWERS,
+    SCHEDULERS,
+)
+from handover.services.submittals.transmit import Enclosure, transmit
+from portal.actors import Actor
+from portal.api.fields import (
+    Shape,
+    flag,
+    moment,
+    row_id,
+    row_ids,
+    shape,
+    text,
+    told,
+    told_flag,
+    told_id,
+    told_json,
+    told_time,
+    worked_out,
+)
+from portal.api.routes import Operation, api_route
+from portal.roles import TEAM, Roles
+
+
+def _day(**options: Any) -> serializers.DateField:
+    bounds = [MinValueValidator(date(1901, 1, 1)), MaxValueValidator(date(2199, 12, 31))]
+    return serializers.DateField(validators=bounds, **options)
+
+
+def _amount(most: int) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=most, required=False)
+
+
+def _files(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.FileField(), **options)
+
+
+_SEEN = "When you read what you decide on. If it has changed since, the answer is 409."
+Product = shape(
+    "Product",
+    manufacturer=text(200),
+    manufacturer_email=serializers.EmailField(required=False),
+    model_number=text(200),
+    parts_months=_amount(1200),
+    labour_months=_amount(1200),
+    warranty_terms=text(),
+    spares=serializers.ListField(
+        child=serializers.ListField(child=text(200), min_length=2, max_length=2), max_length=200, required=False
+    ),
+)
+Note = shape("Note", note=text())
+Step = shape("Step", step=row_id(help_text="The submittal's `step` as you read it."))
+Verdict = shape(
+    "Verdict",
+    name=text(200, required=True),
+    file=row_id(source="file_id", default=None, allow_null=True, help_text="With none, it is on the whole."),
+    has_deviation=flag(),
+    note=text(),
+)
+VerdictShape = shape(
+    "GivenVerdict",
+    id=told_id(),
+    file=told_id("file_id"),
+    **{name: told() for name in ("name", "code", "note", "by")},
+    **{name: told_flag() for name in ("may_proceed", "must_resubmit", "has_deviation")},
+    at=told_time(),
+)
+CommentShape = shape("Comment", id=told_id(), file=told_id("file_id"), page=told_id(), text=told())
+ReviewShape = shape(
+    "Review", reviewer=told(), is_open=told_flag(), is_done=told_flag(), recommendations=VerdictShape(many=True)
+)
+FileShape = shape(
+    "TransmittedFile", id=told_id(), position=told_id(), version=VersionShape(), replaces=told_id("replaces_id")
+)
+TransmittalShape = shape(
+    "Transmittal",
+    id=told_id(),
+    submittal=told_id("item_id"),
+    number=told("__str__"),
+    revision=told_id(),
+    **{name: told() for name in ("sent_by", "note", "sample")},
+    sent_at=told_time(),
+    has_deviation=told_flag(),
+    product=told_json(),
+    files=FileShape(many=True),
+    actions=VerdictShape(many=True),
+)
+TransmittalDetail = shape(
+    "TransmittalDetail",
+    TransmittalShape,
+    comments=worked_out(
+        lambda actor, row: review.visible_comments(actor).filter(file__transmittal=row), CommentShape(many=True)
+    ),
+    reviews=worked_out(lambda actor, row: row.reviews.all() if actor.has(OWNERS_SIDE) else [], ReviewShape(many=True)),
+)
+DraftShape = shape(
+    "Draft",
+    id=told_id(),
+    submittal=told_id("item_id"),
+    **{name: told() for name in ("company", "state", "note", "return_note")},
+    product=told_json(),
+    versions=VersionShape(many=True),
+)
+AssignmentShape = shape(
+    "Assignment",
+    id=told_id(),
+    submittal=told_id("item_id"),
+    title=told("item.name"),
+    **{name: told() for name in ("email", "company", "request", "state", "answer")},
+    assigned_at=told_time(),
+)
+RequestDetail = shape(
+    "RequestDetail",
+    AssignmentShape,
+    draft=worked_out(lambda _, row: drafts.draft_for(row), DraftShape(allow_null=True)),
+)
+RegisterShape = shape(
+    "Register",
+    types=told_json(),
+    actions=told_json(),
+    accepted_at=told_time(),
+    reviewers=worked_out(
+        lambda actor, _: [member.user for member in members_with(*REVIEWERS) if actor.has(OWNERS_SIDE)],
+        shape("Reviewer", id=told_id(), name=told("__str__"))(many=True),
+    ),
+)
+Links = shape("Links", upload_links=told_json())
+OfItem = shape("OfItem", submittal=row_id(required=False, source="item"))
+Items = shape("Items", submittals=row_ids(source="item_ids", allow_empty=False))
+Dates = shape(
+    "Dates",
+    Items,
+    **{name: _day(required=False, allow_null=True) for name in ("submit_by", "approve_by", "needed_on")},
+    lead_days=_amount(3650),
+    review_days=_amount(365),
+    activity=text(200),
+)
+EnclosureShape = shape(
+    "Enclosure", version=row_id(source="version_id"), replaces=row_id(source="replaces_id", required=False)
+)
+Sending = shape(
+    "Sending",
+    Step,
+    Note,
+    files=EnclosureShape(many=True, max_length=200),
+    is_certified=flag(),
+    has_deviation=flag(),
+    given_up=row_ids(source="drop_ids", required=False),
+    sample=text(),
+    product=Product(required=False),
+)
+
+
+def _tidy(product: dict[str, Any] | None) -> dict[str, Any] | None:
+    if product is None:
+        return None
+    spares = [spare for spare in product.get("spares", []) if spare[0]]
+    return {key: value for key, value in (product | {"spares": spares}).items() if value not in ("", [])}
+
+
+def _set_dates(actor: Actor, item_ids: list[int], **values: Any) -> dict[str, int]:
+    changed, locked = schedule.set_dates(actor=actor, item_ids=item_ids, values=values)
+    return {"changed": changed, "locked": locked}
+
+
+def _transmit(actor: Actor, item_id: int, files: list[dict[str, int]], **values: Any) -> Transmittal:
+    values["product"] = _tidy(values.get("product"))
+    if values["product"] is None:
+        offered = Draft.objects.filter(item=item_id, state=Draft.State.TAKEN).exclude(product={}).last()
+        values["product"] = offered and offered.product
+    return transmit(actor=actor, item_id=item_id, enclosures=[Enclosure(**each) for each in files], **values)
+
+
+def _own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
+    drafts.add_own_files(actor=actor, item_id=item_id, uploads=[(file.name, file) for file in files])
+    return Draft.objects.filter(item=item_id, company=actor.company, state=Draft.State.TAKEN).order_by("pk")[0]
+
+
+def _draft(
+    actor: Actor, assignment_id: int, files: Any = (), product: dict[str, Any] | None = None, **values: Any
+) -> Draft:
+    was = drafts.draft_for(assignments.open_request(actor, assignment_id))
+    values.setdefault("note", was.note if was else "")
+    if product is not None:
+        values |= {"product": _tidy(product), "seen_product": was.product if was else {}}
+    return drafts.save_draft(
+        actor=actor, assignment_id=assignment_id, uploads=[(file.name, file) for file in files], **values
+    )
+
+
+def _transmittals(actor: Actor, **filters: int) -> QuerySet[Transmittal]:
+    return Transmittal.objects.filter(**filters).prefetch_related("files__version", "actions")
+
+
+def _linking(service: Callable[..., dict[str, str]]) -> Callable[..., dict[str, Any]]:
+    return lambda **values: {"upload_links": service(**values)}
+
+
+# By a route's first word: the rows that its id must be among, and the service's name for that id.
+_ROWS: dict[str, tuple[Callable[[Actor], QuerySet[Any]], str]] = {
+    "submittals": (lambda _: register.current_items(), "item_id"),
+    "requests": (assignments.requests_of, "assignment_id"),
+    "assignments": (lambda _: Assignment.objects.all(), "assignment_id"),
+    "drafts": (lambda _: Draft.objects.all(), "draft_id"),
+}
+
+
+def _step(
+    pattern: str,
+    name: str,
+    service: Callable[..., Any],
+    roles: Roles,
+    summary: str,
+    takes: type[Shape] | None = None,
+    returns: type[Shape] | None = None,
+) -> URLPattern:
+    def work(actor: Actor, pk: int | None = None, **values: Any) -> Any:
+        if pk is not None:
+            rows, argument = _ROWS[pattern.partition("/")[0]]
+            values[argument] = rows(actor).get(pk=pk).pk
+        return service(actor=actor, **values)
+
+    return api_route(pattern, name, post=Operation(work, roles, summary, returns, takes))
+
+
+def _list(
+    pattern: str, name: str, rows: Callable[..., QuerySet[Any]], roles: Roles, returns: type[Shape]
+) -> URLPattern:
+    return api_route(pattern, name, get=Operation(rows, roles, f"List {pattern[:-1]}", returns, OfItem, paged=True))
+
+
+urlpatterns = [
+    api_route(
+        "register/",
+        "register",
+        get=Operation(lambda actor: Register.current(), TEAM, "The register's lists", RegisterShape),
+    ),
+    _step(
+        "register/accept/",
+        "items_accept",
+        register.accept_register,
+        REPRESENTATIVES,
+        "Accept the register",
+        shape("Seen", seen=moment(help_text=_SEEN)),
+    ),
+    _step(
+        "register/dates/",
+        "items_dates",
+        _set_dates,
+        SCHEDULERS,
+        "Set dates",
+        Dates,
+        shape("Dated", changed=told_id(), locked=told_id()),
+    ),
+    _step(
+        "register/concur/",
+        "items_concur",
+        schedule.decide_on_dates,
+        REPRESENTATIVES,
+        "Concur with dates, or object",
+        shape(
+            "Concurrence",
+            Items,
+            concurs=serializers.BooleanField(),
+            note=text(default=""),
+            seen=moment(help_text=_SEEN),
+        ),
+    ),
+    _step(
+        "register/assign/",
+        "items_assign",
+        _linking(assignments.assign),
+        CONTRACTORS,
+        "Ask people for submittals",
+        shape(
+            "Assigning",
+            Items,
+            Note,
+            emails=serializers.ListField(child=serializers.EmailField(max_length=254), min_length=1, max_length=50),
+            company=text(200),
+        ),
+        Links,
+    ),
+    _list(
+        "assignments/",
+        "assignment_list",
+        lambda actor, **of: Assignment.objects.filter(**of).select_related("item", "company"),
+        CONTRACTORS,
+        AssignmentShape,
+    ),
+    _step(
+        "assignments/<int:pk>/remind/",
+        "assignment_remind",
+        _linking(assignments.remind),
+        CONTRACTORS,
+        "Send a reminder",
+        None,
+        Links,
+    ),
+    _step("assignments/<int:pk>/cancel/", "assignment_cancel", assignments.cancel, CONTRACTORS, "Cancel a request"),
+    _list(
+        "requests/",
+        "request_list",
+        lambda actor, **of: assignments.requests_of(actor).filter(**of),
+        ASSIGNEES,
+        AssignmentShape,
+    ),
+    api_route(
+        "requests/<int:pk>/",
+        "request_detail",
+        get=Operation(
+            lambda actor, pk: assignments.requests_of(actor).get(pk=pk),
+            ASSIGNEES,
+            "Read a request to your company",
+            RequestDetail,
+        ),
+    ),
+    _step(
+        "requests/<int:pk>/files/",
+        "request_files",
+        _draft,
+        ASSIGNEES,
+        "Add files to your draft",
+        shape("DraftFiles", files=_files()),
+        DraftShape,
+    ),
+    _step(
+        "requests/<int:pk>/draft/",
+        "request_draft",
+        _draft,
+        ASSIGNEES,
+        "Give product data or a note, or remove versions",
+        shape("DraftChange", Note, product=Product(required=False), remove=row_ids(required=False)),
+        DraftShape,
+    ),
+    _step(
+        "requests/<int:pk>/complete/", "request_complete", assignments.complete, ASSIGNEES, "Send your draft in", Note
+    ),
+    _step("requests/<int:pk>/decline/", "request_decline", assignments.decline, ASSIGNEES, "Decline", Note),
+    _step(
+        "requests/<int:pk>/absent/",
+        "request_absent",
+        assignments.report_absence,
+        ASSIGNEES,
+        "Say that you are away",
+        shape("Absence", Note, until=_day()),
+    ),
+    _step(
+        "requests/<int:pk>/pass/",
+        "request_pass",
+        assignments.pass_on,
+        ASSIGNEES,
+        "Pass it to a colleague",
+        shape("Colleague", Note, email=serializers.EmailField(max_length=254)),
+    ),
+    _list(
+        "drafts/",
+        "draft_list",
+        lambda actor, **of: Draft.objects.filter(**of).select_related("company").prefetch_related("versions"),
+        CONTRACTORS,
+        DraftShape,
+    ),
+    _step("drafts/<int:pk>/take/", "draft_take", drafts.take_draft, CONTRACTORS, "Take a draft"),
+    _step(
+        "drafts/<int:pk>/return/",
+        "draft_return",
+        _linking(drafts.return_draft),
+        CONTRACTORS,
+        "Return it",
+        shape("Return", note=text(required=True)),
+        Links,
+    ),
+    _step(
+        "drafts/<int:pk>/remove/",
+        "draft_remove",
+        drafts.remove_file,
+        CONTRACTORS,
+        "Put a file aside",
+        shape("Removal", version=row_id(source="version_id")),
+    ),
+    _step(
+        "submittals/<int:pk>/files/",
+        "registeritem_files",
+        _own_files,
+        CONTRACTORS,
+        "Add your own files",
+        shape("OwnFiles", files=_files(allow_empty=False)),
+        DraftShape,
+    ),
+    _step(
+        "submittals/<int:pk>/transmit/",
+        "registeritem_transmit",
+        _transmit,
+        CONTRACTORS,
+        "Transmit",
+        Sending,
+        TransmittalShape,
+    ),
+    _step(
+        "submittals/<int:pk>/reviewers/",
+        "registeritem_reviewers",
+        review.assign_reviewers,
+        REPRESENTATIVES,
+        "Name the reviewers",
+        shape("Reviewers", Step, reviewers=row_ids(source="user_ids")),
+    ),
+    _step(
+        "submittals/<int:pk>/recommend/",
+        "registeritem_recommend",
+        review.recommend,
+        REVIEWERS,
+        "Recommend an action",
+        shape("Recommendation", Verdict, transmittal=row_id(source="transmittal_id")),
+    ),
+    _step(
+        "submittals/<int:pk>/act/",
+        "registeritem_act",
+        review.take_action,
+        REPRESENTATIVES,
+        "Take the official action",
+        shape("Action", Verdict, Step, comments=row_ids(source="comment_ids", required=False)),
+        VerdictShape,
+    ),
+    _step(
+        "submittals/<int:pk>/reopen/",
+        "registeritem_reopen",
+        review.reopen,
+        REPRESENTATIVES,
+        "Reopen it",
+        shape("Reopening", Step, note=text(required=True)),
+    ),
+    _list("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalShape),
+    api_route(
+        "transmittals/<int:pk>/",
+        "transmittal_detail",
+        get=Operation(lambda actor, pk: _transmittals(actor).get(pk=pk), TEAM, "Read a transmittal", TransmittalDetail),
+    ),
+    _step(
+        "transmittals/comments/",
+        "comment_add",
+        review.add_comment,
+        OWNERS_SIDE,
+        "Comment on a page",
+        shape("NewComment", file=row_id(source="file_id"), page=row_id(), text=text(required=True)),
+        CommentShape,
+    ),
+]

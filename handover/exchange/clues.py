@@ -1,0 +1,64 @@
+"""Finding tags, register numbers and model numbers in a file's name or text, however they are punctuated."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Generic, TypeVar
+
+from portal.words import plain
+
+T = TypeVar("T")
+
+_PIECE = re.compile(r"[0-9]+|[^\W\d_]+")
+_MOST_PIECES = 16
+# A short number is a register number only where the name says so.
+_NUMBERED = re.compile(r"(?:#|(?<![a-z])(?:no|nr|sub|submittal|item)[\W_]{0,2})0*([0-9]+)(?![0-9a-z]|\.[0-9])")
+
+
+def _key(pieces: Iterable[str]) -> str:
+    """`AHU-01` is `ahu1`, but `1-12` is not `11-2`."""
+    return re.sub(r"(?<![0-9]) | (?![0-9])", "", " ".join(piece.lstrip("0") or "0" for piece in pieces))
+
+
+class Clues(Generic[T]):
+    """Marks that are distinct enough to be looked for, and what each stands for."""
+
+    def __init__(self, marks: Iterable[tuple[str, T]], least_digits: int = 5, least_length: int = 2) -> None:
+        self.meanings: defaultdict[str, dict[T, str]] = defaultdict(dict)
+        self.starts: set[str] = set()
+        for mark, meaning in marks:
+            pieces = _PIECE.findall(plain(mark))
+            text = "".join(pieces)
+            least = least_digits if text.isdigit() else least_length
+            if len(text) >= least and len(pieces) <= _MOST_PIECES and not text.isalpha():
+                self.meanings[_key(pieces)].setdefault(meaning, mark)
+                self.starts.add(_key(pieces)[:1])
+
+    def found_in(self, text: str) -> dict[T, str]:
+        """Each meaning with its mark. Of two marks that overlap the longer counts, so `P-1-2` is not also `P-1`."""
+        found: dict[T, str] = {}
+        for key in self._keys(plain(text)) if self.meanings else ():
+            found = self.meanings[key] | found
+        return found
+
+    def _keys(self, text: str) -> Iterator[str]:
+        pieces, taken = list(_PIECE.finditer(text)), 0
+        for start, piece in enumerate(pieces):
+            if (
+                start < taken
+                or (piece[0].lstrip("0") or "0")[0] not in self.starts
+                or text[piece.start() - 1 : piece.start()].isalnum()
+            ):
+                continue
+            key, best = "", ""
+            for end, last in enumerate(pieces[start : start + _MOST_PIECES], start=start + 1):
+                word = last[0].lstrip("0") or "0"
+                key += " " * (key[-1:].isdigit() and word.isdigit()) + word
+                if key in self.meanings and not text[last.end() : last.end() + 1].isalnum():
+                    best, taken = key, end
+            if best:
+                yield best
+
+
+def numbers_called_so(name: str) -> set[str]:
+    return set(_NUMBERED.findall(name.lower()))

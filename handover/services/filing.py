@@ -1,0 +1,92 @@
+"""Filing dropped files as a person has confirmed, all or nothing."""
+
+from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
+
+from django.db.models import QuerySet
+
+from documents import services as vault
+from documents.access import UPLOADERS
+from documents.inspection import inspections_of
+from documents.models import Batch, Document, State, Upload, Version
+from documents.scanning import hindrance
+from documents.storage import Blob
+from documents.uploads import batches_of
+from handover.exchange.tables.values import fold
+from handover.models import DocumentLink, Record, RegisterItem
+from handover.services.proposals import Proposal, propose
+from handover.services.records import save_record
+from handover.services.submittals.drafts import adopt_file
+from portal.actors import Actor
+from portal.errors import Refused, Stale
+from portal.generic.lists import referring
+
+
+def unfiled(batch: Batch) -> QuerySet[Upload]:
+    return batch.uploads.filter(state=Upload.State.STORED).select_related("version__document")
+
+
+def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection[str]], category: str = "") -> int:
+    """`chosen` has, by upload, the keys of the proposals that are accepted. A file with none stays work in progress.
+
+    A file that is linked is published as a record. Returns how many proposals were carried out.
+    """
+    with actor.writing(UPLOADERS):
+        batch = batches_of(actor).get(pk=batch_id)
+        if len(uploads := list(unfiled(batch).filter(pk__in=chosen))) < len(chosen):
+            raise Stale("Some of these files are filed already. Look at the upload again.")
+        done = 0
+        for upload, offered in propose(actor, uploads, batch.uploads.all()).items():
+            accepted = [each for each in offered if each.key in chosen[upload.pk]]
+            if len(accepted) < len(set(chosen[upload.pk])):
+                raise Stale(f"What was proposed for “{upload}” has changed. Look at the upload again.")
+            if accepted:
+                _file(actor, upload, accepted, category)
+            done += len(accepted)
+        unfiled(batch).filter(pk__in=chosen).update(state=Upload.State.FILED)
+    return done
+
+
+def _file(actor: Actor, upload: Upload, accepted: list[Proposal], category: str) -> None:
+    version = Version.objects.get(pk=upload.version_id or 0)
+    if why := hindrance(inspections_of([version]).get(version.sha256)):
+        raise Refused(f"“{upload}” {why}, so it cannot be filed.")
+    if version.state == State.ARCHIVED:
+        version = vault.add_version(actor=actor, blob=Blob(version.sha256, version.size), filename=upload.filename)
+    targets = [each.target for each in accepted]
+    for item in (each for each in targets if isinstance(each, RegisterItem)):
+        adopt_file(actor=actor, item_id=item.pk, version=version)
+    records = [each for each in targets if isinstance(each, Record) and not isinstance(each, RegisterItem)]
+    if (earlier := _revised(upload, targets)) and vault.is_loose(version):
+        vault.make_version_of(actor, version, earlier)
+    elif not (records or upload.is_repeat) and vault.is_loose(version):
+        # The submittal has its own copy.
+        vault.set_state(actor, version, State.ARCHIVED, logged=False)
+    if records and version.state != State.PUBLISHED:
+        vault.set_state(actor, version, State.PUBLISHED)
+    for record in records:
+        if isinstance(record, DocumentLink):
+            save_record(actor=actor, model=DocumentLink, pk=record.pk, values={"document": version.document})
+        else:
+            _link(actor, version, record, category)
+
+
+def _revised(upload: Upload, targets: list[Record | Document]) -> Document | None:
+    """A file is the next version of the rows' document only if all its rows move to it."""
+    if len(named := [each for each in targets if isinstance(each, Document)]) > 1:
+        raise Refused(f"“{upload}” can be the new version of one document only.")
+    rows = {each for each in targets if isinstance(each, DocumentLink)}
+    held = {row.document for row in rows if row.document}
+    if not named and len(held) == 1:
+        named = [document for document in held if rows.issuperset(document.links.filter(withdrawn_at=None))]
+    return named[0] if named else None
+
+
+def _link(actor: Actor, version: Version, subject: Record, category: str) -> None:
+    links = DocumentLink.objects.filter(referring(DocumentLink, "subject", subject), withdrawn_at=None)
+    if links.filter(document=version.document).exists():
+        return
+    taken, stem = set(map(fold, links.values_list("name", flat=True))), PurePosixPath(version.filename).stem
+    name = next(name for n in range(1, len(taken) + 2) if fold(name := f"{stem} ({n})" if n > 1 else stem) not in taken)
+    values = {"name": name, "subject": subject, "document": version.document, "category": category, "stage": "As Built"}
+    save_record(actor=actor, model=DocumentLink, values=values)

@@ -1,0 +1,183 @@
+"""Where dropped files seem to belong, and why. Nothing here changes anything."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from django.db.models import QuerySet
+
+from documents.access import visible_versions
+from documents.models import Document, Page, State, Upload
+from documents.services import is_loose
+from handover.exchange import dataset
+from handover.exchange.attachments import Folder
+from handover.exchange.clues import Clues, numbers_called_so
+from handover.exchange.tables.values import fold, squeeze
+from handover.models import Component, DocumentLink, Installation, ProductType, Record, RegisterItem
+from handover.schema import current
+from handover.services.submittals.assignments import requests_of
+from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
+from handover.services.submittals.transmit import may_transmit
+from portal.actors import Actor
+from portal.generic.forms import token_of
+from portal.roles import EDITORS, Role
+
+# A catalogue names many models, and its first pages those that it is about.
+_PAGES_READ = 20
+_MOST_SURE = 3
+_MOST_OF_A_KIND = 25
+
+
+@dataclass(frozen=True)
+class Proposal:
+    target: Record | Document
+    """A Document row to fill, a record to link, a submittal to draft for, or a document to revise."""
+    action: str
+    reason: str
+    is_sure: bool = True
+
+    @property
+    def key(self) -> str:
+        return token_of(self.target)
+
+
+Proposals = dict[Upload, list[Proposal]]
+
+
+def propose(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    """`batch` has all that came with them, since a namesake in another folder may fit a row better."""
+    found: Proposals = {upload: [] for upload in uploads}
+    sources = [_expected, _earlier, _numbered, _tagged, _modelled] if actor.has(EDITORS) else [_numbered]
+    for source in sources if uploads else ():
+        for upload, proposals in source(actor, uploads, batch).items():
+            known = {each.target for each in found[upload]}
+            known |= {each.target.subject for each in found[upload] if isinstance(each.target, DocumentLink)}
+            known |= {each.target.document for each in found[upload] if isinstance(each.target, DocumentLink)}
+            known |= {link.subject for link in _links_of(upload)}
+            # What a better clue has settled, a weaker one only adds to.
+            is_open = not any(each.is_sure for each in found[upload])
+            fresh = [each for each in proposals if each.target not in known]
+            found[upload] += [
+                Proposal(each.target, each.action, each.reason, each.is_sure and is_open)
+                for each in (fresh if source is _expected else fresh[:_MOST_OF_A_KIND])
+            ]
+    return found
+
+
+def _links_of(upload: Upload) -> list[DocumentLink]:
+    return list(upload.version.document.links.filter(withdrawn_at=None)) if upload.is_repeat and upload.version else []
+
+
+def _expected(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    rows = batch.exclude(version=None).values_list("path", "version__sha256", "size")
+    folder = Folder([dataset.Content(*row) for row in rows])
+    by_content, found = defaultdict(list), defaultdict(list)
+    for upload in uploads:
+        by_content[upload.path, upload.version and upload.version.sha256].append(upload)
+    links = current(actor, DocumentLink).exclude(document__is_controlled=True).exclude(file="", directory="")
+    for link in links.select_related("document").prefetch_related("subject"):
+        files = folder.look_up(dataset.Record("documentlink", {"file": link.file, "directory": link.directory}))
+        is_plain = len({file.sha256 for file in files}) == 1
+        for upload in (
+            upload for file in files[: 1 if is_plain else None] for upload in by_content[file.path, file.sha256]
+        ):
+            if upload.version and link.document != upload.version.document:
+                action = f"{'New file' if link.document else 'File'} for “{link}”"
+                action += f" of {link.subject}" * bool(link.subject)
+                reason = f"The workbook expects “{link.file or link.directory}”" + ", and several files fit" * (
+                    not is_plain
+                )
+                found[upload].append(Proposal(link, action, reason, is_plain))
+    return found
+
+
+def _earlier(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    versions = visible_versions(actor).filter(document__is_controlled=False).exclude(state=State.ARCHIVED)
+    versions = versions.exclude(
+        document__in=batch.filter(is_repeat=False).exclude(version=None).values("version__document")
+    )
+    named: defaultdict[str, set[int]] = defaultdict(set)
+    for filename, document_id in versions.values_list("filename", "document"):
+        named[fold(filename)].add(document_id)
+    return {
+        upload: [
+            # Many unrelated files are called manual.pdf.
+            Proposal(document, f"New version of “{document}”", "It has a file of this name", is_sure=False)
+            for document in Document.objects.filter(pk__in=named[fold(upload.filename)])
+        ]
+        for upload in uploads
+        if named[fold(upload.filename)] and upload.version and is_loose(upload.version)
+    }
+
+
+def drafts_for(actor: Actor) -> bool:
+    """Whether this actor's files for a submittal are drafts, which must be transmitted."""
+    return actor.has(ASSIGNEES) and not actor.is_operator
+
+
+def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    rows = current(actor, RegisterItem)
+    if Role.SUPPLIER in actor.roles and not actor.has(EDITORS | CONTRACTORS):
+        rows = RegisterItem.objects.filter(pk__in=requests_of(actor).values("item"))
+    elif not actor.has(EDITORS):
+        return {}
+    is_drafting = drafts_for(actor)
+    items = [i for i in rows.select_related("product_type") if (may_transmit(i) if is_drafting else i.product_type)]
+    marks = [(f"{section}-{i.number}", i) for i in items if i.section for section in (i.section, squeeze(i.section))]
+    clues, found = Clues([*marks, *((item.number, item) for item in items)]), {}
+    for upload in uploads:
+        short = numbers_called_so(stem := PurePosixPath(upload.filename).stem)
+        named = [*clues.found_in(stem)] or [item for item in items if item.number.lstrip("0") in short]
+        found[upload] = [
+            Proposal(
+                item if is_drafting else item.product_type,
+                f"Draft for the submittal {item}" if is_drafting else f"Link to the type {item.product_type}",
+                f"The name has the register number {item.number}",
+                len(named) == 1,
+            )
+            for item in named
+        ]
+    return found
+
+
+def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    assets = current(actor, Component)
+    installed = current(actor, Installation).filter(component__withdrawn_at=None).exclude(component=None)
+    rows = [
+        *assets.values_list("pk", "name", "asset_identifier"),
+        *installed.values_list("component", "tag_number", "serial_number"),
+    ]
+    clues, found = Clues((mark, pk) for pk, *marks in rows for mark in marks if mark), {}
+    for upload in uploads:
+        marks = clues.found_in(PurePosixPath(upload.filename).stem)
+        is_plain = len(set(marks.values())) == len(marks)
+        found[upload] = [
+            Proposal(asset, f"Link to the asset {asset}", f"The name has its tag {marks[asset.pk]}", is_plain)
+            for asset in assets.filter(pk__in=list(marks)[:_MOST_OF_A_KIND])
+        ]
+    return found
+
+
+def _modelled(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+    types = current(actor, ProductType).exclude(model_number="")
+    clues, found = Clues(((each.model_number, each) for each in types), least_length=4), {}
+    for upload in uploads if clues.meanings else ():
+        pages = Page.objects.filter(
+            inspection__content_hash=upload.version and upload.version.sha256, number__lte=_PAGES_READ
+        )
+        places: dict[ProductType, str] = {}
+        for place, text in [
+            ("in the name", upload.filename),
+            *((f"on page {p.number}", p.text) for p in pages.order_by("number")),
+        ]:
+            places |= {kind: place for kind in clues.found_in(text) if kind not in places}
+        found[upload] = [
+            Proposal(
+                kind,
+                f"Link to the type {kind}",
+                f"Its model number {kind.model_number} is {place}",
+                len(places) <= _MOST_SURE,
+            )
+            for kind, place in places.items()
+        ]
+    return found

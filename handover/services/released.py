@@ -1,0 +1,34 @@
+"""The project as the owner gets it: its records, with a row for every released document."""
+
+from documents.access import released_versions
+from documents.models import Version
+from handover.exchange.dataset import Content, Dataset, Finding
+from handover.exchange.package import DOCUMENTS
+from handover.models import DocumentLink
+from handover.services.snapshot import snapshot
+
+
+def released_project() -> tuple[Dataset, list[Version], list[Finding]]:
+    """For callers that hold the lock, so that no import lands between one table and the next."""
+    project, versions = snapshot(), list(released_versions().select_related("document").order_by("pk"))
+    return project, versions, _complete_documents(project, versions)
+
+
+def _complete_documents(project: Dataset, versions: list[Version]) -> list[Finding]:
+    """Every released document gets a row and a path, though nothing current is linked to it."""
+    notes = []
+    linked = set(DocumentLink.objects.filter(withdrawn_at=None).values_list("document", flat=True))
+    for version in versions:
+        if version.document_id not in linked:
+            record = project.add("documentlink", name=version.document.title, description=version.document.description)
+            record.values["created_on"] = version.published_at or version.uploaded_at
+            record.pk, record.content = -version.document_id, Content(version.filename, version.sha256, version.size)
+            message = f"“{record.name}” is published but linked to nothing. Link it, or archive it to leave it out."
+            notes.append(Finding("note", "unlinked-document", message, "Document"))
+            if len(project["facility"]) == 1:
+                record.values["subject"] = project["facility"][0]
+    for record in project["documentlink"]:
+        if record.content:
+            record.values.setdefault("file", record.content.filename)
+            record.values.setdefault("directory", DOCUMENTS)
+    return notes

@@ -1,0 +1,54 @@
+"""One search over a project. Each part starts from the rows that the actor may read."""
+
+from dataclasses import dataclass
+
+from documents.search import find_documents
+from handover.models import Component, Installation, ProductType, Record, RegisterItem, Space, System
+from handover.schema import current, kind_of
+from portal.actors import Actor
+from portal.fulltext import index_of
+from portal.words import snippet
+
+SEARCHED: dict[type[Record], str] = {
+    Component: "Assets",
+    Installation: "Serials and tags",
+    Space: "Rooms",
+    ProductType: "Types",
+    System: "Systems",
+    RegisterItem: "Submittals",
+}
+
+
+@dataclass(frozen=True)
+class Hit:
+    group: str
+    kind: str
+    id: int
+    title: str
+    url: str
+    snippet: list[tuple[str, bool]]
+    page: int | None = None
+
+    @property
+    def text(self) -> str:
+        return "".join(piece for piece, _ in self.snippet)
+
+
+def search(actor: Actor, query: str, limit: int) -> list[Hit]:
+    """Up to `limit` of each kind."""
+    hits = []
+    for model, group in SEARCHED.items():
+        index = index_of(model)
+        rows = current(actor, model).filter(index.matching(query))
+        for row in (rows.select_related("component") if model is Installation else rows)[:limit]:
+            shown = getattr(row, "component", None) or row
+            text = " · ".join(dict.fromkeys(filter(None, (getattr(row, name) for name in index.columns))))
+            hits.append(
+                Hit(group, kind_of(shown), shown.pk, str(shown), shown.get_absolute_url(), snippet(text, query))
+            )
+    for found in find_documents(actor, query, limit):
+        version = found.version
+        hits.append(
+            Hit("Documents", "version", version.pk, version.document.title, found.url, found.snippet, found.page)
+        )
+    return hits

@@ -1,0 +1,100 @@
+"""A dropped batch: what arrived, and where the portal proposes to file it."""
+
+from collections import defaultdict
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from documents.access import twins_of
+from documents.inspection import inspections_of, notice
+from documents.models import Batch, Upload
+from documents.uploads import batches_of, complete_upload
+from handover.exchange.cobie.columns import COLUMN_OF
+from handover.services.filing import file_uploads, unfiled
+from handover.services.lists import offered
+from handover.services.proposals import propose
+from portal.generic.forms import SuggestingInput, form_page
+from portal.models import Task
+from portal.roles import EDITORS
+from portal.routes import ProjectRequest
+from portal.tasks import Status
+
+Step = Upload.State
+_AT_A_TIME = 200
+
+
+class FilingForm(forms.Form):
+    category = forms.CharField(
+        label="Category of new links", max_length=200, required=False, help_text="The workbook's rows keep their own."
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["category"].widget = SuggestingInput(offered(COLUMN_OF["documentlink", "category"].pick_list))
+
+
+def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
+    uploads = list(unfiled(batch)[:_AT_A_TIME])
+    versions = [upload.version for upload in uploads if upload.version]
+    inspections, twins = inspections_of(versions), defaultdict(list)
+    for twin in twins_of(request.actor, *inspections).select_related("document"):
+        twins[twin.sha256].append(twin)
+    return [
+        {
+            "upload": upload,
+            "version": version,
+            "proposals": proposals,
+            "notice": notice(upload.filename, inspection := inspections.get(version.sha256)),
+            "has_picture": inspection and inspection.page_count,
+            "twins": [twin for twin in twins[version.sha256] if upload.is_repeat or twin != version][:3],
+        }
+        for upload, proposals in propose(request.actor, uploads, batch.uploads.all()).items()
+        if (version := upload.version)
+    ]
+
+
+def _status(batch: Batch) -> Status | None:
+    """Proposals wait for the files' text, too."""
+    live = Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING])
+    arriving = batch.uploads.filter(state=Step.SENT, task__in=live).count()
+    inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
+    unread = sum(not each.read_at and not each.scan_note for each in inspections)
+    if not (arriving or (unread and live.filter(function__endswith="inspect_files").exists())):
+        return None
+    return Status(100 * (len(inspections) - unread) // (len(inspections) + arriving), "Checking and reading the files")
+
+
+def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    actor, batch = request.actor, get_object_or_404(batches_of(request.actor), pk=pk)
+    stuck = batch.uploads.filter(state=Step.SENT, task__state=Task.State.FAILED).select_related("task")
+    if "again" in request.POST:
+        for upload in stuck:
+            complete_upload(actor=actor, upload_id=upload.pk)
+        return redirect(batch)
+
+    def save(form: forms.Form) -> HttpResponse:
+        ids = [int(n) for n in request.POST.getlist("uploads") if n.isascii() and n.isdigit() and len(n) < 19]
+        chosen = {number: request.POST.getlist(f"for-{number}") for number in ids}
+        done = file_uploads(actor=actor, batch_id=pk, chosen=chosen, **form.cleaned_data)
+        messages.success(request, f"Files filed: {len(ids):,}. Proposals accepted: {done:,}.")
+        return redirect(batch)
+
+    status = _status(batch)
+    return form_page(
+        request,
+        FilingForm,
+        save,
+        template="handover/batch.html",
+        title=str(batch),
+        status=status,
+        # A callable, so that a form that is saved does not work them out twice.
+        rows=lambda: [] if status else _rows(request, batch),
+        waiting=unfiled(batch).count(),
+        stuck=stuck,
+        refused=batch.uploads.filter(state__in=[Step.REFUSED, Step.OPEN, Step.CANCELLED])[:_AT_A_TIME],
+        filed=batch.uploads.filter(state=Step.FILED).count(),
+        may_link=actor.has(EDITORS),
+    )

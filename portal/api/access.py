@@ -1,0 +1,39 @@
+"""Who is calling the API, and how often."""
+
+import time
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import caches
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions, throttling
+from rest_framework.request import Request
+
+from portal.models import Token, User
+from portal.services.tokens import find_token
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        if not (token := find_token(key)):
+            raise exceptions.AuthenticationFailed("This token is unknown, has expired or was revoked.")
+        return token.user, token
+
+
+class TokenScheme(OpenApiAuthenticationExtension):
+    target_class = TokenAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+def count_call(request: Request, user: User | None) -> None:
+    """Calls are counted by the minute: for each person, and for each address that has not signed in."""
+    now, rates = time.time(), caches["rates"]
+    who = user.pk if user else f"at-{throttling.BaseThrottle().get_ident(request)}"
+    rates.add(key := f"calls-{who}-{int(now // 60)}", 0, 120)
+    if rates.incr(key) > (settings.API_CALLS_A_MINUTE if user else settings.API_CALLS_A_MINUTE // 20 + 1):
+        raise exceptions.Throttled(60 - now % 60)

@@ -1,0 +1,42 @@
+"""The OpenAPI schema and its page. Neither holds anything of a project."""
+
+import json
+from functools import cache
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import path, re_path
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
+
+
+@cache
+def _schema() -> str:
+    return json.dumps(SchemaGenerator().get_schema(request=None, public=True), default=str)
+
+
+@login_not_required
+@require_safe
+def schema(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(_schema(), "application/json")
+
+
+@login_not_required
+@require_safe
+def docs(request: HttpRequest) -> HttpResponse:
+    return render(request, "portal/api.html", {"title": "API"})
+
+
+@login_not_required
+@csrf_exempt
+def unknown(request: HttpRequest) -> HttpResponse:
+    return JsonResponse({"detail": "There is no such route. Each ends with a slash."}, status=404)
+
+
+urlpatterns = [
+    path("", docs, name="api_docs"),
+    path("schema/", schema, name="api_schema"),
+    re_path(r"^projects/", unknown, name="api_unknown"),
+]

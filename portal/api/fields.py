@@ -1,0 +1,82 @@
+"""Serializers as plain lists of fields, and the fields that many share."""
+
+from datetime import UTC
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+MOST_ID = 2**63 - 1
+
+
+class Shape(serializers.Serializer[Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        # A misspelt name would otherwise be dropped without a word.
+        if hasattr(data, "keys") and (unknown := [name for name in data if name not in self.fields]):
+            raise serializers.ValidationError({ascii(name)[1:-1]: ["There is no such field."] for name in unknown[:20]})
+        return super().to_internal_value(data)
+
+
+def shape(name: str, /, *bases: type[Shape], **fields: Any) -> type[Shape]:
+    return type(name, bases or (Shape,), fields)
+
+
+def text(length: int = 10_000, **options: Any) -> serializers.CharField:
+    """Optional, unless it is `required`."""
+    is_required = options.pop("required", False)
+    return serializers.CharField(max_length=length, required=is_required, allow_blank=not is_required, **options)
+
+
+def row_id(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=MOST_ID, **options)
+
+
+def row_ids(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=row_id(), max_length=10_000, **options)
+
+
+def flag(**options: Any) -> serializers.BooleanField:
+    return serializers.BooleanField(default=options.pop("default", False), **options)
+
+
+def moment(**options: Any) -> serializers.DateTimeField:
+    return serializers.DateTimeField(default_timezone=UTC, **options)
+
+
+def told(of: str = "", kind: Any = serializers.CharField, **options: Any) -> Any:
+    """A field of an answer, from the attribute of its own name or from `of`. It may be null."""
+    return kind(read_only=True, allow_null=True, **({"source": of} if of else {}), **options)
+
+
+def told_id(of: str = "") -> Any:
+    return told(of, serializers.IntegerField)
+
+
+def told_flag(of: str = "") -> Any:
+    return told(of, serializers.BooleanField)
+
+
+def told_time(of: str = "") -> Any:
+    return told(of, moment)
+
+
+def told_json(of: str = "") -> Any:
+    return told(of, serializers.JSONField)
+
+
+def worked_out(function: Any, kind: Any) -> serializers.SerializerMethodField:
+    """A field of an answer, as `function(actor, row)` gives it. `kind` describes it in the schema."""
+
+    @extend_schema_field(kind)
+    class WorkedOut(serializers.SerializerMethodField):
+        def to_representation(self, row: Any) -> Any:
+            value = function(self.context["actor"], row)
+            if isinstance(kind, serializers.BaseSerializer) and value is not None:
+                one, many = getattr(kind, "child", kind), isinstance(kind, serializers.ListSerializer)
+                return type(one)(value, many=many, context=self.context).data
+            return value
+
+    return WorkedOut()
+
+
+TaskShape = shape("Task", id=told_id(), state=told(), error=told())

@@ -1,0 +1,190 @@
+"""Declaring an API route. Each method names its roles, its shapes and the function that does the work."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, SuspiciousOperation, ValidationError
+from django.db.models import Max, QuerySet
+from django.http import Http404
+from django.http.response import HttpResponseBase
+from django.urls import URLPattern, path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import exceptions, parsers, serializers
+from rest_framework.authentication import SessionAuthentication
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from portal.actors import Actor
+from portal.api.access import TokenAuthentication, count_call
+from portal.api.fields import MOST_ID, Shape, row_id, shape, told, told_id, told_json, told_time
+from portal.errors import Refused, Unavailable
+from portal.models import Project
+from portal.roles import Roles
+from portal.scoping import in_project
+
+Paging = shape(
+    "Paging",
+    after=row_id(default=0, help_text="Rows come in the order of their ids. `next` sets this."),
+    limit=serializers.IntegerField(min_value=1, max_value=1000, default=100),
+)
+Problem = shape("Problem", detail=told(), fields_at_fault=told_json())
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`work` gets `actor`, the path's values, and the query's and body's fields, all by name."""
+
+    work: Callable[..., Any]
+    roles: Roles
+    summary: str
+    returns: type[Shape] | None = None
+    takes: type[Shape] | None = None
+    """The query of a GET, or else the body."""
+    status: int = 200
+    paged: bool = False
+    is_raw: bool = False
+    """It gets the `request` in place of the actor, to send or receive a file."""
+
+    @property
+    def has_files(self) -> bool:
+        fields = self.takes._declared_fields.values() if self.takes else ()
+        return any(isinstance(getattr(field, "child", field), serializers.FileField) for field in fields)
+
+    @property
+    def given(self) -> type[Shape] | None:
+        return shape("Query", *filter(None, [self.takes]), Paging) if self.paged else self.takes
+
+
+class _AlwaysJson(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class _View(APIView):
+    operations: dict[str, Operation]
+    givens: dict[str, type[Shape] | None]
+    authentication_classes = [TokenAuthentication, SessionAuthentication]
+    permission_classes = []
+    content_negotiation_class = _AlwaysJson
+    metadata_class = None
+
+    def perform_authentication(self, request: Request) -> None:
+        user = None
+        try:
+            user = request.user if request.user.is_authenticated else None
+        finally:
+            count_call(request, user)
+        if user is None:
+            raise exceptions.NotAuthenticated("Send a token as “Authorization: Bearer TOKEN”.")
+
+    def answer(self, request: Any, slug: str, **ids: int) -> HttpResponseBase:
+        project, token = Project.objects.get(slug=slug), request.auth
+        if (token and token.project != project) or not (actor := Actor.of(request.user, project)):
+            raise Http404
+        operation = self.operations[method := request.method.lower().replace("head", "get")]
+        actor.require(operation.roles)
+        if token and method != "get" and not token.may_write:
+            raise PermissionDenied("This token may only read.")
+        if max(ids.values(), default=0) > MOST_ID:
+            raise Http404
+        request._request.actor, values = actor, {}
+        with in_project(project):
+            if given := self.givens[method]:
+                form = given(data=request.query_params if method == "get" else request.data, context={"actor": actor})
+                form.is_valid(raise_exception=True)
+                values = dict(form.validated_data)
+            paging = [values.pop(name) for name in ("after", "limit") if operation.paged]
+            found = operation.work(
+                **{"request": request._request} if operation.is_raw else {"actor": actor}, **ids, **values
+            )
+            if isinstance(found, HttpResponseBase) or operation.returns is None:
+                return found if isinstance(found, HttpResponseBase) else Response(status=204)
+            if operation.paged:
+                return Response(_page(request, found, operation.returns, *paging))
+            return Response(operation.returns(found, context={"actor": actor}).data, operation.status)
+
+    def handle_exception(self, error: Exception) -> Response:
+        if isinstance(error, ValidationError):
+            faults = error.update_error_dict({})
+            error = exceptions.ValidationError({name: ValidationError(each).messages for name, each in faults.items()})
+        if isinstance(error, exceptions.ValidationError):
+            faults = error.detail if isinstance(error.detail, dict) else {"__all__": error.detail}
+            return Response({"detail": " ".join(_said(faults)), "fields_at_fault": faults}, 400)
+        if isinstance(error, Refused):
+            return Response({"detail": str(error)}, 503 if isinstance(error, Unavailable) else 409)
+        if isinstance(error, SuspiciousOperation | RecursionError):
+            return Response({"detail": "The request is too large, or nested too deeply."}, 400)
+        is_absent = isinstance(error, ObjectDoesNotExist | Http404)
+        return super().handle_exception(exceptions.NotFound() if is_absent else error)
+
+
+def _said(faults: Any, name: str = "") -> list[str]:
+    if isinstance(faults, dict):
+        return [line for key, each in faults.items() for line in _said(each, name or str(key))]
+    if isinstance(faults, list):
+        return [line for each in faults for line in _said(each, name)]
+    return [str(faults) if name in ("__all__", "non_field_errors") else f"{name}: {faults}"]
+
+
+def _page(request: Any, rows: QuerySet[Any], returns: type[Shape], after: int, limit: int) -> dict[str, Any]:
+    page: dict[str, Any] = {"count": rows.count()}
+    if "changed_at" in rows.query.annotations:
+        # Read before the rows, so that whatever changes from here on is later.
+        newest = rows.aggregate(newest=Max("changed_at"))["newest"]
+        page["modified_until"] = told_time().to_representation(newest) or request.query_params.get("modified_since")
+    found = list(rows.filter(pk__gt=after).order_by("pk")[: limit + 1])
+    page["next"] = (
+        replace_query_param(request.build_absolute_uri(), "after", found[-2].pk) if len(found) > limit else None
+    )
+    return page | {"results": returns(found[:limit], many=True, context={"actor": request.actor}).data}
+
+
+_PAGE_SHAPES: dict[type[Shape], type[Shape]] = {}
+
+
+def _described(name: str, tag: str, method: str, operation: Operation) -> Any:
+    returns: Any = operation.returns
+    if operation.paged:
+        fields = {"count": told_id(), "next": told(), "results": returns(many=True)}
+        fields |= {"modified_until": told_time()} if "modified_at" in returns._declared_fields else {}
+        returns = _PAGE_SHAPES.setdefault(returns, shape(f"{returns.__name__}Page", **fields))
+    responses: dict[Any, Any] = {operation.status if returns else 204: returns}
+    body: Any = operation.takes
+    if operation.has_files:
+        body = {"multipart/form-data": body}
+    if operation.is_raw and method == "get":
+        responses = {(200, "*/*"): OpenApiTypes.BINARY, 302: None}
+    elif operation.is_raw:
+        body = {"application/octet-stream": OpenApiTypes.BINARY}
+    query = [operation.given] if method == "get" and operation.given else []
+    return extend_schema(
+        operation_id=f"{name}_{method}",
+        summary=operation.summary,
+        description=f"For these roles: {', '.join(sorted(operation.roles))}.",
+        tags=[tag],
+        parameters=[OpenApiParameter("slug", str, OpenApiParameter.PATH), *query],
+        request=None if method == "get" else body,
+        responses=responses | {"default": Problem},
+        auth=[{"token": []}],  # type: ignore[list-item]
+    )
+
+
+def api_route(pattern: str, name: str, **operations: Operation) -> URLPattern:
+    """The keywords are HTTP methods."""
+    members: dict[str, Any] = {"operations": operations, "givens": {m: each.given for m, each in operations.items()}}
+    members["parser_classes"] = [
+        parsers.JSONParser,
+        *[parsers.MultiPartParser] * any(o.has_files for o in operations.values()),
+    ]
+    for method, operation in operations.items():
+
+        def handle(self: _View, request: Request, **arguments: Any) -> HttpResponseBase:
+            return self.answer(request, **arguments)
+
+        members[method] = _described(name, pattern.partition("/")[0] or "project", method, operation)(handle)
+    return path(f"projects/<slug:slug>/{pattern}", type(name, (_View,), members).as_view(), name=f"api_{name}")  # type: ignore[attr-defined]

@@ -1,0 +1,36 @@
+"""Limits on what comes in. They are read from the environment here, since the readers run without Django."""
+
+import os
+from dataclasses import dataclass, fields
+
+
+class WrongSetting(Exception):  # noqa: N818
+    """The message names the variable."""
+
+
+def whole_number(name: str, default: int, least: int = 1, most: int = 1 << 40) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
+        span = f"from {least:,} to {most:,}" if most < 1 << 40 else f"of {least:,} or more"
+        raise WrongSetting(f"{name} must be a whole number {span}, not “{text}”.")
+    return int(text)
+
+
+@dataclass
+class Limits:
+    """Each is set by `PORTAL_MAX_` and its name in capitals."""
+
+    upload_mb: int = 4096
+    project_mb: int = 512_000
+    unpacked_mb: int = 20_480
+    entries: int = 50_000
+    megapixels: int = 80
+    workbook_mb: int = 500
+    workbook_unpacked_mb: int = 2048
+    cells: int = 30_000_000
+    model_mb: int = 2048
+
+
+LIMITS = Limits(
+    *(whole_number(f"PORTAL_MAX_{each.name.upper()}", getattr(Limits, each.name)) for each in fields(Limits))
+)

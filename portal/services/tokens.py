@@ -1,0 +1,58 @@
+"""Personal tokens for the API."""
+
+import secrets
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from portal import audit
+from portal.actors import Actor
+from portal.models import Token
+from portal.roles import ADMINS, EVERYONE, Side
+from portal.scoping import across_projects
+from portal.services.invitations import hash_token
+
+MOST_DAYS = 730
+# So that a scanner for leaked secrets knows one.
+_PREFIX = "hpt_"
+
+
+def _live() -> QuerySet[Token]:
+    return Token.objects.filter(revoked_at=None, expires_at__gt=timezone.now()).select_related("user", "project")
+
+
+def visible_tokens(actor: Actor) -> QuerySet[Token]:
+    return _live() if actor.has(ADMINS) else _live().filter(user=actor.user)
+
+
+def make_token(*, actor: Actor, name: str, days: int, may_write: bool = False) -> str:
+    """Returns the secret, which is stored only as a hash."""
+    if not (actor.user and 1 <= days <= MOST_DAYS):
+        raise ValidationError({"days": f"A token belongs to a person, and lasts from 1 to {MOST_DAYS} days."})
+    secret = _PREFIX + secrets.token_urlsafe(32)
+    with actor.writing(EVERYONE):
+        token = Token.objects.create(
+            project=actor.project,
+            user=actor.user,
+            name=name,
+            token_hash=hash_token(secret),
+            may_write=may_write,
+            expires_at=timezone.now() + timedelta(days=days),
+        )
+        audit.log(actor, "created", token, side=Side.ADMIN)
+    return secret
+
+
+def revoke_token(*, actor: Actor, token_id: int) -> None:
+    with actor.writing(EVERYONE):
+        for token in visible_tokens(actor).filter(pk=token_id):
+            token.revoked_at = timezone.now()
+            token.save()
+            audit.log(actor, "revoked", token, side=Side.ADMIN)
+
+
+def find_token(secret: str) -> Token | None:
+    with across_projects():
+        return _live().filter(token_hash=hash_token(secret), user__is_active=True).first()

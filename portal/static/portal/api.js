@@ -1,0 +1,11 @@
+const place = document.getElementById("api");
+SwaggerUIBundle({
+  domNode: place,
+  url: place.dataset.schema,
+  docExpansion: "none",
+  defaultModelsExpandDepth: -1,
+  // It would send the schema's address to another host.
+  validatorUrl: null,
+  // The page has its own heading.
+  plugins: [() => ({ components: { InfoContainer: () => null } })],
+});

@@ -1,0 +1,40 @@
+"""A search's words, and where they stand in a text."""
+
+import re
+import unicodedata
+
+_MOST_WORDS = 12
+# Scripts with no spaces between words, which neither database can split.
+UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
+_WORD = re.compile(r"[^\W_]+")
+_MARKS = re.compile("[\u0300-\u036f]")
+
+
+def plain(text: str) -> str:
+    """In lower case, without accents."""
+    return unicodedata.normalize("NFC", _MARKS.sub("", unicodedata.normalize("NFD", text.lower())))
+
+
+def terms_of(query: str) -> list[list[str]]:
+    """Each term is words that must follow each other, as in `AHU-1` or a quoted phrase."""
+    found = (_WORD.findall(plain(term)) for term in re.findall(r'"[^"]+"|\S+', query[:500]))
+    return [words for words in found if words][:_MOST_WORDS]
+
+
+def snippet(text: str, query: str, around: int = 90) -> list[tuple[str, bool]]:
+    """The text about the best match, in pieces, each with whether it matched."""
+    text, terms = " ".join(text.split()), terms_of(query)
+    # Letter by letter, so that places in the one are places in the other.
+    folded = text.lower() if text.isascii() else "".join(plain(letter)[:1] or " " for letter in text)
+
+    def pattern(words: list[str]) -> str:
+        return ("" if UNSPACED.match(words[0]) else r"(?<![^\W_])") + r"[\W_]+".join(map(re.escape, words))
+
+    anywhere = re.compile("|".join(map(pattern, terms)) or "$^")
+    best = terms and (re.search(pattern([w for words in terms for w in words]), folded) or anywhere.search(folded))
+    start, end = (max(0, best.start() - around), best.end() + around) if best else (0, 2 * around)
+    pieces, at = [("…", False)] * (start > 0), start
+    for match in anywhere.finditer(folded, start, end):
+        pieces += [(text[at : match.start()], False), (text[match.start() : match.end()], True)]
+        at = match.end()
+    return [*pieces, (text[at:end] + "…" * (end < len(text)), False)]

@@ -1,0 +1,73 @@
+"""Calling the API as a program would."""
+
+import json
+
+from django.test import Client
+
+from portal.services.tokens import make_token
+from tests.support.portal import work
+
+
+class Api:
+    def __init__(self, actor, **options):
+        self.token = make_token(actor=actor, **{"name": "Tests", "days": 1, "may_write": True} | options)
+        self.client = Client(headers={"Authorization": f"Bearer {self.token}"}, enforce_csrf_checks=True)
+        self.root = f"/api/v1/projects/{actor.project.slug}/"
+
+    def address(self, path):
+        return path if path.startswith(("/", "http")) else self.root + path
+
+    def answer(self, response, status):
+        assert response.status_code == status if status else response.status_code < 300, response.content[:500]
+        return response.json() if response.content else None
+
+    def get(self, path, status=None, **query):
+        return self.answer(self.client.get(self.address(path), query), status)
+
+    def send(self, method, path, status=None, **body):
+        return self.answer(
+            self.client.generic(method, self.address(path), json.dumps(body), "application/json"), status
+        )
+
+    def post(self, path, /, status=None, **body):
+        return self.answer(self.client.post(self.address(path), body, "application/json"), status)
+
+    def patch(self, path, status=None, **body):
+        return self.send("PATCH", path, status, **body)
+
+    def form(self, path, status=None, **fields):
+        return self.answer(self.client.post(self.address(path), fields), status)
+
+    def put(self, path, content, status=None):
+        return self.answer(self.client.put(self.address(path), content), status)
+
+    def upload(self, batch, path, content, **options):
+        upload = self.post(f"batches/{batch}/uploads/", path=path, size=len(content), **options)
+        for part in upload["missing"]:
+            self.put(part["url"], content[part["offset"] :][: part["size"]])
+        return self.post(f"{upload['url']}complete/")
+
+    def drop(self, files, **options):
+        """Send a batch and let the worker take it in. Returns the batch's id."""
+        batch = self.post("batches/")["id"]
+        for path, content in files.items():
+            self.upload(batch, path, content, **options)
+        work()
+        work()
+        return batch
+
+    def uploads(self, batch):
+        return {each["path"]: each for each in self.get(f"batches/{batch}/uploads/")["results"]}
+
+    def proposals(self, batch):
+        return {each["path"]: each["proposals"] for each in self.get(f"batches/{batch}/filing/")["results"]}
+
+    def accept(self, batch, chosen=lambda proposal: proposal["is_sure"], status=None):
+        offered = self.get(f"batches/{batch}/filing/")["results"]
+        files = [
+            {"upload": each["upload"], "keys": [p["key"] for p in each["proposals"] if chosen(p)]} for each in offered
+        ]
+        return self.post(f"batches/{batch}/filing/", status, files=files)
+
+    def found(self, words):
+        return self.get("search/", q=words)["results"]
