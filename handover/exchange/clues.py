@@ -32,7 +32,7 @@ class Clues(Generic[T]):
             least = least_digits if text.isdigit() else least_length
             if len(text) >= least and len(pieces) <= _MOST_PIECES and not text.isalpha():
                 self.meanings[_key(pieces)].setdefault(meaning, mark)
-                self.starts.add(_key(pieces)[:1])
+                self.starts.update(_key(pieces[:end]) for end in range(1, len(pieces) + 1))
 
     def found_in(self, text: str) -> dict[T, str]:
         """Each meaning with its mark. Of two marks that overlap the longer counts, so `P-1-2` is not also `P-1`."""
@@ -46,7 +46,7 @@ class Clues(Generic[T]):
         for start, piece in enumerate(pieces):
             if (
                 start < taken
-                or (piece[0].lstrip("0") or "0")[0] not in self.starts
+                or (piece[0].lstrip("0") or "0") not in self.starts
                 or text[piece.start() - 1 : piece.start()].isalnum()
             ):
                 continue
@@ -54,6 +54,8 @@ class Clues(Generic[T]):
             for end, last in enumerate(pieces[start : start + _MOST_PIECES], start=start + 1):
                 word = last[0].lstrip("0") or "0"
                 key += " " * (key[-1:].isdigit() and word.isdigit()) + word
+                if key not in self.starts:
+                    break
                 if key in self.meanings and not text[last.end() : last.end() + 1].isalnum():
                     best, taken = key, end
             if best:

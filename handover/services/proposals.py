@@ -22,7 +22,6 @@ from portal.actors import Actor
 from portal.generic.forms import token_of
 from portal.roles import EDITORS, Role
 
-# A catalogue names many models, and its first pages those that it is about.
 _PAGES_READ = 20
 _MOST_SURE = 3
 _MOST_OF_A_KIND = 25
@@ -49,7 +48,9 @@ def propose(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pro
     found: Proposals = {upload: [] for upload in uploads}
     sources = [_expected, _earlier, _numbered, _tagged, _modelled] if actor.has(EDITORS) else [_numbered]
     for source in sources if uploads else ():
-        for upload, proposals in source(actor, uploads, batch).items():
+        # A catalogue names many models, so the text is read only where nothing else has settled the matter.
+        asked = [u for u in uploads if source is not _modelled or not any(each.is_sure for each in found[u])]
+        for upload, proposals in source(actor, asked, batch).items():
             known = {each.target for each in found[upload]}
             known |= {each.target.subject for each in found[upload] if isinstance(each.target, DocumentLink)}
             known |= {each.target.document for each in found[upload] if isinstance(each.target, DocumentLink)}

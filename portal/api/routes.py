@@ -21,7 +21,7 @@ from rest_framework.views import APIView
 
 from portal.actors import Actor
 from portal.api.access import TokenAuthentication, count_call
-from portal.api.fields import MOST_ID, Shape, row_id, shape, told, told_id, told_json, told_time
+from portal.api.fields import MOST_ID, Shape, row_id, shape, told, told_id, told_time
 from portal.errors import Refused, Unavailable
 from portal.models import Project
 from portal.roles import Roles
@@ -32,7 +32,7 @@ Paging = shape(
     after=row_id(default=0, help_text="Rows come in the order of their ids. `next` sets this."),
     limit=serializers.IntegerField(min_value=1, max_value=1000, default=100),
 )
-Problem = shape("Problem", detail=told(), fields_at_fault=told_json())
+Problem = shape("Problem", detail=told(), fields_at_fault=serializers.JSONField(required=False))
 
 
 @dataclass(frozen=True)
