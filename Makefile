@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test lint install pins
+.PHONY: run test bench lint install pins
 
 run: $(INSTALLED)
 	@scripts/system-packages run || echo "Going on without them: reports and the demo may fail."
@@ -13,6 +13,15 @@ test: $(INSTALLED)
 	@scripts/system-packages test
 	$(BIN)/pytest -n 2 --dist worksteal
 	TEST_DATABASE=postgresql $(BIN)/pytest -n 2 --dist worksteal -m database
+
+# PARTS chooses among them, as in `make bench PARTS="clinic package"`.
+bench: $(INSTALLED) .venv/peer/bin/python
+	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+# The peer of `convert`. It needs an older IfcOpenShell than ours.
+.venv/peer/bin/python:
+	$(PYTHON) -m venv .venv/peer
+	.venv/peer/bin/pip install --quiet ifcfm==0.8.5 ifcopenshell==0.8.5 openpyxl || { rm -rf .venv/peer; false; }
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -6,7 +6,6 @@ from django.db.models import Sum
 
 from documents import formats
 from documents.models import Inspection, Upload
-from documents.previews import pixels_of
 from portal.errors import Refused
 from portal.limits import LIMITS
 
@@ -32,6 +31,8 @@ def check_room(name: str, size: int) -> None:
 
 
 def check_content(name: str, file: IO[bytes]) -> None:
+    from documents.previews import pixels_of
+
     file.seek(0)
     format = formats.format_of(file.read(formats.HEAD))
     if why := formats.contradiction(name, format):

@@ -87,6 +87,13 @@ def _side_for(actor: Actor, file: StoredFile) -> str:
     """Who supplies, who reviews and who bids is not for all to know, and nor is a file that has not left its side."""
     if actor.has(frozenset({Role.BIDDER})) and not actor.has(TEAM):
         return Side.ADMIN
+    if (
+        Role.REVIEWER in actor.roles
+        and not actor.is_operator
+        and isinstance(file, Version)
+        and file.document.is_controlled
+    ):
+        return Side.OWNER
     is_private = isinstance(file, Walled) and not (isinstance(file, Version) and file.number)
     return actor.side if is_private or not actor.has(EDITORS) else ""
 

@@ -15,7 +15,7 @@ _SIGNATURES = {
     "zip": rb"PK\x03\x04",
     "office": rb"\xd0\xcf\x11\xe0",
     "rtf": rb"\{\\rtf",
-    "dwg": rb"AC10\d\d",
+    "dwg": rb"AC10\d\d\x00",
     "program": rb"MZ.{0,30}\x00|\x7fELF|\xcf\xfa\xed\xfe",
     # Readers allow a PDF to start late, as it does when a mail program has put a header before it.
     "pdf": rb"(?:.{0,1024}?[\r\n\x00\xbf])?\s*%PDF-",

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from documents import formats, previews, scanning, storage
+from documents import formats, scanning, storage
 from documents.models import Inspection, Page, StoredFile
 from portal.actors import Actor
 from portal.errors import Refused
@@ -71,6 +71,8 @@ def inspect_files(actor: Actor, progress: Progress) -> None:
 
 
 def inspect(inspection: Inspection) -> None:
+    from documents import previews
+
     place = inspection.project, inspection.content_hash, inspection.content_hash[:12]
     if scanning.is_pending(inspection):
         scanning.scan(inspection, place[2])

@@ -1,6 +1,7 @@
 """Finding documents by their names, tags and text. It starts from the versions that the actor sees."""
 
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from django.db.models import Min, Q
 
@@ -38,7 +39,9 @@ def find_documents(actor: Actor, query: str, limit: int) -> list[Found]:
     readable = Inspection.objects.filter(content_hash__in=versions.values("sha256")).exclude(
         scan=Inspection.Scan.FLAGGED
     )
-    phrase = f'"{" ".join(word for words in terms_of(query) for word in words)}"'
+    # As the pages' text was stored.
+    query = normalize("NFKC", query)
+    phrase = '"{}"'.format(query.replace('"', " "))
     for asked in [phrase, query] if len(terms_of(query)) > 1 else [query]:
         pages = Page.objects.filter(index_of(Page).matching(asked), inspection__in=readable)
         firsts = pages.values("inspection").annotate(first=Min("pk")).order_by("-inspection")[:limit]

@@ -102,6 +102,10 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
         if state not in states_open_to(actor, version):
             raise PermissionDenied("That is for the side that supplied this version, or the owner's representative.")
         if state != State.ARCHIVED:
+            if version.number and version.document.versions.filter(state=State.PUBLISHED, number__gt=version.number):
+                raise Refused(
+                    f"A later version of “{version.document}” is published. Archive this one, or upload it anew."
+                )
             conventions.check_code(suitability, state)
             if revision in conventions.labels_used(version):
                 raise ValidationError({"revision": f"“{version.document}” has had a revision {revision}."})

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from boto3.exceptions import Boto3Error
-from botocore.exceptions import BotoCoreError, ClientError
 from django.utils import timezone
 
-from documents.backends import CHUNK, DiskStorage, backend
+from documents.backends import CHUNK, backend
+from documents.backends.disk import DiskStorage
 from documents.models import Deposit
 from portal.errors import Refused, Unavailable
 from portal.models import Project
@@ -55,7 +54,7 @@ def reaching_store(name: str) -> Iterator[None]:
         yield
     except FileNotFoundError as error:
         raise Lost(f"The stored file “{name}” is lost. Upload it again, or restore it from a backup.") from error
-    except (Boto3Error, BotoCoreError, ClientError, OSError) as error:
+    except (OSError, *backend().ERRORS) as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else type(error).__name__
         raise Unavailable(f"The file store failed at “{name}” ({cause}). Nothing was changed.") from error
 

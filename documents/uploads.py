@@ -1,5 +1,6 @@
 """Uploads in parts: begin, send the parts, complete or cancel. A worker then checks the file and takes it in."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -43,7 +44,7 @@ def start_batch(*, actor: Actor) -> Batch:
 
 
 def _tidy(path: str) -> str:
-    steps = "".join(filter(str.isprintable, path.replace("\xa0", " "))).replace("\\", "/").split("/")
+    steps = "".join(filter(str.isprintable, re.sub(r"\s", " ", path))).replace("\\", "/").split("/")
     return "/".join(step.strip() for step in steps if step.strip(". "))
 
 
@@ -203,7 +204,8 @@ def _add(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
         _end(upload, Step.REFUSED, upload.fault)
         return
     twins = twins_of(actor, blob.sha256)
-    own = twins.filter(actor.own_side(), document__is_controlled=False)
+    # Not a supplier's draft: filing it would publish their name for it.
+    own = twins.filter(actor.own_side(), company=actor.company, document__is_controlled=False)
     upload.version = twins.filter(state=State.PUBLISHED).first() or own.first()
     upload.is_repeat = upload.version is not None
     if upload.version is None:

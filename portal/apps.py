@@ -13,6 +13,8 @@ class PortalConfig(AppConfig):
         post_migrate.connect(install_indexes)
 
 
-class AdminConfig(admin_apps.AdminConfig):
+class AdminConfig(admin_apps.SimpleAdminConfig):
+    """The URLs load the admin's pages, so that a command does not have to."""
+
     default = False
     default_site = "portal.admin_site.PortalAdminSite"

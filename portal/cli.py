@@ -1,8 +1,15 @@
+import gc
 import io
 import os
 import sys
 
-from django.core.management import execute_from_command_line
+from django.conf import settings
+from django.core.management import execute_from_command_line, load_command_class
+
+from portal.limits import GC_THRESHOLDS
+
+# These need no model, and setting Django up would take a second.
+_STANDING_ALONE = ("convert", "check_file")
 
 
 def main() -> None:
@@ -10,4 +17,11 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Users' text must not end a finished command on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
-    execute_from_command_line(sys.argv)
+    if len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
+        settings.configure(USE_I18N=False)
+        gc.set_threshold(*GC_THRESHOLDS)
+        load_command_class("handover", sys.argv[1]).run_from_argv(sys.argv)
+    else:
+        execute_from_command_line(sys.argv)
+    # Or Python would spend a tenth of a large import on tidying up before it ends.
+    gc.freeze()

@@ -29,12 +29,16 @@ def database(env: environ.Env, data_dir: Path) -> dict[str, Any]:
         config = env.db_url("DATABASE_URL")
     if "sqlite" in config["ENGINE"]:
         # A deferred transaction that later writes fails at once instead of waiting its turn.
-        config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": "PRAGMA journal_mode=WAL"}
+        config["OPTIONS"] = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 120,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
+        }
     return config
 
 
 def vault_storage(bucket: str, endpoint: str, data_dir: Path, **more: Any) -> dict[str, Any]:
     if not bucket:
-        return {"BACKEND": "documents.backends.DiskStorage", "OPTIONS": {"location": data_dir / "vault"}}
+        return {"BACKEND": "documents.backends.disk.DiskStorage", "OPTIONS": {"location": data_dir / "vault"}}
     options = {"bucket_name": bucket, "endpoint_url": endpoint or None, **more}
-    return {"BACKEND": "documents.backends.BucketStorage", "OPTIONS": options}
+    return {"BACKEND": "documents.backends.bucket.BucketStorage", "OPTIONS": options}

@@ -5,9 +5,10 @@ drops a table's triggers whenever a migration rebuilds that table.
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from typing import Any
+from unicodedata import normalize
 
 from django.db import connection, models
 from django.db.models import Q
@@ -31,12 +32,13 @@ class Index:
     @property
     def vector(self) -> str:
         text = " || ' ' || ".join(f'"{column}"' for column in self.columns)
-        text = rf"regexp_replace(normalize({text}, NFD), '[\u0300-\u036f]', '', 'g')"
+        text = rf"normalize(regexp_replace(normalize({text}, NFD), '[\u0300-\u036f]', '', 'g'), NFC)"
         return f"to_tsvector('simple', regexp_replace({text}, '{_PG_SEPARATORS}', ' ', 'g'))"
 
     def matching(self, query: str) -> Q:
         """The rows that hold every term. A term's last word may be the start of a longer one."""
-        terms = terms_of(query)
+        # SQLite drops the accents itself, and only those of Latin letters.
+        terms = terms_of(query, partial(normalize, "NFC")) if connection.vendor == "sqlite" else terms_of(query)
         rows = Q() if terms else Q(pk__in=[])
         for words in [words for words in terms if UNSPACED.search("".join(words))]:
             terms.remove(words)

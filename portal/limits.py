@@ -3,6 +3,9 @@
 import os
 from dataclasses import dataclass, fields
 
+# Imports and reports make millions of objects, and by default the collector would scan them all again and again.
+GC_THRESHOLDS = (50_000, 20, 20)
+
 
 class WrongSetting(Exception):  # noqa: N818
     """The message names the variable."""
@@ -25,10 +28,13 @@ class Limits:
     unpacked_mb: int = 20_480
     entries: int = 50_000
     megapixels: int = 80
-    workbook_mb: int = 500
-    workbook_unpacked_mb: int = 2048
+    workbook_mb: int = 200
+    workbook_unpacked_mb: int = 1024
+    rows: int = 1_048_576
     cells: int = 30_000_000
     model_mb: int = 2048
+    model_memory_mb: int = 8192
+    model_seconds: int = 1800
 
 
 LIMITS = Limits(

@@ -10,11 +10,10 @@ from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
 from portal import VERSION, configuration
-from portal.limits import LIMITS, whole_number
+from portal.limits import GC_THRESHOLDS, LIMITS, whole_number
 
 django_stubs_ext.monkeypatch()
-# Imports and reports make millions of objects, and the default would scan them all again and again.
-gc.set_threshold(50_000, 20, 20)
+gc.set_threshold(*GC_THRESHOLDS)
 env = environ.Env()
 
 _CHECKOUT = Path(__file__).resolve().parent.parent
@@ -133,14 +132,14 @@ HUEY = {
 }
 MAP_TILE_URL = env.str("PORTAL_MAP_TILE_URL", "")
 MAP_ATTRIBUTION = env.str("PORTAL_MAP_ATTRIBUTION", "")
-MODEL_MEMORY_MB = env.int("PORTAL_MODEL_MEMORY_MB", 8192)
-MODEL_SECONDS = env.int("PORTAL_MODEL_SECONDS", 1800)
 TASK_LEASE_SECONDS = env.int("PORTAL_TASK_LEASE_SECONDS", 120)
 
 API_CALLS_A_MINUTE = whole_number("PORTAL_API_CALLS_A_MINUTE", 1200)
 REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    # An error may quote text that is not valid Unicode.
+    "UNICODE_JSON": False,
     "NUM_PROXIES": env.int("PORTAL_PROXY_COUNT", 0),
 }
 SPECTACULAR_SETTINGS = {

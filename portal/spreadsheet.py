@@ -1,12 +1,16 @@
 """The one way that cells are written, so that text is never taken for a formula or a link."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
-import xlsxwriter
-from xlsxwriter.format import Format
-from xlsxwriter.worksheet import Worksheet
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+    from xlsxwriter.format import Format
+    from xlsxwriter.worksheet import Worksheet
+
 
 MAX_CELL_LENGTH = 32_767
 
@@ -17,8 +21,15 @@ class _ExactFloat(float):
         return float.__repr__(self).removesuffix(".0").upper()
 
 
-def new_workbook(out: IO[bytes]) -> xlsxwriter.Workbook:
-    return xlsxwriter.Workbook(out, {"use_zip64": True})
+def column_letters(position: int) -> str:
+    """A for 0."""
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def new_workbook(out: IO[bytes]) -> Workbook:
+    import xlsxwriter
+
+    return xlsxwriter.Workbook(out, {"use_zip64": True, "in_memory": True})
 
 
 def write_cell(sheet: Worksheet, row: int, column: int, value: str | float, style: Format | None = None) -> None:

@@ -6,6 +6,8 @@ from portal.roles import ADMINS, EVERYONE, TEAM
 from portal.routes import route
 from portal.views import projects, team, tokens
 
+admin.autodiscover()
+
 project_patterns: list[URLPattern | URLResolver] = [
     route("settings/", projects.project_settings, "project_settings", form=ADMINS),
     route("log/", projects.project_log, "project_log", get=TEAM),

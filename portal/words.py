@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 _MOST_WORDS = 12
-# Scripts with no spaces between words, which neither database can split.
-UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
+# Scripts with no spaces between words, or with vowel signs, which the databases do not split rightly.
+UNSPACED = re.compile("[\u0900-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
 _WORD = re.compile(r"[^\W_]+")
 _MARKS = re.compile("[\u0300-\u036f]")
 
@@ -15,9 +16,9 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", _MARKS.sub("", unicodedata.normalize("NFD", text.lower())))
 
 
-def terms_of(query: str) -> list[list[str]]:
+def terms_of(query: str, fold: Callable[[str], str] = plain) -> list[list[str]]:
     """Each term is words that must follow each other, as in `AHU-1` or a quoted phrase."""
-    found = (_WORD.findall(plain(term)) for term in re.findall(r'"[^"]+"|\S+', query[:500]))
+    found = (_WORD.findall(fold(term)) for term in re.findall(r'"[^"]+"|\S+', query[:500]))
     return [words for words in found if words][:_MOST_WORDS]
 
 

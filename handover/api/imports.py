@@ -21,6 +21,7 @@ NewImport = shape(
     file=serializers.FileField(),
     documents=serializers.FileField(required=False, help_text="A zip."),
     facility=text(500),
+    dates=serializers.ChoiceField(["dmy", "mdy"], required=False, help_text="For dates that do not show their order."),
 )
 Applying = shape(
     "Applying",
@@ -36,9 +37,15 @@ def _imports(actor: Actor) -> QuerySet[Import]:
     return imports.visible_imports(actor).select_related("task").defer("preview")
 
 
-def _start(actor: Actor, file: Any, documents: Any = None, facility: str = "") -> Import:
+def _start(actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "") -> Import:
     archive = documents and (documents.name, documents)
-    return imports.start_import(actor=actor, workbook=(file.name, file), archive=archive, facility_name=facility)
+    return imports.start_import(
+        actor=actor,
+        workbook=(file.name, file),
+        archive=archive,
+        facility_name=facility,
+        day_first=dates == "dmy" if dates else None,
+    )
 
 
 def _apply(actor: Actor, pk: int, **values: Any) -> Import:

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from documents.access import UPLOADERS, VISITORS
 from documents.uploads import batches_of
-from handover.services.filing import file_uploads, unfiled
+from handover.services.filing import file_uploads, still_reading, unfiled
 from handover.services.proposals import propose
 from handover.services.search import search
 from portal.actors import Actor
@@ -25,7 +25,7 @@ SearchQuery = shape(
 ProposalShape = shape("Proposal", key=told(), action=told(), reason=told(), is_sure=told_flag())
 Proposed = shape("Proposed", upload=told_id(), path=told(), proposals=ProposalShape(many=True))
 Choice = shape("Choice", upload=row_id(), keys=serializers.ListField(child=text(100, required=True), max_length=10_000))
-Filing = shape("Filing", files=Choice(many=True, max_length=_FILES_AT_A_TIME), category=text(200))
+Filing = shape("Filing", files=serializers.ListField(child=Choice(), max_length=_FILES_AT_A_TIME), category=text(200))
 
 
 def _project(actor: Actor) -> dict[str, Any]:
@@ -34,9 +34,11 @@ def _project(actor: Actor) -> dict[str, Any]:
 
 def _proposals(actor: Actor, pk: int) -> dict[str, Any]:
     batch = batches_of(actor).get(pk=pk)
+    is_ready = not still_reading(batch)
     found = propose(actor, list(unfiled(batch)[:_FILES_AT_A_TIME]), batch.uploads.all())
     return {
-        "results": [{"upload": each.pk, "path": each.path, "proposals": offered} for each, offered in found.items()]
+        "is_ready": is_ready,
+        "results": [{"upload": each.pk, "path": each.path, "proposals": offered} for each, offered in found.items()],
     }
 
 
@@ -64,7 +66,7 @@ urlpatterns = [
             _proposals,
             UPLOADERS,
             "What is proposed for the next 500 files",
-            shape("Proposals", results=Proposed(many=True)),
+            shape("Proposals", is_ready=told_flag(), results=Proposed(many=True)),
         ),
         post=Operation(_file, UPLOADERS, "Accept proposals", takes=Filing),
     ),

@@ -162,7 +162,7 @@ Sending = shape(
     "Sending",
     Step,
     Note,
-    files=EnclosureShape(many=True, max_length=200),
+    files=serializers.ListField(child=EnclosureShape(), max_length=200),
     is_certified=flag(),
     has_deviation=flag(),
     given_up=row_ids(source="drop_ids", required=False),

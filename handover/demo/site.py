@@ -3,8 +3,6 @@
 import io
 import json
 
-import shapely
-
 from handover import models
 from handover.exchange.shapes import Shape
 from handover.exchange.site.features import FOOTPRINT
@@ -13,6 +11,7 @@ from handover.exchange.site.systems import system_named
 from handover.services.records import save_record
 from handover.services.sites import add_survey, set_up_site
 from portal.actors import Actor
+from portal.lazy import shapely
 
 _ADDRESS = {"street": "1 Demo Street", "town": "Demo Town", "postal_code": "00000", "land_title": "DEMO 12/3"}
 _PLOT = ((-6, -8), (26, -8), (26, 12), (14, 18), (-6, 18), (-6, -8))

@@ -16,7 +16,7 @@ def _steps_of(record: Record) -> list[str]:
     return _steps(f"{record.text('directory')}/{record.text('file')}")
 
 
-def _shared_folders(file: Content, record: Record) -> int:
+def shared_folders(file: Content, record: Record) -> int:
     """How many of the folders just above the file are those that the row names."""
     pairs = list(zip(reversed(_steps(file.path)[:-1]), reversed(_steps_of(record)[:-1]), strict=False))
     return next((depth for depth, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
@@ -46,7 +46,7 @@ class Folder:
             found = same_name
 
         def fit(file: Content) -> tuple[int, bool]:
-            return _shared_folders(file, record), file.filename == steps[-1]
+            return shared_folders(file, record), file.filename == steps[-1]
 
         best = max(map(fit, found), default=None)
         return [file for file in found if fit(file) == best]
@@ -68,11 +68,11 @@ def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
     candidates = {record: folder.look_up(record) for record in dataset["documentlink"]}
     claims: Counter[Content] = Counter()
     for record, found in candidates.items():
-        claims |= Counter({file: _shared_folders(file, record) for file in found})
+        claims |= Counter({file: shared_folders(file, record) for file in found})
     for record, found in candidates.items():
         # A file in the folder that one row names is not the namesake that another row has in another folder.
         found = [
-            file for file in found if _shared_folders(file, record) >= min(claims[file], len(_steps_of(record)) - 1)
+            file for file in found if shared_folders(file, record) >= min(claims[file], len(_steps_of(record)) - 1)
         ]
         if len({file.sha256 for file in found}) > 1:
             message = f"Several different files fit: {', '.join(file.path for file in found)}. Name the Directory."

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
-import icalendar
 from dateutil.relativedelta import relativedelta
 
 from handover.exchange.dataset import Record
@@ -16,7 +15,9 @@ from handover.exchange.jobs import SUBJECTS, plans_of
 from handover.exchange.tables.delimited import guarded
 from handover.exchange.tables.values import number_text, parse_moment, parse_number, squeeze
 from handover.exchange.wording import duration_text
+from portal.lazy import lazy
 
+icalendar = lazy("icalendar")
 _MONTHS = {"year": 12, "halfyear": 6, "quarter": 3, "month": 1}
 _DAYS = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
 _ADVERBS = {"yearly": "year", "annual": "year", "annually": "year", "daily": "day"}

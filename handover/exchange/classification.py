@@ -9,8 +9,7 @@ from handover.exchange.codes import PURPOSES, code_and_title, code_key
 from handover.exchange.dataset import Finding
 from handover.exchange.read import read_tables
 from handover.exchange.tables.headers import find_header
-from handover.exchange.tables.values import Cell, known_text, squeeze
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Cell, Rows, known_text, squeeze
 from portal.errors import Refused
 
 SHEET = "Classification"

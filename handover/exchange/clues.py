@@ -62,5 +62,6 @@ class Clues(Generic[T]):
                 yield best
 
 
-def numbers_called_so(name: str) -> set[str]:
-    return set(_NUMBERED.findall(name.lower()))
+def numbers_called_so(name: str) -> dict[str, bool]:
+    """Each with whether it can be nothing else. `Boiler No. 1` is hardly about the first submittal."""
+    return {found[1]: not found.start() or found[0].startswith("sub") for found in _NUMBERED.finditer(name.lower())}

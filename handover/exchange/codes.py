@@ -1,6 +1,7 @@
 """Classification codes, as cells and tables spell them."""
 
 import re
+from collections.abc import Container
 
 from handover.exchange.tables.values import squeeze
 
@@ -12,6 +13,7 @@ PURPOSES = {
     "CategoryProduct": "products",
     "CategoryRole": "roles",
 }
+_BETWEEN = re.compile(r"[,;|\n](?=\s*(?:[A-Za-z]{1,3}[_-]?)?\d\d[\d._ -]*\d\s*(?:[:,;|]|$|\s[-–]\s))")
 _LEADING_CODE = re.compile(
     r"((?:[A-Za-z]{1,3}[_-]?)?\d[\d\s._/-]*?|[A-Za-z]{1,3}_[\w]+)(?:\s+[-–]\s+|\s+(?=[^\W\d]))(.*)", re.S
 )
@@ -39,6 +41,19 @@ def code_key(code: str) -> str:
 def entry_text(code: str, title: str) -> str:
     """As a COBie cell has it."""
     return ": ".join(filter(None, [code, title]))
+
+
+def categories_in(text: str) -> list[str]:
+    """A cell may have several. A comma parts them only before a code, since titles have commas."""
+    return [piece.strip() for piece in _BETWEEN.split(text) if piece.strip()] or [""]
+
+
+def is_listed(list_name: str, text: str, keys: Container[str]) -> bool:
+    return (
+        key_in(list_name, text) in keys
+        if list_name not in PURPOSES
+        else all(key_in(list_name, each) in keys for each in categories_in(text))
+    )
 
 
 def key_in(list_name: str, text: str) -> str:

@@ -21,6 +21,7 @@ SHEET_SEPARATOR = "\t"
 LIST_SEPARATOR = "\n"
 # After a list's field name in `Record.raw`: the cell as written, which holds while the list has the same members.
 SPELLING = ".spelling"
+_OWNERS = {name: kind.owner for name, kind in KINDS.items() if kind.owner}
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ class Outcome:
             self.counts[sheet] = Counts(**{name: mine[name] + n for name, n in asdict(counts).items()})
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        counts = {sheet: asdict(each) for sheet, each in self.counts.items()}
+        return {"counts": counts, "findings": [dict(vars(finding)) for finding in self.findings]}
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Content:
         return self.path.rpartition("/")[2]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Mention:
     """A reference by name, as read, until `references.link` resolves it."""
 
@@ -130,14 +132,14 @@ class Record:
     @property
     def name(self) -> str:
         """The name by which other rows refer to this one."""
-        if (anchor := self.anchor) is not self:
+        if self.kind in _OWNERS and (anchor := self.anchor) is not self:
             return anchor.name
         return self.text("email" if self.kind == "contact" else "name")
 
     @property
     def anchor(self) -> Record:
         """The record whose workbook row holds this one: an installation's component, say."""
-        return self.one(KINDS[self.kind].owner) or self
+        return (self.one(_OWNERS[self.kind]) or self) if self.kind in _OWNERS else self
 
     def text(self, name: str) -> str:
         value = self.values.get(name)

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import shapely
-
 from handover.exchange.shapes import Shape
+from portal.lazy import shapely
 
 _SIZE, _MARGIN = 1000, 40
 

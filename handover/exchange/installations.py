@@ -8,9 +8,16 @@ from typing import IO
 
 from handover.exchange.dataset import Counts, Dataset, Finding, Record, Severity
 from handover.exchange.tables.headers import Header, find_header
-from handover.exchange.tables.values import cell_text, day_comes_first, fold, known_text, parse_moment, squeeze
-from handover.exchange.tables.workbook import Rows
-from handover.exchange.tables.xlsx import Unreadable
+from handover.exchange.tables.values import (
+    Rows,
+    Unreadable,
+    cell_text,
+    day_comes_first,
+    fold,
+    known_text,
+    parse_moment,
+    squeeze,
+)
 from portal.spreadsheet import write_table
 
 ASSET, ASSET_ID, AS_SENT = "Asset", "Asset ID", "As sent (do not edit)"
@@ -53,13 +60,13 @@ def header_of(rows: Rows) -> Header | None:
     return header if header and {ASSET, "Serial number"} <= header.known.keys() else None
 
 
-def read_sheet(rows: Rows, header: Header) -> Dataset:
+def read_sheet(rows: Rows, header: Header, day_first: bool | None = None) -> Dataset:
     dataset = Dataset(only_updates=True)
     counts = dataset.outcome.counts["Component"] = Counts()
     width = len(header.known) + len(header.unknown)
     body = [[*row, *[""] * (width - len(row))] for row in rows[header.index + 1 :]]
     dates = [row[header.known["Installed on"]] for row in body if "Installed on" in header.known]
-    day_first, seen = day_comes_first(dates), set()
+    day_first, seen = day_comes_first(dates, day_first), set()
 
     def find(severity: Severity, rule: str, message: str, column: str | None = None) -> None:
         dataset.outcome.findings.append(Finding(severity, rule, message, "Component", number, column))

@@ -9,8 +9,6 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from shapely.errors import ShapelyError
-
 from handover.exchange.dataset import Counts, Dataset, Record, Value
 from handover.exchange.kinds import KINDS
 from handover.exchange.shapes import shape_in
@@ -18,6 +16,7 @@ from handover.exchange.site.features import body_in
 from handover.exchange.site.georeference import georeference_in
 from portal.archives import each_file, open_zip
 from portal.errors import Refused
+from portal.lazy import shapely
 
 RECORDS = "records.json"
 DOCUMENTS = "documents"
@@ -98,7 +97,7 @@ def read_package(path: Path, name: str) -> Dataset:
         if data["version"] > VERSION:
             raise Refused(f"{name}: is from a newer portal. Upgrade this one, or import the workbook in it.")
         return _dataset(data["records"])
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, ShapelyError) as error:
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, shapely.errors.ShapelyError) as error:
         raise Refused(f"{name}: its {RECORDS} cannot be read ({str(error)[:100]}).") from error
 
 

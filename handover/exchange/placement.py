@@ -4,12 +4,11 @@ import math
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 
-import shapely
-
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.merge import Changes, Update
 from handover.exchange.shapes import PLACEMENT, Shape, shape_in
 from handover.exchange.tables.values import fold
+from portal.lazy import shapely
 
 # Metres. An asset may be this far into a wall, and so far above a room's ceiling. A taller room spans storeys.
 REACH, VOID, STOREY = 0.6, 2.0, 3.0

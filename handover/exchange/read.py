@@ -6,7 +6,7 @@ from pathlib import Path
 from handover.exchange import installations
 from handover.exchange.cobie.pilot.chains import is_pilot
 from handover.exchange.cobie.pilot.read import read_pilot
-from handover.exchange.cobie.read import is_cobie, read_cobie
+from handover.exchange.cobie.read import is_cobie, read_cobie, read_sheets_as_cobie, sheet_by_header
 from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.ifc.isolated import read_model
 from handover.exchange.ifc.opening import is_model
@@ -18,7 +18,9 @@ from handover.exchange.register.log import read_log
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.sections import is_section, read_section
 from handover.exchange.tables import delimited
-from handover.exchange.tables.workbook import WORKBOOK_ENTRIES, Rows, read_sheets
+from handover.exchange.tables.encodings import decode, doubt_about
+from handover.exchange.tables.values import Rows
+from handover.exchange.tables.workbook import WORKBOOK_ENTRIES, read_sheets
 from portal.archives import each_file
 from portal.errors import Refused
 from portal.limits import LIMITS
@@ -28,9 +30,16 @@ _NOT_TABLES = ("<", "ISO-10303", "{")
 
 
 def read_file(
-    path: Path, name: str | None = None, layout: Layout | None = None, model: ModelOptions | None = None
+    path: Path,
+    name: str | None = None,
+    layout: Layout | None = None,
+    model: ModelOptions | None = None,
+    day_first: bool | None = None,
 ) -> Dataset:
-    """`name` is what messages call the file. `layout` is a person's reading of a log's columns."""
+    """`name` is what messages call the file. `layout` is a person's reading of a log's columns.
+
+    `day_first` is for a column of dates that does not show its own order.
+    """
     name = name or path.name
     if is_package(path):
         return read_package(path, name)
@@ -38,30 +47,40 @@ def read_file(
         return read_model(path, name, model or ModelOptions())
     if _holds_sections(path):
         return _read_sections(path, name)
-    text = _text_of(path)
+    dataset = _read_text_or_tables(path, name, text := _text_of(path), layout, day_first)
+    if doubt := doubt_about(text):
+        dataset.find("warning", "encoding-guessed", doubt)
+    return dataset
+
+
+def _read_text_or_tables(
+    path: Path, name: str, text: str | None, layout: Layout | None, day_first: bool | None
+) -> Dataset:
     if text and is_section(text):
         read_section(reader := ItemReader(Dataset()), text, name)
         return reader.dataset
     titles = [] if layout or _is_csv(text) else list(read_sheets(path, name, lambda title: False))
     if is_pilot(titles):
-        return read_pilot(path, name)
+        return read_pilot(path, name, day_first)
     if is_cobie(titles):
-        return read_cobie(path, name)
+        return read_cobie(path, name, day_first)
     sheets = read_tables(path, name)
+    if not layout and len(sheets) == 1 and (sheet := sheet_by_header(*sheets.values())):
+        return read_sheets_as_cobie({sheet.name: next(iter(sheets.values()))}, name, day_first)
     for rows in [] if layout else sheets.values():
         if header := installations.header_of(rows):
-            return installations.read_sheet(rows, header)
+            return installations.read_sheet(rows, header, day_first)
     if not layout and is_exchange_file(rows := next(filter(None, sheets.values()), [])):
         return read_exchange_file(rows)
     if not layout and not (layout := guess_layout(sheets)).is_usable:
         if not _is_csv(text) and is_cobie(list(sheets), at_all=True):
-            return read_cobie(path, name)
+            return read_cobie(path, name, day_first)
         where = f"sheet {layout.sheet}, " * bool(layout.sheet)
         raise Refused(
             f"{name}: is neither a COBie workbook nor a submittal log that can be recognised: {where}"
             f"row {layout.header_row} has no Title or Description column. A log's columns can be mapped in the browser."
         )
-    dataset = read_log(sheets, name, layout)
+    dataset = read_log(sheets, name, layout, day_first)
     dataset.layout = layout
     return dataset
 
@@ -80,7 +99,7 @@ def _text_of(path: Path) -> str | None:
     try:
         with path.open("rb") as file:
             head = file.read(4)
-            return None if head in _BINARY else delimited.decode(head + file.read())
+            return None if head in _BINARY else decode(head + file.read())
     except OSError:
         return None
 
@@ -101,10 +120,10 @@ def _holds_sections(path: Path) -> bool:
 def _read_sections(path: Path, name: str) -> Dataset:
     reader = ItemReader(Dataset())
     for inner, file in each_file(path, name):
-        content = file.read(LIMITS.workbook_mb << 20 + 1)
+        content = file.read((LIMITS.workbook_mb << 20) + 1)
         if len(content) > LIMITS.workbook_mb << 20:
             raise Refused(f"{name}: {inner} is over {LIMITS.workbook_mb} MB.")
-        if (text := delimited.decode(content)) and is_section(text):
+        if (text := decode(content)) and is_section(text):
             reader.place = f"{inner}: "
             read_section(reader, text, f"{name}: {inner}")
         else:

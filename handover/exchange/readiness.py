@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from handover.exchange.cobie.flatten import covered_by, flattened
 from handover.exchange.cobie.quality.check import check_facility
-from handover.exchange.codes import code_and_title, code_key
+from handover.exchange.codes import categories_in, code_and_title, code_key
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.facilities import facility_parts
 from handover.exchange.groups import assets_by_system
@@ -48,6 +48,9 @@ class Need:
     attributes: Sequence[str] = ()
 
     def fits(self, category: str) -> bool:
+        return any(map(self._fits_one, [category, *categories_in(category)]))
+
+    def _fits_one(self, category: str) -> bool:
         ours, theirs = (code_key(code_and_title(text)[0]) for text in (self.category, category))
         return (
             not self.category

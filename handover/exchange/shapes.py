@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-import shapely
-from shapely.geometry.base import BaseGeometry
+from portal.lazy import shapely
 
 AREAS_COMPUTED = "Computed from the outline"
 BY_A_PERSON = "a person"
@@ -13,7 +13,7 @@ PLACEMENT = ("spaces", "geo_placed_by")
 
 @dataclass(frozen=True)
 class Shape:
-    outline: BaseGeometry
+    outline: Any
     bottom: float
     top: float
 

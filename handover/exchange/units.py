@@ -19,12 +19,18 @@ _METRES = {
     "ft": 0.3048,
     "feet": 0.3048,
     "foot": 0.3048,
+    # Revit names a unit by how it is shown. The number is in the first part.
+    "feetandfractionalinche": 0.3048,
+    "feetandinche": 0.3048,
+    "fractionalinche": 0.0254,
+    "metersandcentimeter": 1.0,
     "yard": 0.9144,
     "decimeter": 0.1,
     "mile": 1609.344,
     "ussurveyfoot": 1200 / 3937,
     "ussurveyfeet": 1200 / 3937,
 }
+_AREAS = {"sf": 0.3048**2, "hectare": 10_000.0, "acre": 43_560 * 0.3048**2}
 _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
     "linear_units": {
         "floor": ("elevation", "height"),
@@ -37,8 +43,10 @@ _MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
 
 
 def _size(unit: str) -> float | None:
-    name = squeeze(unit).replace("metre", "meter").removesuffix("s")
+    name = squeeze(unit).replace("metre", "meter").removeprefix("decimal").removesuffix("s")
     name = re.sub(r"^sq(?!uare)|^(?=.*[2²]$)", "square", name).rstrip("2²")
+    if name in _AREAS:
+        return _AREAS[name]
     power = 2 if name.startswith("square") else 3 if name.startswith("cubic") else 1
     metres = _METRES.get(name.removeprefix("square").removeprefix("cubic"))
     return metres and metres**power

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,9 +23,18 @@ from portal.management.base import PortalCommand
 _SHOWN_OF_A_KIND = 10
 
 
+def _day_first(text: str) -> bool:
+    if text.lower() not in ("dmy", "mdy"):
+        raise ArgumentTypeError("choose dmy or mdy")
+    return text.lower() == "dmy"
+
+
 class FileCommand(PortalCommand):
     def add_reading_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--author", default="", metavar="EMAIL", help="recorded for rows that name no author")
+        parser.add_argument(
+            "--dates", type=_day_first, metavar="dmy|mdy", help="for a column that does not show its order"
+        )
         parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
 
     def check_author(self, author: str) -> None:

@@ -441,6 +441,7 @@ class Migration(migrations.Migration):
                         ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date")),
                         ("facility_name", models.TextField(blank=True)),
                         ("dates_only", models.BooleanField(default=False)),
+                        ("day_first", models.BooleanField(null=True)),
                         ("layout", models.JSONField(null=True)),
                         ("same_assets", models.JSONField(default=dict)),
                         (

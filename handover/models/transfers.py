@@ -15,6 +15,8 @@ class Import(StoredFile, Walled):
     uploaded_at = models.DateTimeField("date", default=timezone.now)
     facility_name = models.TextField(blank=True)
     dates_only = models.BooleanField(default=False)
+    day_first = models.BooleanField(null=True)
+    """For dates that do not show their own order."""
     layout = models.JSONField(null=True)
     """A person's reading of a submittal log's columns."""
     same_assets = models.JSONField(default=dict)

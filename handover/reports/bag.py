@@ -18,6 +18,13 @@ class _Hashing:
         return self.out.write(data)
 
 
+def _info(path: str, size: int, compression: int) -> zipfile.ZipInfo:
+    entry = zipfile.ZipInfo(path, time.localtime()[:6])
+    # The expected size tells zipfile whether the entry needs zip64.
+    entry.compress_type, entry.file_size, entry.external_attr = compression, size, 0o100644 << 16
+    return entry
+
+
 class Bag:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
@@ -26,14 +33,19 @@ class Bag:
 
     @contextmanager
     def _entry(self, path: str, size: int, compression: int) -> Iterator[IO[bytes]]:
-        entry = zipfile.ZipInfo(path, time.localtime()[:6])
-        # The expected size tells zipfile whether the entry needs zip64.
-        entry.compress_type, entry.file_size, entry.external_attr = compression, size, 0o100644 << 16
-        with self.archive.open(entry, "w") as out:
+        with self.archive.open(_info(path, size, compression), "w") as out:
             hashing = _Hashing(out)
             yield cast(IO[bytes], hashing)
         self.hashes[path] = hashing.digest.hexdigest()
         self.size += hashing.size
+
+    @contextmanager
+    def open_known(self, path: str, size: int, sha256: str) -> Iterator[IO[bytes]]:
+        """For a writer that checks this hash itself, so that the bytes are hashed once."""
+        with self.archive.open(_info(f"data/{path}", size, zipfile.ZIP_STORED), "w") as out:
+            yield out
+        self.hashes[f"data/{path}"] = sha256
+        self.size += size
 
     def open(self, path: str, size: int, *, is_packed: bool = True) -> AbstractContextManager[IO[bytes]]:
         """A payload file to write to. Documents are mostly compressed already, and are stored as they are."""

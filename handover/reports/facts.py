@@ -3,8 +3,6 @@
 from collections import Counter
 from typing import Any
 
-import shapely
-
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.drawing import plan_of
 from handover.exchange.groups import by_name, rooms_by_floor
@@ -15,6 +13,7 @@ from handover.exchange.units import factor_between
 from handover.exchange.wording import duration_text
 from handover.reports.listings import address
 from handover.reports.tables import company, said
+from portal.lazy import shapely
 
 _SYMBOLS = {"millimeters": "mm", "centimeters": "cm", "meters": "m", "feet": "ft", "inches": "in"}
 _SYMBOLS |= {f"square{name}": f"{symbol}²" for name, symbol in _SYMBOLS.items()}

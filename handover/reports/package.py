@@ -69,7 +69,7 @@ class _Packer:
             )
         for number, (path, content) in enumerate(placed.items()):
             progress(number / len(placed), f"Packing {content.filename}")
-            with self.bag.open(path, content.size) as entry:
+            with self.bag.open_known(path, content.size, content.sha256) as entry:
                 copy_cleared(self.dossier.project, content.sha256, content.filename, entry)
 
     def add_reports(self, progress: Progress) -> None:

@@ -1,7 +1,7 @@
 """The one way that a merge's changes reach the database. The caller holds the project's lock."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
@@ -23,6 +23,7 @@ from handover.models.base import DATASET_NAMES
 from handover.schema import MODEL_OF, data_fields, kind_of
 from portal import audit
 from portal.actors import Actor
+from portal.bulk import insert_columns, reserve_ids
 from portal.errors import Refused
 from portal.models import LogEntry
 from portal.progress import Progress
@@ -38,81 +39,74 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
     created: defaultdict[str, list[Record]] = defaultdict(list)
     for record in changes.created:
         created[record.kind].append(record)
-    unfinished: list[Record] = []
-    done, now = 0, timezone.now()
+    # Ids first, since a row may name one of its own sheet or of a later one.
+    for kind, records in created.items():
+        for record, pk in zip(records, reserve_ids(MODEL_OF[kind], len(records)), strict=True):
+            record.pk = pk
+    done = 0
+    common = {"project_id": actor.project.pk, "imported_in_id": batch.pk, "modified_at": timezone.now()}
     for kind, records in created.items():
         progress(done / (len(changes.created) + len(changes.updates)), f"Saving the {KINDS[kind].sheet} sheet")
-        model = MODEL_OF[kind]
-        # A row may name one that has no key yet: its own sheet's, or a later sheet's.
-        unfinished += [record for record in records if any(target.pk is None for target in _targets(record))]
-        common = {"project_id": actor.project.pk, "imported_in_id": batch.pk, "modified_at": now}
-        rows = [model(**_columns(record), **common, source_row=record.row) for record in records]
-        for record, row in zip(records, model.objects.bulk_create(rows, batch_size=1000), strict=True):
-            record.pk = row.pk
+        columns = _columns(records, set().union(*(record.values for record in records)))
+        columns |= {name: [value] * len(records) for name, value in common.items()}
+        columns |= {"id": [record.pk for record in records], "source_row": [record.row for record in records]}
+        insert_columns(MODEL_OF[kind], len(records), columns)
+        _add_lists(records)
         done += len(records)
-    for record in unfinished:
-        MODEL_OF[record.kind].objects.filter(pk=record.pk).update(**_columns(record))
-    _add_lists(changes.created)
     entries = [_update(actor, batch, update) for update in changes.updates]
     LogEntry.objects.bulk_create(filter(None, entries), batch_size=1000)
     _file_documents(actor, changes)
 
 
-def _targets(record: Record) -> Iterable[Record]:
-    return (value for value in record.values.values() if isinstance(value, Record))
-
-
-def _columns(record: Record, names: Iterable[str] | None = None) -> dict[str, Any]:
-    fields = data_fields(MODEL_OF[record.kind])
-    columns: dict[str, Any] = {"raw": record.raw, "extra": list(record.extra.items()), "sources": record.sources}
-    if KINDS[record.kind].members:
-        columns["member_rows"] = [[m if isinstance(m, str) else m.pk, rows] for m, rows in record.member_rows.items()]
-    for name in record.values if names is None else names:
-        field, target = fields.get(name), record.one(name)
-        if field is None or field.many_to_many:
-            continue
-        _check_form(record, name, field)
+def _columns(records: list[Record], names: Iterable[str]) -> dict[str, list[Any]]:
+    """Of records of one kind."""
+    kind = records[0].kind
+    fields, columns = data_fields(MODEL_OF[kind]), dict[str, list[Any]]()
+    columns |= {"raw": [each.raw for each in records], "sources": [each.sources for each in records]}
+    columns["extra"] = [list(each.extra.items()) for each in records]
+    if KINDS[kind].members:
+        columns["member_rows"] = [
+            [[m if isinstance(m, str) else m.pk, rows] for m, rows in each.member_rows.items()] for each in records
+        ]
+    for name, field in [(name, fields[name]) for name in names if name in fields and not fields[name].many_to_many]:
+        values: list[Any] = [each.values.get(name) for each in records]
+        _check_form(records, values, field)
         if isinstance(field, GenericForeignKey):
-            columns[f"{field.ct_field}_id"] = target and ContentType.objects.get_for_model(MODEL_OF[target.kind]).pk
-            columns[field.fk_field] = target and target.pk
+            kinds = {each.kind for each in values if each}
+            types = {kind: ContentType.objects.get_for_model(MODEL_OF[kind]).pk for kind in kinds}
+            columns[f"{field.ct_field}_id"] = [each and types[each.kind] for each in values]
+            columns[field.fk_field] = [each and each.pk for each in values]
         elif field.is_relation:
             # A negative id is that of one of the portal's own transmittals, which is in another table.
-            columns[field.attname] = target.pk if target and (target.pk or 0) > 0 else None
+            columns[field.attname] = [each.pk if each and (each.pk or 0) > 0 else None for each in values]
         else:
-            columns[name] = record.values.get(name, field.get_default())
+            default = field.get_default
+            columns[name] = [default() if each is None else each for each in values]
     return columns
 
 
-def _check_form(record: Record, name: str, field: Any) -> None:
+def _check_form(records: list[Record], values: list[Any], field: Any) -> None:
     """A package's records are only JSON. An id in the wrong table could be another project's row."""
-    if (value := record.values.get(name)) is None:
-        return
-    if field.is_relation:
-        fits = isinstance(value, Record) and (not field.related_model or value.kind == kind_of(field.related_model))
-    else:
-        fits = isinstance(value, _FORMS[field.get_internal_type()])
-    if not fits:
-        raise Refused(f"The {record.kind} “{record.name}” has a {name} of the wrong kind. Nothing was changed.")
+    form = Record if field.is_relation else _FORMS[field.get_internal_type()]
+    kind = field.is_relation and field.related_model and kind_of(field.related_model)
+    for record, value in zip(records, values, strict=True):
+        if value is not None and not (isinstance(value, form) and (not kind or value.kind == kind)):
+            raise Refused(
+                f"The {record.kind} “{record.name}” has a {field.name} of the wrong kind. Nothing was changed."
+            )
 
 
-def _list_fields(kind: str) -> dict[Any, str]:
-    return {field: DATASET_NAMES.get(field.name, field.name) for field in MODEL_OF[kind]._meta.many_to_many}
-
-
-def _add_lists(records: list[Record], names: Iterable[str] | None = None) -> None:
-    rows: defaultdict[Any, list[Any]] = defaultdict(list)
-    for record in records:
-        for field, name in _list_fields(record.kind).items():
-            through = field.remote_field.through
-            owner, member = field.m2m_column_name(), field.m2m_reverse_name()
-            if names is not None:
-                if name not in names:
-                    continue
-                through.objects.filter(**{owner: record.pk}).delete()
-            members = [each for each in record.many(name) if each.kind == kind_of(field.related_model)]
-            rows[through] += [through(**{owner: record.pk, member: each.pk}) for each in members]
-    for through, pairs in rows.items():
-        through.objects.bulk_create(pairs, batch_size=5000)
+def _add_lists(records: list[Record], replacing: Collection[str] | None = None) -> None:
+    for field in MODEL_OF[records[0].kind]._meta.many_to_many:
+        through: Any = field.remote_field.through
+        name, kind = DATASET_NAMES.get(field.name, field.name), kind_of(field.related_model)
+        owner, member = field.m2m_column_name(), field.m2m_reverse_name()
+        if replacing is not None:
+            if name not in replacing:
+                continue
+            through.objects.filter(**{f"{owner}__in": [record.pk for record in records]}).delete()
+        if pairs := [(record.pk, each.pk) for record in records for each in record.many(name) if each.kind == kind]:
+            insert_columns(through, len(pairs), dict(zip((owner, member), zip(*pairs, strict=True), strict=True)))
 
 
 def _update(actor: Actor, batch: Import, update: Update) -> LogEntry | None:
@@ -120,7 +114,10 @@ def _update(actor: Actor, batch: Import, update: Update) -> LogEntry | None:
     if not update.fields:
         rows.update(sources=update.after.sources)
         return None
-    rows.update(**_columns(update.after, update.fields), modified_at=timezone.now())
+    rows.update(
+        **{name: value for name, (value,) in _columns([update.after], update.fields).items()},
+        modified_at=timezone.now(),
+    )
     _add_lists([update.after], update.fields)
     return audit.entry(actor, "changed", rows.get(), [*describe_update(update), ("imported from", "", batch.filename)])
 

@@ -20,10 +20,23 @@ from handover.services.submittals.drafts import adopt_file
 from portal.actors import Actor
 from portal.errors import Refused, Stale
 from portal.generic.lists import referring
+from portal.models import Task
+from portal.tasks import Status
 
 
 def unfiled(batch: Batch) -> QuerySet[Upload]:
     return batch.uploads.filter(state=Upload.State.STORED).select_related("version__document")
+
+
+def still_reading(batch: Batch) -> Status | None:
+    """Proposals wait for the files' text, too."""
+    live = Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING])
+    arriving = batch.uploads.filter(state=Upload.State.SENT, task__in=live).count()
+    inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
+    unread = sum(not each.read_at and not each.scan_note for each in inspections)
+    if not (arriving or (unread and live.filter(function__endswith="inspect_files").exists())):
+        return None
+    return Status(100 * (len(inspections) - unread) // (len(inspections) + arriving), "Checking and reading the files")
 
 
 def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection[str]], category: str = "") -> int:

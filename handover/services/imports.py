@@ -73,6 +73,7 @@ def start_import(
     folder: Iterable[Upload] = (),
     facility_name: str = "",
     dates_only: bool = False,
+    day_first: bool | None = None,
 ) -> Import:
     """Keep the files, and have a worker preview them. The project's records do not change yet."""
     actor.require(EDITORS)
@@ -81,19 +82,27 @@ def start_import(
     files = store_files(actor.project, folder, silent)
     with actor.writing(EDITORS):
         batch = _add_batch(actor, original, facility_name)
-        batch.dates_only = dates_only
+        batch.dates_only, batch.day_first = dates_only, day_first
         _add_files(batch, archives, is_archive=True)
         _add_files(batch, files)
         _start(actor, batch, preview_import)
     return batch
 
 
-def preview_again(*, actor: Actor, import_id: int, layout: Layout | None = None, same: Collection[str] = ()) -> None:
+def preview_again(
+    *,
+    actor: Actor,
+    import_id: int,
+    layout: Layout | None = None,
+    same: Collection[str] = (),
+    day_first: bool | None = None,
+) -> None:
     """`same` has the new GUIDs of those likely matches that the person accepts."""
     with actor.writing(EDITORS):
         batch = _waiting(actor, import_id)
         offered = (batch.preview or {}).get("likely", [])
         batch.same_assets |= {match["guid"]: match["pk"] for match in offered if match["guid"] in same}
+        batch.day_first = batch.day_first if day_first is None else day_first
         if layout:
             batch.layout, batch.preview = asdict(layout), None
         _start(actor, batch, preview_import)
@@ -198,7 +207,7 @@ def _read(batch: Import, progress: Progress) -> Dataset:
     progress(0.05, f"Reading {batch.filename}")
     with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
         layout = Layout(**batch.layout) if batch.layout else None
-        return read_file(path, batch.filename, layout, model_options(batch.project))
+        return read_file(path, batch.filename, layout, model_options(batch.project), batch.day_first)
 
 
 def _unpack(batch: Import, progress: Progress) -> None:

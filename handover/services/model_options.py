@@ -1,16 +1,13 @@
 """How a project's IFC models are read, checked and signed."""
 
-import uuid
 from dataclasses import replace
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 
 from handover.exchange.ifc.options import ModelOptions, Stamp
 from handover.models import ModelSettings
-from portal import VERSION, audit
+from portal import audit
 from portal.actors import Actor
 from portal.models import Project
 from portal.roles import ADMINS
@@ -18,7 +15,7 @@ from portal.scoping import in_project
 
 
 def model_options(project: Project | None = None) -> ModelOptions:
-    options = ModelOptions(memory_mb=settings.MODEL_MEMORY_MB, seconds=settings.MODEL_SECONDS)
+    options = ModelOptions()
     if project and project.pk:
         with in_project(project):
             if own := ModelSettings.objects.first():
@@ -30,14 +27,8 @@ def profile_in_use() -> str:
     return ModelSettings.objects.values_list("profile", flat=True).first() or ""
 
 
-def stamp_of(actor: Actor | None, author: str = "") -> Stamp:
-    return Stamp(
-        author=actor.user.email if actor and actor.user else author,
-        company=actor.company.name if actor and actor.company else "",
-        namespace=actor.project.uid if actor else uuid.NAMESPACE_OID,
-        version=VERSION,
-        at=timezone.now(),
-    )
+def stamp_of(actor: Actor) -> Stamp:
+    return Stamp(actor.user.email if actor.user else "", actor.company.name if actor.company else "", actor.project.uid)
 
 
 def _element_classes() -> dict[str, str]:

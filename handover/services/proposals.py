@@ -1,16 +1,18 @@
 """Where dropped files seem to belong, and why. Nothing here changes anything."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import PurePosixPath
 
 from django.db.models import QuerySet
 
 from documents.access import visible_versions
-from documents.models import Document, Page, State, Upload
+from documents.models import Conventions, Document, Page, State, Upload
 from documents.services import is_loose
 from handover.exchange import dataset
-from handover.exchange.attachments import Folder
+from handover.exchange.attachments import Folder, shared_folders
 from handover.exchange.clues import Clues, numbers_called_so
 from handover.exchange.tables.values import fold, squeeze
 from handover.models import Component, DocumentLink, Installation, ProductType, Record, RegisterItem
@@ -51,7 +53,7 @@ def propose(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pro
         # A catalogue names many models, so the text is read only where nothing else has settled the matter.
         asked = [u for u in uploads if source is not _modelled or not any(each.is_sure for each in found[u])]
         for upload, proposals in source(actor, asked, batch).items():
-            known = {each.target for each in found[upload]}
+            known: set[object] = {each.target for each in found[upload]}
             known |= {each.target.subject for each in found[upload] if isinstance(each.target, DocumentLink)}
             known |= {each.target.document for each in found[upload] if isinstance(each.target, DocumentLink)}
             known |= {link.subject for link in _links_of(upload)}
@@ -77,18 +79,32 @@ def _expected(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
         by_content[upload.path, upload.version and upload.version.sha256].append(upload)
     links = current(actor, DocumentLink).exclude(document__is_controlled=True).exclude(file="", directory="")
     for link in links.select_related("document").prefetch_related("subject"):
-        files = folder.look_up(dataset.Record("documentlink", {"file": link.file, "directory": link.directory}))
-        is_plain = len({file.sha256 for file in files}) == 1
-        for upload in (
-            upload for file in files[: 1 if is_plain else None] for upload in by_content[file.path, file.sha256]
-        ):
-            if upload.version and link.document != upload.version.document:
-                action = f"{'New file' if link.document else 'File'} for “{link}”"
-                action += f" of {link.subject}" * bool(link.subject)
-                reason = f"The workbook expects “{link.file or link.directory}”" + ", and several files fit" * (
-                    not is_plain
-                )
-                found[upload].append(Proposal(link, action, reason, is_plain))
+        row = dataset.Record("documentlink", {"file": link.file, "directory": link.directory})
+        files = folder.look_up(row)
+        is_only = len({file.sha256 for file in files}) == 1
+        for file in files[:1] if is_only else files:
+            for upload in by_content[file.path, file.sha256]:
+                found[upload].append((link, shared_folders(file, row), is_only))
+    return {upload: _for_rows(upload, fits) for upload, fits in found.items()}
+
+
+def _for_rows(upload: Upload, fits: list[tuple[DocumentLink, int, bool]]) -> list[Proposal]:
+    """Each fit is a row, how many of its folders the file is in, and whether no other file fits it."""
+    best, version, found = max(depth for _, depth, _ in fits), upload.version, []
+    folders = {squeeze(link.directory + link.file) for link, depth, _ in fits if depth == best}
+    for link, depth, is_only in fits:
+        if not version or link.document == version.document:
+            continue
+        earlier = link.document and link.document.versions.filter(sha256=version.sha256).exclude(number=None).first()
+        doubts = {
+            "several files fit": not is_only,
+            "rows in other folders have that name too": depth < best or len(folders) > 1,
+            "in another folder": link.document and link.directory and "/" in upload.path and not depth,
+            f"this is its earlier revision {earlier and earlier.revision}": earlier,
+        }
+        doubt = next((f", but {words}" for words, applies in doubts.items() if applies), "")
+        action = f"{'New file' if link.document else 'File'} for “{link}”" + f" of {link.subject}" * bool(link.subject)
+        found.append(Proposal(link, action, f"The workbook expects “{link.file or link.directory}”{doubt}", not doubt))
     return found
 
 
@@ -104,7 +120,7 @@ def _earlier(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pr
         upload: [
             # Many unrelated files are called manual.pdf.
             Proposal(document, f"New version of “{document}”", "It has a file of this name", is_sure=False)
-            for document in Document.objects.filter(pk__in=named[fold(upload.filename)])
+            for document in Document.objects.filter(pk__in=named[fold(upload.filename)] - {upload.version.document_id})
         ]
         for upload in uploads
         if named[fold(upload.filename)] and upload.version and is_loose(upload.version)
@@ -128,13 +144,14 @@ def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
     clues, found = Clues([*marks, *((item.number, item) for item in items)]), {}
     for upload in uploads:
         short = numbers_called_so(stem := PurePosixPath(upload.filename).stem)
-        named = [*clues.found_in(stem)] or [item for item in items if item.number.lstrip("0") in short]
+        marked = [*clues.found_in(stem)]
+        named = marked or [item for item in items if item.number.lstrip("0") in short]
         found[upload] = [
             Proposal(
                 item if is_drafting else item.product_type,
                 f"Draft for the submittal {item}" if is_drafting else f"Link to the type {item.product_type}",
                 f"The name has the register number {item.number}",
-                len(named) == 1,
+                len(named) == 1 and bool(marked or short[item.number.lstrip("0")]),
             )
             for item in named
         ]
@@ -143,6 +160,12 @@ def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
 
 def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     assets = current(actor, Component)
+    # The P01 that ends a drawing's name is its revision, and no pump.
+    series = (
+        re.escape(label.rstrip("0123456789"))
+        for label in attrgetter("shared_label", "published_label")(Conventions.current())
+    )
+    revision = re.compile(rf"[-_ .](?:{'|'.join(filter(None, series)) or '$^'})[0-9][0-9]$")
     installed = current(actor, Installation).filter(component__withdrawn_at=None).exclude(component=None)
     rows = [
         *assets.values_list("pk", "name", "asset_identifier"),
@@ -150,10 +173,16 @@ def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pro
     ]
     clues, found = Clues((mark, pk) for pk, *marks in rows for mark in marks if mark), {}
     for upload in uploads:
-        marks = clues.found_in(PurePosixPath(upload.filename).stem)
+        marks = clues.found_in(stem := PurePosixPath(upload.filename).stem)
+        beside = clues.found_in(revision.sub("", stem))
         is_plain = len(set(marks.values())) == len(marks)
         found[upload] = [
-            Proposal(asset, f"Link to the asset {asset}", f"The name has its tag {marks[asset.pk]}", is_plain)
+            Proposal(
+                asset,
+                f"Link to the asset {asset}",
+                f"The name has its tag {marks[asset.pk]}",
+                is_plain and asset.pk in beside,
+            )
             for asset in assets.filter(pk__in=list(marks)[:_MOST_OF_A_KIND])
         ]
     return found

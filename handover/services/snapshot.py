@@ -1,11 +1,17 @@
 """The one way out of the database: the project in scope, as a Dataset."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import UTC, datetime
+from functools import cache
+from operator import itemgetter
 from typing import Any
 
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from documents.access import public_links
 from documents.models import State, Version
@@ -34,9 +40,9 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
         found = model.objects.order_by("pk")
         if model is DocumentLink:
             found = found.filter(public_links())
-        rows[kind] = list((found if with_withdrawn else found.filter(withdrawn_at=None)).values())
+        rows[kind] = _rows(found if with_withdrawn else found.filter(withdrawn_at=None))
         for row in rows[kind]:
-            record = Record(kind, raw=row["raw"], extra=dict(row["extra"]), pk=row["id"])
+            record = Record(kind, raw=dict(row["raw"]), extra=dict(row["extra"]), pk=row["id"])
             record.sources, record.withdrawn = list(map(tuple, row["sources"])), bool(row["withdrawn_at"])
             dataset[kind].append(record)
             by_id[kind, row["id"]] = record
@@ -47,13 +53,7 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
             if field.many_to_many:
                 _fill_lists(field, by_id)
                 continue
-            for record, row in pairs:
-                if isinstance(field, GenericForeignKey):
-                    value = by_id.get((kind_by_type.get(row[f"{field.ct_field}_id"], ""), row[field.fk_field]))
-                elif field.is_relation:
-                    value = by_id.get((kind_of(field.related_model), row[field.attname]))
-                else:
-                    value = row[name]
+            for record, value in zip(dataset[kind], _values(field, rows[kind], by_id, kind_by_type), strict=True):
                 if value is not None and value != "":
                     record.values[name] = value
         if members := KINDS[kind].members:
@@ -68,6 +68,34 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
         if not with_withdrawn and record.content and not record.content.size:
             record.content = None
     return dataset
+
+
+def _rows(found: QuerySet[Any]) -> list[dict[str, Any]]:
+    """JSON and times come as text, since most are the same few and need to be parsed only once."""
+    fields = [
+        f for f in found.model._meta.fields if f.name not in ("project", "modified_at", "imported_in", "source_row")
+    ]
+    parsers: dict[str, Any] = {f.attname: cache(json.loads) for f in fields if f.name in ("raw", "extra", "sources")}
+    parsers["created_on"] = cache(lambda text: text and _in_utc(datetime.fromisoformat(text)))
+    names = [field.attname for field in fields]
+    columns = [Cast(name, TextField()) if name in parsers else name for name in names]
+    rows = [dict(zip(names, values, strict=True)) for values in found.values_list(*columns)]
+    for name, parse in parsers.items():
+        for row in rows:
+            row[name] = parse(row[name])
+    return rows
+
+
+def _in_utc(moment: datetime) -> datetime:
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _values(field: Any, rows: list[Any], by_id: dict[tuple[str, int], Record], kinds: dict[int, str]) -> list[Any]:
+    if isinstance(field, GenericForeignKey):
+        return [by_id.get((kinds.get(row[f"{field.ct_field}_id"], ""), row[field.fk_field])) for row in rows]
+    values = list(map(itemgetter(field.attname), rows))
+    kind = kind_of(field.related_model) if field.is_relation else ""
+    return [by_id.get((kind, pk)) for pk in values] if kind else values
 
 
 def _fill_lists(field: Any, by_id: dict[tuple[str, int], Record]) -> None:

@@ -13,14 +13,13 @@ from documents.inspection import inspections_of, notice
 from documents.models import Batch, Upload
 from documents.uploads import batches_of, complete_upload
 from handover.exchange.cobie.columns import COLUMN_OF
-from handover.services.filing import file_uploads, unfiled
+from handover.services.filing import file_uploads, still_reading, unfiled
 from handover.services.lists import offered
 from handover.services.proposals import propose
 from portal.generic.forms import SuggestingInput, form_page
 from portal.models import Task
 from portal.roles import EDITORS
 from portal.routes import ProjectRequest
-from portal.tasks import Status
 
 Step = Upload.State
 _AT_A_TIME = 200
@@ -56,17 +55,6 @@ def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
     ]
 
 
-def _status(batch: Batch) -> Status | None:
-    """Proposals wait for the files' text, too."""
-    live = Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING])
-    arriving = batch.uploads.filter(state=Step.SENT, task__in=live).count()
-    inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
-    unread = sum(not each.read_at and not each.scan_note for each in inspections)
-    if not (arriving or (unread and live.filter(function__endswith="inspect_files").exists())):
-        return None
-    return Status(100 * (len(inspections) - unread) // (len(inspections) + arriving), "Checking and reading the files")
-
-
 def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor, batch = request.actor, get_object_or_404(batches_of(request.actor), pk=pk)
     stuck = batch.uploads.filter(state=Step.SENT, task__state=Task.State.FAILED).select_related("task")
@@ -82,7 +70,7 @@ def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         messages.success(request, f"Files filed: {len(ids):,}. Proposals accepted: {done:,}.")
         return redirect(batch)
 
-    status = _status(batch)
+    status = still_reading(batch)
     return form_page(
         request,
         FilingForm,

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from documents.downloads import download
 from handover.exchange.kinds import KINDS
 from handover.exchange.register.columns import BY_FIELD
+from handover.exchange.tables.values import AMBIGUOUS_DATE
 from handover.models import Facility, Import
 from handover.services import imports
 from portal.generic.forms import FilesField, FilesInput, SuggestingInput, form_page
@@ -104,6 +105,7 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
                 BY_FIELD[name].header for name in (preview["layout"] or {}).get("fields", []) if name in BY_FIELD
             ],
             "moved": preview.get("moved", [])[:SHOWN],
+            "unclear_date": next((f for f in preview["findings"] if AMBIGUOUS_DATE in f["message"]), None),
             "count_names": COUNTS,
             "counts": [(sheet, numbers) for sheet, numbers in counts if any(numbers)],
             "findings": _grouped_findings(preview["findings"]),
@@ -143,7 +145,8 @@ def import_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:
     batch = _find(request, pk)
-    imports.preview_again(actor=request.actor, same=request.POST.getlist("same"), import_id=pk)
+    day_first = {"dmy": True, "mdy": False}.get(request.POST.get("dates", ""))
+    imports.preview_again(actor=request.actor, day_first=day_first, same=request.POST.getlist("same"), import_id=pk)
     return redirect(batch)
 
 

@@ -7,7 +7,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import shapely
 from django import forms
 from django.conf import settings
 from django.contrib import messages
@@ -27,6 +26,7 @@ from handover.views.choices import MOST_CHOICES
 from handover.views.site_form import SITE_FIELDS, SiteForm
 from portal.errors import Refused
 from portal.generic.forms import form_page
+from portal.lazy import shapely
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 

@@ -110,10 +110,12 @@ class _View(APIView):
 
     def handle_exception(self, error: Exception) -> Response:
         if isinstance(error, ValidationError):
-            faults = error.update_error_dict({})
-            error = exceptions.ValidationError({name: ValidationError(each).messages for name, each in faults.items()})
+            by_field = error.update_error_dict({})
+            error = exceptions.ValidationError(
+                {name: ValidationError(each).messages for name, each in by_field.items()}
+            )
         if isinstance(error, exceptions.ValidationError):
-            faults = error.detail if isinstance(error.detail, dict) else {"__all__": error.detail}
+            faults: Any = error.detail if isinstance(error.detail, dict) else {"__all__": error.detail}
             return Response({"detail": " ".join(_said(faults)), "fields_at_fault": faults}, 400)
         if isinstance(error, Refused):
             return Response({"detail": str(error)}, 503 if isinstance(error, Unavailable) else 409)

@@ -1,15 +1,16 @@
 """What the public commands share: their exit status, their progress line and the database's readiness."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from portal.errors import Refused
-from portal.models import Project
+
+if TYPE_CHECKING:
+    from portal.models import Project
 
 EXIT_REFUSED = 2
 
@@ -37,6 +38,8 @@ class PortalCommand(BaseCommand):
 
     def ready_database(self) -> None:
         """Set up a new database. One that needs an upgrade is the operator's to migrate."""
+        from django.db.migrations.executor import MigrationExecutor
+
         try:
             executor = MigrationExecutor(connection)
         except OperationalError as error:
@@ -46,7 +49,9 @@ class PortalCommand(BaseCommand):
         elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
             raise Refused("The database is from an earlier version. Run the migrate command first.")
 
-    def project(self, slug: str, advice: str = "") -> Project:
+    def project(self, slug: str, advice: str = "") -> "Project":
+        from portal.models import Project
+
         if project := Project.objects.filter(slug=slug).first():
             return project
         raise Refused(f"There is no project “{slug}”. {advice}".strip())

@@ -1,14 +1,12 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 from dataclasses import dataclass
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.servers import ROOT, free_ports, portal_environment, process
+from tests.support.servers import free_ports, served
 
 expect.set_options(timeout=40_000)
 
@@ -32,12 +30,7 @@ def portal(tmp_path_factory):
     """The portal as `make run` starts it the first time, with its own worker."""
     data = tmp_path_factory.mktemp("data")
     (port,) = free_ports()
-    command = [sys.executable, ROOT / "manage.py", "serve", "--demo", "--port", str(port)]
-    with process(command, env=portal_environment(data), stdout=subprocess.PIPE, text=True) as server:
-        printed = ""
-        while "is at" not in printed:
-            printed += (line := server.stdout.readline())
-            assert line, f"The portal did not start: {printed}"
+    with served(data, port, "--demo") as printed:
         yield Portal(f"http://127.0.0.1:{port}", *re.search(r"E-mail: +(\S+)\s+Password: (\S+)", printed).groups())
 
 

@@ -43,6 +43,13 @@ def test_a_code_must_suit_the_state_and_a_label_be_new(designer):
         moved(designer, upload(designer, document=first.document), State.SHARED, revision="T1")
 
 
+def test_an_older_version_cannot_supersede_a_newer(designer):
+    moved(designer, old := upload(designer), State.SHARED)
+    upload(designer, document=old.document, publish=True)
+    with pytest.raises(Refused, match="A later version"):
+        moved(designer, old, State.PUBLISHED)
+
+
 def test_the_naming_pattern_is_kept_to_when_a_document_leaves_its_side(project, designer):
     admin, page = client_of(member(project, "admin")), url(project, "document_conventions")
     values = fields_on(admin.get(page)) | {"pattern": "{Project}-{Type}-{Number}", "codes": "Type: DR, SP"}

@@ -7,7 +7,6 @@ import time
 import tracemalloc
 import urllib.error
 import urllib.request
-import zipfile
 from datetime import timedelta
 
 import pytest
@@ -20,6 +19,7 @@ from documents.models import Upload, Version
 from portal.errors import Refused
 from portal.limits import LIMITS
 from tests.support.api import Api
+from tests.support.files import zipped
 from tests.support.pdfs import text_pdf
 from tests.support.portal import member, upload, work
 
@@ -54,13 +54,6 @@ def stored(version):
 
 def is_staged(upload):
     return any(backend().walk(upload.key)) or upload.key in [key for key, _, _ in backend().begun()]
-
-
-def zipped(files):
-    with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return out.getvalue()
 
 
 def test_an_interrupted_upload_goes_on_where_it_stopped(api, store):
@@ -205,6 +198,7 @@ def test_size_and_quota_refuse_before_a_byte_is_sent(api, project, monkeypatch):
         ("a.jpg", picture(), None),
         ("a.xls", b"<html><table>", None),
         ("a.csv", b"MZ-100,Pump\n", None),
+        ("a.csv", b"AC1001,Roof\n", None),
         ("a.txt", b"A PDF starts with %PDF-1.7.", None),
         ("a.pdf", b"From: scanner\r\n\r\n%PDF-1.4", None),
         ("a.rar", b"%PDF-1.4", None),

@@ -166,6 +166,7 @@ def test_imports_checks_exports_and_packages_are_tasks(project):
     assert [row["Name"] for row in sheets_of(file_of("exports", export))["Component"]] == ["P-1"]
     assert api.get("readiness/")["gaps"] == api.get("readiness/gaps/")["count"] > 0
     api.post("packages/", 400)
+    api.post("exports/", 400, format="\ud800")
     package = finished("packages", api.post("packages/", reason="Early"))
     assert any(
         name.endswith("bagit.txt") for name in zipfile.ZipFile(io.BytesIO(file_of("packages", package))).namelist()

@@ -119,9 +119,47 @@ def test_a_file_of_the_same_name_is_offered_as_the_next_version(project):
     assert api.get("documents/")["count"] == 1
 
 
+def ticked(api, files):
+    batch = api.drop(files)
+    found = {
+        name: [each["action"] for each in offered if each["is_sure"]] for name, offered in api.proposals(batch).items()
+    }
+    api.accept(batch)
+    return found
+
+
+def test_a_namesake_from_another_folder_or_an_old_file_is_not_ticked(project):
+    api = Api(designer := member(project, "designer"))
+    for name in ("Pump", "Boiler"):
+        add(designer, DocumentLink, name=name, directory=name, file="manual.pdf")
+    for path, content, expected in [
+        ("manual.pdf", b"%PDF- loose", []),
+        ("Pump/manual.pdf", b"%PDF- old", ["File for “Pump”"]),
+        ("Pump/manual.pdf", b"%PDF- new", ["New file for “Pump”"]),
+        ("Pump/manual.pdf", b"%PDF- old", []),
+        ("Chiller/manual.pdf", b"%PDF- chiller", []),
+    ]:
+        assert ticked(api, {path: content}) == {path: expected}
+    assert [each.revision for each in DocumentLink.objects.get(name="Pump").document.versions.all()] == ["C02", "C01"]
+
+
+def test_ordinary_names_are_not_misread_and_a_suppliers_draft_stays_theirs(project):
+    team = Team(project)
+    team.item("Door", number="1")
+    for name in ("AHU-1", "AHU-12", "P-1"):
+        add(team.designer, Component, name=name)
+    upload(team.supplier, "Acme's offer.pdf", b"%PDF- 0")
+    names = ["AHU #1 manual.pdf", "Boiler No. 1.pdf", "PRJ-DR-0042-P01.pdf", "AHU-1\u30002.pdf"]
+    found = ticked(Api(team.contractor), {name: f"%PDF- {n}".encode() for n, name in enumerate(names)})
+    assert {name: each for name, each in found.items() if each} == {
+        name: ["Link to the asset AHU-1"] for name in (names[0], "AHU-1 2.pdf")
+    }
+    assert "Acme" not in str(Api(team.owner).get("documents/"))
+
+
 @pytest.mark.database
 def test_the_search_follows_the_records(operator, project):
-    room = add(operator, Space, name="1.04", description="Chaufferie générale 機械室")
+    room = add(operator, Space, name="1.04", description="Chaufferie générale 機械室 Бойлер Αντλία बॉयलर")
     asset = add(operator, Component, name="AHU-1", tags="fire, roof")
     add(operator, Installation, component=asset, serial_number="SN/4471-B")
     api = Api(member(project, "owner"))
@@ -130,7 +168,9 @@ def test_the_search_follows_the_records(operator, project):
         return [hit["title"] for hit in api.found(words)]
 
     assert [found(words) for words in ("ahu 1", "AHU-1", "4471", "sn/447", "ROOF fire")] == [["AHU-1"]] * 5
-    assert [found(words) for words in ("1.04", "generale", "GÉNÉR", "械室")] == [["1.04"]] * 4
+    assert [found(words) for words in ("1.04", "generale", "GÉNÉR", "械室", "бойлер", "Αντλία", "बॉयलर")] == [
+        ["1.04"]
+    ] * 7
     assert [found(words) for words in ('"', "*", "ahu OR x", "NEAR(a b)", "a' & !b:*", "\\", '"roof fire"')] == [[]] * 7
     save_record(actor=operator, model=Space, pk=room.pk, values={"description": "Store"})
     withdraw_record(actor=operator, model=Component, pk=asset.pk)

@@ -119,3 +119,17 @@ def clamd(signatures, limit="1M"):
         with process(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
             wait_for(lambda: socket.create_connection(("127.0.0.1", port)).close(), "ClamAV")
             yield f"tcp://127.0.0.1:{port}"
+
+
+@contextmanager
+def served(data_dir, port, *arguments, program=(sys.executable, ROOT / "manage.py"), cwd=None, **environment):
+    """`serve`, once it listens. Yields what it has printed."""
+    command = [*program, "serve", "--port", str(port), *arguments]
+    with process(
+        command, env=portal_environment(data_dir, **environment), cwd=cwd, stdout=subprocess.PIPE, text=True
+    ) as server:
+        printed = ""
+        while "is at" not in printed:
+            printed += (line := server.stdout.readline())
+            assert line, f"The portal did not start: {printed}"
+        yield printed

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from handover.exchange.cobie.columns import COLUMN_OF, Role
 from handover.exchange.cobie.picklists import PICK_LISTS
-from handover.exchange.codes import key_in
+from handover.exchange.codes import is_listed, key_in
 from handover.exchange.dataset import Dataset, Record
 
 
@@ -19,7 +19,7 @@ def report_unlisted(dataset: Dataset, lists: Mapping[str, Sequence[str]]) -> Non
         for record in dataset[kind]:
             users.setdefault(record.text(name), []).append(record)
         for text, records in users.items():
-            if key_in(column.pick_list, text) not in keys:
+            if not is_listed(column.pick_list, text, keys):
                 more = f" ({len(records):,} records)" if len(records) > 1 else ""
                 message = f"“{text}” is not in the list {column.pick_list}. It was kept.{more}"
                 dataset.find("note", "outside-pick-list", message, records[0], column.header)

@@ -7,22 +7,26 @@ from handover.exchange.cobie.columns import SHEETS, Sheet
 from handover.exchange.cobie.rows import SheetReader
 from handover.exchange.dataset import Dataset, Finding, Outcome
 from handover.exchange.tables.headers import Header, find_header
-from handover.exchange.tables.values import cell_text, squeeze
-from handover.exchange.tables.workbook import Rows, read_sheets
+from handover.exchange.tables.values import Rows, cell_text, squeeze
+from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
 
 _BY_TITLE = {squeeze(sheet.name): sheet for sheet in SHEETS}
 _TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
 
 
-def read_cobie(path: Path, name: str | None = None) -> Dataset:
+def read_cobie(path: Path, name: str | None = None, day_first: bool | None = None) -> Dataset:
     """Read a workbook. `name` is what messages call it."""
     name = name or path.name
+    return read_sheets_as_cobie(read_sheets(path, name, lambda title: sheet_for(title) is not None), name, day_first)
+
+
+def read_sheets_as_cobie(tabs: Mapping[str, Rows | None], name: str, day_first: bool | None) -> Dataset:
     dataset = Dataset()
-    tables = data_sheets(read_sheets(path, name, lambda title: sheet_for(title) is not None), name, dataset.outcome)
+    tables = data_sheets(tabs, name, dataset.outcome)
     for sheet in SHEETS:
         title, rows = tables.get(sheet, ("", []))
-        reader = SheetReader(sheet, dataset)
+        reader = SheetReader(sheet, dataset, day_first)
         if header := header_of(sheet, rows, f"{name}, sheet {title}"):
             reader.read(rows, header)
     if not any(dataset):
@@ -60,16 +64,30 @@ def _unknown_sheet(title: str) -> list[Finding]:
     return [] if squeeze(title) in _TEMPLATE_SHEETS else [Finding("warning", "unknown-sheet", message, title)]
 
 
-def header_of(sheet: Sheet, rows: Rows, place: str) -> Header | None:
-    filled = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
-    if filled is None:
-        return None
+def _spellings(sheet: Sheet) -> dict[str, str]:
     spellings = {}
     for column in sheet.columns:
         short = squeeze(column.header).replace("external", "ext")
         for spelling in (short, short.replace("ext", "external", 1), short.replace("labor", "labour")):
             spellings[spelling] = column.header
-    header = find_header(rows, spellings)
+    return spellings
+
+
+def sheet_by_header(rows: Rows) -> Sheet | None:
+    """For a sheet that was saved alone, as a csv is. Only COBie's have both CreatedBy and CreatedOn."""
+    fits = {sheet: set(header.known) for sheet in SHEETS if (header := find_header(rows, _spellings(sheet)))}
+    fits = {
+        sheet: known for sheet, known in fits.items() if known > {sheet.columns[0].header, "CreatedBy", "CreatedOn"}
+    }
+    best = [sheet for sheet, known in fits.items() if len(known) == max(map(len, fits.values()))]
+    return min(best, key=lambda sheet: len(sheet.columns), default=None)
+
+
+def header_of(sheet: Sheet, rows: Rows, place: str) -> Header | None:
+    filled = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
+    if filled is None:
+        return None
+    header = find_header(rows, _spellings(sheet))
     first = sheet.columns[0].header
     if header is None or first not in header.known:
         raise Refused(

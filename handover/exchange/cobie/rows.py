@@ -4,15 +4,14 @@ import re
 from collections import Counter
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import lru_cache
 
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
 from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record, Severity
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables import values
 from handover.exchange.tables.headers import Header
-from handover.exchange.tables.values import Cell, fold, known_text
-from handover.exchange.tables.workbook import Rows
-from handover.exchange.tables.xlsx import Unreadable
+from handover.exchange.tables.values import Cell, Rows, Unreadable, fold, known_text
 
 EXTRA = "+"
 """Marks an unknown column's header among the field names in `Record.member_rows`."""
@@ -22,13 +21,26 @@ _ASSEMBLED = ("producttype", "component")
 _ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT")
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _moment(cell: Cell, day_first: bool | None, *, is_day: bool) -> tuple[date | None, str]:
+    """The value, unless it stands for an unknown one, and its text where that says more."""
+    moment, text = values.parse_moment(cell, day_first), known_text(cell)
+    if not 1900 < moment.year < datetime.max.year:
+        return None, ""
+    value = moment.date() if is_day else moment.replace(tzinfo=moment.tzinfo or UTC)
+    written = text if _ISO_TIMESTAMP.match(text) else moment.isoformat()
+    return value, "" if written == values.moment_text(value) else written
+
+
 class SheetReader:
-    def __init__(self, sheet: Sheet, dataset: Dataset) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, dataset: Dataset, day_first: bool | None = None) -> None:
+        self.sheet, self.given_order = sheet, day_first
         self.dataset = dataset
         self.kind = KINDS[sheet.kind]
         self.counts = dataset.outcome.counts[sheet.name] = Counts()
+        self.plain: set[str] = set()
         self.day_first: dict[str, bool | None] = {}
+        self.decimal_comma: dict[str, bool | None] = {}
         self.groups: dict[tuple[str, ...], list[tuple[Record, dict[str, str]]]] = {}
         # What would be said of every row is said once, at the first.
         self.repeated: Counter[tuple[str, str, str]] = Counter()
@@ -41,7 +53,13 @@ class SheetReader:
             row.extend([""] * (width - len(row)))
         for column, position in columns:
             if column.form in (Form.DATE, Form.TIMESTAMP):
-                self.day_first[column.header] = values.day_comes_first(row[position] for row in rows)
+                self.day_first[column.header] = values.day_comes_first(
+                    {row[position] for row in rows}, self.given_order
+                )
+            elif column.form is Form.NUMBER:
+                self.decimal_comma[column.header] = values.comma_is_decimal({row[position] for row in rows})
+        self.plain = {c.header for c, _ in columns if c.form in (Form.TEXT, Form.MIXED) and not c.part}
+        columns_read = [(column, position) for column, position in columns if column.form is not Form.SHEET]
         seen: dict[tuple[str, ...], int] = {}
         for number, row in enumerate(rows, start=1):
             if number == header.index + 1 or not any(map(values.cell_text, row)):
@@ -60,7 +78,9 @@ class SheetReader:
                 self.find("note", "repeated-row", f"Repeats row {seen[texts]} exactly, and was merged with it.", number)
             else:
                 extra = {name: texts[position] for name, position in header.unknown.items() if texts[position]}
-                self.add_row(number, [(c, row[p], texts[p]) for c, p in columns], cells, extra)
+                self.add_row(
+                    number, [(c, row[p], texts[p]) for c, p in columns_read if texts[p] or c.via in cells], cells, extra
+                )
         for group in self.groups.values():
             self.fold_group(group)
         for (rule, column_name, message), count in self.repeated.items():
@@ -92,7 +112,8 @@ class SheetReader:
         record = Record(self.sheet.kind, extra=extra, row=number)
         parts: dict[str, Record] = {}
         for column, cell, text in row:
-            if column.form is Form.SHEET or not (text or column.via in cells):
+            if column.header in self.plain and type(cell) is str and text != column.header:
+                record.values[column.field] = text
                 continue
             if column.part and column.part not in parts:
                 parts[column.part] = Record(column.part, row=number)
@@ -148,7 +169,11 @@ class SheetReader:
         else:
             try:
                 if column.form is Form.NUMBER:
-                    holder.values[name] = cell if isinstance(cell, float) else values.parse_number(text)
+                    holder.values[name] = (
+                        cell
+                        if isinstance(cell, float)
+                        else values.parse_number(text, self.decimal_comma.get(column.header))
+                    )
                 else:
                     self.read_moment(record, holder, column, cell, text)
             except ValueError as error:
@@ -157,15 +182,13 @@ class SheetReader:
                 self.find("warning", rule, f"“{text}” {error}. It was kept as text.", number, column.header)
 
     def read_moment(self, record: Record, holder: Record, column: Column, cell: Cell, text: str) -> None:
-        moment = values.parse_moment(cell, self.day_first[column.header])
-        if not 1900 < moment.year < datetime.max.year:
+        value, written = _moment(cell, self.day_first[column.header], is_day=column.form is Form.DATE)
+        if value is None:
             self.note_once("placeholder", f"“{text}” stands for an unknown date.", record.row or 0, column.header)
             self.hold_place(record, column.path, text)
             return
-        value = moment.date() if column.form is Form.DATE else moment.replace(tzinfo=moment.tzinfo or UTC)
         holder.values[column.field] = value
-        written = text if _ISO_TIMESTAMP.match(text) else moment.isoformat()
-        if written != values.moment_text(value):
+        if written:
             holder.raw[column.field] = written
 
     def mention(self, column: Column, text: str, number: int, cells: dict[str, str]) -> Mention:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import cache, partial
 
 from handover.exchange.cobie import beyond
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
 from handover.exchange.cobie.flatten import flattened, stand_in_spaces
 from handover.exchange.cobie.rows import EXTRA
-from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Record
+from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Record, Value
 from handover.exchange.kinds import KINDS
 from handover.exchange.references import dangling_in, list_text
 from handover.exchange.tables.values import moment_text, number_text, parse_number
@@ -41,24 +42,30 @@ def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> T
     extras = list(dict.fromkeys(header for record in records for header in record.extra))
     names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
     table = Table(sheet, [column.header for column in sheet.columns] + extras, [], [])
-    for record in records:
-        row: Row = []
-        for column in sheet.columns:
-            if column.form is Form.SHEET:
-                row.append(_sheet_named(record, [c.field for c in sheet.columns if c.via == column.header]))
-            elif column.field == "spaces" and record in stand_ins:
-                row.append(stand_ins[record].name)
-            elif column.part:
-                part = parts[column.part].get(record)
-                value = _cell(part, column) if part else ""
-                row.append(record.raw.get(column.path, "") if value == "" else value)
-            else:
-                row.append(_cell(record, column))
-        row += [record.extra.get(header, "") for header in extras]
+    columns = [_column(sheet, column, records, parts.get(column.part, {}), stand_ins) for column in sheet.columns]
+    columns += [[record.extra.get(header, "") for record in records] for header in extras]
+    for record, row in zip(records, map(list, zip(*columns, strict=True)), strict=True):
         for each in _member_rows(record, names, row) if KINDS[sheet.kind].members else [row]:
             table.rows.append(each)
             table.records.append(record)
     return table
+
+
+def _column(
+    sheet: Sheet, column: Column, records: list[Record], parts: dict[Record, Record], stand_ins: dict[Record, Record]
+) -> Row:
+    if column.form is Form.SHEET:
+        fields = [each.field for each in sheet.columns if each.via == column.header]
+        return [_sheet_named(record, fields) for record in records]
+    if column.part:
+        own = (_cell(parts[record], column) if record in parts else "" for record in records)
+        return [r.raw.get(column.path, "") if value == "" else value for r, value in zip(records, own, strict=True)]
+    if column.field == "spaces":
+        return [stand_ins[record].name if record in stand_ins else _cell(record, column) for record in records]
+    if column.form is Form.LIST:
+        return [_cell(record, column) for record in records]
+    field, plain = column.field, cache(partial(_plain, is_mixed=column.form is Form.MIXED))
+    return [_cell(record, column) if field in record.raw else plain(record.values.get(field)) for record in records]
 
 
 def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
@@ -84,11 +91,15 @@ def _cell(record: Record, column: Column) -> str | float:
         return list_text(record, column.field)
     if raw is not None:
         return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
+    return _plain(value, is_mixed=column.form is Form.MIXED)
+
+
+def _plain(value: Value | None, is_mixed: bool) -> str | float:
     if isinstance(value, Record):
         return value.name
     if isinstance(value, date):
         return moment_text(value)
-    if column.form is Form.MIXED and isinstance(value, str):
+    if is_mixed and isinstance(value, str):
         with suppress(ValueError):
             # Excel shows 15 digits, so a longer code stays text; so does 007.
             if number_text(number := parse_number(value)) == value and not (value.isdigit() and len(value) > 15):

@@ -1,10 +1,9 @@
 """A Dataset of one facility to a COBie 2.4 workbook."""
 
-from typing import IO
+from __future__ import annotations
 
-from xlsxwriter import Workbook
-from xlsxwriter.utility import xl_col_to_name
-from xlsxwriter.worksheet import Worksheet
+from itertools import chain
+from typing import IO, TYPE_CHECKING
 
 from handover.exchange.cobie.columns import SHEETS, Form, Role, Sheet
 from handover.exchange.cobie.flatten import CATEGORY_OF
@@ -14,7 +13,12 @@ from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.kinds import COBIE_KINDS, KINDS
 from handover.exchange.tables.values import UNKNOWN
 from portal.errors import Refused
-from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
+from portal.large_sheets import Filling, large_workbook
+from portal.spreadsheet import MAX_CELL_LENGTH, column_letters, write_cell
+
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+    from xlsxwriter.worksheet import Worksheet
 
 _MAX_ROWS = 1_048_576
 _EXTRA_FILL = "CCFFFF"
@@ -39,14 +43,16 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     findings += _left_out(dataset)
     # Values in use join their list, or the drop-down would call them invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
-    with new_workbook(out) as book:
+    with large_workbook(out, UNKNOWN) as (book, fillings):
         _write_instruction(book, dataset)
         tabs = [(sheet, book.add_worksheet(sheet.name)) for sheet in SHEETS]
         for (sheet, tab), table in zip(tabs, tables, strict=True):
             headers, rows = table.headers, table.rows
             if len(rows) >= _MAX_ROWS:
                 raise Refused(f"{sheet.name} has {len(rows):,} rows; a sheet holds {_MAX_ROWS - 1:,}.")
-            findings += _write_sheet(book, tab, sheet, headers, rows)
+            _write_header(book, tab, sheet, headers, rows)
+            fillings.append(Filling(tab, rows))
+            findings += _too_long(sheet, headers, rows)
             for position, column in enumerate(sheet.columns):
                 if column.pick_list:
                     lists[column.pick_list] |= dict.fromkeys(str(row[position]) for row in rows if row[position] != "")
@@ -71,24 +77,28 @@ def _left_out(dataset: Dataset) -> list[Finding]:
     return findings
 
 
-def _write_sheet(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
-    styles = []
+def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> None:
     for position, header in enumerate(headers):
         column = sheet.columns[position] if position < len(sheet.columns) else None
         look = {"bg_color": f"#{column.role.value if column else _EXTRA_FILL}", "border": 1, "border_color": "#C0C0C0"}
         # The text format keeps a later edit of `0101` or `1-2` from becoming a number or a date.
         is_text = not column or column.form not in (Form.NUMBER, Form.MIXED)
-        styles.append(book.add_format(look | {"num_format": "@" if is_text else "General"}))
+        style = book.add_format(look | {"num_format": "@" if is_text else "General"})
         width = max(len(header) + 4, *(len(str(row[position])) + 1 for row in rows[:200]), 0)
-        tab.set_column(position, position, min(width, 48), styles[-1])
+        tab.set_column(position, position, min(width, 48), style)
         write_cell(tab, 0, position, header, book.add_format(look | {"bold": True}))
     tab.freeze_panes(1, 1)
     tab.autofilter(0, 0, len(rows), len(headers) - 1)
+
+
+def _too_long(sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
     findings = []
-    for number, row in enumerate(rows, start=1):
+    long = {
+        value for value in set(chain.from_iterable(rows)) if isinstance(value, str) and len(value) > MAX_CELL_LENGTH
+    }
+    for number, row in enumerate(rows if long else (), start=1):
         for position, value in enumerate(row):
-            write_cell(tab, number, position, UNKNOWN if value == "" else value, styles[position])
-            if isinstance(value, str) and len(value) > MAX_CELL_LENGTH:
+            if isinstance(value, str) and value in long:
                 message = f"A cell holds {MAX_CELL_LENGTH:,} characters, so this text of {len(value):,} was cut."
                 findings.append(Finding("error", "text-cut", message, sheet.name, number + 1, headers[position]))
     return findings
@@ -116,7 +126,7 @@ def _write_pick_lists(book: Workbook, lists: dict[str, dict[str, None]]) -> None
         write_cell(tab, 0, position, name, bold)
         for number, entry in enumerate([*entries, UNKNOWN], start=1):
             write_cell(tab, number, position, entry)
-        letter = xl_col_to_name(position)
+        letter = column_letters(position)
         book.define_name(name, f"=PickLists!${letter}$2:${letter}${len(entries) + 2}")
 
 

@@ -1,10 +1,12 @@
 """Reading a model in a child process, so that neither a crash in the parser nor a huge model takes the portal down."""
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +15,7 @@ from typing import Any
 from handover.exchange.dataset import Dataset
 from handover.exchange.ifc.options import ModelOptions
 from portal.errors import Refused
+from portal.limits import GC_THRESHOLDS
 
 
 def read_model(path: Path, name: str, options: ModelOptions) -> Dataset:
@@ -24,6 +27,8 @@ def with_model(function: str, path: Path, name: str, options: ModelOptions, *mor
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
         job = pickle.dumps((function, path.resolve(), name, options, more, Path(folder)))
+        # The caller will need this for the shapes, and can load it while the child works.
+        threading.Thread(target=import_module, args=["shapely"]).start()
         try:
             command = [sys.executable, "-P", "-m", __name__]
             done = subprocess.run(command, input=job, capture_output=True, env=environment, timeout=options.seconds)  # noqa: S603
@@ -49,6 +54,7 @@ def _work() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (options.memory_mb << 20,) * 2)
+    gc.set_threshold(*GC_THRESHOLDS)
     from handover.exchange.ifc.opening import open_model
 
     module, _, attribute = f"{__package__}.{function}".rpartition(".")
@@ -57,6 +63,8 @@ def _work() -> None:
     except Refused as error:
         result = str(error)
     (folder / "result").write_bytes(pickle.dumps(result))
+    # Taking a large model apart again is slow, and serves nothing.
+    os._exit(0)
 
 
 if __name__ == "__main__":

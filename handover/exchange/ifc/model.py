@@ -14,7 +14,8 @@ def get(entity: Entity, *names: str) -> Any:
     """The first of these attributes that is set. Schemas name some differently."""
     for name in names if entity is not None else ():
         try:
-            if (value := getattr(entity, name)) not in (None, "", ()):
+            # Comparing an entity with anything is slow.
+            if (value := getattr(entity, name)) is not None and (not isinstance(value, str | tuple) or value):
                 return value
         except (AttributeError, IndexError, RuntimeError):
             continue

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from handover.exchange.dataset import Finding
-from handover.exchange.tables.delimited import decode
+from handover.exchange.tables.encodings import decode
 from portal.errors import Refused
 from portal.limits import LIMITS
 
@@ -72,7 +72,8 @@ def open_model(path: Path, name: str, folder: Path) -> tuple[Any, list[Finding]]
         # Renga writes `*` for what it leaves unset, and no body can then be built.
         mended = re.sub(r"('[^']*')|(?<=[,(])\*(?=[,)])", lambda found: found[1] or "$", mended)
     # The format allows only ASCII, and the parser drops the rest.
-    mended = re.sub(r"[^\0-\x7f]+", lambda run: f"\\X4\\{run[0].encode('utf-32-be').hex().upper()}\\X0\\", mended)
+    if not mended.isascii():
+        mended = re.sub(r"[^\0-\x7f]+", lambda run: f"\\X4\\{run[0].encode('utf-32-be').hex().upper()}\\X0\\", mended)
     mended = _SCHEMA.sub(lambda found: found[1] + schema, mended[mended.find("ISO-10303-21") :], count=1)
     (copy := folder / "model.ifc").write_text(mended, "ascii")
     del text, mended

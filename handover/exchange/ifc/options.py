@@ -1,8 +1,11 @@
 """How a model is to be read, or written."""
 
 import uuid
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from portal import VERSION
+from portal.limits import LIMITS
 
 ASSET_CLASSES = (
     "IfcBuildingElementProxy",
@@ -25,8 +28,8 @@ class ModelOptions:
     asset_classes: tuple[str, ...] = ASSET_CLASSES
     excepted_classes: tuple[str, ...] = EXCEPTED_CLASSES
     """A class follows its nearest ancestor that either list names."""
-    memory_mb: int = 8192
-    seconds: int = 1800
+    memory_mb: int = field(default_factory=lambda: LIMITS.model_memory_mb)
+    seconds: int = field(default_factory=lambda: LIMITS.model_seconds)
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,11 @@ class Stamp:
     """Who makes an export, and when."""
 
     author: str
-    company: str
-    namespace: uuid.UUID
+    company: str = ""
+    namespace: uuid.UUID = uuid.NAMESPACE_OID
     """New GUIDs are derived from it, so they are the same in every export and differ between projects."""
-    version: str
-    at: datetime
+    version: str = VERSION
+    at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
 
 # Each view's schemas, the usual one first.

@@ -75,6 +75,17 @@ class PropertyReader:
                 yield from self.read(member, title, "", 0)
 
     def read(self, entity: Entity, group: str, prefix: str, depth: int) -> Iterator[Property]:
+        if entity.is_a() == "IfcPropertySingleValue" and len(entity) == 4:
+            # Nearly all are these, and asking for an attribute that one lacks is slow.
+            title, value, own = entity[0], entity[2], entity[3]
+            if isinstance(title, str) and (value is None or hasattr(value, "is_a")):
+                unit = (
+                    self.units.get(unit_type((entity if value is None else value).is_a()), "")
+                    if own is None
+                    else unit_name(own)
+                )
+                yield Property(group, prefix + known_text(title), value_text(value), unit)
+                return
         name = prefix + text(entity, "Name")
         for member in each(entity, "HasProperties", "HasQuantities") if depth < 5 else ():
             yield from self.read(member, group, f"{name}.", depth + 1)

@@ -10,13 +10,12 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
-from shapely.errors import ShapelyError
-
 from handover.exchange.cobie.columns import COLUMN_OF, Form
 from handover.exchange.dataset import SHEET_SEPARATOR, Record, Value
 from handover.exchange.ifc.mapping import ADDRESS
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.exchange.shapes import shape_in
+from portal.lazy import shapely
 
 _BELOW = "\t"
 _STAND_IN = "stand-in"
@@ -95,7 +94,7 @@ def restore(records: dict[str, Record], texts: dict[str, str]) -> None:
     for key, record in records.items():
         note = notes.get(key, {})
         for name in _fields(record.kind) if note else ():
-            with suppress(ValueError, TypeError, KeyError, AttributeError, ShapelyError):
+            with suppress(ValueError, TypeError, KeyError, AttributeError, shapely.errors.ShapelyError):
                 got, meant = note[name]
                 if got == _encoded(record.values.get(name), keys):
                     value = None if meant is None else _decoded(record.kind, name, meant, records)

@@ -10,8 +10,7 @@ from handover.exchange.dataset import Dataset, Record
 from handover.exchange.register import terms
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.tables.delimited import guarded, unguarded
-from handover.exchange.tables.values import Cell, cell_text, day_comes_first
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first
 
 # A field that the register does not hold is kept under its name, as an unknown column is.
 FIELDS = (

@@ -3,12 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from xlsxwriter.utility import xl_col_to_name
-
 from handover.exchange.register.columns import BY_FIELD, PROGRESS_HEADERS, field_for
 from handover.exchange.tables.headers import SEARCHED_ROWS
-from handover.exchange.tables.values import cell_text
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Rows, cell_text
+from portal.spreadsheet import column_letters
 
 LEFT_OUT = "-"
 _SECTION_LIKE = re.compile(r"\d\d ?\d\d ?\d\d(\.\d\d)?")
@@ -38,7 +36,7 @@ def headers_of(rows: Rows, header_row: int) -> list[str]:
     headers: list[str] = []
     for position in range(max(map(len, rows), default=0)):
         text = " ".join(cell_text(cells[position]).split()) if position < len(cells) else ""
-        headers.append(text if text and text not in headers else f"{text} (column {xl_col_to_name(position)})".lstrip())
+        headers.append(text if text and text not in headers else f"{text} (column {column_letters(position)})".lstrip())
     return headers
 
 

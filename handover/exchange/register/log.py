@@ -8,8 +8,7 @@ from handover.exchange.register.columns import AS_IMPORTED, BY_FIELD
 from handover.exchange.register.layout import Layout, guess_layout, headers_of
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.terms import has_old_sections
-from handover.exchange.tables.values import Cell, cell_text, day_comes_first, fold, known_text
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, fold, known_text
 from portal.errors import Refused
 
 _HEADING = re.compile(r"(?i:(division|div\.?|section)\s*\d.*|totals?\b[\s:\d]*)|\d\d?[\s-]+[A-Z][A-Z &,]+")
@@ -18,7 +17,7 @@ _SHORT_YEAR = re.compile(r"\s*(\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.])(\d\d)\s*")
 _PROCORE = "submittal spec section number"
 
 
-def read_log(sheets: dict[str, Rows], name: str, layout: Layout) -> Dataset:
+def read_log(sheets: dict[str, Rows], name: str, layout: Layout, day_first: bool | None = None) -> Dataset:
     """Read the layout's sheet, and every other that has the same header."""
     if not layout.is_usable or layout.sheet not in sheets:
         sheet = f", sheet {layout.sheet}" if layout.sheet else ""
@@ -36,7 +35,7 @@ def read_log(sheets: dict[str, Rows], name: str, layout: Layout) -> Dataset:
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
     for title, header_row in tables.items():
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
-        _read_sheet(reader, title, sheets[title], header_row, layout)
+        _read_sheet(reader, title, sheets[title], header_row, layout, day_first)
     if not dataset["registeritem"]:
         dataset.find("warning", "no-rows", f"{name} has no items.")
     return dataset
@@ -46,7 +45,9 @@ def _named(headers: list[str]) -> dict[int, str]:
     return {position: fold(header) for position, header in enumerate(headers) if not header.startswith("(column ")}
 
 
-def _read_sheet(reader: ItemReader, title: str, rows: Rows, header_row: int, layout: Layout) -> None:
+def _read_sheet(
+    reader: ItemReader, title: str, rows: Rows, header_row: int, layout: Layout, day_first: bool | None
+) -> None:
     headers = headers_of(rows, header_row)
     body = [[*row, *[""] * (len(headers) - len(row))] for row in rows[header_row:]]
     fields = [*layout.fields, *[""] * len(headers)][: len(headers)]
@@ -58,7 +59,7 @@ def _read_sheet(reader: ItemReader, title: str, rows: Rows, header_row: int, lay
             row[positions[name]] = _with_century(row[positions[name]])
     order = layout.day_first
     if order is None:
-        order = day_comes_first(row[positions[name]] for row in body for name in dates)
+        order = day_comes_first((row[positions[name]] for row in body for name in dates), day_first)
     if order is None and _PROCORE in map(fold, headers):
         order = False
     reader.day_first = dict.fromkeys(dates, order)

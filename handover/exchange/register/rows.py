@@ -9,8 +9,7 @@ from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record,
 from handover.exchange.register import terms
 from handover.exchange.register.columns import BY_FIELD
 from handover.exchange.tables import values
-from handover.exchange.tables.values import Cell, known_text
-from handover.exchange.tables.xlsx import Unreadable
+from handover.exchange.tables.values import Cell, Unreadable, known_text
 
 SHEET = "Register"
 TITLE_LENGTH = 120

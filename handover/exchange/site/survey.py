@@ -10,6 +10,7 @@ from handover.exchange.site.features import Body, Point, rounded
 from handover.exchange.site.georeference import Georeference
 from handover.exchange.site.systems import System, geographic_named, system_named
 from handover.exchange.tables import delimited
+from handover.exchange.tables.encodings import decode
 from handover.exchange.tables.values import cell_text, parse_number, squeeze
 from handover.exchange.units import factor_between
 from portal.errors import Refused
@@ -32,7 +33,7 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
         raise Refused("Set the site's origin and reference system first.")
     if len(content) > MAX_SURVEY_SIZE:
         raise Refused(f"{name}: is over {MAX_SURVEY_SIZE >> 20} MB.")
-    if not (text := (delimited.decode(content) or "").strip()) or content.startswith((b"PK", b"%PDF")):
+    if not (text := (decode(content) or "").strip()) or content.startswith((b"PK", b"%PDF")):
         raise Refused(f"{name}: is neither GeoJSON nor csv.")
     points, lines = (_geojson if text.startswith("{") else _csv)(text, name, georeference)
     if not (points or lines):

@@ -1,40 +1,20 @@
-"""Text files, and the rows of a csv."""
+"""The rows of a csv."""
 
-import codecs
 import csv
 import io
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Rows, Unreadable, check_extent
 from portal.errors import Refused
 
-_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _SEPARATORS = ",;\t|"
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _SAMPLED_ROWS = 200
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 csv.field_size_limit(1 << 24)
-
-
-def decode(content: bytes) -> str | None:
-    """The text of UTF-8, UTF-16 or Western Windows bytes; None for what is not text."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
-    if not encoding and b"\0" in (head := content[:2000]):
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) * 4 < len(head) or min(even, odd) * 20 > len(head):
-            return None
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding.startswith("utf-16"):
-            return None
-    # Windows text is almost never valid UTF-8 by chance, so more good letters than bad bytes mean UTF-8.
-    text = content.decode("utf-8-sig", errors="replace")
-    is_utf8 = sum(not letter.isascii() for letter in text) > 2 * text.count("\ufffd")
-    return text if encoding or is_utf8 else content.decode("cp1252", errors="replace")
 
 
 def read_rows(text: str, name: str) -> Rows:
@@ -45,7 +25,14 @@ def read_rows(text: str, name: str) -> Rows:
         separator, text = text[4], text[5:].removeprefix("\r").removeprefix("\n")
     else:
         separator = max(_SEPARATORS, key=lambda each: _regularity(text, each))
-    rows: Rows = [list(row) for row in _reader(text, separator)]
+    rows: Rows = []
+    width, has_errors = 0, any(error in text for error in _ERRORS)
+    try:
+        for cells in _reader(text, separator):
+            check_extent(name, len(rows) + 1, width := max(width, len(cells)))
+            rows.append([Unreadable(cell) if cell in _ERRORS else cell for cell in cells] if has_errors else [*cells])
+    except csv.Error as error:
+        raise Refused(f"{name}, row {len(rows) + 1}: cannot be read ({error}).") from error
     # The lenient reader takes the rows that follow an unclosed quote for one cell.
     for number, row in enumerate(rows, start=1):
         if any("\n" in str(cell) for cell in row):
@@ -62,7 +49,7 @@ def _reader(text: str, separator: str, *, strict: bool = False) -> Iterator[list
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:
-    widths = Counter(len(row) for row in islice(_reader(text, separator), _SAMPLED_ROWS) if len(row) > 1)
+    widths = Counter(len(row) for row in islice(_reader(text[: 1 << 20], separator), _SAMPLED_ROWS) if len(row) > 1)
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 

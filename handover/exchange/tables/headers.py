@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from xlsxwriter.utility import xl_col_to_name
-
-from handover.exchange.tables.values import cell_text, squeeze
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Rows, cell_text, squeeze
+from portal.spreadsheet import column_letters
 
 SEARCHED_ROWS = 30
 
@@ -37,6 +35,6 @@ def find_header(rows: Rows, spellings: Mapping[str, str]) -> Header | None:
             header.known[standard] = position
             continue
         if standard or not text or text in header.unknown:
-            text = f"{text} (column {xl_col_to_name(position)})".lstrip()
+            text = f"{text} (column {column_letters(position)})".lstrip()
         header.unknown[text] = position
     return header

@@ -5,23 +5,52 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from typing import TypeAlias
 
+from portal.errors import Refused
+from portal.limits import LIMITS
+
 Cell: TypeAlias = str | float | int | bool | date | datetime | time | timedelta
+Rows: TypeAlias = list[list[Cell]]
 
 UNKNOWN = "n/a"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d{1,3}(\.\d{3})+,\d+)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _ISO = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?", re.ASCII)
-_NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T, ]\s*(.+))?", re.ASCII)
-_DAY_MONTH = re.compile(r"(\d\d?)[- ]([A-Za-z]{3,9})\.?[-, ]+(\d{4})(?:[T, ]\s*(.+))?", re.ASCII)
+_NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|(?<=/)\d\d)(?:[T, ]\s*(.+))?", re.ASCII)
+_DAY_MONTH = re.compile(r"(\d\d?)[- ]([A-Za-z]{3,9})\.?[-, ]+(\d{4}|\d\d)(?:[T, ]\s*(.+))?", re.ASCII)
 _MONTH_DAY = re.compile(r"([A-Za-z]{3,9})\.? (\d\d?),? (\d{4})(?:[, ]\s*(.+))?", re.ASCII)
 _CLOCK = re.compile(r"(\d\d?)(:\d\d.*?)\s*([AaPp][Mm])?", re.ASCII)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 # Serial numbers for 1954 to 2119. Anything else in a date column is more likely a year or a count.
 _SERIALS = (20_000, 80_000)
+# Pasted text brings these along, and nobody sees them.
+_UNSEEN = "\u200b\u2060\ufeff\xad"
+_WITHOUT_UNSEEN = dict.fromkeys(map(ord, _UNSEEN))
+AMBIGUOUS_DATE = "could be day/month or month/day"
+# A sheet says the same few things thousands of times.
+_remembered = lru_cache(maxsize=1 << 15, typed=True)
+
+
+class Unreadable(str):
+    """The text of an error cell, or of a formula that was saved without its result."""
+
+    __slots__ = ()
+
+
+def check_extent(place: str, height: int, width: int, before: int = 0) -> None:
+    """`before` is the number of cells in the sheets that were read already."""
+    if height > LIMITS.rows:
+        raise Refused(f"{place}: has {height:,} rows; the limit is {LIMITS.rows:,}.")
+    if before + height * width > LIMITS.cells:
+        raise Refused(
+            f"{place}, row {height}: values spread over {height:,} rows and {width:,} columns; "
+            f"the limit is {LIMITS.cells:,} cells. Delete the stray cells."
+        )
 
 
 def number_text(value: float) -> str:
@@ -35,11 +64,12 @@ def moment_text(value: date | datetime) -> str:
     return (value.astimezone(UTC) if value.tzinfo else value).replace(tzinfo=None).isoformat(timespec="seconds")
 
 
+@_remembered
 def cell_text(cell: Cell) -> str:
     """The cell as the person who typed it sees it: room 101 is not `101.0`."""
     if isinstance(cell, str):
         # PostgreSQL cannot store NUL.
-        return cell.replace("\0", "").replace("\r\n", "\n").strip()
+        return cell.replace("\0", "").replace("\r\n", "\n").strip().strip(_UNSEEN).strip()
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
@@ -49,15 +79,17 @@ def cell_text(cell: Cell) -> str:
     return str(cell)
 
 
+@_remembered
 def known_text(cell: Cell) -> str:
     """The cell's text, or nothing where it says that the value is unknown."""
     text = cell_text(cell)
     return "" if len(text) == len(UNKNOWN) and text.lower() == UNKNOWN else text
 
 
+@_remembered
 def fold(text: str) -> str:
     """The form in which names are compared: case and runs of white space do not count."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(_WITHOUT_UNSEEN).casefold().split())
 
 
 def natural(text: str) -> list[str]:
@@ -65,14 +97,25 @@ def natural(text: str) -> list[str]:
     return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", text.casefold())]
 
 
+@_remembered
 def squeeze(text: str) -> str:
     """Letters and digits only, for headers, sheet names and unit names."""
     return "".join(filter(str.isalnum, fold(text)))
 
 
-def parse_number(text: str) -> float:
-    """Read a number. `1,234` could be either of two, so it raises like any other bad text."""
+def comma_is_decimal(cells: Iterable[Cell]) -> bool | None:
+    """Whether a column's numbers have decimal commas; None where no cell, or cells both ways, tell."""
+    texts = {cell.strip() for cell in cells if isinstance(cell, str) and not _EITHER.fullmatch(cell.strip())}
+    votes = {True for text in texts if _DECIMAL_COMMA.fullmatch(text)}
+    votes |= {False for text in texts if _GROUPED.fullmatch(text) or ("." in text and _NUMBER.fullmatch(text))}
+    return votes.pop() if len(votes) == 1 else None
+
+
+def parse_number(text: str, decimal_comma: bool | None = None) -> float:
+    """Read a number. `1,234` could be either of two, so unless its column tells, it raises like any other bad text."""
     text = text.replace("\N{MINUS SIGN}", "-")
+    if decimal_comma is not None and _EITHER.fullmatch(text):
+        return float(text.replace("." if decimal_comma else ",", "").replace(",", "."))
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text)
     if _DECIMAL_COMMA.fullmatch(text):
         text = text.replace(".", "").replace(",", ".")
@@ -85,17 +128,18 @@ def parse_number(text: str) -> float:
     raise ValueError("is not a number")
 
 
-def day_comes_first(cells: Iterable[Cell]) -> bool | None:
-    """Whether a column's dates are day/month/year; None where no cell, or cells both ways, tell."""
+def day_comes_first(cells: Iterable[Cell], otherwise: bool | None = None) -> bool | None:
+    """Whether a column's dates are day/month/year; `otherwise` where no cell, or cells both ways, tell."""
     votes = set()
     for cell in cells:
         if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell.strip())):
             first, second = int(found[1]), int(found[2])
             if (first > 12) != (second > 12):
                 votes.add(first > 12)
-    return votes.pop() if len(votes) == 1 else None
+    return votes.pop() if len(votes) == 1 else otherwise
 
 
+@_remembered
 def parse_moment(cell: Cell, day_first: bool | None = None) -> datetime:
     """Read a date with an optional time and zone. The ValueError completes a sentence about the text."""
     if isinstance(cell, datetime):
@@ -106,6 +150,8 @@ def parse_moment(cell: Cell, day_first: bool | None = None) -> datetime:
     if _NUMBER.fullmatch(text) and _SERIALS[0] <= float(text) <= _SERIALS[1]:
         return _EXCEL_EPOCH + timedelta(seconds=round(float(text) * 86_400))
     year, month, day, clock = _date_parts(text, day_first)
+    if len(year) == 2:
+        year = f"{19 if year >= '70' else 20}{year}"
     try:
         return datetime.combine(date(int(year), _month(month), int(day)), _clock(clock))
     except ValueError:
@@ -124,7 +170,7 @@ def _date_parts(text: str, day_first: bool | None) -> tuple[str, str, str, str |
         if max(first, second) > 12 or first == second:
             day_first = first > 12
         if day_first is None:
-            raise ValueError("could be day/month or month/day; write it as YYYY-MM-DD")
+            raise ValueError(f"{AMBIGUOUS_DATE}; say which, or write it as YYYY-MM-DD")
         day, month = (found[1], found[2]) if day_first else (found[2], found[1])
         return found[3], month, day, found[4]
     raise ValueError("is not a date")

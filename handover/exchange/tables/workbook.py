@@ -1,39 +1,50 @@
 """A workbook's sheets as rows of cells. The file's form is told from its content."""
 
+import io
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
-from handover.exchange.tables import xlsx
-from handover.exchange.tables.values import Cell
-from portal.archives import open_zip
+from handover.exchange.tables import delimited, xls, xlsx
+from handover.exchange.tables.encodings import decode
+from handover.exchange.tables.values import Rows, Unreadable, check_extent
+from handover.exchange.tables.xml_sheets import read_xml_sheets
+from portal.archives import is_litter, open_zip
 from portal.errors import Refused
 from portal.limits import LIMITS
 
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
-_ADVICE = "Give an .xlsx, .xls or .ods file, or for a register also .csv or .sec."
-
-Rows = list[list[Cell]]
+_ADVICE = "Give an .xlsx, .xls, .ods, .csv or 2003 XML spreadsheet, or for a register also .sec."
 
 
 def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
     """Every sheet by name, with rows for the wanted ones. Index 0 is the row that a person sees as 1."""
     with ExitStack() as stack:
         archive = _check_form(path, name, stack)
+        if archive and "content.xml" in archive.namelist():
+            return read_xml_sheets(stack.enter_context(archive.open("content.xml")), name, wanted)
+        if archive and is_csv_set(archive):
+            return _csv_set(archive, name, wanted)
+        if not archive and is_xml_spreadsheet(path):
+            return read_xml_sheets(io.StringIO((decode(path.read_bytes()) or "").lstrip()), name, wanted)
         try:
+            errors = {} if archive else xls.error_cells(path.read_bytes())
             parts = xlsx.sheet_parts(archive) if archive else {}
             # From a path, calamine would trust the extension.
             book = stack.enter_context(CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb"))))
             sheets: dict[str, Rows | None] = dict.fromkeys(book.sheet_names)
             for title in filter(wanted, book.sheet_names):
                 xml = archive.read(parts[title]) if archive and title in parts else b""
-                sheets[title] = _read_sheet(book, title, xml, name)
+                # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
+                before = sum(len(rows) * len(rows[0]) for rows in sheets.values() if rows)
+                check_extent(f"{name}, sheet {title}", *xlsx.extent(xml), before)
+                sheets[title] = _read_sheet(book, title, errors.get(title) or xlsx.unreadable_cells(xml))
         except PasswordError as error:
             raise Refused(f"{name}: is protected by a password. Save it without one.") from error
         except (CalamineError, ParseError) as error:
@@ -44,6 +55,33 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
                 raise
             raise Refused(f"{name}: is damaged ({error}). Open it in a spreadsheet and save it again.") from error
         return sheets
+
+
+def is_xml_spreadsheet(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(4000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    marks = (b"urn:schemas-microsoft-com:office:spreadsheet", b"opendocument.spreadsheet")
+    return head.startswith(b"<") and b"<html" not in head.lower() and any(mark in head for mark in marks)
+
+
+def _csv_entries(archive: zipfile.ZipFile) -> list[str]:
+    return [entry for entry in archive.namelist() if not (entry.endswith("/") or is_litter(entry))]
+
+
+def is_csv_set(archive: zipfile.ZipFile) -> bool:
+    """A zip with one csv for each sheet, named after it."""
+    return {PurePosixPath(entry).suffix.lower() for entry in _csv_entries(archive)} == {".csv"}
+
+
+def _csv_set(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
+    sheets: dict[str, Rows | None] = {}
+    for entry in _csv_entries(archive):
+        if (title := PurePosixPath(entry).stem) in sheets:
+            raise Refused(f"{name}: has two files called {title}. Keep one.")
+        if (text := decode(archive.read(entry)) if wanted(title) else "") is None:
+            raise Refused(f"{name}: {entry} is not text.")
+        sheets[title] = delimited.read_rows(text, f"{name}: {entry}") if wanted(title) else None
+    return sheets
 
 
 def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | None:
@@ -62,24 +100,19 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
         return None
     if head.startswith(b"PK"):
         archive = stack.enter_context(open_zip(path, name, LIMITS.workbook_unpacked_mb))
-        if WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()):
+        if WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()) and not is_csv_set(archive):
             raise Refused(f"{name}: is a zip, but not a workbook. {_ADVICE} A zip of documents goes beside it.")
         return archive
+    if is_xml_spreadsheet(path):
+        return None
     head = head.removeprefix(b"\xef\xbb\xbf").lstrip()
     form = next((f"{form}, " for mark, form in _OTHER_FORMS.items() if head.startswith(mark)), "")
     raise Refused(f"{name}: is {form}not a workbook. {_ADVICE}")
 
 
-def _read_sheet(book: CalamineWorkbook, title: str, xml: bytes, name: str) -> Rows:
-    # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
-    height, width = xlsx.extent(xml)
-    if height * width > LIMITS.cells:
-        raise Refused(
-            f"{name}, sheet {title}, row {height}: values spread over {height:,} rows and {width:,} columns; "
-            f"the limit is {LIMITS.cells:,} cells. Delete the stray cells."
-        )
+def _read_sheet(book: CalamineWorkbook, title: str, unreadable: dict[tuple[int, int], Unreadable]) -> Rows:
     rows: Rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-    for (row, column), text in xlsx.unreadable_cells(xml).items():
+    for (row, column), text in unreadable.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = text

@@ -6,20 +6,17 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
+from handover.exchange.tables.values import Unreadable
+
 _FILLED = rb'<(?:\w+:)?c [^>]*?\br="(%s)(\d+)"[^>]*(?<!/)>(?!</)'
-_WIDE_CELL = re.compile(_FILLED % rb"[A-Z]{2,3}")
+# It starts with plain text, which is searched for many times faster.
+_WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})(\d)[^>]*(?<!/)>(?!</)')
 _FILLED_CELL = re.compile(_FILLED % rb"[A-Z]{1,3}")
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f(?: [^>]*)?(?:/>|>([^<]*))")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)")
 _TAIL = 1 << 16
-
-
-class Unreadable(str):
-    """The text of an error cell, or of a formula that was saved without its result."""
-
-    __slots__ = ()
 
 
 def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -56,7 +53,7 @@ def extent(xml: bytes) -> tuple[int, int]:
 
 def unreadable_cells(xml: bytes) -> dict[tuple[int, int], Unreadable]:
     """Error cells and uncomputed formulas, by zero-based row and column."""
-    if b't="e"' not in xml and not _FORMULA.search(xml):
+    if b't="e"' not in xml and not any(mark in xml for mark in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
         return {}
     found = {}
     for attributes, body in _CELL.findall(xml):

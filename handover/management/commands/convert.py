@@ -8,14 +8,13 @@ from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
 from handover.exchange.dataset import Dataset, Outcome
 from handover.exchange.facilities import facility_parts, only_facility
-from handover.exchange.ifc.options import VIEWS
+from handover.exchange.ifc.options import VIEWS, Stamp
 from handover.exchange.ifc.write import check_schema, write_ifc
 from handover.exchange.plan import plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
 from handover.management.files import FileCommand, name_findings, replacing
-from handover.services.model_options import model_options, stamp_of
 from portal.errors import Refused
 
 FORMATS = ("cobie", "cobie2007", *VIEWS, "register", "specsintact")
@@ -47,7 +46,7 @@ class Command(FileCommand):
         for number, path in enumerate(paths):
             self.progress(number / (len(paths) + 1), f"Reading {path.name}")
             changes = plan_merge(
-                merged, read_file(path, model=model_options()), new_source=str(number), author=author
+                merged, read_file(path, day_first=options["dates"]), new_source=str(number), author=author
             ).changes
             changes.apply_to(merged)
             if len(paths) > 1:
@@ -63,7 +62,7 @@ class Command(FileCommand):
                 total.findings += write_cobie(only_facility(facility_parts(merged, options["facility"])), out)
             elif format in VIEWS:
                 facility = only_facility(facility_parts(merged, options["facility"]), "An IFC export")
-                total.findings += write_ifc(facility, format, stamp_of(None, author), out, schema)
+                total.findings += write_ifc(facility, format, Stamp(author), out, schema)
             elif format == "cobie2007":
                 rows, left_out = rows_of(merged)
                 total.findings += left_out + write_pilot(merged, issue(rows, []), out)

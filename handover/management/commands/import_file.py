@@ -40,7 +40,7 @@ class Command(FileCommand):
         datasets = []
         for path in paths:
             self.progress(0, f"Reading {path.name}")
-            datasets.append(read_file(path, model=model_options(project)))
+            datasets.append(read_file(path, model=model_options(project), day_first=options["dates"]))
         files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
         originals = []
         for path in paths:

@@ -11,8 +11,7 @@ from documents.storage import local_copy
 from handover.exchange.read import read_tables
 from handover.exchange.register.columns import COLUMNS
 from handover.exchange.register.layout import LEFT_OUT, Layout, guess_fields, guess_layout, headers_of
-from handover.exchange.tables.values import cell_text
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Rows, cell_text
 from handover.services import imports
 from portal.generic.forms import form_page
 from portal.routes import ProjectRequest

@@ -4,7 +4,6 @@ import zipfile
 import openpyxl
 import pytest
 
-from handover.exchange.tables import workbook as limits
 from portal.errors import Refused
 from tests.support.files import AUTHOR, pump, real_file, small_building, workbook, zipped
 
@@ -150,9 +149,9 @@ def test_bad_files_are_refused_by_name_and_cause(memory, make, message):
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(memory, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_SIZE", 1000)
+    monkeypatch.setattr("portal.limits.LIMITS.workbook_unpacked_mb", 1)
     with pytest.raises(Refused, match="unpacks to"):
-        memory.bring_in(small_building())
+        memory.bring_in(zipped({"xl/workbook.xml": bytes(2 << 20)}))
 
 
 def test_an_xls_file_is_told_by_its_content(memory):

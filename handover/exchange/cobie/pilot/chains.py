@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 from handover.exchange.dataset import Record
 from handover.exchange.tables.headers import find_header
-from handover.exchange.tables.values import Cell, cell_text, known_text, squeeze
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Cell, Rows, cell_text, known_text, squeeze
 from portal.errors import Refused
 
 _BY_TITLE = {squeeze(sheet): sheet for sheet in HEADERS}

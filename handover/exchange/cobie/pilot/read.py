@@ -17,17 +17,18 @@ from handover.exchange.cobie.pilot.rows import SPELLINGS
 from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 from handover.exchange.dataset import Counts, Dataset, Finding, Record, Severity
 from handover.exchange.kinds import KINDS
-from handover.exchange.tables.values import cell_text, day_comes_first, fold, parse_moment, parse_number, squeeze
-from handover.exchange.tables.workbook import Rows, read_sheets
+from handover.exchange.tables.values import Rows, cell_text, day_comes_first, fold, parse_moment, parse_number, squeeze
+from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
 
 _OUR_SPELLINGS = {theirs: ours for ours, theirs in SPELLINGS.items()}
 _COVER_SHEETS = ("instructions", "addlpicklists", "picklists")
 
 
-def read_pilot(path: Path, name: str) -> Dataset:
+def read_pilot(path: Path, name: str, day_first: bool | None = None) -> Dataset:
     tables, findings = tables_in(read_sheets(path, name, lambda title: sheet_for(title) is not None), name)
     reader = Reader(tables)
+    reader.day_first = day_first
     reader.dataset.outcome.findings += findings
     return reader.read()
 
@@ -57,7 +58,9 @@ class Reader:
         self.dataset.outcome.findings.append(Finding(severity, rule, message, line.sheet, line.number, header))
 
     def read(self) -> Dataset:
-        self.day_first = day_comes_first(cell for line in self.lines() for cell in line.cells.values())
+        self.day_first = day_comes_first(
+            (cell for line in self.lines() for cell in line.cells.values()), self.day_first
+        )
         for line in self.lines():
             for kind in self.kinds_of(line):
                 line.records[kind] = self.add(kind, line)

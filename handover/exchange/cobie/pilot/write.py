@@ -1,8 +1,8 @@
 """Issued rows to the pilot's workbook."""
 
-from typing import IO
+from __future__ import annotations
 
-from xlsxwriter import Workbook
+from typing import IO, TYPE_CHECKING
 
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.pilot.ledger import Issued
@@ -11,6 +11,9 @@ from handover.exchange.cobie.pilot.sheets import HEADERS
 from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.register.terms import SUBMITTAL_TYPES
 from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
+
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
 
 _INSTRUCTIONS = (
     "COBIE pilot workbook (2007)",

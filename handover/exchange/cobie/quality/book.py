@@ -8,9 +8,7 @@ from handover.exchange.cobie.columns import SHEETS
 from handover.exchange.cobie.read import data_sheets, header_of
 from handover.exchange.cobie.table import Table
 from handover.exchange.dataset import Outcome
-from handover.exchange.tables.values import UNKNOWN, Cell, cell_text, fold, squeeze
-from handover.exchange.tables.workbook import Rows
-from handover.exchange.tables.xlsx import Unreadable
+from handover.exchange.tables.values import UNKNOWN, Cell, Rows, Unreadable, cell_text, fold, squeeze
 
 
 @dataclass

@@ -14,8 +14,8 @@ from handover.exchange.cobie.quality.pilot import pilot_findings
 from handover.exchange.cobie.read import is_cobie
 from handover.exchange.cobie.table import tables_of
 from handover.exchange.dataset import Counts, Dataset, Finding, Outcome, Record
-from handover.exchange.tables.values import UNKNOWN
-from handover.exchange.tables.workbook import Rows, read_sheets
+from handover.exchange.tables.values import UNKNOWN, Rows
+from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
 
 

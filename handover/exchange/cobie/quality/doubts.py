@@ -9,7 +9,7 @@ from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.cobie.quality.book import Book
 from handover.exchange.cobie.quality.errors import TIMESTAMP, date_fault, is_unknown, names_in, quoted
 from handover.exchange.cobie.quality.rules import rules_at
-from handover.exchange.codes import key_in
+from handover.exchange.codes import is_listed, key_in
 from handover.exchange.dataset import Finding
 from handover.exchange.tables.values import day_comes_first, parse_moment
 from handover.exchange.units import factor_between
@@ -74,7 +74,7 @@ def _unlisted(book: Book) -> _Faults:
             entries = [e for e in book.lists.get(name, ()) if not is_unknown(e)] or PICK_LISTS.get(name)
             if entries and cells and column.field and column.role is not Role.EXTERNAL:
                 keys = {key_in(name, entry) for entry in entries}
-                wrong = {text for text in set(cells) if not is_unknown(text) and key_in(name, text) not in keys}
+                wrong = {text for text in set(cells) if not is_unknown(text) and not is_listed(name, text, keys)}
                 for at, text in enumerate(cells if wrong else ()):
                     if text in wrong:
                         yield sheet.name, column.header, at, f"{quoted(text)} is not in the list {name}."

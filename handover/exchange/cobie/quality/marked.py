@@ -6,7 +6,7 @@ from typing import IO
 
 from handover.exchange.cobie.quality.check import Checked
 from handover.exchange.dataset import Finding
-from handover.exchange.tables.workbook import Rows
+from handover.exchange.tables.values import Rows
 from portal.spreadsheet import new_workbook, write_cell
 
 # Excel grows slow with many notes. The Findings sheet has them all.

@@ -1,102 +1,21 @@
-"""The two stores, with one set of operations: Django's, and those that streams and uploads in parts need."""
+"""Any S3-compatible store."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from pathlib import Path
 from typing import IO, Any
 
 import boto3
+from boto3.exceptions import Boto3Error
 from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
-from botocore.exceptions import ClientError
-from django.core.files.storage import FileSystemStorage, storages
+from botocore.exceptions import BotoCoreError, ClientError
 from storages.backends.s3 import S3Storage
 
-CHUNK = 1 << 20
-STAGING = "staging/"
-
-
-@dataclass(frozen=True)
-class Entry:
-    key: str
-    size: int
-    changed_at: datetime
-
-
-class DiskStorage(FileSystemStorage):
-    """Writes as S3 does: a file appears whole or not at all, and replaces one of the same name."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_overwrite=True, **options)
-
-    @contextmanager
-    def draft(self) -> Iterator[IO[bytes]]:
-        """A file that `keep` can put in place without a copy."""
-        (folder := Path(self.path(STAGING))).mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(dir=folder, prefix="draft-")
-        os.close(handle)
-        try:
-            with Path(name).open("w+b") as file:
-                yield file
-        finally:
-            Path(name).unlink(missing_ok=True)
-
-    def keep(self, draft: IO[bytes], key: str) -> None:
-        draft.flush()
-        os.fsync(draft.fileno())
-        (path := Path(self.path(key))).parent.mkdir(parents=True, exist_ok=True)
-        Path(draft.name).replace(path)
-
-    def _save(self, name: str, content: Any) -> str:
-        with self.draft() as file:
-            shutil.copyfileobj(content, file, CHUNK)
-            self.keep(file, name)
-        return name
-
-    def stream(self, key: str, start: int = 0) -> IO[bytes]:
-        file = Path(self.path(key)).open("rb")  # noqa: SIM115
-        file.seek(start)
-        return file
-
-    def walk(self, prefix: str) -> Iterator[Entry]:
-        for folder, _, names in os.walk(self.path(prefix)):
-            for path in (Path(folder, name) for name in sorted(names)):
-                try:
-                    found = path.stat()
-                except FileNotFoundError:
-                    continue
-                key = path.relative_to(self.location).as_posix()
-                yield Entry(key, found.st_size, datetime.fromtimestamp(found.st_mtime, UTC))
-
-    def signed_url(self, operation: str, seconds: int, **parameters: Any) -> str:
-        return ""
-
-    def begin_parts(self, key: str) -> str:
-        return ""
-
-    def put_part(self, key: str, store_id: str, number: int, draft: IO[bytes]) -> None:
-        self.keep(draft, f"{key}/{number}")
-
-    def parts(self, key: str, store_id: str) -> dict[int, int]:
-        return {int(entry.key.rpartition("/")[2]): entry.size for entry in self.walk(key)}
-
-    def join_parts(self, key: str, store_id: str, count: int, out: IO[bytes]) -> None:
-        for number in range(1, count + 1):
-            with self.stream(f"{key}/{number}") as part:
-                shutil.copyfileobj(part, out, CHUNK)
-
-    def drop_parts(self, key: str, store_id: str) -> None:
-        shutil.rmtree(self.path(key), ignore_errors=True)
-
-    def begun(self) -> Iterator[tuple[str, str, datetime]]:
-        """Uploads in parts that `walk` does not show. Here it shows them all."""
-        yield from ()
+from documents.backends import CHUNK, STAGING, Entry
 
 
 def _is_absent(error: ClientError) -> bool:
@@ -104,6 +23,8 @@ def _is_absent(error: ClientError) -> bool:
 
 
 class BucketStorage(S3Storage):
+    ERRORS = (Boto3Error, BotoCoreError, ClientError)
+
     def __init__(self, *, public_url: str = "", attempts: int = 4, **options: Any) -> None:
         self.public_url = public_url
         # django-storages ignores its own options for these once it is given a configuration.
@@ -205,7 +126,3 @@ class BucketStorage(S3Storage):
     def begun(self) -> Iterator[tuple[str, str, datetime]]:
         for each in self._listed("list_multipart_uploads", "Uploads", Prefix=STAGING):
             yield each["Key"], each["UploadId"], each.get("Initiated") or datetime.now(UTC)
-
-
-def backend() -> DiskStorage | BucketStorage:
-    return storages["default"]

@@ -1,0 +1,84 @@
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+
+from django.core.files.storage import FileSystemStorage
+
+from documents.backends import CHUNK, STAGING, Entry
+
+
+class DiskStorage(FileSystemStorage):
+    """Writes as S3 does: a file appears whole or not at all, and replaces one of the same name."""
+
+    ERRORS = ()
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_overwrite=True, **options)
+
+    @contextmanager
+    def draft(self) -> Iterator[IO[bytes]]:
+        """A file that `keep` can put in place without a copy."""
+        (folder := Path(self.path(STAGING))).mkdir(parents=True, exist_ok=True)
+        handle, name = tempfile.mkstemp(dir=folder, prefix="draft-")
+        os.close(handle)
+        try:
+            with Path(name).open("w+b") as file:
+                yield file
+        finally:
+            Path(name).unlink(missing_ok=True)
+
+    def keep(self, draft: IO[bytes], key: str) -> None:
+        draft.flush()
+        os.fsync(draft.fileno())
+        (path := Path(self.path(key))).parent.mkdir(parents=True, exist_ok=True)
+        Path(draft.name).replace(path)
+
+    def _save(self, name: str, content: Any) -> str:
+        with self.draft() as file:
+            shutil.copyfileobj(content, file, CHUNK)
+            self.keep(file, name)
+        return name
+
+    def stream(self, key: str, start: int = 0) -> IO[bytes]:
+        file = Path(self.path(key)).open("rb")  # noqa: SIM115
+        file.seek(start)
+        return file
+
+    def walk(self, prefix: str) -> Iterator[Entry]:
+        for folder, _, names in os.walk(self.path(prefix)):
+            for path in (Path(folder, name) for name in sorted(names)):
+                try:
+                    found = path.stat()
+                except FileNotFoundError:
+                    continue
+                key = path.relative_to(self.location).as_posix()
+                yield Entry(key, found.st_size, datetime.fromtimestamp(found.st_mtime, UTC))
+
+    def signed_url(self, operation: str, seconds: int, **parameters: Any) -> str:
+        return ""
+
+    def begin_parts(self, key: str) -> str:
+        return ""
+
+    def put_part(self, key: str, store_id: str, number: int, draft: IO[bytes]) -> None:
+        self.keep(draft, f"{key}/{number}")
+
+    def parts(self, key: str, store_id: str) -> dict[int, int]:
+        return {int(entry.key.rpartition("/")[2]): entry.size for entry in self.walk(key)}
+
+    def join_parts(self, key: str, store_id: str, count: int, out: IO[bytes]) -> None:
+        for number in range(1, count + 1):
+            with self.stream(f"{key}/{number}") as part:
+                shutil.copyfileobj(part, out, CHUNK)
+
+    def drop_parts(self, key: str, store_id: str) -> None:
+        shutil.rmtree(self.path(key), ignore_errors=True)
+
+    def begun(self) -> Iterator[tuple[str, str, datetime]]:
+        """Uploads in parts that `walk` does not show. Here it shows them all."""
+        yield from ()

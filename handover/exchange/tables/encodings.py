@@ -1,0 +1,78 @@
+"""Bytes to text, however they were saved."""
+
+import codecs
+import re
+
+from portal.lazy import lazy
+
+_detector = lazy("chardet")
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = "cp1252"
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 850)]
+_CODE_PAGES += ["gb18030", "big5hkscs", "mac-roman"]
+_ABROAD = re.compile(rb"[^\r\n,;\t\x80-\xff]{0,40}[\x80-\xff][^\r\n,;\t]{0,200}")
+_SIGNS = "°±²³µ×–—‘’“”„«»€£§©®™•…·½¼¾øºª¿¡´\xa0"
+# German, French and Dutch; Spanish and Portuguese; Italian; the Nordic languages.
+_ALPHABETS = ("äöüßàâæçéèêëîïôœùûÿ", "áéíóúñüàâãçêôõ", "àèéìòóù", "åäöæéüóòèêô", "áéíóúýþæöð")
+_SAMPLE = 50_000
+
+
+class Guessed(str):
+    """Text whose file does not say how it is encoded."""
+
+    encoding: str
+
+
+def _is_plainly_western(text: str) -> bool:
+    """Whether its letters are one language's, and no sign stands where a letter would. A detector needs more text."""
+    letters = {letter for letter in text.lower() if not letter.isascii()} - set(_SIGNS)
+    is_odd = re.search(r"[A-Za-z][³£¼½¾©®§][a-z]|(?![-–… ])[^\x00-\x7f]{4}", text)
+    return not is_odd and any(letters <= set(alphabet) for alphabet in _ALPHABETS)
+
+
+def _in_code_page(content: bytes) -> Guessed:
+    """Only the cells that are not plain ASCII tell, so only those are weighed."""
+    sample, encoding = b" ".join(dict.fromkeys(_ABROAD.findall(content[: 1 << 24])))[:_SAMPLE], _WESTERN
+    if not _is_plainly_western(sample.decode(_WESTERN, errors="replace")):
+        encoding = _detector.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or _WESTERN
+    text = Guessed(content.decode(encoding, errors="replace"))
+    text.encoding = encoding
+    return text
+
+
+def decode(content: bytes) -> str | None:
+    """None for what is not text."""
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
+    if not encoding and b"\0" in (head := content[:2000]):
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) * 4 < len(head) or min(even, odd) * 20 > len(head):
+            return None
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding.startswith(("utf-16", "utf-32")):
+            return None
+    # A code page's text is seldom valid UTF-8 by chance, so mostly good letters mean UTF-8 with stray bytes.
+    text = content.decode("utf-8-sig", errors="replace")
+    if not encoding and len(text) - len(text.encode("ascii", "ignore")) <= 3 * text.count("\ufffd"):
+        return _in_code_page(content)
+    mended = content.decode("utf-8-sig", errors="surrogateescape")
+    text = Guessed(
+        re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(_WESTERN, "replace"), mended)
+    )
+    text.encoding = "UTF-8 with stray Windows bytes"
+    return text
+
+
+def doubt_about(text: str | None) -> str:
+    if not isinstance(text, Guessed):
+        return ""
+    line = next((line for line in text.splitlines() if not line.isascii()), "")
+    word = next(iter(re.findall(r"[^,;\t]{0,20}[^\x00-\x7f][^,;\t]{0,20}", line)), "")
+    return f"The file is not in UTF-8, and was read as {text.encoding}. If “{word}” is wrong, save it as CSV UTF-8."

@@ -1,0 +1,123 @@
+"""Sheets that are plain XML: OpenDocument, and the spreadsheet of Office 2003.
+
+calamine cannot read the second, hides the first one's error cells, and would repeat its rows without limit.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from typing import IO, Any
+from xml.etree.ElementTree import Element, ParseError
+
+from handover.exchange.tables.values import Cell, Rows, Unreadable, check_extent
+from portal.errors import Refused
+from portal.lazy import lazy
+
+MOST_DEPTH = 100
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
+_parser = lazy("defusedxml.ElementTree")
+
+_Filled = list[tuple[int, int, Cell]]
+"""A row's cells that hold something: the first column of each, how often it is repeated, and its value."""
+
+
+def _moment(text: str) -> Cell:
+    moment = datetime.fromisoformat(text).replace(tzinfo=None)
+    return moment if moment.time() != datetime.min.time() else moment.date()
+
+
+def _words(element: Element) -> Iterator[str]:
+    yield element.text or ""
+    for child in element:
+        if child.tag == f"{_TEXT}s":
+            yield " " * min(int(child.get(f"{_TEXT}c", 1)), 1000)
+        yield {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}.get(child.tag, "")
+        yield from _words(child)
+        yield child.tail or ""
+
+
+def _open_cell(cell: Element) -> Cell:
+    kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join("".join(_words(p)) for p in cell.iterfind(f"{_TEXT}p"))
+    formula = cell.get(f"{_TABLE}formula")
+    if cell.get(f"{_CALC}value-type") == "error" or (formula and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
+        return Unreadable(text)
+    if kind in ("float", "percentage", "currency"):
+        return float(cell.get(f"{_OFFICE}value") or text)
+    if kind == "date":
+        return _moment(cell.get(f"{_OFFICE}date-value", ""))
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value") == "true"
+    if formula and not (kind or len(cell)):
+        return Unreadable("=" + formula.partition("=")[2])
+    return cell.get(f"{_OFFICE}string-value") or text
+
+
+def _open_row(row: Element, at: int) -> tuple[int, int, _Filled]:
+    cells, column = [], 0
+    for cell in row:
+        count = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if (value := _open_cell(cell)) != "":
+            cells.append((column, count, value))
+        column += count
+    return at, int(row.get(f"{_TABLE}number-rows-repeated", 1)), cells
+
+
+def _office_cell(cell: Element) -> Cell:
+    if (data := cell.find(f"{_SS}Data")) is None:
+        return Unreadable(formula) if (formula := cell.get(f"{_SS}Formula")) else ""
+    text = "".join(data.itertext())
+    forms: dict[str, Any] = {"Number": float, "DateTime": _moment, "Boolean": "1".__eq__, "Error": Unreadable}
+    try:
+        return forms.get(data.get(f"{_SS}Type", ""), str)(text)
+    except ValueError:
+        return text
+
+
+def _office_row(row: Element, at: int) -> tuple[int, int, _Filled]:
+    cells, column = [], 0
+    for cell in row.iterfind(f"{_SS}Cell"):
+        column = max(column, int(cell.get(f"{_SS}Index", 0)) - 1)
+        if (value := _office_cell(cell)) != "":
+            cells.append((column, 1, value))
+        column += 1 + int(cell.get(f"{_SS}MergeAcross", 0))
+    return max(at, int(row.get(f"{_SS}Index", 0)) - 1), 1 + int(row.get(f"{_SS}Span", 0)), cells
+
+
+_NAMES = {f"{_TABLE}table": f"{_TABLE}name", f"{_SS}Worksheet": f"{_SS}Name"}
+_ROWS = {f"{_TABLE}table-row": _open_row, f"{_SS}Row": _office_row}
+
+
+def read_xml_sheets(source: IO[Any], name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
+    sheets: dict[str, Rows | None] = {}
+    title, rows, at, width, depth, before = "", None, 0, 0, 0, 0
+    try:
+        for event, element in _parser.iterparse(source, ("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > MOST_DEPTH:
+                raise Refused(f"{name}: its XML is nested over {MOST_DEPTH} levels deep, as no spreadsheet's is.")
+            if event == "start" and element.tag in _NAMES:
+                title, at, before, width = element.get(_NAMES[element.tag], ""), 0, before + len(rows or ()) * width, 0
+                rows = sheets[title] = [] if wanted(title) else None
+            elif event == "end" and element.tag in _ROWS:
+                first, count, cells = _ROWS[element.tag](element, at)
+                if cells and rows is not None:
+                    width = max(width, cells[-1][0] + cells[-1][1])
+                    check_extent(f"{name}, sheet {title}", first + count, width, before)
+                    _add(rows, first, count, cells)
+                at = first + count
+                element.clear()
+    except (ParseError, ValueError, LookupError) as error:
+        raise Refused(f"{name}: is damaged ({error}). Open it in a spreadsheet and save it again.") from error
+    return sheets
+
+
+def _add(rows: Rows, first: int, count: int, cells: _Filled) -> None:
+    row: list[Cell] = []
+    for column, repeats, value in cells:
+        row += [""] * (column - len(row)) + [value] * repeats
+    rows.extend([] for _ in range(first - len(rows)))
+    rows.extend(list(row) for _ in range(count))

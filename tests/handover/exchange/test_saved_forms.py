@@ -1,0 +1,204 @@
+"""Files as people really save them. Each is read from a file called in.xlsx, whatever it is."""
+
+import subprocess
+import sys
+from datetime import date
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from handover.exchange.codes import categories_in
+from handover.exchange.readiness import Need
+from handover.exchange.tables.values import cell_text
+from handover.exchange.tables.workbook import read_sheets
+from handover.exchange.units import factor_between
+from portal.errors import Refused
+from portal.limits import LIMITS
+from tests.support.files import pump, small_building, zipped
+from tests.support.servers import ROOT, portal_environment
+from tests.support.spreadsheets import FORMS, Failed, as_csv, as_xlsx, as_xml, ods_of
+
+MESSY = {
+    "facility ": [["NAME", "linear units"], ["Dépôt", "Meters"]],
+    "Space": [
+        ["Rooms, as at handover"],
+        [],
+        ["Description", None, "Name", "Net Area"],
+        ["A & <B>\nC", None, 101, "12,5"],
+    ],
+    "Component": [
+        ["Name", "Space", "Installation Date", "External System", "Serial Number", "Colour"],
+        ["P-1", "101\xa0", date(2026, 3, 4), "Revit", Failed("#REF!"), "Red"],
+        [],
+        ["P-2", "101,n/a", "04-Mar-26", "N/A", "007", None],
+    ],
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_building(memory, form):
+    memory.bring_in(FORMS[form](MESSY))
+    (room,), (first, second) = memory["space"], memory["component"]
+    assert (memory["facility"][0].name, room.name, room.values["net_area"], room.text("description")) == (
+        "Dépôt",
+        "101",
+        12.5,
+        "A & <B>\nC",
+    )
+    assert [(each.many("spaces"), each.text("ext_system")) for each in (first, second)] == [
+        ([room], "Revit"),
+        ([room], ""),
+    ]
+    assert [(each.values["installed_on"], each.text("serial_number")) for each in memory["installation"]] == [
+        (date(2026, 3, 4), ""),
+        (date(2026, 3, 4), "007"),
+    ]
+    assert [(f.sheet, f.row, f.column) for f in memory.found("unreadable-cell")] == [("Component", 2, "SerialNumber")]
+    assert (first.extra, second.row) == ({"Colour": "Red"}, 4)
+
+
+TEXTS = st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]) | st.just("\n"), max_size=12).filter(
+    lambda t: "_x" not in t
+)
+CELLS = TEXTS | st.integers(-(10**9), 10**9) | st.dates(date(1950, 1, 1), date(2100, 1, 1)) | st.none()
+
+
+@pytest.mark.parametrize("form", FORMS)
+@settings(max_examples=15)
+@given(rows=st.lists(st.lists(CELLS, min_size=3, max_size=3), max_size=4))
+def test_any_cells_are_read_as_they_were_saved(tmp_path, form, rows):
+    def texts(table):
+        return {
+            (y, x): text
+            for y, row in enumerate(table)
+            for x, c in enumerate(row)
+            if c is not None and (text := cell_text(c))
+        }
+
+    (path := tmp_path / "in").write_bytes(FORMS[form]({"Sheet": (rows := [["A", "B", "C"], *rows])}))
+    assert texts(read_sheets(path, "in", bool)["Sheet"]) == texts(rows)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "separator", "names"),
+    [
+        ("utf-8-sig", ",", ["Küche", "機械室"]),
+        ("utf-16", "\t", ["Küche", "機械室"]),
+        ("cp1252", ";", ["Küche 20 m²", "Salle à manger", "Größe"]),
+        ("cp1252", "|", ["Plant – 20°C"]),
+        ("cp1250", ";", ["Kotłownia", "Łazienka główna", "Pomieszczenie węzła ciepłowniczego"]),
+        ("cp1251", ";", ["Котельная", "Насосная станция", "Помещение охраны"]),
+        ("gbk", ",", ["锅炉房", "水泵房和控制室", "一层办公室"]),
+        ("cp932", ",", ["機械室", "ポンプ室と事務所"]),
+    ],
+)
+def test_one_sheet_as_a_csv_in_any_encoding(memory, encoding, separator, names):
+    rows = [["Name", "CreatedBy", "CreatedOn", "FloorName", "NetArea"], *([name, "", "", "", "1,5"] for name in names)]
+    memory.bring_in(as_csv(rows, encoding, separator))
+    assert [(each.name, each.values["net_area"]) for each in memory["space"]] == [(name, 1.5) for name in names]
+    assert bool(memory.found("encoding-guessed")) == (not encoding.startswith("utf"))
+
+
+def test_a_stray_byte_in_utf8_costs_no_letter(memory):
+    rows = [["Name", "CreatedBy", "CreatedOn", "FloorName"], ["Küche, Büro, Tür und Größe"]]
+    memory.bring_in(as_csv(rows) + "20°C\r\n".encode("cp1252"))
+    assert [each.name for each in memory["space"]] == ["Küche, Büro, Tür und Größe", "20°C"]
+
+
+@pytest.mark.parametrize(
+    ("column", "read"),
+    [
+        (["1,234", "0,5"], 1.234),
+        (["1.234", "0,5"], 1234),
+        (["1,234", "0.5"], 1234),
+        (["1.234", "5"], 1.234),
+        (["1,234", "5"], None),
+    ],
+)
+def test_a_column_settles_its_own_separators(memory, column, read):
+    memory.bring_in({"Space": [{"Name": str(n), "NetArea": text} for n, text in enumerate(column)]})
+    assert (memory["space"][0].values.get("net_area"), len(memory.found("bad-number"))) == (read, read is None)
+
+
+@pytest.mark.parametrize(
+    ("unit", "wanted", "factor"),
+    [
+        ("Feet and fractional inches", "inches", 12),
+        ("Fractional inches", "Millimeters", 25.4),
+        ("Decimal feet", "meters", 0.3048),
+        ("Meters and centimeters", "mm", 1000),
+        ("Square Meters", "m²", 1),
+        ("SF", "Square feet", 1),
+        ("Hectares", "squaremetres", 10_000),
+    ],
+)
+def test_units_as_revit_spells_them(unit, wanted, factor):
+    assert factor_between(unit, wanted) == pytest.approx(factor)
+
+
+def test_several_categories_in_a_cell():
+    assert categories_in("23-27 17 00: Pumps, Compressors") == ["23-27 17 00: Pumps, Compressors"]
+    assert categories_in("Pr_65_53: Pumps;Pr_60_60 : Heat") == ["Pr_65_53: Pumps", "Pr_60_60 : Heat"]
+    assert [Need(code).fits("23-27 17: Pumps, 23.33.11: Boilers") for code in ("23-27", "23-33", "23-35")] == [
+        True,
+        True,
+        False,
+    ]
+
+
+def test_a_facility_called_na_no_spaces_and_assets_of_one_name(memory):
+    assets = [pump(n, Name="Pump", Space="n/a", SerialNumber=f"S{n}") for n in range(30)]
+    sheets = small_building(Facility=[{"Name": "n/a", "LinearUnits": "meters"}], Space=[["Name"]], Component=assets)
+    memory.bring_in(sheets)
+    assert [finding.sheet for finding in memory.found("no-name")] == ["Facility"]
+    counts = memory.bring_in(sheets | {"Component": assets[::-1]}).counts
+    assert (counts["Component"].unchanged, counts["Facility"].unchanged) == (30, 1)
+    assert memory.column("Component", "SerialNumber") == [f"S{n}" for n in range(30)]
+
+
+def test_too_many_rows_are_refused(memory, monkeypatch):
+    monkeypatch.setattr(LIMITS, "rows", 3)
+    for form in ("xlsx", "ods", "xml", "csv"):
+        with pytest.raises(Refused, match="has 4 rows; the limit is 3"):
+            memory.bring_in(FORMS[form]({"Space": [["Name"], ["1"], ["2"], ["3"]]}))
+
+
+def far_cell():
+    import io
+    import zipfile
+
+    with zipfile.ZipFile(io.BytesIO(as_xlsx({"Space": [["Name"], ["1"]]}))) as book:
+        return zipped({name: book.read(name).replace(b'r="A2"', b'r="XFD1048576"') for name in book.namelist()})
+
+
+def repeated_cell():
+    cell = '<table:table-cell table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>'
+    row = f'<table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
+    return ods_of(f'<table:table table:name="Space">{row}</table:table>')
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (far_cell, "Delete the stray cells"),
+        (repeated_cell, "Delete the stray cells"),
+        (lambda: as_xml({"Space": [["x"]]}).replace(b">x<", b">" + b"<B>" * 100_000 + b"<"), "nested over 100"),
+        (lambda: zipped({"xl/workbook.xml": bytes(30 << 20)}), "unpacks to 30 MB"),
+        (lambda: b"a," * 100_000 + b"\n" + b"a,b\n" * 1000, "Delete the stray cells"),
+    ],
+)
+def test_a_file_over_a_limit_is_refused_under_a_memory_cap(tmp_path, content, cause):
+    (path := tmp_path / "in.xlsx").write_bytes(content())
+    command = [
+        "prlimit",
+        f"--as={500 << 20}",
+        sys.executable,
+        ROOT / "manage.py",
+        "convert",
+        path,
+        tmp_path / "out.xlsx",
+    ]
+    environment = portal_environment(tmp_path, PORTAL_MAX_WORKBOOK_UNPACKED_MB="20")
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (done.returncode, cause in done.stderr, done.stderr.count("\n")) == (2, True, 1), done.stderr
