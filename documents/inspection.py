@@ -14,7 +14,7 @@ from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Project, Task
 from portal.progress import Progress
-from portal.tasks import MAX_ATTEMPTS, start_task
+from portal.tasks import start_task
 
 
 def inspections_of(files: Iterable[StoredFile]) -> dict[str, Inspection]:
@@ -81,7 +81,7 @@ def inspect(inspection: Inspection) -> None:
     with storage.opened(*place) as source:
         format = formats.format_of(source.read(formats.HEAD))
     row, found = Inspection.objects.filter(pk=inspection.pk, read_at=None), previews.Contents()
-    if inspection.attempts >= MAX_ATTEMPTS:
+    if inspection.attempts >= settings.TASK_ATTEMPTS:
         found.fault = "is damaged"
     elif format in ("pdf", *formats.PICTURES):
         with storage.readable_path(*place) as path:

@@ -1,6 +1,7 @@
 """Sign-in, by django-allauth. Accounts come from invitations, and an account's address does not change."""
 
 from allauth.account import urls as account_urls
+from django.conf import settings
 from django.urls import include, path
 
 _OFFERED = {
@@ -20,3 +21,5 @@ urlpatterns = [
     *(pattern for pattern in account_urls.urlpatterns if pattern.name in _OFFERED),
     path("2fa/", include("allauth.mfa.urls")),
 ]
+if settings.OIDC_URL:
+    urlpatterns.append(path("", include("allauth.socialaccount.providers.openid_connect.urls")))

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
 from django.db.models.signals import post_migrate
@@ -10,6 +12,7 @@ class PortalConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
+        import_module("portal.checks")
         post_migrate.connect(install_indexes)
 
 

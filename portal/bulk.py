@@ -28,6 +28,8 @@ def _json(value: Any) -> str:
 
 def _prepared(field: Any, values: Sequence[Any] | None, count: int) -> Sequence[Any]:
     is_json = isinstance(field, models.JSONField)
+    if is_json and field.null and values is not None:
+        return [None if value is None else _json(value) for value in values]
     prepare = _json if is_json else cache(partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS]))
     if values is None:
         # A text that is made anew for each row is an id.

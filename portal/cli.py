@@ -6,7 +6,7 @@ import sys
 from django.conf import settings
 from django.core.management import execute_from_command_line, load_command_class
 
-from portal.limits import GC_THRESHOLDS
+from portal.environment import WrongSetting
 
 # These need no model, and setting Django up would take a second.
 _STANDING_ALONE = ("convert", "check_file")
@@ -17,11 +17,17 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Users' text must not end a finished command on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
-    if len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
-        settings.configure(USE_I18N=False)
-        gc.set_threshold(*GC_THRESHOLDS)
-        load_command_class("handover", sys.argv[1]).run_from_argv(sys.argv)
-    else:
-        execute_from_command_line(sys.argv)
+    try:
+        if len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
+            from portal.limits import GC_THRESHOLDS
+
+            gc.set_threshold(*GC_THRESHOLDS)
+            settings.configure(USE_I18N=False)
+            load_command_class("handover", sys.argv[1]).run_from_argv(sys.argv)
+        else:
+            execute_from_command_line(sys.argv)
+    except WrongSetting as error:
+        sys.stderr.write(f"{error}\n")
+        sys.exit(2)
     # Or Python would spend a tenth of a large import on tidying up before it ends.
     gc.freeze()

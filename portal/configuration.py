@@ -6,8 +6,11 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
+
+from portal.environment import WrongSetting, url
 
 
 def stored_secret_key(data_dir: Path) -> str:
@@ -23,10 +26,66 @@ def stored_secret_key(data_dir: Path) -> str:
     return path.read_text().strip()
 
 
-def database(env: environ.Env, data_dir: Path) -> dict[str, Any]:
+def data_folder(path: Path) -> Path:
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise WrongSetting(f"PORTAL_DATA_DIR: {path} cannot be made ({error.strerror}).") from error
+    return path.resolve()
+
+
+def public_url() -> str:
+    if urlsplit(given := url("PORTAL_URL", "https", "http").rstrip("/")).path:
+        raise WrongSetting("PORTAL_URL must have no path. Give the portal a host name of its own.")
+    return given
+
+
+def mail_server(address: str) -> dict[str, Any]:
+    return environ.Env.email_url_config(address)
+
+
+def _with_timeouts(redis_url: str) -> str:
+    """redis-py waits for ever by default, and huey takes either a URL or options. It blocks for a second itself."""
+    options = "socket_connect_timeout=3&socket_timeout=10&health_check_interval=30"
+    return f"{redis_url}{'&' if '?' in redis_url else '?'}{options}"
+
+
+def queue(redis_url: str, data_dir: Path) -> dict[str, Any]:
+    if redis_url:
+        return {"huey_class": "huey.RedisHuey", "url": _with_timeouts(redis_url)}
+    # huey would wait only five seconds for its file's lock.
+    return {"huey_class": "huey.SqliteHuey", "filename": str(data_dir / "queue.sqlite3"), "timeout": 60}
+
+
+def counters(redis_url: str) -> dict[str, Any]:
+    """Not in the database, where every call to the API would be a write."""
+    if redis_url:
+        return {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": _with_timeouts(redis_url)}
+    return {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}}
+
+
+def content_policy(tile_url: str, bucket: str, store_url: str) -> str:
+    def origin(address: str) -> str:
+        return address and "{0.scheme}://{0.netloc}".format(urlsplit(address)).replace("{s}", "*")
+
+    region = os.environ.get("AWS_DEFAULT_REGION", "us-east-1")
+    amazon = f"https://{bucket}.s3.amazonaws.com https://{bucket}.s3.{region}.amazonaws.com"
+    sources = {
+        "default-src": "'self'",
+        "img-src": f"'self' data: {origin(tile_url)}",
+        "connect-src": f"'self' {origin(store_url) or (bucket and amazon)}",
+        **dict.fromkeys(["object-src", "base-uri", "frame-ancestors"], "'none'"),
+    }
+    return "; ".join(f"{kind} {allowed}".strip() for kind, allowed in sources.items())
+
+
+def database(address: str, data_dir: Path) -> dict[str, Any]:
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / "portal.sqlite3"}
-    if env.str("DATABASE_URL", ""):
-        config = env.db_url("DATABASE_URL")
+    if address:
+        config = environ.Env.db_url_config(address)
+        config["OPTIONS"] = {"connect_timeout": 10} | config.get("OPTIONS", {})
+    # A new SQLite connection has to parse the whole schema, and a new PostgreSQL one starts a process.
+    config = {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True} | config
     if "sqlite" in config["ENGINE"]:
         # A deferred transaction that later writes fails at once instead of waiting its turn.
         config["OPTIONS"] = {

@@ -1,22 +1,11 @@
 """Limits on what comes in. They are read from the environment here, since the readers run without Django."""
 
-import os
 from dataclasses import dataclass, fields
+
+from portal.environment import whole_number
 
 # Imports and reports make millions of objects, and by default the collector would scan them all again and again.
 GC_THRESHOLDS = (50_000, 20, 20)
-
-
-class WrongSetting(Exception):  # noqa: N818
-    """The message names the variable."""
-
-
-def whole_number(name: str, default: int, least: int = 1, most: int = 1 << 40) -> int:
-    text = os.environ.get(name, "").strip() or str(default)
-    if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
-        span = f"from {least:,} to {most:,}" if most < 1 << 40 else f"of {least:,} or more"
-        raise WrongSetting(f"{name} must be a whole number {span}, not “{text}”.")
-    return int(text)
 
 
 @dataclass

@@ -8,6 +8,7 @@ from django.core.mail import send_mail
 from django.db import transaction
 from django.template.loader import render_to_string
 from huey.contrib.djhuey import task
+from redis import RedisError
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +32,14 @@ def send(to: str, subject: str, template: str, context: dict[str, Any]) -> bool:
     return settings.SENDS_EMAIL
 
 
+def _queue(to: str, subject: str, body: str) -> None:
+    try:
+        deliver(to, subject, body)
+    except RedisError:
+        deliver.call_local(to, subject, body)
+
+
 def send_after_commit(to: str, subject: str, template: str, context: dict[str, Any]) -> None:
     """By a worker, so that a slow mail server holds nobody up, and not at all if the act is rolled back."""
     body = render_to_string(template, context)
-    transaction.on_commit(lambda: deliver(to, subject, body), robust=True)
+    transaction.on_commit(lambda: _queue(to, subject, body), robust=True)

@@ -5,31 +5,33 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
 from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
 from portal import VERSION, configuration
-from portal.limits import GC_THRESHOLDS, LIMITS, whole_number
+from portal import environment as env
+from portal.limits import GC_THRESHOLDS, LIMITS
 
 django_stubs_ext.monkeypatch()
 gc.set_threshold(*GC_THRESHOLDS)
-env = environ.Env()
 
 _CHECKOUT = Path(__file__).resolve().parent.parent
 _DEFAULT_DATA_DIR = _CHECKOUT / "var" if (_CHECKOUT / "manage.py").exists() else Path.home() / ".handover-portal"
-DATA_DIR = Path(env.str("PORTAL_DATA_DIR", "") or _DEFAULT_DATA_DIR).resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+DATA_DIR = configuration.data_folder(Path(env.text("PORTAL_DATA_DIR") or _DEFAULT_DATA_DIR))
 
-DEBUG = env.bool("PORTAL_DEBUG", False)
-SECRET_KEY = env.str("SECRET_KEY", "") or configuration.stored_secret_key(DATA_DIR)
-PORTAL_URL = env.str("PORTAL_URL", "").rstrip("/")
+DEBUG = env.flag("PORTAL_DEBUG", False)
+SECRET_KEY = env.text("SECRET_KEY") or configuration.stored_secret_key(DATA_DIR)
+PORTAL_URL = configuration.public_url()
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(PORTAL_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [PORTAL_URL] if PORTAL_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PORTAL_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = PORTAL_URL.startswith("https:")
+SECURE_HSTS_SECONDS = 31_536_000 * SECURE_SSL_REDIRECT
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXY_COUNT = env.whole_number("PORTAL_PROXY_COUNT", 0, least=0, most=10)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
 # For links in mail. `serve` sets the second to where it listens.
-SITE_URL = PORTAL_URL or env.str("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
-FIRST_ADMIN_EMAIL = env.str("PORTAL_ADMIN_EMAIL", "admin@example.com")
+SITE_URL = PORTAL_URL or env.text("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
+FIRST_ADMIN_EMAIL = env.text("PORTAL_ADMIN_EMAIL", "admin@example.com")
 
 INSTALLED_APPS = [
     "handover",
@@ -54,6 +56,7 @@ INSTALLED_APPS = [
     "huey.contrib.djhuey",
 ]
 MIDDLEWARE = [
+    "portal.edge.EdgeMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -65,6 +68,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "portal.middleware.ProjectMiddleware",
+    "portal.resending.ResendingMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
 PROJECT_URLCONFS = ["documents.urls", "handover.urls"]
@@ -88,7 +92,9 @@ TEMPLATES = [
 ]
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
-DATABASES = {"default": configuration.database(env, DATA_DIR)}
+DATABASE_URL = env.url("DATABASE_URL", "postgres", "postgresql", "sqlite")
+REDIS_URL = env.url("REDIS_URL", "redis", "rediss", "unix")
+DATABASES = {"default": configuration.database(DATABASE_URL, DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # In the database, so that every process counts the same sign-in attempts.
 CACHES = {
@@ -97,22 +103,28 @@ CACHES = {
         "LOCATION": "portal_cache",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     },
-    "rates": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}},
+    "rates": configuration.counters(REDIS_URL),
 }
 
+env.need_together("S3_ENDPOINT_URL", "S3_BUCKET")
+S3_BUCKET, S3_ENDPOINT_URL = env.text("S3_BUCKET"), env.url("S3_ENDPOINT_URL", "http", "https")
+_STORE = {
+    "public_url": env.url("S3_PUBLIC_URL", "http", "https"),
+    "attempts": env.whole_number("S3_ATTEMPTS", 4, most=20),
+}
 STORAGES = {
-    "default": configuration.vault_storage(env.str("S3_BUCKET", ""), env.str("S3_ENDPOINT_URL", ""), DATA_DIR),
+    "default": configuration.vault_storage(S3_BUCKET, S3_ENDPOINT_URL, DATA_DIR, **_STORE),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
-SIGNED_DOWNLOADS = env.bool("S3_SIGNED_DOWNLOADS", True)
-SIGNED_URL_SECONDS = env.int("S3_SIGNED_URL_SECONDS", 60)
-DIRECT_UPLOADS = env.bool("S3_DIRECT_UPLOADS", True)
-UPLOAD_URL_SECONDS = whole_number("S3_UPLOAD_URL_SECONDS", 3600, most=604_800)
+SIGNED_DOWNLOADS = env.flag("S3_SIGNED_DOWNLOADS", True)
+SIGNED_URL_SECONDS = env.whole_number("S3_SIGNED_URL_SECONDS", 60, most=604_800)
+DIRECT_UPLOADS = env.flag("S3_DIRECT_UPLOADS", True)
+UPLOAD_URL_SECONDS = env.whole_number("S3_UPLOAD_URL_SECONDS", 3600, most=604_800)
 # S3 takes parts of 5 MB to 5 GB.
-UPLOAD_PART_SIZE = whole_number("PORTAL_UPLOAD_PART_MB", 16, least=5, most=5120) << 20
-ABANDONED_HOURS = whole_number("PORTAL_ABANDONED_HOURS", 72)
-VERIFY_DAYS = whole_number("PORTAL_VERIFY_DAYS", 7, least=0, most=3650)
-CLAMAV_URL = env.str("CLAMAV_URL", "")
+UPLOAD_PART_SIZE = env.whole_number("PORTAL_UPLOAD_PART_MB", 16, least=5, most=5120) << 20
+ABANDONED_HOURS = env.whole_number("PORTAL_ABANDONED_HOURS", 72)
+VERIFY_DAYS = env.whole_number("PORTAL_VERIFY_DAYS", 7, least=0, most=3650)
+CLAMAV_URL = env.url("CLAMAV_URL", "tcp", "unix")
 MAX_UPLOAD_SIZE = LIMITS.upload_mb << 20
 # Each upload holds a file open, and a process may commonly open 1,024.
 DATA_UPLOAD_MAX_NUMBER_FILES = 800
@@ -122,25 +134,32 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("bootstrap", get_bootstrap_css_dir())]
 WHITENOISE_USE_FINDERS = True
 
-HUEY = {
-    "huey_class": "huey.SqliteHuey",
+HUEY = configuration.queue(REDIS_URL, DATA_DIR) | {
     "name": "portal",
-    "filename": str(DATA_DIR / "queue.sqlite3"),
     "immediate": False,
     "results": False,
-    "consumer": {"workers": 2, "worker_type": "thread", "max_delay": 0.5},
+    "consumer": {
+        "workers": env.whole_number("PORTAL_WORKER_THREADS", 2, most=64),
+        "worker_type": "thread",
+        "max_delay": 0.5,
+    },
 }
-MAP_TILE_URL = env.str("PORTAL_MAP_TILE_URL", "")
-MAP_ATTRIBUTION = env.str("PORTAL_MAP_ATTRIBUTION", "")
-TASK_LEASE_SECONDS = env.int("PORTAL_TASK_LEASE_SECONDS", 120)
+MAP_TILE_URL = env.url("PORTAL_MAP_TILE_URL", "http", "https")
+MAP_ATTRIBUTION = env.text("PORTAL_MAP_ATTRIBUTION")
+CONTENT_SECURITY_POLICY = configuration.content_policy(
+    MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL
+)
+TASK_LEASE_SECONDS = env.whole_number("PORTAL_TASK_LEASE_SECONDS", 120, least=2)
+TASK_RECOVERY_SECONDS = env.whole_number("PORTAL_TASK_RECOVERY_SECONDS", 30)
+TASK_ATTEMPTS = env.whole_number("PORTAL_TASK_ATTEMPTS", 3, most=100)
 
-API_CALLS_A_MINUTE = whole_number("PORTAL_API_CALLS_A_MINUTE", 1200)
+API_CALLS_A_MINUTE = env.whole_number("PORTAL_API_CALLS_A_MINUTE", 1200)
 REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     # An error may quote text that is not valid Unicode.
     "UNICODE_JSON": False,
-    "NUM_PROXIES": env.int("PORTAL_PROXY_COUNT", 0),
+    "NUM_PROXIES": PROXY_COUNT,
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Handover Portal API",
@@ -165,21 +184,35 @@ ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Handover Portal] "
-ALLAUTH_TRUSTED_PROXY_COUNT = env.int("PORTAL_PROXY_COUNT", 0)
+ALLAUTH_TRUSTED_PROXY_COUNT = PROXY_COUNT
 MFA_TOTP_ISSUER = "Handover Portal"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 INVITATION_DAYS = 14
-UPLOAD_LINK_DAYS = env.int("PORTAL_UPLOAD_LINK_DAYS", 30)
-DIGEST_HOUR = env.int("PORTAL_DIGEST_HOUR", 6)
+UPLOAD_LINK_DAYS = env.whole_number("PORTAL_UPLOAD_LINK_DAYS", 30)
+DIGEST_HOUR = env.whole_number("PORTAL_DIGEST_HOUR", 6, least=0, most=24)
 
-SENDS_EMAIL = bool(env.str("EMAIL_URL", ""))
+env.need_together("OIDC_URL", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET")
+OIDC_URL, OIDC_NAME = env.url("OIDC_URL", "https", "http"), env.text("OIDC_NAME", "your organisation")
+OIDC_TRUST_EMAIL = env.flag("OIDC_TRUST_EMAIL", False)
+_OIDC_CLIENT = {"client_id": env.text("OIDC_CLIENT_ID"), "secret": env.text("OIDC_CLIENT_SECRET")}
+if OIDC_URL:
+    INSTALLED_APPS += ["allauth.socialaccount", "allauth.socialaccount.providers.openid_connect"]
+    SOCIALACCOUNT_ADAPTER = "portal.single_sign_on.Adapter"
+    _OIDC_APP = {
+        "provider_id": "sso",
+        "name": OIDC_NAME,
+        "settings": {"server_url": OIDC_URL, "oauth_pkce_enabled": True},
+    }
+    SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_OIDC_CLIENT | _OIDC_APP]}}
+
+SENDS_EMAIL = bool(_mail_url := env.url("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl", "smtps"))
 if SENDS_EMAIL:
-    vars().update(env.email_url("EMAIL_URL"))
+    vars().update(configuration.mail_server(_mail_url))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("PORTAL_FROM_EMAIL", "Handover Portal <portal@localhost>")
+DEFAULT_FROM_EMAIL = env.text("PORTAL_FROM_EMAIL", "Handover Portal <portal@localhost>")
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"
@@ -188,9 +221,13 @@ USE_TZ = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "portal.logs.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # A refused request is routine, and its path may hold a token.
-    "loggers": {"django.request": {"level": "ERROR"}, "fontTools": {"level": "ERROR"}},
+    "loggers": {
+        "portal": {"level": env.choice("PORTAL_LOG_LEVEL", "warning", "info", "error").upper()},
+        # A refused request, and a short wait for a thread, are routine.
+        **{name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools")},
+    },
 }
+env.refuse_misspellings()

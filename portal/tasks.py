@@ -1,29 +1,32 @@
 """Background tasks: started after commit, run as the person who asked, and run again if their worker dies."""
 
 import logging
+import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import DatabaseError, InterfaceError, close_old_connections, connection, transaction
 from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
-from huey import crontab
-from huey.contrib.djhuey import HUEY, db_periodic_task, db_task
+from huey.contrib.djhuey import HUEY, db_task
+from redis import RedisError
 
 from portal.actors import Actor
 from portal.errors import Refused
+from portal.logs import current_id
 from portal.models import Task
+from portal.outages import outage
 from portal.progress import Progress
 from portal.scoping import across_projects, in_project
 
-MAX_ATTEMPTS = 3
+_QUEUE_ERRORS = (RedisError, sqlite3.Error, OSError)
 logger = logging.getLogger(__name__)
 
 
@@ -45,11 +48,15 @@ def start_task(actor: Actor, function: Callable[..., None], **arguments: Any) ->
 
 
 def status_of(task: Task) -> Status:
-    return Status(**HUEY.get(f"task-{task.pk}", peek=True) or {})
+    try:
+        return Status(**HUEY.get(f"task-{task.pk}", peek=True) or {})
+    except _QUEUE_ERRORS:
+        return Status(step="The queue cannot be reached. The work goes on when it is back.")
 
 
 @db_task()
 def run_task(task_id: int) -> None:
+    current_id.set(f"task-{task_id}")
     with across_projects():
         waiting = Task.objects.filter(pk=task_id, state=Task.State.QUEUED)
         if not waiting.update(state=Task.State.RUNNING, attempts=F("attempts") + 1, changed_at=timezone.now()):
@@ -58,7 +65,10 @@ def run_task(task_id: int) -> None:
     with in_project(task.project), _reporting(task) as progress:
         error = _attempt(task, progress)
         state = Task.State.FAILED if error else Task.State.DONE
-        Task.objects.filter(pk=task.pk).update(state=state, error=error, changed_at=timezone.now())
+        # If its lease ran out meanwhile, the later attempt has the last word.
+        Task.objects.filter(pk=task.pk, attempts=task.attempts).update(
+            state=state, error=error, changed_at=timezone.now()
+        )
 
 
 def _attempt(task: Task, progress: Progress) -> str:
@@ -69,8 +79,14 @@ def _attempt(task: Task, progress: Progress) -> str:
         import_string(task.function)(actor, progress, **task.arguments)
     except (Refused, PermissionDenied) as error:
         return str(error)
-    except Exception:
+    except Exception as error:
         logger.exception("Task %s failed", task.pk)
+        if cause := outage(error):
+            if isinstance(error, DatabaseError | InterfaceError) and task.attempts < settings.TASK_ATTEMPTS:
+                # It is left running, and so is recovered as a dead worker's would be.
+                raise
+            connection.close_if_unusable_or_obsolete()
+            return f"{cause}, so this could not be done. Nothing was changed."
         return f"The portal failed at this work, and nothing was changed. The server's log has it as task {task.pk}."
     return ""
 
@@ -81,7 +97,8 @@ def _reporting(task: Task) -> Iterator[Progress]:
 
     def publish() -> None:
         status.beat = time.time()
-        HUEY.put(f"task-{task.pk}", vars(status))
+        with suppress(*_QUEUE_ERRORS):
+            HUEY.put(f"task-{task.pk}", vars(status))
 
     def progress(share: float, step: str) -> None:
         status.percent, status.step = int(share * 100), step
@@ -89,7 +106,7 @@ def _reporting(task: Task) -> Iterator[Progress]:
             publish()
 
     def beat() -> None:
-        while not done.wait(1):
+        while not done.wait(min(1, settings.TASK_LEASE_SECONDS / 8)):
             publish()
 
     heart = threading.Thread(target=beat, daemon=True)
@@ -99,19 +116,41 @@ def _reporting(task: Task) -> Iterator[Progress]:
     finally:
         done.set()
         heart.join()
-        HUEY.delete(f"task-{task.pk}")
+        with suppress(*_QUEUE_ERRORS):
+            HUEY.delete(f"task-{task.pk}")
 
 
-@db_periodic_task(crontab(minute="*"))
 def recover_tasks() -> None:
     """Queue again what a dead worker or a lost message left undone."""
+    # With no queue there are no heartbeats either, and every task would seem dead.
+    HUEY.pending_count()
     with across_projects():
         for task in Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING]):
             if time.time() - max(status_of(task).beat, task.changed_at.timestamp()) < settings.TASK_LEASE_SECONDS:
                 continue
             unchanged = Task.objects.filter(pk=task.pk, changed_at=task.changed_at)
-            if task.state == Task.State.RUNNING and task.attempts >= MAX_ATTEMPTS:
-                error = f"The worker stopped {MAX_ATTEMPTS} times during this work, and nothing was changed."
+            if task.state == Task.State.RUNNING and task.attempts >= settings.TASK_ATTEMPTS:
+                error = f"The worker stopped {settings.TASK_ATTEMPTS} times during this work, and nothing was changed."
                 unchanged.update(state=Task.State.FAILED, error=error, changed_at=timezone.now())
             elif unchanged.update(state=Task.State.QUEUED, changed_at=timezone.now()):
                 run_task(task.pk)
+
+
+def _keep_recovering() -> None:
+    while True:
+        time.sleep(settings.TASK_RECOVERY_SECONDS)
+        try:
+            close_old_connections()
+            recover_tasks()
+        except Exception as error:
+            logger.warning("Tasks cannot be recovered now: %s", error)
+
+
+_recovering = threading.Lock()
+
+
+@HUEY.on_startup()
+def start_recovering() -> None:
+    """In a thread of its own, since huey's periodic tasks come once a minute at most, and wait behind long work."""
+    if _recovering.acquire(blocking=False):
+        threading.Thread(target=_keep_recovering, daemon=True).start()

@@ -31,3 +31,4 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("p/<slug:project>/", include(project_patterns)),
 ]
+handler500 = "portal.views.errors.server_error"

@@ -21,14 +21,14 @@ hypothesis.settings.load_profile("seeded")
 def django_db_modify_db_settings():
     with ExitStack() as stack:
         if os.environ.get("TEST_DATABASE") == "postgresql":
-            django_settings.DATABASES["default"]["PORT"] = stack.enter_context(servers.postgresql())
+            django_settings.DATABASES["default"]["PORT"] = stack.enter_context(servers.postgresql()).port
         yield
 
 
 @pytest.fixture(scope="session")
 def s3_endpoint():
-    with servers.s3_server("vault") as endpoint:
-        yield endpoint
+    with servers.s3_server("vault") as server:
+        yield server.url
 
 
 @pytest.fixture

@@ -6,7 +6,12 @@ import shutil
 import tempfile
 
 for name in list(os.environ):
-    if name.startswith(("PORTAL_", "AWS_", "S3_")) or name in ("DATABASE_URL", "EMAIL_URL", "REDIS_URL", "SECRET_KEY"):
+    if name.startswith(("PORTAL_", "AWS_", "S3_", "OIDC_", "CLAMAV_")) or name in (
+        "DATABASE_URL",
+        "EMAIL_URL",
+        "REDIS_URL",
+        "SECRET_KEY",
+    ):
         del os.environ[name]
 os.environ.update(
     PORTAL_DATA_DIR=tempfile.mkdtemp(prefix="portal-test-"),

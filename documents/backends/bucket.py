@@ -61,6 +61,9 @@ class BucketStorage(S3Storage):
         draft.flush()
         self.client.upload_file(draft.name, self.bucket_name, key, Config=self.transfer_config)
 
+    def probe(self) -> None:
+        self.client.head_bucket(Bucket=self.bucket_name)
+
     def stream(self, key: str, start: int = 0) -> IO[bytes]:
         """Django's `open` would fetch the whole file before giving its first byte."""
         span = {"Range": f"bytes={start}-"} if start else {}

@@ -44,6 +44,10 @@ class DiskStorage(FileSystemStorage):
             self.keep(file, name)
         return name
 
+    def probe(self) -> None:
+        with self.draft() as file:
+            file.write(b"probe")
+
     def stream(self, key: str, start: int = 0) -> IO[bytes]:
         file = Path(self.path(key)).open("rb")  # noqa: SIM115
         file.seek(start)

@@ -1,14 +1,10 @@
 """What the commands that read and write files share."""
 
 import json
-import tempfile
 from argparse import ArgumentParser, ArgumentTypeError
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import IO
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -18,7 +14,7 @@ from handover.exchange.cobie.quality.marked import write_marked
 from handover.exchange.cobie.quality.rules import STAGES
 from handover.exchange.dataset import Finding, Outcome
 from portal.errors import Refused
-from portal.management.base import PortalCommand
+from portal.management.base import PortalCommand, replacing
 
 _SHOWN_OF_A_KIND = 10
 
@@ -90,8 +86,7 @@ class FileCommand(PortalCommand):
         for finding in findings:
             seen[finding.rule, finding.sheet] += 1
             if seen[finding.rule, finding.sheet] <= _SHOWN_OF_A_KIND:
-                # A cell's text must not reach the terminal as control codes.
-                self.stdout.write("".join(c if c.isprintable() else " " for c in f"{finding.severity}: {finding}"))
+                self.say(f"{finding.severity}: {finding}")
         for (rule, sheet), count in seen.items():
             if count > _SHOWN_OF_A_KIND:
                 more = f"...and {count - _SHOWN_OF_A_KIND:,} more of the kind {rule} on {sheet}"
@@ -101,16 +96,3 @@ class FileCommand(PortalCommand):
 def name_findings(outcome: Outcome, path: Path) -> None:
     """Among several files, say which one a finding is about."""
     outcome.findings = [replace(finding, message=f"{path.name}: {finding.message}") for finding in outcome.findings]
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is whole."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".draft-") as folder:
-            draft = Path(folder, "out")
-            with draft.open("wb") as out:
-                yield out
-            draft.replace(path)
-    except OSError as error:
-        raise Refused(f"{path}: cannot be written ({error.strerror}).") from error

@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.core.cache import caches
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from redis import RedisError
 from rest_framework import authentication, exceptions, throttling
 from rest_framework.request import Request
 
@@ -34,6 +35,11 @@ def count_call(request: Request, user: User | None) -> None:
     """Calls are counted by the minute: for each person, and for each address that has not signed in."""
     now, rates = time.time(), caches["rates"]
     who = user.pk if user else f"at-{throttling.BaseThrottle().get_ident(request)}"
-    rates.add(key := f"calls-{who}-{int(now // 60)}", 0, 120)
-    if rates.incr(key) > (settings.API_CALLS_A_MINUTE if user else settings.API_CALLS_A_MINUTE // 20 + 1):
+    try:
+        rates.add(key := f"calls-{who}-{int(now // 60)}", 0, 120)
+        count = rates.incr(key)
+    except RedisError:
+        # Better uncounted than refused.
+        return
+    if count > (settings.API_CALLS_A_MINUTE if user else settings.API_CALLS_A_MINUTE // 20 + 1):
         raise exceptions.Throttled(60 - now % 60)

@@ -1,13 +1,18 @@
 """What the public commands share: their exit status, their progress line and the database's readiness."""
 
 import sys
-from typing import TYPE_CHECKING, Any
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError, connection
+from django.db import connection
 
 from portal.errors import Refused
+from portal.outages import outage
 
 if TYPE_CHECKING:
     from portal.models import Project
@@ -23,8 +28,20 @@ class PortalCommand(BaseCommand):
             return super().execute(*args, **options)
         except (Refused, PermissionDenied) as error:
             raise CommandError(" ".join(str(error).splitlines()), returncode=EXIT_REFUSED) from error
+        except Exception as error:
+            if not (cause := outage(error)):
+                raise
+            said = " ".join(str(error).split())
+            raise CommandError(f"{cause} ({said}). Nothing was changed.", returncode=EXIT_REFUSED) from error
         finally:
             self.clear_progress()
+
+    def say(self, *lines: str) -> None:
+        """A name from a file must not reach the terminal as control codes."""
+        self.clear_progress()
+        for line in lines:
+            self.stdout.write("".join(letter if letter.isprintable() else " " for letter in line))
+        self.stdout.flush()
 
     def progress(self, share: float, step: str) -> None:
         if sys.stderr.isatty():
@@ -36,18 +53,15 @@ class PortalCommand(BaseCommand):
         if sys.stderr.isatty():
             sys.stderr.write("\r\x1b[K")
 
-    def ready_database(self) -> None:
+    def ready_database(self, *, may_set_up: bool = True) -> None:
         """Set up a new database. One that needs an upgrade is the operator's to migrate."""
         from django.db.migrations.executor import MigrationExecutor
 
-        try:
-            executor = MigrationExecutor(connection)
-        except OperationalError as error:
-            raise Refused(f"The database cannot be reached: {error}") from error
-        if not executor.loader.applied_migrations:
+        executor = MigrationExecutor(connection)
+        if may_set_up and not executor.loader.applied_migrations:
             call_command("migrate", verbosity=0)
         elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            raise Refused("The database is from an earlier version. Run the migrate command first.")
+            raise Refused("The database is new, or from an earlier version. Run the migrate command first.")
 
     def project(self, slug: str, advice: str = "") -> "Project":
         from portal.models import Project
@@ -55,3 +69,17 @@ class PortalCommand(BaseCommand):
         if project := Project.objects.filter(slug=slug).first():
             return project
         raise Refused(f"There is no project “{slug}”. {advice}".strip())
+
+
+@contextmanager
+def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".draft-") as folder:
+            draft = Path(folder, "out")
+            draft.touch(mode)
+            with draft.open("wb") as out:
+                yield out
+            draft.replace(path)
+    except OSError as error:
+        raise Refused(f"{path}: cannot be written ({error.strerror}).") from error

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.db import models
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
@@ -19,6 +20,11 @@ register.filter("text", text_of)
 _CELL_PIECES = 4
 _CELL_LENGTH = 140
 _UNBROKEN = 17
+
+
+@register.simple_tag
+def single_sign_on() -> str:
+    return settings.OIDC_NAME if settings.OIDC_URL else ""
 
 
 @register.filter

@@ -90,7 +90,7 @@ def test_tags_and_model_numbers_give_links_that_a_person_confirms(project):
         ("scan", kind, "Test Reports"),
     }
     assert dict(Version.objects.values_list("filename", "state"))["misc.pdf"] == "wip"
-    assert (client.post(page, values).status_code, DocumentLink.objects.count()) == (409, 2)
+    assert (client.post(page, values | {"category": "Again"}).status_code, DocumentLink.objects.count()) == (409, 2)
 
 
 def test_a_register_number_makes_a_draft_and_releases_nothing(project):

@@ -34,10 +34,8 @@ def test_a_task_does_not_run_for_someone_who_has_left(task):
     assert (calls, Task.objects.get().state) == ([], "failed")
 
 
-@pytest.mark.parametrize(
-    ("minutes", "attempts", "state"), [(0, 1, "running"), (10, 1, "done"), (10, tasks.MAX_ATTEMPTS, "failed")]
-)
+@pytest.mark.parametrize(("minutes", "attempts", "state"), [(0, 1, "running"), (10, 1, "done"), (10, 3, "failed")])
 def test_a_dead_workers_task_is_run_again_up_to_a_cap(task, minutes, attempts, state):
     Task.objects.update(state="running", attempts=attempts, changed_at=timezone.now() - timedelta(minutes=minutes))
-    tasks.recover_tasks.call_local()
+    tasks.recover_tasks()
     assert Task.objects.get().state == state

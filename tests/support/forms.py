@@ -35,5 +35,9 @@ class _Fields(HTMLParser):
 def fields_on(response):
     """What a browser would send from the page, if nobody typed."""
     assert response.status_code == 200
-    (parser := _Fields()).feed(response.text)
+    return fields_in(response.text)
+
+
+def fields_in(page):
+    (parser := _Fields()).feed(page)
     return parser.values

@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import boto3
@@ -52,9 +53,40 @@ def process(command, stop=signal.SIGKILL, **options):
                 os.killpg(child.pid, stop)
 
 
+class Server:
+    """A process that a test may stop and start again."""
+
+    def __init__(self, command, port, ready, stop=signal.SIGKILL, **options):
+        self.port, self.url, self.ready, self.running = port, f"http://127.0.0.1:{port}", ready, ExitStack()
+        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
+        self.process = partial(process, command, stop, **options)
+
+    def start(self, waits=True):
+        self.running.enter_context(self.process())
+        if waits:
+            wait_for(self.ready, "a server")
+
+    def stop(self):
+        self.running.close()
+
+    @contextmanager
+    def started(self):
+        with self.running:
+            self.start()
+            yield self
+
+
+@contextmanager
+def redis():
+    """It keeps nothing when it is stopped."""
+    (port,) = free_ports()
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    with Server(command, port, lambda: socket.create_connection(("127.0.0.1", port)).close()).started() as server:
+        yield server
+
+
 @contextmanager
 def postgresql():
-    """Yields the port."""
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
     assert found[-1], "PostgreSQL's server programs are not installed"
     programs, (port,) = Path(found[-1]).resolve().parent, free_ports()
@@ -67,10 +99,9 @@ def postgresql():
         init = ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"]
         subprocess.run([programs / "initdb", *init], check=True, **options)
         serve = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", "", "-F"]
-        with process(serve, signal.SIGQUIT, **options):
-            ready = [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)]
-            wait_for(lambda: subprocess.run(ready, check=True), "PostgreSQL")
-            yield port
+        ready = partial(subprocess.run, [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)], check=True)
+        with Server(serve, port, ready, signal.SIGQUIT, **options).started() as server:
+            yield server
 
 
 def s3_client(endpoint):
@@ -79,7 +110,7 @@ def s3_client(endpoint):
 
 @contextmanager
 def s3_server(bucket):
-    """Yields the endpoint of a SeaweedFS that checks signatures. The flags keep it off the network."""
+    """Yields a SeaweedFS that checks signatures. The flags keep it off the network."""
     master, volume, filer, s3 = free_ports(4)
     with tempfile.TemporaryDirectory(prefix="portal-s3-", ignore_cleanup_errors=True) as folder:
         flags = (
@@ -88,12 +119,16 @@ def s3_server(bucket):
             f"-volume.max=100 -volume.preStopSeconds=0 -s3 -s3.port={s3} -s3.port.iceberg=0 -s3.port.lance=0"
         )
         command = [Path(sys.executable).with_name("weed"), "server", *flags.split()]
-        with process(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-            client = s3_client(endpoint := f"http://127.0.0.1:{s3}")
-            wait_for(client.list_buckets, "the S3 server")
-            client.create_bucket(Bucket=bucket)
-            wait_for(lambda: client.put_object(Bucket=bucket, Key="ready", Body=b"ready"), "the S3 server's volume")
-            yield endpoint
+        client = s3_client(f"http://127.0.0.1:{s3}")
+
+        def ready():
+            if not client.list_buckets()["Buckets"]:
+                client.create_bucket(Bucket=bucket)
+            client.put_object(Bucket=bucket, Key="staging/ready", Body=b"ready")
+            client.delete_object(Bucket=bucket, Key="staging/ready")
+
+        with Server(command, s3, ready, cwd=folder).started() as server:
+            yield server
 
 
 def portal_environment(data_dir, **more):
@@ -104,7 +139,9 @@ def portal_environment(data_dir, **more):
 
 def manage(data_dir, *arguments, **environment):
     command = [sys.executable, ROOT / "manage.py", *map(str, arguments)]
-    return subprocess.run(command, env=portal_environment(data_dir, **environment), capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=ROOT, env=portal_environment(data_dir, **environment), capture_output=True, text=True
+    )
 
 
 @contextmanager

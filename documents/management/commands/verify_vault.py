@@ -21,10 +21,8 @@ class Command(PortalCommand):
         ]
         foreign = [] if project else strays()
         lines = [f"{check.project.slug}: {Fault(**fault)}" for check in checks for fault in check.faults]
-        self.clear_progress()
-        for line in (lines := [*lines, *map(str, foreign)]):
-            self.stdout.write("".join(filter(str.isprintable, line)))
-        self.stdout.write(f"Files checked: {sum(check.files for check in checks):,}. Faults: {len(lines):,}.")
+        lines += map(str, foreign)
+        self.say(*lines, f"Files checked: {sum(check.files for check in checks):,}. Faults: {len(lines):,}.")
         if mail:
             report_strays(foreign)
             for check in checks:

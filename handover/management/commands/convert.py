@@ -14,8 +14,9 @@ from handover.exchange.plan import plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.exchange_file import write_exchange_file
 from handover.exchange.register.write import write_register
-from handover.management.files import FileCommand, name_findings, replacing
+from handover.management.files import FileCommand, name_findings
 from portal.errors import Refused
+from portal.management.base import replacing
 
 FORMATS = ("cobie", "cobie2007", *VIEWS, "register", "specsintact")
 _BY_SUFFIX = {".csv": "specsintact", ".ifc": "ifc4", ".xlsx": ""}

@@ -2,11 +2,12 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
-from handover.management.files import FileCommand, replacing
+from handover.management.files import FileCommand
 from handover.models import HandoverSettings
 from handover.services.exports import FORMATS, write_export
 from portal.actors import Actor
 from portal.errors import Refused
+from portal.management.base import replacing
 
 
 def _paper(text: str) -> str:

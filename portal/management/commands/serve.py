@@ -12,8 +12,10 @@ import waitress
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 import portal
+from portal import health
 from portal.errors import Refused
 from portal.management.base import PortalCommand
 from portal.models import Project, User
@@ -26,8 +28,11 @@ class Command(PortalCommand):
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; set PORTAL_URL with it")
         parser.add_argument("--demo", action="store_true", help="load the demo project if there is no project yet")
+        parser.add_argument("--web-only", action="store_true", help="neither migrate nor run a worker")
 
-    def handle(self, *, host: str, port: int, demo: bool, **options: Any) -> None:
+    def handle(self, *, host: str, port: int, demo: bool, web_only: bool, **options: Any) -> None:
+        if faults := health.faults():
+            raise Refused(" ".join(faults.values()))
         try:
             server = waitress.create_server(
                 get_wsgi_application(),
@@ -35,15 +40,22 @@ class Command(PortalCommand):
                 port=port,
                 threads=8,
                 max_request_body_size=settings.MAX_UPLOAD_SIZE,
+                connection_limit=500,
+                asyncore_use_poll=True,
                 # allauth reads X-Forwarded-For, and only as far as PORTAL_PROXY_COUNT says.
-                clear_untrusted_proxy_headers=not settings.ALLAUTH_TRUSTED_PROXY_COUNT,
+                clear_untrusted_proxy_headers=not settings.PROXY_COUNT,
                 url_scheme="https" if settings.SESSION_COOKIE_SECURE else "http",
             )
         except (OSError, ValueError, OverflowError) as error:
             raise Refused(f"Cannot listen on {host}:{port} ({error}). Choose another with --port.") from error
         settings.SITE_URL = os.environ["PORTAL_LISTENING_AT"] = settings.PORTAL_URL or f"http://{host}:{port}"
-        call_command("migrate", verbosity=0)
-        self.create_first_admin()
+        if web_only:
+            self.ready_database(may_set_up=False)
+        else:
+            call_command("migrate", verbosity=0)
+            self.create_first_admin()
+        # Loaded now, so that the first visitor does not wait for it.
+        get_resolver().reverse_dict  # noqa: B018
         if demo and not Project.objects.exists():
             self.say("Loading the demo project...")
             try:
@@ -53,23 +65,23 @@ class Command(PortalCommand):
         stopping = threading.Event()
         keeper = threading.Thread(target=_keep_worker, args=[stopping])
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        keeper.start()
+        if not web_only:
+            keeper.start()
         try:
             self.say(f"Handover Portal is at {settings.SITE_URL}/ (Ctrl+C stops it)")
             server.run()
         finally:
             stopping.set()
-            keeper.join()
-
-    def say(self, text: str) -> None:
-        self.stdout.write(text)
-        self.stdout.flush()
+            if not web_only:
+                keeper.join()
 
     def create_first_admin(self) -> None:
         if not User.objects.exists():
             password = secrets.token_urlsafe(15)
             user = User.objects.create_superuser(settings.FIRST_ADMIN_EMAIL, password, name="Administrator")
-            self.say(f"The first administrator (shown only now):\n  E-mail:   {user.email}\n  Password: {password}")
+            self.say(
+                "The first administrator (shown only now):", f"  E-mail:   {user.email}", f"  Password: {password}"
+            )
 
 
 def _keep_worker(stopping: threading.Event) -> None:

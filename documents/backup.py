@@ -1,0 +1,71 @@
+"""The database and the vault in one zip, as they stood at one moment."""
+
+import hashlib
+import json
+import time
+import zipfile
+from typing import IO, Any
+
+from django.apps import apps
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+
+from documents import storage
+from documents.verify import Fault, named_files
+from portal import VERSION, dumps
+from portal.models import Project
+from portal.progress import Progress
+from portal.scoping import in_project
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+
+def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[Fault]]:
+    """Returns the number of files, and those that are lost or damaged. The rest is still worth saving."""
+    manifest: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "at": timezone.now().isoformat(),
+        "tables": {},
+        "files": {},
+    }
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with dumps.frozen():
+            applied = MigrationRecorder(connection).applied_migrations()
+            manifest["migrations"] = sorted(each for each in applied if each[0] not in dumps.APPS_LEFT_OUT)
+            for table, model in dumps.tables(apps).items():
+                progress(0, f"Saving {table}")
+                manifest["tables"][table] = _add_table(archive, table, model)
+            files = []
+            for project in Project.objects.all():
+                with in_project(project):
+                    files += [(project, sha256, name) for sha256, name in named_files().items()]
+        # A file that a row names never changes and is never deleted, so these can be read at leisure.
+        faults = []
+        for number, (project, sha256, name) in enumerate(files):
+            progress(number / len(files), f"Saving {name}")
+            key = storage.key_of(project, sha256)
+            try:
+                entry = zipfile.ZipInfo(f"vault/{key}", time.localtime()[:6])
+                with (
+                    storage.opened(project, sha256, name) as source,
+                    archive.open(entry, "w", force_zip64=True) as copy,
+                ):
+                    manifest["files"][key] = storage.measure(source, copy).sha256
+                faults += [Fault("altered", key, name)] * (manifest["files"][key] != sha256)
+            except storage.Lost:
+                faults.append(Fault("missing", key, name))
+        archive.writestr(MANIFEST, json.dumps(manifest | {"faults": list(map(str, faults))}, indent=1))
+    return len(files), faults
+
+
+def _add_table(archive: zipfile.ZipFile, table: str, model: Any) -> dict[str, Any]:
+    digest, rows = hashlib.sha256(), -1
+    with archive.open(f"tables/{table}.jsonl", "w", force_zip64=True) as entry:
+        for line in dumps.dump(model):
+            digest.update(line)
+            entry.write(line)
+            rows += 1
+    return {"rows": rows, "sha256": digest.hexdigest()}

@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from documents.restore import restore_backup
+from portal.management.base import PortalCommand
+
+
+class Command(PortalCommand):
+    help = "Check a backup, and load it into this installation, which must have no project."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("path", type=Path, metavar="FILE")
+
+    def handle(self, *, path: Path, **options: Any) -> None:
+        saved = restore_backup(path, self.progress)
+        rows = sum(table["rows"] for table in saved["tables"].values())
+        self.say(*(f"Already so when it was saved: {fault}" for fault in saved["faults"]))
+        self.say(
+            f"Restored and verified, as of {saved['at'][:16]} UTC. Rows: {rows:,}. Files: {len(saved['files']):,}."
+        )
+        if saved["faults"]:
+            raise SystemExit(1)

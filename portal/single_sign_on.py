@@ -1,0 +1,32 @@
+"""Sign-in by OpenID Connect. It opens an account that exists, by its address, and never makes one."""
+
+from typing import Any
+
+from allauth.account.utils import perform_login
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
+from django.http import HttpRequest
+from django.shortcuts import render
+
+from portal.models import User
+
+
+def _refusal(request: HttpRequest, reason: str) -> ImmediateHttpResponse:
+    return ImmediateHttpResponse(render(request, "403.html", {"exception": reason}, status=403))
+
+
+class Adapter(DefaultSocialAccountAdapter):
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        known = [
+            each.email.lower() for each in sociallogin.email_addresses if each.verified or settings.OIDC_TRUST_EMAIL
+        ]
+        if not known:
+            raise _refusal(request, "Your identity provider gave no verified e-mail address.")
+        if not (user := User.objects.filter(email__in=known, is_active=True).first()):
+            raise _refusal(request, f"{known[0]} has no account here. Ask a project's admin for an invitation.")
+        # allauth's own matching by address would wipe the account's password. This keeps the second factor, too.
+        raise ImmediateHttpResponse(perform_login(request, user, redirect_url=sociallogin.get_redirect_url(request)))
+
+    def on_authentication_error(self, request: HttpRequest, *_: Any, **__: Any) -> None:
+        raise _refusal(request, "Your identity provider did not sign you in. Try again, or use your password.")
