@@ -31,6 +31,7 @@ PROXY_COUNT = env.whole_number("PORTAL_PROXY_COUNT", 0, least=0, most=10)
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
 # For links in mail. `serve` sets the second to where it listens.
 SITE_URL = PORTAL_URL or env.text("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
+DEMO_SIGN_INS = DATA_DIR / "demo-sign-ins.txt"
 FIRST_ADMIN_EMAIL = env.text("PORTAL_ADMIN_EMAIL", "admin@example.com")
 
 INSTALLED_APPS = [
@@ -86,7 +87,11 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "handover.views.navigation.navigation",
             ],
-            "builtins": ["portal.templatetags.portal", "django.contrib.humanize.templatetags.humanize"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "portal.templatetags.portal",
+                "django.contrib.humanize.templatetags.humanize",
+            ],
         },
     }
 ]

@@ -23,6 +23,7 @@ from portal.services.tokens import make_token
 from tests.support.portal import client_of
 from tests.support.world import World
 
+pytestmark = pytest.mark.xdist_group("access")
 ADMIN = {"admin"}
 CONTRACTOR = {"contractor"}
 EDITORS = ADMIN | {"representative", "designer", "contractor"}

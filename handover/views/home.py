@@ -13,6 +13,7 @@ from handover.services.packages import OWNERS, issued_packages
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
 from handover.services.submittals.turns import summary
+from handover.views.checklist import first_steps
 from handover.views.closeout.readiness import readiness_context
 from handover.views.kinds import PAGES
 from handover.views.submittals.items import selection_url
@@ -40,6 +41,7 @@ def home(request: ProjectRequest) -> HttpResponse:
     previews = visible_imports(actor).filter(applied_at=None, task__state=Task.State.DONE, task__user=actor.user)
     context |= {
         "figures": [*figures, ("Released documents", released_versions().count(), project_url("document_list"))],
+        "steps": first_steps(actor),
         "is_empty": not any(count for _, count, _ in figures),
         "previews": previews.filter(preview__changes_something=True).defer("preview")[:5],
         "package": issued_packages().defer("changes").first(),

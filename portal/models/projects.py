@@ -15,6 +15,7 @@ class Project(models.Model):
 
     name = models.CharField(max_length=200)
     slug = models.SlugField("short name", max_length=60, unique=True)
+    time_zone = models.CharField(max_length=64, default="UTC")
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 

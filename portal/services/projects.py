@@ -44,12 +44,13 @@ def create_project(*, user: User | None, project: Project, company: str = "") ->
     return actor
 
 
-def rename_project(*, actor: Actor, name: str) -> None:
+def describe_project(*, actor: Actor, name: str, time_zone: str) -> None:
     with actor.writing(ADMINS):
         project = Project.objects.get(pk=actor.project.pk)
-        if name != project.name:
-            audit.log(actor, "changed", project, [("name", project.name, name)])
-            Project.objects.filter(pk=project.pk).update(name=name)
+        changes = [("name", project.name, name), ("time zone", project.time_zone, time_zone)]
+        if changes := [change for change in changes if change[1] != change[2]]:
+            audit.log(actor, "changed", project, changes)
+            Project.objects.filter(pk=project.pk).update(name=name, time_zone=time_zone)
 
 
 def seat(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:

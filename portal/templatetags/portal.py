@@ -1,11 +1,13 @@
 """Tags that every template has."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from django import template
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
@@ -25,6 +27,11 @@ _UNBROKEN = 17
 @register.simple_tag
 def single_sign_on() -> str:
     return settings.OIDC_NAME if settings.OIDC_URL else ""
+
+
+@register.filter
+def day(moment: datetime | None) -> str:
+    return text_of(moment and timezone.localdate(moment))
 
 
 @register.filter

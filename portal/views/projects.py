@@ -1,5 +1,9 @@
 """The list of one's projects, and a project's settings and log."""
 
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -13,11 +17,20 @@ from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page
 from portal.models import Project
 from portal.routes import ProjectRequest, UserRequest
-from portal.services.projects import create_project, rename_project
+from portal.services.projects import create_project, describe_project
+
+
+@cache
+def _zones() -> list[tuple[str, str]]:
+    places = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
+    return [(name, name.replace("_", " ")) for name in ("UTC", *places)]
 
 
 class NameForm(forms.Form):
     name = forms.CharField(label="Project name", max_length=200)
+    time_zone = forms.ChoiceField(
+        choices=_zones, required=False, help_text="Times are shown in it, and days end by it."
+    )
 
 
 class ProjectForm(NameForm):
@@ -28,6 +41,13 @@ class ProjectForm(NameForm):
         help_text="Used in addresses and commands. Leave it blank to make one from the name.",
     )
     company = forms.CharField(label="Your company", max_length=200)
+
+    class Media:
+        js = [forms.Script("portal/zone.js", defer=True)]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["time_zone"].widget.attrs["data-guess-zone"] = not self.is_bound
 
 
 @require_safe
@@ -45,6 +65,7 @@ def project_add(request: UserRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         values = form.cleaned_data
         project = Project(name=values["name"], slug=values["slug"] or _free_slug(values["name"]))
+        project.time_zone = values["time_zone"] or project.time_zone
         create_project(user=request.user, project=project, company=values["company"])
         return redirect(project)
 
@@ -63,13 +84,24 @@ def _free_slug(name: str) -> str:
 
 
 def project_settings(request: ProjectRequest) -> HttpResponse:
+    project = request.actor.project
+
     def save(form: forms.Form) -> HttpResponse:
-        rename_project(actor=request.actor, name=form.cleaned_data["name"])
+        describe_project(
+            actor=request.actor,
+            name=form.cleaned_data["name"],
+            time_zone=form.cleaned_data["time_zone"] or project.time_zone,
+        )
         messages.success(request, "Saved.")
         return redirect(request.path)
 
     return form_page(
-        request, NameForm, save, title="Project", initial={"name": request.actor.project.name}, guarded=True
+        request,
+        NameForm,
+        save,
+        title="Project",
+        initial={"name": project.name, "time_zone": project.time_zone},
+        guarded=True,
     )
 
 

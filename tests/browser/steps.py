@@ -1,5 +1,20 @@
 """Steps that several walks share."""
 
+from axe_playwright_python.sync_playwright import Axe
+
+PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
+_AXE = Axe()
+
+
+def faults_on(page):
+    """What axe finds serious."""
+    found = _AXE.run(page).response["violations"]
+    return [
+        f"{each['id']} at {each['nodes'][0]['html'][:90]}"
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()

@@ -3,11 +3,14 @@ import re
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import follow, press
 from tests.support.files import sheets_of
 from tests.support.servers import ROOT
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 def test_the_manuals_example_runs_with_a_token_from_the_page(portal, new_page, tmp_path):

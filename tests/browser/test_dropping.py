@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import follow, press
 from tests.support.pdfs import text_pdf
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 DROP = """text => {
   const dataTransfer = new DataTransfer();

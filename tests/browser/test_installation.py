@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import follow, press
 from tests.support.photos import photo
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 def test_an_installation_with_a_photo_on_a_phone(portal, new_page):

@@ -1,30 +1,88 @@
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import create_project, follow, joined, press
+from tests.browser.steps import PHONE, create_project, faults_on, follow, joined, press
 from tests.support.files import real_file, sheets_of
 from tests.support.packages import dead_links, unpacked
+from tests.support.pdfs import text_pdf
+
+pytestmark = pytest.mark.xdist_group("browser")
+REPORT = text_pdf("Flue gas")
 
 
-def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp_path):
+def sound(page):
+    assert faults_on(page) == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def set_up(admin, new_page):
+    create_project(admin, "Duplex")
+    sound(admin)
+    follow(admin, "Say what handover requires")
+    press(admin, "Save")
+    roles = {
+        "Designer": {},
+        "Contractor": {},
+        "Supplier": PHONE,
+        "Reviewer": {},
+        "Owner's representative": {},
+        "Owner": PHONE,
+    }
+    return [joined(admin, role, new_page(**size)) for role, size in roles.items()]
+
+
+def bring_the_building(designer, contractor, book, folder):
+    follow(designer, "Bring the model")
+    designer.get_by_label("COBie workbook").set_input_files(book)
+    press(designer, "Preview")
+    expect(designer.get_by_text("Nothing has changed yet")).to_be_visible()
+    sound(designer)
+    press(designer, "Apply the import")
+    follow(designer, "See the assets", "Submittals", "Add submittal")
+    designer.get_by_label("Title", exact=True).fill("Boiler test report")
+    press(designer, "Save")
+
+    follow(contractor, "Documents", "Upload")
+    contractor.get_by_label("Choose a folder").set_input_files(folder)
+    contractor.get_by_role("button", name="Confirm 45 files").click(timeout=180_000)
+
+
+def submit_and_approve(contractor, supplier, reviewer, representative):
+    follow(contractor, "Submittals", "Boiler test report", "Assign")
+    contractor.get_by_label("E-mail addresses").fill("supplier@example.com")
+    press(contractor, "Send the request")
+    follow(supplier, "Duplex", "1 Requests to your company", "Boiler test report")
+    supplier.get_by_label("Add files").set_input_files(
+        {"name": "report.pdf", "mimeType": "application/pdf", "buffer": REPORT}
+    )
+    sound(supplier)
+    press(supplier, "Send to the contractor")
+    follow(contractor, "Home", "1 Drafts sent in", "Boiler test report")
+    press(contractor, "Take the draft")
+    contractor.get_by_label("I certify").check()
+    press(contractor, "Transmit")
+    follow(representative, "Home", "1 Transmittals for your action", "Boiler test report", "Review")
+    representative.get_by_label("Reviewer", exact=True).check()
+    press(representative, "Ask for review")
+    follow(reviewer, "Home", "1 Transmittals for your review", "Boiler test report", "Review")
+    sound(reviewer)
+    for page, button in ((reviewer, "Recommend"), (representative, "Take the action")):
+        page.get_by_label("The whole submittal").check()
+        page.get_by_label("Action", exact=True).select_option("Approved")
+        press(page, button)
+
+
+def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal, new_page, tmp_path):
     book, folder = real_file("data/cobie/duplex-handover.xlsx"), real_file("data/duplex-documents")
     boiler_sheet = (folder / "HotWaterHeater_ProductInfo.pdf").read_bytes()
-    page = portal.signed_in(new_page())
-    expect(page.get_by_role("link", name="Riverside Library (demo)")).to_be_visible()
+    designer, contractor, supplier, reviewer, page, owner = set_up(portal.signed_in(new_page()), new_page)
+    bring_the_building(designer, contractor, book, folder)
+    submit_and_approve(contractor, supplier, reviewer, page)
 
-    create_project(page, "Duplex")
-
-    page.get_by_role("link", name="Import a workbook").click()
-    page.get_by_label("COBie workbook").set_input_files(book)
-    page.get_by_label("Or as a folder").set_input_files(folder)
-    page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_text("47 document rows will get a file")).to_be_visible()
-    expect(page.get_by_text("“1250x2010Door_ProductData.PDF” is not among the documents")).to_be_visible()
-    page.get_by_role("button", name="Apply the import").click()
-    page.get_by_role("link", name="See the assets").click()
-
+    follow(page, "Assets")
     page.get_by_role("combobox", name="Type").fill("boil")
     page.get_by_role("option", name="Boiler").click()
     page.get_by_role("button", name="Filter").click()
@@ -42,7 +100,8 @@ def test_a_building_goes_in_and_the_owner_gets_its_package(portal, new_page, tmp
     press(page, "Issue")
     expect(page.get_by_role("link", name="Download", exact=True)).to_be_visible(timeout=180_000)
 
-    owner = joined(page, "Owner", new_page())
+    owner.reload()
+    sound(owner)
     with owner.expect_download() as download:
         owner.get_by_role("link", name="Download the package").click()
     follow(owner, "Handover package 1", "Acknowledge receipt")
@@ -67,7 +126,9 @@ def assert_documents_are_the_originals(data, book, folder):
     originals = {letters(path.name): path.read_bytes() for path in folder.iterdir()}
     named = {row["Name"]: letters(row["File"]) for row in sheets_of(book.read_bytes())["Document"] if row["Name"]}
     rows = [row for row in sheets_of((data / "cobie.xlsx").read_bytes())["Document"] if row["File"] != "n/a"]
-    assert len(rows) == 47
+    assert len(rows) == 48
     for row in rows:
-        assert (data / row["Directory"] / row["File"]).read_bytes() == originals[named[row["Name"]]]
+        assert (data / row["Directory"] / row["File"]).read_bytes() == (
+            originals[named[row["Name"]]] if row["Name"] in named else REPORT
+        )
     assert {path.name for path in (data / "documents").iterdir()} == {row["File"] for row in rows}

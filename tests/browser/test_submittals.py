@@ -1,10 +1,13 @@
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import create_project, follow, joined, press
 from tests.support.files import real_file
 from tests.support.submittals import DENIED, pdf
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 ITEM = "Keying System"
 FILES = {name: pdf(name) for name in ("keys.pdf", "locks.pdf", "locks-revised.pdf", "prices.pdf")}

@@ -5,6 +5,7 @@ import io
 from datetime import date
 from html import escape
 
+import openpyxl
 import xlwt
 
 from tests.support.files import workbook, zipped
@@ -19,8 +20,6 @@ class Failed(str):
 
 
 def as_xlsx(sheets):
-    import openpyxl
-
     book = openpyxl.load_workbook(io.BytesIO(workbook(**sheets)))
     for title, rows in sheets.items():
         for number, row in enumerate(rows, start=1):

@@ -1,14 +1,31 @@
+from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
+
 from handover.demo.load import load_demo
-from portal.management.base import PortalCommand
+from handover.demo.people import add_people, check_addresses_are_free
+from portal.management.base import PortalCommand, replacing
+from portal.models import Task
+from portal.scoping import in_project
+from portal.tasks import run_task
 
 
 class Command(PortalCommand):
-    help = "Create the demo project: a small generated building with its documents."
+    help = "Create the demo project: a small generated building, with its documents and an account for each role."
 
-    def handle(self, *, verbosity: int, **options: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--quick", action="store_true", help="leave building its package to a worker")
+
+    def handle(self, *, verbosity: int, quick: bool, **options: Any) -> None:
         self.ready_database()
-        project = load_demo()
+        check_addresses_are_free()
+        sign_ins = add_people(project := load_demo())
+        # So that `serve --demo` can print them each time.
+        with replacing(settings.DEMO_SIGN_INS, mode=0o600) as out:
+            out.write("\n".join(sign_ins).encode())
+        with in_project(project):
+            for task in () if quick else Task.objects.order_by("pk"):
+                run_task.call_local(task.pk)
         if verbosity:
-            self.stdout.write(f"Created the project “{project.slug}”.")
+            self.say(f"Created the project “{project.slug}”.", *sign_ins)

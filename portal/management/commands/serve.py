@@ -59,9 +59,11 @@ class Command(PortalCommand):
         if demo and not Project.objects.exists():
             self.say("Loading the demo project...")
             try:
-                call_command("load_demo", verbosity=0)
+                call_command("load_demo", quick=True, verbosity=0)
             except CommandError as error:
                 self.say(f"The demo was not loaded. {error}")
+        if demo and settings.DEMO_SIGN_INS.exists():
+            self.say(*settings.DEMO_SIGN_INS.read_text().splitlines())
         stopping = threading.Event()
         keeper = threading.Thread(target=_keep_worker, args=[stopping])
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,7 +1,9 @@
 """Files as people really save them. Each is read from a file called in.xlsx, whatever it is."""
 
+import io
 import subprocess
 import sys
+import zipfile
 from datetime import date
 
 import pytest
@@ -165,8 +167,6 @@ def test_too_many_rows_are_refused(memory, monkeypatch):
 
 
 def far_cell():
-    import io
-    import zipfile
 
     with zipfile.ZipFile(io.BytesIO(as_xlsx({"Space": [["Name"], ["1"]]}))) as book:
         return zipped({name: book.read(name).replace(b'r="A2"', b'r="XFD1048576"') for name in book.namelist()})

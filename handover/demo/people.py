@@ -1,0 +1,90 @@
+"""The demo's members, one for each role, and the work that waits on them."""
+
+import io
+import secrets
+from datetime import timedelta
+
+from django.contrib.auth.hashers import make_password
+from django.utils import timezone
+
+from documents.access import released_versions
+from handover.models import Component, Issue, ProductType, RegisterItem, Status
+from handover.reports.pdf import lay_out
+from handover.services.bids.issuing import issue_bid
+from handover.services.issues import assign_follow_up
+from handover.services.packages import issue_package
+from handover.services.records import save_record
+from handover.services.submittals import assignments, drafts, register, review
+from portal.actors import Actor
+from portal.errors import Refused
+from portal.models import Project, User
+from portal.roles import Role
+from portal.scoping import in_project
+from portal.services.projects import company_named, seat
+
+_COMPANIES = {
+    Role.ADMIN: "Demo Project Office",
+    Role.REPRESENTATIVE: "Demo Project Office",
+    Role.DESIGNER: "Demo Design Studio",
+    Role.REVIEWER: "Demo Engineers",
+    Role.CONTRACTOR: "Demo Builders",
+    Role.SUPPLIER: "Demo Lighting",
+    Role.OWNER: "Demo Town Council",
+    Role.BIDDER: "Demo Tenders",
+}
+
+
+def _address(role: Role) -> str:
+    return f"{role.value}@demo.example.com"
+
+
+def check_addresses_are_free() -> None:
+    if taken := User.objects.filter(email__in=map(_address, Role)).first():
+        raise Refused(f"The demo's account {taken.email} exists already.")
+
+
+def add_people(project: Project) -> list[str]:
+    """Returns the sign-ins, as lines to print. A worker is left to build the bid issue and the package."""
+    password, people = secrets.token_urlsafe(12), {}
+    hashed = make_password(password)
+    with in_project(project):
+        for role, company in _COMPANIES.items():
+            user = User.objects.create(email=_address(role), name=str(role.label), password=hashed)
+            people[role] = Actor.as_member(seat(project, user, company_named(company), [role]))
+        _add_requests(people)
+        _add_issue(people)
+        issue_package(actor=people[Role.REPRESENTATIVE], reason="The library opens before the last manuals are in.")
+        sheets = [version.document for version in released_versions().filter(document__is_controlled=False)[:2]]
+        issue_bid(actor=people[Role.DESIGNER], title="Heating maintenance contract", documents=sheets)
+    return [
+        f"The demo's sign-ins, all with the password {password}",
+        *(f"  {role.label:24}{_address(role)}" for role in Role),
+    ]
+
+
+def _add_requests(people: dict[Role, Actor]) -> None:
+    contractor, supplier, reviewer = (people[role] for role in (Role.CONTRACTOR, Role.SUPPLIER, Role.REVIEWER))
+    lights = ProductType.objects.filter(name="Pendant light")
+    register.generate_items(actor=people[Role.DESIGNER], product_types=lights, wanted=["warranty"])
+    asked = RegisterItem.objects.filter(product_type__in=lights).order_by("pk")
+    assignments.assign(actor=contractor, item_ids=[item.pk for item in asked], emails=[_address(Role.SUPPLIER)])
+    request = assignments.requests_of(supplier).get(item=asked[0])
+    pdf = lay_out("reports/demo_sheet.html", {"project": asked[0].name, "facts": {"Care": "Dust it twice a year."}})
+    drafts.save_draft(
+        actor=supplier, assignment_id=request.pk, uploads=[("Pendant light care.pdf", io.BytesIO(pdf.write_pdf()))]
+    )
+    assignments.complete(actor=supplier, assignment_id=request.pk)
+    for item in RegisterItem.objects.filter(status=Status.IN_REVIEW):
+        ids = [reviewer.user.pk] if reviewer.user else []
+        review.assign_reviewers(actor=people[Role.REPRESENTATIVE], item_id=item.pk, step=item.step, user_ids=ids)
+        # No service makes a review overdue; only time does.
+        RegisterItem.objects.filter(pk=item.pk).update(review_due=timezone.localdate() - timedelta(days=3))
+
+
+def _add_issue(people: dict[Role, Actor]) -> None:
+    designer, contractor = people[Role.DESIGNER], people[Role.CONTRACTOR].membership
+    values = {"name": "Pump is noisy", "category": "Function", "subject": Component.objects.get(name="Pump 2")}
+    issue = save_record(actor=designer, model=Issue, values=values | {"description": "It hums at full speed."})
+    assign_follow_up(
+        actor=designer, issue_id=issue.pk, description="Vent the pump.", assignee_id=contractor.pk if contractor else 0
+    )

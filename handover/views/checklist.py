@@ -1,0 +1,68 @@
+"""The first steps in a new project."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import gettext
+
+from handover.models import ClassificationChoice, Facility, Requirement
+from handover.schema import EDITORS_OF, current
+from handover.services.packages import issued_packages
+from handover.services.submittals.register import current_items
+from portal.actors import Actor
+from portal.models import Membership
+from portal.roles import ADMINS
+from portal.scoping import project_url
+from portal.services.invitations import open_invitations
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    why: str
+    url: str
+    is_done: bool
+
+
+def first_steps(actor: Actor) -> list[Step]:
+    """Those that the actor may take. There are none once all are taken, or a package is issued."""
+    steps = [
+        (
+            ADMINS,
+            gettext("Invite the team"),
+            gettext("A designer, a contractor and the owner's representative."),
+            "invitation_add",
+            lambda: Membership.objects.count() > 1 or open_invitations().exists(),
+        ),
+        (
+            EDITORS_OF["facility"],
+            gettext("Bring the model"),
+            gettext("An IFC model or a COBie workbook gives the rooms and assets."),
+            "import_add",
+            current(actor, Facility).exists,
+        ),
+        (
+            ADMINS,
+            gettext("Choose a classification"),
+            gettext("Such as OmniClass or Uniclass, if the contract names one."),
+            "classification_settings",
+            ClassificationChoice.objects.exists,
+        ),
+        (
+            EDITORS_OF["registeritem"],
+            gettext("Bring the submittal register"),
+            gettext("A spreadsheet log, or SpecsIntact sections."),
+            "items_import",
+            current_items().exists,
+        ),
+        (
+            ADMINS,
+            gettext("Say what handover requires"),
+            gettext("Manuals, warranties, serials. Readiness is measured by this."),
+            "requirement_general",
+            Requirement.objects.exists,
+        ),
+    ]
+    own = [
+        Step(title, why, project_url(page), is_done()) for roles, title, why, page, is_done in steps if actor.has(roles)
+    ]
+    return [] if all(step.is_done for step in own) or issued_packages().exists() else own

@@ -1,0 +1,47 @@
+"""Each role follows every link in the demo, to one page of each shape. SCREENSHOTS names a folder to save them in."""
+
+import os
+import re
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.browser.steps import PHONE, faults_on
+
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
+ROLES = ("contractor", "representative", "reviewer", "supplier", "owner", "bidder", "designer", "admin")
+START = ("/", "/p/demo/", "/p/demo/search/?q=boiler", "/api/v1/", "/admin/handover/component/")
+
+
+def test_no_page_has_a_fault(portal, new_page):
+    seen, faults = set(), []
+    page = portal.as_demo("owner", new_page())
+    while not page.request.get(f"{portal.url}/api/v1/projects/demo/packages/1/").ok:
+        page.wait_for_timeout(500)
+    for role in ROLES:
+        page = portal.as_demo(role, new_page())
+        waiting = list(START[: 5 if role == "admin" else 2])
+        for path in waiting:
+            shape = re.sub(r"\d+", "N", urlsplit(path).path)
+            # A home differs by role.
+            if (key := (shape, role if path == "/p/demo/" else "")) in seen:
+                continue
+            seen.add(key)
+            head = page.request.head(portal.url + path)
+            faults += [f"{role} {path}: a link leads to status {head.status}"] * (head.status >= 400)
+            if not (head.ok and head.headers["content-type"].startswith("text/html")):
+                continue
+            page.set_viewport_size({"width": 1280, "height": 800})
+            page.goto(portal.url + path, wait_until="networkidle" if path == "/api/v1/" else "load")
+            faults += [f"{role} {path}: {fault}" for fault in faults_on(page)]
+            links = page.eval_on_selector_all("a[href^='/']", "links => links.map(a => a.getAttribute('href'))")
+            waiting += [link for link in links if not (link.startswith("/admin/") and path.startswith("/admin/"))]
+            for size in ("desktop", "phone"):
+                if folder := os.environ.get("SCREENSHOTS"):
+                    page.screenshot(path=f"{folder}/{size}-{role}{shape.replace('/', '-')}.jpg", quality=70)
+                page.set_viewport_size(PHONE["viewport"])
+            faults += [f"{role} {path}: is wider than a phone"] * page.evaluate(
+                "document.documentElement.scrollWidth > innerWidth"
+            )
+    assert not faults, "\n".join(faults)
+    assert len(seen) > 150
