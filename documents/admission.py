@@ -3,6 +3,7 @@
 from typing import IO
 
 from django.db.models import Sum
+from django.utils.translation import gettext
 
 from documents import formats
 from documents.models import Inspection, Upload
@@ -12,9 +13,13 @@ from portal.limits import LIMITS
 
 def check_size(name: str, size: int) -> None:
     if not size:
-        raise Refused(f"“{name}” is empty.")
+        raise Refused(gettext("“{name}” is empty.").format(name=name))
     if size > LIMITS.upload_mb << 20:
-        raise Refused(f"“{name}” has {size >> 20:,} MB; the limit for one file is {LIMITS.upload_mb:,} MB.")
+        raise Refused(
+            gettext("“{name}” has {size:,} MB; the limit for one file is {upload_mb:,} MB.").format(
+                name=name, size=size >> 20, upload_mb=LIMITS.upload_mb
+            )
+        )
 
 
 def used_space() -> int:
@@ -26,7 +31,9 @@ def used_space() -> int:
 def check_room(name: str, size: int) -> None:
     if used_space() + size > LIMITS.project_mb << 20:
         raise Refused(
-            f"“{name}” does not fit: the project may hold {LIMITS.project_mb:,} MB. Ask the portal's operator for more."
+            gettext(
+                "“{name}” does not fit: the project may hold {project_mb:,} MB. Ask the portal's operator for more."
+            ).format(name=name, project_mb=LIMITS.project_mb)
         )
 
 
@@ -36,8 +43,14 @@ def check_content(name: str, file: IO[bytes]) -> None:
     file.seek(0)
     format = formats.format_of(file.read(formats.HEAD))
     if why := formats.contradiction(name, format):
-        raise Refused(f"“{name}” {why}. Give it its own extension, or save it again.")
+        raise Refused(
+            gettext("“{name}” {why}. Give it its own extension, or save it again.").format(name=name, why=why)
+        )
     file.seek(0)
     if format in formats.PICTURES and (pixels := pixels_of(file)) > LIMITS.megapixels * 10**6:
-        raise Refused(f"“{name}” has {pixels // 10**6:,} megapixels; the limit is {LIMITS.megapixels}.")
+        raise Refused(
+            gettext("“{name}” has {pixels:,} megapixels; the limit is {megapixels}.").format(
+                name=name, pixels=pixels // 10**6, megapixels=LIMITS.megapixels
+            )
+        )
     file.seek(0)

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
 
 from documents.models import Conventions, State, Version
 from portal import audit
@@ -35,12 +36,16 @@ def set_conventions(*, actor: Actor, **values: Any) -> None:
     new = Conventions(**values)
     for name in ("shared_label", "published_label"):
         if not _LABEL.fullmatch(getattr(new, name)):
-            raise ValidationError({name: "End it with a number or a capital letter, which is then counted up."})
+            raise ValidationError(
+                {name: gettext("End it with a number or a capital letter, which is then counted up.")}
+            )
     names = _FIELD.findall(new.pattern)
     if new.pattern and not (0 < len(names) <= 20 and all(_FIELD.split(new.pattern)[2:-1:2])):
-        raise ValidationError({"pattern": "Put each of up to 20 fields in braces, with a sign such as - between them."})
+        raise ValidationError(
+            {"pattern": gettext("Put each of up to 20 fields in braces, with a sign such as - between them.")}
+        )
     if unknown := [name for name in new.fields if name not in names]:
-        raise ValidationError({"fields": f"The pattern has no field {{{unknown[0]}}}."})
+        raise ValidationError({"fields": gettext("The pattern has no field {{{unknown}}}.").format(unknown=unknown[0])})
     with actor.writing(ADMINS):
         was, now = _described(Conventions.current()), _described(new)
         if changes := [(label_of(Conventions, name), was[name], now[name]) for name in now if was[name] != now[name]]:
@@ -81,7 +86,13 @@ def check_code(code: str, state: State) -> None:
     listed = [each["code"] for each in Conventions.current().codes if each["state"] == state]
     if code and code not in listed:
         choice = f"Choose from {', '.join(listed)}." if listed else "Leave it blank."
-        raise ValidationError({"suitability": f"{code} is no code for what is {state.label.lower()}. {choice}"})
+        raise ValidationError(
+            {
+                "suitability": gettext("{code} is no code for what is {label}. {choice}").format(
+                    code=code, label=state.label.lower(), choice=choice
+                )
+            }
+        )
 
 
 def _misfit(conventions: Conventions, name: str) -> str:

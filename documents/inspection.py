@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import formats, scanning, storage
 from documents.models import Inspection, Page, StoredFile
@@ -41,7 +42,7 @@ def require_cleared(file: StoredFile) -> None:
         inspection = inspections_of([file]).get(file.sha256)
         if why := scanning.hindrance(inspection):
             ask_for_inspection(file)
-            raise Refused(f"“{file.filename}” {why}, so it is not served.")
+            raise Refused(gettext("“{filename}” {why}, so it is not served.").format(filename=file.filename, why=why))
 
 
 def notice(filename: str, inspection: Inspection | None) -> str:

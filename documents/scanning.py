@@ -6,6 +6,7 @@ from typing import IO
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.models import Inspection
@@ -41,7 +42,9 @@ def _answer_for(source: IO[bytes]) -> str:
                 connection.sendall(bytes(4))
             return connection.recv(4096).partition(b"\0")[0].decode(errors="replace").removeprefix("stream: ")
     except OSError as error:
-        raise Unavailable(f"The virus scanner cannot be reached ({error.strerror or error}).") from error
+        raise Unavailable(
+            gettext("The virus scanner cannot be reached ({error}).").format(error=error.strerror or error)
+        ) from error
 
 
 def is_pending(inspection: Inspection | None) -> bool:
@@ -78,5 +81,5 @@ def copy_cleared(project: Project, sha256: str, name: str, out: IO[bytes]) -> No
         inspection = inspection or rows.get_or_create(project=project, content_hash=sha256, defaults={"size": 0})[0]
         scan(inspection, name)
     if why := hindrance(inspection):
-        raise Refused(f"“{name}” {why}, so it cannot be passed on.")
+        raise Refused(gettext("“{name}” {why}, so it cannot be passed on.").format(name=name, why=why))
     storage.copy_out(project, sha256, name, out)

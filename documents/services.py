@@ -8,6 +8,7 @@ from typing import IO
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Max
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import admission, conventions, storage
 from documents.access import UPLOADERS, side_of, visible_documents, visible_versions
@@ -62,9 +63,11 @@ def add_version(
                 project=actor.project, title=title or PurePosixPath(filename).stem, is_controlled=controlled
             )
         elif not visible_documents(actor).filter(pk=document.pk).exists():
-            raise PermissionDenied("This document is not open to you.")
+            raise PermissionDenied(gettext("This document is not open to you."))
         elif document.is_controlled and not controlled:
-            raise Refused(f"“{document}” belongs to a submittal. Send its new version there.")
+            raise Refused(
+                gettext("“{document}” belongs to a submittal. Send its new version there.").format(document=document)
+            )
         version = Version.objects.create(
             project=actor.project,
             document=document,
@@ -98,19 +101,33 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
     with actor.writing(UPLOADERS):
         version = visible_versions(actor).get(pk=version_id)
         if state not in _NEXT_STATES[State(version.state)]:
-            raise Refused(f"“{version.filename}” is {version.get_state_display().lower()}, and cannot go there now.")
+            raise Refused(
+                gettext("“{filename}” is {state}, and cannot go there now.").format(
+                    filename=version.filename, state=version.get_state_display().lower()
+                )
+            )
         if state not in states_open_to(actor, version):
-            raise PermissionDenied("That is for the side that supplied this version, or the owner's representative.")
+            raise PermissionDenied(
+                gettext("That is for the side that supplied this version, or the owner's representative.")
+            )
         if state != State.ARCHIVED:
             if version.number and version.document.versions.filter(state=State.PUBLISHED, number__gt=version.number):
                 raise Refused(
-                    f"A later version of “{version.document}” is published. Archive this one, or upload it anew."
+                    gettext(
+                        "A later version of “{document}” is published. Archive this one, or upload it anew."
+                    ).format(document=version.document)
                 )
             conventions.check_code(suitability, state)
             if revision in conventions.labels_used(version):
-                raise ValidationError({"revision": f"“{version.document}” has had a revision {revision}."})
+                raise ValidationError(
+                    {
+                        "revision": gettext("“{document}” has had a revision {revision}.").format(
+                            document=version.document, revision=revision
+                        )
+                    }
+                )
             if why := conventions.naming_fault(Conventions.current(), version):
-                raise Refused(f"{why} Edit the document's title first.")
+                raise Refused(gettext("{why} Edit the document's title first.").format(why=why))
         set_state(actor, version, state, suitability=suitability, revision=revision)
     return version
 
@@ -153,7 +170,9 @@ def describe_document(
         if not (side := side_of(document)):
             actor.require(EDITORS)
         if seen and seen != document.etag:
-            raise Stale("Someone changed this document while you were editing. Open it again to see their change.")
+            raise Stale(
+                gettext("Someone changed this document while you were editing. Open it again to see their change.")
+            )
         changes = [("title", document.title, title), ("description", document.description, description)]
         changes.append(("tags", document.tags, tidy_tags(tags)))
         document.title, document.description, document.tags = title, description, tidy_tags(tags)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents.backends import CHUNK, backend
 from documents.backends.disk import DiskStorage
@@ -56,7 +57,9 @@ def reaching_store(name: str) -> Iterator[None]:
         raise Lost(f"The stored file “{name}” is lost. Upload it again, or restore it from a backup.") from error
     except (OSError, *backend().ERRORS) as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else type(error).__name__
-        raise Unavailable(f"The file store failed at “{name}” ({cause}). Nothing was changed.") from error
+        raise Unavailable(
+            gettext("The file store failed at “{name}” ({cause}). Nothing was changed.").format(name=name, cause=cause)
+        ) from error
 
 
 def store(project: Project, source: IO[bytes], name: str) -> Blob:
@@ -84,7 +87,11 @@ def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
     with opened(project, sha256, name) as source:
         found = measure(source, out)
     if found.sha256 != sha256:
-        raise Refused(f"The stored file “{name}” is damaged. Upload it again, or restore it from a backup.")
+        raise Refused(
+            gettext("The stored file “{name}” is damaged. Upload it again, or restore it from a backup.").format(
+                name=name
+            )
+        )
 
 
 @contextmanager

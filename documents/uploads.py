@@ -9,6 +9,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import admission, storage
 from documents.access import UPLOADERS, twins_of
@@ -53,7 +54,7 @@ def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str
     actor.require(UPLOADERS)
     batch, path = batches_of(actor).get(pk=batch_id), _tidy(path)
     if not path or is_litter(path):
-        raise ValidationError({"path": "Name a file that is not the operating system's own."})
+        raise ValidationError({"path": gettext("Name a file that is not the operating system's own.")})
     admission.check_size(path, size)
     with actor.writing(UPLOADERS):
         if mark and (begun := uploads_of(actor).filter(state=Step.OPEN, path=path, size=size, mark=mark).first()):
@@ -70,7 +71,9 @@ def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str
     with actor.writing(UPLOADERS):
         admission.check_room(path, size)
         if batch.uploads.count() >= LIMITS.entries:
-            raise Refused(f"One upload may hold {LIMITS.entries:,} files. Start another.")
+            raise Refused(
+                gettext("One upload may hold {entries:,} files. Start another.").format(entries=LIMITS.entries)
+            )
         upload.save()
     return upload
 
@@ -78,7 +81,11 @@ def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str
 def _open(actor: Actor, upload_id: int) -> Upload:
     actor.require(UPLOADERS)
     if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.OPEN:
-        raise Refused(f"“{upload}” takes no more parts: it is {upload.get_state_display().lower()}.")
+        raise Refused(
+            gettext("“{upload}” takes no more parts: it is {state}.").format(
+                upload=upload, state=upload.get_state_display().lower()
+            )
+        )
     return upload
 
 
@@ -106,12 +113,20 @@ def direct_urls(upload: Upload, parts: dict[int, int]) -> dict[int, str]:
 def receive_part(*, actor: Actor, upload_id: int, number: int, source: IO[bytes]) -> None:
     upload = _open(actor, upload_id)
     if not (size := upload.part_sizes.get(number)):
-        raise ValidationError(f"The parts of “{upload}” are numbered from 1 to {len(upload.part_sizes):,}.")
+        raise ValidationError(
+            gettext("The parts of “{upload}” are numbered from 1 to {count:,}.").format(
+                upload=upload, count=len(upload.part_sizes)
+            )
+        )
     with storage.reaching_store(upload.path), backend().draft() as draft:
         while draft.tell() <= size and (chunk := source.read(CHUNK)):
             draft.write(chunk)
         if draft.tell() != size:
-            raise ValidationError(f"Part {number} of “{upload}” must have {size:,} bytes.")
+            raise ValidationError(
+                gettext("Part {number} of “{upload}” must have {size:,} bytes.").format(
+                    number=number, upload=upload, size=size
+                )
+            )
         backend().put_part(upload.key, upload.store_id, number, draft)
 
 
@@ -119,11 +134,15 @@ def complete_upload(*, actor: Actor, upload_id: int) -> Upload:
     """Safe to repeat. After a failure of the store or the worker, it tries again."""
     actor.require(UPLOADERS)
     if missing := missing_parts(upload := uploads_of(actor).get(pk=upload_id)):
-        raise Refused(f"“{upload}” is not whole: {len(missing):,} parts are missing, the first being {min(missing)}.")
+        raise Refused(
+            gettext("“{upload}” is not whole: {count:,} parts are missing, the first being {missing}.").format(
+                upload=upload, count=len(missing), missing=min(missing)
+            )
+        )
     with actor.writing(UPLOADERS):
         upload.refresh_from_db()
         if upload.state == Step.CANCELLED:
-            raise Refused(f"“{upload}” was cancelled. Upload it again.")
+            raise Refused(gettext("“{upload}” was cancelled. Upload it again.").format(upload=upload))
         if upload.state == Step.OPEN or (upload.state == Step.SENT and upload.task and not upload.task.is_active):
             upload.state, upload.changed_at = Step.SENT, timezone.now()
             upload.task = start_task(actor, take_in, upload_id=upload.pk)
@@ -135,7 +154,7 @@ def cancel_upload(*, actor: Actor, upload_id: int) -> Upload:
     with actor.writing(UPLOADERS):
         upload = uploads_of(actor).get(pk=upload_id)
         if upload.state not in (Step.OPEN, Step.CANCELLED):
-            raise Refused(f"“{upload}” has arrived already.")
+            raise Refused(gettext("“{upload}” has arrived already.").format(upload=upload))
         _end(upload, Step.CANCELLED)
     drop_parts(upload)
     return upload
@@ -161,7 +180,7 @@ def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
         with storage.reaching_store(upload.path), backend().draft() as draft:
             backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
             if draft.tell() != upload.size:
-                raise Refused(f"“{upload}” did not arrive whole. Upload it again.")
+                raise Refused(gettext("“{upload}” did not arrive whole. Upload it again.").format(upload=upload))
             admission.check_content(upload.filename, draft)
             if upload.unpack and suffix_of(upload.path) == ".zip":
                 draft.flush()
@@ -195,7 +214,7 @@ def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> l
                 inner.fault = str(error)
             found.append((inner, None if inner.fault else storage.keep(actor.project, draft, blob)))
     if not found:
-        raise Refused(f"“{upload}” holds no files.")
+        raise Refused(gettext("“{upload}” holds no files.").format(upload=upload))
     return found
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
 
 from portal.models import Company, Membership, Project, User
 from portal.roles import EVERYONE, SIDE_OF, Role, Roles, Side
@@ -85,7 +86,7 @@ class Actor:
     def require(self, roles: Roles) -> None:
         if not self.has(roles):
             names = ", ".join(str(role.label) for role in Role if role in roles)
-            raise PermissionDenied(f"This needs one of these roles: {names}.")
+            raise PermissionDenied(gettext("This needs one of these roles: {names}.").format(names=names))
 
     @contextmanager
     def writing(self, roles: Roles) -> Iterator[None]:

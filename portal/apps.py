@@ -5,6 +5,7 @@ from django.contrib.admin import apps as admin_apps
 from django.db.models.signals import post_migrate
 
 from portal.fulltext import install_indexes
+from portal.planner import guide_planner
 
 
 class PortalConfig(AppConfig):
@@ -14,6 +15,7 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         import_module("portal.checks")
         post_migrate.connect(install_indexes)
+        post_migrate.connect(guide_planner)
 
 
 class AdminConfig(admin_apps.SimpleAdminConfig):

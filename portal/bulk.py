@@ -57,3 +57,6 @@ def insert_columns(model: type[models.Model], count: int, columns: Mapping[str, 
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+        if count > _MOST_VALUES:
+            # Or queries would be planned for an empty table until autovacuum comes by.
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {connection.ops.quote_name(model._meta.db_table)}")

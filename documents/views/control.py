@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from documents import access, services
 from documents.conventions import codes_text, fields_text, next_label, set_conventions
@@ -43,14 +44,14 @@ def move(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     version = get_object_or_404(access.visible_versions(actor), pk=pk)
     if not (open_states := services.states_open_to(actor, version)):
-        raise PermissionDenied("This version is not yours to move, or has come to the end of its way.")
+        raise PermissionDenied(gettext("This version is not yours to move, or has come to the end of its way."))
     if (asked := request.POST.get("state") or request.GET.get("state") or open_states[0]) not in VERBS:
-        raise Refused("Choose the state to move the version to.")
+        raise Refused(gettext("Choose the state to move the version to."))
     state = State(asked)
 
     def save(form: forms.Form) -> HttpResponse:
         moved = services.move_version(actor=actor, version_id=pk, state=state, **form.cleaned_data)
-        messages.success(request, f"{moved} is now {state.label.lower()}.")
+        messages.success(request, gettext("{moved} is now {label}.").format(moved=moved, label=state.label.lower()))
         return redirect(moved.document)
 
     return form_page(
@@ -71,12 +72,12 @@ def move_many(request: ProjectRequest, state: State) -> HttpResponse:
     versions = list(access.visible_versions(actor).filter(pk__in=chosen).select_related("document"))
     ids = [version.pk for version in versions if state in services.states_open_to(actor, version)]
     if not ids:
-        messages.warning(request, f"Tick documents that you may {VERBS[state].lower()}.")
+        messages.warning(request, gettext("Tick documents that you may {state}.").format(state=VERBS[state].lower()))
         return redirect(back)
 
     def save(form: forms.Form) -> HttpResponse:
         services.move_versions(actor=actor, version_ids=ids, state=state, **form.cleaned_data)
-        messages.success(request, f"Now {state.label.lower()}: {len(ids):,}.")
+        messages.success(request, gettext("Now {label}: {count:,}.").format(label=state.label.lower(), count=len(ids)))
         return redirect(back)
 
     left = len(versions) - len(ids)
@@ -97,26 +98,37 @@ def _lines(text: str) -> list[tuple[str, str]]:
     pairs = [(name.strip(), rest.strip()) for name, _, rest in (line.partition(":") for line in text.splitlines())]
     pairs = [pair for pair in pairs if any(pair)]
     if any(not (0 < len(name) <= 20 and rest) for name, rest in pairs) or len(dict(pairs)) < len(pairs):
-        raise forms.ValidationError("Start each line with a short name of its own and a colon.")
+        raise forms.ValidationError(gettext("Start each line with a short name of its own and a colon."))
     return pairs
 
 
 class ConventionsForm(forms.Form):
     shared = long_text(
-        5, label="Suitability codes for what is shared", required=False, help_text="As S2: For information"
+        5,
+        label=gettext_lazy("Suitability codes for what is shared"),
+        required=False,
+        help_text=gettext_lazy("As S2: For information"),
     )
-    published = long_text(4, label="Suitability codes for what is published", required=False)
+    published = long_text(4, label=gettext_lazy("Suitability codes for what is published"), required=False)
     shared_label = forms.CharField(
-        label="First shared revision", max_length=20, help_text="P01 is followed by P02, and A by B."
+        label=gettext_lazy("First shared revision"),
+        max_length=20,
+        help_text=gettext_lazy("P01 is followed by P02, and A by B."),
     )
-    published_label = forms.CharField(label="First published revision", max_length=20)
+    published_label = forms.CharField(label=gettext_lazy("First published revision"), max_length=20)
     pattern = forms.CharField(
-        label="Naming pattern",
+        label=gettext_lazy("Naming pattern"),
         max_length=300,
         required=False,
-        help_text="Such as {Project}-{Originator}-{Volume}-{Level}-{Type}-{Role}-{Number}. Leave it blank for none.",
+        help_text=gettext_lazy(
+            "Such as {Project}-{Originator}-{Volume}-{Level}-{Type}-{Role}-{Number}. Leave it blank for none."
+        ),
     )
-    codes = long_text(label="The pattern's codes", required=False, help_text="A field to a line, as Type: DR, SP, RP")
+    codes = long_text(
+        label=gettext_lazy("The pattern's codes"),
+        required=False,
+        help_text=gettext_lazy("A field to a line, as Type: DR, SP, RP"),
+    )
 
     def clean_shared(self) -> list[dict[str, str]]:
         return [{"code": c, "title": t, "state": State.SHARED} for c, t in _lines(self.cleaned_data["shared"])]
@@ -137,13 +149,19 @@ def conventions(request: ProjectRequest) -> HttpResponse:
         values = form.cleaned_data
         values["fields"], values["codes"] = values["codes"], values.pop("shared") + values.pop("published")
         set_conventions(actor=request.actor, **values)
-        messages.success(request, "Saved.")
+        messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
     initial["codes"] = fields_text(now.fields)
-    return form_page(request, ConventionsForm, save, initial=initial, guarded=True, title="Document control")
+    return form_page(request, ConventionsForm, save, initial=initial, guarded=True, title=gettext("Document control"))
 
 
 def download_list(request: ProjectRequest) -> HttpResponse:
     listing = Listing(("at", "who", "company", "filename", "version"), ("who", "filename"), ("who",), links=False)
-    return list_page(request, listing, visible_downloads(request.actor), title="Downloads", empty="No downloads yet.")
+    return list_page(
+        request,
+        listing,
+        visible_downloads(request.actor),
+        title=gettext("Downloads"),
+        empty=gettext("No downloads yet."),
+    )

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from documents import access, downloads, services
 from documents.conventions import naming_fault
@@ -31,11 +32,15 @@ VERBS = {State.SHARED: "Share", State.PUBLISHED: "Publish", State.ARCHIVED: "Arc
 
 class UploadForm(forms.Form):
     file = forms.FileField()
-    title = forms.CharField(max_length=300, required=False, help_text="Leave it blank to use the file's name.")
+    title = forms.CharField(
+        max_length=300, required=False, help_text=gettext_lazy("Leave it blank to use the file's name.")
+    )
     publish = forms.BooleanField(
-        label="Publish it as a record",
+        label=gettext_lazy("Publish it as a record"),
         required=False,
-        help_text="The owner gets what is published. Otherwise it is work in progress, seen by your side only.",
+        help_text=gettext_lazy(
+            "The owner gets what is published. Otherwise it is work in progress, seen by your side only."
+        ),
     )
 
     def __init__(self, *args: Any, without: list[str], **kwargs: Any) -> None:
@@ -47,7 +52,7 @@ class UploadForm(forms.Form):
 class DescriptionForm(forms.Form):
     title = forms.CharField(max_length=300)
     description = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea({"rows": 4}))
-    tags = forms.CharField(max_length=1000, required=False, help_text="Parted by commas.")
+    tags = forms.CharField(max_length=1000, required=False, help_text=gettext_lazy("Parted by commas."))
 
 
 def listed(request: ProjectRequest) -> QuerySet[Any]:
@@ -70,13 +75,15 @@ def document_list(request: ProjectRequest) -> HttpResponse:
         request,
         replace(LISTING, selectable=actor.has(EDITORS), cells={"picture": _picture}),
         listed(request).annotate(has_picture=Exists(pictured.exclude(scan=Inspection.Scan.FLAGGED))),
-        title="Documents",
+        title=gettext("Documents"),
         template="documents/list.html",
         tabs=State.choices if actor.has(TEAM) else [],
         bulk_actions=[(verb, project_url(f"documents_{verb.lower()}")) for verb in VERBS.values()],
         add_url=may_upload and project_url("batch_add"),
-        add_label="Upload",
-        empty="No documents here yet. Start with Upload." if may_upload else "No document has been released yet.",
+        add_label=gettext("Upload"),
+        empty=gettext("No documents here yet. Start with Upload.")
+        if may_upload
+        else gettext("No document has been released yet."),
     )
 
 
@@ -99,7 +106,7 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     ]
     context = {
         "title": document.title,
-        "kicker": "Document",
+        "kicker": gettext("Document"),
         "lead": document.description,
         "document": document,
         "versions": versions,
@@ -133,9 +140,9 @@ def upload(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
         return redirect(version.document)
 
     form_class = partial(UploadForm, without=["title"] * bool(document) + ["publish"] * (not actor.has(EDITORS)))
-    title = f"New version of {document}" if document else "Upload a document"
+    title = gettext("New version of {document}").format(document=document) if document else gettext("Upload a document")
     back = document.get_absolute_url() if document else project_url("document_list")
-    return form_page(request, form_class, save, title=title, submit="Upload", back=back)
+    return form_page(request, form_class, save, title=title, submit=gettext("Upload"), back=back)
 
 
 def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -149,7 +156,15 @@ def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
 
     initial = {"title": document.title, "description": document.description, "tags": document.tags}
     back = document.get_absolute_url()
-    return form_page(request, DescriptionForm, save, title=f"Edit {document}", initial=initial, back=back, guarded=True)
+    return form_page(
+        request,
+        DescriptionForm,
+        save,
+        title=gettext("Edit {document}").format(document=document),
+        initial=initial,
+        back=back,
+        guarded=True,
+    )
 
 
 def version_download(request: ProjectRequest, pk: int) -> HttpResponseBase:

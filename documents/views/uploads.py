@@ -3,6 +3,7 @@
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 
 from documents.models import Upload
 from documents.uploads import batches_of
@@ -26,12 +27,14 @@ def batch_list(request: ProjectRequest) -> HttpResponse:
         request,
         Listing(("batch", *counted), search=()),
         batches_of(request.actor).filter(pk__in=Upload.objects.values("batch")).annotate(**counts).order_by("-pk"),
-        title="Your uploads",
+        title=gettext("Your uploads"),
         add_url=project_url("batch_add"),
-        add_label="Upload",
-        empty="Drop many files, folders or zips at once. The portal proposes where each belongs.",
+        add_label=gettext("Upload"),
+        empty=gettext("Drop many files, folders or zips at once. The portal proposes where each belongs."),
     )
 
 
 def batch_add(request: ProjectRequest) -> HttpResponse:
-    return render(request, "documents/drop.html", {"title": "Upload documents", "limit": LIMITS.upload_mb << 20})
+    return render(
+        request, "documents/drop.html", {"title": gettext("Upload documents"), "limit": LIMITS.upload_mb << 20}
+    )

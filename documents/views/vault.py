@@ -1,5 +1,6 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext
 
 from documents import verify
 from documents.models import VaultCheck
@@ -19,7 +20,7 @@ def vault(request: ProjectRequest) -> HttpResponse:
         return redirect(request.path)
     check, task = VaultCheck.objects.first(), tasks.last()
     context = {
-        "title": "Vault",
+        "title": gettext("Vault"),
         "check": check,
         "faults": list(verify.faults_for(actor, check))[:500] if check else [],
         "status": task and task.is_active and status_of(task),

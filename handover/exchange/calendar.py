@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 
@@ -37,6 +38,11 @@ def span(length: float, unit: str) -> relativedelta | None:
     if _unit(unit) not in (*_MONTHS, *_DAYS) or length < 0 or days + months * 31 > _LONGEST_DAYS:
         return None
     return relativedelta(months=int(months), days=round(days))
+
+
+def warranty_start(stated: Any, runs_from: str, installed: Any, own: Any, accepted: Any) -> date | None:
+    """`own` is the warranty start that was recorded with the installation."""
+    return stated or {"installation": installed, "acceptance": accepted, "": own or installed}.get(runs_from)
 
 
 def last_day(start: date, length: float, unit: str) -> date | None:

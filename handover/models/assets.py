@@ -50,6 +50,7 @@ class Component(NamedRecord):
     tags = text()
 
     SEARCHED = ("name", "description", "tags", "bar_code", "asset_identifier")
+    LISTED_BY = ("name", "tags")
 
     class Meta(NamedRecord.Meta):
         verbose_name = "asset"

@@ -10,6 +10,8 @@ class Attribute(DescribedRecord, AboutRecord):
     unit = text()
     allowed_values = text()
 
+    LISTED_BY = ("name", "category")
+
 
 class Coordinate(NamedRecord, AboutRecord):
     category = text()

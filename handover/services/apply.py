@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.access import released_versions, visible_versions
@@ -92,7 +93,9 @@ def _check_form(records: list[Record], values: list[Any], field: Any) -> None:
     for record, value in zip(records, values, strict=True):
         if value is not None and not (isinstance(value, form) and (not kind or value.kind == kind)):
             raise Refused(
-                f"The {record.kind} “{record.name}” has a {field.name} of the wrong kind. Nothing was changed."
+                gettext("The {kind} “{name}” has a {other_name} of the wrong kind. Nothing was changed.").format(
+                    kind=record.kind, name=record.name, other_name=field.name
+                )
             )
 
 

@@ -7,6 +7,7 @@ from typing import IO
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.text import slugify
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.models import Version
@@ -119,7 +120,9 @@ def _pilot_rows(
     if facility_name:
         if advances:
             raise Refused(
-                "The 2007 workbook's history is the whole project's. For one facility, export current rows only."
+                gettext(
+                    "The 2007 workbook's history is the whole project's. For one facility, export current rows only."
+                )
             )
         project = facility_parts(project, facility_name)[0]
     rows, findings = rows_of(project)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.access import UPLOADERS
@@ -47,12 +48,16 @@ def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection
     with actor.writing(UPLOADERS):
         batch = batches_of(actor).get(pk=batch_id)
         if len(uploads := list(unfiled(batch).filter(pk__in=chosen))) < len(chosen):
-            raise Stale("Some of these files are filed already. Look at the upload again.")
+            raise Stale(gettext("Some of these files are filed already. Look at the upload again."))
         done = 0
         for upload, offered in propose(actor, uploads, batch.uploads.all()).items():
             accepted = [each for each in offered if each.key in chosen[upload.pk]]
             if len(accepted) < len(set(chosen[upload.pk])):
-                raise Stale(f"What was proposed for “{upload}” has changed. Look at the upload again.")
+                raise Stale(
+                    gettext("What was proposed for “{upload}” has changed. Look at the upload again.").format(
+                        upload=upload
+                    )
+                )
             if accepted:
                 _file(actor, upload, accepted, category)
             done += len(accepted)
@@ -63,7 +68,7 @@ def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection
 def _file(actor: Actor, upload: Upload, accepted: list[Proposal], category: str) -> None:
     version = Version.objects.get(pk=upload.version_id or 0)
     if why := hindrance(inspections_of([version]).get(version.sha256)):
-        raise Refused(f"“{upload}” {why}, so it cannot be filed.")
+        raise Refused(gettext("“{upload}” {why}, so it cannot be filed.").format(upload=upload, why=why))
     if version.state == State.ARCHIVED:
         version = vault.add_version(actor=actor, blob=Blob(version.sha256, version.size), filename=upload.filename)
     targets = [each.target for each in accepted]
@@ -87,7 +92,7 @@ def _file(actor: Actor, upload: Upload, accepted: list[Proposal], category: str)
 def _revised(upload: Upload, targets: list[Record | Document]) -> Document | None:
     """A file is the next version of the rows' document only if all its rows move to it."""
     if len(named := [each for each in targets if isinstance(each, Document)]) > 1:
-        raise Refused(f"“{upload}” can be the new version of one document only.")
+        raise Refused(gettext("“{upload}” can be the new version of one document only.").format(upload=upload))
     rows = {each for each in targets if isinstance(each, DocumentLink)}
     held = {row.document for row in rows if row.document}
     if not named and len(held) == 1:

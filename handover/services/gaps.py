@@ -3,6 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from django.utils.translation import gettext
+
 from handover.exchange.readiness import TITLES
 from handover.exchange.register.terms import OWNER_APPROVAL
 from handover.exchange.tables.values import fold
@@ -47,7 +49,7 @@ def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]
             else:
                 wanted[gap.product_type_id, _ITEMS.get(gap.key, _OTHER)].append(gap)
         if not (item_ids or wanted):
-            raise Refused(f"{company} owes nothing now.")
+            raise Refused(gettext("{company} owes nothing now.").format(company=company))
         notes = dict.fromkeys(item_ids, "This submittal is needed for the handover.")
         for (type_id, (ending, category)), gaps in wanted.items():
             lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MOST_LISTED]]

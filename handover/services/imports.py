@@ -9,6 +9,7 @@ from typing import IO, Any
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents import storage
@@ -113,7 +114,7 @@ def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: 
     with actor.writing(EDITORS):
         batch = _waiting(actor, import_id)
         if not batch.preview or batch.preview["fingerprint"] != fingerprint:
-            raise Refused("The preview was made again since you opened it. Look at the new one.")
+            raise Refused(gettext("The preview was made again since you opened it. Look at the new one."))
         _start(actor, batch, apply_import, fingerprint=fingerprint, withdraw=withdraw)
 
 
@@ -194,7 +195,11 @@ def _files(batch: Import) -> list[Content]:
 def _waiting(actor: Actor, import_id: int) -> Import:
     batch = visible_imports(actor).get(pk=import_id)
     if batch.applied_at or (batch.task and batch.task.is_active):
-        raise Refused("This import is already applied." if batch.applied_at else "This import is already at work.")
+        raise Refused(
+            gettext("This import is already applied.")
+            if batch.applied_at
+            else gettext("This import is already at work.")
+        )
     return batch
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.previews import is_photo, jpeg_of_heic
@@ -47,12 +48,16 @@ def record_installation(
     stored = [_store_photo(actor, name, content) for name, content in photos]
     with actor.writing(INSTALLERS):
         if component and component.withdrawn_at:
-            raise Refused("The asset was withdrawn meanwhile.")
+            raise Refused(gettext("The asset was withdrawn meanwhile."))
         old = installation_of(component) if component else None
         if old and not seen:
-            raise Refused(f"Someone recorded “{component}” while you were at it. Open it again to see their entry.")
+            raise Refused(
+                gettext(
+                    "Someone recorded “{component}” while you were at it. Open it again to see their entry."
+                ).format(component=component)
+            )
         if not old and not (values or photos):
-            raise ValidationError("Fill in at least one field, or add a photo.")
+            raise ValidationError(gettext("Fill in at least one field, or add a photo."))
         given = values | {"component": component} if component and not old else values
         saved = save_record(actor=actor, model=Installation, pk=old.pk if old else None, values=given, seen=seen)
         count = DocumentLink.objects.filter(referring(DocumentLink, "subject", saved)).count()
@@ -71,7 +76,9 @@ def record_installation(
 def _store_photo(actor: Actor, name: str, content: bytes) -> list[tuple[str, Blob]]:
     """Few programs open HEIC, so a JPEG follows the original as its next version."""
     if not is_photo(content):
-        raise ValidationError({"photos": f"“{name}” is not a photo (JPEG, PNG, WebP or HEIC), or is damaged."})
+        raise ValidationError(
+            {"photos": gettext("“{name}” is not a photo (JPEG, PNG, WebP or HEIC), or is damaged.").format(name=name)}
+        )
     files = [(name, content)]
     if jpeg := jpeg_of_heic(content):
         files.append((f"{PurePosixPath(name).stem}.jpg", jpeg))

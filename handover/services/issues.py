@@ -5,6 +5,7 @@ from datetime import date
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import FollowUp, Issue
 from handover.schema import EDITORS_OF, current
@@ -38,7 +39,9 @@ def assign_follow_up(
         issue = current(actor, Issue).filter(pk=issue_id).first()
         assignee = next((member for member in members_with(*READERS) if member.pk == assignee_id), None)
         if not (issue and assignee):
-            raise Refused("Choose a member who may read issues." if issue else "The issue is withdrawn.")
+            raise Refused(
+                gettext("Choose a member who may read issues.") if issue else gettext("The issue is withdrawn.")
+            )
         work = FollowUp.objects.create(
             project=actor.project, issue=issue, description=description, assignee=assignee, due_on=due_on
         )
@@ -53,9 +56,9 @@ def finish_follow_up(*, actor: Actor, follow_up_id: int, outcome: str = "") -> N
     with actor.writing(READERS):
         work = follow_ups().get(pk=follow_up_id)
         if not may_finish(actor, work):
-            raise PermissionDenied("This work is someone else's.")
+            raise PermissionDenied(gettext("This work is someone else's."))
         if work.done_at:
-            raise Refused("This work is done already.")
+            raise Refused(gettext("This work is done already."))
         work.done_at, work.outcome = timezone.now(), outcome
         work.save()
         audit.log(actor, "follow_up_done", work.issue, [("work", work.description, outcome or "Done")])

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
 
 from handover.exchange.classification import SHEET, Table
 from handover.exchange.cobie.columns import COLUMN_OF
@@ -79,14 +80,14 @@ def _keeping(user: User | None, project: Project | None) -> Iterator[Actor | Non
     """A project's lists are its admins', and site-wide ones the operator's. No user is the operator at the shell."""
     if project is None:
         if user and not user.is_superuser:
-            raise PermissionDenied("Only the operator changes site-wide lists.")
+            raise PermissionDenied(gettext("Only the operator changes site-wide lists."))
         with in_projects([]), transaction.atomic():
             yield None
     elif actor := Actor.of(user, project) if user else Actor.at_shell(project):
         with actor.writing(ADMINS):
             yield actor
     else:
-        raise PermissionDenied("This is another project's list.")
+        raise PermissionDenied(gettext("This is another project's list."))
 
 
 def _log(actor: Actor | None, verb: str, subject: Any, changes: list[tuple[str, str, str]]) -> None:
@@ -99,7 +100,7 @@ def save_system(*, user: User | None, system: Classification) -> None:
         before = Classification.objects.filter(pk=system.pk).first()
         others = Classification.objects.filter(project=system.project, name=system.name, edition=system.edition)
         if others.exclude(pk=system.pk).exists():
-            raise ValidationError({"name": "There is a list of this name and edition already."})
+            raise ValidationError({"name": gettext("There is a list of this name and edition already.")})
         system.save()
         _log(actor, "changed" if before else "created", system, [("name", str(before or ""), str(system))])
 
@@ -111,16 +112,20 @@ def save_entry(*, user: User | None, entry: ClassificationEntry, parent_code: st
         field = "title" if system.pick_list else "code"
         entry.key = squeeze(entry.title) if system.pick_list else code_key(entry.code)
         if not 0 < len(entry.key) <= _LONGEST_KEY or (system.pick_list and entry.code):
-            raise ValidationError({field: "A pick list's entry has only a title, and a classification's needs a code."})
+            raise ValidationError(
+                {field: gettext("A pick list's entry has only a title, and a classification's needs a code.")}
+            )
         if system.entries.filter(key=entry.key).exclude(pk=entry.pk).exists():
-            raise ValidationError({field: "The list has this entry already."})
+            raise ValidationError({field: gettext("The list has this entry already.")})
         if before and before.key != entry.key and is_in_use(before):
-            raise ValidationError({field: "This entry is in use. Retire it, and add another."})
+            raise ValidationError({field: gettext("This entry is in use. Retire it, and add another.")})
         entry.parent = above = system.entries.filter(key=code_key(parent_code)).first() if parent_code else None
         while above and above.pk != entry.pk:
             above = above.parent
         if above or (parent_code and not entry.parent):
-            raise ValidationError({"parent_code": "Give the code of another entry, which is not under this one."})
+            raise ValidationError(
+                {"parent_code": gettext("Give the code of another entry, which is not under this one.")}
+            )
         entry.save()
         _log(actor, "changed", system, [("entry", _described(before), _described(entry))])
 
@@ -135,7 +140,7 @@ def _described(entry: ClassificationEntry | None) -> str:
 def delete_entry(*, user: User | None, entry: ClassificationEntry) -> None:
     with _keeping(user, entry.system.project) as actor:
         if is_in_use(entry):
-            raise Refused(f"“{entry}” is in use, so it can be retired but not deleted.")
+            raise Refused(gettext("“{entry}” is in use, so it can be retired but not deleted.").format(entry=entry))
         _log(actor, "changed", entry.system, [("entry", str(entry), "")])
         entry.delete()
 
@@ -149,7 +154,7 @@ def choose_systems(*, actor: Actor, choices: dict[str, tuple[Classification | No
             before = str(chosen.first() or "")
             chosen.delete()
             if system and not Classification.objects.filter(pk=system.pk, pick_list="").exists():
-                raise Refused("That classification is not open to this project.")
+                raise Refused(gettext("That classification is not open to this project."))
             if system:
                 ClassificationChoice.objects.create(
                     project=actor.project, purpose=purpose, system=system, prefix=prefix
@@ -181,7 +186,7 @@ def import_classification(
         for table in tables:
             title = f"{name}: {PURPOSES[table.purpose]}" if table.purpose else name
             if not 0 < len(title) <= 200 or len(edition) > 100:
-                raise Refused("Give a name of up to 180 characters, and an edition of up to 100.")
+                raise Refused(gettext("Give a name of up to 180 characters, and an edition of up to 100."))
             own = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
             system = Classification.objects.filter(**own).first() or Classification.objects.create(**own)
             counts = _import_entries(system, table)
@@ -203,7 +208,11 @@ def _import_entries(system: Classification, table: Table) -> Counts:
     keys = {entry.pk: key for key, entry in stored.items()}
     table.nest({key: keys.get(entry.parent_id, "") for key, entry in stored.items()})
     if long := next((entry for key, entry in table.entries.items() if len(key) > _LONGEST_KEY), None):
-        raise Refused(f"Row {long.row}: a code may have {_LONGEST_KEY} characters.")
+        raise Refused(
+            gettext("Row {row}: a code may have {longest_key} characters.").format(
+                row=long.row, longest_key=_LONGEST_KEY
+            )
+        )
     new: dict[str, ClassificationEntry] = {}
     waiting = {key: entry for key, entry in table.entries.items() if key not in stored}
     # Level by level, so that each parent has its id.

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from documents import storage
 from handover.exchange.ifc.conformance.ids import MAX_IDS_SIZE
@@ -31,9 +32,13 @@ def report_on(
     path: Path, name: str, options: ModelOptions, profile: str, project: Georeference | None, ids: bytes | None
 ) -> Report:
     if not is_model(path):
-        raise Refused(f"{name}: is not an IFC model." if path.is_file() else f"{name}: there is no such file.")
+        raise Refused(
+            gettext("{name}: is not an IFC model.").format(name=name)
+            if path.is_file()
+            else gettext("{name}: there is no such file.").format(name=name)
+        )
     if ids and len(ids) > MAX_IDS_SIZE:
-        raise Refused(f"The IDS file is over {MAX_IDS_SIZE >> 20} MB.")
+        raise Refused(gettext("The IDS file is over {max_ids_size} MB.").format(max_ids_size=MAX_IDS_SIZE >> 20))
     return with_model("conformance.check.check_model", path, name, options, profile, project, ids)
 
 
@@ -41,7 +46,11 @@ def start_check(*, actor: Actor, model: Upload, ids: Upload | None = None) -> Mo
     actor.require(TEAM)
     stored, rules = store_file(actor.project, model), store_file(actor.project, ids) if ids else None
     if rules and rules.size > MAX_IDS_SIZE:
-        raise Refused(f"{rules.filename}: an IDS file may have {MAX_IDS_SIZE >> 20} MB.")
+        raise Refused(
+            gettext("{filename}: an IDS file may have {max_ids_size} MB.").format(
+                filename=rules.filename, max_ids_size=MAX_IDS_SIZE >> 20
+            )
+        )
     with actor.writing(TEAM):
         check = ModelCheck.objects.create(
             project=actor.project,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
 
 from handover.exchange.ifc.options import ModelOptions, Stamp
 from handover.models import ModelSettings
@@ -47,7 +48,9 @@ def choose_asset_classes(*, actor: Actor, assets: list[str], excepted: list[str]
     known, lists = _element_classes(), {"assets": assets, "excepted": excepted}
     for field, names in lists.items():
         if unknown := next((name for name in names if name.lower() not in known), None):
-            raise ValidationError({field: f"“{unknown}” is not a class of element in IFC."})
+            raise ValidationError(
+                {field: gettext("“{unknown}” is not a class of element in IFC.").format(unknown=unknown)}
+            )
         lists[field] = sorted({known[name.lower()] for name in names})
     with actor.writing(ADMINS):
         was, had = model_options(actor.project), profile_in_use()

@@ -5,6 +5,7 @@ import tempfile
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.models import State, Version
@@ -37,9 +38,15 @@ def visible_packages(actor: Actor) -> QuerySet[Package]:
 
 def _check_gaps(total: int, gaps: int, reason: str) -> None:
     if not total:
-        raise Refused("The project has nothing to hand over yet.")
+        raise Refused(gettext("The project has nothing to hand over yet."))
     if gaps and not reason.strip():
-        raise ValidationError({"reason": f"The project has gaps ({gaps:,}). Say why the package is issued with them."})
+        raise ValidationError(
+            {
+                "reason": gettext("The project has gaps ({gaps:,}). Say why the package is issued with them.").format(
+                    gaps=gaps
+                )
+            }
+        )
 
 
 def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False) -> Package:
@@ -49,7 +56,7 @@ def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False)
         _check_gaps(readiness.total, readiness.gaps, reason)
     with actor.writing(REPRESENTATIVES):
         if Package.objects.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
-            raise Refused("Another package is being built. Wait for it.")
+            raise Refused(gettext("Another package is being built. Wait for it."))
         package = Package.objects.create(
             project=actor.project, size=0, issued_by=str(actor), reason=reason, with_history=with_history
         )
@@ -106,7 +113,11 @@ def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:
     with actor.writing(OWNERS):
         package = issued_packages().get(pk=package_id)
         if package.acknowledged_at:
-            raise Refused(f"{package.acknowledged_by} has acknowledged this package already.")
+            raise Refused(
+                gettext("{acknowledged_by} has acknowledged this package already.").format(
+                    acknowledged_by=package.acknowledged_by
+                )
+            )
         package.acknowledged_by, package.acknowledged_at, package.acknowledgement = str(actor), timezone.now(), note
         package.save()
         audit.log(actor, "acknowledged", package, [("note", "", note)] * bool(note))

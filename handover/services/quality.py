@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import storage
 from handover.exchange.cobie.pilot.rows import rows_of
@@ -79,7 +80,7 @@ def run_quality_check(actor: Actor, progress: Progress, check_id: int) -> None:
     else:
         checked, *others = check_project(actor=actor, stage=check.stage, facility_name=check.facility_name)
         if others:
-            raise Refused("A workbook holds one facility. Choose the one to check.")
+            raise Refused(gettext("A workbook holds one facility. Choose the one to check."))
     progress(0.6, "Marking the cells")
     check.filename = f"{PurePosixPath(check.source_name).stem or actor.project.slug}-checked.xlsx"
     with tempfile.TemporaryFile() as out:

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.exchange.dataset import Dataset
 from handover.exchange.readiness import OF_TYPES, USUAL, Check, Need, checks_of, completeness
@@ -40,7 +41,7 @@ def set_requirement(
     with actor.writing(ADMINS):
         twin = next((each for each in requirements() if fold(each.category) == fold(category)), None)
         if twin and twin.pk != pk and category:
-            raise ValidationError({"category": "This category has its requirements already."})
+            raise ValidationError({"category": gettext("This category has its requirements already.")})
         rule = Requirement.objects.get(pk=pk) if pk else twin or Requirement()
         before = rule.in_words if pk or twin else ""
         rule.project, rule.category, rule.items, rule.attributes = actor.project, category, items, attributes
@@ -51,7 +52,7 @@ def set_requirement(
 def remove_requirement(*, actor: Actor, pk: int) -> None:
     with actor.writing(ADMINS):
         if not (rule := Requirement.objects.exclude(category="").filter(pk=pk).first()):
-            raise Refused("The whole project's requirements can be changed, but not removed.")
+            raise Refused(gettext("The whole project's requirements can be changed, but not removed."))
         audit.log(actor, "removed", rule, [("requires", rule.in_words, "")])
         rule.delete()
 

@@ -5,6 +5,7 @@ from typing import IO, Any
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.access import side_of, visible_documents
@@ -93,9 +94,9 @@ def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Recor
         return model(project=actor.project)
     record: Record = visible(actor, model).get(pk=pk)
     if record.withdrawn_at:
-        raise Refused(f"“{record}” is withdrawn. Restore it first.")
+        raise Refused(gettext("“{record}” is withdrawn. Restore it first.").format(record=record))
     if seen and seen != record.modified_at.isoformat():
-        raise Stale("Someone changed this record while you were editing. Open it again to see their change.")
+        raise Stale(gettext("Someone changed this record while you were editing. Open it again to see their change."))
     return record
 
 
@@ -118,11 +119,11 @@ def _check_references(actor: Actor, record: Record, name: str, targets: list[Any
         else:
             is_open = isinstance(target, Record) and current(actor, type(target)).filter(pk=target.pk).exists()
         if not is_open:
-            raise ValidationError({name: "Choose a current record of this project."})
+            raise ValidationError({name: gettext("Choose a current record of this project.")})
         if isinstance(target, DocumentLink) and not is_public(target):
-            raise ValidationError({name: "That document is not released yet."})
+            raise ValidationError({name: gettext("That document is not released yet.")})
         if target == record:
-            raise ValidationError({name: "A record cannot refer to itself."})
+            raise ValidationError({name: gettext("A record cannot refer to itself.")})
 
 
 def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> None:
@@ -134,16 +135,28 @@ def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> Non
         for target in targets_of(record, name, values):
             home = target if isinstance(target, Facility) else getattr(target, "facility", None)
             if home and record.facility not in (None, home):
-                raise ValidationError({name: f"“{target}” is in “{home}”, and this record in “{record.facility}”."})
+                raise ValidationError(
+                    {
+                        name: gettext("“{target}” is in “{home}”, and this record in “{facility}”.").format(
+                            target=target, home=home, facility=record.facility
+                        )
+                    }
+                )
             record.facility = home or record.facility
     if record.pk and record.facility and ("facility" in values or record.facility != was):
         for other, name in references_to(model):
             rows = current(actor, other).filter(referring(other, name, record))
             if stranded := rows.exclude(facility=record.facility).exclude(facility=None).first():
-                raise ValidationError({"facility": f"“{stranded}” refers to this, and is in “{stranded.facility}”."})
+                raise ValidationError(
+                    {
+                        "facility": gettext("“{stranded}” refers to this, and is in “{facility}”.").format(
+                            stranded=stranded, facility=stranded.facility
+                        )
+                    }
+                )
     facilities = list(Facility.objects.filter(withdrawn_at=None)[:2]) if record.facility is None else []
     if len(facilities) > 1 and isinstance(record, Floor | Space | Component):
-        raise ValidationError({"facility": "Choose the facility that this is in."})
+        raise ValidationError({"facility": gettext("Choose the facility that this is in.")})
     if len(facilities) == 1 and not record.pk:
         record.facility = facilities[0]
 
@@ -170,7 +183,7 @@ def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> No
     mine = [fold(getattr(record, name)) for name in texts]
     for pk, *theirs in others.values_list("pk", *texts):
         if list(map(fold, theirs)) == mine:
-            raise ValidationError({kind.key[0]: f"“{others.get(pk=pk)}” already exists."})
+            raise ValidationError({kind.key[0]: gettext("“{pk}” already exists.").format(pk=others.get(pk=pk))})
 
 
 def contact_of(actor: Actor, being_added: Record | None = None) -> Contact | None:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
 
 from documents.access import public_links
 from handover import models
@@ -23,7 +24,7 @@ _PAGES = re.compile(r"\d+(\s*[-–]\s*\d+)?(\s*,\s*\d+(\s*[-–]\s*\d+)?)*", re.
 def check_rules(record: Record, values: Values) -> None:
     """`record` has its new values, but for the lists, which are only in `values`."""
     if not record.pk and not values.keys() - {"facility"}:
-        raise ValidationError("Fill in at least one field.")
+        raise ValidationError(gettext("Fill in at least one field."))
     if rule := _RULES.get(kind_of(record)):
         rule(record, values)
 
@@ -50,7 +51,7 @@ def lock_on(record: Record) -> str:
 def _item(item: models.RegisterItem, values: Values) -> None:
     item.number = item.number or next(next_numbers(models.RegisterItem.objects.values_list("number", flat=True)))
     if item.status != Status.OPEN and "approval_by" in values:
-        raise ValidationError({"approval_by": "This cannot change once the item is transmitted."})
+        raise ValidationError({"approval_by": gettext("This cannot change once the item is transmitted.")})
 
 
 def _schedule(schedule: models.Schedule, values: Values) -> None:
@@ -63,7 +64,7 @@ def _component(component: models.Component, values: Values) -> None:
     if "spaces" in values and (component.geo_shape or component.geo_placed_by):
         component.geo_placed_by = BY_A_PERSON if values["spaces"] else ""
     if len(values.get("spaces", [])) > 2:
-        raise ValidationError({"spaces": "An asset is in one space, or between two as a door is."})
+        raise ValidationError({"spaces": gettext("An asset is in one space, or between two as a door is.")})
 
 
 def _space(space: models.Space, values: Values) -> None:
@@ -77,13 +78,13 @@ def _link(link: models.DocumentLink, values: Values) -> None:
     # A row that everyone sees would vanish for the other side, and from the exports.
     document = values.get("document")
     if document and link.pk and is_public(link) and not document.versions.exclude(published_at=None).exists():
-        raise ValidationError({"document": "Publish that document first."})
+        raise ValidationError({"document": gettext("Publish that document first.")})
     if pages := values.get("pages"):
         ranges = (
             [list(map(int, re.findall(r"\d+", each))) for each in pages.split(",")] if _PAGES.fullmatch(pages) else []
         )
         if not ranges or any(each != sorted(each) or not each[0] for each in ranges):
-            raise ValidationError({"pages": "Give pages as 3, or 3-7, or 3-7, 12."})
+            raise ValidationError({"pages": gettext("Give pages as 3, or 3-7, or 3-7, 12.")})
 
 
 def _of_one_kind(record: Record, values: Values) -> None:
@@ -94,30 +95,30 @@ def _of_one_kind(record: Record, values: Values) -> None:
         [] if values.keys().isdisjoint(names) else [end for name in names for end in targets_of(record, name, values)]
     )
     if len({type(end) for end in ends}) > 1:
-        raise ValidationError("Choose only types, or only assets. COBie cannot mix them here.")
+        raise ValidationError(gettext("Choose only types, or only assets. COBie cannot mix them here."))
 
 
 def _installation(installation: models.Installation, values: Values) -> None:
     is_touched = not values.keys().isdisjoint(["has_deviation", "description"])
     if is_touched and installation.has_deviation and not installation.description:
-        raise ValidationError({"description": "Say how it deviates."})
+        raise ValidationError({"description": gettext("Say how it deviates.")})
     if (values.get("count") or 0) < 0:
-        raise ValidationError({"count": "A count cannot be below 0."})
+        raise ValidationError({"count": gettext("A count cannot be below 0.")})
 
 
 def _warranty(warranty: models.Warranty, values: Values) -> None:
     if warranty.starts_on and warranty.ends_on and warranty.ends_on < warranty.starts_on:
-        raise ValidationError({"ends_on": "It cannot end before it starts."})
+        raise ValidationError({"ends_on": gettext("It cannot end before it starts.")})
     for name in ("parts_duration", "labour_duration"):
         if (length := values.get(name)) is not None and (length < 0 or not warranty.duration_unit):
-            raise ValidationError({name: "Give a duration of 0 or more, with its unit."})
+            raise ValidationError({name: gettext("Give a duration of 0 or more, with its unit.")})
 
 
 def _nested(record: models.Spare | models.Resource, values: Values) -> None:
     above, seen = values.get("part_of"), {record.pk}
     while above:
         if above.pk in seen:
-            raise ValidationError({"part_of": "That is itself a part of this."})
+            raise ValidationError({"part_of": gettext("That is itself a part of this.")})
         seen.add(above.pk)
         above = above.part_of
 
@@ -135,11 +136,19 @@ def _job(job: models.Job, values: Values) -> None:
     priors[job.task_number] = job.priors
     was = models.Job.objects.filter(pk=job.pk).values_list("task_number", flat=True).first()
     if was not in priors and (waiting := [step for step, text in priors.items() if was in prior_numbers(text)]):
-        raise ValidationError({"task_number": f"Step {waiting[0]} names {was} as a prior step. Change that first."})
+        raise ValidationError(
+            {
+                "task_number": gettext("Step {waiting} names {was} as a prior step. Change that first.").format(
+                    waiting=waiting[0], was=was
+                )
+            }
+        )
     if unknown := [number for number in prior_numbers(values.get("priors", "")) if number not in priors]:
-        raise ValidationError({"priors": f"This plan has no step {unknown[0]}."})
+        raise ValidationError({"priors": gettext("This plan has no step {unknown}.").format(unknown=unknown[0])})
     if job.task_number in (circle := circle_in(priors)):
-        raise ValidationError({"priors": f"Steps would wait for each other: {' → '.join(circle)}."})
+        raise ValidationError(
+            {"priors": gettext("Steps would wait for each other: {circle}.").format(circle=" → ".join(circle))}
+        )
 
 
 _RULES: dict[str, Any] = {

@@ -2,6 +2,8 @@
 
 from typing import IO, Any
 
+from django.utils.translation import gettext
+
 from handover.exchange.site.features import FOOTPRINT
 from handover.exchange.site.georeference import Georeference
 from handover.exchange.site.survey import MAX_SURVEY_SIZE, read_survey
@@ -43,7 +45,7 @@ def add_survey(*, actor: Actor, facility_id: int, kind: str, file: IO[bytes], fi
     with actor.writing(EDITORS_OF["sitefeature"]):
         site = site_of(facility := current(actor, Facility).get(pk=facility_id))
         if not (site and site.georeference):
-            raise Refused("Set the site's origin and reference system first.")
+            raise Refused(gettext("Set the site's origin and reference system first."))
         body = read_survey(content, filename, site.georeference, as_outline=kind == FOOTPRINT)
         key = {"facility": facility, "name": name or kind, "geo_kind": kind}
         earlier = current(actor, SiteFeature).filter(**key).first()

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from handover.exchange.calendar import last_day
+from handover.exchange.calendar import last_day, warranty_start
 from handover.models import Component, Contact, Facility, Installation, System, Warranty
 
 
@@ -38,7 +40,17 @@ def covers_of(assets: QuerySet[Component]) -> dict[int, list[Cover]]:
     """By asset. A warranty reaches one through its type, a submittal for that type, its installation or a system."""
     by: defaultdict[tuple[str, int | None], list[Warranty]] = defaultdict(list)
     lists = "product_types", "register_items", "installations", "systems", "guarantors"
-    warranties = Warranty.objects.filter(withdrawn_at=None).select_related(
+    ids, kinds, every = assets.values("pk"), assets.values("product_type"), Warranty.objects.values("pk")
+    ways = {
+        "product_types": kinds,
+        "register_items__product_type": kinds,
+        "installations__component": ids,
+        "systems__components": ids,
+    }
+    near = reduce(
+        or_, (Q(pk__in=every.filter(**{f"{way}__in": ends})) for way, ends in ways.items()), Q(product_type__in=kinds)
+    )
+    warranties = Warranty.objects.filter(near, withdrawn_at=None).select_related(
         "parts_guarantor", "labour_guarantor", "product_type"
     )
     for warranty in warranties.prefetch_related(*lists):
@@ -47,7 +59,6 @@ def covers_of(assets: QuerySet[Component]) -> dict[int, list[Cover]]:
         keys |= {("asset", each.component_id) for each in _current(warranty.installations)}
         for key in keys | {("system", system.pk) for system in _current(warranty.systems)}:
             by[key] += [warranty] if key[1] else []
-    ids = assets.values("pk")
     for system, asset in System.components.through.objects.filter(component__in=ids).values_list("system", "component"):
         by["asset", asset] += by["system", system]
     installed = Installation.objects.filter(withdrawn_at=None, component__in=ids)
@@ -75,8 +86,7 @@ def other_covers(*, besides: set[Warranty]) -> Iterator[tuple[Cover, str]]:
 
 
 def _start(warranty: Warranty, installed: date | None, own: date | None, accepted: date | None) -> date | None:
-    starts = {"installation": installed, "acceptance": accepted, "": own or installed}
-    return warranty.starts_on or starts.get(warranty.runs_from)
+    return warranty_start(warranty.starts_on, warranty.runs_from, installed, own, accepted)
 
 
 def _covers(warranty: Warranty, start: date | None) -> list[Cover]:

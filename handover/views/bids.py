@@ -9,6 +9,7 @@ from django.db.models import Count, Q
 from django.http import HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.access import released_versions
 from documents.downloads import download
@@ -33,7 +34,11 @@ def bid_list(request: ProjectRequest) -> HttpResponse:
     amended = Count("amendments", filter=Q(amendments__issued_at__isnull=False), distinct=True)
     unanswered = Count("requests", filter=Q(requests__audience="", requests__issue__withdrawn_at=None), distinct=True)
     bids = bid_issues(request.actor).filter(original=None).annotate(amended=amended, unanswered=unanswered)
-    context = {"title": "Bid issues", "bids": bids.order_by("-pk"), "may_manage": request.actor.has(BID_MANAGERS)}
+    context = {
+        "title": gettext("Bid issues"),
+        "bids": bids.order_by("-pk"),
+        "may_manage": request.actor.has(BID_MANAGERS),
+    }
     return render(request, "issues/bid_list.html", context)
 
 
@@ -71,19 +76,21 @@ def _waiting(bid: BidIssue, held: dict[int, BidFile]) -> list[str]:
 
 class BidForm(forms.Form):
     title = forms.CharField(max_length=200)
-    requests_until = forms.DateField(label="Last day for requests", required=False, widget=DateInput)
-    note = long_text(label="Note to bidders", required=False)
+    requests_until = forms.DateField(label=gettext_lazy("Last day for requests"), required=False, widget=DateInput)
+    note = long_text(label=gettext_lazy("Note to bidders"), required=False)
 
     def __init__(self, *args: Any, held: dict[int, BidFile] | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         released = [Document.objects.filter(pk__in=released_versions().values("document"))]
-        label = "Formal documents" if held is None else "Documents to add"
-        field = RowField(released, many=True, label=label, required=held is None, help_text="Only released ones.")
+        label = gettext("Formal documents") if held is None else gettext("Documents to add")
+        field = RowField(
+            released, many=True, label=label, required=held is None, help_text=gettext("Only released ones.")
+        )
         field.widget.attrs["data-choices"] += "&released=1"
         self.fields["documents" if held is None else "added"] = field
         if held:
             self.fields["withdrawn"] = forms.TypedMultipleChoiceField(
-                label="Documents to withdraw",
+                label=gettext("Documents to withdraw"),
                 required=False,
                 coerce=int,
                 choices=[(document, file.title) for document, file in held.items()],
@@ -95,9 +102,17 @@ def bid_add(request: ProjectRequest) -> HttpResponse:
     def save(form: BidForm) -> HttpResponse:
         return redirect(issuing.issue_bid(actor=request.actor, **form.cleaned_data))
 
-    lead = "It freezes these documents and today's model data. Every bidder is told, and it can only be amended."
+    lead = gettext(
+        "It freezes these documents and today's model data. Every bidder is told, and it can only be amended."
+    )
     return form_page(
-        request, BidForm, save, title="New bid issue", lead=lead, submit="Issue", back=project_url("bidissue_list")
+        request,
+        BidForm,
+        save,
+        title=gettext("New bid issue"),
+        lead=lead,
+        submit=gettext("Issue"),
+        back=project_url("bidissue_list"),
     )
 
 
@@ -113,19 +128,23 @@ def bid_amend(request: ProjectRequest, pk: int) -> HttpResponse:
         partial(BidForm, held=held),
         save,
         initial={"requests_until": series[-1].requests_until},
-        title=f"Amendment {len(series)} to {bid}",
-        lead=f"It will hold {', '.join(['the model data as it stands', *_waiting(bid, held)])}.",
-        submit="Issue the amendment",
+        title=gettext("Amendment {count} to {bid}").format(count=len(series), bid=bid),
+        lead=gettext("It will hold {held}.").format(
+            held=", ".join(["the model data as it stands", *_waiting(bid, held)])
+        ),
+        submit=gettext("Issue the amendment"),
         back=bid.get_absolute_url(),
     )
 
 
 class RequestForm(forms.Form):
     title = forms.CharField(max_length=200)
-    category = forms.ChoiceField(label="Type", choices=lambda: [(each, each) for each in offered("IssueCategory")])
+    category = forms.ChoiceField(
+        label=gettext_lazy("Type"), choices=lambda: [(each, each) for each in offered("IssueCategory")]
+    )
     question = long_text(rows=6)
-    subject = forms.CharField(label="About", required=False)
-    other_subject = forms.CharField(label="And about", required=False)
+    subject = forms.CharField(label=gettext_lazy("About"), required=False)
+    other_subject = forms.CharField(label=gettext_lazy("And about"), required=False)
     attachments = FilesField(required=False)
 
     def __init__(self, *args: Any, bid: BidIssue, **kwargs: Any) -> None:
@@ -143,7 +162,7 @@ def bid_ask(request: ProjectRequest, pk: int) -> HttpResponse:
         data = form.cleaned_data
         about, files = [data.pop("subject"), data.pop("other_subject")], [(f.name, f) for f in data.pop("attachments")]
         requests.raise_request(actor=request.actor, bid_id=pk, about=about, files=files, **data)
-        messages.success(request, "Your request was sent. No other bidder sees it, or who asked.")
+        messages.success(request, gettext("Your request was sent. No other bidder sees it, or who asked."))
         return redirect(bid)
 
     form, initial = partial(RequestForm, bid=bid), {"category": "RFI"}
@@ -152,9 +171,9 @@ def bid_ask(request: ProjectRequest, pk: int) -> HttpResponse:
         form,
         save,
         initial=initial,
-        title="Raise a request",
+        title=gettext("Raise a request"),
         kicker=str(bid),
-        submit="Send",
+        submit=gettext("Send"),
         back=bid.get_absolute_url(),
     )
 

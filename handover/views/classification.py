@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.translation import gettext
 
 from handover.exchange.cobie.picklists import PICK_LISTS
 from handover.exchange.codes import PURPOSES
@@ -33,7 +34,10 @@ class ChoicesForm(forms.Form):
                 initial=choice.system_id,
             )
             prefix = forms.CharField(
-                label=f"Codes of {label} begin with", max_length=40, required=False, initial=choice.prefix
+                label=gettext("Codes of {label} begin with").format(label=label),
+                max_length=40,
+                required=False,
+                initial=choice.prefix,
             )
             self.fields[f"{purpose}_prefix"] = prefix
             self.rows.append((self[purpose], self[f"{purpose}_prefix"]))
@@ -45,13 +49,19 @@ def classification_settings(request: ProjectRequest) -> HttpResponse:
         lists.choose_systems(
             actor=request.actor, choices={name: (data[name], data[f"{name}_prefix"]) for name in PURPOSES}
         )
-        messages.success(request, "Saved.")
+        messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
     names = [name for name, entries in PICK_LISTS.items() if entries and not name.startswith("obj")]
     template = "handover/classification.html"
     return form_page(
-        request, ChoicesForm, save, guarded=True, template=template, title="Classification", pick_lists=sorted(names)
+        request,
+        ChoicesForm,
+        save,
+        guarded=True,
+        template=template,
+        title=gettext("Classification"),
+        pick_lists=sorted(names),
     )
 
 

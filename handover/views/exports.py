@@ -1,6 +1,7 @@
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
 
 from documents.downloads import download
 from handover.exchange.ifc.options import VIEWS
@@ -38,7 +39,7 @@ def export_list(request: ProjectRequest) -> HttpResponse:
         for format, description in _DESCRIPTIONS.items()
     ]
     context = {
-        "title": "Reports and exports",
+        "title": gettext("Reports and exports"),
         "systems": System.objects.filter(withdrawn_at=None).values_list("name", flat=True).distinct(),
         "formats": formats,
         "facilities": Facility.objects.filter(withdrawn_at=None),

@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.access import twins_of
 from documents.inspection import inspections_of, notice
@@ -27,7 +28,10 @@ _AT_A_TIME = 200
 
 class FilingForm(forms.Form):
     category = forms.CharField(
-        label="Category of new links", max_length=200, required=False, help_text="The workbook's rows keep their own."
+        label=gettext_lazy("Category of new links"),
+        max_length=200,
+        required=False,
+        help_text=gettext_lazy("The workbook's rows keep their own."),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -67,7 +71,9 @@ def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         ids = [int(n) for n in request.POST.getlist("uploads") if n.isascii() and n.isdigit() and len(n) < 19]
         chosen = {number: request.POST.getlist(f"for-{number}") for number in ids}
         done = file_uploads(actor=actor, batch_id=pk, chosen=chosen, **form.cleaned_data)
-        messages.success(request, f"Files filed: {len(ids):,}. Proposals accepted: {done:,}.")
+        messages.success(
+            request, gettext("Files filed: {count:,}. Proposals accepted: {done:,}.").format(count=len(ids), done=done)
+        )
         return redirect(batch)
 
     status = still_reading(batch)

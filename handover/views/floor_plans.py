@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext
 
 from handover.exchange.drawing import plan_of
 from handover.exchange.shapes import shape_in
@@ -52,7 +53,7 @@ def floor_plan(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
     floors.sort(key=lambda each: (each.facility_id or 0, each.elevation or 0, natural(each.name)))
     floor = get_object_or_404(current(request.actor, Floor), pk=pk) if pk else next(iter(floors), None)
     context = {
-        "title": "Floor plans",
+        "title": gettext("Floor plans"),
         "floors": floors,
         "floor": floor,
         "is_several": len({each.facility_id for each in floors}) > 1,
@@ -67,7 +68,7 @@ def unplaced(request: ProjectRequest) -> HttpResponse:
         request,
         Listing(columns=("name", "product_type", "floor"), search=("name",), filters=("floor", "product_type")),
         PAGES["component"].rows(request.actor).filter(spaces=None),
-        title="Assets in no room",
+        title=gettext("Assets in no room"),
         choices=partial(choices_for, request.actor),
-        empty="No asset lacks a room.",
+        empty=gettext("No asset lacks a room."),
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db import models
+from django.utils.translation import gettext
 
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.codes import PURPOSES
@@ -71,14 +72,18 @@ class RecordForm(forms.Form):
                 continue
             if name == "document":
                 help_text = "It is published as a record" + (", as a new version." if record.pk else ".")
-                self.fields["upload"] = forms.FileField(label="Upload a file", required=False, help_text=help_text)
+                self.fields["upload"] = forms.FileField(
+                    label=gettext("Upload a file"), required=False, help_text=help_text
+                )
             field = data_fields(self.model)[name]
             if record.pk:
                 value = getattr(record, name)
                 self.initial[name] = list(value.filter(withdrawn_at=None)) if field.many_to_many else value
             self.fields[name] = self.field_for(name, field)
             if record.pk and (leftovers := record.leftovers(name)):
-                label = f"Drop the imported text “{', '.join(leftovers)}” from {label_of(self.model, name)}"
+                label = gettext("Drop the imported text “{leftovers}” from {name}").format(
+                    leftovers=", ".join(leftovers), name=label_of(self.model, name)
+                )
                 self.fields[_DROP + name] = forms.BooleanField(label=label, required=False)
         if isinstance(record, DocumentLink):
             self.fields["document"].label = "Or choose a document"

@@ -7,6 +7,7 @@ from django import forms
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.downloads import download
 from handover.exchange.kinds import KINDS
@@ -27,20 +28,24 @@ _SEVERITIES = ("error", "warning", "note")
 
 class ImportForm(forms.Form):
     workbook = forms.FileField(
-        label="COBie workbook or IFC model",
-        help_text="COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), .ifc or .ifczip, or a handover package.",
+        label=gettext_lazy("COBie workbook or IFC model"),
+        help_text=gettext_lazy(
+            "COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), .ifc or .ifczip, or a handover package."
+        ),
     )
-    archive = forms.FileField(label="Its documents, as a zip", required=False)
+    archive = forms.FileField(label=gettext_lazy("Its documents, as a zip"), required=False)
     folder = FilesField(
-        label="Or as a folder",
+        label=gettext_lazy("Or as a folder"),
         required=False,
         allow_empty_file=True,
         widget=FilesInput({"webkitdirectory": True}),
-        help_text="Up to 790 files. Zip a larger folder.",
+        help_text=gettext_lazy("Up to 790 files. Zip a larger folder."),
     )
     paths = forms.CharField(required=False, widget=forms.HiddenInput)
     facility = forms.CharField(
-        max_length=300, required=False, help_text="Leave it blank unless the project has, or is to have, several."
+        max_length=300,
+        required=False,
+        help_text=gettext_lazy("Leave it blank unless the project has, or is to have, several."),
     )
 
     class Media:
@@ -65,10 +70,10 @@ def import_list(request: ProjectRequest) -> HttpResponse:
         request,
         Listing(columns=("filename", "status", "uploaded_by", "uploaded_at"), search=("filename",)),
         imports.visible_imports(request.actor).select_related("task").defer("preview"),
-        title="Imports",
+        title=gettext("Imports"),
         add_url=project_url("import_add"),
-        add_label="Import a workbook",
-        empty="Your side has imported nothing yet. Start with a COBie workbook and its documents.",
+        add_label=gettext("Import a workbook"),
+        empty=gettext("Your side has imported nothing yet. Start with a COBie workbook and its documents."),
     )
 
 
@@ -84,8 +89,10 @@ def import_add(request: ProjectRequest) -> HttpResponse:
         )
         return redirect(batch)
 
-    lead = "You will see what would change before anything does."
-    return form_page(request, ImportForm, save, title="Import a workbook", lead=lead, submit="Preview")
+    lead = gettext("You will see what would change before anything does.")
+    return form_page(
+        request, ImportForm, save, title=gettext("Import a workbook"), lead=lead, submit=gettext("Preview")
+    )
 
 
 def _find(request: ProjectRequest, pk: int) -> Import:
@@ -94,7 +101,7 @@ def _find(request: ProjectRequest, pk: int) -> Import:
 
 def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     batch = _find(request, pk)
-    context: dict[str, Any] = {"title": batch.filename, "kicker": "Import", "batch": batch}
+    context: dict[str, Any] = {"title": batch.filename, "kicker": gettext("Import"), "batch": batch}
     if batch.task and batch.task.is_active:
         context["status"] = status_of(batch.task)
     elif preview := batch.preview:
@@ -194,5 +201,7 @@ def import_single(request: ProjectRequest, what: str) -> HttpResponse:
         )
 
     title, advice, back = _SINGLE_FILES[what]
-    lead = f"{advice} You will see what would change before anything does."
-    return form_page(request, SingleFileForm, save, title=title, lead=lead, submit="Preview", back=project_url(back))
+    lead = gettext("{advice} You will see what would change before anything does.").format(advice=advice)
+    return form_page(
+        request, SingleFileForm, save, title=title, lead=lead, submit=gettext("Preview"), back=project_url(back)
+    )

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.models import BidRequest, Issue, Record
 from handover.schema import EDITORS_OF, current
@@ -44,9 +45,13 @@ class ResponseForm(forms.Form):
 
 class BidResponseForm(ResponseForm):
     field_order = ["title", "question"]
-    title = forms.CharField(label="Title, as published", max_length=200)
-    question = long_text(label="Question, as published", help_text="Take out whatever tells who asked.")
-    audience = forms.ChoiceField(label="Send it to", choices=BidRequest.Audience.choices, widget=forms.RadioSelect)
+    title = forms.CharField(label=gettext_lazy("Title, as published"), max_length=200)
+    question = long_text(
+        label=gettext_lazy("Question, as published"), help_text=gettext_lazy("Take out whatever tells who asked.")
+    )
+    audience = forms.ChoiceField(
+        label=gettext_lazy("Send it to"), choices=BidRequest.Audience.choices, widget=forms.RadioSelect
+    )
 
 
 def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -60,7 +65,9 @@ def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         respond(actor=request.actor, issue_id=pk, **form.cleaned_data)
         is_waiting = form.cleaned_data.get("audience") == BidRequest.Audience.ALL
-        messages.success(request, "Saved. Bidders get it with the next amendment." if is_waiting else "Saved.")
+        messages.success(
+            request, gettext("Saved. Bidders get it with the next amendment.") if is_waiting else gettext("Saved.")
+        )
         return redirect(issue)
 
     form = BidResponseForm if asked else ResponseForm
@@ -69,20 +76,20 @@ def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
         form,
         save,
         initial=initial,
-        title=f"Respond to {issue}",
+        title=gettext("Respond to {issue}").format(issue=issue),
         lead=issue.description,
         back=issue.get_absolute_url(),
     )
 
 
 class FollowUpForm(forms.Form):
-    description = long_text(label="What is to be done")
+    description = long_text(label=gettext_lazy("What is to be done"))
     assignee_id = forms.TypedChoiceField(
-        label="By whom",
+        label=gettext_lazy("By whom"),
         coerce=int,
         choices=lambda: [("", ""), *((m.pk, f"{m.user} ({m.company})") for m in members_with(*READERS))],
     )
-    due_on = forms.DateField(label="By when", required=False, widget=DateInput)
+    due_on = forms.DateField(label=gettext_lazy("By when"), required=False, widget=DateInput)
 
 
 def follow_up_add(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -93,18 +100,23 @@ def follow_up_add(request: ProjectRequest, pk: int) -> HttpResponse:
         return redirect(issue)
 
     return form_page(
-        request, FollowUpForm, save, title=f"Follow up {issue}", submit="Assign", back=issue.get_absolute_url()
+        request,
+        FollowUpForm,
+        save,
+        title=gettext("Follow up {issue}").format(issue=issue),
+        submit=gettext("Assign"),
+        back=issue.get_absolute_url(),
     )
 
 
 class OutcomeForm(forms.Form):
-    outcome = long_text(label="What was done", required=False)
+    outcome = long_text(label=gettext_lazy("What was done"), required=False)
 
 
 def follow_up_finish(request: ProjectRequest, pk: int) -> HttpResponse:
     work = get_object_or_404(issues.follow_ups(), pk=pk)
     if not issues.may_finish(request.actor, work):
-        raise PermissionDenied("This work is someone else's.")
+        raise PermissionDenied(gettext("This work is someone else's."))
 
     def save(form: forms.Form) -> HttpResponse:
         issues.finish_follow_up(actor=request.actor, follow_up_id=pk, **form.cleaned_data)
@@ -114,9 +126,9 @@ def follow_up_finish(request: ProjectRequest, pk: int) -> HttpResponse:
         request,
         OutcomeForm,
         save,
-        title="Finish the work",
+        title=gettext("Finish the work"),
         lead=work.description,
-        submit="Mark as done",
+        submit=gettext("Mark as done"),
         back=work.get_absolute_url(),
     )
 

@@ -3,6 +3,7 @@
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.ifc.conformance.report import report_in
 from handover.services.model_checks import start_check, visible_checks
@@ -16,15 +17,25 @@ _LISTING = Listing(("filename", "ids_filename", "uploaded_by", "uploaded_at"), (
 
 
 class CheckForm(forms.Form):
-    model = forms.FileField(label="IFC model")
-    ids = forms.FileField(label="IDS file", required=False, help_text="The owner's own requirements, if there are any.")
+    model = forms.FileField(label=gettext_lazy("IFC model"))
+    ids = forms.FileField(
+        label=gettext_lazy("IDS file"),
+        required=False,
+        help_text=gettext_lazy("The owner's own requirements, if there are any."),
+    )
 
 
 def check_list(request: ProjectRequest) -> HttpResponse:
     empty = "Check a model against the FM handover, bid issue, model set-up and georeferencing exchanges."
     rows, add_url = visible_checks(request.actor).defer("report"), project_url("modelcheck_add")
     return list_page(
-        request, _LISTING, rows, title="Model checks", empty=empty, add_url=add_url, add_label="Check a model"
+        request,
+        _LISTING,
+        rows,
+        title=gettext("Model checks"),
+        empty=empty,
+        add_url=add_url,
+        add_label=gettext("Check a model"),
     )
 
 
@@ -33,9 +44,15 @@ def check_add(request: ProjectRequest) -> HttpResponse:
         uploads = {name: (file.name, file) for name, file in form.cleaned_data.items() if file}
         return redirect(start_check(actor=request.actor, **uploads))
 
-    lead = "The model is only checked. Nothing in the project changes."
+    lead = gettext("The model is only checked. Nothing in the project changes.")
     return form_page(
-        request, CheckForm, save, title="Check a model", lead=lead, submit="Check", back=project_url("modelcheck_list")
+        request,
+        CheckForm,
+        save,
+        title=gettext("Check a model"),
+        lead=lead,
+        submit=gettext("Check"),
+        back=project_url("modelcheck_list"),
     )
 
 
@@ -52,7 +69,7 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         return table_response(
             f"{check} report", ["Exchange", "Of", "Item", "Level", "Checked", "Failed", "At fault"], rows
         )
-    context = {"title": str(check), "kicker": "Conformance report", "check": check, "report": report}
+    context = {"title": str(check), "kicker": gettext("Conformance report"), "check": check, "report": report}
     if report:
         context["shown"] = next(
             (s for s in report.sections if s.key == request.GET.get("exchange")), report.sections[0]

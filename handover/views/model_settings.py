@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.ifc.conformance.report import PROFILES
 from handover.services.model_options import choose_asset_classes, model_options, profile_in_use
@@ -12,13 +13,13 @@ from portal.routes import ProjectRequest
 
 
 class ClassesForm(forms.Form):
-    assets = forms.CharField(label="Classes that are assets", widget=forms.Textarea({"rows": 12}))
-    excepted = forms.CharField(label="Except these", required=False, widget=forms.Textarea({"rows": 4}))
+    assets = forms.CharField(label=gettext_lazy("Classes that are assets"), widget=forms.Textarea({"rows": 12}))
+    excepted = forms.CharField(label=gettext_lazy("Except these"), required=False, widget=forms.Textarea({"rows": 4}))
     profile = forms.ChoiceField(
-        label="National rules",
+        label=gettext_lazy("National rules"),
         required=False,
         choices=[("", "None"), *PROFILES.items()],
-        help_text="Conformance reports check them too.",
+        help_text=gettext_lazy("Conformance reports check them too."),
     )
 
 
@@ -28,11 +29,11 @@ def model_settings(request: ProjectRequest) -> HttpResponse:
         choose_asset_classes(
             actor=request.actor, assets=assets, excepted=excepted, profile=form.cleaned_data["profile"]
         )
-        messages.success(request, "Saved. It applies to the next import.")
+        messages.success(request, gettext("Saved. It applies to the next import."))
         return redirect(request.path)
 
     options = model_options(request.actor.project)
     initial = {"assets": "\n".join(options.asset_classes), "excepted": "\n".join(options.excepted_classes)}
     initial["profile"] = profile_in_use()
-    lead = "One class a line. A class follows its nearest ancestor that is named here."
-    return form_page(request, ClassesForm, save, guarded=True, title="IFC models", lead=lead, initial=initial)
+    lead = gettext("One class a line. A class follows its nearest ancestor that is named here.")
+    return form_page(request, ClassesForm, save, guarded=True, title=gettext("IFC models"), lead=lead, initial=initial)

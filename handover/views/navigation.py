@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import resolve, reverse
+from django.utils.translation import gettext, gettext_noop
 
 from documents.access import VISITORS
 from handover.views.kinds import PAGES
@@ -16,56 +17,60 @@ def _kinds(names: str) -> list[tuple[str, str]]:
 
 
 SECTIONS = {
-    "Home": [("Home", "project_home")],
-    "Facility": [
+    gettext_noop("Home"): [(gettext_noop("Home"), "project_home")],
+    gettext_noop("Facility"): [
         *_kinds("space floor"),
-        ("Floor plans", "plans_of_floors"),
+        (gettext_noop("Floor plans"), "plans_of_floors"),
         *_kinds("zone facility"),
-        ("Site set-up", "site_setup"),
+        (gettext_noop("Site set-up"), "site_setup"),
         *_kinds("site sitefeature contact"),
     ],
-    "Assets": _kinds("component producttype system assembly connection attribute coordinate impact"),
-    "Submittals": [
-        ("Register", "registeritem_list"),
-        ("Schedule", "schedule_list"),
-        ("Requests to us", "request_list"),
-        ("Upload links", "uploadlink_list"),
+    gettext_noop("Assets"): _kinds("component producttype system assembly connection attribute coordinate impact"),
+    gettext_noop("Submittals"): [
+        (gettext_noop("Register"), "registeritem_list"),
+        (gettext_noop("Schedule"), "schedule_list"),
+        (gettext_noop("Requests to us"), "request_list"),
+        (gettext_noop("Upload links"), "uploadlink_list"),
     ],
-    "Documents": [
-        ("Documents", "document_list"),
-        ("Uploads", "batch_list"),
+    gettext_noop("Documents"): [
+        (gettext_noop("Documents"), "document_list"),
+        (gettext_noop("Uploads"), "batch_list"),
         *_kinds("documentlink manual instruction test certification"),
-        ("Downloads", "download_list"),
+        (gettext_noop("Downloads"), "download_list"),
     ],
-    "Operations": [
+    gettext_noop("Operations"): [
         *_kinds("installation"),
-        ("Record on site", "install_rooms"),
+        (gettext_noop("Record on site"), "install_rooms"),
         *_kinds("warranty spare"),
-        ("Job plans", "plan_list"),
+        (gettext_noop("Job plans"), "plan_list"),
         *_kinds("job"),
-        ("Calendar", "maintenance_calendar"),
+        (gettext_noop("Calendar"), "maintenance_calendar"),
         *_kinds("resource"),
-        ("Training", "training"),
+        (gettext_noop("Training"), "training"),
     ],
-    "Issues": [*_kinds("issue"), ("Follow-up work", "followup_list"), ("Bid issues", "bidissue_list")],
-    "Handover": [
-        ("Packages", "package_list"),
-        ("Gaps", "gap_list"),
-        ("Quality checks", "qualitycheck_list"),
-        ("Reports and exports", "export_list"),
-        ("Imports", "import_list"),
-        ("Model checks", "modelcheck_list"),
-        ("Audit log", "project_log"),
+    gettext_noop("Issues"): [
+        *_kinds("issue"),
+        (gettext_noop("Follow-up work"), "followup_list"),
+        (gettext_noop("Bid issues"), "bidissue_list"),
     ],
-    "Settings": [
-        ("Team", "team"),
-        ("Project", "project_settings"),
-        ("Submittals", "submittal_lists"),
-        ("Document control", "document_conventions"),
-        ("Vault", "vault"),
-        ("Classification", "classification_settings"),
-        ("Handover", "handover_settings"),
-        ("IFC models", "model_settings"),
+    gettext_noop("Handover"): [
+        (gettext_noop("Packages"), "package_list"),
+        (gettext_noop("Gaps"), "gap_list"),
+        (gettext_noop("Quality checks"), "qualitycheck_list"),
+        (gettext_noop("Reports and exports"), "export_list"),
+        (gettext_noop("Imports"), "import_list"),
+        (gettext_noop("Model checks"), "modelcheck_list"),
+        (gettext_noop("Audit log"), "project_log"),
+    ],
+    gettext_noop("Settings"): [
+        (gettext_noop("Team"), "team"),
+        (gettext_noop("Project"), "project_settings"),
+        (gettext_noop("Submittals"), "submittal_lists"),
+        (gettext_noop("Document control"), "document_conventions"),
+        (gettext_noop("Vault"), "vault"),
+        (gettext_noop("Classification"), "classification_settings"),
+        (gettext_noop("Handover"), "handover_settings"),
+        (gettext_noop("IFC models"), "model_settings"),
     ],
 }
 
@@ -90,10 +95,10 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             if actor.has(roles):
                 url = home + path
                 is_current = request.path == url or (name != "project_home" and request.path.startswith(url))
-                links.append({"label": text, "url": url, "is_current": is_current})
+                links.append({"label": gettext(text), "url": url, "is_current": is_current})
         if links and label == "Settings":
-            links.append({"label": "Django admin", "url": reverse("admin:index"), "is_current": False})
+            links.append({"label": gettext("Django admin"), "url": reverse("admin:index"), "is_current": False})
         if links:
             is_current = any(link["is_current"] for link in links)
-            sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
+            sections.append({"label": gettext(label), "url": links[0]["url"], "links": links, "is_current": is_current})
     return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}

@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
 from documents.access import visible_documents
 from handover.exchange.kinds import KINDS
@@ -60,11 +61,11 @@ def record_list(request: ProjectRequest, pages: Pages) -> HttpResponse:
         request,
         pages.listing,
         pages.rows(actor, withdrawn=withdrawn),
-        title=f"Withdrawn {pages.title.lower()}" if withdrawn else pages.title,
+        title=gettext("Withdrawn {title}").format(title=pages.title.lower()) if withdrawn else pages.title,
         choices=partial(choices_for, actor),
         template="handover/record_list.html",
         add_url=actor.has(pages.editors) and project_url(f"{pages.kind}_add"),
-        add_label=f"Add {pages.singular}",
+        add_label=gettext("Add {singular}").format(singular=pages.singular),
         may_import=actor.has(EDITORS),
         kind=pages.kind,
         may_install=actor.has(EDITORS_OF["installation"]),
@@ -128,7 +129,7 @@ def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpRe
 
     def save(form: RecordForm) -> HttpResponse:
         saved = form.save()
-        messages.success(request, f"“{saved}” was saved.")
+        messages.success(request, gettext("“{saved}” was saved.").format(saved=saved))
         came_from = [value for name in initial if isinstance(value := form.cleaned_data.get(name), Record)]
         return redirect(saved.url("plan") if isinstance(saved, Job) else came_from[0] if came_from else saved)
 
@@ -137,7 +138,9 @@ def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpRe
         partial(RecordForm, actor=request.actor, record=record),
         save,
         initial=initial,
-        title=f"Edit {record}" if record.pk else f"Add {pages.singular}",
+        title=gettext("Edit {record}").format(record=record)
+        if record.pk
+        else gettext("Add {singular}").format(singular=pages.singular),
         back=record.get_absolute_url() if record.pk else project_url(f"{pages.kind}_list"),
     )
 
@@ -154,14 +157,14 @@ def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     along = ", ".join(withdrawal.going_along(request.actor, record))
     lead = f"It leaves the lists and the exports{along and f', with {along}'}. Nothing is deleted: it can be restored."
     title, back = f"Withdraw {record}", record.get_absolute_url()
-    return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit="Withdraw", back=back)
+    return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit=gettext("Withdraw"), back=back)
 
 
 def restore(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     record = _find(request, pages, pk)
     for why in withdrawal.restore_record(actor=request.actor, model=pages.model, pk=pk)[:10]:
-        messages.warning(request, f"Still withdrawn: {why}")
-    messages.success(request, f"“{record}” was restored.")
+        messages.warning(request, gettext("Still withdrawn: {why}").format(why=why))
+    messages.success(request, gettext("“{record}” was restored.").format(record=record))
     return redirect(record)
 
 
@@ -176,7 +179,7 @@ def history(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     ]
     context = {
         "title": str(record),
-        "kicker": f"History of this {pages.singular}",
+        "kicker": gettext("History of this {singular}").format(singular=pages.singular),
         "record": record,
         "entries": audit.history_of(request.actor, record, *parts),
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q
 from django.utils.http import urlencode
+from django.utils.translation import gettext
 
 from handover.exchange.kinds import KINDS
 from handover.models import Component, Record
@@ -92,7 +93,7 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         columns = [column for column in pages.listing.columns if column != name][:4]
         query = urlencode({name: token_of(record)})
         several = sum(other is model and field != "created_by" for other, field in references) > 1
-        title = "Documents" if pages.kind == "documentlink" else pages.title
+        title = gettext("Documents") if pages.kind == "documentlink" else pages.title
         is_full = count and KINDS[pages.kind].owner == name
         panels.append(
             Panel(
@@ -100,7 +101,9 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
                 title=f"{title} ({label_of(model, name).lower()})" if several else title,
                 headers=[label_of(model, column) for column in columns],
                 columns=columns,
-                rows=list(pages.listing.prepared(rows)[:PANEL_ROWS]) if count else [],
+                rows=pages.listing.shortened(pages.listing.prepared(rows, with_lists=False)[:PANEL_ROWS])
+                if count
+                else [],
                 count=count,
                 list_url=f"{project_url(f'{pages.kind}_list')}?{query}",
                 add_url=f"{project_url(f'{pages.kind}_add')}?{query}" if may_add and not is_full else "",

@@ -2,6 +2,7 @@ from itertools import groupby
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 
 from handover.services import search as service
 from portal.routes import ProjectRequest
@@ -12,4 +13,4 @@ def search(request: ProjectRequest) -> HttpResponse:
     hits = service.search(request.actor, query, limit + 1)
     groups = [(name, list(found)) for name, found in groupby(hits, lambda hit: hit.group)]
     shown = [(name, found[:limit], len(found) > limit) for name, found in groups]
-    return render(request, "handover/search.html", {"title": "Search", "query": query, "groups": shown})
+    return render(request, "handover/search.html", {"title": gettext("Search"), "query": query, "groups": shown})

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.site.georeference import (
     TYPED,
@@ -53,15 +54,21 @@ class _Number(forms.CharField):
             else:
                 number = parse_number(text.removesuffix("°").strip())
         except ValueError as error:
-            raise ValidationError(f"This {error}.") from error
+            raise ValidationError(gettext("This {error}.").format(error=error)) from error
         if not self.low <= sign * number <= self.high:
-            raise ValidationError(f"Give a number from {self.low:g} to {self.high:g}.")
+            raise ValidationError(
+                gettext("Give a number from {low:g} to {high:g}.").format(low=self.low, high=self.high)
+            )
         return sign * number
 
 
 class SiteForm(forms.Form):
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
-    system = forms.CharField(label="Reference system", required=False, help_text="Search by EPSG code, name or region.")
+    system = forms.CharField(
+        label=gettext_lazy("Reference system"),
+        required=False,
+        help_text=gettext_lazy("Search by EPSG code, name or region."),
+    )
     latitude = _Number("Latitude", -90, 90, "NS")
     longitude = _Number("Longitude", -180, 180, "EW")
     eastings = _Number("Eastings")
@@ -79,12 +86,14 @@ class SiteForm(forms.Form):
         self.georeference = self.before
         self.fields["system"].widget = CodeSelect(f"{project_url('site_systems')}?", takes_any=False)
         for name in SITE_FIELDS:
-            label = "Name of the site" if name == "name" else label_of(Site, name)
+            label = gettext("Name of the site") if name == "name" else label_of(Site, name)
             self.fields[name] = forms.CharField(label=label, required=name == "name", max_length=1000)
             self.initial[name] = getattr(site, name, "")
         if not has_facility:
-            self.fields["facility_name"] = forms.CharField(label="Name of the building", max_length=1000)
-            self.fields["units"] = forms.ChoiceField(label="Models' unit of length", choices=[(u, u) for u in UNITS])
+            self.fields["facility_name"] = forms.CharField(label=gettext("Name of the building"), max_length=1000)
+            self.fields["units"] = forms.ChoiceField(
+                label=gettext("Models' unit of length"), choices=[(u, u) for u in UNITS]
+            )
         self.initial.update(_texts(self.before), seen=site.modified_at.isoformat() if site else "")
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
@@ -97,7 +106,7 @@ class SiteForm(forms.Form):
 
     def clean(self) -> None:
         if not self.errors and self.touched("scale") and not 0.9 <= self.cleaned_data["scale"] <= 1.1:
-            self.add_error("scale", "Give a number from 0.9 to 1.1. The units are allowed for already.")
+            self.add_error("scale", gettext("Give a number from 0.9 to 1.1. The units are allowed for already."))
         if self.errors:
             return
         if not _PLACING.isdisjoint(self.changed_data):
@@ -108,7 +117,7 @@ class SiteForm(forms.Form):
     def pair(self, names: tuple[str, str]) -> Position | None:
         first, second = (self.cleaned_data[name] for name in names)
         if (first is None) != (second is None):
-            raise ValidationError({names[first is not None]: "Give this too, or clear the other."})
+            raise ValidationError({names[first is not None]: gettext("Give this too, or clear the other.")})
         return None if first is None else (first, second)
 
     def touched(self, *names: str) -> bool:
@@ -124,9 +133,9 @@ class SiteForm(forms.Form):
             x, y = (None, None) if data["bearing"] is None else true_north(data["bearing"])
             return Georeference(*earth, data["height"], x, y, source=TYPED)
         if not (system := system_named(data["system"])):
-            raise ValidationError({"system": "Choose the projected system that the origin is given in."})
+            raise ValidationError({"system": gettext("Choose the projected system that the origin is given in.")})
         if data["height"] is None:
-            raise ValidationError({"height": "Give the elevation of the origin."})
+            raise ValidationError({"height": gettext("Give the elevation of the origin.")})
         try:
             if self.before and (old := self.before.known_system) and "height" not in self.changed_data:
                 data["height"] = round(rescaled(data["height"], old.metres, system.metres), 9)
@@ -137,7 +146,11 @@ class SiteForm(forms.Form):
             raise ValidationError({"system": str(error)}) from error
         if axis and self.touched("bearing") and abs((found.bearing - data["bearing"] + 180) % 360 - 180) > 0.01:
             raise ValidationError(
-                {"bearing": f"The X axis that you gave makes this {found.bearing:.4f}. Clear one of them."}
+                {
+                    "bearing": gettext("The X axis that you gave makes this {bearing:.4f}. Clear one of them.").format(
+                        bearing=found.bearing
+                    )
+                }
             )
         if self.before and "system" not in self.changed_data:
             # The model's own words for its system stay.
@@ -165,7 +178,11 @@ class SiteForm(forms.Form):
             implied = system.to_earth(*on_map)
             if earth and implied and self.touched(*_EARTH) and metres_apart(earth, implied) > 2:
                 raise ValidationError(
-                    {"latitude": f"The eastings and northings are at {position_text(implied)}. Clear one pair."}
+                    {
+                        "latitude": gettext("The eastings and northings are at {implied}. Clear one pair.").format(
+                            implied=position_text(implied)
+                        )
+                    }
                 )
             return on_map
         if not (earth and (found := system.to_map(*earth))):
@@ -174,7 +191,7 @@ class SiteForm(forms.Form):
 
     def axis(self) -> Position | None:
         if (axis := self.pair(_AXIS)) and not math.hypot(*axis):
-            raise ValidationError({"abscissa": "An axis needs a direction, so they cannot both be 0."})
+            raise ValidationError({"abscissa": gettext("An axis needs a direction, so they cannot both be 0.")})
         is_outdated = self.cleaned_data["bearing"] is not None and self.touched("bearing", "system")
         return axis if self.touched(*_AXIS) or not is_outdated else None
 

@@ -13,6 +13,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 
@@ -47,7 +48,7 @@ def site_setup(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
         sites.set_up_site(
             actor=actor, facility_id=home.pk, georeference=form.georeference, values=values, seen=data["seen"]
         )
-        messages.success(request, "The site was saved.")
+        messages.success(request, gettext("The site was saved."))
         return redirect(home.url("site"))
 
     features = current(actor, SiteFeature)
@@ -57,7 +58,7 @@ def site_setup(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
         partial(SiteForm, site=site, has_facility=bool(facility)),
         save,
         template="sites/setup.html",
-        title="Site set-up",
+        title=gettext("Site set-up"),
         facility=facility,
         facilities=facilities,
         georeference=found,
@@ -110,8 +111,12 @@ def _outlines() -> str:
 
 class SurveyForm(forms.Form):
     kind = forms.ChoiceField(choices=[(each, each) for each in (FOOTPRINT, SURVEY)])
-    file = forms.FileField(help_text="GeoJSON, or a csv with Easting and Northing or Latitude and Longitude columns.")
-    name = forms.CharField(required=False, max_length=200, help_text="One of the same name and kind is replaced.")
+    file = forms.FileField(
+        help_text=gettext_lazy("GeoJSON, or a csv with Easting and Northing or Latitude and Longitude columns.")
+    )
+    name = forms.CharField(
+        required=False, max_length=200, help_text=gettext_lazy("One of the same name and kind is replaced.")
+    )
 
     def __init__(self, *args: Any, facilities: list[Facility], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -125,13 +130,15 @@ def add_survey(request: ProjectRequest, pages: object) -> HttpResponse:
     def save(form: SurveyForm) -> HttpResponse:
         data = form.cleaned_data
         if not facilities:
-            raise Refused("Set the site's origin and reference system first.")
+            raise Refused(gettext("Set the site's origin and reference system first."))
         pk = data.pop("facility", facilities[0].pk)
         feature = sites.add_survey(actor=request.actor, facility_id=pk, filename=data["file"].name, **data)
-        messages.success(request, f"“{feature}” was turned into the site's own coordinates.")
+        messages.success(
+            request, gettext("“{feature}” was turned into the site's own coordinates.").format(feature=feature)
+        )
         return redirect(project_url("facility_site", pk))
 
-    lead = "Grids, terrain, geographic elements and alignments come in with a model."
+    lead = gettext("Grids, terrain, geographic elements and alignments come in with a model.")
     form, title = partial(SurveyForm, facilities=facilities), "Add a footprint or survey points"
     return form_page(
         request, form, save, initial=request.GET.dict(), title=title, lead=lead, back=project_url("site_setup")

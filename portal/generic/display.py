@@ -9,6 +9,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.text import capfirst
 
+CELL_PIECES = 4
+"""How many of a list's members a table's cell names."""
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -50,11 +53,13 @@ def show(row: models.Model, name: str) -> list[Shown]:
     """The pieces of one field. A model overrides a field's look with a method `show_<field>`."""
     if custom := getattr(row, f"show_{name}", None):
         return custom()
-    value = getattr(row, name)
+    value = None if name in getattr(row, "first_members", ()) else getattr(row, name)
     if choice := getattr(row, f"get_{name}_display", None):
         value = choice()
     values = [value]
-    if isinstance(value, models.Manager):
+    if name in getattr(row, "first_members", ()):
+        values = row.first_members[name]  # type: ignore[attr-defined]
+    elif isinstance(value, models.Manager):
         values = [member for member in value.all() if not getattr(member, "withdrawn_at", None)]
     pieces = [
         Shown(text_of(each), each.get_absolute_url() if hasattr(each, "get_absolute_url") else "")

@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
 from portal.errors import Refused, Stale
 from portal.scoping import project_url
@@ -186,7 +187,7 @@ class RowField(forms.Field):
         tokens = self.prepare_value(value)
         rows = self.find(tokens)
         if len(rows) < len(set(tokens)):
-            raise ValidationError("Choose from the list. What was chosen may have been withdrawn.")
+            raise ValidationError(gettext("Choose from the list. What was chosen may have been withdrawn."))
         return list(rows.values()) if self.many else next(iter(rows.values()), None)
 
     def has_changed(self, initial: Any, data: Any) -> bool:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import io
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -16,11 +17,12 @@ from django.db import models
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
+from django.utils.translation import gettext
 
-from portal.generic.display import Shown, joined, label_of, show
+from portal.generic.display import CELL_PIECES, Shown, joined, label_of, show
 from portal.generic.downloads import XLSX, attachment
 from portal.generic.forms import RowField
 from portal.generic.tags import tagged, tags_in
@@ -49,12 +51,30 @@ class Listing:
     def show(self, row: models.Model, name: str) -> list[Shown]:
         return self.cells[name](row) if name in self.cells else show(row, name)
 
-    def prepared(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+    def prepared(self, rows: QuerySet[Any], *, with_lists: bool = True) -> QuerySet[Any]:
         """The rows with what their columns refer to, in a constant number of queries."""
         related = [
             field for field in fields_of(rows.model).values() if field.is_relation and field.name in self.columns
         ]
-        return rows.prefetch_related(*(field.name for field in related))
+        return rows.prefetch_related(*(field.name for field in related if with_lists or not field.many_to_many))
+
+    def shortened(self, rows: Iterable[Any]) -> list[Any]:
+        """Gives rows that were prepared without lists the members that a cell names. A system may have thousands."""
+        by_id = {row.pk: row for row in rows}
+        for row in by_id.values():
+            row.first_members, row.left_out = {}, {}
+        for field in [f for row in list(by_id.values())[:1] for f in row._meta.many_to_many if f.name in self.columns]:
+            owner, member, ids = field.m2m_field_name(), field.m2m_reverse_field_name(), defaultdict(list)
+            pairs = field.remote_field.through.objects.filter(
+                **{f"{owner}__in": by_id, f"{member}__withdrawn_at": None}
+            )
+            for owner_id, member_id in pairs.order_by("pk").values_list(owner, member):
+                ids[owner_id].append(member_id)
+            named = field.related_model.objects.in_bulk({pk for each in ids.values() for pk in each[:CELL_PIECES]})
+            for pk, row in by_id.items():
+                row.first_members[field.name] = [named[each] for each in ids[pk][:CELL_PIECES]]
+                row.left_out[field.name] = len(ids[pk][CELL_PIECES:])
+        return list(by_id.values())
 
     def searched(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
         for word in words.split()[:10]:
@@ -77,31 +97,32 @@ def referring(model: type[models.Model], name: str, target: models.Model) -> Q:
     return Q(**{name: target})
 
 
-class _Column(tables.Column):
-    def render(self, record: models.Model, bound_column: Any, table: Any) -> SafeString:
-        name, listing = bound_column.name, table.listing
-        return cell(record, name, listing.links and name == listing.columns[0], listing.show(record, name))
+def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
+    """Not by a template, which would take four times as long."""
+
+    def cells(row: models.Model) -> Iterator[SafeString]:
+        if listing.selectable:
+            label = gettext("Tick {row}").format(row=row)
+            yield format_html('<input type="checkbox" name="items" value="{}" aria-label="{}">', row.pk, label)
+        for name in listing.columns:
+            yield cell(row, name, listing.links and name == listing.columns[0], listing.show(row, name))
+
+    return format_html_join("", "<tr><td>{}</td></tr>", ([mark_safe("</td><td>".join(cells(row)))] for row in rows))  # noqa: S308
 
 
-class _Tick(tables.Column):
-    header = mark_safe('<input type="checkbox" data-tick-page aria-label="Tick all on this page">')
-
-    def render(self, record: models.Model) -> SafeString:
-        return format_html('<input type="checkbox" name="items" value="{}" aria-label="Tick {}">', record.pk, record)
-
-
-def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
+def _table(listing: Listing, rows: QuerySet[Any], *, is_whole: bool) -> tables.Table:
     fields = fields_of(rows.model)
-    columns: list[tuple[str, tables.Column]] = [("tick", _Tick(accessor="pk", orderable=False))] * listing.selectable
+    tick = format_html('<input type="checkbox" data-tick-page aria-label="{}">', gettext("Tick all on this page"))
+    columns = [("tick", tables.Column(tick, accessor="pk", orderable=False))] * listing.selectable
     for name in listing.columns:
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)
         options = {"orderable": sortable, "order_by": (name, "pk"), "accessor": "pk", "empty_values": ()}
-        columns.append((name, _Column(label_of(rows.model, name), **options)))
+        columns.append((name, tables.Column(label_of(rows.model, name), **options)))
     table = tables.Table(
-        listing.prepared(rows),
+        listing.prepared(rows, with_lists=is_whole),
         extra_columns=columns,
-        template_name="django_tables2/bootstrap5-responsive.html",
+        template_name="portal/table.html",
         attrs={"class": "table table-sm table-hover"},
     )
     table.listing = listing
@@ -111,7 +132,7 @@ def _table(listing: Listing, rows: QuerySet[Any]) -> tables.Table:
 def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None) -> forms.Form:
     form = forms.Form(request.GET)
     if listing.search:
-        form.fields["q"] = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
+        form.fields["q"] = forms.CharField(label=gettext("Search"), required=False, widget=forms.SearchInput)
     for name, field in fields_of(rows.model).items():
         label = label_of(rows.model, name)
         if field.is_relation:
@@ -157,14 +178,14 @@ def list_page(
     **context: Any,
 ) -> HttpResponse:
     form, rows = filtered(request, listing, rows, choices)
-    table = _table(listing, rows)
-    exporting = request.GET.get("export") == "xlsx"
+    table = _table(listing, rows, is_whole=(exporting := request.GET.get("export") == "xlsx"))
     tables.RequestConfig(request, paginate=False).configure(table)
     if exporting:
         return _export(listing, table, title)
     page = request.GET.get("page", "")
     table.paginate(per_page=PAGE_SIZE)
     table.page = table.paginator.get_page(page)
+    table.body = _body(listing, listing.shortened(row.record for row in table.page.object_list))
     is_filtered = bool(form.errors) or any(form.cleaned_data.values())
     return render(
         request, template, {"title": title, "form": form, "table": table, "is_filtered": is_filtered, **context}

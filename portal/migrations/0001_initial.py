@@ -46,6 +46,7 @@ class Migration(migrations.Migration):
                         ),
                         ("name", models.CharField(max_length=200)),
                         ("slug", models.SlugField(max_length=60, unique=True, verbose_name="short name")),
+                        ("time_zone", models.CharField(default="UTC", max_length=64)),
                         ("uid", models.UUIDField(default=uuid.uuid4, editable=False, unique=True)),
                         ("created_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                     ],

@@ -1,4 +1,5 @@
 import uuid
+from functools import lru_cache
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 from django.db import models
@@ -41,6 +42,13 @@ class ProjectManager(_Scoped[_Row]):
     """Finds the rows of the project in scope, and raises if there is none."""
 
 
+@lru_cache(maxsize=4096)
+def _pattern(name: str, slug: str) -> str:
+    """A list has hundreds of links, and `reverse` is slow."""
+    before, _, after = reverse(name, args=[slug, 0]).rpartition("/0/")
+    return f"{before}/{{}}/{after}"
+
+
 class ProjectModel(models.Model):
     """A row of one project's data."""
 
@@ -58,7 +66,7 @@ class ProjectModel(models.Model):
         current = get_scope().get("project")
         # The project in scope saves a query for each row of a list.
         project = current if getattr(current, "pk", None) == self.project_id else self.project
-        return reverse(f"{self._meta.model_name}_{page}", args=[project.slug, self.pk])
+        return _pattern(f"{self._meta.model_name}_{page}", project.slug).format(self.pk)
 
 
 class Walled(ProjectModel):

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from portal import audit
 from portal.actors import Actor
@@ -32,7 +33,7 @@ def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple
     email, token = email.strip().lower(), secrets.token_urlsafe(32)
     with actor.writing(ADMINS):
         if Membership.objects.filter(user__email=email, ended_at=None).exists():
-            raise Refused(f"{email} is already a member. Change their roles instead.")
+            raise Refused(gettext("{email} is already a member. Change their roles instead.").format(email=email))
         open_invitations().filter(email=email).update(closed_at=timezone.now())
         invitation = Invitation.objects.create(
             project=actor.project,
@@ -61,9 +62,11 @@ def accept_invitation(*, invitation: Invitation, user: User | None, name: str = 
     """Join as the signed-in user, or make the account. An invitation never opens an account that exists."""
     with in_project(invitation.project), transaction.atomic():
         if not open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
-            raise Refused("This invitation is no longer open. Ask for a new one.")
+            raise Refused(gettext("This invitation is no longer open. Ask for a new one."))
         if user != User.objects.filter(email__iexact=invitation.email).first():
-            raise PermissionDenied(f"This invitation is for {invitation.email}. Sign in with that address.")
+            raise PermissionDenied(
+                gettext("This invitation is for {email}. Sign in with that address.").format(email=invitation.email)
+            )
         user = user or User.objects.create_user(invitation.email, password, name=name)
         membership = seat(invitation.project, user, invitation.company, invitation.roles)
         actor = Actor(invitation.project, frozenset(), user, membership)

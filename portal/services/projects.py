@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from portal import audit
 from portal.actors import Actor
@@ -23,13 +24,17 @@ def check_new_project(project: Project) -> None:
     try:
         project.full_clean(validate_unique=False)
     except ValidationError as error:
-        raise Refused(f"“{project.slug}” cannot name a project: {' '.join(error.messages)}") from error
+        raise Refused(
+            gettext("“{slug}” cannot name a project: {messages}").format(
+                slug=project.slug, messages=" ".join(error.messages)
+            )
+        ) from error
 
 
 def create_project(*, user: User | None, project: Project, company: str = "") -> Actor:
     """Save a new project, with the user as its admin. With no user it is the operator at the shell."""
     if user and not user.may_create_projects:
-        raise PermissionDenied("Your account may not create projects. Ask the portal's operator.")
+        raise PermissionDenied(gettext("Your account may not create projects. Ask the portal's operator."))
     check_new_project(project)
     try:
         with transaction.atomic():
@@ -40,7 +45,7 @@ def create_project(*, user: User | None, project: Project, company: str = "") ->
                 actor = (user and Actor.of(user, project)) or Actor.at_shell(project)
                 audit.log(actor, "created", project)
     except IntegrityError as error:
-        raise Refused(f"The short name “{project.slug}” is taken. Choose another.") from error
+        raise Refused(gettext("The short name “{slug}” is taken. Choose another.").format(slug=project.slug)) from error
     return actor
 
 
@@ -82,10 +87,12 @@ def remove_member(*, actor: Actor, membership_id: int) -> None:
 def _current(membership_id: int) -> Membership:
     if membership := Membership.objects.filter(pk=membership_id, ended_at=None).first():
         return membership
-    raise Refused("This person is no longer a member.")
+    raise Refused(gettext("This person is no longer a member."))
 
 
 def _keep_an_admin(leaving: Membership) -> None:
     others = Membership.objects.filter(ended_at=None, user__is_active=True).exclude(pk=leaving.pk)
     if Role.ADMIN in leaving.roles and not any(Role.ADMIN in other.roles for other in others):
-        raise Refused(f"{leaving} is the project's only admin. Make someone else an admin first.")
+        raise Refused(
+            gettext("{leaving} is the project's only admin. Make someone else an admin first.").format(leaving=leaving)
+        )

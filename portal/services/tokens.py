@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from portal import audit
 from portal.actors import Actor
@@ -30,7 +31,13 @@ def visible_tokens(actor: Actor) -> QuerySet[Token]:
 def make_token(*, actor: Actor, name: str, days: int, may_write: bool = False) -> str:
     """Returns the secret, which is stored only as a hash."""
     if not (actor.user and 1 <= days <= MOST_DAYS):
-        raise ValidationError({"days": f"A token belongs to a person, and lasts from 1 to {MOST_DAYS} days."})
+        raise ValidationError(
+            {
+                "days": gettext("A token belongs to a person, and lasts from 1 to {most_days} days.").format(
+                    most_days=MOST_DAYS
+                )
+            }
+        )
     secret = _PREFIX + secrets.token_urlsafe(32)
     with actor.writing(EVERYONE):
         token = Token.objects.create(

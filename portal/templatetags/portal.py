@@ -10,16 +10,14 @@ from django.db import models
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
-from django.utils.text import Truncator
 
-from portal.generic.display import Shown, show, text_of
+from portal.generic.display import CELL_PIECES, Shown, show, text_of
 from portal.scoping import project_url
 
 register = template.Library()
 register.simple_tag(project_url)
 register.filter("text", text_of)
 
-_CELL_PIECES = 4
 _CELL_LENGTH = 140
 _UNBROKEN = 17
 
@@ -59,6 +57,8 @@ def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | 
     shown = show(row, name) if shown is None else shown
     if link:
         shown = [Shown(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]
-    short = [replace(p, text=Truncator(p.text).chars(_CELL_LENGTH)) for p in shown[:_CELL_PIECES]]
-    more = len(shown) - len(short)
+    short = [
+        p if len(p.text) <= _CELL_LENGTH else replace(p, text=f"{p.text[:_CELL_LENGTH]}…") for p in shown[:CELL_PIECES]
+    ]
+    more = len(shown) - len(short) + getattr(row, "left_out", {}).get(name, 0)
     return pieces(short + [Shown(f"and {more:,} more")] * bool(more))

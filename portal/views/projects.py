@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.text import slugify
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_http_methods, require_safe
 
 from portal import audit
@@ -27,20 +28,20 @@ def _zones() -> list[tuple[str, str]]:
 
 
 class NameForm(forms.Form):
-    name = forms.CharField(label="Project name", max_length=200)
+    name = forms.CharField(label=gettext_lazy("Project name"), max_length=200)
     time_zone = forms.ChoiceField(
-        choices=_zones, required=False, help_text="Times are shown in it, and days end by it."
+        choices=_zones, required=False, help_text=gettext_lazy("Times are shown in it, and days end by it.")
     )
 
 
 class ProjectForm(NameForm):
     slug = forms.SlugField(
-        label="Short name",
+        label=gettext_lazy("Short name"),
         max_length=60,
         required=False,
-        help_text="Used in addresses and commands. Leave it blank to make one from the name.",
+        help_text=gettext_lazy("Used in addresses and commands. Leave it blank to make one from the name."),
     )
-    company = forms.CharField(label="Your company", max_length=200)
+    company = forms.CharField(label=gettext_lazy("Your company"), max_length=200)
 
     class Media:
         js = [forms.Script("portal/zone.js", defer=True)]
@@ -60,7 +61,7 @@ def project_list(request: UserRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def project_add(request: UserRequest) -> HttpResponse:
     if not request.user.may_create_projects:
-        return render(request, "403.html", {"exception": "Your account may not create projects."}, status=403)
+        return render(request, "403.html", {"exception": gettext("Your account may not create projects.")}, status=403)
 
     def save(form: forms.Form) -> HttpResponse:
         values = form.cleaned_data
@@ -71,7 +72,9 @@ def project_add(request: UserRequest) -> HttpResponse:
 
     companies = [membership.company.name for membership in memberships_of(request.user)]
     initial = {"company": companies[-1]} if companies else {}
-    return form_page(request, ProjectForm, save, title="New project", submit="Create project", initial=initial)
+    return form_page(
+        request, ProjectForm, save, title=gettext("New project"), submit=gettext("Create project"), initial=initial
+    )
 
 
 def _free_slug(name: str) -> str:
@@ -92,14 +95,14 @@ def project_settings(request: ProjectRequest) -> HttpResponse:
             name=form.cleaned_data["name"],
             time_zone=form.cleaned_data["time_zone"] or project.time_zone,
         )
-        messages.success(request, "Saved.")
+        messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
     return form_page(
         request,
         NameForm,
         save,
-        title="Project",
+        title=gettext("Project"),
         initial={"name": project.name, "time_zone": project.time_zone},
         guarded=True,
     )
@@ -112,4 +115,4 @@ def project_log(request: ProjectRequest) -> HttpResponse:
         filters=("who", "action"),
         links=False,
     )
-    return list_page(request, listing, audit.entries_for(request.actor), title="Audit log")
+    return list_page(request, listing, audit.entries_for(request.actor), title=gettext("Audit log"))

@@ -11,6 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_http_methods
 
 from portal import mail
@@ -33,18 +34,18 @@ class MemberForm(forms.Form):
 
 
 class InvitationForm(MemberForm):
-    email = forms.EmailField(label="E-mail", max_length=254)
+    email = forms.EmailField(label=gettext_lazy("E-mail"), max_length=254)
     field_order = ["email"]
 
 
 class AccountForm(forms.Form):
-    name = forms.CharField(label="Your name", max_length=200)
+    name = forms.CharField(label=gettext_lazy("Your name"), max_length=200)
     password = forms.CharField(
-        label="Choose a password",
+        label=gettext_lazy("Choose a password"),
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
         validators=[password_validation.validate_password],
-        help_text="At least 10 characters.",
+        help_text=gettext_lazy("At least 10 characters."),
     )
 
 
@@ -63,16 +64,23 @@ def invite(request: ProjectRequest) -> HttpResponse:
         context = {"invitation": invitation, "link": link, "inviter": request.actor}
         if not mail.send(invitation.email, f"Join {invitation.project}", "portal/invitation.txt", context):
             return render(request, "portal/invitation_link.html", context)
-        messages.success(request, f"The invitation was sent to {invitation.email}.")
+        messages.success(request, gettext("The invitation was sent to {email}.").format(email=invitation.email))
         return redirect(project_url("team"))
 
-    return form_page(request, InvitationForm, save, title="Invite someone", submit="Invite", back=project_url("team"))
+    return form_page(
+        request,
+        InvitationForm,
+        save,
+        title=gettext("Invite someone"),
+        submit=gettext("Invite"),
+        back=project_url("team"),
+    )
 
 
 def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
     invitation = get_object_or_404(invitations.open_invitations(), pk=pk)
     invitations.revoke_invitation(actor=request.actor, invitation=invitation)
-    messages.success(request, f"The invitation for {invitation} no longer works.")
+    messages.success(request, gettext("The invitation for {invitation} no longer works.").format(invitation=invitation))
     return redirect(project_url("team"))
 
 
@@ -97,9 +105,15 @@ def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:
         projects.remove_member(actor=request.actor, membership_id=pk)
         return redirect("project_list" if member.user == request.user else project_url("team"))
 
-    lead = "They lose access at once. What they did stays in the project, under their name."
+    lead = gettext("They lose access at once. What they did stays in the project, under their name.")
     return form_page(
-        request, forms.Form, save, title=f"Remove {member}", lead=lead, submit="Remove", back=project_url("team")
+        request,
+        forms.Form,
+        save,
+        title=gettext("Remove {member}").format(member=member),
+        lead=lead,
+        submit=gettext("Remove"),
+        back=project_url("team"),
     )
 
 
@@ -108,11 +122,11 @@ def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:
 def accept(request: HttpRequest, token: str) -> HttpResponse:
     invitation = invitations.find_invitation(token)
     if invitation is None:
-        reason = "This invitation has expired, or was used or revoked. Ask the project's admin for a new one."
+        reason = gettext("This invitation has expired, or was used or revoked. Ask the project's admin for a new one.")
         return render(request, "portal/refused.html", {"reason": reason}, status=404)
     user = request.user if isinstance(request.user, User) else None
     if user and user.email.lower() != invitation.email:
-        raise PermissionDenied("This invitation is for another address. Sign out, then open the link again.")
+        raise PermissionDenied(gettext("This invitation is for another address. Sign out, then open the link again."))
     if not user and User.objects.filter(email__iexact=invitation.email).exists():
         return redirect_to_login(request.path)
 
@@ -122,6 +136,15 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
             login(request, joined)
         return redirect(invitation.project)
 
-    lead = f"{invitation.email} is invited for {invitation.company}, as: {invitation.role_names}."
+    lead = gettext("{email} is invited for {company}, as: {role_names}.").format(
+        email=invitation.email, company=invitation.company, role_names=invitation.role_names
+    )
     form_class = forms.Form if user else AccountForm
-    return form_page(request, form_class, save, title=f"Join {invitation.project}", lead=lead, submit="Join")
+    return form_page(
+        request,
+        form_class,
+        save,
+        title=gettext("Join {project}").format(project=invitation.project),
+        lead=lead,
+        submit=gettext("Join"),
+    )

@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.cache import never_cache
 
 from portal.generic.forms import form_page
@@ -13,14 +14,16 @@ from portal.services import tokens
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField(label="What it is for", max_length=100)
-    days = forms.IntegerField(label="Days until it expires", min_value=1, max_value=tokens.MOST_DAYS, initial=90)
-    may_write = forms.BooleanField(label="It may change things, as far as my roles may", required=False)
+    name = forms.CharField(label=gettext_lazy("What it is for"), max_length=100)
+    days = forms.IntegerField(
+        label=gettext_lazy("Days until it expires"), min_value=1, max_value=tokens.MOST_DAYS, initial=90
+    )
+    may_write = forms.BooleanField(label=gettext_lazy("It may change things, as far as my roles may"), required=False)
 
 
 @never_cache
 def token_list(request: ProjectRequest) -> HttpResponse:
-    context: dict[str, Any] = {"title": "API tokens", "tokens": tokens.visible_tokens(request.actor)}
+    context: dict[str, Any] = {"title": gettext("API tokens"), "tokens": tokens.visible_tokens(request.actor)}
 
     def save(form: forms.Form) -> HttpResponse:
         secret = tokens.make_token(actor=request.actor, **form.cleaned_data)
@@ -32,5 +35,5 @@ def token_list(request: ProjectRequest) -> HttpResponse:
 def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
     token = get_object_or_404(tokens.visible_tokens(request.actor), pk=pk)
     tokens.revoke_token(actor=request.actor, token_id=pk)
-    messages.success(request, f"“{token}” no longer works.")
+    messages.success(request, gettext("“{token}” no longer works.").format(token=token))
     return redirect(project_url("token_list"))

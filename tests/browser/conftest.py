@@ -43,7 +43,7 @@ def portal(tmp_path_factory):
 
 @pytest.fixture
 def new_page():
-    """Opens a page in a browser context of its own. A script error, a console error or a request to another host fails the test."""
+    """Opens a page in a context of its own. An error in its console, or a request to another host, fails the test."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     program = next(filter(None, map(shutil.which, names)), None)
     assert program, "Chromium is not installed"

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.access import released_versions
@@ -56,7 +57,7 @@ def issue_bid(
 ) -> BidIssue:
     with actor.writing(BID_MANAGERS):
         if not (versions := _released(documents)):
-            raise Refused("A bid issue needs one formal document or more.")
+            raise Refused(gettext("A bid issue needs one formal document or more."))
         bid = _start(actor, title=title, note=note, requests_until=requests_until)
         _pin(bid, versions, BidFile.Change.ADDED)
     return bid
@@ -76,12 +77,12 @@ def amend_bid(
     with actor.writing(BID_MANAGERS):
         series = series_of(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
         if bid.amendments.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
-            raise Refused("Another amendment is being built. Wait for it.")
+            raise Refused(gettext("Another amendment is being built. Wait for it."))
         held = current_documents(series)
         gone = [file.version for document in withdrawn if (file := held.pop(document, None)) and file.version]
         new = [version for version in _released(added) if version.document_id not in held]
         if set(new) & set(gone):
-            raise Refused("A document cannot be both added and withdrawn.")
+            raise Refused(gettext("A document cannot be both added and withdrawn."))
         responses = [
             {"request": each.pk, "title": each.public_title, "question": each.public_question, "answer": each.answer}
             for each in waiting_responses(bid)
@@ -89,7 +90,9 @@ def amend_bid(
         revised = revised_versions(held)
         if not (gone or new or revised or responses or note or requests_until != series[-1].requests_until):
             raise Refused(
-                "No response waits and no document has changed. To issue only new model data, say so in the note."
+                gettext(
+                    "No response waits and no document has changed. To issue only new model data, say so in the note."
+                )
             )
         amendment = _start(
             actor, original=bid, title=title, note=note, requests_until=requests_until, responses=responses
@@ -103,7 +106,7 @@ def _released(documents: Iterable[Document]) -> list[Version]:
     documents = list(documents)
     versions = list(released_versions().filter(document__in=documents))
     if missing := [each for each in documents if each.pk not in {version.document_id for version in versions}]:
-        raise Refused(f"“{missing[0]}” is not released. Publish it first.")
+        raise Refused(gettext("“{missing}” is not released. Publish it first.").format(missing=missing[0]))
     return versions
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import BidIssue, BidRequest, Issue
 from handover.schema import EDITORS_OF, MODEL_OF
@@ -54,7 +55,7 @@ def raise_request(
         )
         for field, label in zip(("subject", "other_subject"), filter(None, about), strict=False):
             if label not in latest.subjects:
-                raise ValidationError({field: "Choose from the list."})
+                raise ValidationError({field: gettext("Choose from the list.")})
             kind, pk = latest.subjects[label]
             setattr(issue, field, subject := MODEL_OF[kind].objects.get(pk=pk))
             issue.facility = issue.facility or getattr(subject, "facility", subject)
@@ -91,9 +92,15 @@ def _answer(actor: Actor, request: BidRequest, answer: str, audience: str, title
         names = _names_of(request)
         for field, text in wording.items():
             if named := next((name for name in names if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)), None):
-                raise ValidationError({field: f"This names “{named}”, and every bidder would read it. Reword it."})
+                raise ValidationError(
+                    {
+                        field: gettext("This names “{named}”, and every bidder would read it. Reword it.").format(
+                            named=named
+                        )
+                    }
+                )
     elif request.published_in:
-        raise Refused("Every bidder has the earlier response, so the correction must go to all of them.")
+        raise Refused(gettext("Every bidder has the earlier response, so the correction must go to all of them."))
     if (request.public_title, request.public_question, request.answer) != tuple(wording.values()):
         request.published_in = None
     request.public_title, request.public_question, request.answer = wording.values()

@@ -6,6 +6,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import Assignment, Draft, RegisterItem, Status, UploadLink
 from handover.services.notices import addresses, members_with, tell
@@ -41,7 +42,7 @@ def requests_of(actor: Actor) -> QuerySet[Assignment]:
 def open_request(actor: Actor, assignment_id: int) -> Assignment:
     if assignment := requests_of(actor).filter(pk=assignment_id).first():
         return assignment
-    raise Refused("This request is no longer open.")
+    raise Refused(gettext("This request is no longer open."))
 
 
 def _member(email: str) -> Membership | None:
@@ -57,12 +58,14 @@ def assign(*, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], comp
     with actor.writing(CONTRACTORS):
         items = list(current_items().filter(pk__in=item_ids).exclude(status=Status.CLOSED))
         if not items:
-            raise Refused("These items are closed, so there is nothing to ask for.")
+            raise Refused(gettext("These items are closed, so there is nothing to ask for."))
         links: Links = {}
         for email in dict.fromkeys(email.lower() for email in emails):
             member = _member(email)
             if not (member or company):
-                raise ValidationError({"company": f"{email} is not a member. Name their company."})
+                raise ValidationError(
+                    {"company": gettext("{email} is not a member. Name their company.").format(email=email)}
+                )
             firm = member.company if member else company_named(company)
             asked = [_ask(actor, item, email, firm, note) for item in items]
             links |= send_request(actor, asked, f"{actor.company or actor} asks you for submittals", note)
@@ -104,7 +107,7 @@ def remind(*, actor: Actor, assignment_id: int) -> Links:
     with actor.writing(CONTRACTORS):
         asked = Assignment.objects.get(pk=assignment_id)
         if not (theirs := list(live_assignments().filter(email=asked.email, company=asked.company))):
-            raise Refused(f"{asked.email} has no open request.")
+            raise Refused(gettext("{email} has no open request.").format(email=asked.email))
         return send_request(actor, theirs, f"{actor.company or actor} is waiting for your submittals")
 
 
@@ -130,7 +133,7 @@ def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> 
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         if (email := email.lower()) == assignment.email:
-            raise ValidationError({"email": "The request is with this address already."})
+            raise ValidationError({"email": gettext("The request is with this address already.")})
         new = _ask(actor, assignment.item, email, assignment.company, assignment.request)
         new.assigned_by = assignment.assigned_by
         new.save()
@@ -146,7 +149,7 @@ def decline(*, actor: Actor, assignment_id: int, note: str = "") -> None:
 def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str = "") -> None:
     """The request stays open, and the contractor is told so that they can ask someone else."""
     if until < timezone.localdate():
-        raise ValidationError({"until": "That day has passed."})
+        raise ValidationError({"until": gettext("That day has passed.")})
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         assignment.away_until = until
@@ -162,5 +165,5 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
             draft.state = Draft.State.SENT
             draft.save()
         elif not note:
-            raise ValidationError({"note": "Add a file or product data, or say here what you have done."})
+            raise ValidationError({"note": gettext("Add a file or product data, or say here what you have done.")})
         _answer(actor, assignment, State.COMPLETED, note, "completed a request")

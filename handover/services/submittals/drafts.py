@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State, Version
@@ -57,7 +58,7 @@ def adopt_file(*, actor: Actor, item_id: int, version: Version) -> None:
         elif assignment := requests_of(actor).filter(item=item).first():
             draft = _request_draft(actor, assignment)
         else:
-            raise Refused(f"Your company has no open request for {item}.")
+            raise Refused(gettext("Your company has no open request for {item}.").format(item=item))
         _add_files(actor, draft, [(version.filename, Blob(version.sha256, version.size))])
 
 
@@ -134,7 +135,7 @@ def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:
 def _offered(draft_id: int, states: Sequence[str]) -> Draft:
     draft = Draft.objects.select_related("item").get(pk=draft_id)
     if draft.state not in states:
-        raise Refused(f"This draft is already {draft.get_state_display().lower()}.")
+        raise Refused(gettext("This draft is already {state}.").format(state=draft.get_state_display().lower()))
     return draft
 
 
@@ -151,16 +152,16 @@ def take_draft(*, actor: Actor, draft_id: int) -> None:
 def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
     """Send a draft back, and open the request again for those who had it."""
     if not note:
-        raise ValidationError({"note": "Say what is to be changed."})
+        raise ValidationError({"note": gettext("Say what is to be changed.")})
     with actor.writing(CONTRACTORS):
         draft = _offered(draft_id, [Draft.State.OPEN, Draft.State.SENT, Draft.State.TAKEN])
         theirs = draft.item.assignments.filter(company=draft.company)
         asked = {each.email: each for each in theirs.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])}
         asked = {email: each for email, each in asked.items() if not is_shut_out(each)}
         if not asked or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
-            raise Refused("There is no request to open again. Assign the item to someone first.")
+            raise Refused(gettext("There is no request to open again. Assign the item to someone first."))
         if (newer := draft_for(theirs[0])) and newer != draft:
-            raise Refused(f"{draft.company} is at work on a newer draft.")
+            raise Refused(gettext("{company} is at work on a newer draft.").format(company=draft.company))
         draft.state, draft.return_note = Draft.State.RETURNED, note
         draft.save()
         log(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))

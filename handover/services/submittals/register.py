@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.exchange.merge import Locks
 from handover.exchange.register.terms import OWNER_APPROVAL
@@ -41,9 +42,9 @@ def configure(
 ) -> None:
     """Items and actions keep the words that they were given, so a list may lose an entry at any time."""
     if not any(kind.may_proceed and not kind.must_resubmit for kind in actions):
-        raise Refused("One action at least must let work proceed with no resubmittal, or no item could close.")
+        raise Refused(gettext("One action at least must let work proceed with no resubmittal, or no item could close."))
     if len({kind.name.casefold() for kind in actions}) < len(actions):
-        raise Refused("Two actions have the same name.")
+        raise Refused(gettext("Two actions have the same name."))
     with actor.writing(ADMINS):
         register = _stored(actor)
         before = _described(register)
@@ -72,9 +73,11 @@ def accept_register(*, actor: Actor, seen: datetime) -> None:
     with actor.writing(REPRESENTATIVES):
         register, count = _stored(actor), current_items().count()
         if register.accepted_at or not count:
-            raise Refused("The register is already accepted." if count else "The register has no items yet.")
+            raise Refused(
+                gettext("The register is already accepted.") if count else gettext("The register has no items yet.")
+            )
         if RegisterItem.objects.filter(modified_at__gt=seen).exists():
-            raise Refused("The register changed while you were looking. Look at it again.")
+            raise Refused(gettext("The register changed while you were looking. Look at it again."))
         register.accepted_at, register.accepted_by = timezone.now(), str(actor)
         register.save()
         audit.log(actor, "accepted", register, [("items", "", f"{count:,}")])

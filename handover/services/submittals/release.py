@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State
@@ -26,7 +27,9 @@ def item_at(item_id: int, step: int) -> RegisterItem:
     """The item, if nothing has happened to it since the person saw it. So two acting at once cannot both win."""
     item = current_items().filter(pk=item_id).first()
     if item is None or item.step != step:
-        raise Refused("Someone else acted on this item while you were at it. Open it again to see where it stands.")
+        raise Refused(
+            gettext("Someone else acted on this item while you were at it. Open it again to see where it stands.")
+        )
     return item
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
 
 from documents.previews import page_sizes
 from handover.models import (
@@ -46,7 +47,7 @@ def review_of(actor: Actor, item: RegisterItem) -> Review | None:
 def _latest(item: RegisterItem) -> Transmittal:
     if transmittal := item.transmittals.last():
         return transmittal
-    raise Refused("Nothing has been transmitted for this item yet.")
+    raise Refused(gettext("Nothing has been transmitted for this item yet."))
 
 
 def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
@@ -54,11 +55,11 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
     with actor.writing(REPRESENTATIVES):
         item = item_at(item_id, step)
         if item.status != Status.IN_REVIEW:
-            raise Refused("This item is not in review.")
+            raise Refused(gettext("This item is not in review."))
         transmittal = _latest(item)
         reviewers = [member.user for member in members_with(Role.REVIEWER) if member.user_id in user_ids]
         if len(reviewers) < len(set(user_ids)):
-            raise Refused("Only a member with the Reviewer role can review.")
+            raise Refused(gettext("Only a member with the Reviewer role can review."))
         before = ", ".join(str(review.reviewer) for review in transmittal.reviews.all())
         dropped = transmittal.reviews.exclude(reviewer__in=reviewers)
         dropped.update(is_open=False)
@@ -86,7 +87,7 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
     with actor.writing(OWNERS_SIDE):
         item = file.transmittal.item
         if not (actor.has(REPRESENTATIVES) or review_of(actor, item)):
-            raise PermissionDenied("You have no review of this item.")
+            raise PermissionDenied(gettext("You have no review of this item."))
         audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
         return Comment.objects.create(
             project=actor.project, side=Side.OWNER, file=file, page=page, text=text, by=str(actor)
@@ -95,16 +96,16 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
 
 def _verdict(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
     if not (kind := Register.current().action_kinds.get(name)):
-        raise ValidationError({"name": "Choose an action from the project's list."})
+        raise ValidationError({"name": gettext("Choose an action from the project's list.")})
     if has_deviation and not note:
-        raise ValidationError({"note": "Say what the deviation is."})
+        raise ValidationError({"note": gettext("Say what the deviation is.")})
     return asdict(kind) | {"project": actor.project, "has_deviation": has_deviation, "note": note, "by": str(actor)}
 
 
 def _file(item: RegisterItem, file_id: int | None) -> TransmittedFile | None:
     file = current_files(item).filter(pk=file_id).first() if file_id else None
     if file_id and not file:
-        raise Refused("That file has been replaced. Act on its latest version.")
+        raise Refused(gettext("That file has been replaced. Act on its latest version."))
     return file
 
 
@@ -127,7 +128,7 @@ def recommend(
     with actor.writing(REVIEWERS):
         item = RegisterItem.objects.get(pk=item_id)
         if not (review := review_of(actor, item)) or review.transmittal_id != transmittal_id:
-            raise PermissionDenied("You have no review of this item, or it has been acted on.")
+            raise PermissionDenied(gettext("You have no review of this item, or it has been acted on."))
         file, verdict = _file(item, file_id), _verdict(actor, name, has_deviation, note)
         Recommendation.objects.create(review=review, file=file, **verdict)
         audit.log(actor, "recommended", item, _details(file, verdict), side=Side.OWNER)
@@ -161,11 +162,13 @@ def take_action(
         transmittal, file, verdict = _latest(item), _file(item, file_id), _verdict(actor, name, has_deviation, note)
         is_final = file is None and not verdict["must_resubmit"]
         if item.status == Status.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
-            raise Refused("This item is closed. Reopen it first.")
+            raise Refused(gettext("This item is closed. Reopen it first."))
         files = [file] if file else list(current_files(item))
         blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
         if file is None and verdict["may_proceed"] and blocking:
-            raise Refused(f"The item cannot be approved while “{blocking[0]}” may not proceed.")
+            raise Refused(
+                gettext("The item cannot be approved while “{blocking}” may not proceed.").format(blocking=blocking[0])
+            )
         action = Action.objects.create(transmittal=transmittal, file=file, author=contact_of(actor), **verdict)
         audit.log(actor, "acted_on", item, _details(file, verdict))
         for each in files:
@@ -200,11 +203,11 @@ def _notes(item: RegisterItem, action: Action) -> str:
 def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
     """Put a closed item back in review. From then on it needs the owner's action, whatever its kind."""
     if not note:
-        raise ValidationError({"note": "Say why it is reopened."})
+        raise ValidationError({"note": gettext("Say why it is reopened.")})
     with actor.writing(REPRESENTATIVES):
         item = item_at(item_id, step)
         if item.status != Status.CLOSED:
-            raise Refused("This item is not closed.")
+            raise Refused(gettext("This item is not closed."))
         item.was_reopened = True
         Review.objects.filter(transmittal=_latest(item)).update(is_done=False)
         due_for_review(item)

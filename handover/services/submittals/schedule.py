@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import Register, RegisterItem, Schedule, Status
 from handover.services.notices import addresses, tell
@@ -51,13 +52,17 @@ def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
 def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
     """Concur, or not, with the items' dates as they stood at `seen`. Returns how many were decided."""
     if not concurs and not note:
-        raise ValidationError({"note": "Say why you do not concur."})
+        raise ValidationError({"note": gettext("Say why you do not concur.")})
     with actor.writing(REPRESENTATIVES):
         items = current_items().filter(pk__in=item_ids, status=Status.OPEN)
         schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
         for schedule in schedules:
             if max(schedule.modified_at, schedule.decided_at or seen) > seen:
-                raise Refused(f"The schedule of {schedule.item} changed while you were looking. Look at it again.")
+                raise Refused(
+                    gettext("The schedule of {item} changed while you were looking. Look at it again.").format(
+                        item=schedule.item
+                    )
+                )
             before = schedule.concurrence
             schedule.concurs, schedule.decision_note, schedule.decided_at = concurs, note, timezone.now()
             schedule.save(update_fields=["concurs", "decision_note", "decided_at"])

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State, Version
@@ -63,21 +64,23 @@ def transmit(
     `drop_ids` are files that must be resubmitted and are given up instead.
     """
     if not is_certified:
-        raise ValidationError({"is_certified": "A transmittal must be certified."})
+        raise ValidationError({"is_certified": gettext("A transmittal must be certified.")})
     if has_deviation and not note:
-        raise ValidationError({"note": "Say how it deviates from the contract."})
+        raise ValidationError({"note": gettext("Say how it deviates from the contract.")})
     with actor.writing(CONTRACTORS):
         item = item_at(item_id, step)
         if not may_transmit(item):
-            raise Refused("This item is closed. The owner's representative can reopen it.")
+            raise Refused(gettext("This item is closed. The owner's representative can reopen it."))
         ready, previous = ready_files(item), item.transmittals.last()
         if product is None:
             product = previous.product if previous else {}
         if not (enclosures or (previous and (drop_ids or product != previous.product))):
-            raise Refused("Choose at least one file.")
+            raise Refused(gettext("Choose at least one file."))
         files = _checked(item, ready, enclosures, drop_ids)
         if sample and not any(version.filename.lower().endswith(PHOTO_SUFFIXES) for version, _ in files):
-            raise ValidationError({"sample": "Add a photo of the sample, since the sample itself cannot be kept."})
+            raise ValidationError(
+                {"sample": gettext("Add a photo of the sample, since the sample itself cannot be kept.")}
+            )
         series = previous.series if previous else item.section or "T"
         last = Transmittal.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
         transmittal = Transmittal.objects.create(
@@ -121,21 +124,31 @@ def _checked(
     versions, standing = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
     owed = {pk for pk, file in standing.items() if file.action and file.action.must_resubmit}
     if not owed.issuperset(drop_ids) or (not enclosures and standing.keys() <= set(drop_ids)):
-        raise Refused("Only a file that must be resubmitted can be given up, and one file at least must remain.")
+        raise Refused(
+            gettext("Only a file that must be resubmitted can be given up, and one file at least must remain.")
+        )
     owed -= set(drop_ids)
     files = []
     for enclosure in enclosures:
         if not (version := versions.pop(enclosure.version_id, None)):
-            raise Refused("A chosen file is no longer among the taken drafts.")
+            raise Refused(gettext("A chosen file is no longer among the taken drafts."))
         if enclosure.replaces_id is not None and enclosure.replaces_id not in owed:
-            raise Refused(f"“{version.filename}” can replace only a file that must be resubmitted, and only once.")
+            raise Refused(
+                gettext("“{filename}” can replace only a file that must be resubmitted, and only once.").format(
+                    filename=version.filename
+                )
+            )
         for file in standing.values():
             if file.version.sha256 == version.sha256 and file.pk != enclosure.replaces_id:
-                raise Refused(f"“{version.filename}” was sent before, in {file.transmittal}. Leave it out.")
+                raise Refused(
+                    gettext("“{filename}” was sent before, in {transmittal}. Leave it out.").format(
+                        filename=version.filename, transmittal=file.transmittal
+                    )
+                )
         owed.discard(enclosure.replaces_id or 0)
         files.append((version, standing.get(enclosure.replaces_id or 0)))
     if item.status == Status.RESUBMIT and owed and not drop_ids and not any(replaced for _, replaced in files):
-        raise Refused(f"Say which file replaces “{standing[min(owed)]}”.")
+        raise Refused(gettext("Say which file replaces “{owed}”.").format(owed=standing[min(owed)]))
     return files
 
 

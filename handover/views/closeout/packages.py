@@ -5,6 +5,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.downloads import download
 from handover.services import packages
@@ -20,14 +21,18 @@ from portal.tasks import status_of
 def package_list(request: ProjectRequest) -> HttpResponse:
     rows = packages.visible_packages(request.actor).select_related("task").defer("changes")
     listed = [(each, percent(each.readiness.get("done", 0), each.readiness.get("total", 0))) for each in rows]
-    context = {"title": "Packages", "packages": listed, "may_issue": request.actor.has(REPRESENTATIVES)}
+    context = {"title": gettext("Packages"), "packages": listed, "may_issue": request.actor.has(REPRESENTATIVES)}
     return render(request, "closeout/packages.html", context)
 
 
 class IssueForm(forms.Form):
-    reason = long_text(label="Reason for issuing with gaps", required=False, help_text="The owner reads it.")
+    reason = long_text(
+        label=gettext_lazy("Reason for issuing with gaps"),
+        required=False,
+        help_text=gettext_lazy("The owner reads it."),
+    )
     with_history = forms.BooleanField(
-        label="Add rejected and superseded submittals, in a folder of their own", required=False
+        label=gettext_lazy("Add rejected and superseded submittals, in a folder of their own"), required=False
     )
 
 
@@ -41,9 +46,17 @@ def package_add(request: ProjectRequest) -> HttpResponse:
         if now["percent"] is not None
         else ""
     )
-    lead = f"{standing}The package is numbered and frozen as the project stands, and the owner is told."
+    lead = gettext("{standing}The package is numbered and frozen as the project stands, and the owner is told.").format(
+        standing=standing
+    )
     return form_page(
-        request, IssueForm, save, title="Issue a package", lead=lead, submit="Issue", back=project_url("package_list")
+        request,
+        IssueForm,
+        save,
+        title=gettext("Issue a package"),
+        lead=lead,
+        submit=gettext("Issue"),
+        back=project_url("package_list"),
     )
 
 
@@ -75,16 +88,16 @@ def package_acknowledge(request: ProjectRequest, pk: int) -> HttpResponse:
 
     def save(form: forms.Form) -> HttpResponse:
         packages.acknowledge(actor=request.actor, package_id=pk, **form.cleaned_data)
-        messages.success(request, "Your receipt was recorded.")
+        messages.success(request, gettext("Your receipt was recorded."))
         return redirect(package)
 
-    lead = "You confirm that you have this package. It is not an acceptance of the works."
+    lead = gettext("You confirm that you have this package. It is not an acceptance of the works.")
     return form_page(
         request,
         ReceiptForm,
         save,
-        title=f"Acknowledge {str(package).lower()}",
+        title=gettext("Acknowledge {package}").format(package=str(package).lower()),
         lead=lead,
-        submit="Acknowledge receipt",
+        submit=gettext("Acknowledge receipt"),
         back=package.get_absolute_url(),
     )

@@ -7,6 +7,7 @@ from django import forms
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
 
 from documents.downloads import download
 from handover.exchange.cobie.quality.rules import STAGES
@@ -28,11 +29,11 @@ class CheckForm(forms.Form):
     def __init__(self, *args: Any, may_upload: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if len(names := Facility.objects.filter(withdrawn_at=None).values_list("name", "name")) > 1:
-            self.fields["facility_name"] = forms.ChoiceField(label="Facility", choices=names)
+            self.fields["facility_name"] = forms.ChoiceField(label=gettext("Facility"), choices=names)
         if may_upload:
-            help_text = "It is only checked, and not imported."
+            help_text = gettext("It is only checked, and not imported.")
             self.fields["workbook"] = forms.FileField(
-                label="Or check a workbook instead", required=False, help_text=help_text
+                label=gettext("Or check a workbook instead"), required=False, help_text=help_text
             )
 
 
@@ -40,7 +41,13 @@ def check_list(request: ProjectRequest) -> HttpResponse:
     rows, add_url = visible_quality_checks(request.actor).defer("groups"), project_url("qualitycheck_add")
     empty = "Check the project, or any workbook, against COBie's quality rules."
     return list_page(
-        request, _LISTING, rows, title="Quality checks", empty=empty, add_url=add_url, add_label="Run a check"
+        request,
+        _LISTING,
+        rows,
+        title=gettext("Quality checks"),
+        empty=empty,
+        add_url=add_url,
+        add_label=gettext("Run a check"),
     )
 
 
@@ -57,8 +64,8 @@ def check_add(request: ProjectRequest) -> HttpResponse:
         form,
         save,
         initial=initial,
-        title="Check the project",
-        submit="Check",
+        title=gettext("Check the project"),
+        submit=gettext("Check"),
         back=project_url("qualitycheck_list"),
     )
 
@@ -68,7 +75,12 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     for finding in (finding for group in check.groups for finding in group["findings"] if finding["link"]):
         finding["url"] = project_url(f"{finding['link'][0]}_detail", finding["link"][1])
     status = status_of(check.task) if check.task and check.task.is_active else None
-    context = {"title": str(check), "kicker": f"Quality check, {check.stage} stage", "check": check, "status": status}
+    context = {
+        "title": str(check),
+        "kicker": gettext("Quality check, {stage} stage").format(stage=check.stage),
+        "check": check,
+        "status": status,
+    }
     return render(request, "closeout/quality.html", context)
 
 

@@ -9,6 +9,7 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.cobie.quality.rules import STAGES
 from handover.exchange.readiness import OF_ASSETS, OF_TYPES
@@ -79,13 +80,19 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
     is_ready = context["is_current"] and context["readiness"].total
     empty = "No gaps. Everything that handover requires is there." if is_ready else "Nothing has been assessed yet."
     return list_page(
-        request, listing, Gap.objects.all(), title="Gaps", template="closeout/gaps.html", empty=empty, **context
+        request,
+        listing,
+        Gap.objects.all(),
+        title=gettext("Gaps"),
+        template="closeout/gaps.html",
+        empty=empty,
+        **context,
     )
 
 
 class RequestForm(forms.Form):
     company = forms.CharField(max_length=200)
-    email = forms.EmailField(label="E-mail")
+    email = forms.EmailField(label=gettext_lazy("E-mail"))
 
 
 def gap_request(request: ProjectRequest) -> HttpResponse:
@@ -96,27 +103,34 @@ def gap_request(request: ProjectRequest) -> HttpResponse:
         )
 
     return form_page(
-        request, RequestForm, save, title="Ask for what is missing", submit="Ask", back=project_url("gap_list")
+        request,
+        RequestForm,
+        save,
+        title=gettext("Ask for what is missing"),
+        submit=gettext("Ask"),
+        back=project_url("gap_list"),
     )
 
 
 class SettingsForm(forms.Form):
     contract_number = forms.CharField(required=False, max_length=200)
     contact = forms.CharField(
-        required=False, max_length=400, help_text="For covers and labels. Left blank, it is whoever builds them."
+        required=False,
+        max_length=400,
+        help_text=gettext_lazy("For covers and labels. Left blank, it is whoever builds them."),
     )
     paper = forms.ChoiceField(choices=HandoverSettings.Paper.choices)
     stage = forms.ChoiceField(
-        label="COBie stage",
+        label=gettext_lazy("COBie stage"),
         choices=[(each, each.capitalize()) for each in STAGES],
-        help_text="The quality rules that readiness counts.",
+        help_text=gettext_lazy("The quality rules that readiness counts."),
     )
 
 
 def handover_settings(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         readiness.configure_handover(actor=request.actor, **form.cleaned_data)
-        messages.success(request, "Saved.")
+        messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
     initial = {name: getattr(HandoverSettings.current(), name) for name in SettingsForm.base_fields}
@@ -128,29 +142,29 @@ def handover_settings(request: ProjectRequest) -> HttpResponse:
         initial=initial,
         guarded=True,
         template=template,
-        title="Handover",
+        title=gettext("Handover"),
         requirements=rules,
     )
 
 
 class RequirementForm(forms.Form):
     category = forms.CharField(
-        label="Product category",
+        label=gettext_lazy("Product category"),
         max_length=300,
-        help_text="A whole category, or how its codes begin, such as 23-33 or Pr_60.",
+        help_text=gettext_lazy("A whole category, or how its codes begin, such as 23-33 or Pr_60."),
     )
     items = forms.MultipleChoiceField(
-        label="Required",
+        label=gettext_lazy("Required"),
         required=False,
         choices=list((OF_TYPES | OF_ASSETS).items()),
         widget=forms.CheckboxSelectMultiple,
     )
     attributes = forms.CharField(
-        label="Named attributes",
+        label=gettext_lazy("Named attributes"),
         required=False,
         max_length=5000,
         widget=forms.Textarea({"rows": 3}),
-        help_text="One a line. An asset or its type must have a value.",
+        help_text=gettext_lazy("One a line. An asset or its type must have a value."),
     )
 
     def __init__(self, *args: Any, is_general: bool, **kwargs: Any) -> None:
@@ -180,10 +194,10 @@ def requirement_edit(request: ProjectRequest, pk: int | None = None, is_general:
         save,
         initial={"category": rule.category, "items": rule.items, "attributes": "\n".join(rule.attributes)},
         guarded=True,
-        title="What handover requires" if is_general else "A category's requirements",
+        title=gettext("What handover requires") if is_general else gettext("A category's requirements"),
         lead=""
         if is_general
-        else "They take the place of the project's. Of several that fit, the longest code counts.",
+        else gettext("They take the place of the project's. Of several that fit, the longest code counts."),
         back=project_url("handover_settings"),
     )
 

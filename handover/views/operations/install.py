@@ -10,6 +10,7 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.tables.values import natural
 from handover.models import Component, DocumentLink, Installation, ProductType, Space
@@ -33,19 +34,23 @@ def code_field(label: str) -> forms.CharField:
 
 class InstallationForm(forms.Form):
     manufacturer = forms.CharField(max_length=500, required=False)
-    model_number = code_field("Model")
-    serial_number = code_field("Serial number")
-    tag_number = code_field("Tag")
-    installed_on = day_field("Installed on")
+    model_number = code_field(gettext_lazy("Model"))
+    serial_number = code_field(gettext_lazy("Serial number"))
+    tag_number = code_field(gettext_lazy("Tag"))
+    installed_on = day_field(gettext_lazy("Installed on"))
     photos = FilesField(required=False, widget=FilesInput({"accept": "image/*,.heic,.heif"}))
-    has_deviation = forms.BooleanField(label="It deviates from what was approved", required=False)
-    needs_certificate = forms.BooleanField(label="It needs a certificate", required=False)
-    description = note_field(help_text="Required for a deviation.")
+    has_deviation = forms.BooleanField(label=gettext_lazy("It deviates from what was approved"), required=False)
+    needs_certificate = forms.BooleanField(label=gettext_lazy("It needs a certificate"), required=False)
+    description = note_field(help_text=gettext_lazy("Required for a deviation."))
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def clean_photos(self) -> list[tuple[str, bytes]]:
         if large := next((file for file in self.cleaned_data["photos"] if file.size > MAX_PHOTO_SIZE), None):
-            raise forms.ValidationError(f"“{large.name}” is over {MAX_PHOTO_SIZE >> 20} MB.")
+            raise forms.ValidationError(
+                gettext("“{name}” is over {max_photo_size} MB.").format(
+                    name=large.name, max_photo_size=MAX_PHOTO_SIZE >> 20
+                )
+            )
         return [(file.name, file.read()) for file in self.cleaned_data["photos"]]
 
     def values(self, old: Installation | None) -> dict[str, Any]:
@@ -55,13 +60,15 @@ class InstallationForm(forms.Form):
 
 
 class ItemForm(InstallationForm):
-    name = forms.CharField(label="What it is", max_length=500, help_text="Such as: carpet tile, wall paint.")
+    name = forms.CharField(
+        label=gettext_lazy("What it is"), max_length=500, help_text=gettext_lazy("Such as: carpet tile, wall paint.")
+    )
     count = forms.FloatField(min_value=0, required=False)
     colour = forms.CharField(max_length=500, required=False)
 
     def __init__(self, *args: Any, types: QuerySet[ProductType], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["product_type"] = RowField([types], label="Type", required=False)
+        self.fields["product_type"] = RowField([types], label=gettext("Type"), required=False)
         del self.fields["serial_number"], self.fields["tag_number"]
         self.order_fields(["name", "product_type", "count", "colour"])
 
@@ -87,7 +94,12 @@ def rooms(request: ProjectRequest) -> HttpResponse:
     )
     ordered = sorted(spaces, key=_place_in_building)
     assets = PAGES["component"].listing.searched(PAGES["component"].rows(request.actor), words)[:20] if words else []
-    context = {"title": "Record installations", "spaces": ordered[:_MOST_ROOMS], "assets": assets, "words": words}
+    context = {
+        "title": gettext("Record installations"),
+        "spaces": ordered[:_MOST_ROOMS],
+        "assets": assets,
+        "words": words,
+    }
     return render(request, "operations/rooms.html", context | {"has_more": len(ordered) > _MOST_ROOMS})
 
 
@@ -97,7 +109,7 @@ def room(request: ProjectRequest, pk: int) -> HttpResponse:
     done = set(current(request.actor, Installation).filter(component__spaces=space).values_list("component", flat=True))
     context = {
         "title": f"{space} {space.description}".strip(),
-        "kicker": "Record installations",
+        "kicker": gettext("Record installations"),
         "space": space,
         "assets": [(asset, asset.pk in done) for asset in sorted(assets, key=lambda asset: natural(asset.name))],
         "items": current(request.actor, Installation).filter(spaces=space, component=None),
@@ -119,7 +131,7 @@ def install(request: ProjectRequest, pk: int) -> HttpResponse:
         saved = record_installation(
             actor=request.actor, component=asset, values=form.values(old), seen=seen, photos=photos
         )
-        messages.success(request, f"{asset} is recorded.")
+        messages.success(request, gettext("{asset} is recorded.").format(asset=asset))
         warn_of(request, [saved])
         return redirect(back)
 
@@ -156,7 +168,7 @@ def add_item(request: ProjectRequest, pk: int) -> HttpResponse:
         save,
         initial={"installed_on": timezone.localdate()},
         template="operations/install.html",
-        title="Add an item",
+        title=gettext("Add an item"),
         kicker=str(space),
         back=space.url("install"),
     )

@@ -13,6 +13,7 @@ from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
+from django.utils.translation import gettext
 
 from handover.exchange.installations import FIELDS, mark_of, write_sheet
 from handover.models import Component, Installation
@@ -101,13 +102,17 @@ def grid(request: ProjectRequest) -> HttpResponse:
         try:
             if form.is_valid():
                 saved = record_many(actor=request.actor, rows=form.changes())
-                messages.success(request, f"{len(saved)} row{pluralize(len(saved))} saved.")
+                messages.success(
+                    request, gettext("{count} row{saved} saved.").format(count=len(saved), saved=pluralize(len(saved)))
+                )
                 warn_of(request, saved)
                 return redirect(request.get_full_path())
         except Refused as error:
             add_refusal(form, error)
     return render(
-        request, "operations/grid.html", {"title": "Installation grid", "form": filters, "grid": form, "page": page}
+        request,
+        "operations/grid.html",
+        {"title": gettext("Installation grid"), "form": filters, "grid": form, "page": page},
     )
 
 
@@ -133,7 +138,11 @@ def sheet(request: ProjectRequest) -> HttpResponse:
 def labels(request: ProjectRequest) -> HttpResponse:
     assets, paper = list(_assets(request)[1][: MOST_LABELS + 1]), PAPERS.get(request.GET.get("paper", ""), PAPERS["a4"])
     if not 0 < len(assets) <= MOST_LABELS:
-        raise Refused(f"Filter the assets to between 1 and {MOST_LABELS}, by room or type, then print their labels.")
+        raise Refused(
+            gettext(
+                "Filter the assets to between 1 and {most_labels}, by room or type, then print their labels."
+            ).format(most_labels=MOST_LABELS)
+        )
     rows = [
         {
             "asset": asset,

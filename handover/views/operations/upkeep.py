@@ -12,6 +12,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.http import urlencode
+from django.utils.translation import gettext
 
 from handover.exchange import calendar
 from handover.exchange.dataset import Record
@@ -52,7 +53,7 @@ def expiring(request: ProjectRequest) -> HttpResponse:
             for _, name in things
         )
         return table_response("expiring warranties", ["Last day", "Warranty", "Covers", "Asset", "Guarantors"], lines)
-    context = {"title": "Warranties that end soon", "rows": rows, "days": days, "horizons": _HORIZONS}
+    context = {"title": gettext("Warranties that end soon"), "rows": rows, "days": days, "horizons": _HORIZONS}
     return render(request, "operations/expiring.html", context)
 
 
@@ -63,9 +64,11 @@ def unwarranted(request: ProjectRequest) -> HttpResponse:
         request,
         pages.listing,
         pages.rows(actor).filter(pk__in=bare),
-        title="Assets with no warranty",
+        title=gettext("Assets with no warranty"),
         choices=partial(choices_for, actor),
-        empty="Every asset has a warranty." if pages.rows(actor).exists() else "There are no assets yet.",
+        empty=gettext("Every asset has a warranty.")
+        if pages.rows(actor).exists()
+        else gettext("There are no assets yet."),
     )
 
 
@@ -79,7 +82,9 @@ def quotes(request: ProjectRequest) -> HttpResponse:
         ((each, count) for each, count in counts.items() if each), key=lambda row: row[0].company or row[0].email
     )
     return render(
-        request, "operations/quotes.html", {"title": "Requests for quote", "rows": rows, "unsupplied": counts[None]}
+        request,
+        "operations/quotes.html",
+        {"title": gettext("Requests for quote"), "rows": rows, "unsupplied": counts[None]},
     )
 
 
@@ -102,7 +107,7 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
         names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
         rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
     headers = ["Part number", "Spare", "Kind", "Set", "Fits", "Assets in place", "Quantity", "Unit price", "Lead time"]
-    title = f"Request for quote: {supplier.company or supplier}"
+    title = gettext("Request for quote: {supplier}").format(supplier=supplier.company or supplier)
     if request.GET.get("export") == "xlsx":
         return table_response(title, headers, rows)
     return render(
@@ -126,7 +131,7 @@ def plan_list(request: ProjectRequest) -> HttpResponse:
         for plan in plans
         if chosen in ("", plan[0].text("category"))
     ]
-    context = {"title": "Job plans", "rows": rows, "kinds": kinds, "chosen": chosen}
+    context = {"title": gettext("Job plans"), "rows": rows, "kinds": kinds, "chosen": chosen}
     return render(request, "operations/plans.html", context | {"may_edit": request.actor.has(PAGES["job"].editors)})
 
 
@@ -144,7 +149,9 @@ def plan(request: ProjectRequest, pk: int) -> HttpResponse:
     query = [*following.items(), *((name, token_of(each)) for name in SUBJECTS for each in getattr(job, name).all())]
     context = {
         "title": job.name,
-        "kicker": f"Job plan: {job.category}" if job.category else "Job plan",
+        "kicker": gettext("Job plan: {category}").format(category=job.category)
+        if job.category
+        else gettext("Job plan"),
         "job": job,
         "rows": [(s, "" if s.duration is None else duration_text(s.duration, s.duration_unit)) for s in steps],
         "needs": dict(needs),
@@ -165,7 +172,11 @@ def training(request: ProjectRequest) -> HttpResponse:
         for course in courses
         if not course.part_of_id
     ]
-    context = {"title": "Training programmes", "rows": rows, "may_edit": request.actor.has(PAGES["resource"].editors)}
+    context = {
+        "title": gettext("Training programmes"),
+        "rows": rows,
+        "may_edit": request.actor.has(PAGES["resource"].editors),
+    }
     return render(request, "operations/training.html", context)
 
 
@@ -188,7 +199,12 @@ def maintenance_calendar(request: ProjectRequest) -> HttpResponse:
         for day, each in pairs:
             days[rounds.index(each)].append(day.day)
         months.append((month, [(rounds[number], numbers) for number, numbers in days.items()]))
-    context = {"title": "Maintenance in the first year", "start": start, "accepted": accepted, "months": months}
+    context = {
+        "title": gettext("Maintenance in the first year"),
+        "start": start,
+        "accepted": accepted,
+        "months": months,
+    }
     return render(
         request, "operations/calendar.html", context | {"undated": undated, "later": [r for r in rounds if not r.days]}
     )

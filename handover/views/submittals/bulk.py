@@ -12,6 +12,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.register.terms import APPROVALS
 from handover.models import Assignment, ProductType, Register, RegisterItem
@@ -36,7 +37,7 @@ def note_field(label: str = "Note", **options: Any) -> forms.CharField:
 def day_field(label: str, required: bool = False) -> forms.DateField:
     def check(day: Any) -> None:
         if not 1900 < day.year < 2200:
-            raise forms.ValidationError("Check the year.")
+            raise forms.ValidationError(gettext("Check the year."))
 
     return forms.DateField(label=label, widget=DateInput, validators=[check], required=required)
 
@@ -51,44 +52,49 @@ class SeenField(forms.DateTimeField):
 
 
 class DatesForm(forms.Form):
-    needed_on = day_field("Needed on site")
+    needed_on = day_field(gettext_lazy("Needed on site"))
     lead_days = forms.FloatField(
-        label="Lead time (days)",
+        label=gettext_lazy("Lead time (days)"),
         required=False,
         min_value=0,
         max_value=3650,
-        help_text="From approval to delivery. With a needed-on date, it gives the two dates below.",
+        help_text=gettext_lazy("From approval to delivery. With a needed-on date, it gives the two dates below."),
     )
-    review_days = forms.FloatField(label="Review time (working days)", required=False, min_value=0, max_value=365)
-    approve_by = day_field("Approve by")
-    submit_by = day_field("Submit by")
+    review_days = forms.FloatField(
+        label=gettext_lazy("Review time (working days)"), required=False, min_value=0, max_value=365
+    )
+    approve_by = day_field(gettext_lazy("Approve by"))
+    submit_by = day_field(gettext_lazy("Submit by"))
     activity = forms.CharField(max_length=200, required=False)
 
 
 class ConcurrenceForm(forms.Form):
     concurs = forms.TypedChoiceField(
-        label="Your decision",
+        label=gettext_lazy("Your decision"),
         choices=[("yes", "I concur"), ("no", "I do not concur")],
         coerce=lambda answer: answer == "yes",
         widget=forms.RadioSelect,
         initial="yes",
     )
-    note = note_field(help_text="Required if you do not concur.")
+    note = note_field(help_text=gettext_lazy("Required if you do not concur."))
     seen = SeenField(initial=timezone.now)
 
 
 class AssignForm(forms.Form):
     members = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
     emails = forms.CharField(
-        label="E-mail addresses",
+        label=gettext_lazy("E-mail addresses"),
         required=False,
         max_length=2000,
-        help_text="Of people with no account, parted by commas. Each gets a link to upload by.",
+        help_text=gettext_lazy("Of people with no account, parted by commas. Each gets a link to upload by."),
     )
     company = forms.CharField(
-        label="Their company", required=False, max_length=200, help_text="A link shows all of that company's requests."
+        label=gettext_lazy("Their company"),
+        required=False,
+        max_length=200,
+        help_text=gettext_lazy("A link shows all of that company's requests."),
     )
-    note = note_field("What you need")
+    note = note_field(gettext_lazy("What you need"))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -108,17 +114,19 @@ class AssignForm(forms.Form):
             try:
                 validate_email(email if len(email) <= 254 else "")
             except forms.ValidationError:
-                raise forms.ValidationError(f"“{email}” is not an e-mail address.") from None
+                raise forms.ValidationError(
+                    gettext("“{email}” is not an e-mail address.").format(email=email)
+                ) from None
         return emails
 
     def clean(self) -> None:
         if not (self.errors or self.cleaned_data.get("members") or self.cleaned_data.get("emails")):
-            raise forms.ValidationError("Name at least one person.")
+            raise forms.ValidationError(gettext("Name at least one person."))
 
 
 def _bulk_page(request: ProjectRequest, items: list[RegisterItem], *args: Any, **context: Any) -> HttpResponse:
     if not items:
-        raise Refused("Tick at least one item in the list first.")
+        raise Refused(gettext("Tick at least one item in the list first."))
     return form_page(
         request,
         *args,
@@ -143,13 +151,23 @@ def set_dates(request: ProjectRequest) -> HttpResponse:
     def save(form: DatesForm) -> HttpResponse:
         values = {name: form.cleaned_data[name] for name in form.changed_data}
         changed, locked = schedule.set_dates(actor=request.actor, item_ids=[item.pk for item in items], values=values)
-        messages.success(request, f"The dates of {changed:,} item{pluralize(changed)} changed.")
+        messages.success(
+            request,
+            gettext("The dates of {changed:,} item{other_changed} changed.").format(
+                changed=changed, other_changed=pluralize(changed)
+            ),
+        )
         if locked:
-            messages.warning(request, f"{locked:,} transmitted item{pluralize(locked)} stayed locked.")
+            messages.warning(
+                request,
+                gettext("{locked:,} transmitted item{other_locked} stayed locked.").format(
+                    locked=locked, other_locked=pluralize(locked)
+                ),
+            )
         return redirect(_back(items, "schedule_list"))
 
-    lead = "" if own else "A field that you leave blank stays as it is."
-    return _bulk_page(request, items, DatesForm, save, title="Set dates", lead=lead, initial=initial)
+    lead = "" if own else gettext("A field that you leave blank stays as it is.")
+    return _bulk_page(request, items, DatesForm, save, title=gettext("Set dates"), lead=lead, initial=initial)
 
 
 def concur(request: ProjectRequest) -> HttpResponse:
@@ -157,12 +175,23 @@ def concur(request: ProjectRequest) -> HttpResponse:
 
     def save(form: ConcurrenceForm) -> HttpResponse:
         count = schedule.decide_on_dates(actor=request.actor, item_ids=[i.pk for i in items], **form.cleaned_data)
-        messages.success(request, f"Your decision is recorded for {count:,} item{pluralize(count)}.")
+        messages.success(
+            request,
+            gettext("Your decision is recorded for {count:,} item{other_count}.").format(
+                count=count, other_count=pluralize(count)
+            ),
+        )
         return redirect(_back(items, "schedule_list"))
 
     flags = [(item, found) for item in items if (found := flags_of(calendar, item))]
     return _bulk_page(
-        request, items, ConcurrenceForm, save, title="Concur with the dates", submit="Record", flagged=flags
+        request,
+        items,
+        ConcurrenceForm,
+        save,
+        title=gettext("Concur with the dates"),
+        submit=gettext("Record"),
+        flagged=flags,
     )
 
 
@@ -180,7 +209,7 @@ def assign(request: ProjectRequest) -> HttpResponse:
         )
         return show_links(request, links, _back(items), "The request is sent.")
 
-    return _bulk_page(request, items, AssignForm, save, title="Assign", submit="Send the request")
+    return _bulk_page(request, items, AssignForm, save, title=gettext("Assign"), submit=gettext("Send the request"))
 
 
 def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
@@ -199,9 +228,9 @@ def accept(request: ProjectRequest) -> HttpResponse:
     try:
         seen = SeenField().clean(request.POST.get("seen"))
     except forms.ValidationError:
-        raise Refused("Accept the register from its own page.") from None
+        raise Refused(gettext("Accept the register from its own page.")) from None
     register.accept_register(actor=request.actor, seen=seen)
-    messages.success(request, "The register is accepted.")
+    messages.success(request, gettext("The register is accepted."))
     return redirect(project_url("registeritem_list"))
 
 
@@ -209,9 +238,11 @@ def generate(request: ProjectRequest) -> HttpResponse:
     types = current(request.actor, ProductType)
 
     class GenerateForm(forms.Form):
-        product_types = RowField([types], many=True, required=False, help_text="Leave it blank for every type.")
+        product_types = RowField(
+            [types], many=True, required=False, help_text=gettext("Leave it blank for every type.")
+        )
         wanted = forms.MultipleChoiceField(
-            label="Items for each",
+            label=gettext("Items for each"),
             choices=[(name, name[0].upper() + name[1:]) for name in register.USUAL_ITEMS],
             initial=list(register.USUAL_ITEMS),
             widget=forms.CheckboxSelectMultiple,
@@ -221,9 +252,19 @@ def generate(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         values: dict[str, Any] = form.cleaned_data | {"product_types": form.cleaned_data["product_types"] or types}
         count = len(register.generate_items(actor=request.actor, **values))
-        messages.success(request, f"{count:,} item{pluralize(count)} added.")
+        messages.success(
+            request, gettext("{count:,} item{other_count} added.").format(count=count, other_count=pluralize(count))
+        )
         return redirect(project_url("registeritem_list"))
 
-    lead = "A type that has such an item already gets no second one."
+    lead = gettext("A type that has such an item already gets no second one.")
     back = project_url("registeritem_list")
-    return form_page(request, GenerateForm, save, title="Generate submittals", lead=lead, submit="Generate", back=back)
+    return form_page(
+        request,
+        GenerateForm,
+        save,
+        title=gettext("Generate submittals"),
+        lead=lead,
+        submit=gettext("Generate"),
+        back=back,
+    )

@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.models import Assignment, Draft, RegisterItem, UploadLink
 from handover.services.submittals import assignments, drafts, links
@@ -23,24 +24,26 @@ from portal.scoping import project_url
 
 
 class ReturnForm(forms.Form):
-    note = note_field("What is to be changed", required=True)
+    note = note_field(gettext_lazy("What is to be changed"), required=True)
 
 
 class OwnFilesForm(forms.Form):
-    uploads = FilesField(label="Add your own files or photos")
+    uploads = FilesField(label=gettext_lazy("Add your own files or photos"))
 
 
 class TransmitForm(ProductForm):
     step = forms.IntegerField(widget=forms.HiddenInput)
     sample = forms.CharField(
-        label="Physical sample",
+        label=gettext_lazy("Physical sample"),
         required=False,
         max_length=2000,
-        help_text="If one goes with this: what it is, and where it was delivered. Send photos of it as files.",
+        help_text=gettext_lazy(
+            "If one goes with this: what it is, and where it was delivered. Send photos of it as files."
+        ),
     )
-    has_deviation = forms.BooleanField(label="It deviates from the contract", required=False)
-    note = note_field(help_text="Required for a deviation.")
-    is_certified = forms.BooleanField(label="I certify that I have checked this against the contract")
+    has_deviation = forms.BooleanField(label=gettext_lazy("It deviates from the contract"), required=False)
+    note = note_field(help_text=gettext_lazy("Required for a deviation."))
+    is_certified = forms.BooleanField(label=gettext_lazy("I certify that I have checked this against the contract"))
 
     def __init__(self, *args: Any, item: RegisterItem, **kwargs: Any) -> None:
         product = transmitted_product(item)
@@ -50,7 +53,7 @@ class TransmitForm(ProductForm):
         self.initial["step"] = item.step
         self.owed = [file for file in current_files(item) if file.action and file.action.must_resubmit]
         self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
-            label="Give up, with nothing in its place",
+            label=gettext("Give up, with nothing in its place"),
             choices=[(file.pk, str(file)) for file in self.owed],
             coerce=int,
             required=False,
@@ -87,7 +90,7 @@ class TransmitForm(ProductForm):
 def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(current_items(), pk=pk)
     if not may_transmit(item):
-        raise Refused("This item is closed. The owner's representative can reopen it.")
+        raise Refused(gettext("This item is closed. The owner's representative can reopen it."))
 
     def save(form: TransmitForm) -> HttpResponse:
         values = {
@@ -95,11 +98,11 @@ def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
             for name in ("step", "is_certified", "has_deviation", "note", "sample", "drop_ids")
         }
         sent = transmit(actor=request.actor, item_id=pk, enclosures=form.enclosures(), product=form.product(), **values)
-        messages.success(request, f"Transmittal {sent} is sent.")
+        messages.success(request, gettext("Transmittal {sent} is sent.").format(sent=sent))
         return redirect(item)
 
     context: dict[str, Any] = {
-        "title": "Transmit",
+        "title": gettext("Transmit"),
         "kicker": str(item),
         "item": item,
         "upload": OwnFilesForm(auto_id="own_%s"),
@@ -116,7 +119,9 @@ def add_files(request: ProjectRequest, pk: int) -> HttpResponse:
         return redirect(item.url("transmit"))
 
     back = item.url("transmit")
-    return form_page(request, OwnFilesForm, save, title="Add files", kicker=str(item), submit="Add", back=back)
+    return form_page(
+        request, OwnFilesForm, save, title=gettext("Add files"), kicker=str(item), submit=gettext("Add"), back=back
+    )
 
 
 def take_draft(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -139,8 +144,10 @@ def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
         made = drafts.return_draft(actor=request.actor, draft_id=pk, note=form.cleaned_data["note"])
         return show_links(request, made, back, "The draft is returned.")
 
-    title = f"Return the draft to {draft.company}"
-    return form_page(request, ReturnForm, save, title=title, kicker=str(draft.item), submit="Return it", back=back)
+    title = gettext("Return the draft to {company}").format(company=draft.company)
+    return form_page(
+        request, ReturnForm, save, title=title, kicker=str(draft.item), submit=gettext("Return it"), back=back
+    )
 
 
 def remind(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -156,11 +163,11 @@ def cancel(request: ProjectRequest, pk: int) -> HttpResponse:
 
 def link_list(request: ProjectRequest) -> HttpResponse:
     newest = {(link.email, link.company): link for link in links.working_links().select_related("company")}
-    return render(request, "submittals/link_list.html", {"title": "Upload links", "links": newest.values()})
+    return render(request, "submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()})
 
 
 def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
     link = get_object_or_404(UploadLink, pk=pk)
     links.revoke_links(actor=request.actor, link_id=pk)
-    messages.success(request, f"The links for {link.email} no longer work.")
+    messages.success(request, gettext("The links for {email} no longer work.").format(email=link.email))
     return redirect(project_url("uploadlink_list"))

@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import URLPattern, path
+from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
@@ -22,7 +23,7 @@ def _route(pattern: str, view: Callable[..., HttpResponseBase], name: str, *meth
     @require_http_methods(["GET", "HEAD", *methods])
     def guarded(request: ProjectRequest, token: str, **arguments: Any) -> HttpResponseBase:
         if not (actor := guest_for(token)):
-            reason = "This link has expired or was revoked. Ask the contractor for a new one."
+            reason = gettext("This link has expired or was revoked. Ask the contractor for a new one.")
             return render(request, "portal/refused.html", {"reason": reason}, status=404)
         request.actor = actor
         request.scopes.enter_context(in_project(actor.project))

@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.http import urlencode
+from django.utils.translation import gettext
 
 from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, Status
 from handover.services.submittals import rights, turns
@@ -145,7 +146,7 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
     dates = ["activity", "submit_by", "approve_by", "needed_on", "lead_days", "review_days"]
     context = {
         "title": item.name,
-        "kicker": f"Submittal #{item.number}",
+        "kicker": gettext("Submittal #{number}").format(number=item.number),
         "item": item,
         "status": _status(item),
         "turn": turns.turn(actor, item),

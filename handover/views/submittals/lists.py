@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.tables.values import parse_moment
 from handover.models import Register
@@ -19,11 +20,19 @@ _SPARE_ROWS = 2
 
 
 class ListsForm(forms.Form):
-    min_review_days = forms.IntegerField(label="Minimum review time (working days)", min_value=0, max_value=365)
-    holidays = forms.CharField(
-        required=False, widget=forms.Textarea({"rows": 3}), help_text="One date a line, such as 2026-12-25."
+    min_review_days = forms.IntegerField(
+        label=gettext_lazy("Minimum review time (working days)"), min_value=0, max_value=365
     )
-    types = forms.CharField(label="Submittal types", widget=forms.Textarea({"rows": 12}), help_text="One a line.")
+    holidays = forms.CharField(
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=gettext_lazy("One date a line, such as 2026-12-25."),
+    )
+    types = forms.CharField(
+        label=gettext_lazy("Submittal types"),
+        widget=forms.Textarea({"rows": 12}),
+        help_text=gettext_lazy("One a line."),
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -67,9 +76,9 @@ def submittal_lists(request: ProjectRequest) -> HttpResponse:
     def save(form: ListsForm) -> HttpResponse:
         values = {field.name: form.cleaned_data[field.name] for field in form.own}
         configure(actor=request.actor, actions=form.actions(), **values)
-        messages.success(request, "Saved.")
+        messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
     return form_page(
-        request, ListsForm, save, guarded=True, title="Submittal settings", template="submittals/lists.html"
+        request, ListsForm, save, guarded=True, title=gettext("Submittal settings"), template="submittals/lists.html"
     )

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.storage import local_copy
 from handover.exchange.read import read_tables
@@ -23,7 +24,7 @@ _ORDERS = {"": None, "day": True, "month": False}
 
 class MappingForm(forms.Form):
     order = forms.ChoiceField(
-        label="A date such as 01/02/2026 is",
+        label=gettext_lazy("A date such as 01/02/2026 is"),
         choices=[("", "As the other dates show"), ("day", "1 February"), ("month", "2 January")],
         required=False,
     )
@@ -47,9 +48,9 @@ class MappingForm(forms.Form):
         self.layout.day_first = _ORDERS[self.cleaned_data.get("order", "")]
         for column in COLUMNS:
             if self.layout.fields.count(column.field) > 1:
-                raise forms.ValidationError(f"Only one column can be {column.header}.")
+                raise forms.ValidationError(gettext("Only one column can be {header}.").format(header=column.header))
         if not self.layout.is_usable:
-            raise forms.ValidationError("Say which column has the Title or the Description.")
+            raise forms.ValidationError(gettext("Say which column has the Title or the Description."))
 
 
 def map_columns(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -73,7 +74,7 @@ def map_columns(request: ProjectRequest, pk: int) -> HttpResponse:
         partial(MappingForm, rows=sheets.get(layout.sheet, []), layout=layout),
         save,
         template="submittals/mapping.html",
-        title="What the columns mean",
+        title=gettext("What the columns mean"),
         kicker=batch.filename,
         sheets=list(sheets),
         layout=layout,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.services.submittals.product import LABELS
 
@@ -12,7 +13,9 @@ _MOST_SPARES = 100
 
 class ProductForm(forms.Form):
     manufacturer = forms.CharField(max_length=200)
-    manufacturer_email = forms.EmailField(max_length=254, help_text="Where the owner turns for parts and warranty.")
+    manufacturer_email = forms.EmailField(
+        max_length=254, help_text=gettext_lazy("Where the owner turns for parts and warranty.")
+    )
     model_number = forms.CharField(max_length=200)
     parts_months = forms.IntegerField(min_value=0, max_value=1200)
     labour_months = forms.IntegerField(min_value=0, max_value=1200)
@@ -38,7 +41,7 @@ class ProductForm(forms.Form):
 
     def clean(self) -> None:
         if self.cleaned_data.get("manufacturer") and self.cleaned_data.get("manufacturer_email") == "":
-            self.add_error("manufacturer_email", "The handover names a manufacturer by an address. Give one.")
+            self.add_error("manufacturer_email", gettext("The handover names a manufacturer by an address. Give one."))
 
     def product(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.downloads import download
 from handover.models import Assignment, Draft
@@ -23,10 +24,12 @@ from portal.scoping import project_url
 
 class DraftForm(ProductForm):
     uploads = FilesField(
-        label="Add files", required=False, help_text="Drop them here: cut sheets, manuals, warranties."
+        label=gettext_lazy("Add files"),
+        required=False,
+        help_text=gettext_lazy("Drop them here: cut sheets, manuals, warranties."),
     )
     remove = forms.TypedMultipleChoiceField(coerce=int, required=False)
-    note = note_field("Note to the contractor")
+    note = note_field(gettext_lazy("Note to the contractor"))
     seen_product = forms.JSONField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, draft: Draft | None, **kwargs: Any) -> None:
@@ -42,12 +45,12 @@ class DeclineForm(forms.Form):
 
 
 class PassForm(DeclineForm):
-    email = forms.EmailField(label="Your colleague's e-mail", max_length=254)
+    email = forms.EmailField(label=gettext_lazy("Your colleague's e-mail"), max_length=254)
     field_order = ["email"]
 
 
 class AbsenceForm(DeclineForm):
-    until = day_field("Away until", required=True)
+    until = day_field(gettext_lazy("Away until"), required=True)
     field_order = ["until"]
 
 
@@ -71,7 +74,10 @@ def _find(request: ProjectRequest, pk: int) -> Assignment:
 def request_list(request: ProjectRequest) -> HttpResponse:
     found = assignments.requests_of(request.actor).prefetch_related("item__schedules").order_by("item__section", "item")
     rows = [(assignment, page(request, "detail", assignment.pk)) for assignment in found]
-    context = {"title": f"Requests to {request.actor.company or 'your company'}", "rows": rows}
+    context = {
+        "title": gettext("Requests to {company}").format(company=request.actor.company or "your company"),
+        "rows": rows,
+    }
     return render(request, "submittals/request_list.html", context)
 
 
@@ -92,10 +98,12 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             remove=values["remove"],
         )
         if "send" not in request.POST:
-            messages.success(request, "Saved. It is not sent yet.")
+            messages.success(request, gettext("Saved. It is not sent yet."))
             return redirect(request.path)
         assignments.complete(actor=actor, assignment_id=pk, note=values["note"])
-        messages.success(request, f"“{assignment.item.name}” is sent to the contractor. Thank you.")
+        messages.success(
+            request, gettext("“{name}” is sent to the contractor. Thank you.").format(name=assignment.item.name)
+        )
         return redirect(page(request, "list"))
 
     return form_page(
@@ -104,7 +112,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         save,
         template="submittals/request_detail.html",
         title=assignment.item.name,
-        kicker=f"Request to {assignment}",
+        kicker=gettext("Request to {assignment}").format(assignment=assignment),
         assignment=assignment,
         item=assignment.item,
         draft=draft,

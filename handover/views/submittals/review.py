@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.inspection import require_cleared
 from documents.previews import page_image, page_sizes
@@ -31,15 +32,15 @@ class StepForm(forms.Form):
 
 
 class VerdictForm(StepForm):
-    scope = forms.ChoiceField(label="Applies to", widget=forms.RadioSelect)
-    name = forms.ChoiceField(label="Action")
-    has_deviation = forms.BooleanField(label="There is a deviation", required=False)
-    note = note_field(help_text="Required for a deviation.")
+    scope = forms.ChoiceField(label=gettext_lazy("Applies to"), widget=forms.RadioSelect)
+    name = forms.ChoiceField(label=gettext_lazy("Action"))
+    has_deviation = forms.BooleanField(label=gettext_lazy("There is a deviation"), required=False)
+    note = note_field(help_text=gettext_lazy("Required for a deviation."))
 
 
 class CommentForm(forms.Form):
     page = forms.IntegerField(min_value=1, initial=1)
-    text = note_field("Comment", required=True)
+    text = note_field(gettext_lazy("Comment"), required=True)
 
 
 class ReviewersForm(StepForm):
@@ -47,7 +48,7 @@ class ReviewersForm(StepForm):
 
 
 class ReopenForm(StepForm):
-    note = note_field("Why it is reopened", required=True)
+    note = note_field(gettext_lazy("Why it is reopened"), required=True)
 
 
 class ReviewPage:
@@ -85,7 +86,7 @@ class ReviewPage:
             form.initial["scope"] = WHOLE if is_closed or is_last else scopes[0][0]
         if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
             fields["comment_ids"] = forms.TypedMultipleChoiceField(
-                label="Comments to send, with no name",
+                label=gettext("Comments to send, with no name"),
                 choices=[(comment.pk, f"{comment.file}, page {comment.page}: {comment.text}") for comment in unsent],
                 coerce=int,
                 required=False,
@@ -119,7 +120,7 @@ class ReviewPage:
         reviews = self.transmittal.reviews.prefetch_related("recommendations__file__version")
         return {
             "title": self.item.name,
-            "kicker": f"Transmittal {self.transmittal}",
+            "kicker": gettext("Transmittal {transmittal}").format(transmittal=self.transmittal),
             "transmittal": self.transmittal,
             "item": self.item,
             "is_latest": self.is_latest,
@@ -184,7 +185,7 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
     if posted not in page.offered():
         # What was typed is shown again, so that it is not lost with the race.
         form.is_valid()
-        form.add_error(None, "This is no longer open to you. Someone else may have acted on the item.")
+        form.add_error(None, gettext("This is no longer open to you. Someone else may have acted on the item."))
     elif form.is_valid():
         try:
             return page.save(posted, form)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date
 
-from handover.exchange.calendar import last_day
+from handover.exchange.calendar import last_day, warranty_start
 from handover.exchange.cobie.flatten import covered_by
 from handover.exchange.dataset import Dataset, Record
 
@@ -27,17 +27,15 @@ class Deriver:
 
     def warranty(self, record: Record, length: object) -> dict[str, str]:
         """Its dates, where they are the same for all that it covers."""
-        start, runs_from = record.values.get("starts_on"), record.text("runs_from")
-        if not start and runs_from == "acceptance":
-            start = (record.one("facility") or record).values.get("accepted_on")
-        elif not start:
-            things = [each for thing in covered_by(record) for each in thing.many("components") or [thing]]
-            starts = {
-                (not runs_from and each.values.get("warranty_starts_on")) or each.values.get("installed_on")
-                for thing in things
-                for each in self.installed[thing]
-            }
-            start = starts.pop() if len(starts) == 1 else None
+        things = [each for thing in covered_by(record) for each in thing.many("components") or [thing]]
+        fitted = [each.values for thing in things for each in self.installed[thing]] or [{}]
+        terms = record.values.get("starts_on"), record.text("runs_from")
+        accepted = (record.one("facility") or record).values.get("accepted_on")
+        starts = {
+            warranty_start(*terms, each.get("installed_on"), each.get("warranty_starts_on"), accepted)
+            for each in fitted
+        }
+        start = starts.pop() if len(starts) == 1 else None
         if not isinstance(start, date):
             return {}
         end = last_day(start, length, record.text("duration_unit")) if isinstance(length, float) else None
