@@ -3,7 +3,9 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test bench lint install pins
+PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
+
+.PHONY: run test test-all test-postgresql bench lint install pins
 
 run: $(INSTALLED)
 	@scripts/system-packages run || echo "Going on without them: reports and the demo may fail."
@@ -11,8 +13,17 @@ run: $(INSTALLED)
 
 test: $(INSTALLED)
 	@scripts/system-packages test
-	$(BIN)/pytest -n 2 --dist worksteal
-	TEST_DATABASE=postgresql $(BIN)/pytest -n 2 --dist worksteal -m database
+	$(PYTEST) -m "not thorough"
+	TEST_DATABASE=postgresql $(PYTEST) -m "database and not thorough"
+
+test-all: $(INSTALLED)
+	@scripts/system-packages test
+	$(PYTEST)
+
+# The browser and production tests start their own portals, so they have nothing to add here.
+test-postgresql: $(INSTALLED)
+	@scripts/system-packages test
+	TEST_DATABASE=postgresql $(PYTEST) --ignore tests/browser --ignore tests/production
 
 # PARTS chooses among them, as in `make bench PARTS="clinic package"`.
 bench: $(INSTALLED) .venv/peer/bin/python

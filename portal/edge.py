@@ -5,6 +5,7 @@ import re
 import time
 import uuid
 from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -24,6 +25,14 @@ def _readiness() -> HttpResponse:
     )
 
 
+def _drop_body(response: Any) -> None:
+    """waitress sends whatever it is given, and a client would take that for the next response."""
+    if response.streaming:
+        response.streaming_content = ()
+    else:
+        response.content = b""
+
+
 class EdgeMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -34,8 +43,9 @@ class EdgeMiddleware:
         current_id.set(given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid.uuid4().hex)
         # Before the checks of host and scheme, since a probe comes by address and without TLS.
         if request.path in ("/healthz", "/readyz"):
-            return _readiness() if request.path == "/readyz" else JsonResponse({"portal": "up"})
-        response = self.get_response(request)
+            response = _readiness() if request.path == "/readyz" else JsonResponse({"portal": "up"})
+        else:
+            response = self.get_response(request)
         response["X-Request-ID"] = current_id.get()
         # A browser's PDF viewer would not run under it.
         if response.get("Content-Type", "").startswith("text/html") and not (
@@ -45,6 +55,8 @@ class EdgeMiddleware:
             is_sso = settings.OIDC_URL and request.path == "/accounts/login/"
             forms = "" if is_sso else "; form-action 'self'"
             response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY + forms
+        if request.method == "HEAD":
+            _drop_body(response)
         took = 1000 * (time.perf_counter() - start)
         logger.info("%s %s %s %.0f ms", request.method, ascii(request.path)[1:-1], response.status_code, took)
         return response

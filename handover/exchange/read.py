@@ -6,7 +6,7 @@ from pathlib import Path
 from handover.exchange import installations
 from handover.exchange.cobie.pilot.chains import is_pilot
 from handover.exchange.cobie.pilot.read import read_pilot
-from handover.exchange.cobie.read import is_cobie, read_cobie, read_sheets_as_cobie, sheet_by_header
+from handover.exchange.cobie.read import has_cobie_columns, is_cobie, read_cobie, read_sheets_as_cobie, sheet_by_header
 from handover.exchange.dataset import Dataset, Finding
 from handover.exchange.ifc.isolated import read_model
 from handover.exchange.ifc.opening import is_model
@@ -65,6 +65,8 @@ def _read_text_or_tables(
     if is_cobie(titles):
         return read_cobie(path, name, day_first)
     sheets = read_tables(path, name)
+    if not layout and has_cobie_columns(sheets):
+        return read_cobie(path, name, day_first)
     if not layout and len(sheets) == 1 and (sheet := sheet_by_header(*sheets.values())):
         return read_sheets_as_cobie({sheet.name: next(iter(sheets.values()))}, name, day_first)
     for rows in [] if layout else sheets.values():

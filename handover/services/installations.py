@@ -8,7 +8,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models.functions import Coalesce
+from django.db.models import Func, Q, TextField, Value
+from django.db.models.functions import Coalesce, Lower, Replace
 from django.utils.translation import gettext
 
 from documents import services as vault
@@ -135,10 +136,17 @@ def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, 
 def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list[str]]:
     """By id. They stop nothing: the site may be right and the paper wrong."""
     columns = Coalesce("component__name", "name"), "serial_number", "model_number"
-    rows = Installation.objects.filter(withdrawn_at=None).values_list(
-        "pk", *columns, Coalesce("component__product_type", "product_type")
+    ids = {each.pk for each in installations}
+    serial: Func = Lower("serial_number")
+    for sign in " -./_:#":
+        serial = Replace(serial, Value(sign), output_field=TextField())
+    every = Installation.objects.filter(withdrawn_at=None).annotate(serial=serial).order_by()
+    rows = (
+        every.filter(Q(pk__in=ids) | Q(serial__in=every.filter(pk__in=ids).exclude(serial="").values("serial")))
+        .order_by("pk")
+        .values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
     )
-    return _warnings([_Fitted(*row) for row in rows], {each.pk for each in installations})
+    return _warnings([_Fitted(*row) for row in rows], set(ids))
 
 
 def add_warnings(project: Dataset, changes: Changes) -> None:

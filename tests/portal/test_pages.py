@@ -4,8 +4,10 @@ import re
 from datetime import UTC, datetime
 
 import pytest
+from django.http import HttpResponse
 from django.test import Client
 
+from portal.edge import EdgeMiddleware
 from portal.models import LogEntry
 from tests.support.forms import fields_on
 from tests.support.portal import client_of, member, url
@@ -31,6 +33,11 @@ def test_error_pages_say_what_happened_and_lead_back(project, monkeypatch):
         assert (response.status_code, words in response.text, "Back to" in response.text) == (status, True, True)
         assert "default-src 'self'" in response["Content-Security-Policy"]
     assert response["X-Request-ID"] in response.text
+
+
+def test_head_has_a_length_and_no_body(rf):
+    response = EdgeMiddleware(lambda request: HttpResponse("body", headers={"Content-Length": 4}))(rf.head("/"))
+    assert (response["Content-Length"], response.content) == ("4", b"")
 
 
 def test_a_new_project_shows_its_first_steps_to_those_who_can_take_them(project):

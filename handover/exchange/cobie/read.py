@@ -12,6 +12,7 @@ from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
 
 _BY_TITLE = {squeeze(sheet.name): sheet for sheet in SHEETS}
+_EVERYDAY_HEADERS = {"Name", "Description", "Category", "Type", "Status", "Owner", "Stage", "File", "Reference"}
 _TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
 
 
@@ -71,6 +72,17 @@ def _spellings(sheet: Sheet) -> dict[str, str]:
         for spelling in (short, short.replace("ext", "external", 1), short.replace("labor", "labour")):
             spellings[spelling] = column.header
     return spellings
+
+
+def has_cobie_columns(tabs: Mapping[str, Rows]) -> bool:
+    """Whether a sheet with one of COBie's names has columns that only COBie's would."""
+    found = (
+        (sheet, find_header(rows, _spellings(sheet))) for title, rows in tabs.items() if (sheet := sheet_for(title))
+    )
+    return any(
+        header and sheet.name != "Contact" and "Name" in header.known and header.known.keys() - _EVERYDAY_HEADERS
+        for sheet, header in found
+    )
 
 
 def sheet_by_header(rows: Rows) -> Sheet | None:

@@ -18,6 +18,7 @@ EXTRA = "+"
 
 _KIND_OF_SHEET = {fold(sheet.name): sheet.kind for sheet in SHEETS}
 _ASSEMBLED = ("producttype", "component")
+_TOTAL = re.compile(r"(?i)(grand |sub)?totals?(: ?\d*)?|sum")
 _ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT")
 
 
@@ -98,6 +99,12 @@ class SheetReader:
         if not any(texts):
             return "Every cell is n/a, so the row was skipped."
         first = self.sheet.columns[0].header
+        if (
+            _TOTAL.fullmatch(cells.get(first, ""))
+            and len(cells) > 1
+            and cells.keys() - {first} <= self.decimal_comma.keys()
+        ):
+            return "The row only adds up the others, so it was skipped."
         if cells.get(first) == first and sum(header == text for header, text in cells.items()) * 2 > len(cells) > 1:
             return "The row repeats the headers, as a template's hint row does, so it was skipped."
         return ""

@@ -48,7 +48,9 @@ def _in_code_page(content: bytes) -> Guessed:
 def decode(content: bytes) -> str | None:
     """None for what is not text."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
-    if not encoding and b"\0" in (head := content[:2000]):
+    head = content[:2000]
+    is_stray = head.count(0) * 100 <= len(head) and not re.search(rb"[\x01-\x08\x0e-\x19]", head)
+    if not encoding and b"\0" in head and not is_stray:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) * 4 < len(head) or min(even, odd) * 20 > len(head):
             return None

@@ -31,6 +31,7 @@ _SERIALS = (20_000, 80_000)
 # Pasted text brings these along, and nobody sees them.
 _UNSEEN = "\u200b\u2060\ufeff\xad"
 _WITHOUT_UNSEEN = dict.fromkeys(map(ord, _UNSEEN))
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，－\N{MINUS SIGN}", "0123456789.,--")
 AMBIGUOUS_DATE = "could be day/month or month/day"
 # A sheet says the same few things thousands of times.
 _remembered = lru_cache(maxsize=1 << 15, typed=True)
@@ -113,7 +114,7 @@ def comma_is_decimal(cells: Iterable[Cell]) -> bool | None:
 
 def parse_number(text: str, decimal_comma: bool | None = None) -> float:
     """Read a number. `1,234` could be either of two, so unless its column tells, it raises like any other bad text."""
-    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text if text.isascii() else text.translate(_PLAIN_DIGITS)
     if decimal_comma is not None and _EITHER.fullmatch(text):
         return float(text.replace("." if decimal_comma else ",", "").replace(",", "."))
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text)

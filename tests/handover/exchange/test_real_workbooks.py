@@ -22,4 +22,6 @@ def test_a_revision_shows_only_its_real_changes(memory):
     memory.bring_in(workbook("duplex-itwin-rev1.xlsx"))
     counts = memory.bring_in(workbook("duplex-itwin-rev2.xlsx")).counts
     changed = {sheet: (each.created, each.updated) for sheet, each in counts.items() if each.created or each.updated}
-    assert (changed, len(memory.changes.vanished)) == ({}, 0)
+    # As a comparison of the two files' rows gives them, their new dates aside.
+    assert changed == {"Space": (0, 1), "Component": (1, 0)}
+    assert sorted(each.name for each in memory.changes.vanished) == ["info@sourcingmap.com", "sales@sears.com"]

@@ -102,6 +102,12 @@ def test_one_sheet_as_a_csv_in_any_encoding(memory, encoding, separator, names):
     assert bool(memory.found("encoding-guessed")) == (not encoding.startswith("utf"))
 
 
+def test_a_few_sheets_among_others_are_still_cobie_and_a_total_is_no_room(memory):
+    rooms = [["Name", "Description", "NetArea"], ["101", "Store", "２．５"], ["Total", None, 2.5]]
+    counts = memory.bring_in({"Cover": [["Prepared for the owner"]], "Space": rooms}).counts["Space"]
+    assert ([(each.name, each.values["net_area"]) for each in memory["space"]], counts.skipped) == ([("101", 2.5)], 1)
+
+
 def test_a_stray_byte_in_utf8_costs_no_letter(memory):
     rows = [["Name", "CreatedBy", "CreatedOn", "FloorName"], ["Küche, Büro, Tür und Größe"]]
     memory.bring_in(as_csv(rows) + "20°C\r\n".encode("cp1252"))
