@@ -31,6 +31,7 @@ class Installation(FacilityRecord):
     description = text("note")
 
     SEARCHED = ("serial_number", "tag_number", "model_number", "name")
+    LISTED_BY = ("serial_number",)
 
     class Meta:
         ordering = ["pk"]

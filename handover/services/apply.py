@@ -102,7 +102,7 @@ def _check_form(records: list[Record], values: list[Any], field: Any) -> None:
 def _add_lists(records: list[Record], replacing: Collection[str] | None = None) -> None:
     for field in MODEL_OF[records[0].kind]._meta.many_to_many:
         through: Any = field.remote_field.through
-        name, kind = DATASET_NAMES.get(field.name, field.name), kind_of(field.related_model)
+        name, kind = DATASET_NAMES.get(field.name, field.name), field.related_model._meta.model_name
         owner, member = field.m2m_column_name(), field.m2m_reverse_name()
         if replacing is not None:
             if name not in replacing:

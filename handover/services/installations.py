@@ -1,6 +1,7 @@
 """Recording what is installed, with photos, and what looks wrong about it."""
 
 import io
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -8,8 +9,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Func, Q, TextField, Value
-from django.db.models.functions import Coalesce, Lower, Replace
+from django.db.models import BooleanField, Func, Value
+from django.db.models.functions import Coalesce, Lower
 from django.utils.translation import gettext
 
 from documents import services as vault
@@ -136,17 +137,21 @@ def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, 
 def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list[str]]:
     """By id. They stop nothing: the site may be right and the paper wrong."""
     columns = Coalesce("component__name", "name"), "serial_number", "model_number"
-    ids = {each.pk for each in installations}
-    serial: Func = Lower("serial_number")
-    for sign in " -./_:#":
-        serial = Replace(serial, Value(sign), output_field=TextField())
-    every = Installation.objects.filter(withdrawn_at=None).annotate(serial=serial).order_by()
-    rows = (
-        every.filter(Q(pk__in=ids) | Q(serial__in=every.filter(pk__in=ids).exclude(serial="").values("serial")))
-        .order_by("pk")
-        .values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
-    )
-    return _warnings([_Fitted(*row) for row in rows], set(ids))
+    asked, rows = list(installations), Installation.objects.filter(withdrawn_at=None)
+    if len(asked) == 1:
+        # Only a serial with the same letters in the same order can be its twin.
+        letters = re.findall("[a-z0-9]", asked[0].serial_number.lower())[:20]
+        like = Func(
+            Lower("serial_number"),
+            Value(f"%{'%'.join(letters)}%"),
+            arg_joiner=" LIKE ",
+            function="",
+            output_field=BooleanField(),
+        )
+        twins = rows.filter(like) if asked[0].serial_number else rows.none()
+        rows = rows.filter(pk__in=[asked[0].pk, *twins.order_by().values_list("pk", flat=True)[:5000]])
+    found = rows.values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
+    return _warnings([_Fitted(*row) for row in found], {each.pk for each in asked})
 
 
 def add_warnings(project: Dataset, changes: Changes) -> None:

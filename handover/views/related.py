@@ -1,14 +1,18 @@
 """The panels on a record's page: every other record that refers to it."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection
 from django.db.models import Q
 from django.utils.http import urlencode
 from django.utils.translation import gettext
 
 from handover.exchange.kinds import KINDS
-from handover.models import Component, Record
+from handover.models import Component, Record, RegisterItem
 from handover.models.installation import Covering
 from handover.schema import data_fields, kind_of, references_to
 from handover.services.installations import installation_of
@@ -69,24 +73,45 @@ def panels_of(actor: Actor, record: Record) -> list[Panel]:
     return sorted(panels, key=lambda panel: _FIRST.index(panel.kind) if panel.kind in _FIRST else len(_FIRST))
 
 
+def _in_use(record: Record) -> set[tuple[type[Record], str]]:
+    """The references that any row makes to the record. Most have none, and one plain query saves building forty."""
+    references, probes = references_to(type(record)), []
+    kind = ContentType.objects.get_for_model(record).pk
+    for model, name in references:
+        field, table = data_fields(model)[name], model._meta.db_table
+        if field.many_to_many:
+            probes.append(f"{field.m2m_db_table()} WHERE {field.m2m_reverse_name()} = {record.pk:d}")
+        elif isinstance(field, GenericForeignKey):
+            probes.append(f"{table} WHERE {field.fk_field} = {record.pk:d} AND {field.ct_field}_id = {kind:d}")
+        else:
+            probes.append(f"{table} WHERE {field.column} = {record.pk:d}")
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join([*(f'EXISTS (SELECT 1 FROM {each})' for each in probes), '1'])}")  # noqa: S608
+        return set(compress(references, cursor.fetchone()))
+
+
 def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Panel]:
     panels = []
-    references = references_to(type(record))
+    references, in_use = references_to(type(record)), _in_use(record)
+    has_items = (RegisterItem, "product_type") in in_use
     for model, name in references:
         pages = PAGES[kind_of(model)]
         # Nearly every record has an author and a facility.
         is_clutter = name == "created_by" or (name == "facility" and pages.kind not in ("site", "floor"))
         if is_clutter or not actor.has(pages.readers) or (only and pages.kind not in only):
             continue
+        may_add = actor.has(pages.editors) and not record.withdrawn_at
+        expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")
+        is_by_item = has_items and name == "product_types" and issubclass(model, Covering)
+        if not ((may_have := is_by_item or (model, name) in in_use) or expected):
+            continue
         about = referring(model, name, record)
-        if name == "product_types" and issubclass(model, Covering):
+        if is_by_item:
             # What is tied to a submittal is about the submittal's type.
             about |= Q(register_items__product_type=record, register_items__withdrawn_at=None)
             about = Q(pk__in=model.objects.filter(about).values("pk"))
         rows = pages.rows(actor).filter(about)
-        count = rows.count()
-        may_add = actor.has(pages.editors) and not record.withdrawn_at
-        expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")
+        count = rows.count() if may_have else 0
         is_further = name == "product_types" and "product_type" in data_fields(model)
         if not (count or (expected and not is_further and not record.withdrawn_at)):
             continue

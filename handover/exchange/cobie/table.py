@@ -1,10 +1,11 @@
 """A facility's records as the rows of COBie 2.4's sheets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
+from typing import Any
 
 from handover.exchange.cobie import beyond
 from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
@@ -64,7 +65,8 @@ def _column(
         return [stand_ins[record].name if record in stand_ins else _cell(record, column) for record in records]
     if column.form is Form.LIST:
         return [_cell(record, column) for record in records]
-    field, plain = column.field, cache(partial(_plain, is_mixed=column.form is Form.MIXED))
+    field = column.field
+    plain: Callable[[Any], str | float] = cache(partial(_plain, is_mixed=column.form is Form.MIXED))
     return [_cell(record, column) if field in record.raw else plain(record.values.get(field)) for record in records]
 
 

@@ -11,6 +11,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from handover.exchange.tables.values import natural
 from handover.models import Component, DocumentLink, Installation, ProductType, Space
@@ -26,7 +27,7 @@ MAX_PHOTO_SIZE = 60 << 20
 _MOST_ROOMS = 300
 
 
-def code_field(label: str) -> forms.CharField:
+def code_field(label: StrOrPromise) -> forms.CharField:
     """A phone must not correct or capitalise a serial number."""
     plain = {"autocomplete": "off", "autocorrect": "off", "autocapitalize": "characters", "spellcheck": "false"}
     return forms.CharField(label=label, max_length=500, required=False, widget=forms.TextInput(plain))

@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from handover.exchange.register.terms import APPROVALS
 from handover.models import Assignment, ProductType, Register, RegisterItem
@@ -26,15 +27,16 @@ from portal.generic.forms import DateInput, RowField, SuggestingInput, form_page
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
+_NOTE = gettext_lazy("Note")
 _SHOWN_ITEMS = 200
 
 
-def note_field(label: str = "Note", **options: Any) -> forms.CharField:
+def note_field(label: StrOrPromise = _NOTE, **options: Any) -> forms.CharField:
     options = {"required": False, "max_length": 10_000} | options
     return forms.CharField(label=label, widget=forms.Textarea({"rows": 3}), **options)
 
 
-def day_field(label: str, required: bool = False) -> forms.DateField:
+def day_field(label: StrOrPromise, required: bool = False) -> forms.DateField:
     def check(day: Any) -> None:
         if not 1900 < day.year < 2200:
             raise forms.ValidationError(gettext("Check the year."))
