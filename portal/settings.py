@@ -170,6 +170,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Handover Portal API",
     "VERSION": VERSION,
     "DESCRIPTION": "Send a project's personal token as `Authorization: Bearer TOKEN`.",
+    "APPEND_COMPONENTS": {"securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "POSTPROCESSING_HOOKS": [],

@@ -1,17 +1,35 @@
 """The steps of a submittal, from the register's acceptance to the official action."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Any
 
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.urls import URLPattern
 from rest_framework import serializers
 
-from documents.api import VersionShape
+from handover.api.submittal_shapes import (
+    SEEN,
+    AssignmentShape,
+    CommentShape,
+    Dates,
+    DraftShape,
+    Items,
+    Links,
+    Note,
+    OfItem,
+    Product,
+    RegisterShape,
+    RequestDetail,
+    Sending,
+    Step,
+    TransmittalDetail,
+    TransmittalShape,
+    Verdict,
+    VerdictShape,
+    day,
+    some_files,
+)
 from handover.models import Assignment, Draft, Register, Transmittal
-from handover.services.notices import members_with
 from handover.services.submittals import assignments, drafts, register, review, schedule
 from handover.services.submittals.rights import (
     ASSIGNEES,
@@ -25,150 +43,15 @@ from handover.services.submittals.transmit import Enclosure, transmit
 from portal.actors import Actor
 from portal.api.fields import (
     Shape,
-    flag,
     moment,
     row_id,
     row_ids,
     shape,
     text,
-    told,
-    told_flag,
     told_id,
-    told_json,
-    told_time,
-    worked_out,
 )
 from portal.api.routes import Operation, api_route
 from portal.roles import TEAM, Roles
-
-
-def _day(**options: Any) -> serializers.DateField:
-    bounds = [MinValueValidator(date(1901, 1, 1)), MaxValueValidator(date(2199, 12, 31))]
-    return serializers.DateField(validators=bounds, **options)
-
-
-def _amount(most: int) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=0, max_value=most, required=False)
-
-
-def _files(**options: Any) -> serializers.ListField:
-    return serializers.ListField(child=serializers.FileField(), **options)
-
-
-_SEEN = "When you read what you decide on. If it has changed since, the answer is 409."
-Product = shape(
-    "Product",
-    manufacturer=text(200),
-    manufacturer_email=serializers.EmailField(required=False),
-    model_number=text(200),
-    parts_months=_amount(1200),
-    labour_months=_amount(1200),
-    warranty_terms=text(),
-    spares=serializers.ListField(
-        child=serializers.ListField(child=text(200), min_length=2, max_length=2), max_length=200, required=False
-    ),
-)
-Note = shape("Note", note=text())
-Step = shape("Step", step=row_id(help_text="The submittal's `step` as you read it."))
-Verdict = shape(
-    "Verdict",
-    name=text(200, required=True),
-    file=row_id(source="file_id", default=None, allow_null=True, help_text="With none, it is on the whole."),
-    has_deviation=flag(),
-    note=text(),
-)
-VerdictShape = shape(
-    "GivenVerdict",
-    id=told_id(),
-    file=told_id("file_id"),
-    **{name: told() for name in ("name", "code", "note", "by")},
-    **{name: told_flag() for name in ("may_proceed", "must_resubmit", "has_deviation")},
-    at=told_time(),
-)
-CommentShape = shape("Comment", id=told_id(), file=told_id("file_id"), page=told_id(), text=told())
-ReviewShape = shape(
-    "Review", reviewer=told(), is_open=told_flag(), is_done=told_flag(), recommendations=VerdictShape(many=True)
-)
-FileShape = shape(
-    "TransmittedFile", id=told_id(), position=told_id(), version=VersionShape(), replaces=told_id("replaces_id")
-)
-TransmittalShape = shape(
-    "Transmittal",
-    id=told_id(),
-    submittal=told_id("item_id"),
-    number=told("__str__"),
-    revision=told_id(),
-    **{name: told() for name in ("sent_by", "note", "sample")},
-    sent_at=told_time(),
-    has_deviation=told_flag(),
-    product=told_json(),
-    files=FileShape(many=True),
-    actions=VerdictShape(many=True),
-)
-TransmittalDetail = shape(
-    "TransmittalDetail",
-    TransmittalShape,
-    comments=worked_out(
-        lambda actor, row: review.visible_comments(actor).filter(file__transmittal=row), CommentShape(many=True)
-    ),
-    reviews=worked_out(lambda actor, row: row.reviews.all() if actor.has(OWNERS_SIDE) else [], ReviewShape(many=True)),
-)
-DraftShape = shape(
-    "Draft",
-    id=told_id(),
-    submittal=told_id("item_id"),
-    **{name: told() for name in ("company", "state", "note", "return_note")},
-    product=told_json(),
-    versions=VersionShape(many=True),
-)
-AssignmentShape = shape(
-    "Assignment",
-    id=told_id(),
-    submittal=told_id("item_id"),
-    title=told("item.name"),
-    **{name: told() for name in ("email", "company", "request", "state", "answer")},
-    assigned_at=told_time(),
-)
-RequestDetail = shape(
-    "RequestDetail",
-    AssignmentShape,
-    draft=worked_out(lambda _, row: drafts.draft_for(row), DraftShape(allow_null=True)),
-)
-RegisterShape = shape(
-    "Register",
-    types=told_json(),
-    actions=told_json(),
-    accepted_at=told_time(),
-    reviewers=worked_out(
-        lambda actor, _: [member.user for member in members_with(*REVIEWERS) if actor.has(OWNERS_SIDE)],
-        shape("Reviewer", id=told_id(), name=told("__str__"))(many=True),
-    ),
-)
-Links = shape("Links", upload_links=told_json())
-OfItem = shape("OfItem", submittal=row_id(required=False, source="item"))
-Items = shape("Items", submittals=row_ids(source="item_ids", allow_empty=False))
-Dates = shape(
-    "Dates",
-    Items,
-    **{name: _day(required=False, allow_null=True) for name in ("submit_by", "approve_by", "needed_on")},
-    lead_days=_amount(3650),
-    review_days=_amount(365),
-    activity=text(200),
-)
-EnclosureShape = shape(
-    "Enclosure", version=row_id(source="version_id"), replaces=row_id(source="replaces_id", required=False)
-)
-Sending = shape(
-    "Sending",
-    Step,
-    Note,
-    files=serializers.ListField(child=EnclosureShape(), max_length=200),
-    is_certified=flag(),
-    has_deviation=flag(),
-    given_up=row_ids(source="drop_ids", required=False),
-    sample=text(),
-    product=Product(required=False),
-)
 
 
 def _tidy(product: dict[str, Any] | None) -> dict[str, Any] | None:
@@ -261,7 +144,7 @@ urlpatterns = [
         register.accept_register,
         REPRESENTATIVES,
         "Accept the register",
-        shape("Seen", seen=moment(help_text=_SEEN)),
+        shape("Seen", seen=moment(help_text=SEEN)),
     ),
     _step(
         "register/dates/",
@@ -283,7 +166,7 @@ urlpatterns = [
             Items,
             concurs=serializers.BooleanField(),
             note=text(default=""),
-            seen=moment(help_text=_SEEN),
+            seen=moment(help_text=SEEN),
         ),
     ),
     _step(
@@ -341,7 +224,7 @@ urlpatterns = [
         _draft,
         ASSIGNEES,
         "Add files to your draft",
-        shape("DraftFiles", files=_files()),
+        shape("DraftFiles", files=some_files()),
         DraftShape,
     ),
     _step(
@@ -363,7 +246,7 @@ urlpatterns = [
         assignments.report_absence,
         ASSIGNEES,
         "Say that you are away",
-        shape("Absence", Note, until=_day()),
+        shape("Absence", Note, until=day()),
     ),
     _step(
         "requests/<int:pk>/pass/",
@@ -404,7 +287,7 @@ urlpatterns = [
         _own_files,
         CONTRACTORS,
         "Add your own files",
-        shape("OwnFiles", files=_files(allow_empty=False)),
+        shape("OwnFiles", files=some_files(allow_empty=False)),
         DraftShape,
     ),
     _step(

@@ -28,7 +28,7 @@ _COMPANIES = {
     Role.DESIGNER: "Demo Design Studio",
     Role.REVIEWER: "Demo Engineers",
     Role.CONTRACTOR: "Demo Builders",
-    Role.SUPPLIER: "Demo Lighting",
+    Role.SUPPLIER: "Demo Heating Works",
     Role.OWNER: "Demo Town Council",
     Role.BIDDER: "Demo Tenders",
 }
@@ -64,14 +64,14 @@ def add_people(project: Project) -> list[str]:
 
 def _add_requests(people: dict[Role, Actor]) -> None:
     contractor, supplier, reviewer = (people[role] for role in (Role.CONTRACTOR, Role.SUPPLIER, Role.REVIEWER))
-    lights = ProductType.objects.filter(name="Pendant light")
-    register.generate_items(actor=people[Role.DESIGNER], product_types=lights, wanted=["warranty"])
-    asked = RegisterItem.objects.filter(product_type__in=lights).order_by("pk")
+    pumps = ProductType.objects.filter(name="Pump")
+    register.generate_items(actor=people[Role.DESIGNER], product_types=pumps, wanted=["warranty"])
+    asked = RegisterItem.objects.filter(product_type__in=pumps).order_by("pk")
     assignments.assign(actor=contractor, item_ids=[item.pk for item in asked], emails=[_address(Role.SUPPLIER)])
     request = assignments.requests_of(supplier).get(item=asked[0])
-    pdf = lay_out("reports/demo_sheet.html", {"project": asked[0].name, "facts": {"Care": "Dust it twice a year."}})
+    pdf = lay_out("reports/demo_sheet.html", {"project": asked[0].name, "facts": {"Care": "Vent it twice a year."}})
     drafts.save_draft(
-        actor=supplier, assignment_id=request.pk, uploads=[("Pendant light care.pdf", io.BytesIO(pdf.write_pdf()))]
+        actor=supplier, assignment_id=request.pk, uploads=[("Pump care.pdf", io.BytesIO(pdf.write_pdf()))]
     )
     assignments.complete(actor=supplier, assignment_id=request.pk)
     for item in RegisterItem.objects.filter(status=Status.IN_REVIEW):

@@ -1,6 +1,5 @@
 """The one merge: what would change in a Dataset if another were brought into it. It alters neither."""
 
-import math
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -15,10 +14,11 @@ from handover.exchange.dataset import (
     Record,
     Value,
 )
-from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS, PROVENANCE
-from handover.exchange.matching import Matcher, external_id, is_model_source
+from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS
+from handover.exchange.matching import Matcher, external_id
+from handover.exchange.precedence import Precedence
 from handover.exchange.references import dangling_in
-from handover.exchange.shapes import AREAS_COMPUTED, BY_A_PERSON, PLACEMENT
+from handover.exchange.shapes import BY_A_PERSON, PLACEMENT
 from handover.exchange.tables.values import fold
 
 Locks = dict[tuple[str, int | None], str]
@@ -82,7 +82,7 @@ class _Merge:
         paired: dict[Record, Record],
     ) -> None:
         self.existing, self.incoming, self.source, self.editable = existing, incoming, source, editable
-        self.locks = locks
+        self.locks, self.precedence = locks, Precedence(incoming, source, self.find)
         self.changes = Changes()
         self.changes.outcome.add(incoming.outcome)
         joined = (
@@ -231,7 +231,9 @@ class _Merge:
                 continue
             if name == KINDS[record.kind].members and name not in record.ambiguous:
                 new = self.with_other_members(before, name, new)
-            if not _same(old, new, name in record.ambiguous) and self.may_replace(before, record, name, new[0]):
+            if not _same(old, new, name in record.ambiguous) and self.precedence.may_replace(
+                before, record, name, new[0]
+            ):
                 _put(after, name, *new)
                 update.fields.append(name)
         was_placed = before.text("geo_placed_by") not in ("", BY_A_PERSON)
@@ -241,7 +243,7 @@ class _Merge:
             update.fields += PLACEMENT
         after.extra = before.extra | record.extra
         # A format that has no row for each member says nothing of these cells.
-        if self.is_from_here(before) and (record.member_rows or update.fields):
+        if self.precedence.is_from_here(before) and (record.member_rows or update.fields):
             restated = {self.targets.get(member) for member in record.many(KINDS[record.kind].members)}
             after.member_rows = {m: rows for m, rows in before.member_rows.items() if m not in restated}
         after.member_rows = after.member_rows | self.member_rows(record)
@@ -251,7 +253,7 @@ class _Merge:
         elif record.content and before.content and record.content.sha256 != before.content.sha256:
             message = f"“{record.content.path}” is an earlier version of this document. The current one stays."
             self.find("value-kept", message, record)
-        if record.kind == "facility" and self.is_from_here(before) and "name" in update.fields:
+        if record.kind == "facility" and self.precedence.is_from_here(before) and "name" in update.fields:
             message = (
                 f"“{before.name}” becomes “{record.name}”. If that is another building, import it as a new facility."
             )
@@ -272,59 +274,16 @@ class _Merge:
     ) -> tuple[Value | None, str | None]:
         """A file removes from a group only members that it defines itself; another discipline's stay."""
         listed = new[0] if isinstance(new[0], list) else []
-        kept = [m for m in before.many(name) if m.withdrawn or m not in self.matched or not self.is_from_here(before)]
+        kept = [
+            m
+            for m in before.many(name)
+            if m.withdrawn or m not in self.matched or not self.precedence.is_from_here(before)
+        ]
         dangling = new[1].split(LIST_SEPARATOR) if new[1] else []
         if [origin for origin, _ in before.sources] != [self.source]:
             names = {fold(member.name) for member in listed}
             dangling[:0] = [text for text in dangling_in(before, name) if fold(text) not in names]
         return list(dict.fromkeys(listed + kept)) or None, LIST_SEPARATOR.join(dict.fromkeys(dangling)) or None
-
-    def is_from_here(self, before: Record) -> bool:
-        return bool(before.sources) and before.sources[0][0] == self.source
-
-    def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
-        if name in record.decisive:
-            return True
-        if name in record.placeholders or (self.incoming.only_updates and record.anchor is record):
-            return False
-        if self.incoming.is_model and self.outranks_model(before, record, name):
-            return False
-        if name not in before.values:
-            return True
-        if value is None and KINDS[record.kind].is_field_work:
-            self.find("value-kept", f"“{record.raw.get(name)}” did not replace what is already recorded.", record)
-            return False
-        if self.is_from_here(before):
-            return True
-        if record.anchor.kind in ("facility", "floor") and name not in PROVENANCE and before.sources:
-            message = f"The file joins “{before.name}”, which keeps “{before.values[name]}” and not “{value}”."
-            self.find("value-kept", message, record)
-            return False
-        return name not in PROVENANCE
-
-    def outranks_model(self, before: Record, record: Record, name: str) -> bool:
-        if name in PLACEMENT and before.text("geo_placed_by") == BY_A_PERSON:
-            return before.text("geo_shape") == record.text("geo_shape")
-        old, new = before.values.get(name), record.values.get(name)
-        if isinstance(old, float) and isinstance(new, float) and math.isclose(old, new, rel_tol=1e-6, abs_tol=1e-9):
-            return True
-        if KINDS[record.kind].is_field_work and old is not None and name not in PROVENANCE:
-            self.find("value-kept", f"The model's “{new}” did not replace “{old}”, which is already recorded.", record)
-            return True
-        first_model = next((source for source, _ in before.sources if is_model_source(source)), self.source)
-        if old is not None and first_model != self.source and record.kind not in ("component", "facility", "floor"):
-            # Each discipline has its own copy of the rooms. The first model's holds.
-            return True
-        is_from_workbook = bool(before.sources) and not is_model_source(before.sources[0][0])
-        if is_from_workbook and old and name in ("name", "category", "description", "product_type"):
-            # People chose these, and an asset's warranty, spares and jobs hang from the workbook's type.
-            return True
-        if name in record.guessed:
-            is_stated = not before.text("geo_areas").startswith(AREAS_COMPUTED)
-            return is_stated and not before.values.keys().isdisjoint(set(record.guessed) - {"geo_areas"})
-        # Every export has a new date, and some have new GUIDs for all but the building's own things.
-        is_lasting = name == "ext_identifier" and record.kind in ("space", "component")
-        return name in PROVENANCE - {"ext_object"} and name in before.values and not is_lasting
 
     def count(self) -> None:
         for record in self.refused:

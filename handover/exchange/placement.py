@@ -59,8 +59,8 @@ class Rooms:
                     break
         return list(dict.fromkeys(found))
 
-    def place(self, asset: Record) -> bool:
-        """Complete or narrow what the model states. Returns whether anything changed."""
+    def place(self, asset: Record) -> None:
+        """Complete or narrow what the model states."""
         stated, how, shape = asset.many("spaces"), asset.text("geo_placed_by"), shape_in(asset.text("geo_shape"))
         is_door, spaces = asset.text("ext_object").startswith("IfcDoor"), stated
         if shape and len(stated) > 2:
@@ -68,10 +68,8 @@ class Rooms:
         elif shape and len(stated) < 1 + is_door:
             sides = self.beside(shape) if is_door else []
             spaces = sides if sides and set(stated) <= set(sides) else stated or self.around(shape)
-        if set(spaces) == set(stated):
-            return False
-        asset.values |= {"spaces": spaces, "geo_placed_by": " and ".join(filter(None, [how, BY_GEOMETRY]))}
-        return True
+        if set(spaces) != set(stated):
+            asset.values |= {"spaces": spaces, "geo_placed_by": " and ".join(filter(None, [how, BY_GEOMETRY]))}
 
 
 def place_incoming(incoming: Dataset, existing: Dataset) -> None:

@@ -1,7 +1,5 @@
 """Bringing a file into a project: upload, preview, then apply, all or nothing."""
 
-import hashlib
-import json
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from typing import IO, Any
@@ -15,20 +13,18 @@ from documents import services as vault
 from documents import storage
 from documents.storage import Blob
 from handover.exchange.dataset import Content, Dataset, Outcome
-from handover.exchange.kinds import KINDS
 from handover.exchange.package import documents_in
 from handover.exchange.plan import Plan, plan_merge
 from handover.exchange.read import read_file
 from handover.exchange.register.dates import complete_schedules, find_items_by_number
 from handover.exchange.register.layout import Layout
-from handover.exchange.revisions import has_moved, likely_matches
 from handover.exchange.tables.values import fold
-from handover.exchange.wording import describe_new, describe_update, field_text
 from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
 from handover.services.installations import add_warnings
 from handover.services.model_options import model_options
+from handover.services.previews import preview_of
 from handover.services.snapshot import snapshot
 from handover.services.submittals.history import add_history
 from handover.services.submittals.register import batch_locks
@@ -126,7 +122,7 @@ def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
     progress(0.6, "Comparing with the project")
     with actor.writing(EDITORS):
         project = snapshot(with_withdrawn=True)
-    batch.preview = _preview(_plan(actor, batch, project, incoming), incoming)
+    batch.preview = preview_of(_plan(actor, batch, project, incoming), incoming)
     batch.save(update_fields=["preview"])
 
 
@@ -139,7 +135,7 @@ def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: 
             return
         progress(0.3, "Comparing with the project")
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming)
-        batch.preview = _preview(plan, incoming)
+        batch.preview = preview_of(plan, incoming)
         if batch.preview["fingerprint"] == fingerprint:
             _apply(actor, batch, plan, within(progress, 0.4, 1), withdraw)
         else:
@@ -163,7 +159,7 @@ def import_now(
         _add_files(batch, files)
         progress(0, "Comparing with the project")
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming, author)
-        batch.preview = _preview(plan, incoming)
+        batch.preview = preview_of(plan, incoming)
         if batch.preview["changes_something"] or plan.changes.updates:
             _apply(actor, batch, plan, within(progress, 0.2, 1), [])
         else:
@@ -264,39 +260,6 @@ def _check_types(incoming: Dataset) -> None:
         if fold(category) not in listed:
             message = f"“{category}” is not among the project's submittal types. It was kept."
             incoming.find("note", "outside-pick-list", message, item, "Type")
-
-
-def _preview(plan: Plan, incoming: Dataset) -> dict[str, Any]:
-    changes = plan.changes
-    new = set(changes.created)
-    updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
-    # A new installation or warranty is a change to the row that holds it.
-    updated += [(part, describe_new(part)) for part in changes.created if part.anchor not in new]
-    revised = Import.objects.filter(source=plan.source).first()
-    preview = changes.outcome.as_json() | {
-        "sheets": list(changes.outcome.counts),
-        "is_register": incoming.is_register,
-        "layout": incoming.layout and asdict(incoming.layout),
-        "facility": plan.facility and plan.facility.name,
-        "revises": revised and revised.applied_at and revised.applied_at.isoformat(),
-        "created": [[KINDS[r.kind].sheet, r.name] for r in changes.created if r.anchor is r],
-        "updated": [[KINDS[r.kind].sheet, r.row, r.name, described] for r, described in updated],
-        "vanished": [[record.kind, record.pk, record.name] for record in changes.vanished],
-        "is_model": incoming.is_model,
-        "moved": [
-            [u.before.pk, u.after.name, *(field_text(record, "spaces") for record in (u.before, u.after))]
-            for u in changes.updates
-            if incoming.is_model and has_moved(u)
-        ],
-        "likely": [
-            {"pk": old.pk, "was": old.name, "guid": now.text("ext_identifier"), "now": now.name, "why": why}
-            for old, now, why in (likely_matches(changes) if incoming.is_model else [])
-        ],
-        "filed": sum(bool(r.content) for r in changes.created) + sum("content" in u.fields for u in changes.updates),
-        "unnamed": [file.path for file in plan.unnamed_files],
-        "changes_something": bool(changes.created or updated or plan.unnamed_files),
-    }
-    return preview | {"fingerprint": hashlib.sha256(json.dumps(preview).encode()).hexdigest()}
 
 
 def _apply(actor: Actor, batch: Import, plan: Plan, progress: Progress, withdraw: list[str]) -> None:

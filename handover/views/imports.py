@@ -30,7 +30,7 @@ class ImportForm(forms.Form):
     workbook = forms.FileField(
         label=gettext_lazy("COBie workbook or IFC model"),
         help_text=gettext_lazy(
-            "COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods), .ifc or .ifczip, or a handover package."
+            "COBie 2.4 or the 2007 pilot (.xlsx, .xls, .ods, .csv), .ifc or .ifczip, or a handover package."
         ),
     )
     archive = forms.FileField(label=gettext_lazy("Its documents, as a zip"), required=False)
@@ -72,7 +72,7 @@ def import_list(request: ProjectRequest) -> HttpResponse:
         imports.visible_imports(request.actor).select_related("task").defer("preview"),
         title=gettext("Imports"),
         add_url=project_url("import_add"),
-        add_label=gettext("Import a workbook"),
+        add_label=gettext("Import a model or workbook"),
         empty=gettext("Your side has imported nothing yet. Start with a COBie workbook and its documents."),
     )
 
@@ -91,7 +91,7 @@ def import_add(request: ProjectRequest) -> HttpResponse:
 
     lead = gettext("You will see what would change before anything does.")
     return form_page(
-        request, ImportForm, save, title=gettext("Import a workbook"), lead=lead, submit=gettext("Preview")
+        request, ImportForm, save, title=gettext("Import a model or workbook"), lead=lead, submit=gettext("Preview")
     )
 
 

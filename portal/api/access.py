@@ -1,11 +1,9 @@
 """Who is calling the API, and how often."""
 
 import time
-from typing import Any
 
 from django.conf import settings
 from django.core.cache import caches
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from redis import RedisError
 from rest_framework import authentication, exceptions, throttling
 from rest_framework.request import Request
@@ -21,14 +19,6 @@ class TokenAuthentication(authentication.TokenAuthentication):
         if not (token := find_token(key)):
             raise exceptions.AuthenticationFailed("This token is unknown, has expired or was revoked.")
         return token.user, token
-
-
-class TokenScheme(OpenApiAuthenticationExtension):
-    target_class = TokenAuthentication
-    name = "token"
-
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer"}
 
 
 def count_call(request: Request, user: User | None) -> None:

@@ -34,5 +34,6 @@ def test_the_manuals_example_runs_with_a_token_from_the_page(portal, new_page, t
     ]
 
     follow(page, "Browse the API")
+    expect(page.get_by_role("button", name="Authorize")).to_be_visible()
     page.locator("[data-tag=assets]").click()
     expect(page.get_by_text("List assets")).to_be_visible()

@@ -23,6 +23,11 @@ def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
     return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document")
 
 
+def title_for(item: RegisterItem, filename: str) -> str:
+    stem = PurePosixPath(filename).stem
+    return stem if item.name.casefold() in stem.casefold() else f"{item.name}: {stem}"
+
+
 def item_at(item_id: int, step: int) -> RegisterItem:
     """The item, if nothing has happened to it since the person saw it. So two acting at once cannot both win."""
     item = current_items().filter(pk=item_id).first()
@@ -52,7 +57,7 @@ def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
     subjects = subjects or [*item.systems.filter(withdrawn_at=None), *item.spaces.filter(withdrawn_at=None)]
     for subject in subjects or list(Facility.objects.filter(withdrawn_at=None)) or [None]:
         values = {
-            "name": f"{item.name}: {PurePosixPath(version.filename).stem} ({file.transmittal}/{file.position})",
+            "name": f"{title_for(item, version.filename)} ({file.transmittal}/{file.position})",
             "document": version.document,
             "subject": subject,
             "category": item.category,

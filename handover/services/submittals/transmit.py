@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -18,7 +17,7 @@ from handover.services.notices import addresses, members_with, tell
 from handover.services.records import contact_of
 from handover.services.submittals.drafts import discard
 from handover.services.submittals.product import adopt_product
-from handover.services.submittals.release import advance, current_files, item_at, release, retract
+from handover.services.submittals.release import advance, current_files, item_at, release, retract, title_for
 from handover.services.submittals.rights import CONTRACTORS
 from portal import audit
 from portal.actors import Actor
@@ -161,7 +160,7 @@ def _pin(
         blob=Blob(draft.sha256, draft.size),
         filename=draft.filename,
         document=replaces.version.document if replaces else None,
-        title=f"{transmittal.item.name}: {PurePosixPath(draft.filename).stem}",
+        title=title_for(transmittal.item, draft.filename),
         controlled=True,
         logged=False,
     )
