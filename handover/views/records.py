@@ -24,7 +24,6 @@ from handover.views.kinds import Pages
 from handover.views.operations.extras import extras_of
 from handover.views.related import panels_of
 from portal import audit
-from portal.errors import Refused
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
 from portal.generic.lists import list_page, referring
@@ -153,7 +152,8 @@ def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         return redirect(record)
 
     if why := withdrawal.obstacle(request.actor, record):
-        raise Refused(why)
+        messages.warning(request, why)
+        return redirect(record)
     along = ", ".join(withdrawal.going_along(request.actor, record))
     lead = f"It leaves the lists and the exports{along and f', with {along}'}. Nothing is deleted: it can be restored."
     title, back = f"Withdraw {record}", record.get_absolute_url()

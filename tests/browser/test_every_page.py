@@ -10,6 +10,7 @@ from tests.browser.steps import PHONE, faults_on
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
 ROLES = ("contractor", "representative", "reviewer", "supplier", "owner", "bidder", "designer", "admin")
+DIFFER_BY_ROLE = re.compile(r"/p/demo/((submittals|requests|bids|packages)/(N/|3/|transmittals/\d/)?|schedule/)?")
 START = ("/", "/p/demo/", "/p/demo/search/?q=boiler", "/api/v1/", "/admin/handover/component/")
 
 
@@ -22,9 +23,10 @@ def test_no_page_has_a_fault(portal, new_page):
         page = portal.as_demo(role, new_page())
         waiting = list(START[: 5 if role == "admin" else 2])
         for path in waiting:
-            shape = re.sub(r"\d+", "N", urlsplit(path).path)
-            # A home differs by role.
-            if (key := (shape, role if path == "/p/demo/" else "")) in seen:
+            # Each of the demo's submittals is in another state.
+            shape = re.sub(r"(?<!submittals/)(?<!transmittals/)\b\d+", "N", urlsplit(path).path)
+            shape = re.sub(r"\d+(?=/.)", "N", shape)
+            if (key := (shape, role if DIFFER_BY_ROLE.fullmatch(shape) else "")) in seen:
                 continue
             seen.add(key)
             head = page.request.head(portal.url + path)
