@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path
+from django.views.generic import RedirectView
 
 from portal.roles import ADMINS, EVERYONE, TEAM
 from portal.routes import route
@@ -28,6 +30,8 @@ urlpatterns = [
     path("accounts/", include("portal.account_urls")),
     path("upload/", include(settings.GUEST_URLCONF)),
     path("api/v1/", include(settings.API_URLCONF)),
+    # A browser asks for it when it shows a picture by itself.
+    path("favicon.ico", login_not_required(RedirectView.as_view(url="/static/portal/icon.svg")), name="favicon"),
     path("admin/", admin.site.urls),
     path("p/<slug:project>/", include(project_patterns)),
 ]

@@ -238,7 +238,7 @@ RULES |= {f"admin:{name}": rule for name, rule in ADMIN_RULES.items()}
 RULES |= {f"api_{name}": rule for name, rule in API_RULES.items()}
 
 # These touch only the visitor's own account. tests/portal has their rules; here, none may show or change a project.
-PUBLIC = {"api_docs", "api_schema", "api_unknown"}
+PUBLIC = {"favicon", "api_docs", "api_schema", "api_unknown"}
 OWN_ACCOUNT = {
     *(
         f"account_{name}"

@@ -35,7 +35,7 @@ def create_project(page, name):
 def joined(admin, role, page):
     """The admin invites someone in a role, who joins on their own page."""
     follow(admin, "Settings", "Invite someone")
-    admin.get_by_label("E-mail").fill(f"{role.split()[-1].lower()}@example.com")
+    admin.get_by_label("E-mail").fill(f"{role.split()[-1].lower()}@{admin.url.split('/')[4]}.example.com")
     admin.get_by_label("Company").fill(f"{role} company")
     admin.get_by_label(role, exact=True).check()
     press(admin, "Invite")

@@ -52,7 +52,7 @@ def bring_the_building(designer, contractor, book, folder):
 
 def submit_and_approve(contractor, supplier, reviewer, representative):
     follow(contractor, "Submittals", "Boiler test report", "Assign")
-    contractor.get_by_label("E-mail addresses").fill("supplier@example.com")
+    contractor.get_by_label("E-mail addresses").fill("supplier@duplex.example.com")
     press(contractor, "Send the request")
     follow(supplier, "Duplex", "1 Requests to your company", "Boiler test report")
     supplier.get_by_label("Add files").set_input_files(

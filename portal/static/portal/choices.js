@@ -1,8 +1,8 @@
 // Turns each select that names a source into a search-as-you-type box.
 document.addEventListener("DOMContentLoaded", () => {
   for (const select of document.querySelectorAll("select[data-choices]")) {
-    // Its label goes to the box that takes its place.
-    select.ariaLabel = select.labels[0]?.textContent;
+    // The box that takes its place gets its label, so a screen reader must not meet both.
+    select.ariaHidden = "true";
     new TomSelect(select, {
       plugins: select.multiple ? ["remove_button"] : ["clear_button"],
       placeholder: "Type to search",
