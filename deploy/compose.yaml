@@ -6,6 +6,7 @@ x-portal: &portal
   env_file: .env
   environment:
     DATABASE_URL: postgres://portal:${POSTGRES_PASSWORD:?}@database/portal
+    SECRET_KEY: ${SECRET_KEY:?}
     REDIS_URL: redis://queue/0
     S3_ENDPOINT_URL: http://store:8333
     S3_PUBLIC_URL: ${PORTAL_URL:?}

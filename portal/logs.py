@@ -7,8 +7,8 @@ from contextvars import ContextVar
 current_id: ContextVar[str] = ContextVar("current_id", default="-")
 
 _SECRETS = re.compile(
-    r"(/(?:upload|invitations|reset/key)/|hpt_|[?&](?:code|state|next|X-Amz-(?:Signature|Credential|Security-Token))=|://[^/\s:@]*:(?=[^/\s]*@))"
-    r"[^/\s&@'\"]+"
+    r"(/(?:upload|invitations|reset/key)/|hpt_|[?&](?:code|state|next|X-Amz-(?:Signature|Credential|Security-Token))=)"
+    r"[^/\s&'\"]+|(://)[^/\s]+(?=@)"
 )
 
 
@@ -18,4 +18,4 @@ class Formatter(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         record.id = current_id.get()
-        return _SECRETS.sub(r"\1...", super().format(record))
+        return _SECRETS.sub(r"\1\2...", super().format(record))

@@ -211,7 +211,7 @@ if OIDC_URL:
     }
     SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_OIDC_CLIENT | _OIDC_APP]}}
 
-SENDS_EMAIL = bool(_mail_url := env.url("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl", "smtps"))
+SENDS_EMAIL = bool(_mail_url := env.url("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl"))
 if SENDS_EMAIL:
     vars().update(configuration.mail_server(_mail_url))
 else:

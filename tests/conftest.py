@@ -4,6 +4,7 @@ from contextlib import ExitStack
 import hypothesis
 import pytest
 from django.conf import settings as django_settings
+from hypothesis.internal.conjecture import providers
 
 from portal.actors import Actor
 from portal.configuration import vault_storage
@@ -15,6 +16,13 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(hypothesis.HealthCheck)
 )
 hypothesis.settings.load_profile("seeded")
+# Hypothesis also draws on the constants of whatever modules are loaded, and so on the tests' order.
+providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_collection_modifyitems(items):
+    """The long groups first, so that no worker starts one when the other is nearly done."""
+    items.sort(key=lambda item: not item.get_closest_marker("xdist_group"))
 
 
 @pytest.fixture(scope="session")

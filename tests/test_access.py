@@ -37,6 +37,8 @@ SIGNED_IN = MEMBERS | {"outsider"}
 ANYONE = SIGNED_IN | {"anonymous"}
 NOBODY = frozenset()
 VISITORS = sorted(ANYONE | {"operator"})
+# They are let in nearly everywhere, so they take long, and have little that they could be wrongly shown.
+SLOW = ("operator", "designer")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 
@@ -349,7 +351,9 @@ def worlds(django_db_setup, django_db_blocker):
 
 
 @pytest.mark.django_db
-@pytest.mark.parametrize("visitor", VISITORS)
+@pytest.mark.parametrize(
+    "visitor", [pytest.param(each, marks=[pytest.mark.thorough] * (each in SLOW)) for each in VISITORS]
+)
 def test_every_route_and_method(worlds, visitor):
     ours, theirs = worlds
     if visitor == "operator":

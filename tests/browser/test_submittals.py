@@ -46,6 +46,7 @@ def decide(page, button, scope, action, note=""):
     press(page, button)
 
 
+@pytest.mark.thorough
 def test_two_files_go_through_review_and_the_package_holds_what_was_approved(portal, new_page):
     admin = portal.signed_in(new_page())
     create_project(admin, "Locks")

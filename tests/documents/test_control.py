@@ -6,7 +6,7 @@ from documents.downloads import visible_downloads
 from documents.models import Document, State, Version
 from documents.services import describe_document, move_version
 from portal.errors import Refused
-from tests.support.forms import fields_on
+from tests.support.forms import fields_in, fields_on
 from tests.support.portal import client_of, member, upload, url
 
 
@@ -79,8 +79,7 @@ def test_a_stale_form_is_a_conflict_and_keeps_what_was_typed(project, designer):
     client.post(page, shown | {"title": "First"})
     refused = client.post(page, shown | {"title": "Second"})
     assert (refused.status_code, Document.objects.get().title) == (409, "First")
-    refused.status_code = 200
-    client.post(page, fields_on(refused))
+    client.post(page, fields_in(refused.text))
     assert Document.objects.get().title == "Second"
 
 

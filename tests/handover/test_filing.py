@@ -23,6 +23,7 @@ def add(actor, model, **values):
     return save_record(actor=actor, model=model, values=values)
 
 
+@pytest.mark.thorough
 def test_the_duplexs_documents_find_their_rows(project):
     contractor = member(project, "contractor", "designer")
     bring_in(contractor, real_file("data/cobie/duplex-handover.xlsx").read_bytes())

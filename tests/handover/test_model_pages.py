@@ -33,6 +33,7 @@ def apply(admin, batch):
 
 
 @pytest.mark.database
+@pytest.mark.thorough
 def test_a_revision_shows_the_real_change_and_keeps_a_serial(admin):
     apply(admin, preview(admin, real_file("data/ifc/duplex-rev-baseline.ifc").read_bytes()))
     door = Component.objects.get(name__endswith=":146678")

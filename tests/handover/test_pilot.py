@@ -30,6 +30,7 @@ def through_a_new_project(content, slug="copy", format="cobie"):
 
 
 @pytest.mark.database
+@pytest.mark.thorough
 def test_the_duplex_survives_the_2007_workbook(operator):
     bring_in(operator, real_file("data/cobie/duplex-handover.xlsx").read_bytes())
     before, after = exported(operator), through_a_new_project(exported(operator, "cobie2007"))

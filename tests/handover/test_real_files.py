@@ -15,7 +15,7 @@ from portal.scoping import across_projects
 from tests.support.files import real_file, sheets_of
 from tests.support.portal import everything
 
-pytestmark = [pytest.mark.database, pytest.mark.django_db]
+pytestmark = pytest.mark.django_db
 
 # A reference comes out spelt as its target is.
 REFERENCES = {
@@ -74,6 +74,7 @@ def assert_importing_again_changes_nothing(*arguments):
     assert everything() == before
 
 
+@pytest.mark.database
 def test_the_duplex_goes_in_with_its_documents_and_loses_nothing(tmp_path, s3):
     book, folder = real_file("data/cobie/duplex-handover.xlsx"), real_file("data/duplex-documents")
     outcome = import_file(book, "--documents", folder)
@@ -105,6 +106,7 @@ def test_the_clinic_imports_with_its_flaws_as_findings_and_loses_nothing(tmp_pat
     assert_importing_again_changes_nothing(book)
 
 
+@pytest.mark.thorough
 def test_the_handover_workbook_completes_the_design_workbook(tmp_path):
     import_file(real_file("data/cobie/duplex-design.xlsx"))
     counts = import_file(real_file("data/cobie/duplex-handover.xlsx"))["counts"]

@@ -22,7 +22,7 @@ from portal.generic.forms import token_of
 from portal.models import LogEntry
 from portal.scoping import in_project
 from tests.support.files import pump, sheets_of, small_building
-from tests.support.forms import fields_on
+from tests.support.forms import fields_in, fields_on
 from tests.support.portal import bring_in, client_of, everything, exported, member, new_project, url
 from tests.support.world import demo_workbook
 
@@ -46,7 +46,7 @@ def test_every_record_model_has_rights_pages_and_columns():
         assert field in ("", "children") or field in data_fields(MODEL_OF[kind])
 
 
-@pytest.mark.parametrize("in_admin", [False, True])
+@pytest.mark.parametrize("in_admin", [False, pytest.param(True, marks=pytest.mark.thorough)])
 def test_every_kind_can_be_added_and_a_form_sent_untouched_changes_nothing(project, in_admin):
     client = client_of(actor := member(project, "admin"))
     bring_in(actor, demo_workbook())
@@ -87,7 +87,7 @@ def test_a_stale_form_is_refused_and_keeps_what_was_typed(admin):
     save_record(actor=admin, model=models.Component, pk=asset.pk, values={"bar_code": "theirs"})
     response = client.post(asset.url("edit"), opened | {"description": "mine"})
     assert "Someone changed this record" in response.text
-    assert fields_on(response)["description"] == "mine"
+    assert (response.status_code, fields_in(response.text)["description"]) == (409, "mine")
     assert named(models.Component, "P-1").bar_code == "theirs"
 
 

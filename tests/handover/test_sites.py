@@ -44,6 +44,7 @@ def held():
     return Site.objects.get().georeference
 
 
+@pytest.mark.thorough
 def test_the_demos_exports_are_valid_conform_and_come_back(db):
     with in_project(project := load_demo()):
         admin = member(project, "admin")

@@ -95,7 +95,7 @@ def test_an_invitation_makes_the_account_and_works_once(admin, mailoutbox):
 
 def test_with_a_mail_server_the_link_goes_only_to_the_invited(admin, settings, mailoutbox):
     settings.SENDS_EMAIL = True
-    projects.rename_project(actor=admin, name="Two\nlines")
+    projects.describe_project(actor=admin, name="Two\nlines", time_zone="UTC")
     values = {"email": "new@example.com", "company": "Builders", "roles": ["owner"]}
     page = client_of(admin).post(url(admin.project, "invitation_add"), values, follow=True).text
     assert link_in(mailoutbox[0]) not in page

@@ -14,9 +14,9 @@ SHARED = [Classification, ClassificationEntry]
 OURS = [model for model in apps.get_models() if model._meta.app_label in ("portal", "documents", "handover")]
 
 
-def test_only_accounts_and_the_tenant_itself_have_no_project():
+def test_only_accounts_the_tenant_itself_and_the_stores_notes_have_no_project():
     others = {model.__name__ for model in OURS if not issubclass(model, ProjectModel) and model not in SHARED}
-    assert others == {"User", "Company", "Project"}
+    assert others == {"User", "Company", "Project", "Deposit"}
 
 
 @pytest.mark.parametrize("model", [model for model in OURS if issubclass(model, ProjectModel)] + SHARED)
@@ -27,8 +27,8 @@ def test_a_query_with_no_project_in_scope_raises(model):
 
 
 def test_none_is_not_a_project():
-    with pytest.raises(ScopeError):
-        in_project(None)
+    with pytest.raises(ScopeError), in_project(None):
+        pass
 
 
 @pytest.mark.django_db

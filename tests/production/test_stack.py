@@ -184,8 +184,15 @@ def test_the_store_stops_during_work(stack):
     assert visitor.ended("exports", visitor.post("exports/", format="cobie"))["sha256"]
 
 
-def test_after_all_that_the_vault_is_clean_and_moves_back_while_in_use(stack):
+def test_after_all_that_the_vault_is_clean_and_what_was_restored_exports_the_same(stack):
     assert stack.manage("verify_vault").endswith("Faults: 0.\n")
+    stack.manage("export_project", "moved", "cobie", stack.folder / "between.xlsx")
+    before, between = (sheets_of((stack.folder / f"{name}.xlsx").read_bytes()) for name in ("before", "between"))
+    assert (before, len(before["Component"]) > 5) == (between, True)
+
+
+@pytest.mark.thorough
+def test_a_backup_made_while_in_use_moves_back_and_an_altered_one_is_refused(stack):
     visitor, folder, added = member(stack, "twice"), stack.folder, 0
     with ThreadPoolExecutor() as pool:
         backup = pool.submit(stack.manage, "backup", folder / "stack.zip")
@@ -198,12 +205,7 @@ def test_after_all_that_the_vault_is_clean_and_moves_back_while_in_use(stack):
         ["export_project", "moved", "cobie", folder / "after.xlsx"],
     ):
         assert (done := manage(folder / "again", *command)).returncode == 0, done.stdout + done.stderr
-    stack.manage("export_project", "moved", "cobie", folder / "between.xlsx")
-    before, between, after = (
-        sheets_of((folder / f"{name}.xlsx").read_bytes()) for name in ("before", "between", "after")
-    )
-    assert before == between == after
-    assert len(before["Component"]) > 5
+    assert sheets_of((folder / "before.xlsx").read_bytes()) == sheets_of((folder / "after.xlsx").read_bytes())
 
     assert "has projects" in manage(folder / "again", "restore", folder / "stack.zip").stderr
     with zipfile.ZipFile(io.BytesIO((folder / "embedded.zip").read_bytes())) as good:

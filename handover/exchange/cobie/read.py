@@ -8,7 +8,7 @@ from handover.exchange.cobie.rows import SheetReader
 from handover.exchange.dataset import Dataset, Finding, Outcome
 from handover.exchange.tables.headers import Header, find_header
 from handover.exchange.tables.values import Rows, cell_text, squeeze
-from handover.exchange.tables.workbook import read_sheets
+from handover.exchange.tables.workbook import DoubtedRows, read_sheets
 from portal.errors import Refused
 
 _BY_TITLE = {squeeze(sheet.name): sheet for sheet in SHEETS}
@@ -46,6 +46,8 @@ def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) ->
             raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
         else:
             tables[sheet] = title, rows
+            if isinstance(rows, DoubtedRows):
+                outcome.findings.append(Finding("warning", "encoding-guessed", rows.doubt, sheet.name))
     return tables
 
 

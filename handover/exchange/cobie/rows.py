@@ -59,6 +59,9 @@ class SheetReader:
                 )
             elif column.form is Form.NUMBER:
                 self.decimal_comma[column.header] = values.comma_is_decimal({row[position] for row in rows})
+        numbers = {row[position] for column, position in columns if column.form is Form.NUMBER for row in rows}
+        in_sheet = values.comma_is_decimal(numbers)
+        self.decimal_comma = {name: in_sheet if own is None else own for name, own in self.decimal_comma.items()}
         self.plain = {c.header for c, _ in columns if c.form in (Form.TEXT, Form.MIXED) and not c.part}
         columns_read = [(column, position) for column, position in columns if column.form is not Form.SHEET]
         seen: dict[tuple[str, ...], int] = {}
@@ -170,6 +173,9 @@ class SheetReader:
             if isinstance(cell, date) and column.form is Form.TEXT:
                 message = f"The cell is a date, read as “{text}”. The spreadsheet may have made it from a code."
                 self.find("warning", "date-for-text", message, number, column.header)
+            elif isinstance(cell, float) and name == "name" and not cell.is_integer():
+                message = f"“{text}” was stored as a number, so zeros at its end are not read. Check it."
+                self.find("warning", "number-for-name", message, number, column.header)
             elif isinstance(cell, float) and abs(cell) >= 1e15 and column.form is Form.TEXT:
                 message = f"“{text}” was stored as a number, and a spreadsheet keeps only 15 digits. Check it."
                 self.find("warning", "long-number", message, number, column.header)

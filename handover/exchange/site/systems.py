@@ -37,6 +37,10 @@ class System:
 
     def to_map(self, latitude: float, longitude: float) -> tuple[float, float] | None:
         eastings, northings = self.transformer.transform(longitude, latitude, direction="INVERSE")
+        # Near a border PROJ may take another country's datum shift on the way back, metres away.
+        again = self.transformer.transform(*self.transformer.transform(eastings, northings), direction="INVERSE")
+        if 0.01 < math.dist(again, (eastings, northings)) < 100:
+            eastings, northings = 2 * eastings - again[0], 2 * northings - again[1]
         return (eastings, northings) if math.isfinite(eastings + northings) else None
 
     def convergence(self, latitude: float, longitude: float) -> float:

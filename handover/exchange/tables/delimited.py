@@ -33,15 +33,24 @@ def read_rows(text: str, name: str) -> Rows:
             rows.append([Unreadable(cell) if cell in _ERRORS else cell for cell in cells] if has_errors else [*cells])
     except csv.Error as error:
         raise Refused(f"{name}, row {len(rows) + 1}: cannot be read ({error}).") from error
-    # The lenient reader takes the rows that follow an unclosed quote for one cell.
-    for number, row in enumerate(rows, start=1):
-        if any("\n" in str(cell) for cell in row):
-            try:
-                list(_reader(text, separator, strict=True))
-            except csv.Error as error:
-                raise Refused(f"{name}, row {number}: a quotation mark is opened and never closed.") from error
-            break
+    if any("\n" in cell for row in rows for cell in map(str, row)):
+        _check_quotes(text, separator, width, name)
     return rows
+
+
+def _check_quotes(text: str, separator: str, width: int, name: str) -> None:
+    """The lenient reader takes the rows that follow a stray quotation mark, such as a ditto mark, for one cell."""
+    number = 0
+    try:
+        for number, row in enumerate(_reader(text, separator, strict=True), start=1):
+            if any(
+                "\n" in cell and cell[0] in f"{separator}\r\n" and cell.count(separator) >= width - 1 > 0
+                for cell in row
+            ):
+                raise Refused(f"{name}, row {number}: a lone quotation mark hides the next row. Write the value out.")
+    except csv.Error as error:
+        fault = "is opened and never closed" if "end of data" in str(error) else "is out of place, or never closed"
+        raise Refused(f"{name}, row {number + 1}: a quotation mark {fault}.") from error
 
 
 def _reader(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:

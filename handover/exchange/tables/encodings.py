@@ -16,7 +16,7 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 850)]
 _CODE_PAGES += ["gb18030", "big5hkscs", "mac-roman"]
 _ABROAD = re.compile(rb"[^\r\n,;\t\x80-\xff]{0,40}[\x80-\xff][^\r\n,;\t]{0,200}")
-_SIGNS = "°±²³µ×–—‘’“”„«»€£§©®™•…·½¼¾øºª¿¡´\xa0"
+_SIGNS = "°±²³µ×–—‘’“”„«»€£§©®™•…·½¼¾øºª¿¡´\ufffd\xa0"
 # German, French and Dutch; Spanish and Portuguese; Italian; the Nordic languages.
 _ALPHABETS = ("äöüßàâæçéèêëîïôœùûÿ", "áéíóúñüàâãçêôõ", "àèéìòóù", "åäöæéüóòèêô", "áéíóúýþæöð")
 _SAMPLE = 50_000

@@ -10,8 +10,8 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
 from handover.exchange.tables import delimited, xls, xlsx
-from handover.exchange.tables.encodings import decode
-from handover.exchange.tables.values import Rows, Unreadable, check_extent
+from handover.exchange.tables.encodings import decode, doubt_about
+from handover.exchange.tables.values import Cell, Rows, Unreadable, check_extent
 from handover.exchange.tables.xml_sheets import read_xml_sheets
 from portal.archives import is_litter, open_zip
 from portal.errors import Refused
@@ -21,6 +21,12 @@ _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
 _ADVICE = "Give an .xlsx, .xls, .ods, .csv or 2003 XML spreadsheet, or for a register also .sec."
+
+
+class DoubtedRows(list[list[Cell]]):
+    def __init__(self, rows: Rows, doubt: str) -> None:
+        super().__init__(rows)
+        self.doubt = doubt
 
 
 def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
@@ -35,6 +41,7 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
             return read_xml_sheets(io.StringIO((decode(path.read_bytes()) or "").lstrip()), name, wanted)
         try:
             errors = {} if archive else xls.error_cells(path.read_bytes())
+            doubts_zero = bool(archive and xlsx.is_uncomputed(archive))
             parts = xlsx.sheet_parts(archive) if archive else {}
             # From a path, calamine would trust the extension.
             book = stack.enter_context(CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb"))))
@@ -44,7 +51,9 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
                 # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
                 before = sum(len(rows) * len(rows[0]) for rows in sheets.values() if rows)
                 check_extent(f"{name}, sheet {title}", *xlsx.extent(xml), before)
-                sheets[title] = _read_sheet(book, title, errors.get(title) or xlsx.unreadable_cells(xml))
+                sheets[title] = _read_sheet(
+                    book, title, errors.get(title) or xlsx.unreadable_cells(xml, doubts_zero=doubts_zero)
+                )
         except PasswordError as error:
             raise Refused(f"{name}: is protected by a password. Save it without one.") from error
         except (CalamineError, ParseError) as error:
@@ -81,6 +90,8 @@ def _csv_set(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool])
         if (text := decode(archive.read(entry)) if wanted(title) else "") is None:
             raise Refused(f"{name}: {entry} is not text.")
         sheets[title] = delimited.read_rows(text, f"{name}: {entry}") if wanted(title) else None
+        if doubt := doubt_about(text):
+            sheets[title] = DoubtedRows(sheets[title] or [], doubt)
     return sheets
 
 

@@ -51,7 +51,14 @@ def extent(xml: bytes) -> tuple[int, int]:
     return max((int(row) for _, row in filled), default=0), max(map(column_index, wide), default=25) + 1
 
 
-def unreadable_cells(xml: bytes) -> dict[tuple[int, int], Unreadable]:
+def is_uncomputed(archive: zipfile.ZipFile) -> bool:
+    """A program that writes formulas and cannot compute them stores 0 for each, and asks for this."""
+    return any(
+        b'fullCalcOnLoad="1"' in archive.read(name) for name in archive.namelist() if name.lower() == "xl/workbook.xml"
+    )
+
+
+def unreadable_cells(xml: bytes, *, doubts_zero: bool = False) -> dict[tuple[int, int], Unreadable]:
     """Error cells and uncomputed formulas, by zero-based row and column."""
     if b't="e"' not in xml and not any(mark in xml for mark in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
         return {}
@@ -60,7 +67,7 @@ def unreadable_cells(xml: bytes) -> dict[tuple[int, int], Unreadable]:
         formula, value = _FORMULA.search(body), _VALUE.search(body)
         if b't="e"' in attributes and value:
             text = value[1]
-        elif formula and not value and b't="str"' not in attributes:
+        elif formula and (doubts_zero and value[1] == b"0" if value else b't="str"' not in attributes):
             text = b"=" + (formula[1] or b"")
         else:
             continue

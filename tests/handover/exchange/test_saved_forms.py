@@ -17,6 +17,7 @@ from handover.exchange.tables.workbook import read_sheets
 from handover.exchange.units import factor_between
 from portal.errors import Refused
 from portal.limits import LIMITS
+from portal.spreadsheet import new_workbook
 from tests.support.files import pump, small_building, zipped
 from tests.support.servers import ROOT, portal_environment
 from tests.support.spreadsheets import FORMS, Failed, as_csv, as_xlsx, as_xml, ods_of
@@ -106,6 +107,29 @@ def test_a_few_sheets_among_others_are_still_cobie_and_a_total_is_no_room(memory
     rooms = [["Name", "Description", "NetArea"], ["101", "Store", "２．５"], ["Total", None, 2.5]]
     counts = memory.bring_in({"Cover": [["Prepared for the owner"]], "Space": rooms}).counts["Space"]
     assert ([(each.name, each.values["net_area"]) for each in memory["space"]], counts.skipped) == ([("101", 2.5)], 1)
+
+
+def test_the_sheets_other_numbers_settle_a_column_that_does_not_tell(memory):
+    memory.bring_in({"Space": [{"Name": 1.1, "GrossArea": "1.200", "NetArea": "1.150,5"}]})
+    assert (memory["space"][0].values["gross_area"], len(memory.found("number-for-name"))) == (1200, 1)
+
+
+def test_ditto_marks_do_not_swallow_a_row(memory):
+    with pytest.raises(Refused, match="row 3: a lone quotation mark"):
+        memory.bring_in(b'Name;CreatedBy;CreatedOn;Description;FloorName\nA;;;Store;G\nB;;;";G\nC;;;";G\n')
+
+
+def test_a_formula_that_was_stored_with_a_stand_in_zero_is_a_finding(memory):
+    with new_workbook(out := io.BytesIO()) as book:
+        book.add_worksheet("Space").write_column(0, 0, ["Name", "101"])
+        book.worksheets()[0].write_column(0, 1, ["NetArea", "=5*4"])
+    memory.bring_in(out.getvalue())
+    assert ("net_area" in memory["space"][0].values, len(memory.found("unreadable-cell"))) == (False, 1)
+
+
+def test_a_zipped_csvs_code_page_is_named_as_a_guess(memory):
+    memory.bring_in(zipped({"Floor.csv": as_csv([["Name"], ["Piętro"]], "cp1250")}))
+    assert [finding.sheet for finding in memory.found("encoding-guessed")] == ["Floor"]
 
 
 def test_a_stray_byte_in_utf8_costs_no_letter(memory):
