@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllow
 from django.shortcuts import get_object_or_404, render
 
 from portal.actors import Actor, projects_of
-from portal.errors import Refused
+from portal.errors import Refused, Unavailable
 from portal.models import Project
 from portal.roles import Role
 from portal.routes import ProjectRequest
@@ -43,5 +43,10 @@ class ProjectMiddleware:
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, Refused):
-            return render(request, "portal/refused.html", {"reason": exception}, status=409)
+            return render(
+                request,
+                "portal/refused.html",
+                {"reason": exception},
+                status=503 if isinstance(exception, Unavailable) else 409,
+            )
         return None

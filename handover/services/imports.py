@@ -1,5 +1,7 @@
 """Bringing a file into a project: upload, preview, then apply, all or nothing."""
 
+import os
+import zipfile
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from typing import IO, Any
@@ -11,6 +13,7 @@ from django.utils.translation import gettext
 
 from documents import services as vault
 from documents import storage
+from documents.admission import check_room
 from documents.storage import Blob
 from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.package import documents_in
@@ -32,11 +35,12 @@ from handover.services.submittals.schedule import ask_for_concurrence
 from handover.services.withdrawal import withdraw_record
 from portal import audit
 from portal.actors import Actor
-from portal.archives import each_file, is_litter
+from portal.archives import each_file, is_litter, unpacked_size
 from portal.errors import Refused
 from portal.models import Project
 from portal.progress import Progress, silent, within
 from portal.roles import EDITORS
+from portal.scoping import in_project
 from portal.tasks import start_task
 
 Upload = tuple[str, IO[bytes]]
@@ -74,6 +78,10 @@ def start_import(
 ) -> Import:
     """Keep the files, and have a worker preview them. The project's records do not change yet."""
     actor.require(EDITORS)
+    folder = list(folder)
+    size = sum(_size_of(file) for _, file in [workbook, *filter(None, [archive]), *folder])
+    with in_project(actor.project):
+        check_room(workbook[0], size)
     original = store_file(actor.project, workbook)
     archives = [store_file(actor.project, archive)] if archive else []
     files = store_files(actor.project, folder, silent)
@@ -84,6 +92,12 @@ def start_import(
         _add_files(batch, files)
         _start(actor, batch, preview_import)
     return batch
+
+
+def _size_of(file: IO[bytes]) -> int:
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    return size
 
 
 def preview_again(
@@ -215,6 +229,8 @@ def _unpack(batch: Import, progress: Progress) -> None:
     """A handover package brings its own documents."""
     for archive in [batch, *batch.files.filter(is_archive=True)]:
         with storage.readable_path(batch.project, archive.sha256, archive.filename) as path:
+            if archive is not batch and zipfile.is_zipfile(path):
+                check_room(archive.filename, unpacked_size(path, archive.filename))
             found = (documents_in if archive is batch else each_file)(path, archive.filename)
             files = store_files(batch.project, found, progress)
         known = set(_files(batch))

@@ -64,6 +64,21 @@ def work(name, visitor, times):
     return done
 
 
+def upload(stack, visitor):
+    """2 GB in parts, straight to the store."""
+    start, batch = time.perf_counter(), visitor.post("batches/")["id"]
+    sent = visitor.post(f"batches/{batch}/uploads/", path="scan.bin", size=2 << 30)
+    block = random.Random(1).randbytes(sent["missing"][0]["size"])
+    while missing := visitor.get(f"uploads/{sent['id']}/")["missing"]:
+        for part in missing:
+            visitor.http.put(part["direct_url"], block).raise_for_status()
+    assert visitor.ended("uploads", visitor.post(f"uploads/{sent['id']}/complete/"))["state"] == "stored"
+    statuses = [Path(f"/proc/{each.child.pid}/status").read_text() for each in stack.webs + stack.workers]
+    peak = max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) >> 10
+    took = time.perf_counter() - start
+    return f"| one upload of 2 GB, until it is stored | {took:.0f} s, {peak} MB | | | constant memory |"
+
+
 def main(folder):
     roles = ["contractor designer", "representative", "owner"]
     book = workbook(**small_building(Component=[pump(number) for number in range(200)]))
@@ -82,6 +97,7 @@ def main(folder):
         lost = done["transmitted"] - stack.sql("SELECT count(*) FROM handover_transmittal")
         lost += done["approved"] - stack.sql("SELECT count(*) FROM documents_version WHERE state = 'published'")
         stack.manage("verify_vault")
+        print(upload(stack, people["p0 contractor designer"]), flush=True)
     for kind, took in times.items():
         spread = f"half in {percentile(took, 50):.0f} ms, 95% in {percentile(took, 95):.0f} ms"
         print(f"| {len(people)} people: {len(took)} {kind} | {spread} | | | |")

@@ -10,6 +10,7 @@ import urllib.request
 from datetime import timedelta
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from PIL import Image
 
@@ -185,6 +186,7 @@ def test_size_and_quota_refuse_before_a_byte_is_sent(api, project, monkeypatch):
     assert "may hold 3 MB" in begin(api, bytes(2 * MB), status=409)["detail"]
     with pytest.raises(Refused, match="may hold 3 MB"):
         upload(member(project, "designer"), content=bytes(2 * MB))
+    assert "may hold 3 MB" in api.form("imports/", 409, file=SimpleUploadedFile("in.xlsx", bytes(2 * MB)))["detail"]
 
 
 @pytest.mark.parametrize(

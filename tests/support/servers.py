@@ -62,7 +62,7 @@ class Server:
         self.process = partial(process, command, stop, **options)
 
     def start(self, waits=True):
-        self.running.enter_context(self.process())
+        self.child = self.running.enter_context(self.process())
         if waits:
             wait_for(self.ready, "a server")
 
