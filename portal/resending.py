@@ -33,9 +33,10 @@ class ResendingMiddleware:
         response = self.get_response(request)
         if key := getattr(request, "form_key", ""):
             # A form that was refused, or that shows a secret, did not redirect, and may be sent again.
-            cache.set(key, response["Location"], _REMEMBERED_SECONDS) if response.status_code == 302 else cache.delete(
-                key
-            )
+            if response.status_code == 302:
+                cache.set(key, response["Location"], _REMEMBERED_SECONDS)
+            else:
+                cache.delete(key)
         return response
 
     def process_view(self, request: Any, *_: Any) -> HttpResponse | None:

@@ -14,7 +14,8 @@ def plan_of(
 ) -> dict[str, Any]:
     """A room comes with its label. Whatever stands first in each tuple is handed back with its place."""
     left, front, right, back = shapely.total_bounds([shape.outline for *_, shape in rooms])
-    scale = _SIZE / max(right - left, back - front, 1)
+    # However small, since a workbook's coordinates are often not in the unit that it names.
+    scale = _SIZE / max(right - left, back - front, 1e-9)
 
     def at(x: float, y: float) -> dict[str, str]:
         return {"x": f"{(x - left) * scale:.1f}", "y": f"{(back - y) * scale:.1f}"}

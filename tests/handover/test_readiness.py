@@ -12,7 +12,7 @@ from handover.services.packages import issue_package
 from handover.services.quality import check_project
 from portal.errors import Refused
 from tests.support.files import AUTHOR, pump, real_file, sheets_of, small_building, workbook
-from tests.support.portal import bring_in, client_of, member, url, work
+from tests.support.portal import bring_in, client_of, member, upload, url, work
 from tests.support.submittals import Team, pdf
 
 MAKER = "sales@pumps.example.com"
@@ -145,3 +145,11 @@ def test_a_real_models_only_errors_are_facts_that_it_lacks_and_each_is_a_gap(ope
     }
     readiness.assess_project(operator)
     assert Gap.objects.filter(key="cobie").count() == len(errors) == 28
+
+
+def test_a_stand_in_is_no_serial_and_an_unlinked_document_is_one_gap(project):
+    assets = [pump(1, SerialNumber="TBD"), pump(2, SerialNumber="-"), pump(3, SerialNumber="0")]
+    bring_in(admin := member(project, "admin"), small_building(Component=assets))
+    upload(admin, "loose.pdf", publish=True)
+    assert {name for name, key in gaps(admin) if key == "serial"} == {"P-1", "P-2"}
+    assert ["linked to nothing" in gap.message for gap in Gap.objects.filter(name="loose")] == [True]

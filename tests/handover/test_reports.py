@@ -3,9 +3,13 @@ import re
 
 import pikepdf
 import pytest
+import shapely
 from pypdf import PdfReader
 
-from handover.reports import book
+from handover.exchange.dataset import Record
+from handover.exchange.drawing import plan_of
+from handover.exchange.shapes import Shape
+from handover.reports import book, listings
 from handover.services.exports import write_export
 from portal.errors import Refused
 from tests.support.files import pump, small_building
@@ -79,3 +83,16 @@ def test_a_binder_merges_what_it_can_and_lists_the_rest(operator):
     assert "P-2" not in "".join(pages)
     with pytest.raises(Refused, match="The project has: “Wet”"):
         exported(operator, "binder", system="Dry")
+
+
+def test_a_long_job_plan_loses_no_step():
+    steps = [
+        Record("job", {"name": "Service", "task_number": str(n), "description": f"Step {n} " * 60}) for n in range(9)
+    ]
+    cells = [row[-1] for row in listings.maintenance(steps).rows]
+    assert ([" ".join(cells).count(f"Step {n}") for n in range(9)], max(map(len, cells)) < 1500) == ([60] * 9, True)
+
+
+def test_a_plan_fills_its_page_whatever_the_unit():
+    boxes = [plan_of([("room", "101", Shape(shapely.box(0, 0, 2 * n, n), 0, 0))], [])["box"] for n in (0.01, 10)]
+    assert boxes == ["-40 -40 1080 580"] * 2
