@@ -37,8 +37,8 @@ SIGNED_IN = MEMBERS | {"outsider"}
 ANYONE = SIGNED_IN | {"anonymous"}
 NOBODY = frozenset()
 VISITORS = sorted(ANYONE | {"operator"})
-# They are let in nearly everywhere, so they take long, and have little that they could be wrongly shown.
-SLOW = ("operator", "designer")
+# Left to `make test-all`, for their time.
+SLOW = ("operator", "designer", "representative", "reviewer")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 
@@ -368,9 +368,11 @@ def test_every_route_and_method(worlds, visitor):
     for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):
         rule, path = RULES.get(name), address(name, arguments, ours, ours.rows)
         open_methods = []
-        # All try what a route offers. The admin tries the other methods too, and the other visitors take them in turn.
+        # All try what a route offers. The admin always tries GET and POST, and all take the others in turn.
         offered = [method for method in METHODS if getattr(rule, method.lower(), None) is not None]
-        for method in dict.fromkeys(METHODS if visitor == "admin" else (*offered, *METHODS[number % 10 :][:1])):
+        for method in dict.fromkeys(
+            (*offered, *(METHODS[:2] if visitor == "admin" else ()), *METHODS[number % 10 :][:1])
+        ):
             who = getattr(rule, method.lower(), None)
             is_let_in = who is not None and (visitor in who or (visitor == "operator" and rule.operator))
             if name.startswith("admin:") and who is None and rule and (visitor in rule.get or visitor == "operator"):

@@ -45,7 +45,7 @@ def everything_seen_by(actor, world, rows):
     ("author", "filer", "others"),
     [
         ("supplier", "contractor", ["admin", "representative", "designer", "owner"]),
-        ("reviewer", "representative", ["admin", "contractor", "supplier"]),
+        pytest.param("reviewer", "representative", ["admin", "contractor", "supplier"], marks=pytest.mark.thorough),
     ],
 )
 def test_a_draft_stays_on_its_side(author, filer, others):

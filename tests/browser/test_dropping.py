@@ -13,6 +13,7 @@ DROP = """text => {
 }"""
 
 
+@pytest.mark.thorough
 def test_a_folder_is_sent_over_a_failing_connection_filed_and_found(portal, new_page, tmp_path):
     (folder := tmp_path / "Handover" / "Plant").mkdir(parents=True)
     (folder / "Boiler 1 test.pdf").write_bytes(text_pdf("Cover", "Flue gas analysis passed"))

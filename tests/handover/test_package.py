@@ -117,6 +117,7 @@ def test_a_package_is_numbered_frozen_and_acknowledged(project, tmp_path):
     assert "already" in owner.post(second.url("acknowledge")).text
 
 
+@pytest.mark.thorough
 def test_a_package_imports_into_an_empty_project(db, tmp_path):
     with in_project(demo := load_demo()):
         content, before = exported(Actor.at_shell(demo), "package"), snapshot()

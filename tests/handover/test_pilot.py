@@ -43,7 +43,6 @@ def test_the_duplex_survives_the_2007_workbook(operator):
         assert sorted(map(repr, after[sheet])) == sorted(map(repr, before[sheet])), sheet
 
 
-@pytest.mark.database
 def test_rows_once_exported_never_change(operator):
     bring_in(operator, small_building())
     first = pilot(operator)

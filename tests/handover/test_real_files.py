@@ -92,6 +92,7 @@ def test_the_duplex_goes_in_with_its_documents_and_loses_nothing(tmp_path, s3):
     assert_importing_again_changes_nothing(tmp_path / "out.xlsx")
 
 
+@pytest.mark.thorough
 def test_the_clinic_imports_with_its_flaws_as_findings_and_loses_nothing(tmp_path):
     book = real_file("data/cobie/clinic-handover.xlsx")
     outcome = import_file(book)
