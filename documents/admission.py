@@ -24,7 +24,7 @@ def check_size(name: str, size: int) -> None:
 
 def used_space() -> int:
     """Identical files count once. One that is on its way counts already."""
-    arriving = Upload.objects.filter(state__in=[Upload.State.OPEN, Upload.State.SENT])
+    arriving = Upload.objects.filter(state__in=Upload.ARRIVING)
     return sum(rows.aggregate(size=Sum("size"))["size"] or 0 for rows in (Inspection.objects.all(), arriving))
 
 

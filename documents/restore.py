@@ -49,7 +49,7 @@ def restore_backup(path: Path, progress: Progress) -> dict[str, Any]:
     # A backup from an earlier version is brought up to date like any database.
     call_command("migrate", verbosity=0)
     with across_projects():
-        unfinished = Upload.objects.filter(state__in=[Upload.State.OPEN, Upload.State.SENT])
+        unfinished = Upload.objects.filter(state__in=Upload.ARRIVING)
         unfinished.update(state=Upload.State.CANCELLED, fault="It had not arrived when the backup was made.")
     return manifest
 

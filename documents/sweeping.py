@@ -13,17 +13,15 @@ from documents.verify import named_files
 from portal.models import Project, Task
 from portal.scoping import across_projects, in_project
 
-_LIVE = (Upload.State.OPEN, Upload.State.SENT)
-
 
 def sweep_uploads(before: datetime) -> None:
     with across_projects():
-        idle = Upload.objects.filter(state__in=_LIVE, changed_at__lt=before)
-        idle = idle.exclude(task__state__in=[Task.State.QUEUED, Task.State.RUNNING])
+        idle = Upload.objects.filter(state__in=Upload.ARRIVING, changed_at__lt=before)
+        idle = idle.exclude(task__state__in=Task.ACTIVE)
         for upload in idle:
             if idle.filter(pk=upload.pk).update(state=Upload.State.CANCELLED, fault="It was never finished."):
                 drop_parts(upload)
-        live = tuple(upload.key for upload in Upload.objects.filter(state__in=_LIVE))
+        live = tuple(upload.key for upload in Upload.objects.filter(state__in=Upload.ARRIVING))
     store = backend()
     for key, store_id, at in list(store.begun()):
         if at < before and key not in live:

@@ -42,7 +42,7 @@ def verify_when_due() -> None:
             tasks = Task.objects.filter(function__endswith=verify.check_vault.__name__)
             if not (
                 VaultCheck.objects.filter(at__gt=timezone.now() - period).exists()
-                or tasks.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists()
+                or tasks.filter(state__in=Task.ACTIVE).exists()
             ):
                 start_task(actor, verify.check_vault)
     if cache.add("strays-sought", True, period.total_seconds()):

@@ -1,14 +1,11 @@
 """Whether the portal can do its work, for start-up and for a load balancer."""
 
-import logging
 from collections.abc import Callable
 
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import connection
 from huey.contrib.djhuey import HUEY
-
-logger = logging.getLogger(__name__)
 
 
 def _database() -> None:

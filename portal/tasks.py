@@ -125,7 +125,7 @@ def recover_tasks() -> None:
     # With no queue there are no heartbeats either, and every task would seem dead.
     HUEY.pending_count()
     with across_projects():
-        for task in Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING]):
+        for task in Task.objects.filter(state__in=Task.ACTIVE):
             if time.time() - max(status_of(task).beat, task.changed_at.timestamp()) < settings.TASK_LEASE_SECONDS:
                 continue
             unchanged = Task.objects.filter(pk=task.pk, changed_at=task.changed_at)

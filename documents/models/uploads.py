@@ -36,6 +36,8 @@ class Upload(ProjectModel):
         REFUSED = "refused", "Refused"
         CANCELLED = "cancelled", "Cancelled"
 
+    ARRIVING = (State.OPEN, State.SENT)
+
     batch = models.ForeignKey(Batch, models.PROTECT, "uploads")
     path = models.TextField()
     size = models.BigIntegerField()

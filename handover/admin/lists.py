@@ -20,7 +20,7 @@ from handover.services import lists
 from portal.actors import projects_of
 from portal.admin import BaseAdmin
 from portal.errors import Refused
-from portal.generic.forms import add_refusal, form_page
+from portal.generic.forms import add_refusal, form_page, is_row_id
 from portal.roles import Role
 
 
@@ -132,7 +132,7 @@ class SystemFilter(admin.SimpleListFilter):
 
     def queryset(self, request: Any, queryset: QuerySet[Any]) -> QuerySet[Any]:
         value = self.value() or ""
-        return queryset.filter(system=value) if value.isascii() and value.isdigit() and len(value) < 19 else queryset
+        return queryset.filter(system=value) if is_row_id(value) else queryset
 
 
 @admin.register(ClassificationEntry)

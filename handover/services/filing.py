@@ -31,7 +31,7 @@ def unfiled(batch: Batch) -> QuerySet[Upload]:
 
 def still_reading(batch: Batch) -> Status | None:
     """Proposals wait for the files' text, too."""
-    live = Task.objects.filter(state__in=[Task.State.QUEUED, Task.State.RUNNING])
+    live = Task.objects.filter(state__in=Task.ACTIVE)
     arriving = batch.uploads.filter(state=Upload.State.SENT, task__in=live).count()
     inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
     unread = sum(not each.read_at and not each.scan_note for each in inspections)

@@ -55,7 +55,7 @@ def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False)
     if is_current:
         _check_gaps(readiness.total, readiness.gaps, reason)
     with actor.writing(REPRESENTATIVES):
-        if Package.objects.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
+        if Package.objects.filter(task__state__in=Task.ACTIVE).exists():
             raise Refused(gettext("Another package is being built. Wait for it."))
         package = Package.objects.create(
             project=actor.project, size=0, issued_by=str(actor), reason=reason, with_history=with_history

@@ -17,7 +17,7 @@ from handover.exchange.cobie.columns import COLUMN_OF
 from handover.services.filing import file_uploads, still_reading, unfiled
 from handover.services.lists import offered
 from handover.services.proposals import propose
-from portal.generic.forms import SuggestingInput, form_page
+from portal.generic.forms import SuggestingInput, form_page, is_row_id
 from portal.models import Task
 from portal.roles import EDITORS
 from portal.routes import ProjectRequest
@@ -68,7 +68,7 @@ def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         return redirect(batch)
 
     def save(form: forms.Form) -> HttpResponse:
-        ids = [int(n) for n in request.POST.getlist("uploads") if n.isascii() and n.isdigit() and len(n) < 19]
+        ids = [int(n) for n in request.POST.getlist("uploads") if is_row_id(n)]
         chosen = {number: request.POST.getlist(f"for-{number}") for number in ids}
         done = file_uploads(actor=actor, batch_id=pk, chosen=chosen, **form.cleaned_data)
         messages.success(

@@ -126,6 +126,10 @@ class CodeSelect(forms.Select):
         return super().optgroups(name, value, attrs)
 
 
+def is_row_id(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 19
+
+
 def token_of(row: models.Model) -> str:
     return f"{row._meta.model_name}:{row.pk}"
 
@@ -176,7 +180,7 @@ class RowField(forms.Field):
         found: dict[str, models.Model] = {}
         for kind, rows in self.querysets.items():
             ids = [token.removeprefix(f"{kind}:") for token in tokens if token.startswith(f"{kind}:")]
-            ids = [pk for pk in ids if pk.isascii() and pk.isdigit() and len(pk) < 19]
+            ids = [pk for pk in ids if is_row_id(pk)]
             found |= {token_of(row): row for row in rows.filter(pk__in=ids)} if ids else {}
         return {token: found[token] for token in tokens if token in found}
 

@@ -24,7 +24,7 @@ from django.utils.translation import gettext
 
 from portal.generic.display import CELL_PIECES, Shown, joined, label_of, show
 from portal.generic.downloads import XLSX, attachment
-from portal.generic.forms import RowField
+from portal.generic.forms import RowField, is_row_id
 from portal.generic.tags import tagged, tags_in
 from portal.routes import ProjectRequest
 from portal.spreadsheet import write_table
@@ -198,9 +198,7 @@ def ticked(
     """The rows that were ticked in a list, or with `all` every one that its filters match."""
     if "all" in request.GET:
         return filtered(request, listing, rows, choices)[1]
-    return rows.filter(
-        pk__in=[pk for pk in request.GET.getlist("items") if pk.isascii() and pk.isdigit() and len(pk) < 19]
-    )
+    return rows.filter(pk__in=[pk for pk in request.GET.getlist("items") if is_row_id(pk)])
 
 
 def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:

@@ -14,6 +14,8 @@ class Task(ProjectModel):
         DONE = "done"
         FAILED = "failed"
 
+    ACTIVE = (State.QUEUED, State.RUNNING)
+
     function = models.CharField(max_length=200)
     arguments = models.JSONField(default=dict)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -27,4 +29,4 @@ class Task(ProjectModel):
 
     @property
     def is_active(self) -> bool:
-        return self.state in (self.State.QUEUED, self.State.RUNNING)
+        return self.state in self.ACTIVE

@@ -76,7 +76,7 @@ def amend_bid(
     """It takes every waiting response, and every document that has a newer released version."""
     with actor.writing(BID_MANAGERS):
         series = series_of(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
-        if bid.amendments.filter(task__state__in=[Task.State.QUEUED, Task.State.RUNNING]).exists():
+        if bid.amendments.filter(task__state__in=Task.ACTIVE).exists():
             raise Refused(gettext("Another amendment is being built. Wait for it."))
         held = current_documents(series)
         gone = [file.version for document in withdrawn if (file := held.pop(document, None)) and file.version]
