@@ -15,7 +15,7 @@ from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Project, Task
 from portal.progress import Progress
-from portal.tasks import start_task
+from portal.tasks import start_task, tasks_of
 
 
 def inspections_of(files: Iterable[StoredFile]) -> dict[str, Inspection]:
@@ -33,7 +33,7 @@ def ask_for_inspection(file: StoredFile) -> Inspection:
 
 
 def start_inspecting(project: Project) -> None:
-    if not Task.objects.filter(state=Task.State.QUEUED, function__endswith=inspect_files.__name__).exists():
+    if not tasks_of(inspect_files).filter(state=Task.State.QUEUED).exists():
         start_task(Actor.at_shell(project), inspect_files)
 
 

@@ -13,7 +13,7 @@ from documents.models import VaultCheck
 from portal.actors import Actor
 from portal.models import Project, Task
 from portal.scoping import across_projects, in_project
-from portal.tasks import start_task
+from portal.tasks import start_task, tasks_of
 
 
 @db_periodic_task(crontab(minute="*/10"))
@@ -39,10 +39,9 @@ def verify_when_due() -> None:
         return
     for project in Project.objects.filter(created_at__lt=timezone.now() - period):
         with in_project(project), (actor := Actor.at_shell(project)).writing(actor.roles):
-            tasks = Task.objects.filter(function__endswith=verify.check_vault.__name__)
             if not (
                 VaultCheck.objects.filter(at__gt=timezone.now() - period).exists()
-                or tasks.filter(state__in=Task.ACTIVE).exists()
+                or tasks_of(verify.check_vault).filter(state__in=Task.ACTIVE).exists()
             ):
                 start_task(actor, verify.check_vault)
     if cache.add("strays-sought", True, period.total_seconds()):

@@ -12,7 +12,7 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, InterfaceError, close_old_connections, connection, transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 from huey.contrib.djhuey import HUEY, db_task
@@ -21,6 +21,7 @@ from redis import RedisError
 from portal.actors import Actor
 from portal.errors import Refused
 from portal.logs import current_id
+from portal.mail import recover_mail
 from portal.models import Task
 from portal.outages import outage
 from portal.progress import Progress
@@ -39,10 +40,17 @@ class Status:
     beat: float = 0
 
 
+def _path(function: Callable[..., None]) -> str:
+    return f"{function.__module__}.{function.__name__}"
+
+
+def tasks_of(function: Callable[..., None]) -> QuerySet[Task]:
+    return Task.objects.filter(function=_path(function)).order_by("pk")
+
+
 def start_task(actor: Actor, function: Callable[..., None], **arguments: Any) -> Task:
     """Have a worker call `function(actor, progress, **arguments)`. It must be safe to repeat."""
-    path = f"{function.__module__}.{function.__name__}"
-    task = Task.objects.create(project=actor.project, user=actor.user, function=path, arguments=arguments)
+    task = Task.objects.create(project=actor.project, user=actor.user, function=_path(function), arguments=arguments)
     transaction.on_commit(lambda: run_task(task.pk), robust=True)
     return task
 
@@ -142,6 +150,7 @@ def _keep_recovering() -> None:
         try:
             close_old_connections()
             recover_tasks()
+            recover_mail()
         except Exception as error:
             logger.warning("Tasks cannot be recovered now: %s", error)
 

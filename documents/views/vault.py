@@ -5,14 +5,13 @@ from django.utils.translation import gettext
 from documents import verify
 from documents.models import VaultCheck
 from portal.limits import LIMITS
-from portal.models import Task
 from portal.roles import ADMINS
 from portal.routes import ProjectRequest
-from portal.tasks import start_task, status_of
+from portal.tasks import start_task, status_of, tasks_of
 
 
 def vault(request: ProjectRequest) -> HttpResponse:
-    actor, tasks = request.actor, Task.objects.filter(function__endswith=verify.check_vault.__name__).order_by("pk")
+    actor, tasks = request.actor, tasks_of(verify.check_vault)
     if request.method == "POST":
         with actor.writing(ADMINS):
             if not ((task := tasks.last()) and task.is_active):

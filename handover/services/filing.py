@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.access import UPLOADERS
-from documents.inspection import inspections_of
+from documents.inspection import inspect_files, inspections_of
 from documents.models import Batch, Document, State, Upload, Version
 from documents.scanning import hindrance
 from documents.storage import Blob
@@ -22,7 +22,7 @@ from portal.actors import Actor
 from portal.errors import Refused, Stale
 from portal.generic.lists import referring
 from portal.models import Task
-from portal.tasks import Status
+from portal.tasks import Status, tasks_of
 
 
 def unfiled(batch: Batch) -> QuerySet[Upload]:
@@ -35,7 +35,7 @@ def still_reading(batch: Batch) -> Status | None:
     arriving = batch.uploads.filter(state=Upload.State.SENT, task__in=live).count()
     inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
     unread = sum(not each.read_at and not each.scan_note for each in inspections)
-    if not (arriving or (unread and live.filter(function__endswith="inspect_files").exists())):
+    if not (arriving or (unread and tasks_of(inspect_files).filter(state__in=Task.ACTIVE).exists())):
         return None
     return Status(100 * (len(inspections) - unread) // (len(inspections) + arriving), "Checking and reading the files")
 

@@ -36,6 +36,22 @@ class Migration(migrations.Migration):
                     },
                 ),
                 migrations.CreateModel(
+                    name="Mail",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("to", models.TextField()),
+                        ("subject", models.TextField()),
+                        ("body", models.TextField()),
+                        ("attempts", models.PositiveSmallIntegerField(default=0)),
+                        ("due_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                    ],
+                ),
+                migrations.CreateModel(
                     name="Project",
                     fields=[
                         (

@@ -1,5 +1,6 @@
 from portal.models.accounts import Company, User
 from portal.models.log import LogEntry
+from portal.models.outbox import Mail
 from portal.models.projects import Invitation, Membership, Project, ProjectModel, Walled
 from portal.models.tasks import Task
 from portal.models.tokens import Token
@@ -8,6 +9,7 @@ __all__ = [
     "Company",
     "Invitation",
     "LogEntry",
+    "Mail",
     "Membership",
     "Project",
     "ProjectModel",
