@@ -41,9 +41,9 @@ def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False)
     headers = {"ResponseContentType": content_type, "ResponseContentDisposition": disposition}
     response: HttpResponseBase
     with reaching_store(file.filename):
-        if url := settings.SIGNED_DOWNLOADS and store.signed_url(
-            "get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers
-        ):
+        # A signature covers the method, so a HEAD could not follow.
+        may_redirect = settings.SIGNED_DOWNLOADS and request.method == "GET"
+        if url := may_redirect and store.signed_url("get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers):
             if not store.exists(key):
                 raise FileNotFoundError(key)
             response = HttpResponseRedirect(url)

@@ -38,6 +38,12 @@ def key_of(project: Project, sha256: str) -> str:
     return f"{prefix_of(project)}{sha256[:2]}/{sha256}"
 
 
+def parts_of(key: str) -> tuple[str, str]:
+    """The project's uid and the hash that `key_of` was given."""
+    uid, _, sha256 = key.removeprefix(PROJECTS).split("/")
+    return uid, sha256
+
+
 def measure(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
     """Hash a stream, and copy it on the way."""
     digest, size = hashlib.sha256(), 0

@@ -35,7 +35,7 @@ def sweep_deposits(before: datetime) -> None:
     """Deletes only what the portal itself stored, and then gave no row. Any other file is for a person to judge."""
     due, by_project = Deposit.objects.filter(at__lt=before), defaultdict(list)
     for key in due.values_list("key", flat=True):
-        by_project[key.split("/")[1]].append(key)
+        by_project[storage.parts_of(key)[0]].append(key)
     for uid, keys in by_project.items():
         named: dict[str, str] = {}
         if project := Project.objects.filter(uid=uid).first():
@@ -44,5 +44,5 @@ def sweep_deposits(before: datetime) -> None:
         for key in keys:
             # Whoever stores the same content again renews the deposit first, and so waits here or keeps the file.
             with transaction.atomic():
-                if due.filter(key=key).delete()[0] and key.removeprefix(storage.PROJECTS).split("/")[2] not in named:
+                if due.filter(key=key).delete()[0] and storage.parts_of(key)[1] not in named:
                     backend().delete(key)

@@ -64,12 +64,11 @@ def counters(redis_url: str) -> dict[str, Any]:
     return {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}}
 
 
-def content_policy(tile_url: str, bucket: str, store_url: str) -> str:
+def content_policy(tile_url: str, bucket: str, store_url: str, region: str) -> str:
     def origin(address: str) -> str:
         return address and "{0.scheme}://{0.netloc}".format(urlsplit(address)).replace("{s}", "*")
 
-    region = os.environ.get("AWS_DEFAULT_REGION", "us-east-1")
-    amazon = f"https://{bucket}.s3.amazonaws.com https://{bucket}.s3.{region}.amazonaws.com"
+    amazon = f"https://{bucket}.s3.amazonaws.com https://{bucket}.s3.{region or 'us-east-1'}.amazonaws.com"
     sources = {
         "default-src": "'self'",
         "img-src": f"'self' data: {origin(tile_url)}",
@@ -91,7 +90,8 @@ def database(address: str, data_dir: Path) -> dict[str, Any]:
         config["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 120,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
+            # With no limit, the log would stay as large as the largest import.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=67108864; PRAGMA cache_size=-32000",
         }
     return config
 

@@ -113,7 +113,10 @@ CACHES = {
 
 env.need_together("S3_ENDPOINT_URL", "S3_BUCKET")
 S3_BUCKET, S3_ENDPOINT_URL = env.text("S3_BUCKET"), env.url("S3_ENDPOINT_URL", "http", "https")
+# boto3 reads only the first, and Amazon's other tools set the second.
+_REGION = env.text("AWS_DEFAULT_REGION") or env.text("AWS_REGION")
 _STORE = {
+    "region_name": _REGION or None,
     "public_url": env.url("S3_PUBLIC_URL", "http", "https"),
     "attempts": env.whole_number("S3_ATTEMPTS", 4, most=20),
 }
@@ -152,7 +155,7 @@ HUEY = configuration.queue(REDIS_URL, DATA_DIR) | {
 MAP_TILE_URL = env.url("PORTAL_MAP_TILE_URL", "http", "https")
 MAP_ATTRIBUTION = env.text("PORTAL_MAP_ATTRIBUTION")
 CONTENT_SECURITY_POLICY = configuration.content_policy(
-    MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL
+    MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL, _REGION
 )
 TASK_LEASE_SECONDS = env.whole_number("PORTAL_TASK_LEASE_SECONDS", 120, least=2)
 TASK_RECOVERY_SECONDS = env.whole_number("PORTAL_TASK_RECOVERY_SECONDS", 30)

@@ -1,32 +1,71 @@
 """Any S3-compatible store."""
 
+import io
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
-from functools import cached_property
-from typing import IO, Any
+from functools import cached_property, partial
+from typing import IO, Any, cast
 
-import boto3
 from boto3.exceptions import Boto3Error
 from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 from storages.backends.s3 import S3Storage
+from urllib3.exceptions import HTTPError
 
 from documents.backends import CHUNK, STAGING, Entry
+from portal.errors import Unavailable
 
 
 def _is_absent(error: ClientError) -> bool:
     return error.response.get("Error", {}).get("Code") in ("NoSuchKey", "NoSuchUpload", "404")
 
 
+class _Download(io.RawIOBase):
+    """boto3 retries a request, but not a body that breaks off. This asks for the rest, while that gets anywhere."""
+
+    def __init__(self, get: Callable[..., dict[str, Any]], start: int, attempts: int) -> None:
+        self.get, self.at, self.attempts = get, start, attempts
+        self.same: dict[str, str] = {}
+        self.body = self._rest()
+
+    def _rest(self) -> Any:
+        answer = self.get(**self.same, **{"Range": f"bytes={self.at}-"} if self.at else {})
+        self.same = {"IfMatch": answer["ETag"]}
+        return answer["Body"]
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        failures = 0
+        while True:
+            try:
+                count = self.body.readinto(buffer)
+            except (BotoCoreError, HTTPError):
+                if (failures := failures + 1) >= self.attempts:
+                    raise
+                self.body.close()
+                self.body = self._rest()
+            else:
+                self.at += count
+                return count
+
+    def close(self) -> None:
+        if body := getattr(self, "body", None):
+            body.close()
+        super().close()
+
+
 class BucketStorage(S3Storage):
-    ERRORS = (Boto3Error, BotoCoreError, ClientError)
+    # botocore lets some of urllib3's errors through while a body is read.
+    ERRORS = (Boto3Error, BotoCoreError, ClientError, HTTPError)
 
     def __init__(self, *, public_url: str = "", attempts: int = 4, **options: Any) -> None:
-        self.public_url = public_url
+        self.public_url, self.attempts = public_url, attempts
         # django-storages ignores its own options for these once it is given a configuration.
         config = Config(
             # Without this, a custom endpoint gets version 2 signatures.
@@ -35,11 +74,15 @@ class BucketStorage(S3Storage):
             retries={"mode": "standard", "total_max_attempts": attempts},
             connect_timeout=10,
             read_timeout=120,
-            # Stores other than Amazon's refuse the CRC trailers that boto3 now sends unasked.
+            # Stores other than Amazon's refuse the CRC trailers that boto3 now sends unasked. Without them it signs
+            # each body's SHA-256, which the store checks.
             request_checksum_calculation="when_required",
             response_checksum_validation="when_required",
         )
-        transfer = TransferConfig(multipart_chunksize=16 * CHUNK, max_concurrency=4)
+        # Where awscrt is installed, boto3 may otherwise choose a client that ignores the endpoint.
+        transfer = TransferConfig(
+            multipart_chunksize=16 * CHUNK, max_concurrency=4, preferred_transfer_client="classic"
+        )
         super().__init__(client_config=config, transfer_config=transfer, max_memory_size=8 * CHUNK, **options)
 
     @property
@@ -50,7 +93,7 @@ class BucketStorage(S3Storage):
     def signer(self) -> Any:
         """A signature covers the host, so it is made for the one that browsers use."""
         address = self.public_url or self.endpoint_url
-        return boto3.Session().client("s3", endpoint_url=address, config=self.client_config)
+        return self._create_session().client("s3", self.region_name, endpoint_url=address, config=self.client_config)
 
     @contextmanager
     def draft(self) -> Iterator[IO[bytes]]:
@@ -62,13 +105,17 @@ class BucketStorage(S3Storage):
         self.client.upload_file(draft.name, self.bucket_name, key, Config=self.transfer_config)
 
     def probe(self) -> None:
-        self.client.head_bucket(Bucket=self.bucket_name)
+        said = self.client.head_bucket(Bucket=self.bucket_name)["ResponseMetadata"]["HTTPHeaders"]
+        region = said.get("x-amz-bucket-region") if said.get("server") == "AmazonS3" else None
+        # boto3 follows Amazon to the right region, but a browser with a signed URL cannot.
+        if region and region != self.signer.meta.region_name:
+            raise Unavailable(f"set AWS_DEFAULT_REGION to {region}, where the bucket is")
 
     def stream(self, key: str, start: int = 0) -> IO[bytes]:
         """Django's `open` would fetch the whole file before giving its first byte."""
-        span = {"Range": f"bytes={start}-"} if start else {}
+        get = partial(self.client.get_object, Bucket=self.bucket_name, Key=key)
         try:
-            return self.client.get_object(Bucket=self.bucket_name, Key=key, **span)["Body"]
+            return cast(IO[bytes], io.BufferedReader(_Download(get, start, self.attempts)))
         except ClientError as error:
             if _is_absent(error):
                 raise FileNotFoundError(key) from error

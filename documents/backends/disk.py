@@ -37,6 +37,13 @@ class DiskStorage(FileSystemStorage):
         os.fsync(draft.fileno())
         (path := Path(self.path(key))).parent.mkdir(parents=True, exist_ok=True)
         Path(draft.name).replace(path)
+        # Or a power cut could keep the row that names the file, and lose the file's name. Windows has no such call.
+        for folder in Path(key).parents if os.name == "posix" else ():
+            handle = os.open(self.path(str(folder)), os.O_RDONLY)
+            try:
+                os.fsync(handle)
+            finally:
+                os.close(handle)
 
     def _save(self, name: str, content: Any) -> str:
         with self.draft() as file:

@@ -123,3 +123,8 @@ def test_a_supplier_may_discard_a_draft_but_not_release_it(project):
         upload(supplier, publish=True)
     assert move_version(actor=supplier, version_id=version.pk, state=State.ARCHIVED).number is None
     assert client_of(member(project, "reviewer")).get(version.get_absolute_url()).status_code == 404
+
+
+def test_a_head_request_is_answered_by_the_portal_since_a_signed_url_is_for_one_method(contractor, store):
+    response = client_of(contractor).head(upload(contractor, content=b"seven b").get_absolute_url())
+    assert (response.status_code, response["Content-Length"]) == (200, "7")
