@@ -1,14 +1,27 @@
 """What a file must pass before it is stored."""
 
+import os
+from collections.abc import Sequence
 from typing import IO
 
+from django.apps import apps
 from django.db.models import Sum
 from django.utils.translation import gettext
 
 from documents import formats
-from documents.models import Inspection, Upload
+from documents.models import Inspection, MadeFile, StoredFile, Upload, Version
 from portal.errors import Refused
 from portal.limits import LIMITS
+from portal.models import Project
+from portal.scoping import in_project
+
+NamedFile = tuple[str, IO[bytes]]
+
+
+def size_of(file: IO[bytes]) -> int:
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    return size
 
 
 def check_size(name: str, size: int) -> None:
@@ -25,7 +38,14 @@ def check_size(name: str, size: int) -> None:
 def used_space() -> int:
     """Identical files count once. One that is on its way counts already."""
     arriving = Upload.objects.filter(state__in=Upload.ARRIVING)
-    return sum(rows.aggregate(size=Sum("size"))["size"] or 0 for rows in (Inspection.objects.all(), arriving))
+    total = sum(rows.aggregate(size=Sum("size"))["size"] or 0 for rows in (Inspection.objects.all(), arriving))
+    # Every version has an inspection. Other files have one only once they were downloaded.
+    others: dict[str, int] = {}
+    for model in apps.get_models():
+        if issubclass(model, StoredFile) and not issubclass(model, MadeFile | Version):
+            uncounted = model.objects.exclude(sha256__in=Inspection.objects.values("content_hash"))
+            others |= dict(uncounted.values_list("sha256", "size"))
+    return total + sum(others.values())
 
 
 def check_room(name: str, size: int) -> None:
@@ -35,6 +55,13 @@ def check_room(name: str, size: int) -> None:
                 "“{name}” does not fit: the project may hold {project_mb:,} MB. Ask the portal's operator for more."
             ).format(name=name, project_mb=LIMITS.project_mb)
         )
+
+
+def check_fit(project: Project, files: Sequence[NamedFile]) -> None:
+    """Whether there is room for all of them together."""
+    if files:
+        with in_project(project):
+            check_room(files[0][0], sum(size_of(file) for _, file in files))
 
 
 def check_content(name: str, file: IO[bytes]) -> None:

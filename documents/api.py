@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from rest_framework import serializers
 
-from documents import access, services, uploads
+from documents import access, intake, services, uploads
 from documents.access import UPLOADERS, VISITORS
 from documents.downloads import download
 from documents.inspection import inspections_of, notice
@@ -17,8 +17,6 @@ from portal.api.routes import Operation, api_route
 from portal.mail import site_url
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-
-_MOST_PARTS_LISTED = 100
 
 DocumentShape = shape(
     "Document",
@@ -100,7 +98,7 @@ def _with_parts(upload: Any) -> Upload:
             "url": project_url("api_upload_part", upload.pk, number),
             "direct_url": direct.get(number) or None,
         }
-        for number, size in list(missing.items())[:_MOST_PARTS_LISTED]
+        for number, size in list(missing.items())[: uploads.MOST_PARTS_LISTED]
     ]
     return upload
 
@@ -217,7 +215,7 @@ urlpatterns = [
         "uploads/<int:pk>/complete/",
         "upload_complete",
         post=Operation(
-            lambda actor, pk: uploads.complete_upload(actor=actor, upload_id=pk),
+            lambda actor, pk: intake.complete_upload(actor=actor, upload_id=pk),
             UPLOADERS,
             "Have it checked and taken in",
             UploadShape,

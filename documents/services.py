@@ -1,6 +1,5 @@
 """Every change to the vault."""
 
-import os
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 from typing import IO
@@ -20,7 +19,6 @@ from portal.actors import Actor
 from portal.errors import Refused, Stale
 from portal.generic.tags import tidy_tags
 from portal.roles import ADMINS, EDITORS, Role
-from portal.scoping import in_project
 
 _NEXT_STATES = {
     State.WORK_IN_PROGRESS: (State.SHARED, State.PUBLISHED, State.ARCHIVED),
@@ -35,10 +33,9 @@ _CUSTODIANS = ADMINS | {Role.REPRESENTATIVE}
 def store_upload(*, actor: Actor, file: IO[bytes], filename: str) -> Blob:
     """Put a file in the store. Do it before the transaction, which would hold up other writers meanwhile."""
     actor.require(UPLOADERS)
-    admission.check_size(filename, size := file.seek(0, os.SEEK_END))
+    admission.check_size(filename, admission.size_of(file))
     admission.check_content(filename, file)
-    with in_project(actor.project):
-        admission.check_room(filename, size)
+    admission.check_fit(actor.project, [(filename, file)])
     return storage.store(actor.project, file, filename)
 
 
@@ -176,9 +173,8 @@ def describe_document(
         changes = [("title", document.title, title), ("description", document.description, description)]
         changes.append(("tags", document.tags, tidy_tags(tags)))
         document.title, document.description, document.tags = title, description, tidy_tags(tags)
-        if changes := [change for change in changes if change[1] != change[2]]:
-            document.save()
-            audit.log(actor, "changed", document, changes, side=side)
+        document.save()
+        audit.log_changes(actor, "changed", document, changes, side=side)
 
 
 def is_loose(version: Version) -> bool:

@@ -1,8 +1,7 @@
-"""Uploads in parts: begin, send the parts, complete or cancel. A worker then checks the file and takes it in."""
+"""Uploads in parts: begin, send the parts, or cancel. `intake` takes over once they are all there."""
 
 import re
 from contextlib import suppress
-from pathlib import Path
 from typing import IO
 
 from django.conf import settings
@@ -12,23 +11,18 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import admission, storage
-from documents.access import UPLOADERS, twins_of
+from documents.access import UPLOADERS
 from documents.backends import CHUNK, backend
-from documents.formats import suffix_of
-from documents.models import Batch, State, Upload
-from documents.services import add_version
-from portal import audit
+from documents.models import Batch, Upload
 from portal.actors import Actor
-from portal.archives import each_file, is_litter, unpacked_size
+from portal.archives import is_litter
 from portal.errors import Refused, Unavailable
 from portal.limits import LIMITS
-from portal.progress import Progress
-from portal.tasks import start_task
 
 Step = Upload.State
 # S3 takes no more.
 _MOST_PARTS = 10_000
-_MOST_URLS = 100
+MOST_PARTS_LISTED = 100
 
 
 def batches_of(actor: Actor) -> QuerySet[Batch]:
@@ -44,7 +38,7 @@ def start_batch(*, actor: Actor) -> Batch:
         return Batch.objects.create(project=actor.project, user=actor.user, **actor.wall)
 
 
-def _tidy(path: str) -> str:
+def tidy_path(path: str) -> str:
     steps = "".join(filter(str.isprintable, re.sub(r"\s", " ", path))).replace("\\", "/").split("/")
     return "/".join(step.strip() for step in steps if step.strip(". "))
 
@@ -52,7 +46,7 @@ def _tidy(path: str) -> str:
 def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str = "", unpack: bool = True) -> Upload:
     """A file that broke off before, with the same path, size and mark, goes on where it stopped."""
     actor.require(UPLOADERS)
-    batch, path = batches_of(actor).get(pk=batch_id), _tidy(path)
+    batch, path = batches_of(actor).get(pk=batch_id), tidy_path(path)
     if not path or is_litter(path):
         raise ValidationError({"path": gettext("Name a file that is not the operating system's own.")})
     admission.check_size(path, size)
@@ -101,7 +95,7 @@ def missing_parts(upload: Upload) -> dict[int, int]:
 def direct_urls(upload: Upload, parts: dict[int, int]) -> dict[int, str]:
     """For the next parts, where the store takes them itself. Each is signed for one part and its length."""
     place = {"Key": upload.key, "UploadId": upload.store_id}
-    wanted = list(parts.items())[:_MOST_URLS] if settings.DIRECT_UPLOADS else []
+    wanted = list(parts.items())[:MOST_PARTS_LISTED] if settings.DIRECT_UPLOADS else []
     seconds = settings.UPLOAD_URL_SECONDS
     with storage.reaching_store(upload.path):
         return {
@@ -130,32 +124,12 @@ def receive_part(*, actor: Actor, upload_id: int, number: int, source: IO[bytes]
         backend().put_part(upload.key, upload.store_id, number, draft)
 
 
-def complete_upload(*, actor: Actor, upload_id: int) -> Upload:
-    """Safe to repeat. After a failure of the store or the worker, it tries again."""
-    actor.require(UPLOADERS)
-    if missing := missing_parts(upload := uploads_of(actor).get(pk=upload_id)):
-        raise Refused(
-            gettext("“{upload}” is not whole: {count:,} parts are missing, the first being {missing}.").format(
-                upload=upload, count=len(missing), missing=min(missing)
-            )
-        )
-    with actor.writing(UPLOADERS):
-        upload.refresh_from_db()
-        if upload.state == Step.CANCELLED:
-            raise Refused(gettext("“{upload}” was cancelled. Upload it again.").format(upload=upload))
-        if upload.state == Step.OPEN or (upload.state == Step.SENT and upload.task and not upload.task.is_active):
-            upload.state, upload.changed_at = Step.SENT, timezone.now()
-            upload.task = start_task(actor, take_in, upload_id=upload.pk)
-            upload.save()
-    return upload
-
-
 def cancel_upload(*, actor: Actor, upload_id: int) -> Upload:
     with actor.writing(UPLOADERS):
         upload = uploads_of(actor).get(pk=upload_id)
         if upload.state not in (Step.OPEN, Step.CANCELLED):
             raise Refused(gettext("“{upload}” has arrived already.").format(upload=upload))
-        _end(upload, Step.CANCELLED)
+        end_upload(upload, Step.CANCELLED)
     drop_parts(upload)
     return upload
 
@@ -166,68 +140,6 @@ def drop_parts(upload: Upload) -> None:
         backend().drop_parts(upload.key, upload.store_id)
 
 
-def _end(upload: Upload, state: Step, fault: str = "") -> None:
+def end_upload(upload: Upload, state: Step, fault: str = "") -> None:
     upload.state, upload.fault, upload.changed_at = state, fault, timezone.now()
     upload.save()
-
-
-def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
-    """What is hashed and stored is the worker's own copy, which no upload URL can reach."""
-    if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.SENT:
-        return
-    progress(0, f"Checking {upload.filename}")
-    try:
-        with storage.reaching_store(upload.path), backend().draft() as draft:
-            backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
-            if draft.tell() != upload.size:
-                raise Refused(gettext("“{upload}” did not arrive whole. Upload it again.").format(upload=upload))
-            admission.check_content(upload.filename, draft)
-            if upload.unpack and suffix_of(upload.path) == ".zip":
-                draft.flush()
-                found = _unpacked(actor, upload, Path(draft.name), progress)
-            else:
-                found = [(upload, storage.keep(actor.project, draft, storage.measure(draft)))]
-    except Unavailable:
-        raise
-    except Refused as error:
-        found, upload.fault = [(upload, None)], str(error)
-    with actor.writing(UPLOADERS):
-        if Upload.objects.filter(pk=upload.pk, state=Step.SENT).exists():
-            _end(upload, Step.UNPACKED, upload.fault)
-            for each, blob in found:
-                _add(actor, each, blob)
-    drop_parts(upload)
-
-
-def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[tuple[Upload, storage.Blob | None]]:
-    admission.check_room(upload.path, unpacked_size(path, upload.path) - upload.size)
-    found: list[tuple[Upload, storage.Blob | None]] = []
-    for name, file in each_file(path, upload.path):
-        inner = Upload(project=actor.project, batch=upload.batch, path=_tidy(f"{upload.path}/{name}"))
-        progress(0.5, f"Unpacking {inner.filename}")
-        with backend().draft() as draft:
-            inner.size = (blob := storage.measure(file, draft)).size
-            try:
-                admission.check_size(inner.filename, blob.size)
-                admission.check_content(inner.filename, draft)
-            except Refused as error:
-                inner.fault = str(error)
-            found.append((inner, None if inner.fault else storage.keep(actor.project, draft, blob)))
-    if not found:
-        raise Refused(gettext("“{upload}” holds no files.").format(upload=upload))
-    return found
-
-
-def _add(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
-    if blob is None:
-        _end(upload, Step.REFUSED, upload.fault)
-        return
-    twins = twins_of(actor, blob.sha256)
-    # Not a supplier's draft: filing it would publish their name for it.
-    own = twins.filter(actor.own_side(), company=actor.company, document__is_controlled=False)
-    upload.version = twins.filter(state=State.PUBLISHED).first() or own.first()
-    upload.is_repeat = upload.version is not None
-    if upload.version is None:
-        upload.version = add_version(actor=actor, blob=blob, filename=upload.filename, logged=False)
-        audit.log(actor, "draft_added", upload.version.document, [("file", "", upload.path)], side=actor.side)
-    _end(upload, Step.STORED)

@@ -11,7 +11,7 @@ from documents.access import visible_links
 from handover.exchange.kinds import COBIE_KINDS, KINDS, PROCESS_KINDS
 from handover.models import DocumentLink, Record
 from portal.actors import Actor
-from portal.generic.lists import fields_of
+from portal.relations import fields_of
 from portal.roles import ADMINS, EDITORS, READERS, TEAM, Role, Roles
 
 MODEL_OF: dict[str, type[Record]] = {kind: apps.get_model("handover", kind) for kind in KINDS}

@@ -4,17 +4,36 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+from django import forms
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.urls import URLPattern
 
 from portal import audit
 from portal.actors import Actor, projects_of
+from portal.errors import Refused
+from portal.generic.forms import add_refusal
 from portal.models import Company, LogEntry, User
 from portal.roles import Role
 
 admin.site.disable_action("delete_selected")
+
+
+class SavesAsValidated(forms.BaseForm):
+    """An admin form whose service runs in `is_valid`, since only there can a refusal still be shown on the form."""
+
+    def store(self) -> None:
+        raise NotImplementedError
+
+    def is_valid(self) -> bool:
+        try:
+            if super().is_valid():
+                self.store()
+        except (Refused, ValidationError) as error:
+            add_refusal(self, error)
+        return self.is_bound and not self.errors
 
 
 class BaseAdmin(admin.ModelAdmin[Any]):

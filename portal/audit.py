@@ -1,6 +1,6 @@
 """The audit log. Services write to it explicitly, in the transaction of the act."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
@@ -32,6 +32,12 @@ def entry(
 
 def log(actor: Actor, verb: str, subject: models.Model, changes: Sequence[Change] = (), *, side: str = "") -> None:
     entry(actor, verb, subject, changes, side=side).save()
+
+
+def log_changes(actor: Actor, verb: str, subject: models.Model, values: Iterable[Change], *, side: str = "") -> None:
+    """Only the values that differ, and nothing if none does."""
+    if changes := [(name, old, new) for name, old, new in values if old != new]:
+        log(actor, verb, subject, changes, side=side)
 
 
 def entries_for(actor: Actor) -> QuerySet[LogEntry]:

@@ -62,6 +62,10 @@ def status_of(task: Task) -> Status:
         return Status(step="The queue cannot be reached. The work goes on when it is back.")
 
 
+def status_while_active(task: Task | None) -> Status | None:
+    return status_of(task) if task and task.is_active else None
+
+
 @db_task()
 def run_task(task_id: int) -> None:
     current_id.set(f"task-{task_id}")

@@ -139,7 +139,7 @@ RULES = {
     "requirement_remove": Rule(post=ADMIN),
     "package_add": form({"representative"}),
     "package_acknowledge": form({"owner"}),
-    "pick_list_edit": Rule(post=ADMIN),
+    **dict.fromkeys(["pick_list_edit", "classification_import"], form(ADMIN)),
     "export_package": Rule(post=ADMIN | {"representative"}),
     **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
     "submittal_lists": form(ADMIN),

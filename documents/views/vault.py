@@ -7,7 +7,7 @@ from documents.models import VaultCheck
 from portal.limits import LIMITS
 from portal.roles import ADMINS
 from portal.routes import ProjectRequest
-from portal.tasks import start_task, status_of, tasks_of
+from portal.tasks import start_task, status_while_active, tasks_of
 
 
 def vault(request: ProjectRequest) -> HttpResponse:
@@ -22,7 +22,7 @@ def vault(request: ProjectRequest) -> HttpResponse:
         "title": gettext("Vault"),
         "check": check,
         "faults": list(verify.faults_for(actor, check))[:500] if check else [],
-        "status": task and task.is_active and status_of(task),
+        "status": status_while_active(task),
         "error": task and task.error,
         "file_limit": LIMITS.upload_mb << 20,
         "project_limit": LIMITS.project_mb << 20,

@@ -1,47 +1,29 @@
 """Classifications and pick lists in the admin. A project admin edits their projects', and reads the site's."""
 
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
-from django.core.exceptions import ValidationError
+from django.contrib import admin
 from django.db.models import Count, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
-from handover.exchange.classification import SHEET, read_classification
 from handover.exchange.cobie.pilot.sheets import JOB_SHEETS
 from handover.models import Classification, ClassificationEntry
 from handover.services import lists
+from handover.views.classification import ImportForm
 from portal.actors import projects_of
-from portal.admin import BaseAdmin
-from portal.errors import Refused
-from portal.generic.forms import add_refusal, form_page, is_row_id
+from portal.admin import BaseAdmin, SavesAsValidated
+from portal.generic.choosing import is_row_id
+from portal.generic.forms import form_page
 from portal.roles import Role
 
 
 def project_field(user: Any) -> forms.Field:
     help_text = "Leave it blank for every project." if user.is_superuser else ""
     return forms.ModelChoiceField(projects_of(user, Role.ADMIN), required=not user.is_superuser, help_text=help_text)
-
-
-class ServiceForm(forms.ModelForm[Any]):
-    """Saves as it is validated, since only there can the service's refusal still be shown on the form."""
-
-    def store(self) -> None:
-        raise NotImplementedError
-
-    def is_valid(self) -> bool:
-        try:
-            if super().is_valid():
-                self.store()
-        except (Refused, ValidationError) as error:
-            add_refusal(self, error)
-        return self.is_bound and not self.errors
 
 
 class ListAdmin(BaseAdmin):
@@ -81,7 +63,7 @@ class ClassificationAdmin(ListAdmin):
         return ["project"] if obj else []
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        class Form(ServiceForm):
+        class Form(SavesAsValidated, forms.ModelForm[Any]):
             if obj is None:
                 project = project_field(request.user)
 
@@ -95,26 +77,11 @@ class ClassificationAdmin(ListAdmin):
         return [path("import/", view, name="handover_classification_import"), *super().get_urls()]
 
     def import_view(self, request: Any) -> HttpResponse:
-        class Form(forms.Form):
-            file = forms.FileField(
-                help_text="csv, a spreadsheet, an IFC library, or a COBie workbook for its PickLists."
-            )
-            name = forms.CharField(max_length=180)
-            edition = forms.CharField(
-                max_length=100, required=False, help_text="By default, the one that the file names."
-            )
+        class Form(ImportForm):
             project = project_field(request.user)
 
         def save(form: Form) -> HttpResponse:
-            values = dict(form.cleaned_data)
-            file = values.pop("file")
-            with tempfile.TemporaryDirectory() as folder:
-                (copy := Path(folder, "file")).write_bytes(file.read())
-                tables = read_classification(copy, file.name)
-            outcome = lists.import_classification(user=request.user, tables=tables, **values)
-            messages.success(request, ", ".join(f"{n:,} {name}" for name, n in vars(outcome.counts[SHEET]).items()))
-            for finding in outcome.findings[:20]:
-                messages.warning(request, str(finding))
+            form.save(request, request.user, form.cleaned_data["project"])
             return redirect("admin:handover_classification_changelist")
 
         context = self.admin_site.each_context(request)
@@ -158,7 +125,7 @@ class EntryAdmin(ListAdmin):
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         systems = Classification.objects.all()
 
-        class Form(ServiceForm):
+        class Form(SavesAsValidated, forms.ModelForm[Any]):
             parent_code = forms.CharField(required=False, initial=obj.parent.code if obj and obj.parent else "")
             if obj is None:
                 system = forms.ModelChoiceField(

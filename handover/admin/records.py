@@ -4,7 +4,6 @@ from types import SimpleNamespace
 from typing import Any
 
 from django.contrib import admin
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.template.response import TemplateResponse
@@ -14,9 +13,7 @@ from handover.schema import data_fields, visible
 from handover.views.forms import RecordForm
 from handover.views.kinds import PAGES
 from portal.actors import Actor, projects_of
-from portal.admin import ProjectDataAdmin
-from portal.errors import Refused
-from portal.generic.forms import add_refusal
+from portal.admin import ProjectDataAdmin, SavesAsValidated
 from portal.roles import Role
 from portal.scoping import in_project
 
@@ -56,21 +53,15 @@ class RecordAdmin(ProjectDataAdmin):
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         record = obj or self.model()
 
-        class AdminForm(RecordForm):
+        class AdminForm(SavesAsValidated, RecordForm):
             _meta = SimpleNamespace(model=self.model, labels=None, help_texts=None)
 
             def __init__(form, *args: Any, instance: Any = None, **options: Any) -> None:  # noqa: N805
                 super().__init__(*args, actor=request.admin_actor, record=record, **options)
                 form.instance = record
 
-            def is_valid(form) -> bool:  # noqa: N805
-                """Saves too, since only here can the service's refusal still be shown on the form."""
-                try:
-                    if super().is_valid():
-                        form.instance = form.save()
-                except (Refused, ValidationError) as error:
-                    add_refusal(form, error)
-                return form.is_bound and not form.errors
+            def store(form) -> None:  # noqa: N805
+                form.instance = form.save()
 
         return AdminForm
 

@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from documents.api import VersionShape
 from handover.services.notices import members_with
-from handover.services.submittals import drafts, review
+from handover.services.submittals import assignments, review
 from handover.services.submittals.rights import (
     OWNERS_SIDE,
     REVIEWERS,
@@ -118,7 +118,7 @@ AssignmentShape = shape(
 RequestDetail = shape(
     "RequestDetail",
     AssignmentShape,
-    draft=worked_out(lambda _, row: drafts.draft_for(row), DraftShape(allow_null=True)),
+    draft=worked_out(lambda _, row: assignments.draft_for(row), DraftShape(allow_null=True)),
 )
 RegisterShape = shape(
     "Register",

@@ -82,7 +82,7 @@ def _own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
 def _draft(
     actor: Actor, assignment_id: int, files: Any = (), product: dict[str, Any] | None = None, **values: Any
 ) -> Draft:
-    was = drafts.draft_for(assignments.open_request(actor, assignment_id))
+    was = assignments.draft_for(assignments.open_request(actor, assignment_id))
     values.setdefault("note", was.note if was else "")
     if product is not None:
         values |= {"product": _tidy(product), "seen_product": was.product if was else {}}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.db import transaction
 
+from documents.admission import NamedFile
 from handover.demo.building import NAME, building
 from handover.demo.operations import add_operations
 from handover.demo.site import add_site
@@ -18,14 +19,15 @@ from handover.models import Contact
 from handover.reports.pdf import lay_out
 from handover.reports.tables import company, said, warranty_term
 from handover.schema import MODEL_OF
-from handover.services.imports import Upload, import_now, store_file, store_files
+from handover.services.files import store_file, store_files
+from handover.services.imports import import_now
 from portal.models import Project
 from portal.progress import silent
 from portal.scoping import in_project
 from portal.services.projects import create_project
 
 
-def documents(dataset: Dataset) -> Iterator[Upload]:
+def documents(dataset: Dataset) -> Iterator[NamedFile]:
     """A PDF for each of the Document rows."""
     warranties, attributes = dataset.parts("warranty"), dataset.grouped("attribute", "subject")
     for link in dataset["documentlink"]:

@@ -20,8 +20,8 @@ from handover.services.records import save_record
 from handover.services.submittals.drafts import adopt_file
 from portal.actors import Actor
 from portal.errors import Refused, Stale
-from portal.generic.lists import referring
 from portal.models import Task
+from portal.relations import referring
 from portal.tasks import Status, tasks_of
 
 

@@ -1,10 +1,10 @@
 """Bringing a file into a project: upload, preview, then apply, all or nothing."""
 
-import os
 import zipfile
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
-from typing import IO, Any
+from pathlib import Path
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 
 from documents import services as vault
 from documents import storage
-from documents.admission import check_room
+from documents.admission import NamedFile, check_fit, check_room
 from documents.storage import Blob
 from handover.exchange.dataset import Content, Dataset, Outcome
 from handover.exchange.package import documents_in
@@ -25,6 +25,7 @@ from handover.exchange.tables.values import fold
 from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
+from handover.services.files import store_file, store_files
 from handover.services.installations import add_warnings
 from handover.services.model_options import model_options
 from handover.services.previews import preview_of
@@ -35,43 +36,23 @@ from handover.services.submittals.schedule import ask_for_concurrence
 from handover.services.withdrawal import withdraw_record
 from portal import audit
 from portal.actors import Actor
-from portal.archives import each_file, is_litter, unpacked_size
+from portal.archives import each_file, unpacked_size
 from portal.errors import Refused
-from portal.models import Project
 from portal.progress import Progress, silent, within
 from portal.roles import EDITORS
-from portal.scoping import in_project
 from portal.tasks import start_task
-
-Upload = tuple[str, IO[bytes]]
 
 
 def visible_imports(actor: Actor) -> QuerySet[Import]:
     return Import.objects.filter(actor.own_side())
 
 
-def store_file(project: Project, upload: Upload, *, keep: bool = True) -> Content:
-    """Without `keep` the file is only hashed."""
-    path, file = upload
-    blob = storage.store(project, file, path) if keep else storage.measure(file)
-    return Content(path, blob.sha256, blob.size)
-
-
-def store_files(project: Project, files: Iterable[Upload], progress: Progress, *, keep: bool = True) -> list[Content]:
-    contents = []
-    for path, file in files:
-        if not is_litter(path):
-            progress(0, f"Reading {path}")
-            contents.append(store_file(project, (path, file), keep=keep))
-    return contents
-
-
 def start_import(
     *,
     actor: Actor,
-    workbook: Upload,
-    archive: Upload | None = None,
-    folder: Iterable[Upload] = (),
+    workbook: NamedFile,
+    archive: NamedFile | None = None,
+    folder: Iterable[NamedFile] = (),
     facility_name: str = "",
     dates_only: bool = False,
     day_first: bool | None = None,
@@ -79,9 +60,7 @@ def start_import(
     """Keep the files, and have a worker preview them. The project's records do not change yet."""
     actor.require(EDITORS)
     folder = list(folder)
-    size = sum(_size_of(file) for _, file in [workbook, *filter(None, [archive]), *folder])
-    with in_project(actor.project):
-        check_room(workbook[0], size)
+    check_fit(actor.project, [workbook, *filter(None, [archive]), *folder])
     original = store_file(actor.project, workbook)
     archives = [store_file(actor.project, archive)] if archive else []
     files = store_files(actor.project, folder, silent)
@@ -92,12 +71,6 @@ def start_import(
         _add_files(batch, files)
         _start(actor, batch, preview_import)
     return batch
-
-
-def _size_of(file: IO[bytes]) -> int:
-    size = file.seek(0, os.SEEK_END)
-    file.seek(0)
-    return size
 
 
 def preview_again(
@@ -131,7 +104,10 @@ def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: 
 def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
     actor.require(EDITORS)
     batch = visible_imports(actor).get(pk=import_id)
-    incoming = _read(batch, progress)
+    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
+        incoming = _read(batch, path, progress)
+        # A handover package brings its own documents.
+        _add_new_files(batch, documents_in(path, batch.filename), within(progress, 0.3, 0.6))
     _unpack(batch, within(progress, 0.3, 0.6))
     progress(0.6, "Comparing with the project")
     with actor.writing(EDITORS):
@@ -142,7 +118,8 @@ def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
 
 def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
     batch = visible_imports(actor).get(pk=import_id)
-    incoming = _read(batch, progress)
+    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
+        incoming = _read(batch, path, progress)
     with actor.writing(EDITORS):
         batch.refresh_from_db()
         if batch.applied_at:
@@ -218,23 +195,23 @@ def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None
     batch.save()
 
 
-def _read(batch: Import, progress: Progress) -> Dataset:
+def _read(batch: Import, path: Path, progress: Progress) -> Dataset:
     progress(0.05, f"Reading {batch.filename}")
-    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
-        layout = Layout(**batch.layout) if batch.layout else None
-        return read_file(path, batch.filename, layout, model_options(batch.project), batch.day_first)
+    layout = Layout(**batch.layout) if batch.layout else None
+    return read_file(path, batch.filename, layout, model_options(batch.project), batch.day_first)
 
 
 def _unpack(batch: Import, progress: Progress) -> None:
-    """A handover package brings its own documents."""
-    for archive in [batch, *batch.files.filter(is_archive=True)]:
+    for archive in batch.files.filter(is_archive=True):
         with storage.readable_path(batch.project, archive.sha256, archive.filename) as path:
-            if archive is not batch and zipfile.is_zipfile(path):
+            if zipfile.is_zipfile(path):
                 check_room(archive.filename, unpacked_size(path, archive.filename))
-            found = (documents_in if archive is batch else each_file)(path, archive.filename)
-            files = store_files(batch.project, found, progress)
-        known = set(_files(batch))
-        _add_files(batch, [file for file in files if file not in known])
+            _add_new_files(batch, each_file(path, archive.filename), progress)
+
+
+def _add_new_files(batch: Import, found: Iterable[NamedFile], progress: Progress) -> None:
+    files, known = store_files(batch.project, found, progress), set(_files(batch))
+    _add_files(batch, [file for file in files if file not in known])
 
 
 def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, author: str = "") -> Plan:

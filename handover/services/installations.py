@@ -24,7 +24,7 @@ from handover.schema import EDITORS_OF
 from handover.services.records import save_record
 from portal.actors import Actor
 from portal.errors import Refused
-from portal.generic.lists import referring
+from portal.relations import referring
 
 INSTALLERS = EDITORS_OF["installation"]
 PHOTOS = "Photographs"

@@ -1,19 +1,16 @@
-"""A project's classifications and pick lists: finding them, and every change to them."""
+"""A project's classifications and pick lists: finding them, and editing them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 
-from handover.exchange.classification import SHEET, Table
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.cobie.picklists import JOB_SHEET_OF, PICK_LISTS
 from handover.exchange.codes import PURPOSES, code_key, entry_text, key_in
-from handover.exchange.dataset import Counts, Outcome
 from handover.exchange.tables.values import squeeze
 from handover.models import Classification, ClassificationChoice, ClassificationEntry
 from handover.schema import MODEL_OF
@@ -24,7 +21,7 @@ from portal.models import Project, User
 from portal.roles import ADMINS
 from portal.scoping import across_projects, in_projects
 
-_LONGEST_KEY = 300
+LONGEST_KEY = 300
 
 
 def entries_of(list_name: str) -> QuerySet[ClassificationEntry] | None:
@@ -76,7 +73,7 @@ def is_in_use(entry: ClassificationEntry) -> bool:
 
 
 @contextmanager
-def _keeping(user: User | None, project: Project | None) -> Iterator[Actor | None]:
+def editing_lists(user: User | None, project: Project | None) -> Iterator[Actor | None]:
     """A project's lists are its admins', and site-wide ones the operator's. No user is the operator at the shell."""
     if project is None:
         if user and not user.is_superuser:
@@ -90,28 +87,26 @@ def _keeping(user: User | None, project: Project | None) -> Iterator[Actor | Non
         raise PermissionDenied(gettext("This is another project's list."))
 
 
-def _log(actor: Actor | None, verb: str, subject: Any, changes: list[tuple[str, str, str]]) -> None:
-    if actor and (changes := [change for change in changes if change[1] != change[2]]):
-        audit.log(actor, verb, subject, changes)
-
-
 def save_system(*, user: User | None, system: Classification) -> None:
-    with _keeping(user, system.project) as actor:
+    with editing_lists(user, system.project) as actor:
         before = Classification.objects.filter(pk=system.pk).first()
         others = Classification.objects.filter(project=system.project, name=system.name, edition=system.edition)
         if others.exclude(pk=system.pk).exists():
             raise ValidationError({"name": gettext("There is a list of this name and edition already.")})
         system.save()
-        _log(actor, "changed" if before else "created", system, [("name", str(before or ""), str(system))])
+        if actor:
+            audit.log_changes(
+                actor, "changed" if before else "created", system, [("name", str(before or ""), str(system))]
+            )
 
 
 def save_entry(*, user: User | None, entry: ClassificationEntry, parent_code: str = "") -> None:
     system = entry.system
-    with _keeping(user, system.project) as actor:
+    with editing_lists(user, system.project) as actor:
         before = ClassificationEntry.objects.filter(pk=entry.pk).first()
         field = "title" if system.pick_list else "code"
         entry.key = squeeze(entry.title) if system.pick_list else code_key(entry.code)
-        if not 0 < len(entry.key) <= _LONGEST_KEY or (system.pick_list and entry.code):
+        if not 0 < len(entry.key) <= LONGEST_KEY or (system.pick_list and entry.code):
             raise ValidationError(
                 {field: gettext("A pick list's entry has only a title, and a classification's needs a code.")}
             )
@@ -127,7 +122,8 @@ def save_entry(*, user: User | None, entry: ClassificationEntry, parent_code: st
                 {"parent_code": gettext("Give the code of another entry, which is not under this one.")}
             )
         entry.save()
-        _log(actor, "changed", system, [("entry", _described(before), _described(entry))])
+        if actor:
+            audit.log_changes(actor, "changed", system, [("entry", _described(before), _described(entry))])
 
 
 def _described(entry: ClassificationEntry | None) -> str:
@@ -138,10 +134,11 @@ def _described(entry: ClassificationEntry | None) -> str:
 
 
 def delete_entry(*, user: User | None, entry: ClassificationEntry) -> None:
-    with _keeping(user, entry.system.project) as actor:
+    with editing_lists(user, entry.system.project) as actor:
         if is_in_use(entry):
             raise Refused(gettext("“{entry}” is in use, so it can be retired but not deleted.").format(entry=entry))
-        _log(actor, "changed", entry.system, [("entry", str(entry), "")])
+        if actor:
+            audit.log_changes(actor, "changed", entry.system, [("entry", str(entry), "")])
         entry.delete()
 
 
@@ -160,77 +157,36 @@ def choose_systems(*, actor: Actor, choices: dict[str, tuple[Classification | No
                     project=actor.project, purpose=purpose, system=system, prefix=prefix
                 )
             changes.append((f"classification of {PURPOSES[purpose]}", before, str(chosen.first() or "")))
-        _log(actor, "changed", actor.project, changes)
+        audit.log_changes(actor, "changed", actor.project, changes)
 
 
-def own_pick_list(*, actor: Actor, name: str) -> Classification:
-    """The project's own copy of a pick list, which its admins may edit."""
-    with actor.writing(ADMINS):
-        entries = entries_of(name)
-        system, is_new = Classification.objects.get_or_create(
-            project=actor.project, pick_list=name, defaults={"name": name}
-        )
-        if is_new:
-            rows = [] if entries is None else entries.values("title", "key", "is_retired", "job_sheet")
-            ClassificationEntry.objects.bulk_create(ClassificationEntry(system=system, **row) for row in rows)
-            audit.log(actor, "created", system)
+def _own_pick_list(actor: Actor, name: str) -> Classification:
+    entries = entries_of(name)
+    system, is_new = Classification.objects.get_or_create(
+        project=actor.project, pick_list=name, defaults={"name": name}
+    )
+    if is_new:
+        rows = [] if entries is None else entries.values("title", "key", "is_retired", "job_sheet")
+        ClassificationEntry.objects.bulk_create(ClassificationEntry(system=system, **row) for row in rows)
+        audit.log(actor, "created", system)
     return system
 
 
-def import_classification(
-    *, user: User | None, project: Project | None, tables: list[Table], name: str, edition: str = ""
-) -> Outcome:
-    """Add or update a system for each table, by code. An entry that the file lacks stays."""
-    outcome = Outcome()
-    with _keeping(user, project) as actor:
-        for table in tables:
-            title = f"{name}: {PURPOSES[table.purpose]}" if table.purpose else name
-            if not 0 < len(title) <= 200 or len(edition) > 100:
-                raise Refused(gettext("Give a name of up to 180 characters, and an edition of up to 100."))
-            own = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
-            system = Classification.objects.filter(**own).first() or Classification.objects.create(**own)
-            counts = _import_entries(system, table)
-            outcome.add(Outcome({SHEET: counts}, table.findings))
-            if counts.created or counts.updated:
-                _log(
-                    actor,
-                    "imported",
-                    system,
-                    [("entries", "", f"{counts.created:,} created, {counts.updated:,} updated")],
-                )
-            if actor and table.purpose and not ClassificationChoice.objects.filter(purpose=table.purpose).exists():
-                choose_systems(actor=actor, choices={table.purpose: (system, "")})
-    return outcome
+def set_pick_list(*, actor: Actor, name: str, titles: Mapping[str, str]) -> None:
+    """Make the project's own copy offer these. Each title of a kind of job comes with its sheet in the 2007 workbook.
 
-
-def _import_entries(system: Classification, table: Table) -> Counts:
-    stored = {entry.key: entry for entry in system.entries.all()}
-    keys = {entry.pk: key for key, entry in stored.items()}
-    table.nest({key: keys.get(entry.parent_id, "") for key, entry in stored.items()})
-    if long := next((entry for key, entry in table.entries.items() if len(key) > _LONGEST_KEY), None):
-        raise Refused(
-            gettext("Row {row}: a code may have {longest_key} characters.").format(
-                row=long.row, longest_key=_LONGEST_KEY
-            )
-        )
-    new: dict[str, ClassificationEntry] = {}
-    waiting = {key: entry for key, entry in table.entries.items() if key not in stored}
-    # Level by level, so that each parent has its id.
-    while level := {key: entry for key, entry in waiting.items() if entry.parent not in waiting}:
-        rows = [
-            ClassificationEntry(system=system, key=key, code=e.code, title=e.title, parent=stored.get(e.parent))
-            for key, e in level.items()
-        ]
-        new |= {row.key: row for row in ClassificationEntry.objects.bulk_create(rows, batch_size=2000)}
-        stored |= new
-        waiting = {key: entry for key, entry in waiting.items() if key not in level}
-    updated = 0
-    for key, entry in table.entries.items():
-        row = stored[key]
-        wanted = entry.code, entry.title or row.title, stored[entry.parent].pk if entry.parent else None
-        if wanted != (row.code, row.title, row.parent_id):
-            row.code, row.title, row.parent_id = wanted
-            row.save()
-            updated += 1
-    unchanged, skipped = len(table.entries) - len(new) - updated, table.read - table.merged - len(table.entries)
-    return Counts(table.read, len(new), updated, unchanged, table.merged, skipped)
+    An entry that is left out is deleted, or retired if a record uses it.
+    """
+    with actor.writing(ADMINS):
+        system = _own_pick_list(actor, name)
+        stored = {entry.key: entry for entry in system.entries.all()}
+        for key, title in {squeeze(title): title for title in titles}.items():
+            entry = stored.pop(key, ClassificationEntry(system=system))
+            entry.title, entry.job_sheet, entry.is_retired = title, titles[title] or entry.job_sheet, False
+            save_entry(user=actor.user, entry=entry)
+        for entry in stored.values():
+            if is_in_use(entry):
+                entry.is_retired = True
+                save_entry(user=actor.user, entry=entry)
+            else:
+                delete_entry(user=actor.user, entry=entry)

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from documents import storage
+from documents.admission import NamedFile, check_fit, size_of
 from handover.exchange.ifc.conformance.ids import MAX_IDS_SIZE
 from handover.exchange.ifc.conformance.report import Report
 from handover.exchange.ifc.isolated import with_model
@@ -15,7 +16,7 @@ from handover.exchange.ifc.opening import is_model
 from handover.exchange.ifc.options import ModelOptions
 from handover.exchange.site.georeference import Georeference
 from handover.models import ModelCheck, Site
-from handover.services.imports import Upload, store_file
+from handover.services.files import store_file
 from handover.services.model_options import model_options, profile_in_use
 from portal.actors import Actor
 from portal.errors import Refused
@@ -42,15 +43,12 @@ def report_on(
     return with_model("conformance.check.check_model", path, name, options, profile, project, ids)
 
 
-def start_check(*, actor: Actor, model: Upload, ids: Upload | None = None) -> ModelCheck:
+def start_check(*, actor: Actor, model: NamedFile, ids: NamedFile | None = None) -> ModelCheck:
     actor.require(TEAM)
+    if ids and size_of(ids[1]) > MAX_IDS_SIZE:
+        raise Refused(gettext("{name}: an IDS file may have {most} MB.").format(name=ids[0], most=MAX_IDS_SIZE >> 20))
+    check_fit(actor.project, [model, *filter(None, [ids])])
     stored, rules = store_file(actor.project, model), store_file(actor.project, ids) if ids else None
-    if rules and rules.size > MAX_IDS_SIZE:
-        raise Refused(
-            gettext("{filename}: an IDS file may have {max_ids_size} MB.").format(
-                filename=rules.filename, max_ids_size=MAX_IDS_SIZE >> 20
-            )
-        )
     with actor.writing(TEAM):
         check = ModelCheck.objects.create(
             project=actor.project,

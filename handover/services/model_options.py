@@ -60,6 +60,5 @@ def choose_asset_classes(*, actor: Actor, assets: list[str], excepted: list[str]
             "except": (was.excepted_classes, lists["excepted"]),
             "profile": ([had], [profile]),
         }
-        changes = [(label, ", ".join(old), ", ".join(new)) for label, (old, new) in pairs.items() if list(old) != new]
-        if changes:
-            audit.log(actor, "changed", actor.project, changes)
+        changes = [(label, ", ".join(old), ", ".join(new)) for label, (old, new) in pairs.items()]
+        audit.log_changes(actor, "changed", actor.project, changes)

@@ -21,7 +21,7 @@ from handover.services.submittals.assignments import requests_of
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from handover.services.submittals.transmit import may_transmit
 from portal.actors import Actor
-from portal.generic.forms import token_of
+from portal.generic.choosing import token_of
 from portal.roles import EDITORS, Role
 
 _PAGES_READ = 20

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import storage
+from documents.admission import NamedFile, check_fit
 from handover.exchange.cobie.pilot.rows import rows_of
 from handover.exchange.cobie.quality.check import Checked, check_facility, check_workbook
 from handover.exchange.cobie.quality.marked import write_marked
@@ -18,7 +19,7 @@ from handover.exchange.cobie.quality.pilot import blanks_in
 from handover.exchange.dataset import Finding
 from handover.exchange.facilities import facility_parts
 from handover.models import QualityCheck
-from handover.services.imports import Upload, store_file
+from handover.services.files import store_file
 from handover.services.released import released_project
 from portal.actors import Actor
 from portal.errors import Refused
@@ -27,7 +28,7 @@ from portal.roles import READERS, TEAM
 from portal.tasks import start_task
 
 _MOST_SHOWN = 100
-_SEVERITIES = ("error", "warning", "note")
+SEVERITIES = ("error", "warning", "note")
 
 
 def visible_quality_checks(actor: Actor) -> QuerySet[QualityCheck]:
@@ -51,9 +52,10 @@ def check_project(*, actor: Actor, stage: str, facility_name: str = "") -> list[
 
 
 def start_quality_check(
-    *, actor: Actor, stage: str, workbook: Upload | None = None, facility_name: str = ""
+    *, actor: Actor, stage: str, workbook: NamedFile | None = None, facility_name: str = ""
 ) -> QualityCheck:
     actor.require(TEAM if workbook else READERS)
+    check_fit(actor.project, [workbook] if workbook else [])
     source = store_file(actor.project, workbook) if workbook else None
     with actor.writing(READERS):
         check = QualityCheck.objects.create(
@@ -110,7 +112,7 @@ def _grouped(checked: Checked) -> list[dict[str, Any]]:
             "link": link,
         }
 
-    ordered = sorted(groups.items(), key=lambda group: (_SEVERITIES.index(group[0][0]), -len(group[1])))
+    ordered = sorted(groups.items(), key=lambda group: (SEVERITIES.index(group[0][0]), -len(group[1])))
     return [
         {
             "severity": severity,

@@ -1,75 +1,27 @@
-"""What handover requires, and keeping the project's assessment up to date."""
+"""Keeping the project's assessment up to date."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils import timezone
-from django.utils.translation import gettext
 
 from handover.exchange.dataset import Dataset
-from handover.exchange.readiness import OF_TYPES, USUAL, Check, Need, checks_of, completeness
-from handover.exchange.tables.values import fold
-from handover.models import Assignment, Attribute, Component, Gap, HandoverSettings, Readiness, Requirement, Status
+from handover.exchange.readiness import OF_TYPES, Check, Need, checks_of, completeness
+from handover.models import Assignment, Attribute, Component, Gap, HandoverSettings, Readiness, Status
 from handover.services.notices import members_with
 from handover.services.released import released_project
+from handover.services.requirements import requirements
 from handover.services.submittals.register import current_items
-from portal import audit
 from portal.actors import Actor
-from portal.errors import Refused
-from portal.generic.display import label_of
 from portal.models import LogEntry
 from portal.progress import Progress, silent
-from portal.roles import ADMINS, READERS, Role
+from portal.roles import READERS, Role
 from portal.tasks import start_task
 
 # Up to so many assets and attributes, a page works it out on the spot.
 _SMALL = 500
-
-
-def requirements() -> list[Requirement]:
-    """The whole project's comes first, unsaved until it is changed."""
-    stored = list(Requirement.objects.all())
-    return stored if stored and not stored[0].category else [Requirement(items=list(USUAL)), *stored]
-
-
-def set_requirement(
-    *, actor: Actor, category: str, items: list[str], attributes: list[str], pk: int | None = None
-) -> None:
-    with actor.writing(ADMINS):
-        twin = next((each for each in requirements() if fold(each.category) == fold(category)), None)
-        if twin and twin.pk != pk and category:
-            raise ValidationError({"category": gettext("This category has its requirements already.")})
-        rule = Requirement.objects.get(pk=pk) if pk else twin or Requirement()
-        before = rule.in_words if pk or twin else ""
-        rule.project, rule.category, rule.items, rule.attributes = actor.project, category, items, attributes
-        rule.save()
-        audit.log(actor, "changed", rule, [("requires", before, rule.in_words)])
-
-
-def remove_requirement(*, actor: Actor, pk: int) -> None:
-    with actor.writing(ADMINS):
-        if not (rule := Requirement.objects.exclude(category="").filter(pk=pk).first()):
-            raise Refused(gettext("The whole project's requirements can be changed, but not removed."))
-        audit.log(actor, "removed", rule, [("requires", rule.in_words, "")])
-        rule.delete()
-
-
-def configure_handover(*, actor: Actor, **values: str) -> None:
-    with actor.writing(ADMINS):
-        was = HandoverSettings.current()
-        changes = [
-            (label_of(HandoverSettings, k), getattr(was, k), v) for k, v in values.items() if getattr(was, k) != v
-        ]
-        if changes:
-            audit.log(
-                actor,
-                "changed",
-                HandoverSettings.objects.update_or_create(project=actor.project, defaults=values)[0],
-                changes,
-            )
 
 
 @dataclass

@@ -28,7 +28,7 @@ from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused, Stale
 from portal.generic.display import label_of, shown_text
-from portal.generic.lists import referring
+from portal.relations import referring
 
 
 def save_record(

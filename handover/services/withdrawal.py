@@ -16,7 +16,7 @@ from handover.services.rules import lock_on
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
-from portal.generic.lists import referring
+from portal.relations import referring
 
 # Beside plain references: those without which a record would be wrong, not merely shorter.
 _ALSO_NEEDED = {("component", "spaces"), ("job", "product_types"), ("issue", "subject"), ("issue", "other_subject")}

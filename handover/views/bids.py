@@ -20,10 +20,11 @@ from handover.services.bids.rights import BID_MANAGERS, BID_READERS, BIDDERS, bi
 from handover.services.lists import offered
 from handover.views.choices import MOST_CHOICES
 from portal.errors import Refused
-from portal.generic.forms import CodeSelect, DateInput, FilesField, RowField, form_page, long_text
+from portal.generic.choosing import CodeSelect, RowField
+from portal.generic.forms import DateInput, FilesField, form_page, long_text
 from portal.routes import ProjectRequest, route
 from portal.scoping import project_url
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 
 def _issued(request: ProjectRequest, pk: int) -> BidIssue:
@@ -45,7 +46,7 @@ def bid_list(request: ProjectRequest) -> HttpResponse:
 def bid_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor, bid = request.actor, get_object_or_404(bid_issues(request.actor), pk=pk)
     if not bid.issued_at:
-        status = status_of(bid.task) if bid.task and bid.task.is_active else None
+        status = status_while_active(bid.task)
         return render(request, "issues/bid_building.html", {"title": str(bid), "bid": bid, "status": status})
     series = issuing.series_of(bid)
     bid, latest, held = series[0], series[-1], issuing.current_documents(series)

@@ -12,7 +12,8 @@ from handover.models import Component, ProductType
 from handover.schema import current, target_models
 from handover.views.kinds import PAGES
 from portal.actors import Actor
-from portal.generic.forms import choice_label, token_of
+from portal.generic.choosing import choice_label, token_of
+from portal.generic.forms import text_in
 from portal.routes import ProjectRequest
 
 MOST_CHOICES = 50
@@ -27,7 +28,7 @@ def choices_for(actor: Actor, model: type[Model], name: str) -> list[QuerySet[An
 
 
 def choices(request: ProjectRequest) -> JsonResponse:
-    words = request.GET.get("q", "").replace("\0", "")
+    words = text_in(request.GET, "q")
     kinds = dict.fromkeys(request.GET.get("kinds", "").split(","))
     searches = [
         pages.listing.searched(pages.rows(request.actor), words) for kind, pages in PAGES.items() if kind in kinds

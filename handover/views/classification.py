@@ -1,22 +1,36 @@
-"""Which classification serves what in a project, and the search among its codes."""
+"""A project's classifications and pick lists, and the search among their codes."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.db.models import Q
-from django.http import HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
-from django.urls import reverse
+from django.utils.text import camel_case_to_spaces
 from django.utils.translation import gettext
 
+from handover.exchange.classification import SHEET, read_classification
 from handover.exchange.cobie.picklists import PICK_LISTS
+from handover.exchange.cobie.pilot.sheets import JOB_SHEETS
 from handover.exchange.codes import PURPOSES
 from handover.models import Classification, ClassificationChoice
 from handover.services import lists
+from handover.services.classifications import import_classification
 from handover.views.choices import MOST_CHOICES
-from portal.generic.forms import form_page
+from portal.generic.forms import form_page, long_text, text_in
+from portal.models import Project, User
 from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+# Those that a person picks from. The others name sheets and IFC classes.
+_PICK_LISTS = {
+    name: camel_case_to_spaces(name).capitalize()
+    for name, entries in PICK_LISTS.items()
+    if entries and not name.startswith("obj") and "Sheet" not in name
+}
 
 
 class ChoicesForm(forms.Form):
@@ -52,7 +66,6 @@ def classification_settings(request: ProjectRequest) -> HttpResponse:
         messages.success(request, gettext("Saved."))
         return redirect(request.path)
 
-    names = [name for name, entries in PICK_LISTS.items() if entries and not name.startswith("obj")]
     template = "handover/classification.html"
     return form_page(
         request,
@@ -61,19 +74,75 @@ def classification_settings(request: ProjectRequest) -> HttpResponse:
         guarded=True,
         template=template,
         title=gettext("Classification"),
-        pick_lists=sorted(names),
+        pick_lists=sorted(_PICK_LISTS.items()),
     )
 
 
-def edit_pick_list(request: ProjectRequest) -> HttpResponse:
-    if not PICK_LISTS.get(name := request.POST.get("name", "")):
-        return redirect(reverse("classification_settings", args=[request.actor.project.slug]))
-    system = lists.own_pick_list(actor=request.actor, name=name)
-    return redirect(f"{reverse('admin:handover_classificationentry_changelist')}?system={system.pk}")
+class ImportForm(forms.Form):
+    file = forms.FileField(help_text="A csv, a spreadsheet, an IFC library, or a COBie workbook for its PickLists.")
+    name = forms.CharField(max_length=180, help_text="Such as OmniClass or Uniclass.")
+    edition = forms.CharField(max_length=100, required=False, help_text="By default, the one that the file names.")
+
+    def save(self, request: HttpRequest, user: User, project: Project | None) -> None:
+        data = self.cleaned_data
+        with tempfile.TemporaryDirectory() as folder:
+            (copy := Path(folder, "file")).write_bytes(data["file"].read())
+            tables = read_classification(copy, data["file"].name)
+        outcome = import_classification(
+            user=user, project=project, tables=tables, name=data["name"], edition=data["edition"]
+        )
+        said = gettext("Entries read: {read:,}. New: {created:,}. Changed: {updated:,}. Skipped: {skipped:,}.")
+        messages.success(request, said.format(**vars(outcome.counts[SHEET])))
+        for finding in outcome.findings[:20]:
+            messages.warning(request, str(finding))
+
+
+def classification_import(request: ProjectRequest) -> HttpResponse:
+    back = project_url("classification_settings")
+
+    def save(form: ImportForm) -> HttpResponse:
+        form.save(request, request.user, request.actor.project)
+        return redirect(back)
+
+    title, lead = gettext("Import a classification"), gettext("Afterwards, choose what it serves.")
+    return form_page(request, ImportForm, save, title=title, lead=lead, submit=gettext("Import"), back=back)
+
+
+class PickListForm(forms.Form):
+    entries = long_text(14, help_text="One a line. One that you take out is no longer offered; records keep it.")
+
+
+def edit_pick_list(request: ProjectRequest, name: str) -> HttpResponse:
+    if name not in _PICK_LISTS:
+        raise Http404
+    back, sheets = project_url("classification_settings"), lists.job_sheets() if name == "JobType" else {}
+
+    def save(form: PickListForm) -> HttpResponse:
+        titles = {}
+        for line in filter(None, map(str.strip, form.cleaned_data["entries"].splitlines())):
+            title, _, sheet = map(str.strip, line.rpartition(":"))
+            titles |= {title: sheet} if sheets and title and sheet in JOB_SHEETS else {line: ""}
+        lists.set_pick_list(actor=request.actor, name=name, titles=titles)
+        messages.success(request, gettext("Saved."))
+        return redirect(back)
+
+    lines = [f"{title}: {sheets[title]}" if sheets.get(title) else title for title in lists.offered(name)]
+    lead = gettext("After a colon comes the kind's sheet in the 2007 workbook: {sheets}.")
+    return form_page(
+        request,
+        PickListForm,
+        save,
+        initial={"entries": "\n".join(lines)},
+        guarded=True,
+        title=_PICK_LISTS[name],
+        kicker=gettext("Pick list"),
+        lead=lead.format(sheets=", ".join(JOB_SHEETS)) if sheets else "",
+        back=back,
+    )
 
 
 def codes(request: ProjectRequest) -> JsonResponse:
-    name, words = request.GET.get("list", ""), request.GET.get("q", "").replace("\0", "")
+    name, words = request.GET.get("list", ""), text_in(request.GET, "q")
     if name not in PURPOSES or (entries := lists.entries_of(name)) is None:
         return JsonResponse({"choices": []})
     for word in words.split()[:10]:

@@ -7,8 +7,9 @@ from documents.downloads import download
 from handover.exchange.ifc.options import VIEWS
 from handover.models import Export, Facility, System
 from handover.services.exports import FORMATS, request_export, visible_exports
+from portal.generic.forms import text_in
 from portal.routes import ProjectRequest
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 _DESCRIPTIONS = {
     Export.Format.PACKAGE: "What a package would hold today. It is not numbered or issued.",
@@ -49,16 +50,14 @@ def export_list(request: ProjectRequest) -> HttpResponse:
 
 
 def export_add(request: ProjectRequest, format: str) -> HttpResponse:
-    facility_name = request.POST.get("facility", "").replace("\0", "")
-    options = {name: request.POST[name].replace("\0", "") for name in ("schema", "system") if name in request.POST}
+    facility_name = text_in(request.POST, "facility")
+    options = {name: text_in(request.POST, name) for name in ("schema", "system") if name in request.POST}
     return redirect(request_export(actor=request.actor, format=format, facility_name=facility_name, **options))
 
 
 def export_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     export = get_object_or_404(visible_exports(request.actor), pk=pk)
-    context = {"title": export.get_format_display(), "export": export}
-    if export.task and export.task.is_active:
-        context["status"] = status_of(export.task)
+    context = {"title": export.get_format_display(), "export": export, "status": status_while_active(export.task)}
     return render(request, "handover/export_detail.html", context)
 
 

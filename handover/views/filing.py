@@ -11,13 +11,15 @@ from django.utils.translation import gettext, gettext_lazy
 
 from documents.access import twins_of
 from documents.inspection import inspections_of, notice
+from documents.intake import complete_upload
 from documents.models import Batch, Upload
-from documents.uploads import batches_of, complete_upload
+from documents.uploads import batches_of
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.services.filing import file_uploads, still_reading, unfiled
 from handover.services.lists import offered
 from handover.services.proposals import propose
-from portal.generic.forms import SuggestingInput, form_page, is_row_id
+from portal.generic.choosing import is_row_id
+from portal.generic.forms import SuggestingInput, form_page
 from portal.models import Task
 from portal.roles import EDITORS
 from portal.routes import ProjectRequest

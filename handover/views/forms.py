@@ -17,8 +17,9 @@ from handover.services.lists import entries_of, offered
 from handover.services.records import file_document, save_record
 from handover.views.choices import choices_for
 from portal.actors import Actor
+from portal.generic.choosing import CodeSelect, RowField
 from portal.generic.display import label_of
-from portal.generic.forms import CodeSelect, DateInput, RowField, SuggestingInput
+from portal.generic.forms import DateInput, SuggestingInput
 from portal.scoping import project_url
 from portal.spreadsheet import MAX_CELL_LENGTH
 
@@ -103,7 +104,7 @@ class RecordForm(forms.Form):
             return forms.BooleanField(label=label, required=False)
         if field.choices:
             return forms.ChoiceField(
-                label=label, required=False, choices=[("", "Each asset's own date"), *field.choices]
+                label=label, required=False, choices=[(value or "", text) for value, text in field.choices]
             )
         if isinstance(field, models.DateField):
             return forms.DateField(label=label, required=False, widget=DateInput)

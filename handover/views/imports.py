@@ -9,21 +9,22 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext, gettext_lazy
 
+from documents.admission import NamedFile
 from documents.downloads import download
 from handover.exchange.kinds import KINDS
 from handover.exchange.register.columns import BY_FIELD
 from handover.exchange.tables.values import AMBIGUOUS_DATE
 from handover.models import Facility, Import
 from handover.services import imports
+from handover.services.quality import SEVERITIES
 from portal.generic.forms import FilesField, FilesInput, SuggestingInput, form_page
 from portal.generic.lists import Listing, list_page, table_response
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 SHOWN = 100
 COUNTS = ("read", "created", "updated", "unchanged", "merged", "skipped")
-_SEVERITIES = ("error", "warning", "note")
 
 
 class ImportForm(forms.Form):
@@ -56,7 +57,7 @@ class ImportForm(forms.Form):
         names = Facility.objects.filter(withdrawn_at=None).values_list("name", flat=True)
         self.fields["facility"].widget = SuggestingInput(names)
 
-    def folder_files(self) -> list[imports.Upload]:
+    def folder_files(self) -> list[NamedFile]:
         """Django keeps only a file's own name, so the page's script sends the paths beside them."""
         files = self.cleaned_data["folder"]
         with suppress(ValueError, TypeError, AttributeError):
@@ -102,8 +103,8 @@ def _find(request: ProjectRequest, pk: int) -> Import:
 def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     batch = _find(request, pk)
     context: dict[str, Any] = {"title": batch.filename, "kicker": gettext("Import"), "batch": batch}
-    if batch.task and batch.task.is_active:
-        context["status"] = status_of(batch.task)
+    if status := status_while_active(batch.task):
+        context["status"] = status
     elif preview := batch.preview:
         counts = [(sheet, [preview["counts"][sheet][name] for name in COUNTS]) for sheet in preview["sheets"]]
         context |= {
@@ -135,7 +136,7 @@ def _grouped(pairs: Any) -> list[tuple[Any, int, list[Any]]]:
 
 
 def _grouped_findings(findings: list[dict[str, Any]]) -> list[tuple[Any, int, list[Any]]]:
-    ordered = sorted(findings, key=lambda finding: _SEVERITIES.index(finding["severity"]))
+    ordered = sorted(findings, key=lambda finding: SEVERITIES.index(finding["severity"]))
     return _grouped(((f["severity"], f["rule"].replace("-", " "), f["sheet"], f["column"]), f) for f in ordered)
 
 

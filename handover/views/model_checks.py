@@ -11,7 +11,7 @@ from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page, table_response
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 _LISTING = Listing(("filename", "ids_filename", "uploaded_by", "uploaded_at"), ("filename",))
 
@@ -74,6 +74,6 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         context["shown"] = next(
             (s for s in report.sections if s.key == request.GET.get("exchange")), report.sections[0]
         )
-    elif check.task and check.task.is_active:
-        context["status"] = status_of(check.task)
+    else:
+        context["status"] = status_while_active(check.task)
     return render(request, "sites/model_check.html", context)

@@ -26,7 +26,8 @@ from handover.views.related import panels_of
 from portal import audit
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
-from portal.generic.lists import list_page, referring
+from portal.generic.lists import list_page
+from portal.relations import referring
 from portal.roles import EDITORS, TEAM
 from portal.routes import ProjectRequest, route
 from portal.scoping import project_url

@@ -18,9 +18,9 @@ from handover.schema import data_fields, kind_of, references_to
 from handover.services.installations import installation_of
 from handover.views.kinds import PAGES
 from portal.actors import Actor
+from portal.generic.choosing import token_of
 from portal.generic.display import label_of
-from portal.generic.forms import token_of
-from portal.generic.lists import referring
+from portal.relations import referring
 from portal.scoping import project_url
 
 PANEL_ROWS = 12

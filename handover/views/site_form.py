@@ -22,8 +22,9 @@ from handover.exchange.site.systems import System, metres_apart, system_named
 from handover.exchange.tables.values import number_text, parse_number
 from handover.models import Site
 from handover.services.sites import UNITS
+from portal.generic.choosing import CodeSelect
 from portal.generic.display import label_of
-from portal.generic.forms import CodeSelect, SuggestingInput
+from portal.generic.forms import SuggestingInput
 from portal.scoping import project_url
 
 SITE_FIELDS = ("name", "land_title", "street", "town", "state_region", "postal_code", "country")

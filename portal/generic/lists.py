@@ -11,8 +11,6 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.contrib.contenttypes.fields import GenericForeignKey
-from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
@@ -22,10 +20,11 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
+from portal.generic.choosing import RowField, is_row_id
 from portal.generic.display import CELL_PIECES, Shown, joined, label_of, show
 from portal.generic.downloads import XLSX, attachment
-from portal.generic.forms import RowField, is_row_id
 from portal.generic.tags import tagged, tags_in
+from portal.relations import fields_of, referring
 from portal.routes import ProjectRequest
 from portal.spreadsheet import write_table
 from portal.templatetags.portal import cell
@@ -80,21 +79,6 @@ class Listing:
         for word in words.split()[:10]:
             rows = rows.filter(reduce(or_, (Q(**{f"{name}__icontains": word}) for name in self.search)))
         return rows
-
-
-def fields_of(model: type[models.Model]) -> dict[str, Any]:
-    """A model's own fields, generic references included."""
-    return {
-        field.name: field for field in (*model._meta.fields, *model._meta.many_to_many, *model._meta.private_fields)
-    }
-
-
-def referring(model: type[models.Model], name: str, target: models.Model) -> Q:
-    """The rows whose relation `name` is, or includes, the target."""
-    field = model._meta.get_field(name)
-    if isinstance(field, GenericForeignKey):
-        return Q(**{field.ct_field: ContentType.objects.get_for_model(target), field.fk_field: target.pk})
-    return Q(**{name: target})
 
 
 def _body(listing: Listing, rows: list[models.Model]) -> SafeString:

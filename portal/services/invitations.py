@@ -1,6 +1,5 @@
 """Invitations: the only way to an account, and to a place in a project."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
@@ -14,14 +13,11 @@ from django.utils.translation import gettext
 from portal import audit
 from portal.actors import Actor
 from portal.errors import Refused
+from portal.hashing import hash_token
 from portal.models import Invitation, Membership, User
 from portal.roles import ADMINS, Role, Side
 from portal.scoping import across_projects, in_project
 from portal.services.projects import company_named, seat
-
-
-def hash_token(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
 
 
 def open_invitations() -> QuerySet[Invitation]:

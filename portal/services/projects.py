@@ -53,9 +53,8 @@ def describe_project(*, actor: Actor, name: str, time_zone: str) -> None:
     with actor.writing(ADMINS):
         project = Project.objects.get(pk=actor.project.pk)
         changes = [("name", project.name, name), ("time zone", project.time_zone, time_zone)]
-        if changes := [change for change in changes if change[1] != change[2]]:
-            audit.log(actor, "changed", project, changes)
-            Project.objects.filter(pk=project.pk).update(name=name, time_zone=time_zone)
+        audit.log_changes(actor, "changed", project, changes)
+        Project.objects.filter(pk=project.pk).update(name=name, time_zone=time_zone)
 
 
 def seat(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:
@@ -71,8 +70,7 @@ def change_member(*, actor: Actor, membership_id: int, company: str, roles: list
             _keep_an_admin(old)
         new = seat(actor.project, old.user, company_named(company), roles)
         changes = [("company", str(old.company), str(new.company)), ("roles", old.role_names, new.role_names)]
-        if changes := [change for change in changes if change[1] != change[2]]:
-            audit.log(actor, "changed", new, changes, side=Side.ADMIN)
+        audit.log_changes(actor, "changed", new, changes, side=Side.ADMIN)
 
 
 def remove_member(*, actor: Actor, membership_id: int) -> None:

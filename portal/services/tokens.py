@@ -10,10 +10,10 @@ from django.utils.translation import gettext
 
 from portal import audit
 from portal.actors import Actor
+from portal.hashing import hash_token
 from portal.models import Token
 from portal.roles import ADMINS, EVERYONE, Side
 from portal.scoping import across_projects
-from portal.services.invitations import hash_token
 
 MOST_DAYS = 730
 # So that a scanner for leaked secrets knows one.

@@ -13,7 +13,7 @@ from handover.services.bids.issuing import amend_bid, issue_bid
 from handover.services.bids.requests import raise_request, respond
 from handover.services.records import save_record
 from portal.errors import Refused
-from portal.generic.forms import token_of
+from portal.generic.choosing import token_of
 from tests.support.files import sheets_of, small_building
 from tests.support.forms import fields_on
 from tests.support.ifc import project_of

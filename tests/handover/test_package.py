@@ -20,8 +20,8 @@ from handover.exchange.read import read_file
 from handover.models import Export, Installation, Package
 from handover.reports.filenames import Names
 from handover.services.imports import confirm_import, start_import
-from handover.services.readiness import configure_handover
 from handover.services.records import save_record
+from handover.services.requirements import configure_handover
 from handover.services.snapshot import snapshot
 from portal.actors import Actor
 from portal.errors import Refused

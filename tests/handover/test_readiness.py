@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from handover.models import Assignment, Component, Gap, QualityCheck, RegisterItem
-from handover.services import readiness
+from handover.services import readiness, requirements
 from handover.services.packages import issue_package
 from handover.services.quality import check_project
 from portal.errors import Refused
@@ -108,7 +108,7 @@ def test_a_large_project_is_assessed_by_a_worker_and_a_failure_is_no_pass(projec
     assert "being brought up to date" in client.get(home).text
     work()
     assert "checks pass" in client.get(home).text
-    readiness.configure_handover(actor=admin, stage="design")
+    requirements.configure_handover(actor=admin, stage="design")
     monkeypatch.setattr(readiness, "checks_of", lambda *arguments: 1 / 0)
     client.get(home)
     work()
@@ -136,7 +136,7 @@ def test_a_check_links_to_records_and_marks_cells_and_an_upload_stays_on_its_sid
 
 def test_a_real_models_only_errors_are_facts_that_it_lacks_and_each_is_a_gap(operator):
     bring_in(operator, real_file("data/ifc/duplex-architecture.ifc").read_bytes(), author=AUTHOR)
-    readiness.configure_handover(actor=operator, stage="design")
+    requirements.configure_handover(actor=operator, stage="design")
     (checked,) = check_project(actor=operator, stage="design")
     errors = [finding for finding in checked.outcome.findings if finding.severity == "error"]
     lacking = {"Category", "Company", "Phone", "CurrencyUnit", "AreaMeasurement", "AssetType"}

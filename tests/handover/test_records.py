@@ -18,7 +18,7 @@ from handover.services.withdrawal import restore_record, withdraw_record
 from handover.views.kinds import PAGES
 from portal.actors import Actor
 from portal.errors import Refused
-from portal.generic.forms import token_of
+from portal.generic.choosing import token_of
 from portal.models import LogEntry
 from portal.scoping import in_project
 from tests.support.files import pump, sheets_of, small_building

@@ -11,7 +11,8 @@ from django.urls import reverse
 from documents import services as vault
 from handover.exchange.read import read_file
 from handover.services.exports import write_export
-from handover.services.imports import import_now, store_file
+from handover.services.files import store_file
+from handover.services.imports import import_now
 from portal.actors import Actor
 from portal.models import Project, ProjectModel, Task, User
 from portal.scoping import across_projects, in_project

@@ -17,9 +17,10 @@ from handover.services.exports import request_export
 from handover.services.issues import assign_follow_up
 from handover.services.model_checks import start_check
 from handover.services.quality import start_quality_check
-from handover.services.readiness import assess_project, set_requirement
+from handover.services.readiness import assess_project
 from handover.services.records import save_record
-from handover.services.submittals.drafts import draft_for
+from handover.services.requirements import set_requirement
+from handover.services.submittals.assignments import draft_for
 from portal.models import ProjectModel
 from portal.roles import Role
 from portal.scoping import in_project

@@ -4,7 +4,7 @@ from typing import Any
 
 from handover.exchange.classification import read_classification
 from handover.management.files import FileCommand
-from handover.services.lists import import_classification
+from handover.services.classifications import import_classification
 
 
 class Command(FileCommand):

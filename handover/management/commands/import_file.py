@@ -9,7 +9,8 @@ from handover.exchange.dataset import Outcome
 from handover.exchange.package import documents_in
 from handover.exchange.read import read_file
 from handover.management.files import FileCommand, name_findings
-from handover.services.imports import import_now, store_file, store_files
+from handover.services.files import store_file, store_files
+from handover.services.imports import import_now
 from handover.services.model_options import model_options
 from portal.actors import Actor
 from portal.archives import each_file, readable_name

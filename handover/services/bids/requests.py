@@ -1,17 +1,18 @@
 """Bidders' requests, and responses to any issue."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
 
+from documents.admission import NamedFile, check_fit
 from handover.models import BidIssue, BidRequest, Issue
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.bids.issuing import series_of
 from handover.services.bids.rights import BID_MANAGERS, BIDDERS
-from handover.services.imports import Upload, store_file
+from handover.services.files import store_file
 from handover.services.notices import addresses, tell
 from handover.services.records import save_record
 from portal import audit
@@ -38,10 +39,11 @@ def raise_request(
     question: str,
     category: str = "RFI",
     about: Iterable[str] = (),
-    files: Iterable[Upload] = (),
+    files: Sequence[NamedFile] = (),
 ) -> BidRequest:
     """`about` has up to two labels from the bid issue's `subjects`."""
     actor.require(BIDDERS)
+    check_fit(actor.project, files)
     stored = [store_file(actor.project, file) for file in files]
     with actor.writing(BIDDERS):
         bid = BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None)

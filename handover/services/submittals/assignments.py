@@ -160,10 +160,14 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
     """Send the company's draft in. With no draft, as for a sample sent by post, the note must say what was done."""
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
-        draft = assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()
+        draft = draft_for(assignment)
         if draft and (draft.product or draft.versions.exists()):
             draft.state = Draft.State.SENT
             draft.save()
         elif not note:
             raise ValidationError({"note": gettext("Add a file or product data, or say here what you have done.")})
         _answer(actor, assignment, State.COMPLETED, note, "completed a request")
+
+
+def draft_for(assignment: Assignment) -> Draft | None:
+    return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()

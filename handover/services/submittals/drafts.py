@@ -9,12 +9,13 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import services as vault
+from documents.admission import NamedFile
 from documents.models import State, Version
 from documents.storage import Blob
 from handover.models import Assignment, Draft, RegisterItem, Status
-from handover.services.imports import Upload
 from handover.services.submittals.assignments import (
     Links,
+    draft_for,
     is_shut_out,
     live_assignments,
     log,
@@ -30,11 +31,7 @@ from portal.errors import Refused
 from portal.roles import Side
 
 
-def draft_for(assignment: Assignment) -> Draft | None:
-    return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()
-
-
-def _stored(actor: Actor, uploads: Sequence[Upload]) -> list[tuple[str, Blob]]:
+def _stored(actor: Actor, uploads: Sequence[NamedFile]) -> list[tuple[str, Blob]]:
     return [(name, vault.store_upload(actor=actor, file=file, filename=name)) for name, file in uploads]
 
 
@@ -85,7 +82,7 @@ def save_draft(
     *,
     actor: Actor,
     assignment_id: int,
-    uploads: Sequence[Upload] = (),
+    uploads: Sequence[NamedFile] = (),
     product: dict[str, Any] | None = None,
     seen_product: dict[str, Any] | None = None,
     note: str = "",
@@ -113,7 +110,7 @@ def save_draft(
     return draft
 
 
-def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[Upload]) -> None:
+def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[NamedFile]) -> None:
     """The contractor's own files need no taking."""
     actor.require(CONTRACTORS)
     files = _stored(actor, uploads)

@@ -12,10 +12,10 @@ from handover.models import UploadLink
 from handover.services.submittals.rights import CONTRACTORS
 from portal import audit
 from portal.actors import Actor, Guest
+from portal.hashing import hash_token
 from portal.models import Company
 from portal.roles import Role, Side
 from portal.scoping import across_projects
-from portal.services.invitations import hash_token
 
 
 def working_links() -> QuerySet[UploadLink]:

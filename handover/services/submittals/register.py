@@ -51,8 +51,8 @@ def configure(
         register.types, register.actions = list(dict.fromkeys(types)), list(map(asdict, actions))
         register.min_review_days, register.holidays = min_review_days, sorted({day.isoformat() for day in holidays})
         register.save()
-        if changes := [(name, before[name], new) for name, new in _described(register).items() if before[name] != new]:
-            audit.log(actor, "changed", register, changes)
+        changes = [(name, before[name], new) for name, new in _described(register).items()]
+        audit.log_changes(actor, "changed", register, changes)
 
 
 def _described(register: Register) -> dict[str, str]:

@@ -15,7 +15,7 @@ from handover.views.closeout.readiness import charts_of, readiness_context
 from portal.generic.forms import form_page, long_text
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 
 def package_list(request: ProjectRequest) -> HttpResponse:
@@ -65,9 +65,7 @@ def package_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     context = {
         "title": str(package),
         "package": package,
-        "status": status_of(package.task)
-        if not package.issued_at and package.task and package.task.is_active
-        else None,
+        "status": None if package.issued_at else status_while_active(package.task),
         "percent": percent(package.readiness.get("done", 0), package.readiness.get("total", 0)),
         "charts": charts_of(package.readiness.get("charts", {})),
         "may_acknowledge": request.actor.has(packages.OWNERS),

@@ -18,7 +18,7 @@ from portal.generic.lists import Listing, list_page
 from portal.roles import TEAM
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-from portal.tasks import status_of
+from portal.tasks import status_while_active
 
 _LISTING = Listing(("checked", "stage", "errors", "warnings", "asked_by", "asked_at"), ("source_name",))
 
@@ -74,7 +74,7 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     check = get_object_or_404(visible_quality_checks(request.actor), pk=pk)
     for finding in (finding for group in check.groups for finding in group["findings"] if finding["link"]):
         finding["url"] = project_url(f"{finding['link'][0]}_detail", finding["link"][1])
-    status = status_of(check.task) if check.task and check.task.is_active else None
+    status = status_while_active(check.task)
     context = {
         "title": str(check),
         "kicker": gettext("Quality check, {stage} stage").format(stage=check.stage),

@@ -1,25 +1,20 @@
-"""Requirements, the charts, and the gaps."""
+"""The charts and the gaps."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
 from django.utils.translation import gettext, gettext_lazy
 
-from handover.exchange.cobie.quality.rules import STAGES
-from handover.exchange.readiness import OF_ASSETS, OF_TYPES
 from handover.exchange.tables.values import fold
-from handover.models import Gap, HandoverSettings, ProductType, Requirement
+from handover.models import Gap
 from handover.services import gaps, readiness
 from handover.services.submittals.rights import CONTRACTORS
-from handover.views.submittals.bulk import show_links
+from handover.views.submittals.links import show_links
 from portal.actors import Actor
-from portal.generic.forms import SuggestingInput, form_page
+from portal.generic.forms import form_page, text_in
 from portal.generic.lists import Listing, list_page
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
@@ -72,7 +67,7 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
     listing = Listing(("name", "key", "message", debtor), ("name", "message"), ("key", debtor), links=False)
     if debtor == "supplier":
         known = gaps.addresses_by_company()
-        chosen = request.GET.get("supplier", "").replace("\0", "")
+        chosen = text_in(request.GET, "supplier")
         owing = Gap.objects.filter(supplier=chosen) if chosen else Gap.objects.all()
         counts = owing.values_list("supplier").annotate(count=Count("pk")).order_by("-count")
         own = request.actor.company and request.actor.company.name
@@ -110,98 +105,3 @@ def gap_request(request: ProjectRequest) -> HttpResponse:
         submit=gettext("Ask"),
         back=project_url("gap_list"),
     )
-
-
-class SettingsForm(forms.Form):
-    contract_number = forms.CharField(required=False, max_length=200)
-    contact = forms.CharField(
-        required=False,
-        max_length=400,
-        help_text=gettext_lazy("For covers and labels. Left blank, it is whoever builds them."),
-    )
-    paper = forms.ChoiceField(choices=HandoverSettings.Paper.choices)
-    stage = forms.ChoiceField(
-        label=gettext_lazy("COBie stage"),
-        choices=[(each, each.capitalize()) for each in STAGES],
-        help_text=gettext_lazy("The quality rules that readiness counts."),
-    )
-
-
-def handover_settings(request: ProjectRequest) -> HttpResponse:
-    def save(form: forms.Form) -> HttpResponse:
-        readiness.configure_handover(actor=request.actor, **form.cleaned_data)
-        messages.success(request, gettext("Saved."))
-        return redirect(request.path)
-
-    initial = {name: getattr(HandoverSettings.current(), name) for name in SettingsForm.base_fields}
-    template, rules = "closeout/settings.html", readiness.requirements()
-    return form_page(
-        request,
-        SettingsForm,
-        save,
-        initial=initial,
-        guarded=True,
-        template=template,
-        title=gettext("Handover"),
-        requirements=rules,
-    )
-
-
-class RequirementForm(forms.Form):
-    category = forms.CharField(
-        label=gettext_lazy("Product category"),
-        max_length=300,
-        help_text=gettext_lazy("A whole category, or how its codes begin, such as 23-33 or Pr_60."),
-    )
-    items = forms.MultipleChoiceField(
-        label=gettext_lazy("Required"),
-        required=False,
-        choices=list((OF_TYPES | OF_ASSETS).items()),
-        widget=forms.CheckboxSelectMultiple,
-    )
-    attributes = forms.CharField(
-        label=gettext_lazy("Named attributes"),
-        required=False,
-        max_length=5000,
-        widget=forms.Textarea({"rows": 3}),
-        help_text=gettext_lazy("One a line. An asset or its type must have a value."),
-    )
-
-    def __init__(self, *args: Any, is_general: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        used = (
-            ProductType.objects.exclude(category="").order_by("category").values_list("category", flat=True).distinct()
-        )
-        self.fields["category"].widget = SuggestingInput(used[:500])
-        if is_general:
-            del self.fields["category"]
-
-    def clean_attributes(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, map(str.strip, self.cleaned_data["attributes"].splitlines()))))
-
-
-def requirement_edit(request: ProjectRequest, pk: int | None = None, is_general: bool = False) -> HttpResponse:
-    rule = get_object_or_404(Requirement.objects.exclude(category=""), pk=pk) if pk else readiness.requirements()[0]
-
-    def save(form: forms.Form) -> HttpResponse:
-        category = form.cleaned_data.pop("category", "")
-        readiness.set_requirement(actor=request.actor, pk=pk, category=category, **form.cleaned_data)
-        return redirect(project_url("handover_settings"))
-
-    return form_page(
-        request,
-        partial(RequirementForm, is_general=is_general),
-        save,
-        initial={"category": rule.category, "items": rule.items, "attributes": "\n".join(rule.attributes)},
-        guarded=True,
-        title=gettext("What handover requires") if is_general else gettext("A category's requirements"),
-        lead=""
-        if is_general
-        else gettext("They take the place of the project's. Of several that fit, the longest code counts."),
-        back=project_url("handover_settings"),
-    )
-
-
-def requirement_remove(request: ProjectRequest, pk: int) -> HttpResponse:
-    readiness.remove_requirement(actor=request.actor, pk=get_object_or_404(Requirement, pk=pk).pk)
-    return redirect(project_url("handover_settings"))

@@ -1,17 +1,17 @@
 from handover.services.packages import OWNERS
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
-from handover.views.closeout import packages, quality, readiness
+from handover.views.closeout import packages, quality, readiness, settings
 from portal.roles import ADMINS, READERS
 from portal.routes import route
 
 urlpatterns = [
     route("gaps/", readiness.gap_list, "gap_list", get=READERS),
     route("gaps/ask/", readiness.gap_request, "gap_request", form=CONTRACTORS),
-    route("requirements/", readiness.handover_settings, "handover_settings", form=ADMINS),
-    route("requirements/project/", readiness.requirement_edit, "requirement_general", form=ADMINS, is_general=True),
-    route("requirements/new/", readiness.requirement_edit, "requirement_add", form=ADMINS),
-    route("requirements/<int:pk>/", readiness.requirement_edit, "requirement_edit", form=ADMINS),
-    route("requirements/<int:pk>/remove/", readiness.requirement_remove, "requirement_remove", post=ADMINS),
+    route("requirements/", settings.handover_settings, "handover_settings", form=ADMINS),
+    route("requirements/project/", settings.requirement_edit, "requirement_general", form=ADMINS, is_general=True),
+    route("requirements/new/", settings.requirement_edit, "requirement_add", form=ADMINS),
+    route("requirements/<int:pk>/", settings.requirement_edit, "requirement_edit", form=ADMINS),
+    route("requirements/<int:pk>/remove/", settings.requirement_remove, "requirement_remove", post=ADMINS),
     route("quality/", quality.check_list, "qualitycheck_list", get=READERS),
     route("quality/new/", quality.check_add, "qualitycheck_add", form=READERS),
     route("quality/<int:pk>/", quality.check_detail, "qualitycheck_detail", get=READERS),

@@ -18,9 +18,9 @@ from handover.models import Component, DocumentLink, Installation, ProductType, 
 from handover.schema import current
 from handover.services.installations import INSTALLERS, PHOTOS, installation_of, record_installation, warnings_about
 from handover.views.kinds import PAGES
-from handover.views.submittals.bulk import day_field, note_field
-from portal.generic.forms import FilesField, FilesInput, RowField, form_page
-from portal.generic.lists import referring
+from portal.generic.choosing import RowField
+from portal.generic.forms import FilesField, FilesInput, day_field, form_page, note_field, text_in
+from portal.relations import referring
 from portal.routes import ProjectRequest
 
 MAX_PHOTO_SIZE = 60 << 20
@@ -87,7 +87,7 @@ def _place_in_building(space: Space) -> tuple[Any, ...]:
 
 
 def rooms(request: ProjectRequest) -> HttpResponse:
-    words, live = request.GET.get("q", "").replace("\0", ""), Q(components__withdrawn_at=None)
+    words, live = text_in(request.GET, "q"), Q(components__withdrawn_at=None)
     done = current(request.actor, Installation).values("component")
     spaces = PAGES["space"].listing.searched(current(request.actor, Space), words).select_related("floor")
     spaces = spaces.annotate(

@@ -25,6 +25,7 @@ from handover.views.kinds import PAGES
 from handover.views.operations.install import InstallationForm, warn_of
 from portal import mail
 from portal.errors import Refused
+from portal.generic.choosing import is_row_id
 from portal.generic.display import shown_text
 from portal.generic.downloads import XLSX, attachment
 from portal.generic.forms import add_refusal
@@ -94,9 +95,7 @@ def grid(request: ProjectRequest) -> HttpResponse:
     form = GridForm(assets=list(page))
     if request.method == "POST":
         # The rows that were shown, which may no longer be those that the filters match.
-        ids = [
-            pk for name in request.POST if name.startswith("seen_") and (pk := name[5:]).isdecimal() and len(pk) < 19
-        ]
+        ids = [pk for name in request.POST if name.startswith("seen_") and is_row_id(pk := name.removeprefix("seen_"))]
         shown = _with_installations(request, Component.objects.filter(pk__in=ids))
         form = GridForm(request.POST, assets=list(shown))
         try:

@@ -1,13 +1,10 @@
-"""What the owner's people look up: warranties that end, spares to order, job plans, training and the calendar."""
+"""Job plans, the training that they need, and their calendar."""
 
 from collections import defaultdict
 from contextlib import suppress
-from datetime import date, timedelta
-from functools import partial
+from datetime import date
 from itertools import groupby
-from typing import Any
 
-from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -19,100 +16,14 @@ from handover.exchange.dataset import Record
 from handover.exchange.jobs import SUBJECTS, plans_of
 from handover.exchange.tables.values import natural
 from handover.exchange.wording import duration_text
-from handover.models import Component, Contact, Facility, Job, Resource, Spare
+from handover.models import Facility, Job, Resource
 from handover.schema import current
 from handover.services.snapshot import snapshot
-from handover.services.warranties import Cover, covers_of, other_covers
-from handover.views.choices import choices_for
 from handover.views.kinds import PAGES
-from portal.generic.display import shown_text
+from portal.generic.choosing import token_of
 from portal.generic.downloads import attachment
-from portal.generic.forms import token_of
-from portal.generic.lists import list_page, table_response
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
-
-_HORIZONS = (30, 90, 180, 365)
-
-
-def expiring(request: ProjectRequest) -> HttpResponse:
-    days = next((each for each in _HORIZONS if str(each) == request.GET.get("days")), 90)
-    today, assets = timezone.localdate(), current(request.actor, Component)
-    names, covered = dict(assets.values_list("pk", "name")), defaultdict[Cover, list[tuple[int, str]]](list)
-    for pk, covers in covers_of(assets).items():
-        for cover in covers:
-            covered[cover].append((pk, names[pk]))
-    for cover, name in other_covers(besides={cover.warranty for cover in covered}):
-        covered[cover].append((0, name))
-    rows = [row for row in covered.items() if row[0].ends_on and today <= row[0].ends_on <= today + timedelta(days)]
-    rows.sort(key=lambda row: (row[0].ends_on, str(row[0].warranty)))
-    if request.GET.get("export") == "xlsx":
-        lines: Any = (
-            [cover.ends_on, str(cover.warranty), cover.part, name, ", ".join(map(str, cover.contacts))]
-            for cover, things in rows
-            for _, name in things
-        )
-        return table_response("expiring warranties", ["Last day", "Warranty", "Covers", "Asset", "Guarantors"], lines)
-    context = {"title": gettext("Warranties that end soon"), "rows": rows, "days": days, "horizons": _HORIZONS}
-    return render(request, "operations/expiring.html", context)
-
-
-def unwarranted(request: ProjectRequest) -> HttpResponse:
-    pages, actor = PAGES["component"], request.actor
-    bare = [pk for pk, covers in covers_of(current(actor, Component)).items() if not covers]
-    return list_page(
-        request,
-        pages.listing,
-        pages.rows(actor).filter(pk__in=bare),
-        title=gettext("Assets with no warranty"),
-        choices=partial(choices_for, actor),
-        empty=gettext("Every asset has a warranty.")
-        if pages.rows(actor).exists()
-        else gettext("There are no assets yet."),
-    )
-
-
-def quotes(request: ProjectRequest) -> HttpResponse:
-    spares = current(request.actor, Spare).prefetch_related("suppliers", "part_of__suppliers")
-    counts: dict[Contact | None, int] = defaultdict(int)
-    for spare in spares:
-        for supplier in _suppliers(spare) or [None]:
-            counts[supplier] += 1
-    rows = sorted(
-        ((each, count) for each, count in counts.items() if each), key=lambda row: row[0].company or row[0].email
-    )
-    return render(
-        request,
-        "operations/quotes.html",
-        {"title": gettext("Requests for quote"), "rows": rows, "unsupplied": counts[None]},
-    )
-
-
-def _suppliers(spare: Spare) -> list[Any]:
-    """A part with no supplier of its own comes from its set's."""
-    found = list(spare.suppliers.all()) or (list(spare.part_of.suppliers.all()) if spare.part_of else [])
-    return [supplier for supplier in found if not supplier.withdrawn_at]
-
-
-def quote(request: ProjectRequest, pk: int) -> HttpResponse:
-    supplier = get_object_or_404(current(request.actor, Contact), pk=pk)
-    spares = current(request.actor, Spare).filter(Q(suppliers=supplier) | Q(part_of__suppliers=supplier)).distinct()
-    in_place = dict(current(request.actor, Component).order_by().values_list("product_type").annotate(Count("pk")))
-    rows: list[list[Any]] = []
-    for spare in (spare for spare in spares if supplier in _suppliers(spare)):
-        kinds = [*filter(None, [spare.product_type]), *spare.product_types.filter(withdrawn_at=None)]
-        fits = [f"{kind} ({kind.model_number})" if kind.model_number else str(kind) for kind in kinds]
-        fits += filter(None, (shown_text(spare, name) for name in ("systems", "installations")))
-        count = sum(in_place.get(kind.pk, 0) for kind in kinds)
-        names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
-        rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
-    headers = ["Part number", "Spare", "Kind", "Set", "Fits", "Assets in place", "Quantity", "Unit price", "Lead time"]
-    title = gettext("Request for quote: {supplier}").format(supplier=supplier.company or supplier)
-    if request.GET.get("export") == "xlsx":
-        return table_response(title, headers, rows)
-    return render(
-        request, "operations/quote.html", {"title": title, "supplier": supplier, "headers": headers, "rows": rows}
-    )
 
 
 def _jobs() -> list[Record]:

@@ -1,6 +1,6 @@
 from handover.services.installations import INSTALLERS
 from handover.views.imports import import_single
-from handover.views.operations import install, many, upkeep
+from handover.views.operations import install, many, spares, upkeep, warranties
 from portal.roles import READERS
 from portal.routes import route
 
@@ -15,10 +15,10 @@ urlpatterns = [
     route("assets/labels/", many.labels, "asset_labels", get=READERS),
     # Printed on labels, so it is short and must never change.
     route("a/<int:pk>/", install.scan, "component_scan", get=READERS),
-    route("warranties/ending/", upkeep.expiring, "warranties_ending", get=READERS),
-    route("warranties/none/", upkeep.unwarranted, "warranties_none", get=READERS),
-    route("spares/quotes/", upkeep.quotes, "quote_list", get=READERS),
-    route("spares/quotes/<int:pk>/", upkeep.quote, "contact_quote", get=READERS),
+    route("warranties/ending/", warranties.expiring, "warranties_ending", get=READERS),
+    route("warranties/none/", warranties.unwarranted, "warranties_none", get=READERS),
+    route("spares/quotes/", spares.quotes, "quote_list", get=READERS),
+    route("spares/quotes/<int:pk>/", spares.quote, "contact_quote", get=READERS),
     route("plans/", upkeep.plan_list, "plan_list", get=READERS),
     route("plans/<int:pk>/", upkeep.plan, "job_plan", get=READERS),
     route("training/", upkeep.training, "training", get=READERS),

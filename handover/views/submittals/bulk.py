@@ -5,15 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.core.validators import validate_email
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
-from django_stubs_ext import StrOrPromise
 
 from handover.exchange.register.terms import APPROVALS
 from handover.models import Assignment, ProductType, Register, RegisterItem
@@ -21,27 +19,14 @@ from handover.schema import current
 from handover.services.notices import members_with
 from handover.services.submittals import assignments, register, rights, schedule
 from handover.views.submittals.items import chosen_items, flags_of
-from portal import mail
+from handover.views.submittals.links import show_links
 from portal.errors import Refused
-from portal.generic.forms import DateInput, RowField, SuggestingInput, form_page
+from portal.generic.choosing import RowField
+from portal.generic.forms import SuggestingInput, day_field, form_page, note_field
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
-_NOTE = gettext_lazy("Note")
 _SHOWN_ITEMS = 200
-
-
-def note_field(label: StrOrPromise = _NOTE, **options: Any) -> forms.CharField:
-    options = {"required": False, "max_length": 10_000} | options
-    return forms.CharField(label=label, widget=forms.Textarea({"rows": 3}), **options)
-
-
-def day_field(label: StrOrPromise, required: bool = False) -> forms.DateField:
-    def check(day: Any) -> None:
-        if not 1900 < day.year < 2200:
-            raise forms.ValidationError(gettext("Check the year."))
-
-    return forms.DateField(label=label, widget=DateInput, validators=[check], required=required)
 
 
 class SeenField(forms.DateTimeField):
@@ -212,18 +197,6 @@ def assign(request: ProjectRequest) -> HttpResponse:
         return show_links(request, links, _back(items), "The request is sent.")
 
     return _bulk_page(request, items, AssignForm, save, title=gettext("Assign"), submit=gettext("Send the request"))
-
-
-def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
-    """A new link can be seen only now, so it gets a page of its own."""
-    if not links:
-        messages.success(request, news)
-        return redirect(back)
-    shown = {email: mail.site_url(path) for email, path in links.items()}
-    context = {"title": news.rstrip("."), "links": shown, "back": back, "is_mailed": settings.SENDS_EMAIL}
-    response = render(request, "submittals/links_made.html", context)
-    response["Cache-Control"] = "no-store"
-    return response
 
 
 def accept(request: ProjectRequest) -> HttpResponse:

@@ -6,21 +6,20 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext, gettext_lazy
 
-from handover.models import Assignment, Draft, RegisterItem, UploadLink
-from handover.services.submittals import assignments, drafts, links
+from handover.models import Assignment, Draft, RegisterItem
+from handover.services.submittals import assignments, drafts
 from handover.services.submittals.product import transmitted_product
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transmit import Enclosure, may_transmit, ready_files, transmit
-from handover.views.submittals.bulk import note_field, show_links
+from handover.views.submittals.links import show_links
 from handover.views.submittals.product import ProductForm
 from portal.errors import Refused
-from portal.generic.forms import FilesField, form_page
+from portal.generic.forms import FilesField, form_page, note_field
 from portal.routes import ProjectRequest
-from portal.scoping import project_url
 
 
 class ReturnForm(forms.Form):
@@ -159,15 +158,3 @@ def cancel(request: ProjectRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(Assignment, pk=pk).item
     assignments.cancel(actor=request.actor, assignment_id=pk)
     return redirect(item)
-
-
-def link_list(request: ProjectRequest) -> HttpResponse:
-    newest = {(link.email, link.company): link for link in links.working_links().select_related("company")}
-    return render(request, "submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()})
-
-
-def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
-    link = get_object_or_404(UploadLink, pk=pk)
-    links.revoke_links(actor=request.actor, link_id=pk)
-    messages.success(request, gettext("The links for {email} no longer work.").format(email=link.email))
-    return redirect(project_url("uploadlink_list"))

@@ -15,9 +15,9 @@ from django.utils.translation import gettext, gettext_lazy
 from documents.downloads import download
 from handover.models import Assignment, Draft
 from handover.services.submittals import assignments, drafts
-from handover.views.submittals.bulk import day_field, note_field, show_links
+from handover.views.submittals.links import show_links
 from handover.views.submittals.product import ProductForm
-from portal.generic.forms import FilesField, form_page
+from portal.generic.forms import FilesField, day_field, form_page, note_field
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
@@ -83,7 +83,7 @@ def request_list(request: ProjectRequest) -> HttpResponse:
 
 def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor, assignment = request.actor, _find(request, pk)
-    draft = drafts.draft_for(assignment)
+    draft = assignments.draft_for(assignment)
 
     def save(form: DraftForm) -> HttpResponse:
         values = form.cleaned_data
@@ -136,6 +136,6 @@ def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
 
 
 def request_file(request: ProjectRequest, pk: int, version_id: int) -> HttpResponseBase:
-    if not (draft := drafts.draft_for(_find(request, pk))):
+    if not (draft := assignments.draft_for(_find(request, pk))):
         raise Http404
     return download(request, get_object_or_404(draft.versions.all(), pk=version_id), inline=True)

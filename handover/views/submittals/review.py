@@ -19,9 +19,8 @@ from handover.services.notices import members_with
 from handover.services.submittals import review, rights
 from handover.services.submittals.product import described
 from handover.services.submittals.release import current_files
-from handover.views.submittals.bulk import note_field
 from portal.errors import Refused
-from portal.generic.forms import add_refusal
+from portal.generic.forms import add_refusal, note_field
 from portal.routes import ProjectRequest
 
 WHOLE = "whole"

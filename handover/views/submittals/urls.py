@@ -8,7 +8,7 @@ from handover.services.submittals.rights import (
     SCHEDULERS,
 )  # fmt: skip
 from handover.views.imports import import_single
-from handover.views.submittals import bulk, contractor, lists, mapping, requests, review
+from handover.views.submittals import bulk, contractor, links, lists, mapping, requests, review
 from portal.roles import ADMINS, EDITORS, TEAM
 from portal.routes import route
 
@@ -39,8 +39,8 @@ urlpatterns = [
     route("submittals/drafts/<int:pk>/return/", contractor.return_draft, "draft_return", form=CONTRACTORS),
     route("submittals/assignments/<int:pk>/remind/", contractor.remind, "assignment_remind", post=CONTRACTORS),
     route("submittals/assignments/<int:pk>/cancel/", contractor.cancel, "assignment_cancel", post=CONTRACTORS),
-    route("upload-links/", contractor.link_list, "uploadlink_list", get=CONTRACTORS),
-    route("upload-links/<int:pk>/revoke/", contractor.revoke, "uploadlink_revoke", post=CONTRACTORS),
+    route("upload-links/", links.link_list, "uploadlink_list", get=CONTRACTORS),
+    route("upload-links/<int:pk>/revoke/", links.revoke, "uploadlink_revoke", post=CONTRACTORS),
     route("requests/", requests.request_list, "request_list", get=ASSIGNEES),
     route("requests/<int:pk>/", requests.request_detail, "request_detail", form=ASSIGNEES),
     route("requests/<int:pk>/files/<int:version_id>/", requests.request_file, "request_file", get=ASSIGNEES),

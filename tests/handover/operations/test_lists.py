@@ -10,6 +10,7 @@ from handover.models import Classification, ClassificationEntry, Job, Space
 from handover.services import lists
 from portal.errors import Refused
 from tests.support.files import real_file, sheets_of
+from tests.support.forms import fields_on
 from tests.support.portal import bring_in, client_of, exported, member, new_project, url
 
 ROOMS = "Code;Title\n13-11 00 00;Interaction\n13-11 11 00;Meeting\n13-11 11 11;Briefing room\n"
@@ -111,15 +112,37 @@ def test_an_admin_imports_for_their_own_project_only(project):
     assert "Briefing" not in client_of(member(other, "admin")).get(changelist, {"q": "13"}).text
 
 
+def test_a_classification_is_imported_on_the_projects_own_page(project):
+    browser, page = client_of(member(project, "admin")), url(project, "classification_import")
+    done = browser.post(page, {"name": "Rooms", "file": SimpleUploadedFile("r.csv", ROOMS.encode())}, follow=True)
+    assert ("New: 3." in done.text, Classification.objects.get(name="Rooms").project) == (True, project)
+    assert "r.csv" in browser.post(page, {"name": "None", "file": SimpleUploadedFile("r.csv", b"%PDF-1.4")}).text
+
+
 def test_a_project_edits_its_own_copy_of_a_pick_list(project, operator, save):
     browser = client_of(member(project, "admin"))
     shared = ClassificationEntry.objects.filter(system__pick_list="JobType").first()
     change = reverse("admin:handover_classificationentry_change", args=[shared.pk])
     assert browser.post(change, {"title": "Mine"}).status_code == 403
-    browser.post(url(project, "pick_list_edit"), {"name": "JobType"})
+    save(Job, name="Tuning", category="Adjustment")
+    typed = fields_on(browser.get(page := url(project, "pick_list_edit", "JobType")))
+    lines = set(typed["entries"].splitlines()) - {"Adjustment: PM", "Calibration: PM"}
+    assert (
+        browser.post(
+            page, typed | {"entries": "\n".join([*lines, "", " Audit: yearly ", "Leak : Trouble"])}
+        ).status_code
+        == 302
+    )
+    own = ClassificationEntry.objects.filter(system__project=project)
+    changed = own.filter(title__in=["Adjustment", "Calibration", "Audit: yearly", "Leak"])
+    assert list(changed.values_list("title", "job_sheet", "is_retired")) == [
+        ("Adjustment", "PM", True),
+        ("Audit: yearly", "", False),
+        ("Leak", "Trouble", False),
+    ]
     typed = {"system": Classification.objects.get(project=project).pk, "title": "Drill", "job_sheet": "Emergency"}
     assert browser.post(reverse("admin:handover_classificationentry_add"), typed).status_code == 302
-    assert {"Drill", shared.title} <= {row["JobType"] for row in exported(operator)["PickLists"]}
+    assert {"Drill", "Inspection"} <= {row["JobType"] for row in exported(operator)["PickLists"]}
     save(Job, name="Fire drill", category="Drill")
     assert [row["TaskName"] for row in sheets_of(exported(operator, "cobie2007"))["Emergency"]] == ["Fire drill"]
 

@@ -1,0 +1,102 @@
+"""Completing an upload. A worker checks the whole file, unpacks it, and takes it into the vault."""
+
+from pathlib import Path
+
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from documents import admission, storage
+from documents.access import UPLOADERS, twins_of
+from documents.backends import backend
+from documents.formats import suffix_of
+from documents.models import State, Upload
+from documents.services import add_version
+from documents.uploads import Step, drop_parts, end_upload, missing_parts, tidy_path, uploads_of
+from portal import audit
+from portal.actors import Actor
+from portal.archives import each_file, unpacked_size
+from portal.errors import Refused, Unavailable
+from portal.progress import Progress
+from portal.tasks import start_task
+
+
+def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
+    """What is hashed and stored is the worker's own copy, which no upload URL can reach."""
+    if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.SENT:
+        return
+    progress(0, f"Checking {upload.filename}")
+    try:
+        with storage.reaching_store(upload.path), backend().draft() as draft:
+            backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
+            if draft.tell() != upload.size:
+                raise Refused(gettext("“{upload}” did not arrive whole. Upload it again.").format(upload=upload))
+            admission.check_content(upload.filename, draft)
+            if upload.unpack and suffix_of(upload.path) == ".zip":
+                draft.flush()
+                found = _unpacked(actor, upload, Path(draft.name), progress)
+            else:
+                found = [(upload, storage.keep(actor.project, draft, storage.measure(draft)))]
+    except Unavailable:
+        raise
+    except Refused as error:
+        found, upload.fault = [(upload, None)], str(error)
+    with actor.writing(UPLOADERS):
+        if Upload.objects.filter(pk=upload.pk, state=Step.SENT).exists():
+            end_upload(upload, Step.UNPACKED, upload.fault)
+            for each, blob in found:
+                _add(actor, each, blob)
+    drop_parts(upload)
+
+
+def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[tuple[Upload, storage.Blob | None]]:
+    admission.check_room(upload.path, unpacked_size(path, upload.path) - upload.size)
+    found: list[tuple[Upload, storage.Blob | None]] = []
+    for name, file in each_file(path, upload.path):
+        inner = Upload(project=actor.project, batch=upload.batch, path=tidy_path(f"{upload.path}/{name}"))
+        progress(0.5, f"Unpacking {inner.filename}")
+        with backend().draft() as draft:
+            inner.size = (blob := storage.measure(file, draft)).size
+            try:
+                admission.check_size(inner.filename, blob.size)
+                admission.check_content(inner.filename, draft)
+            except Refused as error:
+                inner.fault = str(error)
+            found.append((inner, None if inner.fault else storage.keep(actor.project, draft, blob)))
+    if not found:
+        raise Refused(gettext("“{upload}” holds no files.").format(upload=upload))
+    return found
+
+
+def _add(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
+    if blob is None:
+        end_upload(upload, Step.REFUSED, upload.fault)
+        return
+    twins = twins_of(actor, blob.sha256)
+    # Not a supplier's draft: filing it would publish their name for it.
+    own = twins.filter(actor.own_side(), company=actor.company, document__is_controlled=False)
+    upload.version = twins.filter(state=State.PUBLISHED).first() or own.first()
+    upload.is_repeat = upload.version is not None
+    if upload.version is None:
+        upload.version = add_version(actor=actor, blob=blob, filename=upload.filename, logged=False)
+        audit.log(actor, "draft_added", upload.version.document, [("file", "", upload.path)], side=actor.side)
+    end_upload(upload, Step.STORED)
+
+
+def complete_upload(*, actor: Actor, upload_id: int) -> Upload:
+    """Safe to repeat. After a failure of the store or the worker, it tries again."""
+    actor.require(UPLOADERS)
+    if missing := missing_parts(upload := uploads_of(actor).get(pk=upload_id)):
+        raise Refused(
+            gettext("“{upload}” is not whole: {count:,} parts are missing, the first being {missing}.").format(
+                upload=upload, count=len(missing), missing=min(missing)
+            )
+        )
+    with actor.writing(UPLOADERS):
+        upload.refresh_from_db()
+        if upload.state == Step.CANCELLED:
+            raise Refused(gettext("“{upload}” was cancelled. Upload it again.").format(upload=upload))
+        if upload.state == Step.OPEN or (upload.state == Step.SENT and upload.task and not upload.task.is_active):
+            upload.state, upload.changed_at = Step.SENT, timezone.now()
+            upload.task = start_task(actor, take_in, upload_id=upload.pk)
+            upload.save()
+    return upload

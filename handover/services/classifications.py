@@ -1,0 +1,71 @@
+"""Importing a classification."""
+
+from django.utils.translation import gettext
+
+from handover.exchange.classification import SHEET, Table
+from handover.exchange.codes import PURPOSES
+from handover.exchange.dataset import Counts, Outcome
+from handover.models import Classification, ClassificationChoice, ClassificationEntry
+from handover.services.lists import LONGEST_KEY, choose_systems, editing_lists
+from portal import audit
+from portal.errors import Refused
+from portal.models import Project, User
+
+
+def import_classification(
+    *, user: User | None, project: Project | None, tables: list[Table], name: str, edition: str = ""
+) -> Outcome:
+    """Add or update a system for each table, by code. An entry that the file lacks stays."""
+    outcome = Outcome()
+    with editing_lists(user, project) as actor:
+        for table in tables:
+            title = f"{name}: {PURPOSES[table.purpose]}" if table.purpose else name
+            if not 0 < len(title) <= 200 or len(edition) > 100:
+                raise Refused(gettext("Give a name of up to 180 characters, and an edition of up to 100."))
+            own = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
+            system = Classification.objects.filter(**own).first() or Classification.objects.create(**own)
+            counts = _import_entries(system, table)
+            outcome.add(Outcome({SHEET: counts}, table.findings))
+            if actor and (counts.created or counts.updated):
+                audit.log(
+                    actor,
+                    "imported",
+                    system,
+                    [("entries", "", f"{counts.created:,} created, {counts.updated:,} updated")],
+                )
+            if actor and table.purpose and not ClassificationChoice.objects.filter(purpose=table.purpose).exists():
+                choose_systems(actor=actor, choices={table.purpose: (system, "")})
+    return outcome
+
+
+def _import_entries(system: Classification, table: Table) -> Counts:
+    stored = {entry.key: entry for entry in system.entries.all()}
+    keys = {entry.pk: key for key, entry in stored.items()}
+    table.nest({key: keys.get(entry.parent_id, "") for key, entry in stored.items()})
+    if long := next((entry for key, entry in table.entries.items() if len(key) > LONGEST_KEY), None):
+        raise Refused(
+            gettext("Row {row}: a code may have {longest_key} characters.").format(
+                row=long.row, longest_key=LONGEST_KEY
+            )
+        )
+    new: dict[str, ClassificationEntry] = {}
+    waiting = {key: entry for key, entry in table.entries.items() if key not in stored}
+    # Level by level, so that each parent has its id.
+    while level := {key: entry for key, entry in waiting.items() if entry.parent not in waiting}:
+        rows = [
+            ClassificationEntry(system=system, key=key, code=e.code, title=e.title, parent=stored.get(e.parent))
+            for key, e in level.items()
+        ]
+        new |= {row.key: row for row in ClassificationEntry.objects.bulk_create(rows, batch_size=2000)}
+        stored |= new
+        waiting = {key: entry for key, entry in waiting.items() if key not in level}
+    updated = 0
+    for key, entry in table.entries.items():
+        row = stored[key]
+        wanted = entry.code, entry.title or row.title, stored[entry.parent].pk if entry.parent else None
+        if wanted != (row.code, row.title, row.parent_id):
+            row.code, row.title, row.parent_id = wanted
+            row.save()
+            updated += 1
+    unchanged, skipped = len(table.entries) - len(new) - updated, table.read - table.merged - len(table.entries)
+    return Counts(table.read, len(new), updated, unchanged, table.merged, skipped)

@@ -1,0 +1,58 @@
+"""Requests for quote: the spares to order from each supplier."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext
+
+from handover.models import Component, Contact, Spare
+from handover.schema import current
+from portal.generic.display import shown_text
+from portal.generic.lists import table_response
+from portal.routes import ProjectRequest
+
+
+def quotes(request: ProjectRequest) -> HttpResponse:
+    spares = current(request.actor, Spare).prefetch_related("suppliers", "part_of__suppliers")
+    counts: dict[Contact | None, int] = defaultdict(int)
+    for spare in spares:
+        for supplier in _suppliers(spare) or [None]:
+            counts[supplier] += 1
+    rows = sorted(
+        ((each, count) for each, count in counts.items() if each), key=lambda row: row[0].company or row[0].email
+    )
+    return render(
+        request,
+        "operations/quotes.html",
+        {"title": gettext("Requests for quote"), "rows": rows, "unsupplied": counts[None]},
+    )
+
+
+def _suppliers(spare: Spare) -> list[Any]:
+    """A part with no supplier of its own comes from its set's."""
+    found = list(spare.suppliers.all()) or (list(spare.part_of.suppliers.all()) if spare.part_of else [])
+    return [supplier for supplier in found if not supplier.withdrawn_at]
+
+
+def quote(request: ProjectRequest, pk: int) -> HttpResponse:
+    supplier = get_object_or_404(current(request.actor, Contact), pk=pk)
+    spares = current(request.actor, Spare).filter(Q(suppliers=supplier) | Q(part_of__suppliers=supplier)).distinct()
+    in_place = dict(current(request.actor, Component).order_by().values_list("product_type").annotate(Count("pk")))
+    rows: list[list[Any]] = []
+    for spare in (spare for spare in spares if supplier in _suppliers(spare)):
+        kinds = [*filter(None, [spare.product_type]), *spare.product_types.filter(withdrawn_at=None)]
+        fits = [f"{kind} ({kind.model_number})" if kind.model_number else str(kind) for kind in kinds]
+        fits += filter(None, (shown_text(spare, name) for name in ("systems", "installations")))
+        count = sum(in_place.get(kind.pk, 0) for kind in kinds)
+        names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
+        rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
+    headers = ["Part number", "Spare", "Kind", "Set", "Fits", "Assets in place", "Quantity", "Unit price", "Lead time"]
+    title = gettext("Request for quote: {supplier}").format(supplier=supplier.company or supplier)
+    if request.GET.get("export") == "xlsx":
+        return table_response(title, headers, rows)
+    return render(
+        request, "operations/quote.html", {"title": title, "supplier": supplier, "headers": headers, "rows": rows}
+    )

@@ -1,0 +1,58 @@
+"""Warranties that end soon, and assets that have none."""
+
+from collections import defaultdict
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from handover.models import Component
+from handover.schema import current
+from handover.services.warranties import Cover, covers_of, other_covers
+from handover.views.choices import choices_for
+from handover.views.kinds import PAGES
+from portal.generic.lists import list_page, table_response
+from portal.routes import ProjectRequest
+
+_HORIZONS = (30, 90, 180, 365)
+
+
+def expiring(request: ProjectRequest) -> HttpResponse:
+    days = next((each for each in _HORIZONS if str(each) == request.GET.get("days")), 90)
+    today, assets = timezone.localdate(), current(request.actor, Component)
+    names, covered = dict(assets.values_list("pk", "name")), defaultdict[Cover, list[tuple[int, str]]](list)
+    for pk, covers in covers_of(assets).items():
+        for cover in covers:
+            covered[cover].append((pk, names[pk]))
+    for cover, name in other_covers(besides={cover.warranty for cover in covered}):
+        covered[cover].append((0, name))
+    rows = [row for row in covered.items() if row[0].ends_on and today <= row[0].ends_on <= today + timedelta(days)]
+    rows.sort(key=lambda row: (row[0].ends_on, str(row[0].warranty)))
+    if request.GET.get("export") == "xlsx":
+        lines: Any = (
+            [cover.ends_on, str(cover.warranty), cover.part, name, ", ".join(map(str, cover.contacts))]
+            for cover, things in rows
+            for _, name in things
+        )
+        return table_response("expiring warranties", ["Last day", "Warranty", "Covers", "Asset", "Guarantors"], lines)
+    context = {"title": gettext("Warranties that end soon"), "rows": rows, "days": days, "horizons": _HORIZONS}
+    return render(request, "operations/expiring.html", context)
+
+
+def unwarranted(request: ProjectRequest) -> HttpResponse:
+    pages, actor = PAGES["component"], request.actor
+    bare = [pk for pk, covers in covers_of(current(actor, Component)).items() if not covers]
+    return list_page(
+        request,
+        pages.listing,
+        pages.rows(actor).filter(pk__in=bare),
+        title=gettext("Assets with no warranty"),
+        choices=partial(choices_for, actor),
+        empty=gettext("Every asset has a warranty.")
+        if pages.rows(actor).exists()
+        else gettext("There are no assets yet."),
+    )

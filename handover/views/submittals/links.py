@@ -1,0 +1,37 @@
+"""Upload links, as the contractor sees them."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+
+from handover.models import UploadLink
+from handover.services.submittals import assignments, links
+from portal import mail
+from portal.routes import ProjectRequest
+from portal.scoping import project_url
+
+
+def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
+    """A new link can be seen only now, so it gets a page of its own."""
+    if not links:
+        messages.success(request, news)
+        return redirect(back)
+    shown = {email: mail.site_url(path) for email, path in links.items()}
+    context = {"title": news.rstrip("."), "links": shown, "back": back, "is_mailed": settings.SENDS_EMAIL}
+    response = render(request, "submittals/links_made.html", context)
+    response["Cache-Control"] = "no-store"
+    return response
+
+
+def link_list(request: ProjectRequest) -> HttpResponse:
+    newest = {(link.email, link.company): link for link in links.working_links().select_related("company")}
+    return render(request, "submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()})
+
+
+def revoke(request: ProjectRequest, pk: int) -> HttpResponse:
+    link = get_object_or_404(UploadLink, pk=pk)
+    links.revoke_links(actor=request.actor, link_id=pk)
+    messages.success(request, gettext("The links for {email} no longer work.").format(email=link.email))
+    return redirect(project_url("uploadlink_list"))
