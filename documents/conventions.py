@@ -85,7 +85,9 @@ def labels_used(version: Version) -> set[str]:
 def check_code(code: str, state: State) -> None:
     listed = [each["code"] for each in Conventions.current().codes if each["state"] == state]
     if code and code not in listed:
-        choice = f"Choose from {', '.join(listed)}." if listed else "Leave it blank."
+        choice = (
+            gettext("Choose from {listed}.").format(listed=", ".join(listed)) if listed else gettext("Leave it blank.")
+        )
         raise ValidationError(
             {
                 "suitability": gettext("{code} is no code for what is {label}. {choice}").format(
@@ -100,10 +102,12 @@ def _misfit(conventions: Conventions, name: str) -> str:
     shape = "".join("([^\\W_]+)" if index % 2 else re.escape(piece) for index, piece in enumerate(pieces))
     # A revision or a description may follow the name.
     if not (found := re.match(rf"{shape}(?![^\W_])", name[:300])):
-        return f"does not follow the pattern {conventions.pattern}"
+        return gettext("does not follow the pattern {pattern}").format(pattern=conventions.pattern)
     for field, code in zip(pieces[1::2], found.groups(), strict=True):
         if (codes := conventions.fields.get(field)) and code not in codes:
-            return f"has {code} for {field}, which may be {', '.join(codes)}"
+            return gettext("has {code} for {field}, which may be {codes}").format(
+                code=code, field=field, codes=", ".join(codes)
+            )
     return ""
 
 

@@ -48,12 +48,12 @@ def require_cleared(file: StoredFile) -> None:
 def notice(filename: str, inspection: Inspection | None) -> str:
     """What a person should know of a file before they open it."""
     if why := scanning.hindrance(inspection):
-        return f"Not served: it {why}"
+        return gettext("Not served: it {why}").format(why=why)
     if not (inspection and inspection.read_at):
         return ""
     why = formats.contradiction(filename, inspection.format) or inspection.fault
     why = why or ("is damaged" if formats.promises_pages(filename) and not inspection.page_count else "")
-    return why and f"Not viewable: it {why}"
+    return why and gettext("Not viewable: it {why}").format(why=why)
 
 
 def waiting() -> QuerySet[Inspection]:
@@ -64,7 +64,7 @@ def waiting() -> QuerySet[Inspection]:
 def inspect_files(actor: Actor, progress: Progress) -> None:
     ids = list(waiting().order_by("pk").values_list("pk", flat=True))
     for number, pk in enumerate(ids):
-        progress(number / len(ids), "Reading documents")
+        progress(number / len(ids), gettext("Reading documents"))
         # A lost file is for `verify_vault` to report. It must not hold up the others.
         with suppress(storage.Lost):
             if inspection := waiting().filter(pk=pk).first():

@@ -24,7 +24,7 @@ def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
     """What is hashed and stored is the worker's own copy, which no upload URL can reach."""
     if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.SENT:
         return
-    progress(0, f"Checking {upload.filename}")
+    progress(0, gettext("Checking {filename}").format(filename=upload.filename))
     try:
         with storage.reaching_store(upload.path), backend().draft() as draft:
             backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
@@ -53,7 +53,7 @@ def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> l
     found: list[tuple[Upload, storage.Blob | None]] = []
     for name, file in each_file(path, upload.path):
         inner = Upload(project=actor.project, batch=upload.batch, path=tidy_path(f"{upload.path}/{name}"))
-        progress(0.5, f"Unpacking {inner.filename}")
+        progress(0.5, gettext("Unpacking {filename}").format(filename=inner.filename))
         with backend().draft() as draft:
             inner.size = (blob := storage.measure(file, draft)).size
             try:

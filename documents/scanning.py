@@ -60,18 +60,22 @@ def scan(inspection: Inspection, name: str) -> None:
     elif answer.endswith(" FOUND"):
         inspection.scan, inspection.scan_note = Inspection.Scan.FLAGGED, answer.removesuffix(" FOUND")
     else:
-        inspection.scan_note = answer or "no answer"
+        inspection.scan_note = answer or gettext("no answer")
     inspection.save(update_fields=["scan", "scan_note"])
 
 
 def hindrance(inspection: Inspection | None) -> str:
     """Why the file is not served. A flag holds even after scanning is switched off."""
     if inspection and inspection.scan == Inspection.Scan.FLAGGED:
-        return f"was flagged by the virus scanner ({inspection.scan_note})"
+        return gettext("was flagged by the virus scanner ({scan_note})").format(scan_note=inspection.scan_note)
     if not is_pending(inspection):
         return ""
     note = inspection and inspection.scan_note
-    return f"could not be scanned for viruses ({note})" if note else "is waiting for its virus scan"
+    return (
+        gettext("could not be scanned for viruses ({note})").format(note=note)
+        if note
+        else gettext("is waiting for its virus scan")
+    )
 
 
 def copy_cleared(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:

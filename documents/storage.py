@@ -60,7 +60,9 @@ def reaching_store(name: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
-        raise Lost(f"The stored file “{name}” is lost. Upload it again, or restore it from a backup.") from error
+        raise Lost(
+            gettext("The stored file “{name}” is lost. Upload it again, or restore it from a backup.").format(name=name)
+        ) from error
     except (OSError, *backend().ERRORS) as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else type(error).__name__
         raise Unavailable(

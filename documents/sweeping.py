@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from django.db import transaction
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.backends import STAGING, backend
@@ -19,7 +20,7 @@ def sweep_uploads(before: datetime) -> None:
         idle = Upload.objects.filter(state__in=Upload.ARRIVING, changed_at__lt=before)
         idle = idle.exclude(task__state__in=Task.ACTIVE)
         for upload in idle:
-            if idle.filter(pk=upload.pk).update(state=Upload.State.CANCELLED, fault="It was never finished."):
+            if idle.filter(pk=upload.pk).update(state=Upload.State.CANCELLED, fault=gettext("It was never finished.")):
                 drop_parts(upload)
         live = tuple(upload.key for upload in Upload.objects.filter(state__in=Upload.ARRIVING))
     store = backend()

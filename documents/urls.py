@@ -7,8 +7,8 @@ urlpatterns = [
     route("documents/", documents.document_list, "document_list", get=VISITORS),
     route("documents/new/", documents.upload, "document_add", form=UPLOADERS),
     *(
-        route(f"documents/{verb.lower()}/", control.move_many, f"documents_{verb.lower()}", form=EDITORS, state=state)
-        for state, verb in documents.VERBS.items()
+        route(f"documents/{verb}/", control.move_many, f"documents_{verb}", form=EDITORS, state=state)
+        for state, verb in documents.ROUTES.items()
     ),
     route("documents/<int:pk>/", documents.document_detail, "document_detail", get=VISITORS),
     route("documents/<int:pk>/edit/", documents.document_edit, "document_edit", form=UPLOADERS),

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 from django.apps import apps
 from django.db.models import Q
+from django.utils.translation import gettext
 
 from documents import storage
 from documents.access import visible_versions
@@ -92,7 +93,9 @@ def _send(to: str, about: str, faults: list[Fault], path: str = "") -> None:
         "count": len(faults),
         "url": path and mail.site_url(path),
     }
-    mail.send_after_commit(to, f"Faults in the stored files of {about}", "documents/faults.txt", context)
+    mail.send_after_commit(
+        to, gettext("Faults in the stored files of {about}").format(about=about), "documents/faults.txt", context
+    )
 
 
 def report(check: VaultCheck) -> None:
@@ -108,7 +111,7 @@ def report(check: VaultCheck) -> None:
 
 def report_strays(faults: list[Fault]) -> None:
     for user in User.objects.filter(is_superuser=True, is_active=True) if faults else ():
-        _send(user.email, "the portal", faults)
+        _send(user.email, gettext("the portal"), faults)
 
 
 def check_vault(actor: Actor, progress: Progress) -> None:

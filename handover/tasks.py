@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext
 from huey import crontab
 from huey.contrib.djhuey import db_periodic_task
 
@@ -28,7 +29,7 @@ def send_digests() -> None:
             # Whichever worker marks the day sends the message.
             if unsent.filter(pk=user.pk).update(digest_sent_on=now.date()) and projects:
                 mail.send_after_commit(
-                    user.email, "Your submittals today", "submittals/mail/digest.txt", {"projects": projects}
+                    user.email, gettext("Your submittals today"), "submittals/mail/digest.txt", {"projects": projects}
                 )
 
 

@@ -22,8 +22,7 @@ from handover.views import (
 from handover.views.closeout import urls as closeout
 from handover.views.kinds import PAGES
 from handover.views.operations import urls as operations
-from handover.views.submittals import items
-from handover.views.submittals import urls as submittals
+from handover.views.submittals import items, urls as submittals
 from portal.roles import ADMINS, EDITORS, EVERYONE, READERS, TEAM
 from portal.routes import route
 

@@ -34,7 +34,7 @@ class Actor:
     guest: Guest | None = None
 
     def __str__(self) -> str:
-        return self.guest.email if self.guest else str(self.user or "The operator")
+        return self.guest.email if self.guest else str(self.user or gettext("The operator"))
 
     @classmethod
     def at_shell(cls, project: Project) -> "Actor":

@@ -11,6 +11,7 @@ from typing import Any
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
+from django.utils.translation import gettext
 
 _AT_WORK = "at work"
 _REMEMBERED_SECONDS = 120
@@ -48,7 +49,9 @@ class ResendingMiddleware:
                 # The database takes no note, as when it is full. The view will say so.
                 return None
             if time.monotonic() > deadline:
-                reason = "This form was sent a moment ago, and is still being worked on. Look for its result first."
+                reason = gettext(
+                    "This form was sent a moment ago, and is still being worked on. Look for its result first."
+                )
                 return render(request, "portal/refused.html", {"reason": reason}, status=409)
             time.sleep(0.1)
         request.form_key = key

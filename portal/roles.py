@@ -1,24 +1,25 @@
 """What a member is to a project, and which side of its walls that puts them on."""
 
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 
 class Role(models.TextChoices):
-    ADMIN = "admin", "Project admin"
-    REPRESENTATIVE = "representative", "Owner's representative"
-    DESIGNER = "designer", "Designer"
-    REVIEWER = "reviewer", "Reviewer"
-    CONTRACTOR = "contractor", "Contractor"
-    SUPPLIER = "supplier", "Supplier"
-    OWNER = "owner", "Owner"
-    BIDDER = "bidder", "Bidder"
+    ADMIN = "admin", _("Project admin")
+    REPRESENTATIVE = "representative", _("Owner's representative")
+    DESIGNER = "designer", _("Designer")
+    REVIEWER = "reviewer", _("Reviewer")
+    CONTRACTOR = "contractor", _("Contractor")
+    SUPPLIER = "supplier", _("Supplier")
+    OWNER = "owner", _("Owner")
+    BIDDER = "bidder", _("Bidder")
 
 
 class Side(models.TextChoices):
-    CONTRACTOR = "contractor", "the contractor's side"
-    OWNER = "owner", "the owner's side"
-    DESIGN = "design", "the designers"
-    ADMIN = "admin", "the project admins"
+    CONTRACTOR = "contractor", _("the contractor's side")
+    OWNER = "owner", _("the owner's side")
+    DESIGN = "design", _("the designers")
+    ADMIN = "admin", _("the project admins")
 
 
 Roles = frozenset[Role]

@@ -8,8 +8,7 @@ import django_stubs_ext
 from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
-from portal import VERSION, configuration
-from portal import environment as env
+from portal import VERSION, configuration, environment as env
 from portal.limits import GC_THRESHOLDS, LIMITS
 
 django_stubs_ext.monkeypatch()

@@ -8,6 +8,7 @@ from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
 from django.http import HttpRequest
 from django.shortcuts import render
+from django.utils.translation import gettext
 
 from portal.models import User
 
@@ -22,11 +23,14 @@ class Adapter(DefaultSocialAccountAdapter):
             each.email.lower() for each in sociallogin.email_addresses if each.verified or settings.OIDC_TRUST_EMAIL
         ]
         if not known:
-            raise _refusal(request, "Your identity provider gave no verified e-mail address.")
+            raise _refusal(request, gettext("Your identity provider gave no verified e-mail address."))
         if not (user := User.objects.filter(email__in=known, is_active=True).first()):
-            raise _refusal(request, f"{known[0]} has no account here. Ask a project's admin for an invitation.")
+            raise _refusal(
+                request,
+                gettext("{known} has no account here. Ask a project's admin for an invitation.").format(known=known[0]),
+            )
         # allauth's own matching by address would wipe the account's password. This keeps the second factor, too.
         raise ImmediateHttpResponse(perform_login(request, user, redirect_url=sociallogin.get_redirect_url(request)))
 
     def on_authentication_error(self, request: HttpRequest, *_: Any, **__: Any) -> None:
-        raise _refusal(request, "Your identity provider did not sign you in. Try again, or use your password.")
+        raise _refusal(request, gettext("Your identity provider did not sign you in. Try again, or use your password."))

@@ -15,6 +15,7 @@ from django.db import DatabaseError, InterfaceError, close_old_connections, conn
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
+from django.utils.translation import gettext
 from huey.contrib.djhuey import HUEY, db_task
 from redis import RedisError
 
@@ -59,7 +60,7 @@ def status_of(task: Task) -> Status:
     try:
         return Status(**HUEY.get(f"task-{task.pk}", peek=True) or {})
     except _QUEUE_ERRORS:
-        return Status(step="The queue cannot be reached. The work goes on when it is back.")
+        return Status(step=gettext("The queue cannot be reached. The work goes on when it is back."))
 
 
 def status_while_active(task: Task | None) -> Status | None:
@@ -86,7 +87,7 @@ def run_task(task_id: int) -> None:
 def _attempt(task: Task, progress: Progress) -> str:
     actor = Actor.of(task.user, task.project) if task.user else Actor.at_shell(task.project)
     if actor is None:
-        return "The person who started this is no longer a member of the project."
+        return gettext("The person who started this is no longer a member of the project.")
     try:
         import_string(task.function)(actor, progress, **task.arguments)
     except (Refused, PermissionDenied) as error:
@@ -98,14 +99,16 @@ def _attempt(task: Task, progress: Progress) -> str:
                 # It is left running, and so is recovered as a dead worker's would be.
                 raise
             connection.close_if_unusable_or_obsolete()
-            return f"{cause}, so this could not be done. Nothing was changed."
-        return f"The portal failed at this work, and nothing was changed. The server's log has it as task {task.pk}."
+            return gettext("{cause}, so this could not be done. Nothing was changed.").format(cause=cause)
+        return gettext(
+            "The portal failed at this work, and nothing was changed. The server's log has it as task {pk}."
+        ).format(pk=task.pk)
     return ""
 
 
 @contextmanager
 def _reporting(task: Task) -> Iterator[Progress]:
-    status, done = Status(step="Starting"), threading.Event()
+    status, done = Status(step=gettext("Starting")), threading.Event()
 
     def publish() -> None:
         status.beat = time.time()
@@ -142,7 +145,9 @@ def recover_tasks() -> None:
                 continue
             unchanged = Task.objects.filter(pk=task.pk, changed_at=task.changed_at)
             if task.state == Task.State.RUNNING and task.attempts >= settings.TASK_ATTEMPTS:
-                error = f"The worker stopped {settings.TASK_ATTEMPTS} times during this work, and nothing was changed."
+                error = gettext(
+                    "The worker stopped {task_attempts} times during this work, and nothing was changed."
+                ).format(task_attempts=settings.TASK_ATTEMPTS)
                 unchanged.update(state=Task.State.FAILED, error=error, changed_at=timezone.now())
             elif unchanged.update(state=Task.State.QUEUED, changed_at=timezone.now()):
                 run_task(task.pk)

@@ -294,6 +294,7 @@ def address(name, arguments, world, rows):
     }
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
     known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
+    known["name"] = "JobType"
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
     query = (
         ""

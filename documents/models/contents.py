@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from portal.models import ProjectModel
 
@@ -62,4 +63,4 @@ class VaultCheck(ProjectModel):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return "Check of the vault"
+        return gettext("Check of the vault")

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models.versions import Version
 from portal.generic.display import Shown
@@ -24,18 +25,18 @@ def usual_codes() -> list[dict[str, Any]]:
 
 
 class Conventions(ProjectModel):
-    codes = models.JSONField("suitability codes", default=usual_codes)
-    shared_label = models.CharField("first shared revision", max_length=20, default="P01")
-    published_label = models.CharField("first published revision", max_length=20, default="C01")
-    pattern = models.TextField("naming pattern", blank=True)
-    fields = models.JSONField("the pattern's codes", default=dict)
+    codes = models.JSONField(_("suitability codes"), default=usual_codes)
+    shared_label = models.CharField(_("first shared revision"), max_length=20, default="P01")
+    published_label = models.CharField(_("first published revision"), max_length=20, default="C01")
+    pattern = models.TextField(_("naming pattern"), blank=True)
+    fields = models.JSONField(_("the pattern's codes"), default=dict)
     """The codes that each of the pattern's fields may hold. One that is not listed takes any."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_set_of_conventions")]
 
     def __str__(self) -> str:
-        return "Document control"
+        return gettext("Document control")
 
     @classmethod
     def current(cls) -> "Conventions":
@@ -46,11 +47,11 @@ class Conventions(ProjectModel):
 class Download(Walled):
     """With no side, the whole team sees it."""
 
-    at = models.DateTimeField("time", default=timezone.now)
-    who = models.TextField()
-    filename = models.TextField("file")
+    at = models.DateTimeField(_("time"), default=timezone.now)
+    who = models.TextField(_("who"))
+    filename = models.TextField(_("file"))
     content_hash = models.CharField(max_length=64)
-    version = models.ForeignKey(Version, models.PROTECT, "downloads", null=True)
+    version = models.ForeignKey(Version, models.PROTECT, "downloads", null=True, verbose_name=_("version"))
 
     class Meta:
         ordering = ["-pk"]

@@ -4,6 +4,7 @@ import uuid
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models.versions import Version
 from portal.generic.display import Shown
@@ -14,13 +15,21 @@ class Batch(Walled):
     """The files that one person dropped together. It is theirs alone."""
 
     user = models.ForeignKey(User, models.PROTECT, "+", null=True)
-    created_at = models.DateTimeField("date", default=timezone.now)
+    created_at = models.DateTimeField(_("date"), default=timezone.now)
+
+    LABELS = {
+        "batch": _("upload"),
+        "filed": _("filed"),
+        "to_be_filed": _("to be filed"),
+        "refused": _("refused"),
+        "not_whole": _("not yet whole"),
+    }
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"Upload of {timezone.localtime(self.created_at):%d-%b-%Y %H:%M}"
+        return gettext("Upload of {created_at:%d-%b-%Y %H:%M}").format(created_at=timezone.localtime(self.created_at))
 
     def show_batch(self) -> list[Shown]:
         return [Shown(str(self))]
@@ -28,13 +37,13 @@ class Batch(Walled):
 
 class Upload(ProjectModel):
     class State(models.TextChoices):
-        OPEN = "open", "Not yet whole"
-        SENT = "sent", "Being checked"
-        STORED = "stored", "To be filed"
-        FILED = "filed", "Filed"
-        UNPACKED = "unpacked", "Unpacked"
-        REFUSED = "refused", "Refused"
-        CANCELLED = "cancelled", "Cancelled"
+        OPEN = "open", _("Not yet whole")
+        SENT = "sent", _("Being checked")
+        STORED = "stored", _("To be filed")
+        FILED = "filed", _("Filed")
+        UNPACKED = "unpacked", _("Unpacked")
+        REFUSED = "refused", _("Refused")
+        CANCELLED = "cancelled", _("Cancelled")
 
     ARRIVING = (State.OPEN, State.SENT)
 

@@ -5,6 +5,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from portal.generic.display import Shown
 from portal.generic.tags import show_tags
@@ -15,8 +16,8 @@ from portal.scoping import project_url
 class StoredFile(ProjectModel):
     """A row that names a file in the store."""
 
-    filename = models.TextField("file")
-    sha256 = models.CharField("SHA-256", max_length=64, editable=False)
+    filename = models.TextField(_("file"))
+    sha256 = models.CharField(_("SHA-256"), max_length=64, editable=False)
     size = models.BigIntegerField(editable=False)
 
     class Meta:
@@ -40,18 +41,18 @@ class MadeFile(StoredFile):
 
 
 class State(models.TextChoices):
-    WORK_IN_PROGRESS = "wip", "Work in progress"
-    SHARED = "shared", "Shared"
-    PUBLISHED = "published", "Published"
-    ARCHIVED = "archived", "Archived"
+    WORK_IN_PROGRESS = "wip", _("Work in progress")
+    SHARED = "shared", _("Shared")
+    PUBLISHED = "published", _("Published")
+    ARCHIVED = "archived", _("Archived")
 
 
 class Document(ProjectModel):
     """One document through its versions. It exists for those who may see one of them."""
 
-    title = models.TextField()
-    description = models.TextField(blank=True)
-    tags = models.TextField(blank=True)
+    title = models.TextField(_("title"))
+    description = models.TextField(_("description"), blank=True)
+    tags = models.TextField(_("tags"), blank=True)
     is_controlled = models.BooleanField(default=False)
     """A process such as a review gives it its versions and their states, and people do not."""
 
@@ -61,6 +62,14 @@ class Document(ProjectModel):
     state: str
 
     SEARCHED = ("title", "description", "tags")
+    LABELS = {
+        "picture": _("picture"),
+        "filename": _("file"),
+        "state": _("state"),
+        "revision": _("revision"),
+        "suitability": _("suitability"),
+        "date": _("date"),
+    }
 
     class Meta:
         ordering = ["title", "pk"]
@@ -86,7 +95,7 @@ class Version(StoredFile, Walled):
     """A file as it was uploaded. Only its state, and the labels that go with it, ever change."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="versions")
-    state = models.CharField(max_length=10, choices=State, default=State.WORK_IN_PROGRESS)
+    state = models.CharField(_("state"), max_length=10, choices=State, default=State.WORK_IN_PROGRESS)
     uploaded_by = models.TextField()
     uploaded_at = models.DateTimeField(default=timezone.now)
     # Given when it leaves its side, so that the numbers do not tell how many drafts there were.
@@ -94,10 +103,10 @@ class Version(StoredFile, Walled):
     issued_by = models.TextField(blank=True)
     issued_at = models.DateTimeField(null=True)
     published_at = models.DateTimeField(null=True)
-    revision = models.CharField(max_length=30, blank=True)
+    revision = models.CharField(_("revision"), max_length=30, blank=True)
     shared_as = models.CharField(max_length=30, blank=True)
     """Its revision label while it was shared, which no later version may take."""
-    suitability = models.CharField(max_length=20, blank=True)
+    suitability = models.CharField(_("suitability"), max_length=20, blank=True)
 
     SEARCHED = ("filename",)
 
@@ -121,13 +130,19 @@ class Version(StoredFile, Walled):
 
     @property
     def edition(self) -> str:
-        return f"{self.revision} (version {self.number})" if self.number else "Draft"
+        return (
+            gettext("{revision} (version {number})").format(revision=self.revision, number=self.number)
+            if self.number
+            else gettext("Draft")
+        )
 
 
 class Link(ProjectModel):
     """Ties a document to any record. Without a document, it stands for a file that is still owed."""
 
-    document = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="links")
+    document = models.ForeignKey(
+        Document, models.PROTECT, null=True, blank=True, related_name="links", verbose_name=_("document")
+    )
     subject_type = models.ForeignKey(ContentType, models.PROTECT, null=True, editable=False, related_name="+")
     subject_id = models.BigIntegerField(null=True, editable=False, db_index=True)
     subject = GenericForeignKey("subject_type", "subject_id")

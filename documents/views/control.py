@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy, ngettext
 
 from documents import access, services
 from documents.conventions import codes_text, fields_text, next_label, set_conventions
@@ -22,20 +22,22 @@ from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
 _EFFECTS = {
-    State.SHARED: "The whole team will see it, but not the owner.",
-    State.PUBLISHED: "It is released to the owner and goes into the package. It supersedes the last published version.",
-    State.ARCHIVED: "It stays in the vault as a record, and leaves the package. This cannot be undone.",
+    State.SHARED: gettext_lazy("The whole team will see it, but not the owner."),
+    State.PUBLISHED: gettext_lazy(
+        "It is released to the owner and goes into the package. It supersedes the last published version."
+    ),
+    State.ARCHIVED: gettext_lazy("It stays in the vault as a record, and leaves the package. This cannot be undone."),
 }
 
 
 class MoveForm(forms.Form):
-    suitability = forms.ChoiceField(required=False)
-    revision = forms.CharField(max_length=30, required=False)
+    suitability = forms.ChoiceField(required=False, label=gettext_lazy("Suitability"))
+    revision = forms.CharField(max_length=30, required=False, label=gettext_lazy("Revision"))
 
     def __init__(self, *args: Any, state: State, has_revision: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         codes = [(c["code"], f"{c['code']}: {c['title']}") for c in Conventions.current().codes if c["state"] == state]
-        self.fields["suitability"].choices = [("", "Not stated"), *codes]  # type: ignore[attr-defined]
+        self.fields["suitability"].choices = [("", gettext("Not stated")), *codes]  # type: ignore[attr-defined]
         for name in ["suitability"] * (not codes) + ["revision"] * (state == State.ARCHIVED or not has_revision):
             del self.fields[name]
 
@@ -81,14 +83,17 @@ def move_many(request: ProjectRequest, state: State) -> HttpResponse:
         return redirect(back)
 
     left = len(versions) - len(ids)
+    left_out = gettext("Left out, as past this state or not yours to move: {count:,}.").format(count=left)
     return form_page(
         request,
         partial(MoveForm, state=state, has_revision=False),
         save,
         # What is confirmed is these versions, and not one that came meanwhile.
         guarded=ids,
-        title=f"{VERBS[state]} {len(ids):,} document{'s' * (len(ids) > 1)}",
-        lead=_EFFECTS[state] + f" Left out, as past this state or not yours to move: {left:,}." * bool(left),
+        title=ngettext("{verb} {count:,} document", "{verb} {count:,} documents", len(ids)).format(
+            verb=VERBS[state], count=len(ids)
+        ),
+        lead=f"{_EFFECTS[state]} {left_out if left else ''}".strip(),
         submit=VERBS[state],
         back=back,
     )

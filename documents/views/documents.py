@@ -27,13 +27,21 @@ LISTING = Listing(
     search=("title", "description", "filename", "tags"),
     filters=("tags",),
 )
-VERBS = {State.SHARED: "Share", State.PUBLISHED: "Publish", State.ARCHIVED: "Archive"}
+ROUTES = {State.SHARED: "share", State.PUBLISHED: "publish", State.ARCHIVED: "archive"}
+VERBS = {
+    State.SHARED: gettext_lazy("Share"),
+    State.PUBLISHED: gettext_lazy("Publish"),
+    State.ARCHIVED: gettext_lazy("Archive"),
+}
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField()
+    file = forms.FileField(label=gettext_lazy("File"))
     title = forms.CharField(
-        max_length=300, required=False, help_text=gettext_lazy("Leave it blank to use the file's name.")
+        max_length=300,
+        required=False,
+        help_text=gettext_lazy("Leave it blank to use the file's name."),
+        label=gettext_lazy("Title"),
     )
     publish = forms.BooleanField(
         label=gettext_lazy("Publish it as a record"),
@@ -50,9 +58,13 @@ class UploadForm(forms.Form):
 
 
 class DescriptionForm(forms.Form):
-    title = forms.CharField(max_length=300)
-    description = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea({"rows": 4}))
-    tags = forms.CharField(max_length=1000, required=False, help_text=gettext_lazy("Parted by commas."))
+    title = forms.CharField(max_length=300, label=gettext_lazy("Title"))
+    description = forms.CharField(
+        max_length=10_000, required=False, widget=forms.Textarea({"rows": 4}), label=gettext_lazy("Description")
+    )
+    tags = forms.CharField(
+        max_length=1000, required=False, help_text=gettext_lazy("Parted by commas."), label=gettext_lazy("Tags")
+    )
 
 
 def listed(request: ProjectRequest) -> QuerySet[Any]:
@@ -64,7 +76,11 @@ def listed(request: ProjectRequest) -> QuerySet[Any]:
 
 def _picture(document: Any) -> list[Shown]:
     version = Version(pk=document.version_id, project_id=document.project_id)
-    shown = Shown(f"Open {document.filename}", version.url("download"), picture=version.url("thumbnail"))
+    shown = Shown(
+        gettext("Open {filename}").format(filename=document.filename),
+        version.url("download"),
+        picture=version.url("thumbnail"),
+    )
     return [shown] * document.has_picture
 
 
@@ -78,7 +94,7 @@ def document_list(request: ProjectRequest) -> HttpResponse:
         title=gettext("Documents"),
         template="documents/list.html",
         tabs=State.choices if actor.has(TEAM) else [],
-        bulk_actions=[(verb, project_url(f"documents_{verb.lower()}")) for verb in VERBS.values()],
+        bulk_actions=[(verb, project_url(f"documents_{ROUTES[state]}")) for state, verb in VERBS.items()],
         add_url=may_upload and project_url("batch_add"),
         add_label=gettext("Upload"),
         empty=gettext("No documents here yet. Start with Upload.")

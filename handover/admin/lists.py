@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
+from django.utils.translation import gettext
 
 from handover.exchange.cobie.pilot.sheets import JOB_SHEETS
 from handover.models import Classification, ClassificationEntry
@@ -22,7 +23,7 @@ from portal.roles import Role
 
 
 def project_field(user: Any) -> forms.Field:
-    help_text = "Leave it blank for every project." if user.is_superuser else ""
+    help_text = gettext("Leave it blank for every project.") if user.is_superuser else ""
     return forms.ModelChoiceField(projects_of(user, Role.ADMIN), required=not user.is_superuser, help_text=help_text)
 
 
@@ -86,7 +87,7 @@ class ClassificationAdmin(ListAdmin):
 
         context = self.admin_site.each_context(request)
         return form_page(
-            request, Form, save, template="admin/plain_form.html", title="Import a classification", **context
+            request, Form, save, template="admin/plain_form.html", title=gettext("Import a classification"), **context
         )
 
 
@@ -111,7 +112,7 @@ class EntryAdmin(ListAdmin):
     search_fields = ["^code", "title"]
 
     def state(self, entry: ClassificationEntry) -> str:
-        return "Retired" if entry.is_retired else "Offered"
+        return gettext("Retired") if entry.is_retired else gettext("Offered")
 
     def get_fields(self, request: Any, obj: Any = None) -> list[Any]:
         if obj and obj.system.pick_list:
@@ -126,16 +127,20 @@ class EntryAdmin(ListAdmin):
         systems = Classification.objects.all()
 
         class Form(SavesAsValidated, forms.ModelForm[Any]):
-            parent_code = forms.CharField(required=False, initial=obj.parent.code if obj and obj.parent else "")
+            parent_code = forms.CharField(
+                required=False, initial=obj.parent.code if obj and obj.parent else "", label=gettext("Parent code")
+            )
             if obj is None:
                 system = forms.ModelChoiceField(
-                    systems if request.user.is_superuser else systems.exclude(project=None), label="List"
+                    systems if request.user.is_superuser else systems.exclude(project=None), label=gettext("List")
                 )
 
             def store(self) -> None:
                 lists.save_entry(user=request.user, entry=self.instance, parent_code=self.cleaned_data["parent_code"])
 
-        sheets = forms.Select(choices=[("", "For kinds of job only"), *zip(JOB_SHEETS, JOB_SHEETS, strict=True)])
+        sheets = forms.Select(
+            choices=[("", gettext("For kinds of job only")), *zip(JOB_SHEETS, JOB_SHEETS, strict=True)]
+        )
         widgets = {"code": forms.TextInput, "title": forms.TextInput({"size": 70}), "job_sheet": sheets}
         return super().get_form(request, obj, change, form=Form, widgets=widgets, **kwargs)
 

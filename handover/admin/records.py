@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.template.response import TemplateResponse
+from django.utils.translation import gettext
 
 from handover.models import Action, Transmittal
 from handover.schema import data_fields, visible
@@ -37,13 +38,16 @@ class RecordAdmin(ProjectDataAdmin):
         if object_id:
             record = self.get_object(request, object_id)
             project = record.project
-            pages = {"In the portal": "detail", "History": "history", "Withdraw": "withdraw"}
+            pages = {gettext("In the portal"): "detail", gettext("History"): "history", gettext("Withdraw"): "withdraw"}
             extra_context = {"portal_links": [(label, record.url(page)) for label, page in pages.items()]}
         else:
             projects = list(projects_of(request.user, Role.ADMIN))
             named = [each for each in projects if each.slug == request.GET.get("in", each.slug)]
             if len(named) != 1:
-                context = self.admin_site.each_context(request) | {"title": "To which project?", "projects": projects}
+                context = self.admin_site.each_context(request) | {
+                    "title": gettext("To which project?"),
+                    "projects": projects,
+                }
                 return TemplateResponse(request, "admin/choose_project.html", context, status=200 if named else 404)
             project, form_url = named[0], request.get_full_path()
         request.admin_actor = Actor.of(request.user, project)

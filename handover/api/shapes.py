@@ -71,7 +71,7 @@ def _taken(model: type[Record], name: str, field: Any, is_new: bool) -> serializ
             required=False, allow_null=True
         )
     if field.choices:
-        return serializers.ChoiceField(field.choices, required=False, allow_blank=True)
+        return serializers.ChoiceField([each for each in field.choices if each[0]], required=False, allow_blank=True)
     return serializers.CharField(
         max_length=MAX_CELL_LENGTH, required=is_new and not field.blank, allow_blank=field.blank
     )

@@ -2,6 +2,7 @@
 
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from handover.models.base import DescribedRecord, Group, NamedRecord, any_id, any_type, number, reference, text
 from handover.models.facility import Space
@@ -11,82 +12,101 @@ from portal.scoping import project_url
 
 
 class ProductType(DescribedRecord):
-    asset_type = text("fixed or moveable")
-    manufacturer = reference("Contact")
-    model_number = text()
-    model_reference = text()
-    replacement_cost = number()
-    expected_life = number()
-    life_unit = text("unit of expected life")
-    nominal_length = number()
-    nominal_width = number()
-    nominal_height = number()
-    shape = text()
-    size = text()
-    colour = text()
-    finish = text()
-    grade = text()
-    material = text()
-    constituents = text()
-    features = text()
-    accessibility_performance = text()
-    code_performance = text()
-    sustainability_performance = text()
+    asset_type = text(_("fixed or moveable"))
+    manufacturer = reference("Contact", _("manufacturer"))
+    model_number = text(_("model number"))
+    model_reference = text(_("model reference"))
+    replacement_cost = number(_("replacement cost"))
+    expected_life = number(_("expected life"))
+    life_unit = text(_("unit of expected life"))
+    nominal_length = number(_("nominal length"))
+    nominal_width = number(_("nominal width"))
+    nominal_height = number(_("nominal height"))
+    shape = text(_("shape"))
+    size = text(_("size"))
+    colour = text(_("colour"))
+    finish = text(_("finish"))
+    grade = text(_("grade"))
+    material = text(_("material"))
+    constituents = text(_("constituents"))
+    features = text(_("features"))
+    accessibility_performance = text(_("accessibility performance"))
+    code_performance = text(_("code performance"))
+    sustainability_performance = text(_("sustainability performance"))
 
     SEARCHED = ("name", "description", "model_number", "category")
+
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("product type")
+        verbose_name_plural = _("product types")
 
 
 class Component(NamedRecord):
     """An asset: one occurrence of a type. A door is in two spaces."""
 
-    product_type = reference("ProductType", "type", "components")
-    spaces = models.ManyToManyField(Space, "components", blank=True)
-    floor = reference("Floor", "floor")
+    product_type = reference("ProductType", _("type"), "components")
+    spaces = models.ManyToManyField(Space, "components", blank=True, verbose_name=_("spaces"))
+    floor = reference("Floor", _("floor"))
     geo_shape = models.TextField(editable=False, default="")
-    geo_placed_by = models.TextField("placed by", editable=False, default="")
-    description = text()
-    bar_code = text()
-    asset_identifier = text()
-    tags = text()
+    geo_placed_by = models.TextField(_("placed by"), editable=False, default="")
+    description = text(_("description"))
+    bar_code = text(_("bar code"))
+    asset_identifier = text(_("asset identifier"))
+    tags = text(_("tags"))
 
     SEARCHED = ("name", "description", "tags", "bar_code", "asset_identifier")
     LISTED_BY = ("name", "tags")
+    LABELS = {"serial_number": _("serial number"), "tag_number": _("tag number"), "installed_on": _("installed on")}
 
     class Meta(NamedRecord.Meta):
-        verbose_name = "asset"
+        verbose_name = _("asset")
+        verbose_name_plural = _("assets")
 
     def show_tags(self) -> list[Shown]:
         return show_tags(self.tags, project_url("component_list"))
 
 
 class System(Group):
-    components = models.ManyToManyField(Component, "systems", blank=True, verbose_name="assets")
+    components = models.ManyToManyField(Component, "systems", blank=True, verbose_name=_("assets"))
 
     SEARCHED = ("name", "description")
 
+    class Meta(Group.Meta):
+        verbose_name = _("system")
+        verbose_name_plural = _("systems")
+
 
 class Assembly(NamedRecord):
-    assembly_type = text()
+    assembly_type = text(_("assembly type"))
     parent_type = any_type()
     parent_id = any_id()
     parent = GenericForeignKey("parent_type", "parent_id")
-    child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="types in it")
-    child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name="assets in it")
-    description = text()
+    child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types in it"))
+    child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name=_("assets in it"))
+    description = text(_("description"))
+
+    LABELS = {"parent": _("parent")}
 
     class Meta(NamedRecord.Meta):
-        verbose_name_plural = "assemblies"
+        verbose_name = _("assembly")
+        verbose_name_plural = _("assemblies")
 
 
 class Connection(NamedRecord):
-    connection_type = text()
+    connection_type = text(_("connection type"))
     first_type = any_type()
     first_id = any_id()
     first = GenericForeignKey("first_type", "first_id")
-    first_port = text()
+    first_port = text(_("first port"))
     second_type = any_type()
     second_id = any_id()
     second = GenericForeignKey("second_type", "second_id")
-    second_port = text()
-    realizing_element = reference("Component", "made by")
-    description = text()
+    second_port = text(_("second port"))
+    realizing_element = reference("Component", _("made by"))
+    description = text(_("description"))
+
+    LABELS = {"first": _("first end"), "second": _("second end")}
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("connection")
+        verbose_name_plural = _("connections")

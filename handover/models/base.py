@@ -6,6 +6,8 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR
 from portal.models import ProjectModel
@@ -14,16 +16,16 @@ from portal.models import ProjectModel
 DATASET_NAMES = {"child_types": "children", "child_components": "children"}
 
 
-def text(label: str | None = None) -> "models.TextField[str, str]":
+def text(label: StrOrPromise) -> "models.TextField[str, str]":
     """Text of any length, since a limit could only lose what a file says."""
     return models.TextField(label, blank=True)
 
 
-def number(label: str | None = None) -> "models.FloatField[float | None, float | None]":
+def number(label: StrOrPromise) -> "models.FloatField[float | None, float | None]":
     return models.FloatField(label, null=True, blank=True)
 
 
-def reference(model: str, label: str | None = None, related_name: str = "+") -> Any:
+def reference(model: str, label: StrOrPromise, related_name: str = "+") -> Any:
     """Optional, since a file's reference may dangle."""
     return models.ForeignKey(model, models.PROTECT, related_name, null=True, blank=True, verbose_name=label)
 
@@ -39,11 +41,13 @@ def any_id() -> "models.BigIntegerField[int | None, int | None]":
 class Record(ProjectModel):
     """A fact about the building. Fields are named as in `exchange.dataset.Record`, which explains the JSON ones."""
 
-    created_by = models.ForeignKey("handover.Contact", models.PROTECT, "+", null=True, editable=False)
-    created_on = models.DateTimeField(null=True, editable=False)
-    ext_system = text("authoring software")
-    ext_object = text("external class")
-    ext_identifier = text("external id")
+    created_by = models.ForeignKey(
+        "handover.Contact", models.PROTECT, "+", null=True, editable=False, verbose_name=_("created by")
+    )
+    created_on = models.DateTimeField(_("created on"), null=True, editable=False)
+    ext_system = text(_("authoring software"))
+    ext_object = text(_("external class"))
+    ext_identifier = text(_("external id"))
 
     raw = models.JSONField(default=dict, editable=False)
     extra = models.JSONField(default=list, editable=False)
@@ -58,7 +62,9 @@ class Record(ProjectModel):
         abstract = True
 
     def __str__(self) -> str:
-        return getattr(self, "name", "") or f"Unnamed {self._meta.verbose_name}"
+        return getattr(self, "name", "") or gettext("Unnamed {verbose_name}").format(
+            verbose_name=self._meta.verbose_name
+        )
 
     def leftovers(self, name: str) -> list[str]:
         """What a file said for a field that gave it no value."""
@@ -71,7 +77,7 @@ class Record(ProjectModel):
 
 
 class FacilityRecord(Record):
-    facility = reference("handover.Facility")
+    facility = reference("handover.Facility", _("facility"))
     """None for a record that belongs to the whole project."""
 
     class Meta:
@@ -79,7 +85,7 @@ class FacilityRecord(Record):
 
 
 class NamedRecord(FacilityRecord):
-    name = models.TextField()
+    name = models.TextField(_("name"))
 
     class Meta:
         abstract = True
@@ -87,8 +93,8 @@ class NamedRecord(FacilityRecord):
 
 
 class DescribedRecord(NamedRecord):
-    category = text()
-    description = text()
+    category = text(_("category"))
+    description = text(_("description"))
 
     class Meta(NamedRecord.Meta):
         abstract = True
@@ -106,6 +112,8 @@ class AboutRecord(models.Model):
     subject_type = any_type()
     subject_id = any_id()
     subject = GenericForeignKey("subject_type", "subject_id")
+
+    LABELS = {"subject": _("about")}
 
     class Meta:
         abstract = True

@@ -1,52 +1,72 @@
 """Records that say something of any other record."""
 
+from django.utils.translation import gettext, gettext_lazy as _
+
 from documents.models import Link, State
 from handover.models.base import AboutRecord, DescribedRecord, NamedRecord, number, text
 from portal.generic.display import Shown
 
 
 class Attribute(DescribedRecord, AboutRecord):
-    value = text()
-    unit = text()
-    allowed_values = text()
+    value = text(_("value"))
+    unit = text(_("unit"))
+    allowed_values = text(_("allowed values"))
 
     LISTED_BY = ("name", "category")
 
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("attribute")
+        verbose_name_plural = _("attributes")
+
 
 class Coordinate(NamedRecord, AboutRecord):
-    category = text()
-    x = number()
-    y = number()
-    z = number()
-    clockwise_rotation = number()
-    elevational_rotation = number()
-    yaw_rotation = number()
+    category = text(_("category"))
+    x = number(_("x"))
+    y = number(_("y"))
+    z = number(_("z"))
+    clockwise_rotation = number(_("clockwise rotation"))
+    elevational_rotation = number(_("elevational rotation"))
+    yaw_rotation = number(_("yaw rotation"))
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("coordinate")
+        verbose_name_plural = _("coordinates")
 
 
 class Impact(NamedRecord, AboutRecord):
-    impact_type = text()
-    stage = text()
-    value = number()
-    unit = text()
-    lead_in_time = number()
-    duration = number()
-    lead_out_time = number()
-    description = text()
+    impact_type = text(_("impact type"))
+    stage = text(_("stage"))
+    value = number(_("value"))
+    unit = text(_("unit"))
+    lead_in_time = number(_("lead in time"))
+    duration = number(_("duration"))
+    lead_out_time = number(_("lead out time"))
+    description = text(_("description"))
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("impact")
+        verbose_name_plural = _("impacts")
 
 
 class DocumentLink(DescribedRecord, Link):
     """A row of COBie's Document sheet."""
 
-    pages = text("pages, if not all")
-    approval_by = text()
-    stage = text()
-    directory = text("folder in the workbook")
-    file = text("file in the workbook")
-    reference = text()
+    pages = text(_("pages, if not all"))
+    approval_by = text(_("approval by"))
+    stage = text(_("stage"))
+    directory = text(_("folder in the workbook"))
+    file = text(_("file in the workbook"))
+    reference = text(_("reference"))
+
+    LABELS = {"subject": _("about"), "released_file": _("released file")}
+
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("document link")
+        verbose_name_plural = _("document links")
 
     def show_released_file(self) -> list[Shown]:
         if self.document is None:
-            return [Shown("No file yet")]
+            return [Shown(gettext("No file yet"))]
         versions = self.document.versions.all()
         released = [Shown(v.filename, v.get_absolute_url()) for v in versions if v.state == State.PUBLISHED]
-        return released or [Shown("Not released")]
+        return released or [Shown(gettext("Not released"))]

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Version
 from handover.models.register import RegisterItem
@@ -12,12 +13,12 @@ class Assignment(Walled):
     """A request to one person. Its company is theirs."""
 
     class State(models.TextChoices):
-        OPEN = "open", "Open"
-        ABSENT = "absent", "Away"
-        PASSED = "passed", "Passed on"
-        DECLINED = "declined", "Declined"
-        COMPLETED = "completed", "Completed"
-        CANCELLED = "cancelled", "Cancelled"
+        OPEN = "open", _("Open")
+        ABSENT = "absent", _("Away")
+        PASSED = "passed", _("Passed on")
+        DECLINED = "declined", _("Declined")
+        COMPLETED = "completed", _("Completed")
+        CANCELLED = "cancelled", _("Cancelled")
 
     LIVE = (State.OPEN, State.ABSENT)
 
@@ -57,18 +58,18 @@ class UploadLink(Walled):
         ordering = ["company__name", "email", "pk"]
 
     def __str__(self) -> str:
-        return f"Link for {self.email}"
+        return gettext("Link for {email}").format(email=self.email)
 
 
 class Draft(Walled):
     """What one company has gathered for an item."""
 
     class State(models.TextChoices):
-        OPEN = "open", "In preparation"
-        SENT = "sent", "Sent in"
-        RETURNED = "returned", "Returned"
-        TAKEN = "taken", "Taken"
-        TRANSMITTED = "transmitted", "Transmitted"
+        OPEN = "open", _("In preparation")
+        SENT = "sent", _("Sent in")
+        RETURNED = "returned", _("Returned")
+        TAKEN = "taken", _("Taken")
+        TRANSMITTED = "transmitted", _("Transmitted")
 
     WITH_SUPPLIER = (State.OPEN, State.SENT, State.RETURNED)
 
@@ -84,4 +85,4 @@ class Draft(Walled):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return f"Draft from {self.company or 'the contractor'}"
+        return gettext("Draft from {company}").format(company=self.company or gettext("the contractor"))

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext, gettext_lazy as _
 
 from handover.exchange.wording import duration_text
 from handover.models.assets import ProductType, System
@@ -14,44 +15,51 @@ from portal.generic.display import Shown
 class Installation(FacilityRecord):
     """Of one asset; or, with a name of its own, of something counted by room, such as a finish."""
 
-    component = reference("Component", "asset", "installations")
-    name = text("item, if it is no named asset")
-    product_type = reference("ProductType", "type, if it is no named asset")
-    spaces = models.ManyToManyField(Space, "installations", blank=True, verbose_name="rooms, if it is no named asset")
-    count = number()
-    colour = text()
-    manufacturer = text()
-    model_number = text()
-    serial_number = text()
-    tag_number = text()
-    installed_on = models.DateField(null=True, blank=True)
-    warranty_starts_on = models.DateField(null=True, blank=True)
-    has_deviation = models.BooleanField("deviation", default=False)
-    needs_certificate = models.BooleanField("certificate needed", default=False)
-    description = text("note")
+    component = reference("Component", _("asset"), "installations")
+    name = text(_("item, if it is no named asset"))
+    product_type = reference("ProductType", _("type, if it is no named asset"))
+    spaces = models.ManyToManyField(
+        Space, "installations", blank=True, verbose_name=_("rooms, if it is no named asset")
+    )
+    count = number(_("count"))
+    colour = text(_("colour"))
+    manufacturer = text(_("manufacturer"))
+    model_number = text(_("model number"))
+    serial_number = text(_("serial number"))
+    tag_number = text(_("tag number"))
+    installed_on = models.DateField(_("installed on"), null=True, blank=True)
+    warranty_starts_on = models.DateField(_("warranty starts on"), null=True, blank=True)
+    has_deviation = models.BooleanField(_("deviation"), default=False)
+    needs_certificate = models.BooleanField(_("certificate needed"), default=False)
+    description = text(_("note"))
 
     SEARCHED = ("serial_number", "tag_number", "model_number", "name")
     LISTED_BY = ("serial_number",)
+    LABELS = {"item": _("item")}
 
     class Meta:
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(fields=["component"], condition=Q(withdrawn_at=None), name="installed_once")
         ]
+        verbose_name = _("installation")
+        verbose_name_plural = _("installations")
 
     def __str__(self) -> str:
-        return f"Installation of {self.component or self.name or self.serial_number or 'no named asset'}"
+        return gettext("Installation of {component}").format(
+            component=self.component or self.name or self.serial_number or gettext("no named asset")
+        )
 
     def show_item(self) -> list[Shown]:
-        return [Shown(str(self.component or self.name or "Unnamed"))]
+        return [Shown(str(self.component or self.name or gettext("Unnamed")))]
 
 
 class Covering(models.Model):
     """What a record is about."""
 
-    register_items = models.ManyToManyField(RegisterItem, "+", blank=True, verbose_name="submittals")
-    installations = models.ManyToManyField(Installation, "+", blank=True)
-    systems = models.ManyToManyField(System, "+", blank=True)
+    register_items = models.ManyToManyField(RegisterItem, "+", blank=True, verbose_name=_("submittals"))
+    installations = models.ManyToManyField(Installation, "+", blank=True, verbose_name=_("installations"))
+    systems = models.ManyToManyField(System, "+", blank=True, verbose_name=_("systems"))
 
     class Meta:
         abstract = True
@@ -60,58 +68,78 @@ class Covering(models.Model):
 class Evidence(NamedRecord, Covering):
     """Its documents are linked to it, each with an optional page range."""
 
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="types")
-    description = text()
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types"))
+    description = text(_("description"))
 
     class Meta(NamedRecord.Meta):
         abstract = True
 
 
 class Manual(Evidence):
-    pass
+    class Meta(Evidence.Meta):
+        verbose_name = _("manual")
+        verbose_name_plural = _("manuals")
 
 
 class Instruction(Evidence):
-    pass
+    class Meta(Evidence.Meta):
+        verbose_name = _("instruction")
+        verbose_name_plural = _("instructions")
 
 
 class Test(Evidence):
     __test__ = False
 
+    class Meta(Evidence.Meta):
+        verbose_name = _("test")
+        verbose_name_plural = _("tests")
+
 
 class Certification(Evidence):
-    pass
+    class Meta(Evidence.Meta):
+        verbose_name = _("certification")
+        verbose_name_plural = _("certifications")
 
 
 class Warranty(FacilityRecord, Covering):
     class RunsFrom(models.TextChoices):
-        INSTALLATION = "installation", "Installation"
-        ACCEPTANCE = "acceptance", "Acceptance of the facility"
+        INSTALLATION = "installation", _("Installation")
+        ACCEPTANCE = "acceptance", _("Acceptance of the facility")
+        __empty__ = _("Each asset's own date")
 
-    name = text()
-    product_type = reference("ProductType", "type", "warranties")
-    parts_guarantor = reference("Contact")
-    parts_duration = number()
-    labour_guarantor = reference("Contact")
-    labour_duration = number()
-    duration_unit = text()
-    runs_from = models.TextField(choices=RunsFrom, blank=True)
+    name = text(_("name"))
+    product_type = reference("ProductType", _("type"), "warranties")
+    parts_guarantor = reference("Contact", _("parts guarantor"))
+    parts_duration = number(_("parts duration"))
+    labour_guarantor = reference("Contact", _("labour guarantor"))
+    labour_duration = number(_("labour duration"))
+    duration_unit = text(_("duration unit"))
+    runs_from = models.TextField(_("runs from"), choices=RunsFrom, blank=True)
     """Left blank, it runs from each asset's own warranty start, or else its installation."""
-    starts_on = models.DateField("or starts on", null=True, blank=True)
-    ends_on = models.DateField("or ends on", null=True, blank=True)
-    guarantors = models.ManyToManyField(Contact, "+", blank=True, verbose_name="further guarantors")
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="further types")
-    description = text()
+    starts_on = models.DateField(_("or starts on"), null=True, blank=True)
+    ends_on = models.DateField(_("or ends on"), null=True, blank=True)
+    guarantors = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("further guarantors"))
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("further types"))
+    description = text(_("description"))
+
+    LABELS = {"warranty": _("warranty")}
 
     class Meta:
         ordering = ["pk"]
-        verbose_name_plural = "warranties"
+        verbose_name = _("warranty")
+        verbose_name_plural = _("warranties")
 
     def __str__(self) -> str:
-        return self.name or f"Warranty for {self.product_type or 'no named type'}"
+        return self.name or gettext("Warranty for {product_type}").format(
+            product_type=self.product_type or gettext("no named type")
+        )
 
     def show_warranty(self) -> list[Shown]:
         terms = [(name, getattr(self, f"{name}_duration")) for name in ("parts", "labour")]
         known = [f"{name} {duration_text(n, self.duration_unit)}" for name, n in terms if n is not None]
-        words = f"Until {self.ends_on:%d-%b-%Y}" if self.ends_on else ", ".join(known).capitalize()
-        return [Shown(": ".join(filter(None, [self.name, words])) or "Terms not given")]
+        words = (
+            gettext("Until {ends_on:%d-%b-%Y}").format(ends_on=self.ends_on)
+            if self.ends_on
+            else ", ".join(known).capitalize()
+        )
+        return [Shown(": ".join(filter(None, [self.name, words])) or gettext("Terms not given"))]

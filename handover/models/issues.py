@@ -3,6 +3,7 @@
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import MadeFile, StoredFile, Version
 from handover.models.base import AboutRecord, DescribedRecord, any_id, any_type, reference, text
@@ -11,30 +12,38 @@ from portal.models import Company, Membership, ProjectModel, Task
 
 
 class Issue(DescribedRecord, AboutRecord):
-    category = text("type")
+    category = text(_("type"))
     other_subject_type = any_type()
     other_subject_id = any_id()
     other_subject = GenericForeignKey("other_subject_type", "other_subject_id")
-    risk = text()
-    chance = text()
-    impact = text()
-    owner = reference("Contact")
-    mitigation = text()
-    response = text()
+    risk = text(_("risk"))
+    chance = text(_("chance"))
+    impact = text(_("impact"))
+    owner = reference("Contact", _("owner"))
+    mitigation = text(_("mitigation"))
+    response = text(_("response"))
+
+    LABELS = {"subject": _("about"), "other_subject": _("also about"), "state": _("state")}
+
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("issue")
+        verbose_name_plural = _("issues")
 
     def show_state(self) -> list[Shown]:
-        return [Shown("Answered", tone="done") if self.response else Shown("Open", tone="warning")]
+        return [Shown(gettext("Answered"), tone="done") if self.response else Shown(gettext("Open"), tone="warning")]
 
 
 class FollowUp(ProjectModel):
     """Work that a member is to do about an issue."""
 
-    issue = models.ForeignKey(Issue, models.PROTECT, related_name="follow_ups")
-    description = models.TextField("work")
-    assignee = models.ForeignKey(Membership, models.PROTECT, related_name="+")
-    due_on = models.DateField("due", null=True)
+    issue = models.ForeignKey(Issue, models.PROTECT, related_name="follow_ups", verbose_name=_("issue"))
+    description = models.TextField(_("work"))
+    assignee = models.ForeignKey(Membership, models.PROTECT, related_name="+", verbose_name=_("assignee"))
+    due_on = models.DateField(_("due"), null=True)
     done_at = models.DateTimeField(null=True)
-    outcome = models.TextField(blank=True)
+    outcome = models.TextField(_("outcome"), blank=True)
+
+    LABELS = {"state": _("state")}
 
     class Meta:
         ordering = ["pk"]
@@ -50,9 +59,9 @@ class FollowUp(ProjectModel):
 
     def show_state(self) -> list[Shown]:
         if self.done_at:
-            return [Shown("Done", tone="done")]
+            return [Shown(gettext("Done"), tone="done")]
         is_late = self.due_on and self.due_on < timezone.localdate()
-        return [Shown("Overdue", tone="error") if is_late else Shown("Open", tone="warning")]
+        return [Shown(gettext("Overdue"), tone="error") if is_late else Shown(gettext("Open"), tone="warning")]
 
 
 class BidIssue(MadeFile):
@@ -86,16 +95,20 @@ class BidIssue(MadeFile):
 
     @property
     def label(self) -> str:
-        return f"{'Amendment' if self.original_id else 'Bid issue'} {self.number or ''}".strip()
+        return (
+            (gettext("Amendment {number}") if self.original_id else gettext("Bid issue {number}"))
+            .format(number=self.number or "")
+            .strip()
+        )
 
 
 class BidFile(StoredFile):
     """A formal document at a pinned version, or a file of model data."""
 
     class Change(models.TextChoices):
-        ADDED = "added", "Added"
-        REVISED = "revised", "Revised"
-        WITHDRAWN = "withdrawn", "Withdrawn"
+        ADDED = "added", _("Added")
+        REVISED = "revised", _("Revised")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
 
     bid = models.ForeignKey(BidIssue, models.PROTECT, related_name="files")
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
@@ -117,8 +130,8 @@ class BidRequest(ProjectModel):
     """Who asked, and in what words. The issue that it raises names nobody, since exports carry issues."""
 
     class Audience(models.TextChoices):
-        ALL = "all", "Every bidder, in the next amendment"
-        ASKER = "asker", "Only the bidder who asked, at once"
+        ALL = "all", _("Every bidder, in the next amendment")
+        ASKER = "asker", _("Only the bidder who asked, at once")
 
     bid = models.ForeignKey(BidIssue, models.PROTECT, related_name="requests")
     issue = models.OneToOneField(Issue, models.PROTECT, related_name="request")

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from django.db import models
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 from django_scopes import ScopeError, get_scope
 
 from handover.exchange.codes import entry_text
@@ -41,7 +42,7 @@ class Classification(models.Model):
     name = models.CharField(max_length=200)
     edition = models.CharField(max_length=100, blank=True)
     project = models.ForeignKey(
-        Project, models.PROTECT, "+", null=True, blank=True, help_text="Leave it blank for every project."
+        Project, models.PROTECT, "+", null=True, blank=True, help_text=_("Leave it blank for every project.")
     )
     pick_list = models.CharField(max_length=40, blank=True, editable=False)
     """COBie's name, where this is one of its pick lists. A project's own takes the place of the site's."""
@@ -50,29 +51,31 @@ class Classification(models.Model):
 
     class Meta:
         ordering = ["pick_list", "name", "edition"]
-        verbose_name = "classification or pick list"
-        verbose_name_plural = "classifications and pick lists"
+        verbose_name = _("classification or pick list")
+        verbose_name_plural = _("classifications and pick lists")
 
     def __str__(self) -> str:
         return f"{self.name} {self.edition}".strip()
 
 
 class ClassificationEntry(models.Model):
-    system = models.ForeignKey(Classification, models.PROTECT, "entries", verbose_name="list")
-    code = models.TextField(blank=True, help_text="A pick list's entries have none.")
+    system = models.ForeignKey(Classification, models.PROTECT, "entries", verbose_name=_("list"))
+    code = models.TextField(blank=True, help_text=_("A pick list's entries have none."))
     title = models.TextField(blank=True)
     key = models.CharField(max_length=300, editable=False)
     """What it is matched by: its code, or in a pick list its title."""
     parent = models.ForeignKey("self", models.PROTECT, "children", null=True, editable=False)
-    is_retired = models.BooleanField("retired", default=False, help_text="Records keep it, but it is offered no more.")
-    job_sheet = models.CharField("sheet in the 2007 workbook", max_length=20, blank=True)
+    is_retired = models.BooleanField(
+        _("retired"), default=False, help_text=_("Records keep it, but it is offered no more.")
+    )
+    job_sheet = models.CharField(_("sheet in the 2007 workbook"), max_length=20, blank=True)
 
     objects: ClassVar[EntryManager] = EntryManager()
 
     class Meta:
         ordering = ["pk"]
-        verbose_name = "list entry"
-        verbose_name_plural = "list entries"
+        verbose_name = _("list entry")
+        verbose_name_plural = _("list entries")
         constraints = [models.UniqueConstraint(fields=["system", "key"], name="one_entry_a_code")]
 
     def __str__(self) -> str:

@@ -1,4 +1,5 @@
 from django.db import models
+from django.utils.translation import gettext, gettext_lazy as _
 
 from handover.models.assets import ProductType
 from handover.models.base import DescribedRecord, number, reference, text
@@ -7,40 +8,53 @@ from handover.models.installation import Covering
 
 
 class Spare(DescribedRecord, Covering):
-    product_type = reference("ProductType", "type", "spares")
-    suppliers = models.ManyToManyField(Contact, "+", blank=True)
-    part_number = text()
-    set_number = text()
-    part_of = reference("self", "in the set")
-    quantity = number("quantity to keep")
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="further types")
+    product_type = reference("ProductType", _("type"), "spares")
+    suppliers = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("suppliers"))
+    part_number = text(_("part number"))
+    set_number = text(_("set number"))
+    part_of = reference("self", _("in the set"))
+    quantity = number(_("quantity to keep"))
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("further types"))
+
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("spare")
+        verbose_name_plural = _("spares")
 
 
 class Resource(DescribedRecord, Covering):
     """A material, tool, training or labour that a job needs. A training programme has its sessions as parts."""
 
-    part_of = reference("self", "in the programme")
-    position = number("order in it")
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name="types")
+    part_of = reference("self", _("in the programme"))
+    position = number(_("order in it"))
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types"))
+
+    class Meta(DescribedRecord.Meta):
+        verbose_name = _("resource")
+        verbose_name_plural = _("resources")
 
 
 class Job(DescribedRecord, Covering):
     """One step of a maintenance job. The steps of a job share its name."""
 
-    product_types = models.ManyToManyField(ProductType, "jobs", blank=True, verbose_name="types")
-    task_number = text("step")
-    priors = text("steps before it")
-    status = text()
-    duration = number()
-    duration_unit = text()
-    start = text()
-    start_unit = text()
-    frequency = number()
-    frequency_unit = text()
-    resources = models.ManyToManyField(Resource, "jobs", blank=True)
+    product_types = models.ManyToManyField(ProductType, "jobs", blank=True, verbose_name=_("types"))
+    task_number = text(_("step"))
+    priors = text(_("steps before it"))
+    status = text(_("status"))
+    duration = number(_("duration"))
+    duration_unit = text(_("duration unit"))
+    start = text(_("start"))
+    start_unit = text(_("start unit"))
+    frequency = number(_("frequency"))
+    frequency_unit = text(_("frequency unit"))
+    resources = models.ManyToManyField(Resource, "jobs", blank=True, verbose_name=_("resources"))
 
     class Meta(DescribedRecord.Meta):
-        verbose_name = "job step"
+        verbose_name = _("job step")
+        verbose_name_plural = _("job steps")
 
     def __str__(self) -> str:
-        return f"{super().__str__()}, step {self.task_number}" if self.task_number else super().__str__()
+        return (
+            gettext("{name}, step {task_number}").format(name=super().__str__(), task_number=self.task_number)
+            if self.task_number
+            else super().__str__()
+        )

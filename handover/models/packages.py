@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import MadeFile, Version
 from handover.exchange.readiness import TITLES
@@ -13,18 +14,18 @@ from portal.scoping import project_url
 class HandoverSettings(ProjectModel):
     class Paper(models.TextChoices):
         A4 = "A4", "A4"
-        LETTER = "Letter", "Letter"
+        LETTER = "Letter", _("Letter")
 
-    contract_number = models.TextField(blank=True)
-    contact = models.TextField(blank=True)
-    paper = models.CharField(max_length=10, choices=Paper, default=Paper.A4)
-    stage = models.CharField("COBie stage", max_length=20, default="construction")
+    contract_number = models.TextField(_("contract number"), blank=True)
+    contact = models.TextField(_("contact"), blank=True)
+    paper = models.CharField(_("paper"), max_length=10, choices=Paper, default=Paper.A4)
+    stage = models.CharField(_("COBie stage"), max_length=20, default="construction")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_set_of_handover_settings")]
 
     def __str__(self) -> str:
-        return "Handover settings"
+        return gettext("Handover settings")
 
     @classmethod
     def current(cls) -> "HandoverSettings":
@@ -43,13 +44,13 @@ class Requirement(ProjectModel):
         ordering = ["category"]
 
     def __str__(self) -> str:
-        return self.category or "The whole project"
+        return self.category or gettext("The whole project")
 
     @property
     def in_words(self) -> str:
-        return (
-            ", ".join([*(TITLES[item] for item in self.items), *(f"“{name}”" for name in self.attributes)]) or "Nothing"
-        )
+        return ", ".join(
+            [*(TITLES[item] for item in self.items), *(f"“{name}”" for name in self.attributes)]
+        ) or gettext("Nothing")
 
 
 class Readiness(ProjectModel):
@@ -68,18 +69,18 @@ class Readiness(ProjectModel):
         constraints = [models.UniqueConstraint(fields=["project"], name="one_assessment")]
 
     def __str__(self) -> str:
-        return "Readiness"
+        return gettext("Readiness")
 
 
 class Gap(ProjectModel):
-    key = models.CharField("required", max_length=20, choices=list(TITLES.items()))
+    key = models.CharField(_("required"), max_length=20, choices=list(TITLES.items()))
     kind = models.CharField(max_length=20, blank=True)
     record_id = models.BigIntegerField(null=True)
-    name = models.TextField("of")
-    message = models.TextField("what is missing")
+    name = models.TextField(_("of"))
+    message = models.TextField(_("what is missing"))
     product_type_id = models.BigIntegerField(null=True)
-    owed_by = models.TextField()
-    supplier = models.TextField("owed by")
+    owed_by = models.TextField(_("owed by"))
+    supplier = models.TextField(_("owed by"))
     """As the contractor's side knows it: the company that was asked, where one was."""
 
     class Meta:
@@ -98,22 +99,24 @@ class Gap(ProjectModel):
 class QualityCheck(MadeFile, Walled):
     """Of the project, or of an uploaded workbook, which stays on its side. Its file is the marked copy."""
 
-    source_name = models.TextField("workbook", blank=True)
+    source_name = models.TextField(_("workbook"), blank=True)
     source_sha256 = models.CharField(max_length=64, blank=True)
     facility_name = models.TextField(blank=True)
-    stage = models.CharField(max_length=20)
-    asked_by = models.TextField()
-    asked_at = models.DateTimeField("date", default=timezone.now)
+    stage = models.CharField(_("stage"), max_length=20)
+    asked_by = models.TextField(_("asked by"))
+    asked_at = models.DateTimeField(_("date"), default=timezone.now)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
-    errors = models.PositiveIntegerField(null=True)
-    warnings = models.PositiveIntegerField(null=True)
+    errors = models.PositiveIntegerField(_("errors"), null=True)
+    warnings = models.PositiveIntegerField(_("warnings"), null=True)
     groups = models.JSONField(default=list)
+
+    LABELS = {"checked": _("checked")}
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return self.source_name or self.facility_name or "The project"
+        return self.source_name or self.facility_name or gettext("The project")
 
     def show_checked(self) -> list[Shown]:
         return [Shown(str(self))]
@@ -142,4 +145,4 @@ class Package(MadeFile):
         constraints = [models.UniqueConstraint(fields=["project", "number"], name="package_numbers_differ")]
 
     def __str__(self) -> str:
-        return f"Handover package {self.number or ''}".strip()
+        return gettext("Handover package {number}").format(number=self.number or "").strip()

@@ -8,6 +8,7 @@ from typing import Any
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _, gettext_noop
 
 from handover.exchange.register.dates import Calendar
 from handover.exchange.register.terms import CONTRACTOR_CERTIFIED, INFORMATION_ONLY, SUBMITTAL_TYPES
@@ -56,7 +57,7 @@ class Register(ProjectModel):
         constraints = [models.UniqueConstraint(fields=["project"], name="one_register")]
 
     def __str__(self) -> str:
-        return "The register"
+        return gettext("The register")
 
     @classmethod
     def current(cls) -> "Register":
@@ -77,31 +78,33 @@ def new_id() -> str:
 
 
 class Status(models.TextChoices):
-    OPEN = "open", "Not yet transmitted"
-    IN_REVIEW = "review", "In review"
-    RESUBMIT = "resubmit", "To be resubmitted"
-    CLOSED = "closed", "Closed"
+    OPEN = "open", _("Not yet transmitted")
+    IN_REVIEW = "review", _("In review")
+    RESUBMIT = "resubmit", _("To be resubmitted")
+    CLOSED = "closed", _("Closed")
 
 
 class RegisterItem(Record):
-    name = models.TextField("title")
-    number = text()
-    section = text()
-    section_title = text()
-    paragraph = text()
-    category = text("type")
-    approval_by = text()
-    reviewer_code = text()
-    source_reference = text()
-    product_type = models.ForeignKey(ProductType, models.PROTECT, "register_items", null=True, blank=True)
-    systems = models.ManyToManyField(System, "+", blank=True)
-    spaces = models.ManyToManyField(Space, "+", blank=True)
-    description = text()
-    remarks = text()
+    name = models.TextField(_("title"))
+    number = text(_("number"))
+    section = text(_("section"))
+    section_title = text(_("section title"))
+    paragraph = text(_("paragraph"))
+    category = text(_("type"))
+    approval_by = text(_("approval by"))
+    reviewer_code = text(_("reviewer code"))
+    source_reference = text(_("source reference"))
+    product_type = models.ForeignKey(
+        ProductType, models.PROTECT, "register_items", null=True, blank=True, verbose_name=_("product type")
+    )
+    systems = models.ManyToManyField(System, "+", blank=True, verbose_name=_("systems"))
+    spaces = models.ManyToManyField(Space, "+", blank=True, verbose_name=_("spaces"))
+    description = text(_("description"))
+    remarks = text(_("remarks"))
     # By this an exported row finds its item again, whatever else was changed in it.
-    ext_identifier = models.TextField("portal ID", default=new_id, editable=False)
+    ext_identifier = models.TextField(_("portal ID"), default=new_id, editable=False)
 
-    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN, editable=False)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.OPEN, editable=False)
     step = models.PositiveIntegerField(default=0, editable=False)
     """Counts transmittals, actions and reopenings. A form names the step that it saw."""
     stepped_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -109,10 +112,21 @@ class RegisterItem(Record):
     review_due = models.DateField(null=True, editable=False)
 
     SEARCHED = ("name", "number", "section", "section_title", "description")
+    LABELS = {
+        "turn": _("whose turn"),
+        "due": _("due"),
+        "activity": _("activity"),
+        "submit_by": _("submit by"),
+        "approve_by": _("approve by"),
+        "needed_on": _("needed on site"),
+        "concurrence": _("concurrence"),
+        "flags": _("flags"),
+    }
 
     class Meta:
         ordering = ["section", "pk"]
-        verbose_name = "submittal"
+        verbose_name = _("submittal")
+        verbose_name_plural = _("submittals")
 
     def __str__(self) -> str:
         return " ".join(filter(None, [self.number and f"#{self.number}", self.name]))
@@ -129,13 +143,13 @@ class RegisterItem(Record):
 
 
 class Schedule(Record):
-    item = models.ForeignKey(RegisterItem, models.PROTECT, "schedules", verbose_name="submittal")
-    activity = text()
-    submit_by = models.DateField(null=True, blank=True)
-    approve_by = models.DateField(null=True, blank=True)
-    needed_on = models.DateField("needed on site", null=True, blank=True)
-    lead_days = models.FloatField("lead time (days)", null=True, blank=True)
-    review_days = models.FloatField("review time (working days)", null=True, blank=True)
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "schedules", verbose_name=_("submittal"))
+    activity = text(_("activity"))
+    submit_by = models.DateField(_("submit by"), null=True, blank=True)
+    approve_by = models.DateField(_("approve by"), null=True, blank=True)
+    needed_on = models.DateField(_("needed on site"), null=True, blank=True)
+    lead_days = models.FloatField(_("lead time (days)"), null=True, blank=True)
+    review_days = models.FloatField(_("review time (working days)"), null=True, blank=True)
 
     concurs = models.BooleanField(null=True, editable=False)
     decision_note = models.TextField(blank=True, editable=False)
@@ -144,13 +158,15 @@ class Schedule(Record):
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["item"], condition=Q(withdrawn_at=None), name="scheduled_once")]
+        verbose_name = _("schedule")
+        verbose_name_plural = _("schedules")
 
     def __str__(self) -> str:
-        return f"Schedule of {self.item}"
+        return gettext("Schedule of {item}").format(item=self.item)
 
     @property
     def concurrence(self) -> str:
         """A decision holds for the dates that it saw, so any later change needs a new one."""
         if not self.decided_at or self.decided_at < self.modified_at:
-            return "Awaited"
-        return "Concurred" if self.concurs else "Not concurred"
+            return gettext_noop("Awaited")
+        return gettext_noop("Concurred") if self.concurs else gettext_noop("Not concurred")

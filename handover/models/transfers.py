@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import MadeFile, StoredFile, Version
 from portal.generic.display import Shown
@@ -11,8 +12,8 @@ from portal.models import ProjectModel, Task, Walled
 class Import(StoredFile, Walled):
     """A file that was brought in, kept as it came. It and its preview stay on the side that brought it."""
 
-    uploaded_by = models.TextField("from")
-    uploaded_at = models.DateTimeField("date", default=timezone.now)
+    uploaded_by = models.TextField(_("from"))
+    uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
     facility_name = models.TextField(blank=True)
     dates_only = models.BooleanField(default=False)
     day_first = models.BooleanField(null=True)
@@ -28,6 +29,8 @@ class Import(StoredFile, Walled):
     """The id of the first import of which this file is a revision."""
     applied_at = models.DateTimeField(null=True)
 
+    LABELS = {"status": _("status")}
+
     class Meta:
         ordering = ["-pk"]
 
@@ -36,10 +39,10 @@ class Import(StoredFile, Walled):
 
     def show_status(self) -> list[Shown]:
         if self.applied_at:
-            return [Shown("Applied")]
+            return [Shown(gettext("Applied"))]
         if self.task and self.task.state != Task.State.DONE:
-            return [Shown("Working" if self.task.is_active else "Failed")]
-        return [Shown("Previewed")]
+            return [Shown(gettext("Working") if self.task.is_active else gettext("Failed"))]
+        return [Shown(gettext("Previewed"))]
 
 
 class ModelSettings(ProjectModel):
@@ -54,15 +57,15 @@ class ModelSettings(ProjectModel):
         constraints = [models.UniqueConstraint(fields=["project"], name="one_choice_of_classes")]
 
     def __str__(self) -> str:
-        return "Asset classes"
+        return gettext("Asset classes")
 
 
 class ModelCheck(StoredFile, Walled):
     """A model and its conformance report. Like an import, it stays on the side that brought it."""
 
-    uploaded_by = models.TextField("from")
-    uploaded_at = models.DateTimeField("date", default=timezone.now)
-    ids_filename = models.TextField("IDS file", blank=True)
+    uploaded_by = models.TextField(_("from"))
+    uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
+    ids_filename = models.TextField(_("IDS file"), blank=True)
     ids_sha256 = models.CharField(max_length=64, blank=True)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     report = models.JSONField(null=True)
@@ -88,19 +91,19 @@ class Export(MadeFile):
     """A file built from what was released at the time."""
 
     class Format(models.TextChoices):
-        PACKAGE = "package", "Draft package"
-        COBIE = "cobie", "COBie workbook"
+        PACKAGE = "package", _("Draft package")
+        COBIE = "cobie", _("COBie workbook")
         PILOT = "cobie2007", "2007 workbook"
-        PILOT_CURRENT = "cobie2007-current", "2007 workbook of current rows"
-        FM_HANDOVER = "ifc2x3", "IFC2X3 FM handover"
-        COBIE_VIEW = "ifc4", "IFC4 COBie view"
-        SEED = "ifc-setup", "Seed model"
-        REPORT = "report", "Handover report"
-        INVENTORY = "inventory", "Property inventory"
+        PILOT_CURRENT = "cobie2007-current", _("2007 workbook of current rows")
+        FM_HANDOVER = "ifc2x3", _("IFC2X3 FM handover")
+        COBIE_VIEW = "ifc4", _("IFC4 COBie view")
+        SEED = "ifc-setup", _("Seed model")
+        REPORT = "report", _("Handover report")
+        INVENTORY = "inventory", _("Property inventory")
         BINDER = "binder", "O&M binder"
-        REGISTER = "register", "Register as a workbook"
-        SPECSINTACT = "specsintact", "Register for SpecsIntact"
-        PRINTED_REGISTER = "register-pdf", "Printable register"
+        REGISTER = "register", _("Register as a workbook")
+        SPECSINTACT = "specsintact", _("Register for SpecsIntact")
+        PRINTED_REGISTER = "register-pdf", _("Printable register")
 
     format = models.CharField(max_length=20, choices=Format)
     facility_name = models.TextField(blank=True)

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Version
 from handover.models.base import Record, text
@@ -23,7 +24,7 @@ class Transmittal(ProjectModel):
     sent_at = models.DateTimeField(default=timezone.now)
     has_deviation = models.BooleanField(default=False)
     note = models.TextField(blank=True)
-    sample = models.TextField("physical sample", blank=True)
+    sample = models.TextField(_("physical sample"), blank=True)
     product = models.JSONField(default=dict)
 
     class Meta:
@@ -62,7 +63,7 @@ class TransmittedFile(ProjectModel):
 class Verdict(ProjectModel):
     """It copies its name and flags from the project's list, which may change afterwards."""
 
-    name = models.TextField("action")
+    name = models.TextField(_("action"))
     code = models.TextField(blank=True)
     may_proceed = models.BooleanField()
     must_resubmit = models.BooleanField()
@@ -104,7 +105,7 @@ class Review(Walled):
         constraints = [models.UniqueConstraint(fields=["transmittal", "reviewer"], name="one_review_each")]
 
     def __str__(self) -> str:
-        return f"Review by {self.reviewer}"
+        return gettext("Review by {reviewer}").format(reviewer=self.reviewer)
 
 
 class Recommendation(Verdict):
@@ -126,31 +127,35 @@ class Comment(Walled):
         ordering = ["file", "page", "pk"]
 
     def __str__(self) -> str:
-        return f"Page {self.page}: {self.text}"
+        return gettext("Page {page}: {text}").format(page=self.page, text=self.text)
 
 
 class PastTransmittal(Record):
     """A file that was transmitted in another system, as a 2007 workbook tells of it."""
 
-    name = models.TextField()
-    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name="submittal")
-    number = text()
-    revision = text()
-    deviation = text()
-    file = text()
-    description = text()
+    name = models.TextField(_("name"))
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name=_("submittal"))
+    number = text(_("number"))
+    revision = text(_("revision"))
+    deviation = text(_("deviation"))
+    file = text(_("file"))
+    description = text(_("description"))
 
     class Meta:
         ordering = ["pk"]
-        verbose_name = "imported transmittal"
+        verbose_name = _("imported transmittal")
+        verbose_name_plural = _("imported transmittals")
 
 
 class PastAction(Record):
-    name = models.TextField("action")
-    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name="submittal")
-    transmittal = models.ForeignKey(PastTransmittal, models.PROTECT, "+", null=True, blank=True)
-    description = text()
+    name = models.TextField(_("action"))
+    item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name=_("submittal"))
+    transmittal = models.ForeignKey(
+        PastTransmittal, models.PROTECT, "+", null=True, blank=True, verbose_name=_("transmittal")
+    )
+    description = text(_("description"))
 
     class Meta:
         ordering = ["pk"]
-        verbose_name = "imported action"
+        verbose_name = _("imported action")
+        verbose_name_plural = _("imported actions")

@@ -47,7 +47,10 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
     done = 0
     common = {"project_id": actor.project.pk, "imported_in_id": batch.pk, "modified_at": timezone.now()}
     for kind, records in created.items():
-        progress(done / (len(changes.created) + len(changes.updates)), f"Saving the {KINDS[kind].sheet} sheet")
+        progress(
+            done / (len(changes.created) + len(changes.updates)),
+            gettext("Saving the {sheet} sheet").format(sheet=KINDS[kind].sheet),
+        )
         columns = _columns(records, set().union(*(record.values for record in records)))
         columns |= {name: [value] * len(records) for name, value in common.items()}
         columns |= {"id": [record.pk for record in records], "source_row": [record.row for record in records]}
@@ -93,8 +96,8 @@ def _check_form(records: list[Record], values: list[Any], field: Any) -> None:
     for record, value in zip(records, values, strict=True):
         if value is not None and not (isinstance(value, form) and (not kind or value.kind == kind)):
             raise Refused(
-                gettext("The {kind} “{name}” has a {other_name} of the wrong kind. Nothing was changed.").format(
-                    kind=record.kind, name=record.name, other_name=field.name
+                gettext("The {kind} “{name}” has a {field} of the wrong kind. Nothing was changed.").format(
+                    kind=record.kind, name=record.name, field=field.name
                 )
             )
 

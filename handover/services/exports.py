@@ -81,7 +81,7 @@ def write_export(
 ) -> tuple[list[Finding], list[Version]]:
     """Write the project as it stands. Returns the findings, and the versions that the file holds."""
     check_schema(format, schema)
-    progress(0, "Reading the project")
+    progress(0, gettext("Reading the project"))
     if format in _PRINTED:
         dossier, rest = gather(actor, FORMATS[format].builders, facility_name, paper), within(progress, 0.1, 1)
         if format == Export.Format.PACKAGE:
@@ -98,7 +98,7 @@ def write_export(
             project, issued, left_out = _pilot_rows(
                 actor, project, facility_name, advances=format == Export.Format.PILOT
             )
-    progress(0.3, "Writing the file")
+    progress(0.3, gettext("Writing the file"))
     if format in (Export.Format.PILOT, Export.Format.PILOT_CURRENT):
         return notes + left_out + write_pilot(project, issued, out), []
     if standing is not None:
@@ -109,7 +109,9 @@ def write_export(
         return [], []
     parts = facility_parts(project, facility_name)
     if format in VIEWS:
-        return notes + write_ifc(only_facility(parts, "An IFC export"), format, stamp_of(actor), out, schema), []
+        return notes + write_ifc(
+            only_facility(parts, gettext("An IFC export")), format, stamp_of(actor), out, schema
+        ), []
     return notes + write_cobie(only_facility(parts), out), []
 
 
@@ -161,7 +163,7 @@ def build_export(actor: Actor, progress: Progress, export_id: int) -> None:
             progress=within(progress, 0, 0.9),
             **export.options,
         )
-        progress(0.9, "Storing the file")
+        progress(0.9, gettext("Storing the file"))
         out.seek(0)
         blob = storage.store(actor.project, out, export.filename)
     with actor.writing(FORMATS[export.format].builders):

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from django.utils.translation import gettext
+
 from documents import storage
 from documents.admission import NamedFile
 from handover.exchange.dataset import Content
@@ -23,6 +25,6 @@ def store_files(
     contents = []
     for path, file in files:
         if not is_litter(path):
-            progress(0, f"Reading {path}")
+            progress(0, gettext("Reading {filename}").format(filename=path))
             contents.append(store_file(project, (path, file), keep=keep))
     return contents

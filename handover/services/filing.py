@@ -37,7 +37,9 @@ def still_reading(batch: Batch) -> Status | None:
     unread = sum(not each.read_at and not each.scan_note for each in inspections)
     if not (arriving or (unread and tasks_of(inspect_files).filter(state__in=Task.ACTIVE).exists())):
         return None
-    return Status(100 * (len(inspections) - unread) // (len(inspections) + arriving), "Checking and reading the files")
+    return Status(
+        100 * (len(inspections) - unread) // (len(inspections) + arriving), gettext("Checking and reading the files")
+    )
 
 
 def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection[str]], category: str = "") -> int:

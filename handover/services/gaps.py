@@ -50,17 +50,19 @@ def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]
                 wanted[gap.product_type_id, _ITEMS.get(gap.key, _OTHER)].append(gap)
         if not (item_ids or wanted):
             raise Refused(gettext("{company} owes nothing now.").format(company=company))
-        notes = dict.fromkeys(item_ids, "This submittal is needed for the handover.")
+        notes = dict.fromkeys(item_ids, gettext("This submittal is needed for the handover."))
         for (type_id, (ending, category)), gaps in wanted.items():
             lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MOST_LISTED]]
-            more = [f"And {len(gaps) - _MOST_LISTED:,} more."] * (len(gaps) > _MOST_LISTED)
-            notes[_item(actor, type_id, ending, category)] = "\n".join(["Missing for the handover:", *lines, *more])
+            more = [gettext("And {count:,} more.").format(count=len(gaps) - _MOST_LISTED)] * (len(gaps) > _MOST_LISTED)
+            notes[_item(actor, type_id, ending, category)] = "\n".join(
+                [gettext("Missing for the handover:"), *lines, *more]
+            )
         links = assign(
             actor=actor,
             item_ids=list(notes),
             emails=[email],
             company=company,
-            note="These are needed for the handover.",
+            note=gettext("These are needed for the handover."),
         )
         for pk, note in notes.items():
             Assignment.objects.filter(item=pk, email=email.lower(), state__in=Assignment.LIVE).update(request=note)

@@ -11,8 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from documents import services as vault
-from documents import storage
+from documents import services as vault, storage
 from documents.admission import NamedFile, check_fit, check_room
 from documents.storage import Blob
 from handover.exchange.dataset import Content, Dataset, Outcome
@@ -109,7 +108,7 @@ def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
         # A handover package brings its own documents.
         _add_new_files(batch, documents_in(path, batch.filename), within(progress, 0.3, 0.6))
     _unpack(batch, within(progress, 0.3, 0.6))
-    progress(0.6, "Comparing with the project")
+    progress(0.6, gettext("Comparing with the project"))
     with actor.writing(EDITORS):
         project = snapshot(with_withdrawn=True)
     batch.preview = preview_of(_plan(actor, batch, project, incoming), incoming)
@@ -124,7 +123,7 @@ def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: 
         batch.refresh_from_db()
         if batch.applied_at:
             return
-        progress(0.3, "Comparing with the project")
+        progress(0.3, gettext("Comparing with the project"))
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming)
         batch.preview = preview_of(plan, incoming)
         if batch.preview["fingerprint"] == fingerprint:
@@ -148,7 +147,7 @@ def import_now(
     with actor.writing(EDITORS):
         batch = _add_batch(actor, original, facility_name)
         _add_files(batch, files)
-        progress(0, "Comparing with the project")
+        progress(0, gettext("Comparing with the project"))
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming, author)
         batch.preview = preview_of(plan, incoming)
         if batch.preview["changes_something"] or plan.changes.updates:
@@ -196,7 +195,7 @@ def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None
 
 
 def _read(batch: Import, path: Path, progress: Progress) -> Dataset:
-    progress(0.05, f"Reading {batch.filename}")
+    progress(0.05, gettext("Reading {filename}").format(filename=batch.filename))
     layout = Layout(**batch.layout) if batch.layout else None
     return read_file(path, batch.filename, layout, model_options(batch.project), batch.day_first)
 

@@ -64,7 +64,10 @@ def record_installation(
         saved = save_record(actor=actor, model=Installation, pk=old.pk if old else None, values=given, seen=seen)
         count = DocumentLink.objects.filter(referring(DocumentLink, "subject", saved)).count()
         for number, files in enumerate(stored, start=count + 1):
-            title, document = f"Photo {number} of {component or values.get('name')}", None
+            title, document = (
+                gettext("Photo {number} of {name}").format(number=number, name=component or values.get("name")),
+                None,
+            )
             for name, blob in files:
                 version = vault.add_version(
                     actor=actor, blob=blob, filename=name, document=document, title=title, publish=True
@@ -111,12 +114,12 @@ class _Fitted:
 def _expected_models() -> dict[int | None, tuple[str, str]]:
     """Each type's model number and where it is from. An approved submittal outranks the type's own field."""
     types = ProductType.objects.exclude(model_number="").values_list("pk", "model_number")
-    expected: dict[int | None, tuple[str, str]] = {pk: (model, "its type") for pk, model in types}
+    expected: dict[int | None, tuple[str, str]] = {pk: (model, gettext("its type")) for pk, model in types}
     closed = Transmittal.objects.filter(item__status=Status.CLOSED, item__product_type__isnull=False)
     for each in {t.item_id: t for t in closed.select_related("item").prefetch_related("actions")}.values():
         verdicts = [action.may_proceed for action in each.actions.all() if action.file_id is None]
         if (model := each.product.get("model_number")) and all(verdicts[-1:]):
-            expected[each.item.product_type_id] = model, f"the approved submittal {each}"
+            expected[each.item.product_type_id] = model, gettext("the approved submittal {each}").format(each=each)
     return expected
 
 
@@ -128,9 +131,17 @@ def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, 
     for each in (each for each in everything if each.key in keys):
         model, origin = expected.get(each.type_id, ("", ""))
         if each.model and model and squeeze(each.model) != squeeze(model):
-            found[each.key].append(f"The model “{each.model}” differs from “{model}” in {origin}.")
+            found[each.key].append(
+                gettext("The model “{model}” differs from “{other_model}” in {origin}.").format(
+                    model=each.model, other_model=model, origin=origin
+                )
+            )
         if squeeze(each.serial) and (twin := next((o for o in by_serial[squeeze(each.serial)] if o is not each), None)):
-            found[each.key].append(f"The serial number “{each.serial}” is also that of {twin.name}.")
+            found[each.key].append(
+                gettext("The serial number “{serial}” is also that of {name}.").format(
+                    serial=each.serial, name=twin.name
+                )
+            )
     return found
 
 

@@ -47,8 +47,15 @@ def assign_follow_up(
         )
         changes = [("work", "", description), ("for", "", str(assignee)), ("due", "", text_of(due_on))]
         audit.log(actor, "follow_up_assigned", issue, changes)
-        news = "Follow-up work for you" + f", due on {text_of(due_on)}" * bool(due_on)
-        tell(actor, [assignee.user.email], news, [issue], issue.get_absolute_url(), description)
+        news = gettext("Follow-up work for you, due on {day}") if due_on else gettext("Follow-up work for you")
+        tell(
+            actor,
+            [assignee.user.email],
+            news.format(day=text_of(due_on)),
+            [issue],
+            issue.get_absolute_url(),
+            description,
+        )
     return work
 
 

@@ -67,7 +67,7 @@ def start_check(*, actor: Actor, model: NamedFile, ids: NamedFile | None = None)
 
 def run_check(actor: Actor, progress: Progress, check_id: int) -> None:
     check, ids = visible_checks(actor).get(pk=check_id), None
-    progress(0.1, f"Checking {check.filename}")
+    progress(0.1, gettext("Checking {filename}").format(filename=check.filename))
     if check.ids_sha256:
         storage.copy_out(actor.project, check.ids_sha256, check.ids_filename, out := io.BytesIO())
         ids = out.getvalue()

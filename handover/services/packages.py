@@ -68,7 +68,7 @@ def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False)
 def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
     if (package := Package.objects.get(pk=package_id)).issued_at:
         return
-    progress(0, "Reading the project")
+    progress(0, gettext("Reading the project"))
     dossier, last = gather(actor, REPRESENTATIVES), issued_packages().order_by("number").last()
     try:
         _check_gaps(dossier.readiness["total"], len(dossier.gaps), package.reason)
@@ -81,7 +81,7 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
     package.filename = f"{actor.project.slug}-package-{package.number}.zip"
     with tempfile.TemporaryFile() as out:
         write_package(dossier, out, within(progress, 0.05, 0.9))
-        progress(0.9, "Storing the package")
+        progress(0.9, gettext("Storing the package"))
         out.seek(0)
         blob = storage.store(actor.project, out, package.filename)
     with actor.writing(REPRESENTATIVES):
@@ -95,7 +95,7 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
             tell(
                 actor,
                 addresses(Role.OWNER),
-                "A package is ready for you",
+                gettext("A package is ready for you"),
                 [package],
                 package.get_absolute_url(),
                 dossier.reason,
@@ -124,7 +124,7 @@ def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:
         tell(
             actor,
             addresses(Role.REPRESENTATIVE, Role.CONTRACTOR),
-            "The owner has acknowledged receipt",
+            gettext("The owner has acknowledged receipt"),
             [package],
             package.get_absolute_url(),
             note,

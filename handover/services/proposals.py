@@ -7,6 +7,7 @@ from operator import attrgetter
 from pathlib import PurePosixPath
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from documents.access import visible_versions
 from documents.models import Conventions, Document, Page, State, Upload
@@ -97,14 +98,26 @@ def _for_rows(upload: Upload, fits: list[tuple[DocumentLink, int, bool]]) -> lis
             continue
         earlier = link.document and link.document.versions.filter(sha256=version.sha256).exclude(number=None).first()
         doubts = {
-            "several files fit": not is_only,
-            "rows in other folders have that name too": depth < best or len(folders) > 1,
-            "in another folder": link.document and link.directory and "/" in upload.path and not depth,
-            f"this is its earlier revision {earlier and earlier.revision}": earlier,
+            gettext("several files fit"): not is_only,
+            gettext("rows in other folders have that name too"): depth < best or len(folders) > 1,
+            gettext("in another folder"): link.document and link.directory and "/" in upload.path and not depth,
+            gettext("this is its earlier revision {revision}").format(revision=earlier and earlier.revision): earlier,
         }
-        doubt = next((f", but {words}" for words, applies in doubts.items() if applies), "")
-        action = f"{'New file' if link.document else 'File'} for “{link}”" + f" of {link.subject}" * bool(link.subject)
-        found.append(Proposal(link, action, f"The workbook expects “{link.file or link.directory}”{doubt}", not doubt))
+        doubt = next((gettext(", but {words}").format(words=words) for words, applies in doubts.items() if applies), "")
+        action = gettext("New file for “{row}”") if link.document else gettext("File for “{row}”")
+        action = action.format(row=link) + (
+            gettext(" of {subject}").format(subject=link.subject) if link.subject else ""
+        )
+        found.append(
+            Proposal(
+                link,
+                action,
+                gettext("The workbook expects “{directory}”{doubt}").format(
+                    directory=link.file or link.directory, doubt=doubt
+                ),
+                not doubt,
+            )
+        )
     return found
 
 
@@ -119,7 +132,12 @@ def _earlier(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pr
     return {
         upload: [
             # Many unrelated files are called manual.pdf.
-            Proposal(document, f"New version of “{document}”", "It has a file of this name", is_sure=False)
+            Proposal(
+                document,
+                gettext("New version of “{document}”").format(document=document),
+                gettext("It has a file of this name"),
+                is_sure=False,
+            )
             for document in Document.objects.filter(pk__in=named[fold(upload.filename)] - {upload.version.document_id})
         ]
         for upload in uploads
@@ -149,8 +167,10 @@ def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
         found[upload] = [
             Proposal(
                 item if is_drafting else item.product_type,
-                f"Draft for the submittal {item}" if is_drafting else f"Link to the type {item.product_type}",
-                f"The name has the register number {item.number}",
+                gettext("Draft for the submittal {item}").format(item=item)
+                if is_drafting
+                else gettext("Link to the type {kind}").format(kind=item.product_type),
+                gettext("The name has the register number {number}").format(number=item.number),
                 len(named) == 1 and bool(marked or short[item.number.lstrip("0")]),
             )
             for item in named
@@ -179,8 +199,8 @@ def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pro
         found[upload] = [
             Proposal(
                 asset,
-                f"Link to the asset {asset}",
-                f"The name has its tag {marks[asset.pk]}",
+                gettext("Link to the asset {asset}").format(asset=asset),
+                gettext("The name has its tag {tag}").format(tag=marks[asset.pk]),
                 is_plain and asset.pk in beside,
             )
             for asset in assets.filter(pk__in=list(marks)[:_MOST_OF_A_KIND])
@@ -197,15 +217,17 @@ def _modelled(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
         )
         places: dict[ProductType, str] = {}
         for place, text in [
-            ("in the name", upload.filename),
-            *((f"on page {p.number}", p.text) for p in pages.order_by("number")),
+            (gettext("in the name"), upload.filename),
+            *((gettext("on page {number}").format(number=p.number), p.text) for p in pages.order_by("number")),
         ]:
             places |= {kind: place for kind in clues.found_in(text) if kind not in places}
         found[upload] = [
             Proposal(
                 kind,
-                f"Link to the type {kind}",
-                f"Its model number {kind.model_number} is {place}",
+                gettext("Link to the type {kind}").format(kind=kind),
+                gettext("Its model number {model_number} is {place}").format(
+                    model_number=kind.model_number, place=place
+                ),
                 len(places) <= _MOST_SURE,
             )
             for kind, place in places.items()

@@ -75,7 +75,7 @@ def start_quality_check(
 
 def run_quality_check(actor: Actor, progress: Progress, check_id: int) -> None:
     check = visible_quality_checks(actor).get(pk=check_id)
-    progress(0.1, "Checking")
+    progress(0.1, gettext("Checking"))
     if check.source_sha256:
         with storage.local_copy(actor.project, check.source_sha256, check.source_name) as path:
             checked = check_workbook(path, check.source_name, check.stage, timezone.localdate())
@@ -83,7 +83,7 @@ def run_quality_check(actor: Actor, progress: Progress, check_id: int) -> None:
         checked, *others = check_project(actor=actor, stage=check.stage, facility_name=check.facility_name)
         if others:
             raise Refused(gettext("A workbook holds one facility. Choose the one to check."))
-    progress(0.6, "Marking the cells")
+    progress(0.6, gettext("Marking the cells"))
     check.filename = f"{PurePosixPath(check.source_name).stem or actor.project.slug}-checked.xlsx"
     with tempfile.TemporaryFile() as out:
         write_marked(checked, out)

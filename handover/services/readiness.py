@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Max
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.exchange.dataset import Dataset
 from handover.exchange.readiness import OF_TYPES, Check, Need, checks_of, completeness
@@ -107,7 +108,7 @@ def _log_position() -> int:
 def assess_project(actor: Actor, progress: Progress = silent) -> None:
     with actor.writing(READERS):
         position, project, terms = _log_position(), released_project()[0], Terms()
-    progress(0.5, "Looking for gaps")
+    progress(0.5, gettext("Looking for gaps"))
     found = terms.assess(project)
     with actor.writing(READERS):
         stored, _ = Readiness.objects.get_or_create(project=actor.project)

@@ -183,7 +183,7 @@ def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> No
     mine = [fold(getattr(record, name)) for name in texts]
     for pk, *theirs in others.values_list("pk", *texts):
         if list(map(fold, theirs)) == mine:
-            raise ValidationError({kind.key[0]: gettext("“{pk}” already exists.").format(pk=others.get(pk=pk))})
+            raise ValidationError({kind.key[0]: gettext("“{record}” already exists.").format(record=others.get(pk=pk))})
 
 
 def contact_of(actor: Actor, being_added: Record | None = None) -> Contact | None:

@@ -42,9 +42,9 @@ def is_public(link: models.DocumentLink) -> bool:
 def lock_on(record: Record) -> str:
     """Why a transmitted item can no longer be withdrawn, or its dates changed."""
     if isinstance(record, models.Schedule) and record.item.status != Status.OPEN:
-        return f"{record.item} has been transmitted, so its dates are locked."
+        return gettext("{item} has been transmitted, so its dates are locked.").format(item=record.item)
     if isinstance(record, models.RegisterItem) and record.status != Status.OPEN:
-        return f"{record} has been transmitted."
+        return gettext("{record} has been transmitted.").format(record=record)
     return ""
 
 
@@ -55,7 +55,7 @@ def _item(item: models.RegisterItem, values: Values) -> None:
 
 
 def _schedule(schedule: models.Schedule, values: Values) -> None:
-    if why := "A schedule stays with its item." if schedule.pk and "item" in values else lock_on(schedule):
+    if why := gettext("A schedule stays with its item.") if schedule.pk and "item" in values else lock_on(schedule):
         raise Refused(why)
 
 

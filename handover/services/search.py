@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
+
 from documents.search import find_documents
 from handover.models import Component, Installation, ProductType, Record, RegisterItem, Space, System
 from handover.schema import current, kind_of
@@ -9,13 +12,13 @@ from portal.actors import Actor
 from portal.fulltext import index_of
 from portal.words import snippet
 
-SEARCHED: dict[type[Record], str] = {
-    Component: "Assets",
-    Installation: "Serials and tags",
-    Space: "Rooms",
-    ProductType: "Types",
-    System: "Systems",
-    RegisterItem: "Submittals",
+SEARCHED: dict[type[Record], StrOrPromise] = {
+    Component: gettext_lazy("Assets"),
+    Installation: gettext_lazy("Serials and tags"),
+    Space: gettext_lazy("Rooms"),
+    ProductType: gettext_lazy("Types"),
+    System: gettext_lazy("Systems"),
+    RegisterItem: gettext_lazy("Submittals"),
 }
 
 
@@ -44,11 +47,19 @@ def search(actor: Actor, query: str, limit: int) -> list[Hit]:
             shown = getattr(row, "component", None) or row
             text = " · ".join(dict.fromkeys(filter(None, (getattr(row, name) for name in index.columns))))
             hits.append(
-                Hit(group, kind_of(shown), shown.pk, str(shown), shown.get_absolute_url(), snippet(text, query))
+                Hit(str(group), kind_of(shown), shown.pk, str(shown), shown.get_absolute_url(), snippet(text, query))
             )
     for found in find_documents(actor, query, limit):
         version = found.version
         hits.append(
-            Hit("Documents", "version", version.pk, version.document.title, found.url, found.snippet, found.page)
+            Hit(
+                gettext("Documents"),
+                "version",
+                version.pk,
+                version.document.title,
+                found.url,
+                found.snippet,
+                found.page,
+            )
         )
     return hits

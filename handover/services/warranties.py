@@ -9,6 +9,7 @@ from operator import or_
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_noop
 
 from handover.exchange.calendar import last_day, warranty_start
 from handover.models import Component, Contact, Facility, Installation, System, Warranty
@@ -26,10 +27,14 @@ class Cover:
 
     def state(self, today: date) -> str:
         if self.ends_on and self.ends_on < max(today, self.starts_on or today):
-            return "Expired"
+            return gettext_noop("Expired")
         if self.starts_on and today < self.starts_on:
-            return "Not started"
-        return "Covered" if self.ends_on and (self.starts_on or not self.warranty.runs_from) else "Dates unknown"
+            return gettext_noop("Not started")
+        return (
+            gettext_noop("Covered")
+            if self.ends_on and (self.starts_on or not self.warranty.runs_from)
+            else gettext_noop("Dates unknown")
+        )
 
 
 def _current(members: Any) -> list[Any]:
@@ -106,6 +111,17 @@ def _covers(warranty: Warranty, start: date | None) -> list[Cover]:
 
 def summary_of(covers: list[Cover], today: date) -> str:
     states = {cover.state(today) for cover in covers}
-    if "Covered" in states:
-        return "Covered today" if states == {"Covered"} else "Partly covered today"
-    return next((state for state in ("Dates unknown", "Not started", "Expired") if state in states), "No warranty")
+    if gettext_noop("Covered") in states:
+        return (
+            gettext_noop("Covered today")
+            if states == {gettext_noop("Covered")}
+            else gettext_noop("Partly covered today")
+        )
+    return next(
+        (
+            state
+            for state in (gettext_noop("Dates unknown"), gettext_noop("Not started"), gettext_noop("Expired"))
+            if state in states
+        ),
+        gettext_noop("No warranty"),
+    )

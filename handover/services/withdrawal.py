@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.models import Record
@@ -48,14 +49,28 @@ def obstacle(actor: Actor, record: Record) -> str:
     for model, name in references_to(type(record)):
         authored = current(actor, model).filter(created_by=record) if name == "created_by" else model.objects.none()
         if (authored.exclude(pk=record.pk) if isinstance(record, model) else authored).exists():
-            return f"“{record}” is the author of current records, and the exports must be able to name them."
+            return gettext(
+                "“{record}” is the author of current records, and the exports must be able to name them."
+            ).format(record=record)
     for rows in _referrers(record, going_along=False):
         # A link to another side's draft must not show here, and is no reason to refuse.
         rows = rows.filter(withdrawn_at=None, pk__in=visible(actor, rows.model).values("pk"))
         if first := rows.first():
             meta, count = rows.model._meta, rows.count()
-            uses.append(f"{count:,} {meta.verbose_name_plural}, such as “{first}”" if count > 1 else f"“{first}”")
-    return f"“{record}” is still used by {'; '.join(uses)}. Change or withdraw those first." if uses else ""
+            uses.append(
+                gettext("{count:,} {verbose_name_plural}, such as “{first}”").format(
+                    count=count, verbose_name_plural=meta.verbose_name_plural, first=first
+                )
+                if count > 1
+                else f"“{first}”"
+            )
+    return (
+        gettext("“{record}” is still used by {uses}. Change or withdraw those first.").format(
+            record=record, uses="; ".join(uses)
+        )
+        if uses
+        else ""
+    )
 
 
 def withdraw_record(*, actor: Actor, model: type[Record], pk: int, reason: str = "") -> None:
@@ -99,13 +114,15 @@ def _hindrance(actor: Actor, record: Record) -> str:
         if _goes_along(model, name) or _is_needed(model, name):
             for target in getattr(record, name).all() if field.many_to_many else [getattr(record, name)]:
                 if target and target != record and target.withdrawn_at:
-                    return f"“{record}” refers to “{target}”, which is withdrawn. Restore that first."
+                    return gettext("“{record}” refers to “{target}”, which is withdrawn. Restore that first.").format(
+                        record=record, target=target
+                    )
     try:
         # Twins that a file brought may come back together.
         if not (record.imported_in_id and _has_owner(model)):
             check_key_is_free(actor, record, {})
     except ValidationError as error:
-        return f"{error.messages[0]} Rename or withdraw it first."
+        return gettext("{messages} Rename or withdraw it first.").format(messages=error.messages[0])
     return ""
 
 

@@ -71,12 +71,18 @@ def bid_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def _waiting(bid: BidIssue, held: dict[int, BidFile]) -> list[str]:
-    responses = [f"the response to “{each.public_title}”" for each in issuing.waiting_responses(bid)]
-    return responses + [f"version {each.number} of “{each.document}”" for each in issuing.revised_versions(held)]
+    responses = [
+        gettext("the response to “{public_title}”").format(public_title=each.public_title)
+        for each in issuing.waiting_responses(bid)
+    ]
+    return responses + [
+        gettext("version {number} of “{document}”").format(number=each.number, document=each.document)
+        for each in issuing.revised_versions(held)
+    ]
 
 
 class BidForm(forms.Form):
-    title = forms.CharField(max_length=200)
+    title = forms.CharField(max_length=200, label=gettext_lazy("Title"))
     requests_until = forms.DateField(label=gettext_lazy("Last day for requests"), required=False, widget=DateInput)
     note = long_text(label=gettext_lazy("Note to bidders"), required=False)
 
@@ -131,7 +137,7 @@ def bid_amend(request: ProjectRequest, pk: int) -> HttpResponse:
         initial={"requests_until": series[-1].requests_until},
         title=gettext("Amendment {count} to {bid}").format(count=len(series), bid=bid),
         lead=gettext("It will hold {held}.").format(
-            held=", ".join(["the model data as it stands", *_waiting(bid, held)])
+            held=", ".join([gettext("the model data as it stands"), *_waiting(bid, held)])
         ),
         submit=gettext("Issue the amendment"),
         back=bid.get_absolute_url(),
@@ -139,14 +145,14 @@ def bid_amend(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 class RequestForm(forms.Form):
-    title = forms.CharField(max_length=200)
+    title = forms.CharField(max_length=200, label=gettext_lazy("Title"))
     category = forms.ChoiceField(
         label=gettext_lazy("Type"), choices=lambda: [(each, each) for each in offered("IssueCategory")]
     )
-    question = long_text(rows=6)
+    question = long_text(rows=6, label=gettext_lazy("Question"))
     subject = forms.CharField(label=gettext_lazy("About"), required=False)
     other_subject = forms.CharField(label=gettext_lazy("And about"), required=False)
-    attachments = FilesField(required=False)
+    attachments = FilesField(required=False, label=gettext_lazy("Attachments"))
 
     def __init__(self, *args: Any, bid: BidIssue, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

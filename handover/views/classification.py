@@ -10,7 +10,7 @@ from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils.text import camel_case_to_spaces
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from handover.exchange.classification import SHEET, read_classification
 from handover.exchange.cobie.picklists import PICK_LISTS
@@ -44,7 +44,7 @@ class ChoicesForm(forms.Form):
                 Classification.objects.filter(pick_list=""),
                 label=label.capitalize(),
                 required=False,
-                empty_label="None: free text",
+                empty_label=gettext("None: free text"),
                 initial=choice.system_id,
             )
             prefix = forms.CharField(
@@ -79,9 +79,19 @@ def classification_settings(request: ProjectRequest) -> HttpResponse:
 
 
 class ImportForm(forms.Form):
-    file = forms.FileField(help_text="A csv, a spreadsheet, an IFC library, or a COBie workbook for its PickLists.")
-    name = forms.CharField(max_length=180, help_text="Such as OmniClass or Uniclass.")
-    edition = forms.CharField(max_length=100, required=False, help_text="By default, the one that the file names.")
+    file = forms.FileField(
+        help_text=gettext_lazy("A csv, a spreadsheet, an IFC library, or a COBie workbook for its PickLists."),
+        label=gettext_lazy("File"),
+    )
+    name = forms.CharField(
+        max_length=180, help_text=gettext_lazy("Such as OmniClass or Uniclass."), label=gettext_lazy("Name")
+    )
+    edition = forms.CharField(
+        max_length=100,
+        required=False,
+        help_text=gettext_lazy("By default, the one that the file names."),
+        label=gettext_lazy("Edition"),
+    )
 
     def save(self, request: HttpRequest, user: User, project: Project | None) -> None:
         data = self.cleaned_data
@@ -109,7 +119,11 @@ def classification_import(request: ProjectRequest) -> HttpResponse:
 
 
 class PickListForm(forms.Form):
-    entries = long_text(14, help_text="One a line. One that you take out is no longer offered; records keep it.")
+    entries = long_text(
+        14,
+        help_text=gettext_lazy("One a line. One that you take out is no longer offered; records keep it."),
+        label=gettext_lazy("Entries"),
+    )
 
 
 def edit_pick_list(request: ProjectRequest, name: str) -> HttpResponse:
@@ -118,7 +132,7 @@ def edit_pick_list(request: ProjectRequest, name: str) -> HttpResponse:
     back, sheets = project_url("classification_settings"), lists.job_sheets() if name == "JobType" else {}
 
     def save(form: PickListForm) -> HttpResponse:
-        titles = {}
+        titles: dict[str, str] = {}
         for line in filter(None, map(str.strip, form.cleaned_data["entries"].splitlines())):
             title, _, sheet = map(str.strip, line.rpartition(":"))
             titles |= {title: sheet} if sheets and title and sheet in JOB_SHEETS else {line: ""}

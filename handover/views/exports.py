@@ -1,7 +1,7 @@
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.downloads import download
 from handover.exchange.ifc.options import VIEWS
@@ -12,16 +12,28 @@ from portal.routes import ProjectRequest
 from portal.tasks import status_while_active
 
 _DESCRIPTIONS = {
-    Export.Format.PACKAGE: "What a package would hold today. It is not numbered or issued.",
-    Export.Format.COBIE: "All the data as COBie 2.4, for a maintenance system or a checker.",
-    Export.Format.PILOT: "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries.",
-    Export.Format.PILOT_CURRENT: "The same sheets with no history, and no entry in it.",
-    Export.Format.COBIE_VIEW: "Contacts, rooms, assets, documents, jobs and issues, by the bid issue mapping.",
-    Export.Format.FM_HANDOVER: "Rooms, assets, systems and properties, in the Basic FM HandOver view.",
-    Export.Format.SEED: "What every discipline starts from: site, georeference, storeys, grids and alignments.",
-    Export.Format.REPORT: "The facility, its assets, rooms, warranties, jobs, documents and gaps, as a PDF.",
-    Export.Format.INVENTORY: "Fixed and moveable assets by count and replacement cost, and areas by function.",
-    Export.Format.BINDER: "One system's assets, warranties, spares and jobs, with the manufacturers' PDFs.",
+    Export.Format.PACKAGE: gettext_lazy("What a package would hold today. It is not numbered or issued."),
+    Export.Format.COBIE: gettext_lazy("All the data as COBie 2.4, for a maintenance system or a checker."),
+    Export.Format.PILOT: gettext_lazy(
+        "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries."
+    ),
+    Export.Format.PILOT_CURRENT: gettext_lazy("The same sheets with no history, and no entry in it."),
+    Export.Format.COBIE_VIEW: gettext_lazy(
+        "Contacts, rooms, assets, documents, jobs and issues, by the bid issue mapping."
+    ),
+    Export.Format.FM_HANDOVER: gettext_lazy("Rooms, assets, systems and properties, in the Basic FM HandOver view."),
+    Export.Format.SEED: gettext_lazy(
+        "What every discipline starts from: site, georeference, storeys, grids and alignments."
+    ),
+    Export.Format.REPORT: gettext_lazy(
+        "The facility, its assets, rooms, warranties, jobs, documents and gaps, as a PDF."
+    ),
+    Export.Format.INVENTORY: gettext_lazy(
+        "Fixed and moveable assets by count and replacement cost, and areas by function."
+    ),
+    Export.Format.BINDER: gettext_lazy(
+        "One system's assets, warranties, spares and jobs, with the manufacturers' PDFs."
+    ),
 }
 
 

@@ -13,6 +13,7 @@ from documents.access import twins_of
 from documents.inspection import inspections_of, notice
 from documents.intake import complete_upload
 from documents.models import Batch, Upload
+from documents.scanning import hindrance
 from documents.uploads import batches_of
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.services.filing import file_uploads, still_reading, unfiled
@@ -53,6 +54,7 @@ def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
             "version": version,
             "proposals": proposals,
             "notice": notice(upload.filename, inspection := inspections.get(version.sha256)),
+            "is_held": bool(hindrance(inspection)),
             "has_picture": inspection and inspection.page_count,
             "twins": [twin for twin in twins[version.sha256] if upload.is_repeat or twin != version][:3],
         }

@@ -72,7 +72,11 @@ class RecordForm(forms.Form):
                 # Bidders get only what the Respond page says.
                 continue
             if name == "document":
-                help_text = "It is published as a record" + (", as a new version." if record.pk else ".")
+                help_text = (
+                    gettext("It is published as a record, as a new version.")
+                    if record.pk
+                    else gettext("It is published as a record.")
+                )
                 self.fields["upload"] = forms.FileField(
                     label=gettext("Upload a file"), required=False, help_text=help_text
                 )
@@ -87,7 +91,7 @@ class RecordForm(forms.Form):
                 )
                 self.fields[_DROP + name] = forms.BooleanField(label=label, required=False)
         if isinstance(record, DocumentLink):
-            self.fields["document"].label = "Or choose a document"
+            self.fields["document"].label = gettext("Or choose a document")
 
     def asks_for_facility(self) -> bool:
         return self.model is Site or current(self.actor, Facility).count() > 1
@@ -123,7 +127,7 @@ class RecordForm(forms.Form):
             widget = SuggestingInput(Register.current().types)
         if self.model is RegisterItem and name == "approval_by":
             names = dict.fromkeys([*APPROVALS, *([self.initial[name]] if self.record.pk else [])])
-            widget = forms.Select(choices=[(each, each or "Not stated: the owner") for each in names])
+            widget = forms.Select(choices=[(each, each or gettext("Not stated: the owner")) for each in names])
         return _Text(label=label, required=not field.blank, max_length=MAX_CELL_LENGTH, widget=widget)
 
     def save(self) -> Record:

@@ -1,5 +1,6 @@
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 
 from documents.access import released_versions
 from handover import models
@@ -29,7 +30,7 @@ def home(request: ProjectRequest) -> HttpResponse:
     context = {"title": actor.project.name, "may_import": actor.has(EDITORS), "may_install": actor.has(INSTALLERS)}
     waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
-        waiting.insert(0, ("A register for your acceptance", count, project_url("registeritem_list")))
+        waiting.insert(0, (gettext("A register for your acceptance"), count, project_url("registeritem_list")))
     context["waiting"] = waiting + _others_waiting(actor)
     context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
     if not actor.has(READERS):
@@ -40,7 +41,10 @@ def home(request: ProjectRequest) -> HttpResponse:
     ]
     previews = visible_imports(actor).filter(applied_at=None, task__state=Task.State.DONE, task__user=actor.user)
     context |= {
-        "figures": [*figures, ("Released documents", released_versions().count(), project_url("document_list"))],
+        "figures": [
+            *figures,
+            (gettext("Released documents"), released_versions().count(), project_url("document_list")),
+        ],
         "steps": first_steps(actor),
         "is_empty": not any(count for _, count, _ in figures),
         "previews": previews.filter(preview__changes_something=True).defer("preview")[:5],
@@ -50,11 +54,13 @@ def home(request: ProjectRequest) -> HttpResponse:
 
 
 def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
-    counts = [("Follow-up work for you", follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")]
+    counts = [
+        (gettext("Follow-up work for you"), follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")
+    ]
     if actor.has(BID_MANAGERS):
         unanswered = models.BidRequest.objects.filter(audience="", issue__withdrawn_at=None)
-        counts.append(("Bidders' requests to answer", unanswered.count(), project_url("bidissue_list")))
+        counts.append((gettext("Bidders' requests to answer"), unanswered.count(), project_url("bidissue_list")))
     if actor.has(OWNERS):
         unacknowledged = issued_packages().filter(acknowledged_at=None)
-        counts.append(("Packages to acknowledge", unacknowledged.count(), project_url("package_list")))
+        counts.append((gettext("Packages to acknowledge"), unacknowledged.count(), project_url("package_list")))
     return [entry for entry in counts if entry[1]]

@@ -47,6 +47,7 @@ class ImportForm(forms.Form):
         max_length=300,
         required=False,
         help_text=gettext_lazy("Leave it blank unless the project has, or is to have, several."),
+        label=gettext_lazy("Facility"),
     )
 
     class Media:
@@ -170,25 +171,29 @@ def import_apply(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 class SingleFileForm(forms.Form):
-    file = forms.FileField()
+    file = forms.FileField(label=gettext_lazy("File"))
 
 
 # The title, the advice and the page to go back to, for each file that comes with no documents.
 _SINGLE_FILES = {
     "register": (
-        "Import a register",
-        "Any submittal log as a spreadsheet or csv, Procore's template, SpecsIntact's register file, or its .sec "
-        "sections (one, or a zip).",
+        gettext_lazy("Import a register"),
+        gettext_lazy(
+            "Any submittal log as a spreadsheet or csv, Procore's template, SpecsIntact's register file, or "
+            "its .sec sections (one, or a zip)."
+        ),
         "registeritem_list",
     ),
     "dates": (
-        "Import dates",
-        "The register as you exported it, or any sheet with item numbers and dates. Only the dates are read.",
+        gettext_lazy("Import dates"),
+        gettext_lazy(
+            "The register as you exported it, or any sheet with item numbers and dates. Only the dates are read."
+        ),
         "schedule_list",
     ),
     "installations": (
-        "Import installations",
-        "The spreadsheet from the grid. A blank cell erases nothing.",
+        gettext_lazy("Import installations"),
+        gettext_lazy("The spreadsheet from the grid. A blank cell erases nothing."),
         "install_grid",
     ),
 }

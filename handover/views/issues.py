@@ -40,7 +40,7 @@ def issue_panels(actor: Actor, record: Record) -> dict[str, Any]:
 
 
 class ResponseForm(forms.Form):
-    response = long_text(rows=6)
+    response = long_text(rows=6, label=gettext_lazy("Response"))
 
 
 class BidResponseForm(ResponseForm):
@@ -136,7 +136,8 @@ def follow_up_finish(request: ProjectRequest, pk: int) -> HttpResponse:
 def follow_up_list(request: ProjectRequest) -> HttpResponse:
     is_mine = request.GET.get("show") == "mine"
     rows = issues.follow_ups_of(request.actor) if is_mine else issues.follow_ups()
-    title, empty = "Follow-up work" + " for you" * is_mine, "None is assigned. Assign work from an issue's page."
+    title = gettext("Follow-up work for you") if is_mine else gettext("Follow-up work")
+    empty = gettext("None is assigned. Assign work from an issue's page.")
     return list_page(request, _LISTING, rows.select_related("assignee__user"), title=title, empty=empty)
 
 

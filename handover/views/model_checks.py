@@ -26,7 +26,7 @@ class CheckForm(forms.Form):
 
 
 def check_list(request: ProjectRequest) -> HttpResponse:
-    empty = "Check a model against the FM handover, bid issue, model set-up and georeferencing exchanges."
+    empty = gettext("Check a model against the FM handover, bid issue, model set-up and georeferencing exchanges.")
     rows, add_url = visible_checks(request.actor).defer("report"), project_url("modelcheck_add")
     return list_page(
         request,
@@ -67,7 +67,17 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             for fault in result.faults or [""]
         ]
         return table_response(
-            f"{check} report", ["Exchange", "Of", "Item", "Level", "Checked", "Failed", "At fault"], rows
+            gettext("{check} report").format(check=check),
+            [
+                gettext("Exchange"),
+                gettext("Of"),
+                gettext("Item"),
+                gettext("Level"),
+                gettext("Checked"),
+                gettext("Failed"),
+                gettext("At fault"),
+            ],
+            rows,
         )
     context = {"title": str(check), "kicker": gettext("Conformance report"), "check": check, "report": report}
     if report:

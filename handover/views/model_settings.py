@@ -18,7 +18,7 @@ class ClassesForm(forms.Form):
     profile = forms.ChoiceField(
         label=gettext_lazy("National rules"),
         required=False,
-        choices=[("", "None"), *PROFILES.items()],
+        choices=[("", gettext_lazy("None")), *PROFILES.items()],
         help_text=gettext_lazy("Conformance reports check them too."),
     )
 

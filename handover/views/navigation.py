@@ -5,72 +5,74 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import resolve, reverse
-from django.utils.translation import gettext, gettext_noop
+from django.utils.functional import lazy
+from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from documents.access import VISITORS
 from handover.views.kinds import PAGES
 from portal.roles import Roles
 
 
-def _kinds(names: str) -> list[tuple[str, str]]:
-    return [(PAGES[kind].title, f"{kind}_list") for kind in names.split()]
+def _kinds(names: str) -> list[tuple[StrOrPromise, str]]:
+    return [(lazy(getattr, str)(PAGES[kind], "title"), f"{kind}_list") for kind in names.split()]
 
 
-SECTIONS = {
-    gettext_noop("Home"): [(gettext_noop("Home"), "project_home")],
-    gettext_noop("Facility"): [
+SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
+    gettext_lazy("Home"): [(gettext_lazy("Home"), "project_home")],
+    gettext_lazy("Facility"): [
         *_kinds("space floor"),
-        (gettext_noop("Floor plans"), "plans_of_floors"),
+        (gettext_lazy("Floor plans"), "plans_of_floors"),
         *_kinds("zone facility"),
-        (gettext_noop("Site set-up"), "site_setup"),
+        (gettext_lazy("Site set-up"), "site_setup"),
         *_kinds("site sitefeature contact"),
     ],
-    gettext_noop("Assets"): _kinds("component producttype system assembly connection attribute coordinate impact"),
-    gettext_noop("Submittals"): [
-        (gettext_noop("Register"), "registeritem_list"),
-        (gettext_noop("Schedule"), "schedule_list"),
-        (gettext_noop("Requests to us"), "request_list"),
-        (gettext_noop("Upload links"), "uploadlink_list"),
+    gettext_lazy("Assets"): _kinds("component producttype system assembly connection attribute coordinate impact"),
+    gettext_lazy("Submittals"): [
+        (gettext_lazy("Register"), "registeritem_list"),
+        (gettext_lazy("Schedule"), "schedule_list"),
+        (gettext_lazy("Requests to us"), "request_list"),
+        (gettext_lazy("Upload links"), "uploadlink_list"),
     ],
-    gettext_noop("Documents"): [
-        (gettext_noop("Documents"), "document_list"),
-        (gettext_noop("Uploads"), "batch_list"),
+    gettext_lazy("Documents"): [
+        (gettext_lazy("Documents"), "document_list"),
+        (gettext_lazy("Uploads"), "batch_list"),
         *_kinds("documentlink manual instruction test certification"),
-        (gettext_noop("Downloads"), "download_list"),
+        (gettext_lazy("Downloads"), "download_list"),
     ],
-    gettext_noop("Operations"): [
+    gettext_lazy("Operations"): [
         *_kinds("installation"),
-        (gettext_noop("Record on site"), "install_rooms"),
+        (gettext_lazy("Record on site"), "install_rooms"),
         *_kinds("warranty spare"),
-        (gettext_noop("Job plans"), "plan_list"),
+        (gettext_lazy("Job plans"), "plan_list"),
         *_kinds("job"),
-        (gettext_noop("Calendar"), "maintenance_calendar"),
+        (gettext_lazy("Calendar"), "maintenance_calendar"),
         *_kinds("resource"),
-        (gettext_noop("Training"), "training"),
+        (gettext_lazy("Training"), "training"),
     ],
-    gettext_noop("Issues"): [
+    gettext_lazy("Issues"): [
         *_kinds("issue"),
-        (gettext_noop("Follow-up work"), "followup_list"),
-        (gettext_noop("Bid issues"), "bidissue_list"),
+        (gettext_lazy("Follow-up work"), "followup_list"),
+        (gettext_lazy("Bid issues"), "bidissue_list"),
     ],
-    gettext_noop("Handover"): [
-        (gettext_noop("Packages"), "package_list"),
-        (gettext_noop("Gaps"), "gap_list"),
-        (gettext_noop("Quality checks"), "qualitycheck_list"),
-        (gettext_noop("Reports and exports"), "export_list"),
-        (gettext_noop("Imports"), "import_list"),
-        (gettext_noop("Model checks"), "modelcheck_list"),
-        (gettext_noop("Audit log"), "project_log"),
+    gettext_lazy("Handover"): [
+        (gettext_lazy("Packages"), "package_list"),
+        (gettext_lazy("Gaps"), "gap_list"),
+        (gettext_lazy("Quality checks"), "qualitycheck_list"),
+        (gettext_lazy("Reports and exports"), "export_list"),
+        (gettext_lazy("Imports"), "import_list"),
+        (gettext_lazy("Model checks"), "modelcheck_list"),
+        (gettext_lazy("Audit log"), "project_log"),
     ],
-    gettext_noop("Settings"): [
-        (gettext_noop("Team"), "team"),
-        (gettext_noop("Project"), "project_settings"),
-        (gettext_noop("Submittals"), "submittal_lists"),
-        (gettext_noop("Document control"), "document_conventions"),
-        (gettext_noop("Vault"), "vault"),
-        (gettext_noop("Classification"), "classification_settings"),
-        (gettext_noop("Handover"), "handover_settings"),
-        (gettext_noop("IFC models"), "model_settings"),
+    gettext_lazy("Settings"): [
+        (gettext_lazy("Team"), "team"),
+        (gettext_lazy("Project"), "project_settings"),
+        (gettext_lazy("Submittals"), "submittal_lists"),
+        (gettext_lazy("Document control"), "document_conventions"),
+        (gettext_lazy("Vault"), "vault"),
+        (gettext_lazy("Classification"), "classification_settings"),
+        (gettext_lazy("Handover"), "handover_settings"),
+        (gettext_lazy("IFC models"), "model_settings"),
     ],
 }
 
@@ -95,10 +97,10 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             if actor.has(roles):
                 url = home + path
                 is_current = request.path == url or (name != "project_home" and request.path.startswith(url))
-                links.append({"label": gettext(text), "url": url, "is_current": is_current})
-        if links and label == "Settings":
+                links.append({"label": text, "url": url, "is_current": is_current})
+        if links and links[0]["url"] == home + _page("team")[0]:
             links.append({"label": gettext("Django admin"), "url": reverse("admin:index"), "is_current": False})
         if links:
             is_current = any(link["is_current"] for link in links)
-            sections.append({"label": gettext(label), "url": links[0]["url"], "links": links, "is_current": is_current})
+            sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
     return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}

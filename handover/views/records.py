@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.access import visible_documents
 from handover.exchange.kinds import KINDS
@@ -34,7 +34,7 @@ from portal.scoping import project_url
 
 
 class WithdrawalForm(forms.Form):
-    reason = forms.CharField(max_length=1000, required=False)
+    reason = forms.CharField(max_length=1000, required=False, label=gettext_lazy("Reason"))
 
 
 def routes(pages: Pages, **own: Any) -> list[URLPattern]:
@@ -156,8 +156,13 @@ def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         messages.warning(request, why)
         return redirect(record)
     along = ", ".join(withdrawal.going_along(request.actor, record))
-    lead = f"It leaves the lists and the exports{along and f', with {along}'}. Nothing is deleted: it can be restored."
-    title, back = f"Withdraw {record}", record.get_absolute_url()
+    going = (
+        gettext("It leaves the lists and the exports, with {others}.")
+        if along
+        else gettext("It leaves the lists and the exports.")
+    )
+    lead = " ".join([going.format(others=along), gettext("Nothing is deleted: it can be restored.")])
+    title, back = gettext("Withdraw {record}").format(record=record), record.get_absolute_url()
     return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit=gettext("Withdraw"), back=back)
 
 

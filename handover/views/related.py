@@ -64,12 +64,16 @@ def panels_of(actor: Actor, record: Record) -> list[Panel]:
     panels = _panels(actor, record)
     if isinstance(record, Component) and record.product_type:
         panels += [
-            replace(panel, title=f"{panel.title} of its type")
+            replace(panel, title=gettext("{title} of its type").format(title=panel.title))
             for panel in _panels(actor, record.product_type, _INHERITED)
             if panel.count or panel.kind == "warranty"
         ]
     if isinstance(record, Component) and (installation := installation_of(record)):
-        panels += [replace(p, title=f"{p.title} of its installation") for p in _panels(actor, installation) if p.count]
+        panels += [
+            replace(p, title=gettext("{title} of its installation").format(title=p.title))
+            for p in _panels(actor, installation)
+            if p.count
+        ]
     return sorted(panels, key=lambda panel: _FIRST.index(panel.kind) if panel.kind in _FIRST else len(_FIRST))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from handover.exchange.site.georeference import (
     TYPED,
@@ -38,7 +39,9 @@ _ANGLE = re.compile(r"(\d+)\s*°\s*(\d+(?:[.,]\d+)?)\s*['′’]\s*(?:(\d+(?:[.,
 class _Number(forms.CharField):
     """Text, so that a stored number keeps every digit. An angle may end in one of `sides`, the negative one last."""
 
-    def __init__(self, label: str, low: float = -1e10, high: float = 1e10, sides: str = "", **more: Any) -> None:
+    def __init__(
+        self, label: StrOrPromise, low: float = -1e10, high: float = 1e10, sides: str = "", **more: Any
+    ) -> None:
         super().__init__(label=label, required=False, **more)
         self.low, self.high, self.sides = low, high, sides
 
@@ -70,16 +73,20 @@ class SiteForm(forms.Form):
         required=False,
         help_text=gettext_lazy("Search by EPSG code, name or region."),
     )
-    latitude = _Number("Latitude", -90, 90, "NS")
-    longitude = _Number("Longitude", -180, 180, "EW")
-    eastings = _Number("Eastings")
-    northings = _Number("Northings")
-    height = _Number("Elevation", help_text="Like eastings, in the system's unit.")
-    vertical_datum = forms.CharField(required=False, max_length=200, widget=SuggestingInput(_VERTICAL_DATUMS))
-    bearing = _Number("Direction of the Y axis", -360, 360, help_text="Degrees clockwise from true north.")
-    scale = _Number("Scale", 1e-9, help_text="From the site to the grid, units aside.")
-    abscissa = _Number("X axis abscissa", help_text="Or give the X axis on the grid.")
-    ordinate = _Number("X axis ordinate")
+    latitude = _Number(gettext_lazy("Latitude"), -90, 90, "NS")
+    longitude = _Number(gettext_lazy("Longitude"), -180, 180, "EW")
+    eastings = _Number(gettext_lazy("Eastings"))
+    northings = _Number(gettext_lazy("Northings"))
+    height = _Number(gettext_lazy("Elevation"), help_text=gettext_lazy("Like eastings, in the system's unit."))
+    vertical_datum = forms.CharField(
+        required=False, max_length=200, widget=SuggestingInput(_VERTICAL_DATUMS), label=gettext_lazy("Vertical datum")
+    )
+    bearing = _Number(
+        gettext_lazy("Direction of the Y axis"), -360, 360, help_text=gettext_lazy("Degrees clockwise from true north.")
+    )
+    scale = _Number(gettext_lazy("Scale"), 1e-9, help_text=gettext_lazy("From the site to the grid, units aside."))
+    abscissa = _Number(gettext_lazy("X axis abscissa"), help_text=gettext_lazy("Or give the X axis on the grid."))
+    ordinate = _Number(gettext_lazy("X axis ordinate"))
 
     def __init__(self, *args: Any, site: Site | None, has_facility: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -99,9 +106,9 @@ class SiteForm(forms.Form):
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         names = {
-            "Origin": ["system", *_EARTH, *_MAP, "height", "vertical_datum"],
-            "Direction": ["bearing", "scale", *_AXIS],
-            "Name and address": ["facility_name", "units", *SITE_FIELDS],
+            gettext("Origin"): ["system", *_EARTH, *_MAP, "height", "vertical_datum"],
+            gettext("Direction"): ["bearing", "scale", *_AXIS],
+            gettext("Name and address"): ["facility_name", "units", *SITE_FIELDS],
         }
         return [(title, [self[name] for name in group if name in self.fields]) for title, group in names.items()]
 
@@ -187,7 +194,9 @@ class SiteForm(forms.Form):
                 )
             return on_map
         if not (earth and (found := system.to_map(*earth))):
-            raise ValueError(f"The origin lies outside the area that {system} is meant for.")
+            raise ValueError(
+                gettext("The origin lies outside the area that {system} is meant for.").format(system=system)
+            )
         return round(found[0], 3), round(found[1], 3)
 
     def axis(self) -> Position | None:

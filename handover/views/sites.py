@@ -110,12 +110,16 @@ def _outlines() -> str:
 
 
 class SurveyForm(forms.Form):
-    kind = forms.ChoiceField(choices=[(each, each) for each in (FOOTPRINT, SURVEY)])
+    kind = forms.ChoiceField(choices=[(each, each) for each in (FOOTPRINT, SURVEY)], label=gettext_lazy("Kind"))
     file = forms.FileField(
-        help_text=gettext_lazy("GeoJSON, or a csv with Easting and Northing or Latitude and Longitude columns.")
+        help_text=gettext_lazy("GeoJSON, or a csv with Easting and Northing or Latitude and Longitude columns."),
+        label=gettext_lazy("File"),
     )
     name = forms.CharField(
-        required=False, max_length=200, help_text=gettext_lazy("One of the same name and kind is replaced.")
+        required=False,
+        max_length=200,
+        help_text=gettext_lazy("One of the same name and kind is replaced."),
+        label=gettext_lazy("Name"),
     )
 
     def __init__(self, *args: Any, facilities: list[Facility], **kwargs: Any) -> None:
@@ -139,7 +143,7 @@ def add_survey(request: ProjectRequest, pages: object) -> HttpResponse:
         return redirect(project_url("facility_site", pk))
 
     lead = gettext("Grids, terrain, geographic elements and alignments come in with a model.")
-    form, title = partial(SurveyForm, facilities=facilities), "Add a footprint or survey points"
+    form, title = partial(SurveyForm, facilities=facilities), gettext("Add a footprint or survey points")
     return form_page(
         request, form, save, initial=request.GET.dict(), title=title, lead=lead, back=project_url("site_setup")
     )

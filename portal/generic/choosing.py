@@ -8,16 +8,18 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import QuerySet
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from portal.scoping import project_url
+
+_HINT = gettext_lazy("Type to search")
 
 
 class CodeSelect(forms.Select):
     """One of very many texts, found as one types, or with `takes_any` any other text."""
 
     def __init__(self, source: str, *, takes_any: bool = True) -> None:
-        super().__init__({"data-choices": source, "data-create": takes_any})
+        super().__init__({"data-choices": source, "data-hint": _HINT, "data-create": takes_any})
 
     @property
     def media(self) -> forms.Media:
@@ -73,7 +75,7 @@ class RowField(forms.Field):
         self.querysets: Mapping[str, QuerySet[Any]] = {str(rows.model._meta.model_name): rows for rows in querysets}
         self.many = many
         source = f"{project_url('choices')}?kinds={','.join(self.querysets)}"
-        super().__init__(widget=RowSelect({"data-choices": source}), **kwargs)
+        super().__init__(widget=RowSelect({"data-choices": source, "data-hint": _HINT}), **kwargs)
         self.widget.allow_multiple_selected = many
         self.widget.field = self
 

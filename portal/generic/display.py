@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 from django.utils import timezone
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
 CELL_PIECES = 4
 """How many of a list's members a table's cell names."""
@@ -29,7 +29,7 @@ def text_of(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
-        return "Yes" if value else "No"
+        return gettext("Yes") if value else gettext("No")
     if isinstance(value, datetime):
         return f"{timezone.localtime(value):%d-%b-%Y %H:%M}"
     if isinstance(value, date):
@@ -42,11 +42,9 @@ def text_of(value: Any) -> str:
 
 
 def label_of(model: type[models.Model], name: str) -> str:
-    try:
-        label = getattr(model._meta.get_field(name), "verbose_name", "")
-    except FieldDoesNotExist:
-        label = ""
-    return capfirst(str(label or name.replace("_", " ")))
+    """A model's `LABELS` name what is shown of it and has no `verbose_name`, such as a column that is worked out."""
+    label = getattr(model, "LABELS", {}).get(name) or getattr(model._meta.get_field(name), "verbose_name", name)
+    return capfirst(str(label))
 
 
 def show(row: models.Model, name: str) -> list[Shown]:

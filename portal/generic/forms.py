@@ -16,7 +16,7 @@ from django_stubs_ext import StrOrPromise
 
 from portal.errors import Refused, Stale
 
-_STALE = (
+_STALE = gettext_lazy(
     "Someone changed this while you were editing. Open the page in another tab to see their change, "
     "or save again to replace it."
 )
@@ -77,8 +77,8 @@ def text_in(values: QueryDict, name: str) -> str:
     return str(values.get(name, "")).replace("\0", "")
 
 
-def long_text(rows: int = 3, **options: Any) -> forms.CharField:
-    return forms.CharField(widget=forms.Textarea({"rows": rows}), **{"max_length": 20_000} | options)
+def long_text(rows: int = 3, max_length: int = 20_000, **options: Any) -> forms.CharField:
+    return forms.CharField(max_length=max_length, widget=forms.Textarea({"rows": rows}), **options)
 
 
 class DateInput(forms.DateInput):
@@ -116,8 +116,8 @@ class SuggestingInput(forms.TextInput):
 _NOTE = gettext_lazy("Note")
 
 
-def note_field(label: StrOrPromise = _NOTE, **options: Any) -> forms.CharField:
-    return long_text(label=label, **{"required": False, "max_length": 10_000} | options)
+def note_field(label: StrOrPromise = _NOTE, *, required: bool = False, **options: Any) -> forms.CharField:
+    return long_text(label=label, required=required, max_length=10_000, **options)
 
 
 def day_field(label: StrOrPromise, required: bool = False) -> forms.DateField:

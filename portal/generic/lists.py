@@ -131,7 +131,7 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
                 (value, value) for value in dict.fromkeys([*used[:_MOST_FILTER_VALUES], request.GET.get(name)]) if value
             ]
             form.fields[name] = forms.CharField(
-                label=label, required=False, widget=forms.Select(choices=[("", "Any"), *options])
+                label=label, required=False, widget=forms.Select(choices=[("", gettext("Any")), *options])
             )
     return form
 

@@ -177,6 +177,7 @@ class Migration(migrations.Migration):
                                 on_delete=django.db.models.deletion.PROTECT,
                                 related_name="+",
                                 to="portal.company",
+                                verbose_name="company",
                             ),
                         ),
                         ("at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="time")),
@@ -189,8 +190,8 @@ class Migration(migrations.Migration):
                                 to=settings.AUTH_USER_MODEL,
                             ),
                         ),
-                        ("who", models.TextField()),
-                        ("action", models.CharField(max_length=60)),
+                        ("who", models.TextField(verbose_name="who")),
+                        ("action", models.CharField(max_length=60, verbose_name="action")),
                         (
                             "subject_type",
                             models.ForeignKey(
@@ -201,7 +202,7 @@ class Migration(migrations.Migration):
                         ),
                         ("subject_id", models.BigIntegerField()),
                         ("label", models.TextField(verbose_name="record")),
-                        ("changes", models.JSONField(default=list)),
+                        ("changes", models.JSONField(default=list, verbose_name="changes")),
                     ],
                     options={
                         "verbose_name_plural": "log entries",

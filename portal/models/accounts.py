@@ -3,6 +3,7 @@ from typing import Any, ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.translation import gettext_lazy as _
 
 
 class UserManager(BaseUserManager["User"]):
@@ -22,11 +23,11 @@ class UserManager(BaseUserManager["User"]):
 class User(AbstractBaseUser):
     """A person's account. Rights come from memberships, not from Django's permissions."""
 
-    email = models.EmailField("e-mail", unique=True)
+    email = models.EmailField(_("e-mail"), unique=True)
     name = models.CharField(max_length=200, blank=True)
-    is_active = models.BooleanField("active", default=True)
-    is_superuser = models.BooleanField("operator", default=False, help_text="Has every role in every project.")
-    creates_projects = models.BooleanField("may create projects", default=False)
+    is_active = models.BooleanField(_("active"), default=True)
+    is_superuser = models.BooleanField(_("operator"), default=False, help_text=_("Has every role in every project."))
+    creates_projects = models.BooleanField(_("may create projects"), default=False)
     digest_sent_on = models.DateField(null=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()

@@ -2,6 +2,7 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from portal.generic.display import Shown
 from portal.models.accounts import User
@@ -11,21 +12,21 @@ from portal.models.projects import Walled
 class LogEntry(Walled):
     """One act in a project. With no side, all who may read its subject see it."""
 
-    at = models.DateTimeField("time", default=timezone.now)
+    at = models.DateTimeField(_("time"), default=timezone.now)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    who = models.TextField()
-    action = models.CharField(max_length=60)
+    who = models.TextField(_("who"))
+    action = models.CharField(_("action"), max_length=60)
     """Namespaced, as in `component.changed`."""
     subject_type = models.ForeignKey(ContentType, models.PROTECT, related_name="+")
     subject_id = models.BigIntegerField()
     subject = GenericForeignKey("subject_type", "subject_id")
-    label = models.TextField("record")
-    changes = models.JSONField(default=list)
+    label = models.TextField(_("record"))
+    changes = models.JSONField(_("changes"), default=list)
     """Each is [field, old, new], as text."""
 
     class Meta:
         ordering = ["-pk"]
-        verbose_name_plural = "log entries"
+        verbose_name_plural = _("log entries")
         indexes = [models.Index(fields=["subject_type", "subject_id"])]
 
     def __str__(self) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 from django_scopes import ScopedManager, get_scope
 
 from portal.models.accounts import Company, User
@@ -15,7 +16,7 @@ class Project(models.Model):
     """The tenant."""
 
     name = models.CharField(max_length=200)
-    slug = models.SlugField("short name", max_length=60, unique=True)
+    slug = models.SlugField(_("short name"), max_length=60, unique=True)
     time_zone = models.CharField(max_length=64, default="UTC")
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -73,7 +74,9 @@ class Walled(ProjectModel):
     """A row that starts out on one side of the project. `Actor.own_side` finds those that an actor may see."""
 
     side = models.CharField(max_length=20, choices=Side, blank=True, editable=False)
-    company = models.ForeignKey(Company, models.PROTECT, null=True, related_name="+", editable=False)
+    company = models.ForeignKey(
+        Company, models.PROTECT, null=True, related_name="+", editable=False, verbose_name=_("company")
+    )
 
     class Meta:
         abstract = True
@@ -107,7 +110,7 @@ class Membership(Seat):
 
 
 class Invitation(Seat):
-    email = models.EmailField("e-mail")
+    email = models.EmailField(_("e-mail"))
     token_hash = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True)

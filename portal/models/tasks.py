@@ -1,5 +1,6 @@
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from portal.models.accounts import User
 from portal.models.projects import ProjectModel
@@ -9,10 +10,10 @@ class Task(ProjectModel):
     """Background work. The row, not the queue, is the record of what must still be done."""
 
     class State(models.TextChoices):
-        QUEUED = "queued"
-        RUNNING = "running"
-        DONE = "done"
-        FAILED = "failed"
+        QUEUED = "queued", _("Queued")
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
 
     ACTIVE = (State.QUEUED, State.RUNNING)
 

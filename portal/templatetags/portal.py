@@ -10,6 +10,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext
 
 from portal.generic.display import CELL_PIECES, Shown, show, text_of
 from portal.scoping import project_url
@@ -42,7 +43,9 @@ def _piece(piece: Shown) -> Any:
         html = '<a href="{}"><img class="thumbnail" src="{}" alt="{}" loading="lazy"></a>'
         return format_html(html, piece.url, piece.picture, piece.text)
     if piece.as_imported:
-        return format_html('<span class="as-imported">{} <small>(as imported)</small></span>', piece.text)
+        return format_html(
+            '<span class="as-imported">{} <small>({})</small></span>', piece.text, gettext("as imported")
+        )
     if piece.tone:
         return format_html('<span class="tag {}">{}</span>', piece.tone, piece.text)
     if not piece.url and len(piece.text) <= _UNBROKEN and piece.text[:1].isdigit():
@@ -61,4 +64,4 @@ def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | 
         p if len(p.text) <= _CELL_LENGTH else replace(p, text=f"{p.text[:_CELL_LENGTH]}…") for p in shown[:CELL_PIECES]
     ]
     more = len(shown) - len(short) + getattr(row, "left_out", {}).get(name, 0)
-    return pieces(short + [Shown(f"and {more:,} more")] * bool(more))
+    return pieces(short + [Shown(gettext("and {more:,} more").format(more=more))] * bool(more))

@@ -30,7 +30,10 @@ def _zones() -> list[tuple[str, str]]:
 class NameForm(forms.Form):
     name = forms.CharField(label=gettext_lazy("Project name"), max_length=200)
     time_zone = forms.ChoiceField(
-        choices=_zones, required=False, help_text=gettext_lazy("Times are shown in it, and days end by it.")
+        choices=_zones,
+        required=False,
+        help_text=gettext_lazy("Times are shown in it, and days end by it."),
+        label=gettext_lazy("Time zone"),
     )
 
 

@@ -24,8 +24,10 @@ from portal.services import invitations, projects
 
 
 class MemberForm(forms.Form):
-    company = forms.CharField(max_length=200)
-    roles = forms.MultipleChoiceField(choices=Role.choices, widget=forms.CheckboxSelectMultiple)
+    company = forms.CharField(max_length=200, label=gettext_lazy("Company"))
+    roles = forms.MultipleChoiceField(
+        choices=Role.choices, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Roles")
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -62,7 +64,12 @@ def invite(request: ProjectRequest) -> HttpResponse:
         invitation, token = invitations.invite(actor=request.actor, **form.cleaned_data)
         link = mail.site_url(reverse("invitation_accept", args=[token]))
         context = {"invitation": invitation, "link": link, "inviter": request.actor}
-        if not mail.send(invitation.email, f"Join {invitation.project}", "portal/invitation.txt", context):
+        if not mail.send(
+            invitation.email,
+            gettext("Join {project}").format(project=invitation.project),
+            "portal/invitation.txt",
+            context,
+        ):
             return render(request, "portal/invitation_link.html", context)
         messages.success(request, gettext("The invitation was sent to {email}.").format(email=invitation.email))
         return redirect(project_url("team"))

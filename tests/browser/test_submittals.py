@@ -109,7 +109,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     follow(representative, "Go to the latest")
     decide(representative, "Take the action", "The whole submittal", "Approved")
     follow(representative, "Handover", "Reports and exports")
-    press(representative, "Build the draft package")
+    press(representative, "Build Draft package")
     with representative.expect_download() as download:
         follow(representative, "Download")
     with zipfile.ZipFile(download.value.path()) as package:

@@ -189,6 +189,13 @@ def test_size_and_quota_refuse_before_a_byte_is_sent(api, project, monkeypatch):
     assert "may hold 3 MB" in api.form("imports/", 409, file=SimpleUploadedFile("in.xlsx", bytes(2 * MB)))["detail"]
 
 
+def test_files_that_are_no_documents_count_against_the_quota_too(api, monkeypatch):
+    monkeypatch.setattr(LIMITS, "project_mb", 3)
+    api.form("model-checks/", 202, file=SimpleUploadedFile("a.ifc", bytes(2 * MB)))
+    for path, more in (("model-checks/", {}), ("quality-checks/", {"stage": "design"}), ("versions/", {})):
+        assert "may hold 3 MB" in api.form(path, 409, file=SimpleUploadedFile("b.ifc", bytes(2 * MB)), **more)["detail"]
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.django_db
 
 
 def write():
-    mail.send_after_commit("owner@example.com", "Faults", "documents/faults.txt", {"about": "the depot"})
+    mail.send_after_commit("owner@example.com", "Faults", "documents/faults.txt", {"about": "the depot", "count": 1})
 
 
 def later():

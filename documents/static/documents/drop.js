@@ -11,6 +11,8 @@ let batch, stopper, count = 0, finished = 0, total = 0, senders = 0, isDirect = 
 
 class Refusal extends Error {}
 
+// The page holds the texts, so that they are translated with it.
+const say = (name, ...values) => panel.dataset[name].replace(/{(\d)}/g, (_, at) => values[at]);
 const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000));
 
 // XMLHttpRequest, since fetch tells nothing of an upload's progress. A lost connection has status 0.
@@ -37,9 +39,9 @@ async function patiently(attempt) {
   for (let failures = 0; ; failures += 1) {
     const call = await attempt();
     if (call.status >= 200 && call.status < 300) return call.response;
-    if (stopper.signal.aborted) throw new Refusal("Cancelled.");
-    if (![0, 429, 502, 503, 504].includes(call.status)) throw new Refusal(call.response?.detail || `Error ${call.status}.`);
-    step.textContent = `${call.response?.detail || "The connection is down."} Trying again…`;
+    if (stopper.signal.aborted) throw new Refusal(say("cancelled"));
+    if (![0, 429, 502, 503, 504].includes(call.status)) throw new Refusal(call.response?.detail || say("error", call.status));
+    step.textContent = say("again", call.response?.detail || say("offline"));
     await pause(Math.min(15, 2 ** failures / 2));
   }
 }
@@ -50,14 +52,14 @@ const api = (url, values = {}) =>
 function show(file, bytes) {
   sent.set(file, bytes);
   bar.value = [...sent.values()].reduce((sum, each) => sum + each, 0) / (total || 1);
-  step.textContent = `${finished} of ${count} files sent`;
+  step.textContent = say("sent", finished, count);
 }
 
 async function sendPart(file, part, before) {
   const body = file.slice(part.offset, part.offset + part.size);
   const onProgress = (bytes) => show(file, before + bytes);
   // A file that was moved or changed would otherwise look like a lost connection, for ever.
-  await body.slice(0, 1).arrayBuffer().catch(() => Promise.reject(new Refusal("It can no longer be read.")));
+  await body.slice(0, 1).arrayBuffer().catch(() => Promise.reject(new Refusal(say("unreadable"))));
   if (isDirect && part.direct_url) {
     const { status } = await request("PUT", part.direct_url, body, {}, onProgress);
     if (status === 200) return { status };
@@ -75,7 +77,7 @@ async function send({ file, path }) {
     while (upload.missing.length) {
       let before = upload.received;
       for (const part of upload.missing) {
-        if (stopper.signal.aborted) throw new Refusal("Cancelled.");
+        if (stopper.signal.aborted) throw new Refusal(say("cancelled"));
         await patiently(() => sendPart(file, part, before));
         before += part.size;
       }
@@ -101,7 +103,7 @@ async function work() {
   if ((senders -= 1)) return;
   next.href = `${form.dataset.next}${(await batch).id}/`;
   if (!faults.children.length) return location.assign(next.href);
-  step.textContent = `Not sent: ${faults.children.length + count - finished} of ${count} files`;
+  step.textContent = say("unsent", faults.children.length + count - finished, count);
   [next.hidden, cancel.hidden] = [false, true];
 }
 

@@ -133,14 +133,14 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
         hashes = {file.sha256 for file in current_documents(series).values()}
         data = bid_data(snapshot(), hashes, {issues[each["request"]]: each for each in responses})
         bid.number = _next_number(bid)
-    progress(0.2, "Writing the model data")
+    progress(0.2, gettext("Writing the model data"))
     made = []
     for title, filename, content in model_files(data, stamp_of(actor)):
         blob = storage.store(actor.project, content, filename)
         made.append(
             BidFile(project=actor.project, bid=bid, title=title, filename=filename, sha256=blob.sha256, size=blob.size)
         )
-    progress(0.6, "Packing the documents")
+    progress(0.6, gettext("Packing the documents"))
     bid.subjects, bid.issued_at = subjects_in(data), timezone.now()
     with tempfile.TemporaryFile() as out:
         write_bid(bid, [*bid.files.all(), *made], out)
@@ -168,4 +168,11 @@ def _publish(actor: Actor, bid: BidIssue, made: list[BidFile], blob: storage.Blo
         # One that was reworded meanwhile waits for the next amendment.
         BidRequest.objects.filter(pk=response["request"], answer=response["answer"]).update(published_in=bid)
     audit.log(actor, "issued", bid, [(file.title, "", file.get_change_display()) for file in bid.files.all()])
-    tell(actor, addresses(*BIDDERS), "Issued to bidders", [bid], (bid.original or bid).get_absolute_url(), bid.note)
+    tell(
+        actor,
+        addresses(*BIDDERS),
+        gettext("Issued to bidders"),
+        [bid],
+        (bid.original or bid).get_absolute_url(),
+        bid.note,
+    )

@@ -28,7 +28,11 @@ _LEGAL_FORM = re.compile(
 
 def closed_because(latest: BidIssue) -> str:
     is_closed = latest.requests_until and latest.requests_until < timezone.localdate()
-    return f"Requests closed on {text_of(latest.requests_until)}." if is_closed else ""
+    return (
+        gettext("Requests closed on {requests_until}.").format(requests_until=text_of(latest.requests_until))
+        if is_closed
+        else ""
+    )
 
 
 def raise_request(
@@ -68,7 +72,9 @@ def raise_request(
         for file in stored:
             request.files.create(project=actor.project, filename=file.filename, sha256=file.sha256, size=file.size)
         audit.log(actor, "raised", issue, [("request", "", question)], side=Side.OWNER)
-        tell(actor, addresses(*BID_MANAGERS), "A bidder's request", [issue], issue.get_absolute_url(), question)
+        tell(
+            actor, addresses(*BID_MANAGERS), gettext("A bidder's request"), [issue], issue.get_absolute_url(), question
+        )
     return request
 
 
@@ -110,4 +116,4 @@ def _answer(actor: Actor, request: BidRequest, answer: str, audience: str, title
     request.save()
     if audience == BidRequest.Audience.ASKER:
         asker = {request.asked_by} & set(addresses(*BIDDERS))
-        tell(actor, asker, "A response to your request", [request], request.bid.get_absolute_url(), answer)
+        tell(actor, asker, gettext("A response to your request"), [request], request.bid.get_absolute_url(), answer)

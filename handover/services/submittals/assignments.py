@@ -68,7 +68,9 @@ def assign(*, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], comp
                 )
             firm = member.company if member else company_named(company)
             asked = [_ask(actor, item, email, firm, note) for item in items]
-            links |= send_request(actor, asked, f"{actor.company or actor} asks you for submittals", note)
+            links |= send_request(
+                actor, asked, gettext("{actor} asks you for submittals").format(actor=actor.company or actor), note
+            )
     return links
 
 
@@ -108,7 +110,9 @@ def remind(*, actor: Actor, assignment_id: int) -> Links:
         asked = Assignment.objects.get(pk=assignment_id)
         if not (theirs := list(live_assignments().filter(email=asked.email, company=asked.company))):
             raise Refused(gettext("{email} has no open request.").format(email=asked.email))
-        return send_request(actor, theirs, f"{actor.company or actor} is waiting for your submittals")
+        return send_request(
+            actor, theirs, gettext("{actor} is waiting for your submittals").format(actor=actor.company or actor)
+        )
 
 
 def cancel(*, actor: Actor, assignment_id: int) -> None:
@@ -137,13 +141,13 @@ def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> 
         new = _ask(actor, assignment.item, email, assignment.company, assignment.request)
         new.assigned_by = assignment.assigned_by
         new.save()
-        _answer(actor, assignment, State.PASSED, note, f"passed a request on to {email}")
-        return send_request(actor, [new], f"{actor} has passed a request on to you", note)
+        _answer(actor, assignment, State.PASSED, note, gettext("passed a request on to {email}").format(email=email))
+        return send_request(actor, [new], gettext("{actor} has passed a request on to you").format(actor=actor), note)
 
 
 def decline(*, actor: Actor, assignment_id: int, note: str = "") -> None:
     with actor.writing(ASSIGNEES):
-        _answer(actor, open_request(actor, assignment_id), State.DECLINED, note, "declined a request")
+        _answer(actor, open_request(actor, assignment_id), State.DECLINED, note, gettext("declined a request"))
 
 
 def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str = "") -> None:
@@ -153,7 +157,7 @@ def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str =
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         assignment.away_until = until
-        _answer(actor, assignment, State.ABSENT, note, f"is away until {until:%d-%b-%Y}")
+        _answer(actor, assignment, State.ABSENT, note, gettext("is away until {until:%d-%b-%Y}").format(until=until))
 
 
 def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
@@ -166,7 +170,7 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
             draft.save()
         elif not note:
             raise ValidationError({"note": gettext("Add a file or product data, or say here what you have done.")})
-        _answer(actor, assignment, State.COMPLETED, note, "completed a request")
+        _answer(actor, assignment, State.COMPLETED, note, gettext("completed a request"))
 
 
 def draft_for(assignment: Assignment) -> Draft | None:

@@ -166,5 +166,10 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
         for assignment in asked.values():
             assignment.state, assignment.assigned_at = Assignment.State.OPEN, timezone.now()
             assignment.save()
-            links |= send_request(actor, [assignment], f"{actor.company or actor} has returned your draft", note)
+            links |= send_request(
+                actor,
+                [assignment],
+                gettext("{actor} has returned your draft").format(actor=actor.company or actor),
+                note,
+            )
     return links

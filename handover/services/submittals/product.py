@@ -6,6 +6,8 @@ It is a dict with any of the keys of `LABELS`, and `spares`: a list of [name, pa
 from dataclasses import replace
 from typing import Any
 
+from django.utils.translation import gettext, gettext_lazy
+
 from handover.exchange.tables.values import fold
 from handover.models import Contact, ProductType, Record, RegisterItem, Spare, Warranty
 from handover.services.records import save_record
@@ -14,18 +16,20 @@ from portal.generic.display import text_of
 from portal.roles import EVERYONE
 
 LABELS = {
-    "manufacturer": "Manufacturer",
-    "manufacturer_email": "Manufacturer's e-mail",
-    "model_number": "Model number",
-    "parts_months": "Warranty on parts (months)",
-    "labour_months": "Warranty on labour (months)",
-    "warranty_terms": "Warranty terms",
+    "manufacturer": gettext_lazy("Manufacturer"),
+    "manufacturer_email": gettext_lazy("Manufacturer's e-mail"),
+    "model_number": gettext_lazy("Model number"),
+    "parts_months": gettext_lazy("Warranty on parts (months)"),
+    "labour_months": gettext_lazy("Warranty on labour (months)"),
+    "warranty_terms": gettext_lazy("Warranty terms"),
 }
 
 
 def described(product: dict[str, Any]) -> list[tuple[str, str]]:
-    spares = [("Spare part", f"{name} ({number})" if number else name) for name, number in product.get("spares", [])]
-    return [(label, text_of(product[key])) for key, label in LABELS.items() if key in product] + spares
+    spares = [
+        (gettext("Spare part"), f"{name} ({number})" if number else name) for name, number in product.get("spares", [])
+    ]
+    return [(str(label), text_of(product[key])) for key, label in LABELS.items() if key in product] + spares
 
 
 def transmitted_product(item: RegisterItem) -> dict[str, Any]:

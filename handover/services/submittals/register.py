@@ -81,7 +81,7 @@ def accept_register(*, actor: Actor, seen: datetime) -> None:
         register.accepted_at, register.accepted_by = timezone.now(), str(actor)
         register.save()
         audit.log(actor, "accepted", register, [("items", "", f"{count:,}")])
-        news = "The register is accepted, and ready for its schedule"
+        news = gettext("The register is accepted, and ready for its schedule")
         tell(actor, addresses(Role.CONTRACTOR, Role.DESIGNER), news, [], project_url("schedule_list"))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 
 from documents.previews import page_sizes
 from handover.models import (
@@ -75,7 +75,13 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
         audit.log(
             actor, "reviewers_chosen", item, [("reviewers", before, ", ".join(map(str, reviewers)))], side=Side.OWNER
         )
-        tell(actor, asked, f"Please review transmittal {transmittal}", [item], transmittal.get_absolute_url())
+        tell(
+            actor,
+            asked,
+            gettext("Please review transmittal {transmittal}").format(transmittal=transmittal),
+            [item],
+            transmittal.get_absolute_url(),
+        )
 
 
 def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
@@ -83,7 +89,9 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
     with in_project(actor.project):
         file = TransmittedFile.objects.get(pk=file_id)
     if page > (pages := max(1, len(page_sizes(file.version)))) or page < 1:
-        raise ValidationError({"page": f"The file has {pages} page{'s' * (pages > 1)}."})
+        raise ValidationError(
+            {"page": ngettext("The file has {count} page.", "The file has {count} pages.", pages).format(count=pages)}
+        )
     with actor.writing(OWNERS_SIDE):
         item = file.transmittal.item
         if not (actor.has(REPRESENTATIVES) or review_of(actor, item)):
@@ -138,7 +146,9 @@ def recommend(
         ):
             review.is_open, review.is_done = False, True
             review.save()
-            news = f"{actor} has reviewed transmittal {review.transmittal}"
+            news = gettext("{actor} has reviewed transmittal {transmittal}").format(
+                actor=actor, transmittal=review.transmittal
+            )
             tell(actor, addresses(Role.REPRESENTATIVE), news, [item], review.transmittal.get_absolute_url(), note)
 
 
@@ -184,7 +194,9 @@ def take_action(
         was = item.status
         advance(item, Status.CLOSED if is_final else _status_by_files(item))
         if file is None or item.status != was:
-            news = f"Transmittal {transmittal}: {name if file is None else Status(item.status).label.lower()}"
+            news = gettext("Transmittal {transmittal}: {outcome}").format(
+                transmittal=transmittal, outcome=name if file is None else Status(item.status).label.lower()
+            )
             tell(actor, addresses(Role.CONTRACTOR), news, [item], transmittal.get_absolute_url(), _notes(item, action))
     return action
 
@@ -213,4 +225,4 @@ def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
         due_for_review(item)
         advance(item, Status.IN_REVIEW)
         audit.log(actor, "reopened", item, [("note", "", note)])
-        tell(actor, addresses(Role.CONTRACTOR), "An item is reopened", [item], item.get_absolute_url(), note)
+        tell(actor, addresses(Role.CONTRACTOR), gettext("An item is reopened"), [item], item.get_absolute_url(), note)

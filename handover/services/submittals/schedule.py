@@ -46,7 +46,7 @@ def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) 
 def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
     if items:
         path = project_url("schedule_list") + "?show=concurrence"
-        tell(actor, addresses(Role.REPRESENTATIVE), "New dates await your concurrence", items, path)
+        tell(actor, addresses(Role.REPRESENTATIVE), gettext("New dates await your concurrence"), items, path)
 
 
 def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
@@ -69,7 +69,11 @@ def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, not
             changes = [("concurrence", before, schedule.concurrence), *([("note", "", note)] if note else [])]
             audit.log(actor, "concurred" if concurs else "not_concurred", schedule, changes)
         if schedules:
-            news = f"The owner's representative {'concurs' if concurs else 'does not concur'} with the dates"
+            news = (
+                gettext("The owner's representative concurs with the dates")
+                if concurs
+                else gettext("The owner's representative does not concur with the dates")
+            )
             tell(
                 actor, addresses(Role.CONTRACTOR), news, [s.item for s in schedules], project_url("schedule_list"), note
             )

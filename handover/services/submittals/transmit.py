@@ -194,7 +194,7 @@ def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, pr
     tell(
         actor,
         emails,
-        f"Transmittal {transmittal} awaits review",
+        gettext("Transmittal {transmittal} awaits review").format(transmittal=transmittal),
         [item],
         transmittal.get_absolute_url(),
         transmittal.note,
@@ -206,5 +206,5 @@ def _close(actor: Actor, item: RegisterItem, transmittal: Transmittal, files: li
         release(actor, item, file)
     adopt_product(actor, item)
     advance(item, Status.CLOSED)
-    news = f"Transmittal {transmittal} needs no approval, and is closed"
+    news = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
     tell(actor, addresses(Role.REPRESENTATIVE), news, [item], transmittal.get_absolute_url(), transmittal.note)

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.db.models import Case, DateField, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, Status, Transmittal
 from handover.services.notices import members_with
@@ -78,7 +79,7 @@ def outcome(item: RegisterItem) -> str:
     if item.status != Status.CLOSED:
         return item.get_status_display()
     actions = [action for action in list(item.transmittals.all())[-1].actions.all() if action.file_id is None]
-    return actions[-1].name if actions else f"Closed: {item.approval_by}"
+    return actions[-1].name if actions else gettext("Closed: {approval_by}").format(approval_by=item.approval_by)
 
 
 def queues(actor: Actor) -> dict[str, Queue]:
@@ -88,12 +89,12 @@ def queues(actor: Actor) -> dict[str, Queue]:
     unclosed = ~Q(status=Status.CLOSED)
     if actor.has(REPRESENTATIVES):
         being_reviewed = Q(pk__in=_open_reviews().values("transmittal__item"))
-        found["action"] = Queue("Transmittals for your action", Q(status=Status.IN_REVIEW) & ~being_reviewed)
+        found["action"] = Queue(gettext("Transmittals for your action"), Q(status=Status.IN_REVIEW) & ~being_reviewed)
         dated = Q(pk__in=_schedules().filter(undecided).values("item"))
-        found["concurrence"] = Queue("Dates for your concurrence", Q(status=Status.OPEN) & dated)
+        found["concurrence"] = Queue(gettext("Dates for your concurrence"), Q(status=Status.OPEN) & dated)
     if actor.has(REVIEWERS) and actor.user:
         mine = Review.objects.filter(is_open=True, reviewer=actor.user)
-        found["review"] = Queue("Transmittals for your review", Q(pk__in=mine.values("transmittal__item")))
+        found["review"] = Queue(gettext("Transmittals for your review"), Q(pk__in=mine.values("transmittal__item")))
     if actor.has(CONTRACTORS):
         live = live_assignments()
         unasked = ~Q(
@@ -104,15 +105,15 @@ def queues(actor: Actor) -> dict[str, Queue]:
         refused = Q(pk__in=_schedules().exclude(undecided).filter(concurs=False).values("item"))
         fresh = Q(status=Status.OPEN) & unasked & ~sent & ~taken
         found |= {
-            "drafts": Queue("Drafts sent in", sent & unclosed),
-            "ready": Queue("Ready to transmit", taken & _WITH_CONTRACTOR),
-            "resubmit": Queue("To be resubmitted", Q(status=Status.RESUBMIT) & unasked),
-            "answered": Queue("Declined, away, or answered with no files", fresh & answered),
-            "dates": Queue("Dates not concurred with", Q(status=Status.OPEN) & refused),
-            "unassigned": Queue("Not yet assigned", fresh & ~answered),
+            "drafts": Queue(gettext("Drafts sent in"), sent & unclosed),
+            "ready": Queue(gettext("Ready to transmit"), taken & _WITH_CONTRACTOR),
+            "resubmit": Queue(gettext("To be resubmitted"), Q(status=Status.RESUBMIT) & unasked),
+            "answered": Queue(gettext("Declined, away, or answered with no files"), fresh & answered),
+            "dates": Queue(gettext("Dates not concurred with"), Q(status=Status.OPEN) & refused),
+            "unassigned": Queue(gettext("Not yet assigned"), fresh & ~answered),
         }
         if actor.user:
-            found["asked"] = Queue("Asked of you", Q(pk__in=live.filter(user=actor.user).values("item")))
+            found["asked"] = Queue(gettext("Asked of you"), Q(pk__in=live.filter(user=actor.user).values("item")))
     return found
 
 
@@ -123,9 +124,9 @@ def selections(actor: Actor) -> dict[str, Queue]:
     for queue in waiting.values():
         mine |= queue.items
     return {
-        "mine": Queue("Waiting on me", mine),
-        "overdue": Queue("Overdue", Q(due__lt=today)),
-        "soon": Queue("Due soon", Q(due__range=(today, today + timedelta(days=SOON_DAYS)))),
+        "mine": Queue(gettext("Waiting on me"), mine),
+        "overdue": Queue(gettext("Overdue"), Q(due__lt=today)),
+        "soon": Queue(gettext("Due soon"), Q(due__range=(today, today + timedelta(days=SOON_DAYS)))),
         **waiting,
     }
 
@@ -138,5 +139,5 @@ def summary(actor: Actor) -> list[tuple[str, str, int]]:
         named = [(key, queue) for key, queue in selections(actor).items() if key != "mine"]
         found = [(key, queue.label, items.filter(queue.items).count()) for key, queue in named]
     if Role.SUPPLIER in actor.roles and not actor.is_operator:
-        found.append(("requests", "Requests to your company", requests_of(actor).count()))
+        found.append(("requests", gettext("Requests to your company"), requests_of(actor).count()))
     return [each for each in found if each[2]]

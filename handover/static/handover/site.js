@@ -39,7 +39,7 @@ document.addEventListener("DOMContentLoaded", () => {
   function outdate(names) {
     for (const name of names.filter((each) => !typed.has(each))) {
       field(name).value = "";
-      field(name).placeholder = "Worked out on saving";
+      field(name).placeholder = map.getContainer().dataset.outdated;
     }
   }
   const [earth, grid, bearing, pair] = [["latitude", "longitude"], ["eastings", "northings"], ["bearing"], ["abscissa", "ordinate"]];

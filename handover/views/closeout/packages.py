@@ -42,7 +42,9 @@ def package_add(request: ProjectRequest) -> HttpResponse:
 
     now = readiness_context(request.actor)
     standing = (
-        f"The project is {now['percent']}% ready, with {now['readiness'].gaps:,} gaps. "
+        gettext("The project is {percent}% ready, with {gaps:,} gaps. ").format(
+            percent=now["percent"], gaps=now["readiness"].gaps
+        )
         if now["percent"] is not None
         else ""
     )
@@ -78,7 +80,7 @@ def package_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 
 class ReceiptForm(forms.Form):
-    note = long_text(required=False)
+    note = long_text(required=False, label=gettext_lazy("Note"))
 
 
 def package_acknowledge(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -7,7 +7,7 @@ from django import forms
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.downloads import download
 from handover.exchange.cobie.quality.rules import STAGES
@@ -24,7 +24,9 @@ _LISTING = Listing(("checked", "stage", "errors", "warnings", "asked_by", "asked
 
 
 class CheckForm(forms.Form):
-    stage = forms.ChoiceField(choices=[(each, each.capitalize()) for each in STAGES], widget=forms.RadioSelect)
+    stage = forms.ChoiceField(
+        choices=[(each, each.capitalize()) for each in STAGES], widget=forms.RadioSelect, label=gettext_lazy("Stage")
+    )
 
     def __init__(self, *args: Any, may_upload: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -39,7 +41,7 @@ class CheckForm(forms.Form):
 
 def check_list(request: ProjectRequest) -> HttpResponse:
     rows, add_url = visible_quality_checks(request.actor).defer("groups"), project_url("qualitycheck_add")
-    empty = "Check the project, or any workbook, against COBie's quality rules."
+    empty = gettext("Check the project, or any workbook, against COBie's quality rules.")
     return list_page(
         request,
         _LISTING,

@@ -41,8 +41,8 @@ def bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
 
 def charts_of(held: dict[str, Any], debtor: str = "") -> list[dict[str, Any]]:
     company = "supplier" if debtor == "supplier" else "company"
-    charts = {"By system": bars(held.get("system", [])), "By floor": bars(held.get("floor", []))}
-    charts["By company"] = bars(held.get(company, []), debtor)
+    charts = {gettext("By system"): bars(held.get("system", [])), gettext("By floor"): bars(held.get("floor", []))}
+    charts[gettext("By company")] = bars(held.get(company, []), debtor)
     return [
         {"title": title, "first": rows[:_MOST_BARS], "rest": rows[_MOST_BARS:]}
         for title, rows in charts.items()
@@ -73,7 +73,11 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
         own = request.actor.company and request.actor.company.name
         context["debtors"] = [(name, count, known.get(fold(name), "")) for name, count in counts if name != own]
     is_ready = context["is_current"] and context["readiness"].total
-    empty = "No gaps. Everything that handover requires is there." if is_ready else "Nothing has been assessed yet."
+    empty = (
+        gettext("No gaps. Everything that handover requires is there.")
+        if is_ready
+        else gettext("Nothing has been assessed yet.")
+    )
     return list_page(
         request,
         listing,
@@ -86,7 +90,7 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
 
 
 class RequestForm(forms.Form):
-    company = forms.CharField(max_length=200)
+    company = forms.CharField(max_length=200, label=gettext_lazy("Company"))
     email = forms.EmailField(label=gettext_lazy("E-mail"))
 
 
@@ -94,7 +98,12 @@ def gap_request(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         links, count = gaps.request_gaps(actor=request.actor, **form.cleaned_data)
         return show_links(
-            request, links, project_url("gap_list"), f"{form.cleaned_data['company']} was asked. Requests: {count}."
+            request,
+            links,
+            project_url("gap_list"),
+            gettext("{company} was asked. Requests: {count}.").format(
+                company=form.cleaned_data["company"], count=count
+            ),
         )
 
     return form_page(

@@ -19,13 +19,14 @@ from portal.scoping import project_url
 
 
 class SettingsForm(forms.Form):
-    contract_number = forms.CharField(required=False, max_length=200)
+    contract_number = forms.CharField(required=False, max_length=200, label=gettext_lazy("Contract number"))
     contact = forms.CharField(
         required=False,
         max_length=400,
         help_text=gettext_lazy("For covers and labels. Left blank, it is whoever builds them."),
+        label=gettext_lazy("Contact"),
     )
-    paper = forms.ChoiceField(choices=HandoverSettings.Paper.choices)
+    paper = forms.ChoiceField(choices=HandoverSettings.Paper.choices, label=gettext_lazy("Paper"))
     stage = forms.ChoiceField(
         label=gettext_lazy("COBie stage"),
         choices=[(each, each.capitalize()) for each in STAGES],

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.models import Certification, Component, Installation, Record
@@ -19,15 +20,17 @@ def extras_of(actor: Actor, record: Record) -> dict[str, Any]:
     context: dict[str, Any] = {"warnings": []}
     column = COLUMN_OF.get((kind_of(record), "category"))
     if column and column.pick_list and is_unlisted(column.pick_list, getattr(record, "category", "")):
-        context["warnings"].append("Its category is not in the project's list.")
+        context["warnings"].append(gettext("Its category is not in the project's list."))
     installation = installation_of(record) if isinstance(record, Component) else record
     if isinstance(installation, Installation):
         context["warnings"] += warnings_about([installation]).get(installation.pk, [])
         if installation.has_deviation:
-            context["warnings"].append(f"Installed with a deviation: {installation.description}")
+            context["warnings"].append(
+                gettext("Installed with a deviation: {description}").format(description=installation.description)
+            )
         certificates = current(actor, Certification).filter(installations=installation)
         if installation.needs_certificate and not certificates.exists():
-            context["warnings"].append("It needs a certificate, and no certification names it yet.")
+            context["warnings"].append(gettext("It needs a certificate, and no certification names it yet."))
     if isinstance(record, Component):
         today, covers = timezone.localdate(), covers_of(Component.objects.filter(pk=record.pk))[record.pk]
         context["cover"] = {

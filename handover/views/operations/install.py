@@ -34,12 +34,14 @@ def code_field(label: StrOrPromise) -> forms.CharField:
 
 
 class InstallationForm(forms.Form):
-    manufacturer = forms.CharField(max_length=500, required=False)
+    manufacturer = forms.CharField(max_length=500, required=False, label=gettext_lazy("Manufacturer"))
     model_number = code_field(gettext_lazy("Model"))
     serial_number = code_field(gettext_lazy("Serial number"))
     tag_number = code_field(gettext_lazy("Tag"))
     installed_on = day_field(gettext_lazy("Installed on"))
-    photos = FilesField(required=False, widget=FilesInput({"accept": "image/*,.heic,.heif"}))
+    photos = FilesField(
+        required=False, widget=FilesInput({"accept": "image/*,.heic,.heif"}), label=gettext_lazy("Photos")
+    )
     has_deviation = forms.BooleanField(label=gettext_lazy("It deviates from what was approved"), required=False)
     needs_certificate = forms.BooleanField(label=gettext_lazy("It needs a certificate"), required=False)
     description = note_field(help_text=gettext_lazy("Required for a deviation."))
@@ -64,8 +66,8 @@ class ItemForm(InstallationForm):
     name = forms.CharField(
         label=gettext_lazy("What it is"), max_length=500, help_text=gettext_lazy("Such as: carpet tile, wall paint.")
     )
-    count = forms.FloatField(min_value=0, required=False)
-    colour = forms.CharField(max_length=500, required=False)
+    count = forms.FloatField(min_value=0, required=False, label=gettext_lazy("Count"))
+    colour = forms.CharField(max_length=500, required=False, label=gettext_lazy("Colour"))
 
     def __init__(self, *args: Any, types: QuerySet[ProductType], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -12,8 +12,7 @@ from django.core.paginator import Paginator
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.template.defaultfilters import pluralize
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 
 from handover.exchange.installations import FIELDS, mark_of, write_sheet
 from handover.models import Component, Installation
@@ -102,7 +101,7 @@ def grid(request: ProjectRequest) -> HttpResponse:
             if form.is_valid():
                 saved = record_many(actor=request.actor, rows=form.changes())
                 messages.success(
-                    request, gettext("{count} row{saved} saved.").format(count=len(saved), saved=pluralize(len(saved)))
+                    request, ngettext("{count} row saved.", "{count} rows saved.", len(saved)).format(count=len(saved))
                 )
                 warn_of(request, saved)
                 return redirect(request.get_full_path())

@@ -49,7 +49,17 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
         count = sum(in_place.get(kind.pk, 0) for kind in kinds)
         names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
         rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
-    headers = ["Part number", "Spare", "Kind", "Set", "Fits", "Assets in place", "Quantity", "Unit price", "Lead time"]
+    headers = [
+        gettext("Part number"),
+        gettext("Spare"),
+        gettext("Kind"),
+        gettext("Set"),
+        gettext("Fits"),
+        gettext("Assets in place"),
+        gettext("Quantity"),
+        gettext("Unit price"),
+        gettext("Lead time"),
+    ]
     title = gettext("Request for quote: {supplier}").format(supplier=supplier.company or supplier)
     if request.GET.get("export") == "xlsx":
         return table_response(title, headers, rows)

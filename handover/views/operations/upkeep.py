@@ -53,7 +53,7 @@ def plan(request: ProjectRequest, pk: int) -> HttpResponse:
     steps = [found[step.pk] for step in records]
     needs = defaultdict(list)
     for resource in dict.fromkeys(each for step in steps for each in step.resources.all() if not each.withdrawn_at):
-        needs[resource.category or "Other"].append(resource)
+        needs[resource.category or gettext("Other")].append(resource)
     last = steps[-1].task_number
     following = {"name": job.name, "category": job.category, "priors": last, "duration_unit": job.duration_unit}
     following["task_number"] = str(int(last) + 1) if last.isdecimal() and len(last) < 9 else ""

@@ -38,7 +38,11 @@ def expiring(request: ProjectRequest) -> HttpResponse:
             for cover, things in rows
             for _, name in things
         )
-        return table_response("expiring warranties", ["Last day", "Warranty", "Covers", "Asset", "Guarantors"], lines)
+        return table_response(
+            "expiring warranties",
+            [gettext("Last day"), gettext("Warranty"), gettext("Covers"), gettext("Asset"), gettext("Guarantors")],
+            lines,
+        )
     context = {"title": gettext("Warranties that end soon"), "rows": rows, "days": days, "horizons": _HORIZONS}
     return render(request, "operations/expiring.html", context)
 

@@ -9,9 +9,8 @@ from django.contrib import messages
 from django.core.validators import validate_email
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.template.defaultfilters import pluralize
 from django.utils import timezone
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy, ngettext
 
 from handover.exchange.register.terms import APPROVALS
 from handover.models import Assignment, ProductType, Register, RegisterItem
@@ -52,13 +51,13 @@ class DatesForm(forms.Form):
     )
     approve_by = day_field(gettext_lazy("Approve by"))
     submit_by = day_field(gettext_lazy("Submit by"))
-    activity = forms.CharField(max_length=200, required=False)
+    activity = forms.CharField(max_length=200, required=False, label=gettext_lazy("Activity"))
 
 
 class ConcurrenceForm(forms.Form):
     concurs = forms.TypedChoiceField(
         label=gettext_lazy("Your decision"),
-        choices=[("yes", "I concur"), ("no", "I do not concur")],
+        choices=[("yes", gettext_lazy("I concur")), ("no", gettext_lazy("I do not concur"))],
         coerce=lambda answer: answer == "yes",
         widget=forms.RadioSelect,
         initial="yes",
@@ -68,7 +67,9 @@ class ConcurrenceForm(forms.Form):
 
 
 class AssignForm(forms.Form):
-    members = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
+    members = forms.MultipleChoiceField(
+        required=False, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Members")
+    )
     emails = forms.CharField(
         label=gettext_lazy("E-mail addresses"),
         required=False,
@@ -140,16 +141,16 @@ def set_dates(request: ProjectRequest) -> HttpResponse:
         changed, locked = schedule.set_dates(actor=request.actor, item_ids=[item.pk for item in items], values=values)
         messages.success(
             request,
-            gettext("The dates of {changed:,} item{other_changed} changed.").format(
-                changed=changed, other_changed=pluralize(changed)
+            ngettext("The dates of {count:,} item changed.", "The dates of {count:,} items changed.", changed).format(
+                count=changed
             ),
         )
         if locked:
             messages.warning(
                 request,
-                gettext("{locked:,} transmitted item{other_locked} stayed locked.").format(
-                    locked=locked, other_locked=pluralize(locked)
-                ),
+                ngettext(
+                    "{count:,} transmitted item stayed locked.", "{count:,} transmitted items stayed locked.", locked
+                ).format(count=locked),
             )
         return redirect(_back(items, "schedule_list"))
 
@@ -164,9 +165,9 @@ def concur(request: ProjectRequest) -> HttpResponse:
         count = schedule.decide_on_dates(actor=request.actor, item_ids=[i.pk for i in items], **form.cleaned_data)
         messages.success(
             request,
-            gettext("Your decision is recorded for {count:,} item{other_count}.").format(
-                count=count, other_count=pluralize(count)
-            ),
+            ngettext(
+                "Your decision is recorded for {count:,} item.", "Your decision is recorded for {count:,} items.", count
+            ).format(count=count),
         )
         return redirect(_back(items, "schedule_list"))
 
@@ -194,7 +195,7 @@ def assign(request: ProjectRequest) -> HttpResponse:
             company=values["company"],
             note=values["note"],
         )
-        return show_links(request, links, _back(items), "The request is sent.")
+        return show_links(request, links, _back(items), gettext("The request is sent."))
 
     return _bulk_page(request, items, AssignForm, save, title=gettext("Assign"), submit=gettext("Send the request"))
 
@@ -214,7 +215,11 @@ def generate(request: ProjectRequest) -> HttpResponse:
 
     class GenerateForm(forms.Form):
         product_types = RowField(
-            [types], many=True, required=False, help_text=gettext("Leave it blank for every type.")
+            [types],
+            many=True,
+            required=False,
+            help_text=gettext("Leave it blank for every type."),
+            label=gettext("Product types"),
         )
         wanted = forms.MultipleChoiceField(
             label=gettext("Items for each"),
@@ -222,13 +227,13 @@ def generate(request: ProjectRequest) -> HttpResponse:
             initial=list(register.USUAL_ITEMS),
             widget=forms.CheckboxSelectMultiple,
         )
-        approval_by = forms.ChoiceField(choices=[(name, name) for name in APPROVALS])
+        approval_by = forms.ChoiceField(choices=[(name, name) for name in APPROVALS], label=gettext("Approval by"))
 
     def save(form: forms.Form) -> HttpResponse:
         values: dict[str, Any] = form.cleaned_data | {"product_types": form.cleaned_data["product_types"] or types}
         count = len(register.generate_items(actor=request.actor, **values))
         messages.success(
-            request, gettext("{count:,} item{other_count} added.").format(count=count, other_count=pluralize(count))
+            request, ngettext("{count:,} item added.", "{count:,} items added.", count).format(count=count)
         )
         return redirect(project_url("registeritem_list"))
 

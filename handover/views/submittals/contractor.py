@@ -66,17 +66,18 @@ class TransmitForm(ProductForm):
             namesakes = [file for file in self.owed if file.version.filename == version.filename]
             likely = namesakes or (self.owed if len(self.owed) == 1 and new == [version] else [])
             row = {
-                "send": forms.BooleanField(initial=version in new),
-                "order": forms.IntegerField(initial=position),
+                "send": forms.BooleanField(label=gettext("Send"), initial=version in new),
+                "order": forms.IntegerField(label=gettext("Order"), initial=position),
                 "replaces": forms.TypedChoiceField(
-                    choices=[("", "Nothing: a new file"), *((file.pk, str(file)) for file in self.owed)],
+                    label=gettext("Replaces"),
+                    choices=[("", gettext("Nothing: a new file")), *((file.pk, str(file)) for file in self.owed)],
                     coerce=int,
                     empty_value=None,
                     initial=likely[0].pk if likely else "",
                 ),
             }
             for name, field in row.items():
-                field.required, field.widget.attrs["aria-label"] = False, f"{name.capitalize()}: {version.filename}"
+                field.required, field.widget.attrs["aria-label"] = False, f"{field.label}: {version.filename}"
                 self.fields[f"{name}_{version.pk}"] = field
             self.enclosed.append({"version": version} | {name: self[f"{name}_{version.pk}"] for name in row})
 
@@ -141,7 +142,7 @@ def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
 
     def save(form: ReturnForm) -> HttpResponse:
         made = drafts.return_draft(actor=request.actor, draft_id=pk, note=form.cleaned_data["note"])
-        return show_links(request, made, back, "The draft is returned.")
+        return show_links(request, made, back, gettext("The draft is returned."))
 
     title = gettext("Return the draft to {company}").format(company=draft.company)
     return form_page(
@@ -151,7 +152,9 @@ def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
 
 def remind(request: ProjectRequest, pk: int) -> HttpResponse:
     back = get_object_or_404(Assignment, pk=pk).item.get_absolute_url()
-    return show_links(request, assignments.remind(actor=request.actor, assignment_id=pk), back, "The reminder is sent.")
+    return show_links(
+        request, assignments.remind(actor=request.actor, assignment_id=pk), back, gettext("The reminder is sent.")
+    )
 
 
 def cancel(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -52,7 +52,11 @@ def chosen_items(request: ProjectRequest) -> list[RegisterItem]:
 
 def _due(item: Any) -> list[Shown]:
     is_late = item.due and item.due < timezone.localdate()
-    return [Shown(f"{text_of(item.due)} (overdue)", tone="error") if is_late else Shown(text_of(item.due))]
+    return [
+        Shown(gettext("{day} (overdue)").format(day=text_of(item.due)), tone="error")
+        if is_late
+        else Shown(text_of(item.due))
+    ]
 
 
 def _status(item: RegisterItem) -> list[Shown]:
@@ -65,8 +69,10 @@ def _concurrence(item: RegisterItem) -> list[Shown]:
         return []
     state = item.schedule.concurrence
     if item.status != Status.OPEN:
-        return [Shown(f"{state}, locked" if state != "Awaited" else "Locked")]
-    return [Shown(state, tone={"Concurred": "done", "Not concurred": "error"}.get(state, "plain"))]
+        return [
+            Shown(gettext("{state}, locked").format(state=gettext(state)) if state != "Awaited" else gettext("Locked"))
+        ]
+    return [Shown(gettext(state), tone={"Concurred": "done", "Not concurred": "error"}.get(state, "plain"))]
 
 
 def flags_of(register: Register, item: RegisterItem) -> list[Shown]:
@@ -82,8 +88,8 @@ def _list(request: ProjectRequest, listing: Listing, title: str, register: Regis
         {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
         for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
     ]
-    bulk = {"assign": ("Assign", rights.CONTRACTORS), "dates": ("Set dates", rights.SCHEDULERS)}
-    bulk["concur"] = "Concur or object", rights.REPRESENTATIVES
+    bulk = {"assign": (gettext("Assign"), rights.CONTRACTORS), "dates": (gettext("Set dates"), rights.SCHEDULERS)}
+    bulk["concur"] = gettext("Concur or object"), rights.REPRESENTATIVES
     bulk_actions = [(label, project_url(f"items_{name}")) for name, (label, roles) in bulk.items() if actor.has(roles)]
     withdrawn = "withdrawn" in request.GET
     return list_page(
@@ -113,7 +119,7 @@ def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
         columns=("name", "number", "section", "category", "status", "turn", "due"),
         cells={"status": _status, "due": _due, "turn": lambda item: [Shown(turns.turn(request.actor, item))]},
     )
-    return _list(request, listing, "Submittal register", Register.current())
+    return _list(request, listing, gettext("Submittal register"), Register.current())
 
 
 def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
@@ -134,7 +140,9 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
         cells={"concurrence": _concurrence, "flags": partial(flags_of, register)},
     )
     may_import = request.actor.has(rights.SCHEDULERS)
-    return _list(request, listing, "Submittal schedule", register, is_schedule=True, may_import_dates=may_import)
+    return _list(
+        request, listing, gettext("Submittal schedule"), register, is_schedule=True, may_import_dates=may_import
+    )
 
 
 def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:

@@ -27,6 +27,7 @@ class ListsForm(forms.Form):
         required=False,
         widget=forms.Textarea({"rows": 3}),
         help_text=gettext_lazy("One date a line, such as 2026-12-25."),
+        label=gettext_lazy("Holidays"),
     )
     types = forms.CharField(
         label=gettext_lazy("Submittal types"),
@@ -44,14 +45,16 @@ class ListsForm(forms.Form):
         actions: list[dict[str, Any]] = register.actions + [{}] * _SPARE_ROWS
         for number, action in enumerate(actions):
             row = {
-                "name": forms.CharField(max_length=100),
-                "code": forms.CharField(max_length=3),
-                "may_proceed": forms.BooleanField(),
-                "must_resubmit": forms.BooleanField(),
+                "name": forms.CharField(label=gettext("name"), max_length=100),
+                "code": forms.CharField(label=gettext("code"), max_length=3),
+                "may_proceed": forms.BooleanField(label=gettext("may proceed")),
+                "must_resubmit": forms.BooleanField(label=gettext("must resubmit")),
             }
             for name, field in row.items():
                 field.required, field.initial = False, action.get(name)
-                field.widget.attrs["aria-label"] = f"Action {number + 1}: {name.replace('_', ' ')}"
+                field.widget.attrs["aria-label"] = gettext("Action {number}: {part}").format(
+                    number=number + 1, part=field.label
+                )
                 self.fields[f"{name}_{number}"] = field
             self.rows.append({name: self[f"{name}_{number}"] for name in row})
 

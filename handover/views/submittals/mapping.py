@@ -18,14 +18,22 @@ from portal.generic.forms import form_page
 from portal.routes import ProjectRequest
 
 _MOST_COLUMNS = 200
-_MEANINGS = [("", "Keep under its own name"), *((c.field, c.header) for c in COLUMNS), (LEFT_OUT, "Leave out")]
+_MEANINGS = [
+    ("", gettext_lazy("Keep under its own name")),
+    *((c.field, c.header) for c in COLUMNS),
+    (LEFT_OUT, gettext_lazy("Leave out")),
+]
 _ORDERS = {"": None, "day": True, "month": False}
 
 
 class MappingForm(forms.Form):
     order = forms.ChoiceField(
         label=gettext_lazy("A date such as 01/02/2026 is"),
-        choices=[("", "As the other dates show"), ("day", "1 February"), ("month", "2 January")],
+        choices=[
+            ("", gettext_lazy("As the other dates show")),
+            ("day", gettext_lazy("1 February")),
+            ("month", gettext_lazy("2 January")),
+        ],
         required=False,
     )
 

@@ -14,7 +14,8 @@ _MOST_SPARES = 100
 class ProductForm(forms.Form):
     manufacturer = forms.CharField(max_length=200)
     manufacturer_email = forms.EmailField(
-        max_length=254, help_text=gettext_lazy("Where the owner turns for parts and warranty.")
+        max_length=254,
+        help_text=gettext_lazy("Where the owner turns for parts and warranty."),
     )
     model_number = forms.CharField(max_length=200)
     parts_months = forms.IntegerField(min_value=0, max_value=1200)
@@ -32,9 +33,11 @@ class ProductForm(forms.Form):
         self.spares = []
         for number in range(min(_MOST_SPARES, max(posted, len(spares) + _SPARE_ROWS))):
             row = []
-            for position, (name, label) in enumerate([("name", "Spare part"), ("number", "Part number")]):
+            for position, (name, title) in enumerate(
+                [("name", gettext("Spare part")), ("number", gettext("Part number"))]
+            ):
                 initial = spares[number][position] if number < len(spares) else ""
-                field = forms.CharField(label=f"{label} {number + 1}", max_length=200, required=False, initial=initial)
+                field = forms.CharField(label=f"{title} {number + 1}", max_length=200, required=False, initial=initial)
                 self.fields[f"spare_{name}_{number}"] = field
                 row.append(self[f"spare_{name}_{number}"])
             self.spares.append(row)

@@ -11,6 +11,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from documents.downloads import download
 from handover.models import Assignment, Draft
@@ -54,10 +55,10 @@ class AbsenceForm(DeclineForm):
     field_order = ["until"]
 
 
-ANSWERS: dict[str, tuple[str, type[forms.Form], Any]] = {
-    "pass": ("Pass to a colleague", PassForm, assignments.pass_on),
-    "absent": ("Report absence", AbsenceForm, assignments.report_absence),
-    "decline": ("Decline", DeclineForm, assignments.decline),
+ANSWERS: dict[str, tuple[StrOrPromise, type[forms.Form], Any]] = {
+    "pass": (gettext_lazy("Pass to a colleague"), PassForm, assignments.pass_on),
+    "absent": (gettext_lazy("Report absence"), AbsenceForm, assignments.report_absence),
+    "decline": (gettext_lazy("Decline"), DeclineForm, assignments.decline),
 }
 
 
@@ -75,7 +76,7 @@ def request_list(request: ProjectRequest) -> HttpResponse:
     found = assignments.requests_of(request.actor).prefetch_related("item__schedules").order_by("item__section", "item")
     rows = [(assignment, page(request, "detail", assignment.pk)) for assignment in found]
     context = {
-        "title": gettext("Requests to {company}").format(company=request.actor.company or "your company"),
+        "title": gettext("Requests to {company}").format(company=request.actor.company or gettext("your company")),
         "rows": rows,
     }
     return render(request, "submittals/request_list.html", context)
@@ -128,7 +129,7 @@ def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         links = service(actor=request.actor, assignment_id=pk, **form.cleaned_data)
         return show_links(
-            request, {} if settings.SENDS_EMAIL else links, page(request, "list"), "The contractor is told."
+            request, {} if settings.SENDS_EMAIL else links, page(request, "list"), gettext("The contractor is told.")
         )
 
     back = page(request, "detail", pk)

@@ -38,12 +38,14 @@ class VerdictForm(StepForm):
 
 
 class CommentForm(forms.Form):
-    page = forms.IntegerField(min_value=1, initial=1)
+    page = forms.IntegerField(min_value=1, initial=1, label=gettext_lazy("Page"))
     text = note_field(gettext_lazy("Comment"), required=True)
 
 
 class ReviewersForm(StepForm):
-    reviewers = forms.TypedMultipleChoiceField(coerce=int, required=False, widget=forms.CheckboxSelectMultiple)
+    reviewers = forms.TypedMultipleChoiceField(
+        coerce=int, required=False, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Reviewers")
+    )
 
 
 class ReopenForm(StepForm):
@@ -78,15 +80,26 @@ class ReviewPage:
             is_closed = self.item.status == Status.CLOSED
             kinds = Register.current().action_kinds.values()
             names = [k.name for k in kinds if not is_closed or (k.may_proceed and not k.must_resubmit)]
-            fields["name"].choices = [("", "Choose"), *zip(names, names, strict=True)]
-            scopes = [(str(self.file.pk), f"This file: {self.file}"), (WHOLE, "The whole submittal, and so every file")]
+            fields["name"].choices = [("", gettext("Choose")), *zip(names, names, strict=True)]
+            scopes = [
+                (str(self.file.pk), gettext("This file: {file}").format(file=self.file)),
+                (WHOLE, gettext("The whole submittal, and so every file")),
+            ]
             fields["scope"].choices = scopes[is_closed:]
             is_last = len(self.files) == 1 or all(file.action for file in self.files)
             form.initial["scope"] = WHOLE if is_closed or is_last else scopes[0][0]
         if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
             fields["comment_ids"] = forms.TypedMultipleChoiceField(
                 label=gettext("Comments to send, with no name"),
-                choices=[(comment.pk, f"{comment.file}, page {comment.page}: {comment.text}") for comment in unsent],
+                choices=[
+                    (
+                        comment.pk,
+                        gettext("{file}, page {page}: {text}").format(
+                            file=comment.file, page=comment.page, text=comment.text
+                        ),
+                    )
+                    for comment in unsent
+                ],
                 coerce=int,
                 required=False,
                 widget=forms.CheckboxSelectMultiple,
@@ -157,7 +170,7 @@ class ReviewPage:
                 del values["step"]
             service(**common, file_id=None if scope == WHOLE else int(scope), **values)
             messages.success(
-                self.request, f"{'The whole submittal' if scope == WHOLE else self.file}: {values['name']}."
+                self.request, f"{gettext('The whole submittal') if scope == WHOLE else self.file}: {values['name']}."
             )
             advised = (
                 set(self.review.recommendations.values_list("file", flat=True)) if name != "act" and self.review else ()

@@ -5,7 +5,7 @@ document.addEventListener("DOMContentLoaded", () => {
     select.ariaHidden = "true";
     new TomSelect(select, {
       plugins: select.multiple ? ["remove_button"] : ["clear_button"],
-      placeholder: "Type to search",
+      placeholder: select.dataset.hint,
       create: "create" in select.dataset,
       preload: "focus",
       loadThrottle: 150,

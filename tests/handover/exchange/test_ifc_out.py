@@ -4,8 +4,7 @@ from datetime import UTC, date, datetime
 
 import ifcopenshell.guid
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from ifcopenshell.util.element import get_container, get_psets, get_type
 
 from handover.demo.building import building

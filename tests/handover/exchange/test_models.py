@@ -1,8 +1,7 @@
 from collections import Counter
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from handover.exchange.cobie.columns import SHEETS
 from handover.exchange.cobie.read import read_cobie

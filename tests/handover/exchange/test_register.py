@@ -2,8 +2,7 @@ import io
 from datetime import date
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from handover.exchange.dataset import Dataset
 from handover.exchange.read import read_file

@@ -7,8 +7,7 @@ import zipfile
 from datetime import date
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from handover.exchange.codes import categories_in
 from handover.exchange.readiness import Need

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pyproj
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from ifcopenshell.util import geolocation
 from ifcopenshell.util.element import get_psets
 

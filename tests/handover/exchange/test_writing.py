@@ -3,8 +3,7 @@ import io
 from datetime import UTC, date, datetime
 
 import openpyxl
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from handover.demo.building import building
 from handover.exchange.cobie.columns import SHEETS, Form
