@@ -4,6 +4,8 @@ from allauth.account import urls as account_urls
 from django.conf import settings
 from django.urls import include, path
 
+from portal.views import accounts
+
 _OFFERED = {
     "account_login",
     "account_logout",
@@ -19,6 +21,7 @@ _OFFERED = {
 
 urlpatterns = [
     *(pattern for pattern in account_urls.urlpatterns if pattern.name in _OFFERED),
+    path("name/", accounts.own_name, name="account_name"),
     path("2fa/", include("allauth.mfa.urls")),
 ]
 if settings.OIDC_URL:

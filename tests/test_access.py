@@ -244,7 +244,7 @@ PUBLIC = {"favicon", "api_docs", "api_schema", "api_unknown"}
 OWN_ACCOUNT = {
     *(
         f"account_{name}"
-        for name in ("login", "logout", "inactive", "reauthenticate", "change_password", "set_password")
+        for name in ("login", "logout", "inactive", "reauthenticate", "change_password", "set_password", "name")
     ),
     *(f"account_reset_password{name}" for name in ("", "_done", "_from_key", "_from_key_done")),
     *(f"mfa_{name}" for name in ("index", "authenticate", "reauthenticate", "activate_totp", "deactivate_totp")),

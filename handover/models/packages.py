@@ -49,7 +49,7 @@ class Requirement(ProjectModel):
     @property
     def in_words(self) -> str:
         return ", ".join(
-            [*(TITLES[item] for item in self.items), *(f"“{name}”" for name in self.attributes)]
+            [*(gettext(TITLES[item]) for item in self.items), *(f"“{name}”" for name in self.attributes)]
         ) or gettext("Nothing")
 
 
@@ -73,7 +73,7 @@ class Readiness(ProjectModel):
 
 
 class Gap(ProjectModel):
-    key = models.CharField(_("required"), max_length=20, choices=list(TITLES.items()))
+    key = models.CharField(_("required"), max_length=20, choices=[(key, _(title)) for key, title in TITLES.items()])
     kind = models.CharField(max_length=20, blank=True)
     record_id = models.BigIntegerField(null=True)
     name = models.TextField(_("of"))

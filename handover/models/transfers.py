@@ -93,14 +93,14 @@ class Export(MadeFile):
     class Format(models.TextChoices):
         PACKAGE = "package", _("Draft package")
         COBIE = "cobie", _("COBie workbook")
-        PILOT = "cobie2007", "2007 workbook"
+        PILOT = "cobie2007", _("2007 workbook")
         PILOT_CURRENT = "cobie2007-current", _("2007 workbook of current rows")
         FM_HANDOVER = "ifc2x3", _("IFC2X3 FM handover")
         COBIE_VIEW = "ifc4", _("IFC4 COBie view")
         SEED = "ifc-setup", _("Seed model")
         REPORT = "report", _("Handover report")
         INVENTORY = "inventory", _("Property inventory")
-        BINDER = "binder", "O&M binder"
+        BINDER = "binder", _("O&M binder")
         REGISTER = "register", _("Register as a workbook")
         SPECSINTACT = "specsintact", _("Register for SpecsIntact")
         PRINTED_REGISTER = "register-pdf", _("Printable register")

@@ -42,13 +42,13 @@ class ChoicesForm(forms.Form):
             choice = chosen.get(purpose, ClassificationChoice())
             self.fields[purpose] = forms.ModelChoiceField(
                 Classification.objects.filter(pick_list=""),
-                label=label.capitalize(),
+                label=gettext(label).capitalize(),
                 required=False,
                 empty_label=gettext("None: free text"),
                 initial=choice.system_id,
             )
             prefix = forms.CharField(
-                label=gettext("Codes of {label} begin with").format(label=label),
+                label=gettext("Codes of {label} begin with").format(label=gettext(label)),
                 max_length=40,
                 required=False,
                 initial=choice.prefix,

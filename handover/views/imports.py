@@ -24,7 +24,14 @@ from portal.scoping import project_url
 from portal.tasks import status_while_active
 
 SHOWN = 100
-COUNTS = ("read", "created", "updated", "unchanged", "merged", "skipped")
+COUNTS = {
+    "read": gettext_lazy("Read"),
+    "created": gettext_lazy("Created"),
+    "updated": gettext_lazy("Updated"),
+    "unchanged": gettext_lazy("Unchanged"),
+    "merged": gettext_lazy("Merged"),
+    "skipped": gettext_lazy("Skipped"),
+}
 
 
 class ImportForm(forms.Form):
@@ -115,7 +122,7 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             ],
             "moved": preview.get("moved", [])[:SHOWN],
             "unclear_date": next((f for f in preview["findings"] if AMBIGUOUS_DATE in f["message"]), None),
-            "count_names": COUNTS,
+            "count_names": COUNTS.values(),
             "counts": [(sheet, numbers) for sheet, numbers in counts if any(numbers)],
             "findings": _grouped_findings(preview["findings"]),
             "created": _grouped((sheet, name) for sheet, name in preview["created"]),

@@ -64,4 +64,6 @@ def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | 
         p if len(p.text) <= _CELL_LENGTH else replace(p, text=f"{p.text[:_CELL_LENGTH]}…") for p in shown[:CELL_PIECES]
     ]
     more = len(shown) - len(short) + getattr(row, "left_out", {}).get(name, 0)
-    return pieces(short + [Shown(gettext("and {more:,} more").format(more=more))] * bool(more))
+    if more:
+        short.append(Shown(gettext("and {more:,} more").format(more=more)))
+    return pieces(short)

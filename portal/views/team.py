@@ -21,12 +21,16 @@ from portal.roles import Role
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 from portal.services import invitations, projects
+from portal.views.accounts import NameForm
 
 
 class MemberForm(forms.Form):
     company = forms.CharField(max_length=200, label=gettext_lazy("Company"))
     roles = forms.MultipleChoiceField(
-        choices=Role.choices, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Roles")
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=gettext_lazy("A supplier needs no account: the contractor can assign a submittal to any address."),
+        label=gettext_lazy("Roles"),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -40,8 +44,7 @@ class InvitationForm(MemberForm):
     field_order = ["email"]
 
 
-class AccountForm(forms.Form):
-    name = forms.CharField(label=gettext_lazy("Your name"), max_length=200)
+class AccountForm(NameForm):
     password = forms.CharField(
         label=gettext_lazy("Choose a password"),
         strip=False,

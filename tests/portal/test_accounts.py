@@ -145,3 +145,9 @@ def test_a_removed_member_is_an_outsider_and_the_last_admin_stays(admin):
         projects.remove_member(actor=admin, membership_id=admin.membership.pk)
     with pytest.raises(Refused, match="only admin"):
         projects.change_member(actor=admin, membership_id=admin.membership.pk, company="Any", roles=["owner"])
+
+
+def test_a_person_changes_their_own_name(project):
+    client = client_of(actor := member(project, "owner"))
+    assert "Head of Estates" in client.post(reverse("account_name"), {"name": "Head of Estates"}, follow=True).text
+    assert User.objects.get(name="Head of Estates") == actor.user

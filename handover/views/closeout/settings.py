@@ -63,7 +63,7 @@ class RequirementForm(forms.Form):
     items = forms.MultipleChoiceField(
         label=gettext_lazy("Required"),
         required=False,
-        choices=list((OF_TYPES | OF_ASSETS).items()),
+        choices=[(key, gettext_lazy(title)) for key, title in (OF_TYPES | OF_ASSETS).items()],
         widget=forms.CheckboxSelectMultiple,
     )
     attributes = forms.CharField(

@@ -1,0 +1,29 @@
+"""What a person changes of their own account, beyond what django-allauth offers."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext, gettext_lazy
+from django.views.decorators.http import require_http_methods
+
+from portal.generic.forms import form_page
+from portal.routes import UserRequest
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(label=gettext_lazy("Your name"), max_length=200)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def own_name(request: UserRequest) -> HttpResponse:
+    def save(form: NameForm) -> HttpResponse:
+        request.user.name = form.cleaned_data["name"]
+        request.user.save(update_fields=["name"])
+        messages.success(request, gettext("Saved."))
+        return redirect("project_list")
+
+    lead = gettext("What you have done so far keeps the name that you had then.")
+    return form_page(
+        request, NameForm, save, initial={"name": request.user.name}, title=gettext("Your name"), lead=lead
+    )
