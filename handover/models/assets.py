@@ -47,7 +47,7 @@ class Component(NamedRecord):
     product_type = reference("ProductType", _("type"), "components")
     spaces = models.ManyToManyField(Space, "components", blank=True, verbose_name=_("spaces"))
     floor = reference("Floor", _("floor"))
-    geo_shape = models.TextField(editable=False, default="")
+    geo_shape = models.TextField(_("position"), editable=False, default="")
     geo_placed_by = models.TextField(_("placed by"), editable=False, default="")
     description = text(_("description"))
     bar_code = text(_("bar code"))

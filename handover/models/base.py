@@ -16,18 +16,20 @@ from portal.models import ProjectModel
 DATASET_NAMES = {"child_types": "children", "child_components": "children"}
 
 
-def text(label: StrOrPromise) -> "models.TextField[str, str]":
+def text(label: StrOrPromise, help_text: StrOrPromise = "") -> "models.TextField[str, str]":
     """Text of any length, since a limit could only lose what a file says."""
-    return models.TextField(label, blank=True)
+    return models.TextField(label, blank=True, help_text=help_text)
 
 
 def number(label: StrOrPromise) -> "models.FloatField[float | None, float | None]":
     return models.FloatField(label, null=True, blank=True)
 
 
-def reference(model: str, label: StrOrPromise, related_name: str = "+") -> Any:
+def reference(model: str, label: StrOrPromise, related_name: str = "+", help_text: StrOrPromise = "") -> Any:
     """Optional, since a file's reference may dangle."""
-    return models.ForeignKey(model, models.PROTECT, related_name, null=True, blank=True, verbose_name=label)
+    return models.ForeignKey(
+        model, models.PROTECT, related_name, null=True, blank=True, verbose_name=label, help_text=help_text
+    )
 
 
 def any_type() -> Any:

@@ -35,7 +35,9 @@ class Contact(Record):
         verbose_name_plural = _("contacts")
 
     def __str__(self) -> str:
-        return self.email or gettext("Unnamed contact")
+        if self.company and self.email:
+            return f"{self.company} ({self.email})"
+        return self.email or self.company or gettext("Unnamed contact")
 
 
 class Facility(Record):
@@ -107,6 +109,7 @@ class Floor(DescribedRecord):
     height = number(_("height"))
 
     class Meta(DescribedRecord.Meta):
+        ordering = ["elevation", "name", "pk"]
         verbose_name = _("floor")
         verbose_name_plural = _("floors")
 
@@ -117,7 +120,7 @@ class Space(DescribedRecord):
     usable_height = number(_("usable height"))
     gross_area = number(_("gross area"))
     net_area = number(_("net area"))
-    geo_shape = models.TextField(editable=False, default="")
+    geo_shape = models.TextField(_("outline"), editable=False, default="")
     geo_areas = models.TextField(_("areas"), editable=False, default="")
     """Whether they were computed."""
 

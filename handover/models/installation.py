@@ -11,16 +11,16 @@ from handover.models.facility import Contact, Space
 from handover.models.register import RegisterItem
 from portal.generic.display import Shown
 
+_FOR_ITEMS = _("Only for what is no named asset, such as a finish.")
+
 
 class Installation(FacilityRecord):
     """Of one asset; or, with a name of its own, of something counted by room, such as a finish."""
 
     component = reference("Component", _("asset"), "installations")
-    name = text(_("item, if it is no named asset"))
-    product_type = reference("ProductType", _("type, if it is no named asset"))
-    spaces = models.ManyToManyField(
-        Space, "installations", blank=True, verbose_name=_("rooms, if it is no named asset")
-    )
+    name = text(_("item"), _FOR_ITEMS)
+    product_type = reference("ProductType", _("type"), help_text=_FOR_ITEMS)
+    spaces = models.ManyToManyField(Space, "installations", blank=True, verbose_name=_("rooms"), help_text=_FOR_ITEMS)
     count = number(_("count"))
     colour = text(_("colour"))
     manufacturer = text(_("manufacturer"))

@@ -16,6 +16,7 @@ from handover.schema import current, data_fields, kind_of
 from handover.services.lists import entries_of, offered
 from handover.services.records import file_document, save_record
 from handover.views.choices import choices_for
+from handover.views.measures import unit_of
 from portal.actors import Actor
 from portal.generic.choosing import CodeSelect, RowField
 from portal.generic.display import label_of
@@ -27,13 +28,13 @@ _DROP = "drop_"
 _LONG_TEXTS = {"description", "project_description", "mitigation", "remarks", "response"}
 _LEADING = (
     "facility",
+    "component",
     "name",
     "email",
     "subject",
     "other_subject",
     "product_type",
     "spaces",
-    "component",
     "upload",
     "document",
 )
@@ -42,6 +43,11 @@ _LEADING = (
 class _Text(forms.CharField):
     def to_python(self, value: Any) -> str:
         return str(super().to_python(value)).replace("\r\n", "\n")
+
+
+class _NumberInput(forms.NumberInput):
+    def format_value(self, value: Any) -> str | None:
+        return repr(value).removesuffix(".0") if isinstance(value, float) else super().format_value(value)
 
 
 def ordered_fields(model: type[Record]) -> list[str]:
@@ -85,6 +91,7 @@ class RecordForm(forms.Form):
                 value = getattr(record, name)
                 self.initial[name] = list(value.filter(withdrawn_at=None)) if field.many_to_many else value
             self.fields[name] = self.field_for(name, field)
+            self.fields[name].help_text = getattr(field, "help_text", "") or unit_of(actor, record, name)
             if record.pk and (leftovers := record.leftovers(name)):
                 label = gettext("Drop the imported text “{leftovers}” from {name}").format(
                     leftovers=", ".join(leftovers), name=label_of(self.model, name)
@@ -92,6 +99,12 @@ class RecordForm(forms.Form):
                 self.fields[_DROP + name] = forms.BooleanField(label=label, required=False)
         if isinstance(record, DocumentLink):
             self.fields["document"].label = gettext("Or choose a document")
+
+    def parts(self) -> tuple[list[forms.BoundField], list[forms.BoundField]]:
+        """What people fill in, and where the record came from, which few ever change."""
+        fields = self.visible_fields()
+        origin = [each for each in fields if each.name.startswith("ext_") and not each.errors]
+        return [each for each in fields if each not in origin], origin
 
     def asks_for_facility(self) -> bool:
         return self.model is Site or current(self.actor, Facility).count() > 1
@@ -113,7 +126,7 @@ class RecordForm(forms.Form):
         if isinstance(field, models.DateField):
             return forms.DateField(label=label, required=False, widget=DateInput)
         if isinstance(field, models.FloatField):
-            return forms.FloatField(label=label, required=False)
+            return forms.FloatField(label=label, required=False, widget=_NumberInput)
         # A one-line box would drop the line breaks that a file brought.
         is_long = name in _LONG_TEXTS or "\n" in str(self.initial.get(name, ""))
         column = COLUMN_OF.get((kind_of(self.model), name))

@@ -5,7 +5,7 @@ from django.utils.translation import gettext
 from documents.access import released_versions
 from handover import models
 from handover.models import Register
-from handover.schema import current
+from handover.schema import EDITORS_OF, current
 from handover.services.bids.rights import BID_MANAGERS, BIDDERS, bid_issues
 from handover.services.imports import visible_imports
 from handover.services.installations import INSTALLERS
@@ -20,17 +20,21 @@ from handover.views.kinds import PAGES
 from handover.views.submittals.items import selection_url
 from portal.actors import Actor
 from portal.models import Task
-from portal.roles import EDITORS, READERS
+from portal.roles import READERS
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
 
 def home(request: ProjectRequest) -> HttpResponse:
     actor = request.actor
-    context = {"title": actor.project.name, "may_import": actor.has(EDITORS), "may_install": actor.has(INSTALLERS)}
+    context = {
+        "title": actor.project.name,
+        "may_import": actor.has(EDITORS_OF["component"]),
+        "may_install": actor.has(INSTALLERS),
+    }
     waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
-        waiting.insert(0, (gettext("A register for your acceptance"), count, project_url("registeritem_list")))
+        waiting.insert(0, (gettext("Items in a register for your acceptance"), count, project_url("registeritem_list")))
     context["waiting"] = waiting + _others_waiting(actor)
     context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
     if not actor.has(READERS):

@@ -102,5 +102,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             links.append({"label": gettext("Django admin"), "url": reverse("admin:index"), "is_current": False})
         if links:
             is_current = any(link["is_current"] for link in links)
+            # To a bidder, Issues is only the bid issues.
+            label = label if len(links) > 1 else links[0]["label"]
             sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
     return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}

@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from documents.access import visible_documents
 from handover.exchange.kinds import KINDS
-from handover.models import DocumentLink, Job, Record
+from handover.models import Component, DocumentLink, Job, Record, RegisterItem
 from handover.schema import EDITORS_OF, data_fields, kind_of, references_to, visible
 from handover.services import withdrawal
 from handover.views.choices import choices_for
@@ -21,9 +21,11 @@ from handover.views.floor_plans import whereabouts
 from handover.views.forms import RecordForm, ordered_fields
 from handover.views.issues import issue_panels
 from handover.views.kinds import Pages
+from handover.views.measures import unit_of
 from handover.views.operations.extras import extras_of
 from handover.views.related import panels_of
 from portal import audit
+from portal.actors import Actor
 from portal.generic.display import Shown, label_of, show
 from portal.generic.forms import form_page
 from portal.generic.lists import list_page
@@ -85,17 +87,17 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
         if name in data_fields(pages.model)
     ]
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
-    facts = facts_of(record, [name for name in names if name not in (*origin, "document")])
+    facts = facts_of(request.actor, record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
         is_open = visible_documents(request.actor).filter(links=record).exists()
-        facts[:0] = facts_of(record, ["released_file", *["document"] * is_open])
+        facts[:0] = facts_of(request.actor, record, ["released_file", *["document"] * is_open])
     context = {
         "title": str(record),
         "kicker": capfirst(pages.singular),
         "record": record,
         "kind": pages.kind,
         "facts": facts + [(header, [Shown(text)]) for header, text in record.extra],
-        "origin": facts_of(record, origin),
+        "origin": facts_of(request.actor, record, origin),
         "drawing": whereabouts(request.actor, record),
         "panels": panels_of(request.actor, record),
         "may_edit": request.actor.has(pages.editors),
@@ -108,13 +110,15 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     )
 
 
-def facts_of(record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
+def facts_of(actor: Actor, record: Record, names: list[str]) -> list[tuple[str, list[Shown]]]:
     facts = []
     for name in names:
         if getattr(record, name, None) is not False and (shown := show(record, name)):
+            if not shown[0].as_imported and (unit := unit_of(actor, record, name)):
+                shown = [Shown(f"{shown[0].text} {unit}")]
             facts.append((label_of(type(record), name), shown))
-        if name == "product_type" and (kind := getattr(record, name)):
-            facts += facts_of(kind, ["manufacturer", "model_number"])
+        if name == "product_type" and isinstance(record, Component | RegisterItem) and (kind := getattr(record, name)):
+            facts += facts_of(actor, kind, ["manufacturer", "model_number"])
     return facts
 
 
@@ -138,6 +142,7 @@ def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpRe
         partial(RecordForm, actor=request.actor, record=record),
         save,
         initial=initial,
+        template="handover/record_form.html",
         title=gettext("Edit {record}").format(record=record)
         if record.pk
         else gettext("Add {singular}").format(singular=pages.singular),

@@ -33,6 +33,7 @@ _EXPECTED = {
     "floor": ("space",),
     "space": ("component",),
 }
+_MERE_DETAILS = ("attribute", "coordinate", "impact", "documentlink")
 # What an asset has through its type.
 _INHERITED = (
     "documentlink",
@@ -105,7 +106,8 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         if is_clutter or not actor.has(pages.readers) or (only and pages.kind not in only):
             continue
         may_add = actor.has(pages.editors) and not record.withdrawn_at
-        expected = pages.kind in _EXPECTED.get(kind_of(record), ()) or (may_add and pages.kind == "documentlink")
+        takes_documents = may_add and pages.kind == "documentlink" and kind_of(record) not in _MERE_DETAILS
+        expected = takes_documents or pages.kind in _EXPECTED.get(kind_of(record), ())
         is_by_item = has_items and name == "product_types" and issubclass(model, Covering)
         if not ((may_have := is_by_item or (model, name) in in_use) or expected):
             continue
@@ -121,7 +123,9 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
             continue
         columns = [column for column in pages.listing.columns if column != name][:4]
         query = urlencode({name: token_of(record)})
+        # A contact is a warranty's parts guarantor or its labour guarantor, and the title must tell which.
         several = sum(other is model and field != "created_by" for other, field in references) > 1
+        several &= name not in ("product_type", "subject")
         title = gettext("Documents") if pages.kind == "documentlink" else pages.title
         is_full = count and KINDS[pages.kind].owner == name
         panels.append(

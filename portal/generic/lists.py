@@ -127,8 +127,11 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
             form.fields[name] = forms.BooleanField(label=label, required=False)
         elif name in listing.filters:
             used = tags_in(rows) if name == "tags" else rows.order_by(name).values_list(name, flat=True).distinct()
+            named = getattr(rows.model, f"name_{name}", str)
             options = field.choices or [
-                (value, value) for value in dict.fromkeys([*used[:_MOST_FILTER_VALUES], request.GET.get(name)]) if value
+                (value, named(value))
+                for value in dict.fromkeys([*used[:_MOST_FILTER_VALUES], request.GET.get(name)])
+                if value
             ]
             form.fields[name] = forms.CharField(
                 label=label, required=False, widget=forms.Select(choices=[("", gettext("Any")), *options])

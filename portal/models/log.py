@@ -1,3 +1,4 @@
+from django.apps import apps
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
@@ -36,8 +37,19 @@ class LogEntry(Walled):
     def verb(self) -> str:
         return self.action.partition(".")[2].replace("_", " ")
 
+    @staticmethod
+    def name_action(action: str) -> str:
+        """For the filter, which has only the stored text."""
+        model, _dot, verb = action.partition(".")
+        kinds = (each._meta.verbose_name for each in apps.get_models() if each._meta.model_name == model)
+        return f"{next(kinds, model)} {verb.replace('_', ' ')}".capitalize()
+
     def show_action(self) -> list[Shown]:
-        return [Shown(f"{ContentType.objects.get_for_id(self.subject_type_id).name} {self.verb}".capitalize())]
+        return [Shown(self.name_action(self.action))]
 
     def show_changes(self) -> list[Shown]:
-        return [Shown(f"{name}: {old} → {new}" if old else f"{name}: {new}") for name, old, new in self.changes]
+        return [
+            Shown(f"{name}: {old} → {new}" if old else f"{name}: {new}")
+            for name, old, new in self.changes
+            if old or new
+        ]

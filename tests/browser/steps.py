@@ -1,5 +1,7 @@
 """Steps that several walks share."""
 
+import os
+
 from axe_playwright_python.sync_playwright import Axe
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
@@ -14,6 +16,20 @@ def faults_on(page):
         for each in found
         if each["impact"] in ("serious", "critical")
     ]
+
+
+def examine(page, name):
+    """The page's faults on a desktop and a phone. SCREENSHOTS names a folder to save both in."""
+    own_size, faults = page.viewport_size, []
+    for size, viewport in (("desktop", {"width": 1280, "height": 800}), ("phone", PHONE["viewport"])):
+        page.set_viewport_size(viewport)
+        faults += faults_on(page) if size == "desktop" else []
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/{size}-{name}.jpg", quality=70)
+    if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+        faults.append("is wider than a phone")
+    page.set_viewport_size(own_size)
+    return [f"{name}: {fault}" for fault in faults]
 
 
 def press(page, name):

@@ -1,12 +1,11 @@
-"""Each role follows every link in the demo, to one page of each shape. SCREENSHOTS names a folder to save them in."""
+"""Each role follows every link in the demo, to one page of each shape."""
 
-import os
 import re
 from urllib.parse import urlsplit
 
 import pytest
 
-from tests.browser.steps import PHONE, faults_on
+from tests.browser.steps import examine
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
 ROLES = ("contractor", "representative", "reviewer", "supplier", "owner", "bidder", "designer", "admin")
@@ -26,6 +25,7 @@ def test_no_page_has_a_fault(portal, new_page):
             # Each of the demo's submittals is in another state.
             shape = re.sub(r"(?<!submittals/)(?<!transmittals/)\b\d+", "N", urlsplit(path).path)
             shape = re.sub(r"\d+(?=/.)", "N", shape)
+            shape = re.sub(r"(?<=pick-lists/)\w+", "N", shape)
             if (key := (shape, role if DIFFER_BY_ROLE.fullmatch(shape) else "")) in seen:
                 continue
             seen.add(key)
@@ -33,17 +33,11 @@ def test_no_page_has_a_fault(portal, new_page):
             faults += [f"{role} {path}: a link leads to status {head.status}"] * (head.status >= 400)
             if not (head.ok and head.headers["content-type"].startswith("text/html")):
                 continue
-            page.set_viewport_size({"width": 1280, "height": 800})
-            page.goto(portal.url + path, wait_until="networkidle" if path == "/api/v1/" else "load")
-            faults += [f"{role} {path}: {fault}" for fault in faults_on(page)]
+            page.goto(portal.url + path)
+            if path == "/api/v1/":
+                page.locator(".opblock-tag").first.wait_for(timeout=120_000)
+            faults += examine(page, role + shape.replace("/", "-"))
             links = page.eval_on_selector_all("a[href^='/']", "links => links.map(a => a.getAttribute('href'))")
             waiting += [link for link in links if not (link.startswith("/admin/") and path.startswith("/admin/"))]
-            for size in ("desktop", "phone"):
-                if folder := os.environ.get("SCREENSHOTS"):
-                    page.screenshot(path=f"{folder}/{size}-{role}{shape.replace('/', '-')}.jpg", quality=70)
-                page.set_viewport_size(PHONE["viewport"])
-            faults += [f"{role} {path}: is wider than a phone"] * page.evaluate(
-                "document.documentElement.scrollWidth > innerWidth"
-            )
     assert not faults, "\n".join(faults)
     assert len(seen) > 150

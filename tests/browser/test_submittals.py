@@ -29,7 +29,7 @@ def request_from(maker, contractor, *names):
     assert maker.evaluate("document.documentElement.scrollWidth <= innerWidth")
     press(maker, "Send to the contractor")
     expect(maker.get_by_text("is sent to the contractor")).to_be_visible()
-    follow(contractor, "Home", "1 Drafts sent in", ITEM)
+    follow(contractor, "Home", "Drafts sent in 1", ITEM)
     press(contractor, "Take the draft")
 
 
@@ -59,7 +59,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     press(designer, "Preview")
     press(designer, "Apply the import")
     follow(designer, "See the register")
-    follow(representative, "Home", "7 A register for your acceptance")
+    follow(representative, "Home", "Items in a register for your acceptance 7")
     press(representative, "Accept the register")
 
     follow(contractor, "Submittals")
@@ -68,7 +68,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     contractor.get_by_label("Needed on site").fill("2099-06-01")
     contractor.get_by_label("Lead time").fill("28")
     press(contractor, "Save")
-    follow(representative, "Home", "7 Dates for your concurrence")
+    follow(representative, "Home", "Dates for your concurrence 7")
     representative.get_by_label("all 7").check()
     press(representative, "Concur or object")
     press(representative, "Record")
@@ -78,10 +78,10 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     contractor.get_by_label("Send: prices.pdf").uncheck()
     transmit(contractor, "08 71 00-1")
 
-    follow(representative, "Home", "1 Transmittals for your action", ITEM, "Review")
+    follow(representative, "Home", "Transmittals for your action 1", ITEM, "Review")
     representative.get_by_label("Reviewer", exact=True).check()
     press(representative, "Ask for review")
-    follow(reviewer, "Home", "1 Transmittals for your review", ITEM, "Review")
+    follow(reviewer, "Home", "Transmittals for your review 1", ITEM, "Review")
     expect(reviewer.get_by_alt_text("Page 1 of keys.pdf")).to_have_js_property("naturalWidth", 1400)
     decide(reviewer, "Recommend", "This file: keys.pdf", "Approved")
     press(reviewer, "Comment on page 2")
@@ -95,7 +95,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     representative.get_by_label("locks.pdf, page 2: The grade is too low").check()
     decide(representative, "Take the action", "This file: locks.pdf", DENIED, "See page 2")
 
-    follow(contractor, "Home", "1 To be resubmitted", ITEM, "locks.pdf")
+    follow(contractor, "Home", "To be resubmitted 1", ITEM, "locks.pdf")
     expect(contractor.locator("#page-2")).to_contain_text("The grade is too low")
     expect(contractor.locator("main")).not_to_contain_text("Between ourselves")
     follow(contractor, "Back to the item")

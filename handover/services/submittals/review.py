@@ -28,7 +28,7 @@ from handover.services.submittals.rights import OWNERS_SIDE, REPRESENTATIVES, RE
 from handover.services.submittals.transmit import due_for_review
 from portal import audit
 from portal.actors import Actor
-from portal.errors import Refused
+from portal.errors import Refused, Stale
 from portal.roles import Role, Side
 from portal.scoping import in_project
 
@@ -135,8 +135,10 @@ def recommend(
     """Advise the owner's representative. The review is done once it covers the whole, or every file that waits."""
     with actor.writing(REVIEWERS):
         item = RegisterItem.objects.get(pk=item_id)
-        if not (review := review_of(actor, item)) or review.transmittal_id != transmittal_id:
+        if not (review := review_of(actor, item)):
             raise PermissionDenied(gettext("You have no review of this item, or it has been acted on."))
+        if review.transmittal_id != transmittal_id:
+            raise Stale(gettext("That is not the item's latest transmittal. Review the latest."))
         file, verdict = _file(item, file_id), _verdict(actor, name, has_deviation, note)
         Recommendation.objects.create(review=review, file=file, **verdict)
         audit.log(actor, "recommended", item, _details(file, verdict), side=Side.OWNER)

@@ -1,0 +1,19 @@
+"""The unit that goes with a number on a page. It is the facility's, as in a workbook."""
+
+import re
+
+from handover.models import Facility, Record
+from handover.schema import current
+from portal.actors import Actor
+
+_LENGTHS = ("elevation", "height", "usable_height", "nominal_length", "nominal_width", "nominal_height", "x", "y", "z")
+_UNIT_FIELDS = dict.fromkeys(_LENGTHS, "linear_units") | dict.fromkeys(["gross_area", "net_area"], "area_units")
+_UNIT_FIELDS["replacement_cost"] = "currency"
+
+
+def unit_of(actor: Actor, record: Record, name: str) -> str:
+    if name not in _UNIT_FIELDS:
+        return ""
+    facilities = [own] if (own := getattr(record, "facility", None)) else list(current(actor, Facility)[:2])
+    unit = getattr(facilities[0], _UNIT_FIELDS[name]) if len(facilities) == 1 else ""
+    return re.sub(r"(?i)^square(?=\w)", "square ", unit)
