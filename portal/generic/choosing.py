@@ -12,14 +12,14 @@ from django.utils.translation import gettext, gettext_lazy
 
 from portal.scoping import project_url
 
-_HINT = gettext_lazy("Type to search")
+_WORDS = {"data-hint": gettext_lazy("Type to search"), "data-none": gettext_lazy("Nothing matches.")}
 
 
 class CodeSelect(forms.Select):
     """One of very many texts, found as one types, or with `takes_any` any other text."""
 
     def __init__(self, source: str, *, takes_any: bool = True) -> None:
-        super().__init__({"data-choices": source, "data-hint": _HINT, "data-create": takes_any})
+        super().__init__({"data-choices": source, **_WORDS, "data-create": takes_any})
 
     @property
     def media(self) -> forms.Media:
@@ -75,7 +75,7 @@ class RowField(forms.Field):
         self.querysets: Mapping[str, QuerySet[Any]] = {str(rows.model._meta.model_name): rows for rows in querysets}
         self.many = many
         source = f"{project_url('choices')}?kinds={','.join(self.querysets)}"
-        super().__init__(widget=RowSelect({"data-choices": source, "data-hint": _HINT}), **kwargs)
+        super().__init__(widget=RowSelect({"data-choices": source, **_WORDS}), **kwargs)
         self.widget.allow_multiple_selected = many
         self.widget.field = self
 

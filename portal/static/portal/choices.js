@@ -7,6 +7,12 @@ document.addEventListener("DOMContentLoaded", () => {
       plugins: select.multiple ? ["remove_button"] : ["clear_button"],
       placeholder: select.dataset.hint,
       create: "create" in select.dataset,
+      closeAfterSelect: true,
+      clearAfterSelect: true,
+      render: {
+        // A list box may hold only options.
+        no_results: (_, escape) => `<div class="no-results" role="option" aria-disabled="true">${escape(select.dataset.none)}</div>`,
+      },
       preload: "focus",
       loadThrottle: 150,
       load(query, done) {
