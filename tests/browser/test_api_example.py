@@ -21,7 +21,7 @@ def test_the_manuals_example_runs_with_a_token_from_the_page(portal, new_page, t
     press(page, "Make a token")
     given = {
         "API": f"{portal.url}/api/v1/projects/demo/",
-        "TOKEN": page.locator(".secret").inner_text(),
+        "TOKEN": page.get_by_label("Token", exact=True).input_value(),
         "no_proxy": "*",
     }
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)[1]
