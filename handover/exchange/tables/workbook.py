@@ -11,7 +11,8 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
 from handover.exchange.tables import delimited, xls, xlsx
 from handover.exchange.tables.encodings import decode, doubt_about
-from handover.exchange.tables.values import Cell, Rows, Unreadable, check_extent
+from handover.exchange.tables.overlay import Overlay
+from handover.exchange.tables.values import Cell, Rows, check_extent
 from handover.exchange.tables.xml_sheets import read_xml_sheets
 from portal.archives import is_litter, open_zip
 from portal.errors import Refused
@@ -40,20 +41,7 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
         if not archive and is_xml_spreadsheet(path):
             return read_xml_sheets(io.StringIO((decode(path.read_bytes()) or "").lstrip()), name, wanted)
         try:
-            errors = {} if archive else xls.error_cells(path.read_bytes())
-            doubts_zero = bool(archive and xlsx.is_uncomputed(archive))
-            parts = xlsx.sheet_parts(archive) if archive else {}
-            # From a path, calamine would trust the extension.
-            book = stack.enter_context(CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb"))))
-            sheets: dict[str, Rows | None] = dict.fromkeys(book.sheet_names)
-            for title in filter(wanted, book.sheet_names):
-                xml = archive.read(parts[title]) if archive and title in parts else b""
-                # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
-                before = sum(len(rows) * len(rows[0]) for rows in sheets.values() if rows)
-                check_extent(f"{name}, sheet {title}", *xlsx.extent(xml), before)
-                sheets[title] = _read_sheet(
-                    book, title, errors.get(title) or xlsx.unreadable_cells(xml, doubts_zero=doubts_zero)
-                )
+            return _read_with_calamine(path, name, wanted, archive)
         except PasswordError as error:
             raise Refused(f"{name}: is protected by a password. Save it without one.") from error
         except (CalamineError, ParseError) as error:
@@ -63,7 +51,31 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
             if type(error).__name__ != "PanicException":
                 raise
             raise Refused(f"{name}: is damaged ({error}). Open it in a spreadsheet and save it again.") from error
+
+
+def _read_with_calamine(
+    path: Path, name: str, wanted: Callable[[str], bool], archive: zipfile.ZipFile | None
+) -> dict[str, Rows | None]:
+    # From a path, calamine would trust the extension.
+    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+        sheets: dict[str, Rows | None] = dict.fromkeys(book.sheet_names)
+        titles = list(filter(wanted, book.sheet_names))
+        overlays = _overlays(path, archive, titles) if titles else {}
+        for title in titles:
+            overlay = overlays.get(title, Overlay())
+            # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
+            before = sum(len(rows) * len(rows[0]) for rows in sheets.values() if rows)
+            check_extent(f"{name}, sheet {title}", *overlay.extent, before)
+            rows: Rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            overlay.apply_to(rows)
+            sheets[title] = rows
         return sheets
+
+
+def _overlays(path: Path, archive: zipfile.ZipFile | None, titles: list[str]) -> dict[str, Overlay]:
+    if not archive:
+        return xls.overlays(path.read_bytes(), titles)
+    return xlsx.overlays(archive, titles)
 
 
 def is_xml_spreadsheet(path: Path) -> bool:
@@ -119,12 +131,3 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
     head = head.removeprefix(b"\xef\xbb\xbf").lstrip()
     form = next((f"{form}, " for mark, form in _OTHER_FORMS.items() if head.startswith(mark)), "")
     raise Refused(f"{name}: is {form}not a workbook. {_ADVICE}")
-
-
-def _read_sheet(book: CalamineWorkbook, title: str, unreadable: dict[tuple[int, int], Unreadable]) -> Rows:
-    rows: Rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-    for (row, column), text in unreadable.items():
-        rows.extend([] for _ in range(row + 1 - len(rows)))
-        rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = text
-    return rows

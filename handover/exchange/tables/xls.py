@@ -1,32 +1,50 @@
-"""The error cells of an xls file, which calamine gives as blanks."""
+"""What calamine does not tell about an xls file: its error cells, and the numbers that it shows as codes."""
 
 import io
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 
+from handover.exchange.tables.number_formats import code_format
+from handover.exchange.tables.overlay import Overlay
 from handover.exchange.tables.values import Unreadable
 from portal.lazy import lazy
 
 _xlrd = lazy("xlrd")
-# A cell that is an error, or a formula whose result is one. Most files have neither, and are read only once.
+# A cell that is an error, or a formula whose result is one.
 _ERROR = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x02\x00[\x00\x07\x0f\x17\x1d\x24\x2a]\x00\x00\x00\xff\xff", re.S)
+# A FORMAT record up to its text: the number of characters, and whether each takes two bytes.
+_FORMAT = re.compile(rb"\x1e\x04.[\x00-\x02]..(.)\x00([\x00\x01])", re.S)
 
 
-def error_cells(content: bytes) -> dict[str, dict[tuple[int, int], Unreadable]]:
-    """By sheet, then by zero-based row and column."""
-    if _ERROR.search(content):
+def overlays(content: bytes, titles: Collection[str]) -> dict[str, Overlay]:
+    """Most files have neither errors nor codes, and are read only once."""
+    has_codes = _has_code_format(content)
+    if has_codes or _ERROR.search(content):
+        options = {"formatting_info": has_codes, "ragged_rows": True, "logfile": io.StringIO()}
         # Whatever xlrd makes of a damaged file, calamine's verdict is the one that counts.
-        with (
-            suppress(Exception),
-            _xlrd.open_workbook(file_contents=content, ragged_rows=True, logfile=io.StringIO()) as book,
-        ):
-            return {
-                sheet.name: {
-                    (row, column): Unreadable(_xlrd.error_text_from_code[sheet.cell_value(row, column)])
-                    for row in range(sheet.nrows)
-                    for column, kind in enumerate(sheet.row_types(row))
-                    if kind == _xlrd.XL_CELL_ERROR
-                }
-                for sheet in book.sheets()
-            }
+        with suppress(Exception), _xlrd.open_workbook(file_contents=content, **options) as book:
+            return {sheet.name: _overlay(book, sheet) for sheet in book.sheets() if sheet.name in titles}
     return {}
+
+
+def _has_code_format(content: bytes) -> bool:
+    for found in _FORMAT.finditer(content):
+        size, encoding = (2, "utf-16-le") if ord(found[2]) else (1, "latin-1")
+        if code_format(content[found.end() : found.end() + ord(found[1]) * size].decode(encoding, "replace")):
+            return True
+    return False
+
+
+def _overlay(book: Any, sheet: Any) -> Overlay:
+    formats = {key: code_format(each.format_str or "") for key, each in book.format_map.items()}
+    styles = [formats.get(style.format_key) for style in book.xf_list] if book.formatting_info else []
+    overlay = Overlay()
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind == _xlrd.XL_CELL_ERROR:
+                overlay.unreadable[row, column] = Unreadable(_xlrd.error_text_from_code[sheet.cell_value(row, column)])
+            elif styles and kind == _xlrd.XL_CELL_NUMBER and (form := styles[sheet.cell_xf_index(row, column)]):
+                overlay.formats[row, column] = form
+    return overlay

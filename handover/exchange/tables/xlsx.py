@@ -1,65 +1,77 @@
-"""What calamine does not tell about an xlsx file: its extent, its error cells and its uncomputed formulas."""
+"""What calamine does not tell about an xlsx file: its extent, error cells, uncomputed formulas and codes."""
 
 import html
 import posixpath
 import re
 import zipfile
+from collections.abc import Collection
 from xml.etree import ElementTree
 
+from handover.exchange.tables.number_formats import CodeFormat, code_format
+from handover.exchange.tables.overlay import Overlay
 from handover.exchange.tables.values import Unreadable
 
-_FILLED = rb'<(?:\w+:)?c [^>]*?\br="(%s)(\d+)"[^>]*(?<!/)>(?!</)'
 # It starts with plain text, which is searched for many times faster.
-_WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})(\d)[^>]*(?<!/)>(?!</)')
-_FILLED_CELL = re.compile(_FILLED % rb"[A-Z]{1,3}")
+_WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d[^>]*(?<!/)>(?!</)')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="[A-Z]{1,3}(\d+)"[^>]*(?<!/)>(?!</)')
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f(?: [^>]*)?(?:/>|>([^<]*))")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)")
+_FORMAT_CODE = re.compile(rb'formatCode="([^"]*)"')
 _TAIL = 1 << 16
 
 
-def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Each sheet's name, and the zip entry that holds it."""
-    entries = {name.lower(): name for name in archive.namelist()}
-    book, relations = entries.get("xl/workbook.xml"), entries.get("xl/_rels/workbook.xml.rels")
-    if not (book and relations):
-        return {}
-    targets = {
-        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:].lower()
-        for link in ElementTree.fromstring(archive.read(relations))  # noqa: S314 - expat limits entity expansion
-    }
+def overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
+    book = read_entry(archive, "xl/workbook.xml")
+    parts, styles = related_parts(archive, "workbook.xml"), _code_styles(read_entry(archive, "xl/styles.xml"))
+    # A program that writes formulas and cannot compute them stores 0 for each, and asks for this.
+    doubts_zero = b'fullCalcOnLoad="1"' in book
+    found = {}
+    for sheet in _parse(book).iterfind(".//{*}sheet"):
+        relation = next((value for attribute, value in sheet.items() if attribute.endswith("}id")), "")
+        if (title := sheet.get("name", "")) in titles and relation in parts:
+            xml = read_entry(archive, parts[relation])
+            found[title] = Overlay(_extent(xml), _unreadable_cells(xml, doubts_zero), _code_cells(xml, styles))
+    return found
+
+
+def read_entry(archive: zipfile.ZipFile, name: str) -> bytes:
+    """In any case of its name. Empty if there is none."""
+    return next((archive.read(entry) for entry in archive.namelist() if entry.lower() == name.lower()), b"")
+
+
+def related_parts(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
+    """The zip entry for each id by which the workbook refers to one."""
     return {
-        sheet.get("name", ""): entries[targets[value]]
-        for sheet in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet")  # noqa: S314
-        for attribute, value in sheet.items()
-        if attribute.endswith("}id") and targets.get(value) in entries
+        link.get("Id", ""): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
+        for link in _parse(read_entry(archive, f"xl/_rels/{book}.rels"))
     }
 
 
-def column_index(letters: bytes) -> int:
+def _parse(xml: bytes) -> ElementTree.Element:
+    return ElementTree.fromstring(xml or b"<none/>")  # noqa: S314 - expat limits entity expansion
+
+
+def _column_index(letters: bytes) -> int:
     index = 0
     for letter in letters:
         index = index * 26 + letter - ord("A") + 1
     return index - 1
 
 
-def extent(xml: bytes) -> tuple[int, int]:
-    """An upper bound of the rows and columns that hold values."""
-    filled = _FILLED_CELL.findall(xml, max(0, len(xml) - _TAIL)) or _FILLED_CELL.findall(xml)
-    wide = {letters for letters, _ in _WIDE_CELL.findall(xml)}
-    return max((int(row) for _, row in filled), default=0), max(map(column_index, wide), default=25) + 1
+def _place(letters: bytes, number: bytes) -> tuple[int, int]:
+    return int(number) - 1, _column_index(letters)
 
 
-def is_uncomputed(archive: zipfile.ZipFile) -> bool:
-    """A program that writes formulas and cannot compute them stores 0 for each, and asks for this."""
-    return any(
-        b'fullCalcOnLoad="1"' in archive.read(name) for name in archive.namelist() if name.lower() == "xl/workbook.xml"
-    )
+def _extent(xml: bytes) -> tuple[int, int]:
+    rows = _FILLED_CELL.findall(xml, max(0, len(xml) - _TAIL)) or _FILLED_CELL.findall(xml)
+    wide = set(_WIDE_CELL.findall(xml))
+    return max(map(int, rows), default=0), max(map(_column_index, wide), default=25) + 1
 
 
-def unreadable_cells(xml: bytes, *, doubts_zero: bool = False) -> dict[tuple[int, int], Unreadable]:
-    """Error cells and uncomputed formulas, by zero-based row and column."""
+def _unreadable_cells(xml: bytes, doubts_zero: bool) -> dict[tuple[int, int], Unreadable]:
+    """Error cells and uncomputed formulas."""
     if b't="e"' not in xml and not any(mark in xml for mark in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
         return {}
     found = {}
@@ -72,6 +84,23 @@ def unreadable_cells(xml: bytes, *, doubts_zero: bool = False) -> dict[tuple[int
         else:
             continue
         if address := _ADDRESS.search(attributes):
-            place = int(address[2]) - 1, column_index(address[1])
-            found[place] = Unreadable(html.unescape(text.decode(errors="replace")))
+            found[_place(*address.groups())] = Unreadable(html.unescape(text.decode(errors="replace")))
     return found
+
+
+def _code_styles(xml: bytes) -> dict[bytes, CodeFormat]:
+    """By the number that a cell gives as its style."""
+    # A workbook may have tens of thousands of styles, so they are parsed only if one can matter.
+    if not any(code_format(html.unescape(text.decode(errors="replace"))) for text in _FORMAT_CODE.findall(xml)):
+        return {}
+    root = _parse(xml)
+    formats = {each.get("numFmtId"): code_format(each.get("formatCode", "")) for each in root.iterfind("{*}numFmts/*")}
+    styles = enumerate(root.iterfind("{*}cellXfs/*"))
+    return {b"%d" % number: form for number, style in styles if (form := formats.get(style.get("numFmtId")))}
+
+
+def _code_cells(xml: bytes, styles: dict[bytes, CodeFormat]) -> dict[tuple[int, int], CodeFormat]:
+    if not styles:
+        return {}
+    cells = re.findall(rb'<(?:\w+:)?c (?=[^>]*\bs="(%s)")[^>]*?\br="([A-Z]+)(\d+)"' % b"|".join(styles), xml)
+    return {_place(letters, number): styles[style] for style, letters, number in cells}

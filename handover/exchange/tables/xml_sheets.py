@@ -19,6 +19,8 @@ _TABLE, _OFFICE, _TEXT = (
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
+# OpenDocument stores a number's text as it is shown: `007`, `23 30 00`.
+_SHOWN_AS_CODE = re.compile(r"0\d[\d -]*|\d\d(?: \d\d)+", re.ASCII)
 _parser = lazy("defusedxml.ElementTree")
 
 _Filled = list[tuple[int, int, Cell]]
@@ -46,7 +48,8 @@ def _open_cell(cell: Element) -> Cell:
     if cell.get(f"{_CALC}value-type") == "error" or (formula and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
         return Unreadable(text)
     if kind in ("float", "percentage", "currency"):
-        return float(cell.get(f"{_OFFICE}value") or text)
+        number = float(cell.get(f"{_OFFICE}value") or text)
+        return text if _SHOWN_AS_CODE.fullmatch(text) and float(re.sub("[ -]", "", text)) == number else number
     if kind == "date":
         return _moment(cell.get(f"{_OFFICE}date-value", ""))
     if kind == "boolean":

@@ -6,11 +6,14 @@ import sys
 import zipfile
 from datetime import date
 
+import openpyxl
 import pytest
+import xlwt
 from hypothesis import given, settings, strategies as st
 
 from handover.exchange.codes import categories_in
 from handover.exchange.readiness import Need
+from handover.exchange.tables.number_formats import code_format
 from handover.exchange.tables.values import cell_text
 from handover.exchange.tables.workbook import read_sheets
 from handover.exchange.units import factor_between
@@ -124,6 +127,69 @@ def test_a_formula_that_was_stored_with_a_stand_in_zero_is_a_finding(memory):
         book.worksheets()[0].write_column(0, 1, ["NetArea", "=5*4"])
     memory.bring_in(out.getvalue())
     assert ("net_area" in memory["space"][0].values, len(memory.found("unreadable-cell"))) == (False, 1)
+
+
+@pytest.mark.parametrize(
+    ("number_format", "cell", "shown"),
+    [
+        ("000", 7.0, "007"),
+        ("000", 0, "000"),
+        ("000;@", 12345.0, "12345"),
+        ("00\\ 00\\ 00", 24119.0, "02 41 19"),
+        ("00000-0000", 21341234.0, "02134-1234"),
+        ('"Level 0-"#00', 7.0, "Level 0-07"),
+        ("000", 7.5, 7.5),
+        ("000", -7.0, -7),
+        ("000", True, True),
+        ("000", "7", "7"),
+    ],
+)
+def test_a_code_format_shows_whole_numbers(number_format, cell, shown):
+    assert code_format(number_format).shown(cell) == shown
+
+
+@pytest.mark.parametrize("number_format", ["General", "0", "0.00", "#,#00", '00" m"', "00%", "0E+00", "# ?/100", "@"])
+def test_a_quantitys_format_is_no_code_format(number_format):
+    assert code_format(number_format) is None
+
+
+def formatted_xlsx(title, cells):
+    book = openpyxl.Workbook()
+    book.active.title = title
+    for position, (header, (number, number_format)) in enumerate(cells.items(), start=1):
+        book.active.cell(1, position, header)
+        book.active.cell(2, position, number).number_format = number_format
+        book.active.cell(3, position).number_format = number_format
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def formatted_xls(title, cells):
+    sheet = (book := xlwt.Workbook()).add_sheet(title)
+    for position, (header, (number, number_format)) in enumerate(cells.items()):
+        sheet.write(0, position, header)
+        sheet.write(1, position, number, xlwt.easyxf(num_format_str=number_format))
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("saved", [formatted_xlsx, formatted_xls])
+def test_a_number_that_is_shown_as_a_code_is_read_as_shown(memory, saved):
+    cells = {"Name": (7, "000"), "RoomTag": (7, '"Ré-"00'), "GrossArea": (9, "000"), "NetArea": (8.25, "0.0")}
+    memory.bring_in(saved("Space", cells))
+    assert [memory.column("Space", header) for header in cells] == [["007"], ["Ré-07"], [9], [8.25]]
+    memory.bring_in(saved("Log", {"Section": (11000, "00 00 00"), "Title": ("Summary", "000")}))
+    assert [(item.text("section"), item.name) for item in memory["registeritem"]] == [("01 10 00", "Summary")]
+
+
+@pytest.mark.parametrize(
+    ("number", "text", "read"), [(7, "007", "007"), (233000, "23 30 00", "23 30 00"), (7.5, "008", 7.5)]
+)
+def test_an_ods_code_is_read_as_shown(tmp_path, number, text, read):
+    cell = f'<table:table-cell office:value-type="float" office:value="{number}"><text:p>{text}</text:p>'
+    row = f"<table:table-row>{cell}</table:table-cell></table:table-row>"
+    (path := tmp_path / "in").write_bytes(ods_of(f'<table:table table:name="Sheet">{row}</table:table>'))
+    assert read_sheets(path, "in", bool) == {"Sheet": [[read]]}
 
 
 def test_a_zipped_csvs_code_page_is_named_as_a_guess(memory):
