@@ -9,7 +9,7 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
-from handover.exchange.tables import delimited, xls, xlsx
+from handover.exchange.tables import delimited, xls, xlsb, xlsx
 from handover.exchange.tables.encodings import decode, doubt_about
 from handover.exchange.tables.overlay import Overlay
 from handover.exchange.tables.values import Cell, Rows, check_extent
@@ -75,7 +75,8 @@ def _read_with_calamine(
 def _overlays(path: Path, archive: zipfile.ZipFile | None, titles: list[str]) -> dict[str, Overlay]:
     if not archive:
         return xls.overlays(path.read_bytes(), titles)
-    return xlsx.overlays(archive, titles)
+    is_binary = "xl/workbook.bin" in map(str.lower, archive.namelist())
+    return xlsb.overlays(archive, titles) if is_binary else xlsx.overlays(archive, titles)
 
 
 def is_xml_spreadsheet(path: Path) -> bool:

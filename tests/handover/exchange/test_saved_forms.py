@@ -1,6 +1,7 @@
 """Files as people really save them. Each is read from a file called in.xlsx, whatever it is."""
 
 import io
+import struct
 import subprocess
 import sys
 import zipfile
@@ -190,6 +191,41 @@ def test_an_ods_code_is_read_as_shown(tmp_path, number, text, read):
     row = f"<table:table-row>{cell}</table:table-cell></table:table-row>"
     (path := tmp_path / "in").write_bytes(ods_of(f'<table:table table:name="Sheet">{row}</table:table>'))
     assert read_sheets(path, "in", bool) == {"Sheet": [[read]]}
+
+
+def xlsb_of(rows):
+    """A Space sheet, from cells by row number. A number stands for the error of that code."""
+
+    def record(kind, body=b""):
+        return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(body)]) + body
+
+    def text(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16-le")
+
+    sheet = record(129) + record(148, bytes(16)) + record(145)
+    for number, cells in rows.items():
+        sheet += record(0, struct.pack("<I", number - 1) + bytes(13))
+        for column, cell in cells.items():
+            place = struct.pack("<II", column, 0)
+            sheet += record(6, place + text(cell)) if isinstance(cell, str) else record(3, place + bytes([cell]))
+    book = record(131) + record(143) + record(156, bytes(8) + text("rId1") + text("Space")) + record(144) + record(132)
+    link = '<Relationship Id="rId1" Type="worksheet" Target="worksheets/sheet1.bin"/>'
+    return zipped(
+        {
+            "xl/workbook.bin": book,
+            "xl/_rels/workbook.bin.rels": f"<Relationships>{link}</Relationships>",
+            "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
+        }
+    )
+
+
+def test_an_xlsbs_error_cell_is_a_finding_and_its_stray_cell_refused(memory):
+    rows = {1: {0: "Name", 1: "NetArea"}, 3: {0: "101", 1: 0x17}}
+    memory.bring_in(xlsb_of(rows))
+    assert [(f.row, f.column) for f in memory.found("unreadable-cell")] == [(3, "NetArea")]
+    assert [memory.column("Space", header) for header in ("Name", "NetArea")] == [["101"], ["#REF!"]]
+    with pytest.raises(Refused, match="Delete the stray cells"):
+        memory.bring_in(xlsb_of(rows | {20_000: {2000: "x"}}))
 
 
 def test_a_zipped_csvs_code_page_is_named_as_a_guess(memory):
