@@ -20,6 +20,11 @@ def rescaled(number: float, by: float, over: float = 1) -> float:
     return number if by == over else float(Decimal(repr(number)) * Decimal(repr(by)) / Decimal(repr(over)))
 
 
+def unit_ratio(given: float, wanted: float) -> float:
+    """From one unit to another, each in metres. Files write the survey foot as a plain foot, so those two are one."""
+    return 1.0 if math.isclose(given, wanted, rel_tol=1e-5) else given / wanted
+
+
 @dataclass(frozen=True)
 class Georeference:
     latitude: float | None = None
@@ -57,8 +62,8 @@ class Georeference:
         return json.dumps(asdict(self))
 
     def __str__(self) -> str:
-        on_map = f"{self.system or 'an unnamed system'}: {self.eastings} E, {self.northings} N" * self.has_map
-        return "; ".join(filter(None, [position_text(self.position), on_map]))
+        on_map = f"{self.system or 'an unnamed system'}: {self.eastings} E, {self.northings} N"
+        return "; ".join(filter(None, [position_text(self.position), on_map if self.has_map else ""]))
 
     @property
     def has_map(self) -> bool:
@@ -127,9 +132,7 @@ class Georeference:
 
     def to_system(self, system: System) -> float:
         """From the map's unit to the system's own."""
-        # Exporters write the survey foot as a plain foot.
-        ratio = self.map_metres / system.metres
-        return 1.0 if math.isclose(ratio, 1, rel_tol=1e-5) else ratio
+        return unit_ratio(self.map_metres, system.metres)
 
     @property
     def origin_height(self) -> float:

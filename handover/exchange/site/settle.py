@@ -21,7 +21,7 @@ def settle_sites(incoming: Dataset, existing: Dataset, source: str) -> None:
         ours = georeference_of(before)
         site.values["geo_reference"] = replace(theirs, source=source).as_text()
         if not ours or (theirs.has_map and not ours.has_map):
-            site.decisive = ("geo_reference", *_identity(before, site) * theirs.has_map)
+            site.decisive = ("geo_reference", *(_identity(before, site) if theirs.has_map else ()))
         elif ours.source == source and theirs.has_map == ours.has_map and _is_revised(ours, theirs):
             site.decisive = ("geo_reference",)
         else:
@@ -38,5 +38,11 @@ def _is_revised(ours: Georeference, theirs: Georeference) -> bool:
 
 
 def _identity(before: Record | None, site: Record) -> tuple[str, ...]:
-    is_dummy, is_also = (_PLACEHOLDER_NAME.fullmatch(fold(each.text("name"))) for each in (before or site, site))
-    return ("name", "description", "ext_identifier") if is_dummy and not is_also else ()
+    """The fields that a named site takes over from one that has only a template's name."""
+    if before and _is_placeholder(before) and not _is_placeholder(site):
+        return "name", "description", "ext_identifier"
+    return ()
+
+
+def _is_placeholder(site: Record) -> bool:
+    return bool(_PLACEHOLDER_NAME.fullmatch(fold(site.text("name"))))

@@ -4,14 +4,15 @@ import json
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from handover.exchange.site.features import Body, Point, rounded
-from handover.exchange.site.georeference import Georeference
+from handover.exchange.site.georeference import Georeference, unit_ratio
 from handover.exchange.site.systems import System, geographic_named, system_named
 from handover.exchange.tables import delimited
 from handover.exchange.tables.encodings import decode
-from handover.exchange.tables.values import cell_text, parse_number, squeeze
+from handover.exchange.tables.values import cell_text, comma_is_decimal, parse_number, squeeze
 from handover.exchange.units import factor_between
 from portal.errors import Refused
 
@@ -19,12 +20,14 @@ MAX_SURVEY_SIZE = 20 << 20
 _MOST_METRES_AWAY = 50_000
 # Surest last.
 _HEADERS = {
-    "east": "x e east easting eastings",
-    "north": "y n north northing northings",
+    "easting": "x pointx positionx e east easting eastings",
+    "northing": "y pointy positiony n north northing northings",
     "longitude": "lon long lng longitude",
     "latitude": "lat latitude",
-    "height": "z h height elevation elev level altitude alt rl",
+    "height": "z pointz positionz h height orthoheight orthometricheight elevation elev level altitude alt rl",
 }
+# `Height (m)`, `Height [m]`, `Height m` or `HEIGHT_M`.
+_UNIT = re.compile(r"[(\[](.*?)(?:[)\]]|$)|[ _,/](mm|m|met(?:re|er)s|ft|feet|us_?ft|ftus)$", re.IGNORECASE | re.DOTALL)
 
 
 def read_survey(content: bytes, name: str, georeference: Georeference, *, as_outline: bool) -> Body:
@@ -33,9 +36,9 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
         raise Refused("Set the site's origin and reference system first.")
     if len(content) > MAX_SURVEY_SIZE:
         raise Refused(f"{name}: is over {MAX_SURVEY_SIZE >> 20} MB.")
-    if not (text := (decode(content) or "").strip()) or content.startswith((b"PK", b"%PDF")):
+    if not (text := decode(content) or "").strip() or content.startswith((b"PK", b"%PDF")):
         raise Refused(f"{name}: is neither GeoJSON nor csv.")
-    points, lines = (_geojson if text.startswith("{") else _csv)(text, name, georeference)
+    points, lines = (_geojson if text.lstrip().startswith("{") else _csv)(text, name, georeference)
     if not (points or lines):
         raise Refused(f"{name}: holds no points or lines.")
     middle = georeference.middle_x, georeference.middle_y
@@ -45,13 +48,13 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
     if as_outline and not lines:
         if len(points) < 3:
             raise Refused(f"{name}: an outline needs three corners or more.")
-        lines = [points + points[:1] * (points[0] != points[-1])]
+        lines = [points if points[0] == points[-1] else [*points, points[0]]]
     return Body(points=[] if as_outline else points, lines=lines, surveyed_under=georeference.as_text())
 
 
 def _local(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
     if not on_plan or not math.isfinite(sum(on_plan) + sum(heights)):
-        raise ValueError("is no place in the site's reference system")
+        raise ValueError("the point is no place in the site's reference system")
     return rounded([*on_plan, *(height - site.origin_height for height in heights[:1])])
 
 
@@ -59,7 +62,7 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
     points: list[Point] = []
     lines: list[list[Point]] = []
     try:
-        data = json.loads(text)
+        data = json.loads(text.strip())
         # GIS tools still write the older form, which may name a projected system.
         named = str(((data.get("crs") or {}).get("properties") or {}).get("name", ""))
         system, shift = system_named(named), geographic_named(named)
@@ -67,7 +70,7 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
             raise ValueError(f"its system, {named}, is not known")
         for kind, coordinates in _geometries(data):
             for run in _runs([coordinates] if kind == "Point" else coordinates):
-                given = [list(map(float, position)) for position in run]
+                given = list(map(_position, run))
                 placed = [_placed(site, system, [*shift(*p[:2]), *p[2:]] if shift else p) for p in given]
                 if kind.endswith("Point"):
                     points += placed
@@ -76,6 +79,13 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
     except (ValueError, TypeError, AttributeError, KeyError, IndexError, RecursionError, OverflowError) as error:
         raise Refused(f"{name}: cannot be read as GeoJSON ({str(error)[:100]}).") from error
     return points, lines
+
+
+def _position(coordinates: list[Any]) -> list[float]:
+    with suppress(ValueError, TypeError):
+        if len(coordinates) > 1 and all(map(math.isfinite, numbers := list(map(float, coordinates)))):
+            return numbers
+    raise ValueError(f"{json.dumps(coordinates)} is not two or three numbers")
 
 
 def _placed(site: Georeference, system: System | None, position: list[float]) -> Point:
@@ -107,15 +117,24 @@ def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[li
     start, columns = next(((n, found) for n, row in enumerate(rows[:20], 1) if (found := _columns(row))), (0, {}))
     if not columns:
         raise Refused(f"{name}: needs a header row with Easting and Northing, or Latitude and Longitude.")
-    points, headers = [], rows[start - 1]
-    metres = {
-        key: _unit_in(headers[at], name) or site.map_metres for key, at in columns.items() if not key.endswith("itude")
+    headers = {key: rows[start - 1][at] for key, at in columns.items()}
+    filled = {
+        number: cells
+        for number, row in enumerate(rows[start:], start + 1)
+        if (cells := {key: row[at] for key, at in columns.items() if at < len(row) and row[at]})
     }
-    for number, row in enumerate(rows[start:], start + 1):
-        cells = {key: row[at] for key, at in columns.items() if at < len(row) and row[at]}
+    if not re.search(r"\d", "".join(filled.get(start + 1, {}).values())):
+        # A row of units under the headers.
+        headers |= {key: f"{headers[key]} ({unit.strip('()[]')})" for key, unit in filled.pop(start + 1, {}).items()}
+    lengths = headers.keys() - {"latitude", "longitude"}
+    metres = {key: _unit_in(headers[key], name) or site.map_metres for key in sorted(lengths)}
+    decimal_comma = comma_is_decimal(cell for cells in filled.values() for cell in cells.values())
+    points = []
+    for number, cells in filled.items():
         try:
-            if cells:
-                points.append(_csv_point(site, metres, cells))
+            given = [key for key in columns if key in cells or key != "height"]
+            numbers = {key: _number(key, cells.get(key, ""), decimal_comma) for key in given}
+            points.append(_csv_point(site, metres, numbers))
         except ValueError as error:
             raise Refused(f"{name}, row {number}: {error}.") from error
     return points, []
@@ -123,42 +142,43 @@ def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[li
 
 def _unit_in(header: str, name: str) -> float | None:
     """In metres."""
-    if not (found := re.search(r"[(\[](.+?)[)\]]", header)) or not (words := found[1].split()):
+    if not (found := _UNIT.search(header)) or not (unit := (found[1] or found[2] or "").strip()):
         return None
-    metres = factor_between(found[1], "meters") or factor_between(words[0], "meters")
-    if not metres and re.search(r"(?i)f(ee|oo)?t", found[1]):
+    metres = factor_between(unit, "meters") or factor_between(unit.split()[0], "meters")
+    if not metres and re.search(r"(?i)f(ee|oo)?t", unit):
         raise Refused(f"{name}: the unit in “{header}” is not known. Write m, ft or US survey feet.")
     return metres
 
 
-def _csv_point(site: Georeference, metres: dict[str, float], cells: dict[str, str]) -> Point:
-    def number(key: str) -> float:
-        try:
-            # A surveyor writes three decimals, and no thousands separator.
-            written = cells.get(key, "")
-            return parse_number(
-                written.replace(",", ".") if written.count(",") == 1 and "." not in written else written
-            )
-        except ValueError as error:
-            raise ValueError(f"the {key} “{cells.get(key, '')}” {error}") from error
+def _number(key: str, written: str, decimal_comma: bool | None) -> float:
+    """A surveyor writes three decimals, so `1,099` has a decimal comma unless the file's other numbers have points."""
+    if not written:
+        raise ValueError(f"the {key} is missing")
+    plain = written.replace(".", "") if decimal_comma else written
+    if decimal_comma is not False and plain.count(",") == 1 and "." not in plain:
+        plain = plain.replace(",", ".")
+    try:
+        return parse_number(plain, decimal_comma=False)
+    except ValueError as error:
+        raise ValueError(f"the {key} “{written}” {error}") from error
 
-    def on_map(key: str) -> float:
-        # A foot on a map in survey feet is a survey foot.
-        ratio = metres[key] / site.map_metres
-        return number(key) * (1 if math.isclose(ratio, 1, rel_tol=1e-5) else ratio)
 
-    heights = [number("height") * metres["height"]] if "height" in cells else []
-    if "east" in metres:
-        east, north = on_map("east"), on_map("north")
-        is_degrees = abs(east) <= 180 and abs(north) <= 90
-        return _local(site, site.from_earth(north, east) if is_degrees else site.from_map(east, north), heights)
-    return _local(site, site.from_earth(number("latitude"), number("longitude")), heights)
+def _csv_point(site: Georeference, metres: dict[str, float], numbers: dict[str, float]) -> Point:
+    heights = [numbers["height"] * metres["height"]] if "height" in numbers else []
+    if "latitude" in numbers:
+        return _local(site, site.from_earth(numbers["latitude"], numbers["longitude"]), heights)
+    east, north = (numbers[key] * unit_ratio(metres[key], site.map_metres) for key in ("easting", "northing"))
+    is_degrees = abs(east) <= 180 and abs(north) <= 90
+    return _local(site, site.from_earth(north, east) if is_degrees else site.from_map(east, north), heights)
 
 
 def _columns(row: list[str]) -> dict[str, int]:
-    words = [squeeze(cell.partition("(")[0].partition("[")[0]) for cell in row]
+    words = [squeeze(_UNIT.split(cell)[0]) for cell in row]
+    if "y" in words and "e" not in words:
+        # Beside X and Y, `N°` is the point's number.
+        words = ["" if word == "n" else word for word in words]
     found = {key: words.index(word) for key, names in _HEADERS.items() for word in names.split() if word in words}
-    for pair in ({"east", "north"}, {"latitude", "longitude"}):
+    for pair in ({"easting", "northing"}, {"latitude", "longitude"}):
         if pair <= found.keys():
             return {key: at for key, at in found.items() if key in (*pair, "height")}
     return {}

@@ -250,10 +250,32 @@ def test_a_footprint_is_turned_into_local_coordinates(text):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        'E,N,Z\n"333,790","6,246,780","1,099"',
+        "E;N;Z\n333.790,000;6.246.780;1.099",
+        "E;N;Z\n333790;6246780;1099,000",
+        "N°;X;Y;Z\n1;333790;6246780;1099",
+        "\tE\tN\tZ\n0\t333790\t6246780\t1099",
+        "E,N,Z\nm,[m],mm\n333790,6246780,1099000",
+        "Easting,Northing,Elevation ft\n333790,6246780,3605.643",
+        "EASTING_M,NORTHING_M,Ortho Height\n333790,6246780,1099",
+        "POINT_X,POINT_Y,POINT_Z\n333790,6246780,1099",
+    ],
+)
+def test_a_survey_is_read_as_spreadsheets_and_instruments_write_it(text):
+    (point,) = read_survey(text.encode(), "levels", SYDNEY, as_outline=False).points
+    assert point == pytest.approx([*SYDNEY.from_map(333790, 6246780), 1099 - 97.457], abs=0.001)
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("a,b\n1,2", "header row"),
-        ("E,N\n333780,north", "row 2: the north “north” is not a number"),
+        ("E,N\n333780,north", "row 2: the northing “north” is not a number"),
+        ("\n\nE,N\n,6246775", "row 4: the easting is missing"),
+        ("E,N,Z\nm,m,Indian ft\n333780,6246775,1", "the unit in “Z .Indian ft.” is not known"),
+        ('{"type": "Point", "coordinates": [151.2, null]}', "151.2, null. is not two or three numbers"),
         ("E,N\n6246775,333780", "km from the origin"),
         ('{"type": "Point", "coordinates": ["x"]}', "as GeoJSON"),
         ("{}", "no points"),
