@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from handover.exchange.attachments import attach, missing_files
 from handover.exchange.cobie import beyond, installed
+from handover.exchange.cobie.job_rows import pair_jobs
 from handover.exchange.cobie.listed import report_unlisted
 from handover.exchange.dataset import Content, Dataset, Mention, Record
 from handover.exchange.facilities import facility_names
@@ -78,10 +79,9 @@ def plan_merge(
     if incoming.is_model:
         keep_names(incoming, existing, source)
         place_incoming(incoming, existing)
-    by_id = {record.pk: record for record in existing["component"]}
-    paired = {
-        r: by_id[pk] for r in incoming["component"] if same and (pk := same.get(r.text("ext_identifier"), 0)) in by_id
-    }
+    paired = _pair_assets(incoming, existing, same or {})
+    if not incoming.has_facilities:
+        paired |= pair_jobs(incoming, existing)
     changes = merge(existing, incoming, source=source, editable=editable, locks=locks, paired=paired)
     if incoming.is_model and "component" in editable:
         place_waiting(existing, changes)
@@ -91,6 +91,12 @@ def plan_merge(
         rows = [record for record in incoming["documentlink"] if not _has_file(record, changes.matches.get(record))]
         changes.outcome.findings += missing_files(rows, bool(files))
     return Plan(changes, source, facility, unnamed if "documentlink" in editable else [])
+
+
+def _pair_assets(incoming: Dataset, existing: Dataset, same: Mapping[str, int]) -> dict[Record, Record]:
+    by_id = {asset.pk: asset for asset in existing["component"]}
+    chosen = {guid: by_id[pk] for guid, pk in same.items() if pk in by_id}
+    return {asset: chosen[guid] for asset in incoming["component"] if (guid := asset.text("ext_identifier")) in chosen}
 
 
 def _number_new_items(existing: Dataset, changes: Changes) -> None:

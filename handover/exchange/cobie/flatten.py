@@ -79,10 +79,16 @@ def _warranty_rows(warranty: Record) -> list[Record]:
     return others if kinds and kinds == covered else [replace(warranty, values=values), *others]
 
 
+def things_under(record: Record) -> list[Record]:
+    """What it covers, with each system's assets in place of the system."""
+    current = [covered for covered in covered_by(record) if not covered.withdrawn]
+    return [each for covered in current for each in covered.many("components") or [covered] if not each.withdrawn]
+
+
 def types_under(record: Record) -> list[Record]:
     """The types that it covers, and those of the assets that it covers."""
-    things = [each for covered in covered_by(record) for each in covered.many("components") or [covered]]
-    return list(dict.fromkeys(filter(None, (t if t.kind == "producttype" else t.one("product_type") for t in things))))
+    types = (each if each.kind == "producttype" else each.one("product_type") for each in things_under(record))
+    return list(dict.fromkeys(filter(None, types)))
 
 
 def _job_row(job: Record) -> Record:

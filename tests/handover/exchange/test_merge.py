@@ -1,7 +1,7 @@
 import pytest
 
 from portal.errors import Refused
-from tests.support.files import AUTHOR, pump, small_building
+from tests.support.files import AUTHOR, pump, sheets_of, small_building
 
 
 def changed(memory):
@@ -171,3 +171,46 @@ def test_a_file_that_renames_the_facility_says_so(memory):
     memory.bring_in(small_building())
     memory.bring_in(small_building(Facility=[{"Name": "Annex"}]))
     assert "another building" in memory.found("facility-renamed")[0].message
+
+
+def with_systems(memory, *names):
+    memory.bring_in(small_building(System=[{"Name": name, "ComponentNames": "P-1"} for name in names]))
+    return memory["system"]
+
+
+def add_job(memory, **values):
+    return memory.dataset.add("job", name="Flush", task_number="1", facility=memory["facility"][0], **values)
+
+
+def test_our_export_finds_the_job_of_a_system_again(memory):
+    job = add_job(memory, systems=with_systems(memory, "Heating"), frequency=2.0)
+    exported = memory.written()
+    job.values["frequency"] = 3.0
+    memory.bring_in(exported)
+    assert (memory["job"], changed(memory)) == ([job], [("Flush", ["frequency"])])
+    assert (job.many("product_types"), job.many("systems")) == ([], memory["system"])
+
+
+def test_jobs_whose_rows_name_the_same_types_are_told_apart(memory):
+    heating, cooling = with_systems(memory, "Heating", "Cooling")
+    add_job(memory, systems=[heating], frequency=1.0)
+    add_job(memory, product_types=list(memory["producttype"]), frequency=2.0)
+    add_job(memory, systems=[cooling], frequency=3.0)
+    add_job(memory, installations=list(memory["installation"]), frequency=4.0)
+    rows = sheets_of(memory.written())["Job"]
+    assert (memory.bring_in({"Job": rows[::-1]}).counts["Job"].unchanged, len(memory["job"])) == (4, 4)
+
+
+def test_a_job_for_another_type_is_not_the_systems(memory):
+    add_job(memory, systems=with_systems(memory, "Heating"))
+    sheets = {"Type": [{"Name": "Fan"}], "Job": [{"Name": "Flush", "TaskNumber": 1, "TypeName": "Fan"}]}
+    assert memory.bring_in(sheets).counts["Job"].created == 1
+
+
+def test_a_systems_withdrawn_asset_does_not_hide_its_job(memory):
+    (system,) = with_systems(memory, "Heating")
+    add_job(memory, systems=[system])
+    rows, fan = sheets_of(memory.written())["Job"], memory.dataset.add("component", name="F-1")
+    fan.values["product_type"], fan.withdrawn = memory.dataset.add("producttype", name="Fan"), True
+    system.many("components").append(fan)
+    assert memory.bring_in({"Job": rows}).counts["Job"].unchanged == 1

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from handover.exchange.calendar import last_day, warranty_start
-from handover.exchange.cobie.flatten import covered_by
+from handover.exchange.cobie.flatten import things_under
 from handover.exchange.dataset import Dataset, Record
 
 
@@ -27,8 +27,7 @@ class Deriver:
 
     def warranty(self, record: Record, length: object) -> dict[str, str]:
         """Its dates, where they are the same for all that it covers."""
-        things = [each for thing in covered_by(record) for each in thing.many("components") or [thing]]
-        fitted = [each.values for thing in things for each in self.installed[thing]] or [{}]
+        fitted = [each.values for thing in things_under(record) for each in self.installed[thing]] or [{}]
         terms = record.values.get("starts_on"), record.text("runs_from")
         accepted = (record.one("facility") or record).values.get("accepted_on")
         starts = {
