@@ -43,7 +43,7 @@ def _stated_spaces(builder: Builder, entity: Entity) -> tuple[list[Record], str]
     steps = {
         "containment": own,
         "space boundaries": builder.of(bounded, "space"),
-        "its assembly": builder.of(list(model.above(entity)), "space")[:1],
+        "its assembly": builder.of(model.above(entity), "space")[:1],
         "a reference": builder.of(model.referrers[number], "space"),
     }
     return next(((spaces, how) for how, spaces in steps.items() if spaces), ([], ""))
@@ -55,13 +55,17 @@ def read_assets(builder: Builder, assets: list[Entity], shapes: dict[int, Shape]
         groups[_type_key(builder, entity)].append(entity)
     for entities in groups.values():
         found = [builder.properties.of(entity) for entity in entities]
-        records = [_add_asset(builder, *pair, shapes.get(pair[0].id())) for pair in zip(entities, found, strict=True)]
+        records = [
+            _add_asset(builder, entity, own, shapes.get(entity.id()))
+            for entity, own in zip(entities, found, strict=True)
+        ]
         kind, shared = _add_type(builder, entities, found)
         for entity, record, own in zip(entities, records, found, strict=True):
             record.values["product_type"] = kind
             material = builder.model.material_of(entity)
             more = _sizes(entity, builder.length)
-            more += [Property("IfcMaterial", "Material", material)] * (material not in ("", kind.text("material")))
+            if material not in ("", kind.text("material")):
+                more.append(Property("IfcMaterial", "Material", material))
             builder.add_attributes(record, [one for one in own.left + more if (one.name, one.value) not in shared])
     builder.dataset["component"].sort(key=lambda record: record.row or 0)
 
@@ -102,8 +106,8 @@ def _add_asset(builder: Builder, entity: Entity, found: Properties, shape: Shape
         facility=home_of(builder, entity),
     )
     builder.fill(record, found)
-    tag = [Property("", "TagNumber", text(entity, "Tag"))] * (builder.model.is_cobie_view and bool(text(entity, "Tag")))
-    builder.add_part("installation", record, found, Properties(tag))
+    tag = text(entity, "Tag") if builder.model.is_cobie_view else ""
+    builder.add_part("installation", record, found, Properties([Property("", "TagNumber", tag)] if tag else []))
     if shape:
         add_coordinates(builder, entity, record, shape)
     return record
@@ -133,16 +137,15 @@ def _add_type(builder: Builder, entities: list[Entity], found: list[Properties])
     materials = set(map(model.material_of, kinds[:1])) - {""} or {model.material_of(e) for e in entities}
     if len(materials) == 1 and (material := materials.pop()):
         record.values.setdefault("material", material)
-    panels = [
-        group
-        for kind in kinds[:1]
-        for group in each(kind, "HasPropertySets")
-        if is_a(group, "IfcWindowPanelProperties")
-    ]
-    choices = [one for kind in kinds[:1] for one in stated_choices(kind, "OperationType", "PartitioningType")]
-    choices += [replace(one, name="PanelOperation") for p in panels[:1] for one in stated_choices(p, "OperationType")]
-    builder.add_attributes(record, own.left + choices)
+    builder.add_attributes(record, own.left + (_operation_of(kinds[0]) if kinds else []))
     return record, shared
+
+
+def _operation_of(kind: Entity) -> list[Property]:
+    """How a type of door or window opens."""
+    panel = next((group for group in each(kind, "HasPropertySets") if is_a(group, "IfcWindowPanelProperties")), None)
+    of_panel = [replace(one, name="PanelOperation") for one in stated_choices(panel, "OperationType")]
+    return stated_choices(kind, "OperationType", "PartitioningType") + of_panel
 
 
 def read_finishes(builder: Builder, coverings: list[Entity], shapes: dict[int, Shape]) -> None:
@@ -158,8 +161,8 @@ def read_finishes(builder: Builder, coverings: list[Entity], shapes: dict[int, S
         sort = next(filter(None, (text(one, "PredefinedType") for one in (entity, *kinds))), "")
         name = next(filter(None, (text(one, "Name") for one in kinds)), "") or text(entity, "ObjectType", "Name")
         material = model.material_of(entity) or "".join(map(model.material_of, kinds[:1]))
+        words = f"{name} ({material})" if name and material and material != name else name or material or "Covering"
         for holder in holders:
-            words = f"{name} ({material})" if name and material and material != name else name or material or "Covering"
             finishes[holder, _FINISHES.get(sort, "OtherFinish")][words] = None
     stated = {(one.one("subject"), fold(one.name)) for one in builder.dataset["attribute"]}
     for (holder, name), texts in finishes.items():

@@ -1,5 +1,6 @@
 """Making records of a model's entities: who made them, their classification, columns and attributes."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
@@ -11,9 +12,12 @@ from handover.exchange.ifc.mapping import iso_time, places_of
 from handover.exchange.ifc.model import Entity, Model, get, is_a, text
 from handover.exchange.ifc.places import CODE_PAIRS, CONTACT_PLACES, EXTENSION, PLACES, TIME_UNITS
 from handover.exchange.ifc.properties import Properties, Property, PropertyReader
+from handover.exchange.ifc.records import known, records_of
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import fold, parse_moment, parse_number
 from handover.exchange.units import factor_between
+
+_INHERITED = ("created_by", "created_on", "ext_system", "facility")
 
 
 class Builder:
@@ -24,6 +28,7 @@ class Builder:
         self.origins: dict[int, dict[str, Value | None]] = {}
         units = self.properties.units
         self.length, self.area = units.get("LENGTHUNIT", "meters"), units.get("AREAUNIT", "squaremeters")
+        self.metres = factor_between(self.length, "meters") or 1
 
     def counts(self, kind: str) -> Counts:
         return self.dataset.outcome.counts.setdefault(KINDS[kind].sheet, Counts())
@@ -41,7 +46,7 @@ class Builder:
     def add_for(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
         """A record that only stems from the entity."""
         values = self.origin(get(entity, "OwnerHistory")) | values
-        record = self.dataset.add(kind, **{k: v for k, v in values.items() if v not in (None, "", [])})
+        record = self.dataset.add(kind, **known(**values))
         record.row = entity.id()
         return record
 
@@ -55,9 +60,11 @@ class Builder:
             self.origins[number] = {"created_by": author, "created_on": made, "ext_system": software}
         return self.origins[number]
 
-    def of(self, entities: list[Entity], *kinds: str) -> list[Record]:
-        found = (self.records.get(entity.id()) for entity in entities)
-        return list(dict.fromkeys(record for record in found if record and (not kinds or record.kind in kinds)))
+    def of(self, entities: Iterable[Entity], *kinds: str) -> list[Record]:
+        return records_of(self.records, entities, kinds)
+
+    def first(self, entities: Iterable[Entity], *kinds: str) -> Record | None:
+        return next(iter(self.of(entities, *kinds)), None)
 
     def category(self, entities: list[Entity], found: Properties) -> str:
         """The classification of the first entity that has one, or else what the properties say."""
@@ -87,13 +94,15 @@ class Builder:
             if form in (Form.REFERENCE, Form.LIST):
                 contact = self.contacts.named(value, record.row)
                 record.values[name] = [contact] if form is Form.LIST else contact
-            elif form is Form.DATE and (day := parse_moment(value).date()).year > 1900:
-                record.values[name] = day
+            elif form is Form.DATE:
+                # COBie's tools write 31-Dec-1900 for a date that they do not know.
+                if (day := parse_moment(value).date()).year > 1900:
+                    record.values[name] = day
             elif form is Form.NUMBER:
                 return self.put_number(record, name, found)
             elif name == "category":
                 record.values[name] = value
-            elif form is not Form.DATE:
+            else:
                 record.values.setdefault(name, value)
         except ValueError:
             return False
@@ -122,10 +131,10 @@ class Builder:
             self.dataset[kind].append(part)
 
     def add_attributes(self, subject: Record, found: list[Property]) -> None:
-        common = {
-            k: v for k, v in subject.values.items() if k in ("created_by", "created_on", "ext_system", "facility")
-        }
-        common |= {"facility": subject} if subject.kind == "facility" else {}
+        """A name that is taken by another value gets its set's name in front."""
+        common = {name: value for name, value in subject.values.items() if name in _INHERITED}
+        if subject.kind == "facility":
+            common["facility"] = subject
         taken: dict[str, str] = {}
         for one in found:
             names = [one.name, f"{one.group}.{one.name}", f"{one.group}.{one.name} ({len(taken)})"]
@@ -134,8 +143,9 @@ class Builder:
                 self.merged("attribute")
                 continue
             taken[fold(name)] = one.value
-            own = {"name": name, "value": one.value, "unit": one.unit, "allowed_values": one.allowed}
-            values = common | {k: v for k, v in (own | {"ext_object": one.group}).items() if v}
+            values = common | known(
+                name=name, value=one.value, unit=one.unit, allowed_values=one.allowed, ext_object=one.group
+            )
             self.dataset.add("attribute", category="Requirement", subject=subject, **values).row = subject.row
 
 
@@ -155,4 +165,6 @@ def _places(kind: str, is_cobie_view: bool) -> dict[str, str]:
 
 
 def _code(code: str, title: str) -> str:
-    return title if title.startswith(code) else code if code.endswith(title) else f"{code}: {title}"
+    if title.startswith(code):
+        return title
+    return code if code.endswith(title) else f"{code}: {title}"

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.ifc.mapping import ADDRESS
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
+from handover.exchange.ifc.records import known
 from handover.exchange.tables.values import fold, known_text, parse_moment
 
 
@@ -45,7 +46,7 @@ class Contacts:
             company = entity if is_a(entity, "IfcOrganization") else get(entity, "TheOrganization")
             addresses = each(person, "Addresses") + each(company, "Addresses")
             emails = [email for address in addresses for email in each(address, "ElectronicMailAddresses")]
-            emails += [known for holder in (person, company) if "@" in (known := text(holder, "Identification", "Id"))]
+            emails += [code for holder in (person, company) if "@" in (code := text(holder, "Identification", "Id"))]
             roles = [role for holder in (entity, person, company) for role in each(holder, "Roles")]
             values = address_of(next((a for a in addresses if is_a(a, "IfcPostalAddress")), None)) | {
                 "given_name": text(person, "GivenName"),
@@ -61,7 +62,7 @@ class Contacts:
 
     def add(self, values: dict[str, str], row: int | None) -> Record | None:
         if (key := fold(values["email"])) and key not in self.by_key:
-            record = self.by_key[key] = self.dataset.add("contact", **{k: v for k, v in values.items() if v})
+            record = self.by_key[key] = self.dataset.add("contact", **known(**values))
             record.row, record.values["created_by"] = row, record
             if self.made_on:
                 record.values["created_on"] = self.made_on

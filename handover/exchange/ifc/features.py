@@ -47,13 +47,13 @@ def read_features(builder: Builder) -> None:
 
 
 def _add(builder: Builder, entity: Entity, kind: str, body: Body) -> None:
-    name, written = kind if is_a(entity, "IfcSite") else text(entity, "Name") or kind, body.as_text()
+    is_site, written = is_a(entity, "IfcSite"), body.as_text()
+    name = kind if is_site else text(entity, "Name") or kind
     if body == Body() or len(written) > _MOST_CHARACTERS:
         why = "has no geometry that can be read" if body == Body() else "is too detailed"
         builder.dataset.find("note", "site-geometry", f"The {kind.lower()} “{name}” {why}, so seed models lack it.")
         return
-    own = {"ext_identifier": text(entity, "GlobalId"), "description": text(entity, "Description")}
-    own = {} if is_a(entity, "IfcSite") else own
+    own = {} if is_site else {"ext_identifier": text(entity, "GlobalId"), "description": text(entity, "Description")}
     builder.add_for("sitefeature", entity, name=name, geo_kind=kind, geo_body=written, ext_object=entity.is_a(), **own)
     builder.counts("sitefeature").read += 1
 
@@ -119,13 +119,15 @@ class _Shapes:
 def _extract(model: Model, alignment: Entity) -> str:
     """The alignment with its layouts, segments, referents and properties, and the units that they are in."""
     children = model.index("IfcRelNests IfcRelAggregates", "RelatingObject", "RelatedObjects")
-    family = {alignment.id(): alignment}
-    for member in (waiting := [alignment]):
-        waiting += (new := [child for child in children[member.id()] if child.id() not in family])
-        family |= {child.id(): child for child in new}
+    family = {alignment.id()}
+    waiting = [alignment]
+    for member in waiting:
+        new = [child for child in children[member.id()] if child.id() not in family]
+        family |= {child.id() for child in new}
+        waiting += new
     copier = Copier(ifcopenshell.file(schema="IFC4X3"), lambda entity: None, "IfcOwnerHistory")
     copier.copy(alignment)
-    for units in each(next(iter(model.all("IfcProject")), None), "UnitsInContext"):
+    for units in each(model.first("IfcProject"), "UnitsInContext"):
         copier.copy(units)
     for relation in model.all("IfcRelNests IfcRelAggregates IfcRelDefinesByProperties"):
         related = [member for member in each(relation, "RelatedObjects") if member.id() in family]

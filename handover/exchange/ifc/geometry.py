@@ -27,15 +27,15 @@ def shapes_of(file: Any, entities: list[Entity], metres: float) -> dict[int, Sha
 
 def _bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
     """In their own coordinates, so that a body which many share is built once."""
+    if not entities:
+        return
     settings, waiting = ifcopenshell.geom.settings(), {entity.id(): entity for entity in entities}
     settings.set("disable-opening-subtractions", True)
     settings.set("mesher-linear-deflection", 0.02)
     built: Any
     kernel: Final = "hybrid-cgal-simple-opencascade"
     with suppress(RuntimeError):
-        for built in (
-            ifcopenshell.geom.iterator(settings, file, 1, include=entities, geometry_library=kernel) if entities else ()
-        ):
+        for built in ifcopenshell.geom.iterator(settings, file, 1, include=entities, geometry_library=kernel):
             waiting.pop(built.id, None)
             yield built
     # That way is ten times faster, but one faulty element stops it.

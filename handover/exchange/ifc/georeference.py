@@ -38,7 +38,7 @@ MAP_SETS = re.compile(r"(?i)(e?pset_)?(mapconvers?ion|projectedcrs|coordinateref
 
 def map_values(model: Model) -> dict[str, Any]:
     """What the model states of its map conversion and reference system, by IFC4's attribute names."""
-    for conversion in model.all("IfcMapConversion")[:1]:
+    if conversion := model.first("IfcMapConversion"):
         system = get(conversion, "TargetCRS")
         found = {name: get(conversion, name) for name in (*NUMBERS.values(), "SourceCRS", "TargetCRS", "FactorX")}
         found |= {name: get(system, name) for name in (*TEXTS.values(), "MapUnit")}
@@ -111,6 +111,7 @@ def _folded(model: Model, found: Georeference, stated: dict[str, Any]) -> Georef
 
 
 def _middle(model: Model, metres: float) -> dict[str, Any]:
+    """The first point that is in the map's coordinates, and not in some part's own."""
     points = chain(
         (point for held in model.all("IfcCartesianPointList") for point in each(held, "CoordList")[:1]),
         (each(point, "Coordinates") for point in model.file.by_type("IfcCartesianPoint")),
@@ -130,9 +131,9 @@ def _with_unit(found: Georeference, unit: Any) -> Georeference:
         return replace(found, map_unit=unit, map_metres=metres)
     if system := found.known_system:
         return replace(found, map_unit=system.unit, map_metres=system.metres)
-    return replace(
-        found, map_metres=found.model_metres / (found.scale if abs(found.scale - 1) > 0.01 and found.scale > 0 else 1)
-    )
+    # A scale far from 1 can only be the ratio of the two units.
+    ratio = found.scale if abs(found.scale - 1) > 0.01 and found.scale > 0 else 1
+    return replace(found, map_metres=found.model_metres / ratio)
 
 
 def _number(value: object) -> float | None:

@@ -37,8 +37,8 @@ def is_a(entity: Entity, *classes: str) -> bool:
 
 
 def described(entity: Entity) -> str:
-    name = f"“{text(entity, 'Name')[:100]}”" * bool(text(entity, "Name"))
-    return " ".join(filter(None, [f"#{entity.id()}", entity.is_a(), name, text(entity, "GlobalId")]))
+    name = text(entity, "Name")[:100]
+    return " ".join(filter(None, [f"#{entity.id()}", entity.is_a(), name and f"“{name}”", text(entity, "GlobalId")]))
 
 
 class Model:
@@ -66,15 +66,16 @@ class Model:
                 continue
         return [found[number] for number in sorted(found)]
 
+    def first(self, classes: str) -> Entity:
+        return next(iter(self.all(classes)), None)
+
     def index(self, classes: str, key: str, value: str) -> defaultdict[int, list[Entity]]:
         """What a relationship ties to each entity, by its number."""
         tied: defaultdict[int, list[Entity]] = defaultdict(list)
         for relation in self.all(classes):
             others = each(relation, value)
-            # A set of property sets comes wrapped.
-            others = (
-                list(others[0].wrappedValue) if others and is_a(others[0], "IfcPropertySetDefinitionSet") else others
-            )
+            if others and is_a(others[0], "IfcPropertySetDefinitionSet"):
+                others = list(others[0].wrappedValue)
             for entity in each(relation, key):
                 tied[entity.id()] += others
         return tied
@@ -89,8 +90,11 @@ class Model:
                     waiting.append(holder)
                     yield holder
 
+    def sets_of(self, entity: Entity) -> list[Entity]:
+        """Its property and quantity sets. A type holds its own, where an occurrence has relationships."""
+        return each(entity, "HasPropertySets") + self.sets[entity.id()]
+
     def material_of(self, entity: Entity) -> str:
         found = [part for root in self.materials[entity.id()] for part in self.file.traverse(root)]
-        return ", ".join(
-            dict.fromkeys(filter(None, (text(part, "Name") for part in found if is_a(part, "IfcMaterial"))))
-        )
+        names = (text(part, "Name") for part in found if is_a(part, "IfcMaterial"))
+        return ", ".join(dict.fromkeys(filter(None, names)))

@@ -8,6 +8,7 @@ from handover.exchange.ifc.builder import Builder
 from handover.exchange.ifc.mapping import DOCUMENT, RECURRENCES, iso_time
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.ifc.properties import Properties
+from handover.exchange.ifc.records import known
 
 _RESOURCES = {"IfcConstructionEquipmentResource": "Tools", "IfcConstructionMaterialResource": "Material"}
 _UNITS = {name.partition("_")[0]: unit for unit, name in RECURRENCES.items()}
@@ -27,59 +28,67 @@ def assignments(model: Model) -> defaultdict[int, list[Entity]]:
 
 def read_operations(builder: Builder) -> None:
     model, tied = builder.model, assignments(builder.model)
-
-    def contacts_of(entity: Entity) -> list[Record]:
-        actors = [get(actor, "TheActor") for actor in tied[entity.id()] if is_a(actor, "IfcActor")]
-        return list(filter(None, map(builder.contacts.of, actors)))
-
-    def add(kind: str, entity: Entity, category: str) -> Record:
-        found = builder.properties.of(entity)
-        category = builder.category([entity], found) or text(entity, "ObjectType") or category
-        name = text(entity, "Name") or entity.is_a().removeprefix("Ifc")
-        record = builder.add(kind, entity, name=name, category=category, description=text(entity, "Description"))
-        builder.fill(record, found)
-        builder.add_attributes(record, found.left)
-        return record
-
-    def types_of(entity: Entity) -> list[Record]:
-        things = builder.of(tied[entity.id()], "producttype", "component")
-        return list(dict.fromkeys(thing.one("product_type") or thing for thing in things))
-
     for entity in model.all("IfcConstructionResource IfcConstructionProductResourceType"):
         if is_a(entity, "IfcConstructionProductResource", "IfcConstructionProductResourceType"):
-            spare = add("spare", entity, "Part")
-            spare.values.update(("product_type", kind) for kind in types_of(entity)[:1])
-            spare.values.update({"suppliers": found} if (found := contacts_of(entity)) else {})
+            kind = next(iter(_types_among(builder, tied[entity.id()])), None)
+            spare = _add(builder, "spare", entity, "Part")
+            spare.values |= known(product_type=kind, suppliers=_contacts_among(builder, tied[entity.id()]))
         else:
-            add("resource", entity, _RESOURCES.get(entity.is_a(), "Labor"))
-    tasks = model.all("IfcTask IfcProcedure")
-    for entity in tasks:
-        job = add("job", entity, text(entity, "PredefinedType", "ProcedureType").capitalize())
-        lists = {"product_types": types_of(entity), "resources": builder.of(tied[entity.id()], "resource")}
-        texts = {
-            "status": text(entity, "Status"),
-            "task_number": text(entity, "Identification", "TaskId", "ProcedureID"),
-        }
-        job.values |= {name: value for name, value in lists.items() if value}
-        job.values |= {name: value for name, value in texts.items() if value}
-        read_timing(job, get(entity, "TaskTime"))
-    priors = model.index("IfcRelSequence", "RelatedProcess", "RelatingProcess")
-    for entity in tasks:
-        if numbers := ",".join(
-            filter(None, (job.text("task_number") for job in builder.of(priors[entity.id()], "job")))
-        ):
-            builder.records[entity.id()].values["priors"] = numbers
+            _add(builder, "resource", entity, _RESOURCES.get(entity.is_a(), "Labor"))
+    _read_jobs(builder, tied)
     for entity in model.all("IfcActionRequest"):
-        # The bid issue mapping has the first subject in an assignment of the request, and the second under it.
-        controlled = {other.id() for link in each(entity, "Controls") for other in each(link, "RelatedObjects")}
-        subjects = builder.of(sorted(tied[entity.id()], key=lambda other: other.id() in controlled))
-        issue = add("issue", entity, "")
-        issue.values.update(zip(("subject", "other_subject"), subjects, strict=False))
-        issue.values.update(("owner", contact) for contact in contacts_of(entity)[:1])
-        issue.values.update(("response", said) for said in [text(entity, "LongDescription")] if said)
+        _read_issue(builder, entity, tied[entity.id()])
     for entity in model.all("IfcProcedureType"):
-        for kind in types_of(entity)[:1]:
-            _labour_warranty(builder, kind, builder.properties.of(entity))
+        if kinds := _types_among(builder, tied[entity.id()]):
+            _labour_warranty(builder, kinds[0], builder.properties.of(entity))
+
+
+def _add(builder: Builder, kind: str, entity: Entity, usual_category: str) -> Record:
+    found = builder.properties.of(entity)
+    category = builder.category([entity], found) or text(entity, "ObjectType") or usual_category
+    name = text(entity, "Name") or entity.is_a().removeprefix("Ifc")
+    record = builder.add(kind, entity, name=name, category=category, description=text(entity, "Description"))
+    builder.fill(record, found)
+    builder.add_attributes(record, found.left)
+    return record
+
+
+def _contacts_among(builder: Builder, entities: list[Entity]) -> list[Record]:
+    actors = [get(actor, "TheActor") for actor in entities if is_a(actor, "IfcActor")]
+    return list(filter(None, map(builder.contacts.of, actors)))
+
+
+def _types_among(builder: Builder, entities: list[Entity]) -> list[Record]:
+    """An asset stands for its type."""
+    things = builder.of(entities, "producttype", "component")
+    return list(dict.fromkeys(thing.one("product_type") or thing for thing in things))
+
+
+def _read_jobs(builder: Builder, tied: defaultdict[int, list[Entity]]) -> None:
+    tasks = builder.model.all("IfcTask IfcProcedure")
+    for entity in tasks:
+        job = _add(builder, "job", entity, text(entity, "PredefinedType", "ProcedureType").capitalize())
+        job.values |= known(
+            product_types=_types_among(builder, tied[entity.id()]),
+            resources=builder.of(tied[entity.id()], "resource"),
+            status=text(entity, "Status"),
+            task_number=text(entity, "Identification", "TaskId", "ProcedureID"),
+        )
+        read_timing(job, get(entity, "TaskTime"))
+    priors = builder.model.index("IfcRelSequence", "RelatedProcess", "RelatingProcess")
+    for entity in tasks:
+        numbers = [prior.text("task_number") for prior in builder.of(priors[entity.id()], "job")]
+        builder.records[entity.id()].values |= known(priors=",".join(filter(None, numbers)))
+
+
+def _read_issue(builder: Builder, request: Entity, tied: list[Entity]) -> None:
+    # The bid issue mapping has the first subject in an assignment of the request, and the second under it.
+    controlled = {other.id() for link in each(request, "Controls") for other in each(link, "RelatedObjects")}
+    subjects = builder.of(sorted(tied, key=lambda other: other.id() in controlled))
+    issue = _add(builder, "issue", request, "")
+    issue.values.update(zip(("subject", "other_subject"), subjects, strict=False))
+    owner = next(iter(_contacts_among(builder, tied)), None)
+    issue.values |= known(owner=owner, response=text(request, "LongDescription"))
 
 
 def _labour_warranty(builder: Builder, kind: Record, found: Properties) -> None:
@@ -110,21 +119,22 @@ def read_documents(builder: Builder) -> None:
     """A document of something that is no record, such as a wall, is listed against the facility."""
     for relation in builder.model.all("IfcRelAssociatesDocument"):
         for document in each(relation, "RelatingDocument"):
-            views = [document, *each(document, "ReferencedDocument", "DocumentReferences", "ReferenceToDocument")]
-
-            def said(*names: str, views: list[Entity] = views) -> str:
-                return next(filter(None, (text(view, *names) for view in views)), "")
-
-            file = PureWindowsPath(location := said("Location")).name
-            values = {field: said(name) for field, name in DOCUMENT.items()}
-            if builder.model.is_cobie_view and text(relation, "Name"):
-                values |= {"name": text(relation, "Name"), "description": text(relation, "Description")}
-            else:
-                values |= {"name": said("Name") or file or "Document", "description": said("Description")}
-                values |= {"directory": location.removesuffix(file).rstrip("/\\"), "file": file}
-            values |= {
-                "reference": said("Identification", "DocumentId", "ItemReference"),
-                "ext_object": document.is_a(),
-            }
+            values = _document_values(builder.model, relation, document)
             for subject in builder.of(each(relation, "RelatedObjects")) or builder.dataset["facility"][:1]:
                 builder.add_for("documentlink", relation, subject=subject, facility=subject.one("facility"), **values)
+
+
+def _document_values(model: Model, relation: Entity, document: Entity) -> dict[str, str]:
+    views = [document, *each(document, "ReferencedDocument", "DocumentReferences", "ReferenceToDocument")]
+
+    def said(*names: str) -> str:
+        return next(filter(None, (text(view, *names) for view in views)), "")
+
+    values = {field: said(name) for field, name in DOCUMENT.items()}
+    if model.is_cobie_view and text(relation, "Name"):
+        values |= {"name": text(relation, "Name"), "description": text(relation, "Description")}
+    else:
+        file = PureWindowsPath(location := said("Location")).name
+        values |= {"name": said("Name") or file or "Document", "description": said("Description")}
+        values |= {"directory": location.removesuffix(file).rstrip("/\\"), "file": file}
+    return values | {"reference": said("Identification", "DocumentId", "ItemReference"), "ext_object": document.is_a()}

@@ -53,18 +53,16 @@ class PropertyReader:
         self.placeholders = 0
 
     def of(self, entity: Entity) -> "Properties":
-        groups = each(entity, "HasPropertySets") + self.model.sets[entity.id()]
+        groups = self.model.sets_of(entity)
         for group in groups:
             if group.id() not in self.known:
                 self.known[group.id()] = list(filter(self.is_data, self.read_group(group)))
         return Properties([found for group in groups for found in self.known[group.id()]])
 
     def is_data(self, found: Property) -> bool:
-        is_placeholder = bool(squeeze(found.value)) and squeeze(found.value) in (
-            squeeze(found.name),
-            squeeze(found.name.rpartition(".")[2]),
-            "default",
-        )
+        """Revit's templates fill a property with its own name."""
+        value, names = squeeze(found.value), (found.name, found.name.rpartition(".")[2], "default")
+        is_placeholder = bool(value) and value in map(squeeze, names)
         self.placeholders += is_placeholder
         return bool(found.value and found.name) and not is_placeholder
 

@@ -14,7 +14,6 @@ from handover.exchange.ifc.read_back import is_our_export, read_back
 from handover.exchange.ifc.units import keep_one_length
 from handover.exchange.kinds import COBIE_KINDS
 from handover.exchange.naming import make_keys_unique
-from handover.exchange.units import factor_between
 from portal.errors import Refused
 
 
@@ -31,7 +30,7 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     dataset.outcome.findings += findings
     taken = {entity.id() for entity in things}
     coverings = [entity for entity in model.all("IfcCovering") if entity.id() not in taken]
-    shapes = shapes_of(file, model.all("IfcSpace") + things + coverings, factor_between(builder.length, "meters") or 1)
+    shapes = shapes_of(file, model.all("IfcSpace") + things + coverings, builder.metres)
     spatial.read_facilities(builder)
     spatial.read_floors(builder)
     spatial.read_spaces(builder, shapes)

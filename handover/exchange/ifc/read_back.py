@@ -1,6 +1,5 @@
 """Reading one of our own handover exports. It follows the mapping to the letter, where other models need guesses."""
 
-from collections import defaultdict
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
@@ -23,10 +22,11 @@ from handover.exchange.ifc.mapping import (
 from handover.exchange.ifc.model import Entity, Model, each, get, is_a, text
 from handover.exchange.ifc.operations import assignments, read_timing
 from handover.exchange.ifc.properties import values_of
+from handover.exchange.ifc.records import known, records_of
 from handover.exchange.ifc.spatial import add_site
 from handover.exchange.ifc.units import project_units, unit_name, unit_type
 from handover.exchange.kinds import KINDS, PROVENANCE
-from handover.exchange.tables.values import cell_text
+from handover.exchange.tables.values import Cell, cell_text
 
 _CLASSES = {
     "IfcActor": "contact",
@@ -93,7 +93,9 @@ class Reading:
             self.read(entity, self.by_entity[entity.id()])
         priors = model.index("IfcRelSequence", "RelatedProcess", "RelatingProcess")
         for task in model.all("IfcTask"):
-            _put(self.by_entity[task.id()], priors=",".join(text(each, "Identification") for each in priors[task.id()]))
+            _put(
+                self.by_entity[task.id()], priors=",".join(text(prior, "Identification") for prior in priors[task.id()])
+            )
         for relation in model.all("IfcRelAssociatesDocument"):
             self.read_document(relation)
 
@@ -102,8 +104,7 @@ class Reading:
         return record
 
     def of(self, entities: list[Entity], *kinds: str) -> list[Record]:
-        found = (self.by_entity.get(entity.id()) for entity in entities)
-        return list(dict.fromkeys(record for record in found if record and (not kinds or record.kind in kinds)))
+        return records_of(self.by_entity, entities, kinds)
 
     def first(self, entities: list[Entity], *kinds: str) -> Record | None:
         return next(iter(self.of(entities, *kinds)), None)
@@ -111,20 +112,19 @@ class Reading:
     def origin(self, entity: Entity) -> dict[str, Value]:
         history = entity.OwnerHistory
         if (number := history.id() if history else 0) not in self.origins:
-            software, user = (
-                text(get(history, "OwningApplication"), "ApplicationIdentifier"),
-                get(history, "OwningUser"),
+            software = text(get(history, "OwningApplication"), "ApplicationIdentifier")
+            user = get(history, "OwningUser")
+            self.origins[number] = known(
+                created_by=user and self.people.get(user.id()),
+                created_on=_EPOCH + timedelta(seconds=get(history, "CreationDate") or 0),
+                ext_system=None if software == SOFTWARE else software,
             )
-            made = _EPOCH + timedelta(seconds=get(history, "CreationDate") or 0)
-            _put(holder := Record(""), created_by=user and self.people.get(user.id()), created_on=made)
-            _put(holder, ext_system=software * (software != SOFTWARE))
-            self.origins[number] = holder.values
         return self.origins[number]
 
     def read(self, entity: Entity, record: Record) -> None:
         model, number = self.model, entity.id()
         _put(record, **self.origin(entity), ext_object=entity.is_a(), ext_identifier=entity.GlobalId)
-        sets = each(entity, "HasPropertySets") + model.sets[number]
+        sets = model.sets_of(entity)
         found = {
             (group.Name, one.Name): (group, one) for group in sets for one in each(group, "HasProperties", "Quantities")
         }
@@ -137,11 +137,11 @@ class Reading:
             if one.Description != ECHO:
                 attribute = self.add(remainder.key_below(entity.GlobalId, title, name), "attribute", one)
                 _put(attribute, **self.origin(group), name=name, subject=record, category=group.Description)
-                _put(attribute, ext_object=title * (title not in (PLAIN_SET, group.Description)))
+                _put(attribute, ext_object=None if title in (PLAIN_SET, group.Description) else title)
                 _put(attribute, value=_plain(one), unit=self.unit_of(one), description=one.Description)
         for code in model.codes[number][:1] if record.kind != "component" else ():
             key, title = text(code, "Identification", "ItemReference"), text(code, "Name")
-            _put(record, category=entry_text(key, title * (title != key)))
+            _put(record, category=entry_text(key, "" if title == key else title))
         self.relate(entity, record)
 
     def unit_of(self, one: Entity) -> str:
@@ -193,12 +193,9 @@ class Reading:
             _put(record, product_types=self.of(tied, "producttype"), resources=self.of(tied, "resource"))
             read_timing(record, entity.TaskTime)
         elif record.kind == "issue":
-            subjects = [each for each in self.of(tied) if each.kind != "contact"]
-            _put(
-                record,
-                owner=self.first(tied, "contact"),
-                **dict(zip(("subject", "other_subject"), subjects, strict=False)),
-            )
+            subjects = [other for other in self.of(tied) if other.kind != "contact"]
+            _put(record, owner=self.first(tied, "contact"))
+            record.values.update(zip(("subject", "other_subject"), subjects, strict=False))
 
     def read_project(self, facility: Record) -> None:
         project, site = self.model.all("IfcProject")[0], self.model.all("IfcSite")[0]
@@ -219,23 +216,27 @@ class Reading:
 
 
 def _put(record: Record, **values: Value | None) -> None:
-    record.values |= {name: value for name, value in values.items() if value is not None and value not in ("", [])}
+    record.values |= known(**values)
 
 
 def _plain(one: Entity) -> str:
     """A value to its last digit."""
     values = [getattr(value, "wrappedValue", value) for value in values_of(one)]
-    return ", ".join(
-        ("Yes" if v else "No") if isinstance(v, bool) else v if isinstance(v, str) else cell_text(v) for v in values
-    )
+    return ", ".join(map(_exact_text, values))
+
+
+def _exact_text(value: Cell) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    return value if isinstance(value, str) else cell_text(value)
 
 
 def _contact_values(both: Entity) -> dict[str, Value | None]:
     person, company = get(both, "ThePerson"), get(both, "TheOrganization")
-    addresses: defaultdict[str, Entity] = defaultdict(lambda: None, {a.is_a(): a for a in each(person, "Addresses")})
+    addresses = {address.is_a(): address for address in each(person, "Addresses")}
     return {
-        **address_of(addresses["IfcPostalAddress"]),
-        "phone": ", ".join(each(addresses["IfcTelecomAddress"], "TelephoneNumbers")),
+        **address_of(addresses.get("IfcPostalAddress")),
+        "phone": ", ".join(each(addresses.get("IfcTelecomAddress"), "TelephoneNumbers")),
         "given_name": text(person, "GivenName"),
         "family_name": text(person, "FamilyName"),
         "company": text(company, "Name"),

@@ -1,11 +1,11 @@
 """Zones, systems, assemblies and connections."""
 
 import re
-from collections import defaultdict
 
 from handover.exchange.dataset import Record
 from handover.exchange.ifc.builder import Builder
 from handover.exchange.ifc.model import Entity, each, get, is_a, text
+from handover.exchange.ifc.records import known
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import fold, squeeze
 
@@ -36,32 +36,36 @@ def read_groups(builder: Builder) -> None:
     parents = {member.id(): entity for entity in entities for member in members[entity.id()]}
     for entity in entities:
         kind, member_kind = ("zone", "space") if is_a(entity, "IfcZone") else ("system", "component")
-        within, seen = [entity], {entity.id()}
-        for group in within:
-            new = [
-                m for m in members[group.id()] if m.id() not in seen and (group is entity or is_a(group, "IfcGroup"))
-            ]
-            seen |= {member.id() for member in new}
-            within += new
         names = [text(group, "Name", "LongName") for group in (parents.get(entity.id()), entity)]
         found = builder.properties.of(entity)
         category = builder.category([entity], found) or text(entity, "ObjectType", "PredefinedType")
         name = "-".join(filter(None, names)) or kind.capitalize()
-        record = builder.records[entity.id()] = groups.join(
-            kind, entity, name, category, builder.of(within, member_kind)
-        )
+        held = builder.of(_within(entity, members), member_kind)
+        record = builder.records[entity.id()] = groups.join(kind, entity, name, category, held)
         if record.row != entity.id():
             builder.merged(kind)
             continue
-        own = {"ext_object": entity.is_a(), "ext_identifier": text(entity, "GlobalId")}
-        record.values |= {
-            k: v for k, v in (own | {"description": text(entity, "Description", "LongName")}).items() if v
-        }
+        record.values |= known(
+            ext_object=entity.is_a(),
+            ext_identifier=text(entity, "GlobalId"),
+            description=text(entity, "Description", "LongName"),
+        )
         builder.add_attributes(record, found.left)
     _groups_by_property(builder, groups)
     for record in groups.known.values():
         if listed := record.many(field := KINDS[record.kind].members):
             record.values[field] = list(dict.fromkeys(listed))
+
+
+def _within(group: Entity, members: dict[int, list[Entity]]) -> list[Entity]:
+    """The group and its members, with those of the groups among them."""
+    found, seen = [group], {group.id()}
+    for holder in found:
+        if is_a(holder, "IfcGroup"):
+            new = [member for member in members[holder.id()] if member.id() not in seen]
+            seen |= {member.id() for member in new}
+            found += new
+    return found
 
 
 def _groups_by_property(builder: Builder, groups: _Groups) -> None:
@@ -89,9 +93,7 @@ def read_assemblies(builder: Builder) -> None:
 def read_connections(builder: Builder) -> None:
     """Between two assets. One that goes through pipes or ducts is told by their system."""
     model = builder.model
-    owners: defaultdict[int, list[Entity]] = model.index(
-        "IfcRelConnectsPortToElement", "RelatingPort", "RelatedElement"
-    )
+    owners = model.index("IfcRelConnectsPortToElement", "RelatingPort", "RelatedElement")
     for relation in model.all("IfcRelConnectsElements IfcRelConnectsPorts"):
         ports = [get(relation, f"{side}Port") for side in ("Relating", "Related")]
         ends = each(relation, "RelatingElement") + each(relation, "RelatedElement")
@@ -107,8 +109,6 @@ def read_connections(builder: Builder) -> None:
                 second=assets[1],
                 first_port=text(ports[0], "Name"),
                 second_port=text(ports[1], "Name"),
-                realizing_element=next(
-                    iter(builder.of(each(relation, "RealizingElement", "RealizingElements"), "component")), None
-                ),
+                realizing_element=builder.first(each(relation, "RealizingElement", "RealizingElements"), "component"),
                 facility=assets[0].one("facility"),
             )

@@ -99,7 +99,8 @@ def restore(records: dict[str, Record], texts: dict[str, str]) -> None:
                 if got == _encoded(record.values.get(name), keys):
                     value = None if meant is None else _decoded(record.kind, name, meant, records)
                     record.values.pop(name, None)
-                    record.values |= {} if value is None else {name: value}
+                    if value is not None:
+                        record.values[name] = value
         for name in ("raw", "extra"):
             if isinstance(found := note.get(name), dict):
                 setattr(record, name, {header: text for header, text in found.items() if isinstance(text, str)})

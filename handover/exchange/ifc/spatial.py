@@ -7,13 +7,14 @@ from handover.exchange.ifc.geometry import placement_of
 from handover.exchange.ifc.georeference import MAP_SETS, read_georeference
 from handover.exchange.ifc.model import Entity, Model, get, is_a, text
 from handover.exchange.ifc.properties import Property, stated_choices
+from handover.exchange.ifc.records import known
 from handover.exchange.shapes import AREAS_COMPUTED, Shape
 from handover.exchange.units import factor_between
 
 
 def read_facilities(builder: Builder) -> None:
     model, units = builder.model, builder.properties.units
-    project = next(iter(model.all("IfcProject")), None)
+    project = model.first("IfcProject")
     # A model of a bridge or a bare site still needs a row to hang from.
     for entity in model.all("IfcBuilding") or (model.all("IfcFacility") or model.all("IfcSite") or [project])[:1]:
         found = builder.properties.of(entity)
@@ -50,16 +51,16 @@ def _address(building: Entity) -> list[Property]:
 
 def add_site(dataset: Dataset, model: Model, site: Entity, facility: Record) -> Record:
     georeference, doubts = read_georeference(model, site)
-    name = text(site, "Name", "LongName")
+    name, long_name = text(site, "Name", "LongName"), text(site, "LongName")
     values = address_of(get(site, "SiteAddress")) | {
         "name": name,
-        "description": text(site, "Description") or text(site, "LongName") * (text(site, "LongName") != name),
+        "description": text(site, "Description") or (long_name if long_name != name else ""),
         "land_title": text(site, "LandTitleNumber"),
-        "ext_object": "IfcSite" * bool(site),
+        "ext_object": "IfcSite" if site else "",
         "ext_identifier": text(site, "GlobalId"),
         "geo_reference": georeference.as_text() if georeference else "",
     }
-    record = Record("site", {"facility": facility} | {k: v for k, v in values.items() if v}, row=facility.row)
+    record = Record("site", known(facility=facility, **values), row=facility.row)
     for doubt in [] if dataset["site"] else doubts:
         dataset.find("warning", "georeference", doubt, record)
     if site or georeference:
@@ -71,7 +72,7 @@ def home_of(builder: Builder, entity: Entity) -> Record | None:
     """Only where there are several. A single facility is given to every record by the import."""
     if not builder.dataset.has_facilities:
         return None
-    return next(iter(builder.of(list(builder.model.above(entity)), "facility")), builder.dataset["facility"][0])
+    return builder.first(builder.model.above(entity), "facility") or builder.dataset["facility"][0]
 
 
 def read_floors(builder: Builder) -> None:
@@ -89,10 +90,8 @@ def read_floors(builder: Builder) -> None:
         )
         builder.fill(floor, found)
         if elevation is not None and get(entity, "ObjectPlacement"):
-            raised = (placement_of(entity)[2, 3] - elevation) * (factor_between(builder.length, "meters") or 1)
-            levels.setdefault(floor.one("facility") or builder.dataset["facility"][0], []).append(
-                round(float(raised), 4)
-            )
+            raised = round(float((placement_of(entity)[2, 3] - elevation) * builder.metres), 4)
+            levels.setdefault(floor.one("facility") or builder.dataset["facility"][0], []).append(raised)
         builder.add_attributes(floor, found.left)
     for facility, found_levels in levels.items():
         # Some exporters place every storey at the origin.
@@ -105,7 +104,7 @@ def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:
     above = list(builder.model.above(entity))
     if floors := builder.of(above + builder.model.referrers[entity.id()], "floor"):
         return floors[0]
-    home, metres = home_of(builder, entity), factor_between(builder.length, "meters") or 1
+    home, metres = home_of(builder, entity), builder.metres
     floors = [floor for floor in builder.dataset["floor"] if floor.one("facility") is home]
     levels = {floor: level * metres for floor in floors if isinstance(level := floor.values.get("elevation"), float)}
     if shape and levels:
@@ -116,17 +115,18 @@ def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:
 
 
 def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
+    # The COBie view has the room tag where others have the room's name.
+    is_cobie_view = builder.model.is_cobie_view
+    described_by = ("Description", "LongName") if is_cobie_view else ("LongName", "Description")
     for entity in builder.model.all("IfcSpace"):
         found, shape = builder.properties.of(entity), shapes.get(entity.id())
         space = builder.add(
             "space",
             entity,
             name=text(entity, "Name", "LongName") or "Space",
-            description=text(
-                entity, *("Description",) * builder.model.is_cobie_view, "LongName", "Description", "Name"
-            ),
+            description=text(entity, *described_by, "Name"),
             category=builder.category([entity, *builder.model.types[entity.id()]], found),
-            room_tag=text(entity, "LongName") * builder.model.is_cobie_view,
+            room_tag=text(entity, "LongName") if is_cobie_view else None,
             floor=floor_of(builder, entity, shape),
             geo_shape=shape.as_text() if shape else None,
             facility=home_of(builder, entity),
@@ -150,7 +150,7 @@ def _compute_areas(space: Record, shape: Shape, unit: str) -> None:
 
 
 def add_coordinates(builder: Builder, entity: Entity, subject: Record, shape: Shape) -> None:
-    factor, (left, front, right, back) = factor_between("meters", builder.length) or 1, shape.outline.bounds
+    factor, (left, front, right, back) = 1 / builder.metres, shape.outline.bounds
     points = [("Centre", "point", shape.centre)]
     if subject.kind == "space":
         points = [

@@ -59,7 +59,8 @@ def keep_one_length(model: Model) -> bool:
     for assignment in model.all("IfcUnitAssignment"):
         lengths = [unit for unit in each(assignment, "Units") if _type_of(unit) == "LENGTHUNIT"]
         if len(set(map(unit_name, lengths))) > 1:
-            assignment.Units, differed = [unit for unit in each(assignment, "Units") if unit not in lengths[1:]], True
+            assignment.Units = [unit for unit in each(assignment, "Units") if unit not in lengths[1:]]
+            differed = True
     return differed
 
 

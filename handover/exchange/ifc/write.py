@@ -29,7 +29,7 @@ def write_ifc(dataset: Dataset, view: str, stamp: Stamp, out: IO[bytes], schema:
     schema = check_schema(view, schema) or ("IFC4X3" if has_alignments else VIEWS[view][0])
     # At the shell nobody is signed in, so the file is its facility's author's.
     named = [each for each in dataset["contact"] if each.name.casefold() == stamp.author.casefold()]
-    for author in filter(None, named[:1] if stamp.author else [dataset["facility"][0].one("created_by")]):
+    if author := (next(iter(named), None) if stamp.author else dataset["facility"][0].one("created_by")):
         stamp = replace(stamp, author=author.name, company=stamp.company or author.text("company"))
     if dataset["facility"][0].pk is None:
         # Outside a project, the facility tells one building's GUIDs from another's.

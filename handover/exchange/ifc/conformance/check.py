@@ -31,12 +31,12 @@ def check_model(
     ids: bytes | None = None,
 ) -> Report:
     model = Model(file)
-    found, warnings = read_georeference(model, next(iter(model.all("IfcSite")), None))
+    found, warnings = read_georeference(model, model.first("IfcSite"))
     if project and project.has_map and not (found and found.has_map):
         warnings.append("The model has no map conversion, and the project has one.")
     if project and found and (differences := project.differences(found)):
         warnings.append(f"The model's georeference is not the project's: {', '.join(differences)}.")
-    paths, titles = Paths(model, found), EXCHANGES | {key: PROFILES[key] for key in [profile] if key}
+    paths, titles = Paths(model, found), EXCHANGES | ({profile: PROFILES[profile]} if profile else {})
     sections = [Section(key, title, []) for key, title in titles.items()]
     for row in requirements():
         among = [section for section in sections if section.key in row["exchanges"].split()]
@@ -44,7 +44,8 @@ def check_model(
             result = _result(paths, row)
             for section in among:
                 section.results.append(result)
-    sections += [] if ids is None else [check_ids(file, ids)]
+    if ids is not None:
+        sections.append(check_ids(file, ids))
     return Report(file.schema, str(found or ""), [finding.message for finding in findings] + warnings, sections)
 
 

@@ -40,7 +40,7 @@ class Paths:
         guids: defaultdict[str, list[Entity]] = defaultdict(list)
         for entity in model.all("IfcRoot"):
             guids[get(entity, "GlobalId")].append(entity)
-        related = {
+        self.related = {
             "parent": model.parents,
             "child": model.index("IfcRelAggregates IfcRelNests", "RelatingObject", "RelatedObjects"),
             "container": model.containers,
@@ -50,7 +50,6 @@ class Paths:
             "type": model.types,
             "member": model.index("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects"),
         }
-        self.related = related
         self.steps: dict[str, Callable[[Any, str], list[Any]]] = {
             "header": lambda entity, argument: [stated],
             "schema": lambda entity, argument: [model.file.schema],
@@ -58,9 +57,9 @@ class Paths:
             "unit": lambda entity, argument: [units.get(argument)],
             "map": lambda entity, argument: [conversion],
             "north": lambda entity, argument: true_north_of(model),
-            "georeference": lambda entity, argument: [georeference] * bool(georeference and georeference.has_map),
+            "georeference": lambda entity, argument: [georeference] if georeference and georeference.has_map else [],
             "twins": lambda entity, argument: guids[get(entity, "GlobalId")],
-            "agreeing": lambda entity, names: [entity] * (len({text(entity, name) for name in names.split("/")}) == 1),
+            "agreeing": self.agreeing,
             "place": self.place,
             "code": lambda entity, argument: self.with_type(model.codes, entity),
             "material": self.material,
@@ -70,6 +69,10 @@ class Paths:
 
     def with_type(self, index: dict[int, list[Entity]], entity: Entity) -> list[Entity]:
         return [found for holder in (entity, *self.model.types[entity.id()]) for found in index[holder.id()]]
+
+    def agreeing(self, entity: Entity, names: str) -> list[Entity]:
+        """The entity, if these attributes all say the same."""
+        return [entity] if len({text(entity, name) for name in names.split("/")}) == 1 else []
 
     def place(self, entity: Entity, argument: str) -> list[Entity]:
         """Its container, or that of the assembly that it is a part of."""
@@ -82,7 +85,7 @@ class Paths:
 
     def members(self, entity: Entity, kind: str, pattern: str) -> list[Any]:
         holders = (entity, *self.model.types[entity.id()])
-        groups = [group for one in holders for group in each(one, "HasPropertySets") + self.model.sets[one.id()]]
+        groups = [group for one in holders for group in self.model.sets_of(one)]
         members = [(text(group, "Name"), one) for group in groups for one in each(group, kind)]
         found = [one for name, one in members if re.fullmatch(pattern, f"{name}/{text(one, 'Name')}")]
         return [getattr(value, "wrappedValue", value) for one in found for value in values_of(one)]
@@ -116,7 +119,9 @@ class Paths:
         found = self.follow(entity, steps)
         if sign == "~":
             return any(re.search(wanted, str(one).strip()) for one in found)
-        return len(found) == int(wanted) if sign == "=" else len(found) < int(wanted) if sign == "<" else bool(found)
+        if sign == "=":
+            return len(found) == int(wanted)
+        return len(found) < int(wanted) if sign == "<" else bool(found)
 
     def holds(self, entity: Entity, test: str) -> bool:
         return any(all(self.meets(entity, one) for one in option.split(" & ")) for option in test.split(" | "))

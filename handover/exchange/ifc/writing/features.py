@@ -30,11 +30,11 @@ def alignment_of(feature: Record) -> Model:
 
 def alignment_units(out: Output, features: list[Record]) -> Entity:
     """An alignment's numbers cannot all be rescaled, so the seed model takes its units."""
-    for feature in features if out.schema.startswith("IFC4X3") else ():
-        if feature.text("geo_kind") == ALIGNMENT and (
-            found := (model := alignment_of(feature)).all("IfcUnitAssignment")
-        ):
-            units, stated = Copier(out.file, lambda entity: None).copy(found[0]), project_units(model)
+    if not out.schema.startswith("IFC4X3"):
+        return None
+    for model in (alignment_of(feature) for feature in features if feature.text("geo_kind") == ALIGNMENT):
+        if assignment := model.first("IfcUnitAssignment"):
+            units, stated = Copier(out.file, lambda entity: None).copy(assignment), project_units(model)
             missing = [power for power, kind in ((2, "AREAUNIT"), (3, "VOLUMEUNIT")) if kind not in stated]
             units.Units = [*units.Units, *(unit_of(out, 1.0, power) for power in missing)]
             return units
@@ -115,10 +115,8 @@ def _alignment(setting: Setting, feature: Record) -> None:
     copier = Copier(out.file, context, "IfcRepresentationContext")
     for entity in model.all("IfcRoot"):
         copy = copier.copy(entity)
-        copy.GlobalId, copy.OwnerHistory = (
-            out.guid(f"{feature.name}:{entity.id()}", entity.GlobalId),
-            out.history(feature),
-        )
+        copy.GlobalId = out.guid(f"{feature.name}:{entity.id()}", entity.GlobalId)
+        copy.OwnerHistory = out.history(feature)
     whole = copier.copy(model.all("IfcAlignment")[0])
     out.aggregate(setting.project, whole)
     out.relate("IfcRelReferencedInSpatialStructure", "RelatingStructure", setting.site, "RelatedElements", whole)

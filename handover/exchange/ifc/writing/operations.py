@@ -106,9 +106,8 @@ def _document(setting: Setting, link: Record) -> None:
     if said := link.text("approval_by"):
         person, company = out.shared("IfcPerson", Identification=said), out.shared("IfcOrganization", Name=said)
         approver = out.shared("IfcPersonAndOrganization", ThePerson=person, TheOrganization=company)
-    values = {attribute: link.text(field) for field, attribute in DOCUMENT.items()} | {
-        "Name": link.text("file") or name
-    }
+    values = {attribute: link.text(field) for field, attribute in DOCUMENT.items()}
+    values["Name"] = link.text("file") or name
     document = out.new(
         "IfcDocumentInformation", Identification=link.text("reference") or name, DocumentOwner=approver, **values
     )

@@ -23,7 +23,7 @@ _GUID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 
 @cache
 def attributes_of(schema: str, name: str) -> dict[str, Any]:
-    """Each attribute that can be set, with what a required one is when nothing is known of it."""
+    """Each attribute that can be set, with its value when nothing is known: `...` for a required one that has none."""
     found: dict[str, Any] = {}
     declaration: Any = ifcopenshell.schema_by_name(schema).declaration_by_name(name)
     for attribute, is_derived in zip(declaration.all_attributes(), declaration.derived(), strict=True):
@@ -134,19 +134,17 @@ class Output:
         if contact not in self.people:
             record = contact or Record("contact", {"email": self.stamp.author, "company": self.stamp.company})
             known, code = record.name or "Not stated", record.text("organization_code")
-            reach = {"TelephoneNumbers": record.text("phone"), "ElectronicMailAddresses": known * ("@" in known)}
-            reach_at = (
-                self.new("IfcTelecomAddress", **{k: [v] for k, v in reach.items() if v})
-                if any(reach.values())
-                else None
-            )
+            reach = {"TelephoneNumbers": record.text("phone"), "ElectronicMailAddresses": known if "@" in known else ""}
+            stated = {name: [text] for name, text in reach.items() if text}
+            reach_at = self.new("IfcTelecomAddress", **stated) if stated else None
             given = record.text("given_name")
+            # IFC2X3 requires a given name or a family name.
             person = self.new(
                 "IfcPerson",
                 Id=known,
                 Identification=known,
                 GivenName=given,
-                FamilyName=record.text("family_name") or known * (self.is_2x3 and not given),
+                FamilyName=record.text("family_name") or (known if self.is_2x3 and not given else ""),
                 Addresses=[each for each in (reach_at, self.address(record)) if each],
             )
             name, department = record.text("company") or known, record.text("department")

@@ -15,6 +15,7 @@ _COVERINGS = {
     "CeilingCovering": "CeilingFinish Ceiling",
     "WallCovering": "WallFinish Cladding",
 }
+_SIDES = {True: "EXTERNAL", False: "INTERNAL", None: ""}
 
 
 class Required:
@@ -70,10 +71,7 @@ class Required:
                 self.sets.echo(entity, "Pset_DistributionFlowElementCommon", "Reference", "IfcIdentifier", reference)
 
     def space(self, space: Record, entity: Entity) -> None:
-        is_external = truth(self.text(space, "IsExternal"))
-        side = (
-            self.text(space, "InteriorOrExteriorSpace") or {True: "EXTERNAL", False: "INTERNAL", None: ""}[is_external]
-        )
+        side = self.text(space, "InteriorOrExteriorSpace") or _SIDES[truth(self.text(space, "IsExternal"))]
         if choice := self.out.choice("IfcSpace", "InteriorOrExteriorSpace", side):
             entity.InteriorOrExteriorSpace = choice
         areas = {name: self.number(space, name, "area_units") for name in ("NetCeilingArea", "NetWallArea")}
@@ -100,14 +98,11 @@ class Required:
 
     def opening(self, asset: Record, entity: Entity) -> None:
         stem, kind = entity.is_a().removeprefix("Ifc"), asset.one("product_type") or Record("")
-        sizes = {
-            n: size for n in ("length", "width", "height") if isinstance(size := kind.values.get(f"nominal_{n}"), float)
-        }
+        sizes = {name: size for name, size in kind.values.items() if isinstance(size, float)}
         # Of a type's two sizes on plan, the smaller is its thickness.
-        width = self.number(asset, "OverallWidth Width", "linear_units") or max(
-            sizes.get("length", 0), sizes.get("width", 0)
-        )
-        height = self.number(asset, "OverallHeight Height", "linear_units") or sizes.get("height", 0)
+        widest = max(sizes.get("nominal_length", 0), sizes.get("nominal_width", 0))
+        width = self.number(asset, "OverallWidth Width", "linear_units") or widest
+        height = self.number(asset, "OverallHeight Height", "linear_units") or sizes.get("nominal_height", 0)
         area = self.number(asset, "Area", "area_units")
         if width > 0 and height > 0:
             entity.OverallWidth, entity.OverallHeight = width, height
@@ -122,5 +117,5 @@ class Required:
         self.sets.echo(
             entity, group, "GlazingAreaFraction", "IfcPositiveRatioMeasure" if glazed else "IfcRatioMeasure", glazed
         )
-        for name in ("IsExternal", *["FireExit"] * (stem == "Door")):
+        for name in ("IsExternal", "FireExit") if stem == "Door" else ("IsExternal",):
             self.sets.echo(entity, group, name, "IfcBoolean", truth(self.text(asset, name)))

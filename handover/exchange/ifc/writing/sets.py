@@ -62,11 +62,8 @@ class Sets:
         """Nothing where the form cannot hold the value."""
         out = self.out
         if form in _QUANTITIES:
-            return (
-                out.new(form, Name=name, **{f"{form.removeprefix('IfcQuantity')}Value": value}, **more)
-                if value >= 0
-                else None
-            )
+            attribute = f"{form.removeprefix('IfcQuantity')}Value"
+            return out.new(form, Name=name, **{attribute: value}, **more) if value >= 0 else None
         if form == "Choice":
             return out.new(
                 "IfcPropertyEnumeratedValue", Name=name, EnumerationValues=[out.value("IfcLabel", value)], **more
@@ -164,10 +161,8 @@ class Sets:
         for number, groups in self.held.items():
             entity, made = out.file.by_id(number), []
             for name, held in groups.items():
-                kind, members = (
-                    "IfcElementQuantity" if is_quantity_set(name) else "IfcPropertySet",
-                    list(held.members.values()),
-                )
+                kind = "IfcElementQuantity" if is_quantity_set(name) else "IfcPropertySet"
+                members = list(held.members.values())
                 values = {"Name": name, "Description": held.category, "Quantities": members, "HasProperties": members}
                 made.append(out.rooted(kind, f"{entity.GlobalId}:{name}", held.author, **values))
             if made and entity.is_a("IfcTypeObject"):

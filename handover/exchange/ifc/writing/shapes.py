@@ -90,6 +90,7 @@ class Shapes:
         def sized(points: list[Point]) -> list[Point]:
             return [[*point, 0.0][:size] for point in points]
 
-        items = [*{p.id(): p for p in map(self.point, sized(body.points))}.values()] * (size == 3)
+        points = map(self.point, sized(body.points)) if size == 3 else ()
+        items = list({point.id(): point for point in points}.values())
         items += [self.line(sized(line)) for line in body.lines]
         return self.view(name, kind, [self.out.new(f"Ifc{kind}", Elements=items)]) if items else None

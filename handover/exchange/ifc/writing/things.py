@@ -68,7 +68,7 @@ class Things:
         pick_list = COLUMN_OF[record.kind, "category"].pick_list
         name = known or self.dataset.classifications.get(pick_list) or f"COBie {pick_list}"
         source = "Construction Specifications Institute" if omniclass else "NBS" if uniclass else "The project"
-        system = out.shared("IfcClassification", Source=source, Edition="Not stated" * out.is_2x3, Name=name)
+        system = out.shared("IfcClassification", Source=source, Edition="Not stated" if out.is_2x3 else "", Name=name)
         values = {"ItemReference": code, "Identification": code, "Name": title or code, "ReferencedSource": system}
         reference = out.shared("IfcClassificationReference", **values)
         out.relate("IfcRelAssociatesClassification", "RelatingClassification", reference, "RelatedObjects", *entities)
@@ -91,7 +91,7 @@ class Things:
 
     def add_space(self, space: Record) -> None:
         body = self.setting.shapes.room(shape_in(space.text("geo_shape")))
-        long_name = (space.text("description") or space.name) * self.out.is_2x3
+        long_name = (space.text("description") or space.name) if self.out.is_2x3 else ""
         entity = self.out.add("IfcSpace", space, LongName=long_name, CompositionType="ELEMENT", **body)
         self.sets.fields(space, entity)
         self.classify(space, entity)
@@ -119,7 +119,8 @@ class Things:
         spaces = [space for room in asset.many("spaces") if (space := out.entity_of(room))]
         is_opening = is_a(entity, "IfcDoor", "IfcWindow")
         if not spaces:
-            storey, self.unplaced = self.storey(asset.one("floor")), self.unplaced + 1
+            self.unplaced += 1
+            storey = self.storey(asset.one("floor"))
             spaces = [self.stand_in("IfcSpace", storey.GlobalId, f"Not placed - {storey.Name}", storey)]
         out.contain(spaces[0], entity)
         for space in spaces if is_opening and len(spaces) > 1 else ():

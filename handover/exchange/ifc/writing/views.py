@@ -82,7 +82,8 @@ def _finish_handover(setting: Setting, dataset: Dataset) -> None:
         out.relate(
             "IfcRelDeclares", "RelatingContext", setting.project, "RelatedDefinitions", *Model(out.file).all(_DECLARED)
         )
-    left_out = Counter({KINDS[kind].sheet: len(dataset[kind]) for kind in _UNMAPPED + _ONLY_IN_IFC4 * out.is_2x3})
+    unwritten = _UNMAPPED + _ONLY_IN_IFC4 if out.is_2x3 else _UNMAPPED
+    left_out = Counter({KINDS[kind].sheet: len(dataset[kind]) for kind in unwritten})
     for attribute in dataset["attribute"] + [row for each in dataset["installation"] for row in as_attributes(each)]:
         subject = attribute.one("subject")
         if is_a(entity := out.entity_of(subject), "IfcObjectDefinition") or not subject:
@@ -95,6 +96,7 @@ def _finish_handover(setting: Setting, dataset: Dataset) -> None:
     sets.write()
     out.write_relations()
     notes = remainder.differences(out.written, Reading(Model(out.file)).records)
+    # The set marks the file as ours, so it is written even with no note.
     for guid, text in ({setting.project.GlobalId: "{}"} | notes).items():
         sets.put(setting.project, REMAINDER, sets.member(guid, "IfcText", text))
     sets.write()
