@@ -17,12 +17,23 @@ from handover.models import BidFile, BidIssue
 from handover.reports.filenames import Names
 
 
-def model_files(data: Dataset, stamp: Stamp) -> Iterator[tuple[str, str, IO[bytes]]]:
-    """Each facility's, with a title and a file name."""
+def document_names(series: list[BidIssue]) -> dict[BidFile, str]:
+    """A document keeps its name through the amendments, so that one can be unpacked over what came before."""
+    names, given, found = Names(), dict[tuple[int, str], str](), {}
+    for file in BidFile.objects.filter(bid__in=series).select_related("version").order_by("bid_id", "pk"):
+        if file.version:
+            if (key := (file.version.document_id, file.filename)) not in given:
+                given[key] = names.give(file.filename)
+            found[file] = given[key]
+    return found
+
+
+def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> Iterator[tuple[str, str, IO[bytes]]]:
+    """Each facility's, with a title and a file name. `documents` has the name of each one that holds now."""
+    by_hash = {file.sha256: name for file, name in documents.items()}
     for link in data["documentlink"]:
-        link.values |= (
-            {"directory": "../documents", "file": Names().give(link.content.filename)} if link.content else {}
-        )
+        if link.content:
+            link.values |= {"directory": "../documents", "file": by_hash[link.content.sha256]}
     names = Names()
     for part in facility_parts(data) if data["facility"] else ():
         name = part["facility"][0].name
@@ -38,14 +49,14 @@ def model_files(data: Dataset, stamp: Stamp) -> Iterator[tuple[str, str, IO[byte
             yield f"{name}: {words}", names.give(name + ending), out
 
 
-def write_bid(bid: BidIssue, files: list[BidFile], out: IO[bytes]) -> None:
+def write_bid(bid: BidIssue, files: list[BidFile], documents: dict[BidFile, str], out: IO[bytes]) -> None:
     """A lost or damaged file stops it."""
-    names, listed = Names(), []
+    listed = []
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for file in files:
             path = ""
             if file.change != BidFile.Change.WITHDRAWN:
-                path = f"{'documents' if file.version_id else 'model'}/{names.give(file.filename)}"
+                path = f"documents/{documents[file]}" if file.version_id else f"model/{file.filename}"
                 with archive.open(path, "w", force_zip64=file.size > 1 << 30) as entry:
                     copy_cleared(bid.project, file.sha256, file.filename, entry)
             listed.append((file, path))

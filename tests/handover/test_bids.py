@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from documents.models import Document
 from documents.storage import key_of
 from handover.models import BidIssue, BidRequest, Component, Contact, FollowUp, Issue, RequestFile
 from handover.services.bids.issuing import amend_bid, issue_bid
@@ -18,6 +19,12 @@ from tests.support.files import sheets_of, small_building
 from tests.support.forms import fields_on
 from tests.support.ifc import project_of
 from tests.support.portal import bring_in, client_of, exported, member, upload, url, work
+
+
+def files_in(actor, bid):
+    response = client_of(actor).get(bid.url("download"))
+    with zipfile.ZipFile(io.BytesIO(b"".join(response.streaming_content))) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
 class Tender:
@@ -44,9 +51,7 @@ class Tender:
         return BidIssue.objects.get(pk=amendment.pk)
 
     def files(self, bid):
-        response = client_of(self.rival).get(bid.url("download"))
-        with zipfile.ZipFile(io.BytesIO(b"".join(response.streaming_content))) as archive:
-            return {name: archive.read(name) for name in archive.namelist()}
+        return files_in(self.rival, bid)
 
     def seen_by_rival(self):
         client, bids = client_of(self.rival), BidIssue.objects.all()
@@ -153,3 +158,21 @@ def test_an_issue_gets_follow_up_work_and_a_response(project):
     (row,) = exported(admin)["Issue"]
     assert (row["RowName1"], row["RowName2"], row["Risk"]) == ("P-1", "P-2", "High")
     assert project_of(exported(admin, "ifc4"))["issue"][0].text("response") == "No change"
+
+
+def test_documents_that_share_a_file_name_keep_their_own_places_through_the_amendments(project):
+    designer = member(project, "designer")
+    rows = [{"Name": name, "SheetName": "Type", "RowName": "Pump", "Directory": name, "File": "x.pdf"} for name in "ab"]
+    bring_in(member(project, "admin"), small_building(Document=rows), {"a/x.pdf": b"of a", "b/x.pdf": b"of b"})
+    first, second = Document.objects.order_by("pk")
+    bid = issue_bid(actor=designer, title="Works", documents=[first, second])
+    work()
+    amendment = amend_bid(actor=designer, bid_id=bid.pk, title="Fewer", withdrawn=[first.pk])
+    work()
+
+    unpacked, linked = {}, []
+    for each in (bid, amendment):
+        unpacked |= files_in(designer, each)
+        listed = sheets_of(unpacked["model/Depot.xlsx"])["Document"]
+        linked.append({row["Name"]: unpacked[f"documents/{row['File']}"] for row in listed})
+    assert linked == [{"a": b"of a", "b": b"of b"}, {"b": b"of b"}]

@@ -14,7 +14,7 @@ from documents.access import released_versions
 from documents.models import Document, Version
 from handover.exchange.bidding import bid_data, subjects_in
 from handover.models import BidFile, BidIssue, BidRequest
-from handover.reports.bid import model_files, write_bid
+from handover.reports.bid import document_names, model_files, write_bid
 from handover.services.bids.rights import BID_MANAGERS, BIDDERS
 from handover.services.model_options import stamp_of
 from handover.services.notices import addresses, tell
@@ -130,12 +130,14 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
         series = [*series_of(bid), bid] if bid.original else [bid]
         responses = [response for each in series for response in each.responses]
         issues = dict(BidRequest.objects.values_list("pk", "issue_id"))
-        hashes = {file.sha256 for file in current_documents(series).values()}
+        names = document_names(series)
+        current = {file: names[file] for file in current_documents(series).values()}
+        hashes = {file.sha256 for file in current}
         data = bid_data(snapshot(), hashes, {issues[each["request"]]: each for each in responses})
         bid.number = _next_number(bid)
     progress(0.2, gettext("Writing the model data"))
     made = []
-    for title, filename, content in model_files(data, stamp_of(actor)):
+    for title, filename, content in model_files(data, stamp_of(actor), current):
         blob = storage.store(actor.project, content, filename)
         made.append(
             BidFile(project=actor.project, bid=bid, title=title, filename=filename, sha256=blob.sha256, size=blob.size)
@@ -143,7 +145,7 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
     progress(0.6, gettext("Packing the documents"))
     bid.subjects, bid.issued_at = subjects_in(data), timezone.now()
     with tempfile.TemporaryFile() as out:
-        write_bid(bid, [*bid.files.all(), *made], out)
+        write_bid(bid, [*bid.files.all(), *made], names, out)
         out.seek(0)
         blob = storage.store(actor.project, out, bid.title)
     with actor.writing(BID_MANAGERS):
