@@ -54,7 +54,8 @@ def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[Fault]]:
                     archive.open(entry, "w", force_zip64=True) as copy,
                 ):
                     manifest["files"][key] = storage.measure(source, copy).sha256
-                faults += [Fault("altered", key, name)] * (manifest["files"][key] != sha256)
+                if manifest["files"][key] != sha256:
+                    faults.append(Fault("altered", key, name))
             except storage.Lost:
                 faults.append(Fault("missing", key, name))
         archive.writestr(MANIFEST, json.dumps(manifest | {"faults": list(map(str, faults))}, indent=1))

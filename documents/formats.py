@@ -51,10 +51,10 @@ _BY_SUFFIX = {f".{suffix}": formats for suffixes, formats in _MAY_HOLD.items() f
 
 def format_of(head: bytes) -> str:
     """Nothing for plain text, and for what is not known."""
-    found = (
-        name for name, start in _SIGNATURES.items() if re.match(start, head, re.S | re.I * (name in ("svg", "html")))
-    )
-    return next(found, "")
+    for name, start in _SIGNATURES.items():
+        if re.match(start, head, re.S | re.I if name in ("svg", "html") else re.S):
+            return name
+    return ""
 
 
 def suffix_of(filename: str) -> str:

@@ -83,7 +83,7 @@ def faults_for(actor: Actor, check: VaultCheck) -> Iterator[Fault]:
     hashes = [each["key"].rpartition("/")[2] for each in check.faults]
     names = dict(visible_versions(actor).filter(sha256__in=hashes[:10_000]).values_list("sha256", "filename"))
     for each, sha256 in zip(check.faults, hashes, strict=True):
-        yield Fault(each["kind"], each["key"], names.get(sha256, each["name"] * actor.is_operator))
+        yield Fault(each["kind"], each["key"], names.get(sha256, each["name"] if actor.is_operator else ""))
 
 
 def _send(to: str, about: str, faults: list[Fault], path: str = "") -> None:

@@ -34,8 +34,8 @@ def snippet(text: str, query: str, around: int = 90) -> list[tuple[str, bool]]:
     anywhere = re.compile("|".join(map(pattern, terms)) or "$^")
     best = terms and (re.search(pattern([w for words in terms for w in words]), folded) or anywhere.search(folded))
     start, end = (max(0, best.start() - around), best.end() + around) if best else (0, 2 * around)
-    pieces, at = [("…", False)] * (start > 0), start
+    pieces, at = [("…", False)] if start > 0 else [], start
     for match in anywhere.finditer(folded, start, end):
         pieces += [(text[at : match.start()], False), (text[match.start() : match.end()], True)]
         at = match.end()
-    return [*pieces, (text[at:end] + "…" * (end < len(text)), False)]
+    return [*pieces, (text[at:end] + ("…" if end < len(text) else ""), False)]

@@ -38,8 +38,10 @@ class MoveForm(forms.Form):
         super().__init__(*args, **kwargs)
         codes = [(c["code"], f"{c['code']}: {c['title']}") for c in Conventions.current().codes if c["state"] == state]
         self.fields["suitability"].choices = [("", gettext("Not stated")), *codes]  # type: ignore[attr-defined]
-        for name in ["suitability"] * (not codes) + ["revision"] * (state == State.ARCHIVED or not has_revision):
-            del self.fields[name]
+        if not codes:
+            del self.fields["suitability"]
+        if state == State.ARCHIVED or not has_revision:
+            del self.fields["revision"]
 
 
 def move(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -81,7 +81,7 @@ def _picture(document: Any) -> list[Shown]:
         version.url("download"),
         picture=version.url("thumbnail"),
     )
-    return [shown] * document.has_picture
+    return [shown] if document.has_picture else []
 
 
 def document_list(request: ProjectRequest) -> HttpResponse:
@@ -155,7 +155,8 @@ def upload(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
         )
         return redirect(version.document)
 
-    form_class = partial(UploadForm, without=["title"] * bool(document) + ["publish"] * (not actor.has(EDITORS)))
+    is_asked = {"title": not document, "publish": actor.has(EDITORS)}
+    form_class = partial(UploadForm, without=[name for name in is_asked if not is_asked[name]])
     title = gettext("New version of {document}").format(document=document) if document else gettext("Upload a document")
     back = document.get_absolute_url() if document else project_url("document_list")
     return form_page(request, form_class, save, title=title, submit=gettext("Upload"), back=back)

@@ -116,9 +116,9 @@ class EntryAdmin(ListAdmin):
 
     def get_fields(self, request: Any, obj: Any = None) -> list[Any]:
         if obj and obj.system.pick_list:
-            return ["system", "title", *["job_sheet"] * (obj.system.pick_list == "JobType"), "is_retired"]
+            return ["system", "title", *(["job_sheet"] if obj.system.pick_list == "JobType" else []), "is_retired"]
         parent = "parent_code" if self.has_change_permission(request, obj) else "parent"
-        return ["system", "code", "title", parent, *["job_sheet"] * (obj is None), "is_retired"]
+        return ["system", "code", "title", parent, *(["job_sheet"] if obj is None else []), "is_retired"]
 
     def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
         return ["system", "parent"] if obj else []

@@ -54,7 +54,7 @@ def bid_data(
 
 def _keep_named_contacts(project: Dataset, data: Dataset) -> None:
     """The list of contacts may hold the other bidders."""
-    named = {target for record in data for name in record.values for target in (record.one(name), *record.many(name))}
+    named = {target for record in data for name in record.values for target in record.targets(name)}
     data["contact"].extend(contact for contact in project["contact"] if contact in named)
 
 

@@ -69,14 +69,14 @@ class Round:
     @property
     def minutes(self) -> float | None:
         """In real files, a step 0 stands for the whole job and has its total."""
-        timed = [
-            s
-            for s in self.steps
-            if isinstance(s.values.get("duration"), float) and _unit(s.text("duration_unit")) in _DAYS
-        ]
-        timed = [step for step in timed if step.text("task_number") == "0"] or timed
-        lengths = [(step.values["duration"], _DAYS[_unit(step.text("duration_unit"))]) for step in timed]
-        return round(sum(n * days * 1440 for n, days in lengths if isinstance(n, float)), 2) if timed else None
+        timed = {step: minutes for step in self.steps if (minutes := _minutes(step)) is not None}
+        totals = [minutes for step, minutes in timed.items() if step.text("task_number") == "0"]
+        return round(sum(totals or timed.values()), 2) if timed else None
+
+
+def _minutes(step: Record) -> float | None:
+    length, days = step.number("duration"), _DAYS.get(_unit(step.text("duration_unit")))
+    return None if length is None or days is None else length * days * 1440
 
 
 def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Record]]:
@@ -101,8 +101,8 @@ def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Recor
 
 def frequencies(plan: list[Record]) -> str:
     """As stated, also where the calendar does not know the unit."""
-    stated = [(step.values.get("frequency"), step.text("frequency_unit")) for step in plan]
-    return ", ".join(dict.fromkeys(_in_words(n, unit) for n, unit in stated if isinstance(n, float) and n > 0))
+    stated = [(step.number("frequency") or 0, step.text("frequency_unit")) for step in plan]
+    return ", ".join(dict.fromkeys(_in_words(n, unit) for n, unit in stated if n > 0))
 
 
 def _in_words(length: float, unit: str) -> str:
@@ -112,8 +112,8 @@ def _in_words(length: float, unit: str) -> str:
 
 
 def _frequency(step: Record) -> tuple[float, str] | None:
-    length, unit = step.values.get("frequency"), _unit(step.text("frequency_unit"))
-    return (length, unit) if isinstance(length, float) and length > 0 and span(length, unit) is not None else None
+    length, unit = step.number("frequency") or 0, _unit(step.text("frequency_unit"))
+    return (length, unit) if length > 0 and span(length, unit) is not None else None
 
 
 def _first_day(step: Record, unit: str, start: date) -> date | None:

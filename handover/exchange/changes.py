@@ -16,13 +16,9 @@ def digests_of(dataset: Dataset) -> Digests:
     """An installation, a warranty or an attribute counts with the record that it describes."""
 
     def plain(value: Value) -> object:
-        return (
-            sorted(each.pk or 0 for each in value)
-            if isinstance(value, list)
-            else value.pk
-            if isinstance(value, Record)
-            else value
-        )
+        if isinstance(value, list):
+            return sorted(each.pk or 0 for each in value)
+        return value.pk if isinstance(value, Record) else value
 
     said: defaultdict[Record, list[str]] = defaultdict(list)
     for record in dataset:
@@ -41,8 +37,8 @@ def changes_between(old: Digests, new: Digests) -> list[dict[str, Any]]:
     """For each sheet that has any: the names that were added, changed and removed."""
     sheets: dict[str, dict[str, Any]] = {}
     for key, (name, digest) in (old | new).items():
-        how = "added" if key not in old else "removed" if key not in new else "changed" if digest != old[key][1] else ""
-        if how:
+        if key not in old or key not in new or digest != old[key][1]:
+            how = "added" if key not in old else "changed" if key in new else "removed"
             sheet = KINDS[key.partition(":")[0]].sheet
             sheets.setdefault(sheet, {"sheet": sheet, "added": [], "changed": [], "removed": []})[how].append(name)
     return list(sheets.values())

@@ -65,7 +65,7 @@ class Table:
                 # Its 03 31 00 is under 03 30 00, which is under 03 00 00.
                 above.insert(above.index(key[:2]), f"{key[:4]}0")
             named, was = entry.parent, parents[key]
-            candidates = [named, *[was] * (was not in above), *above]
+            candidates = [named, *above] if was in above else [named, was, *above]
             entry.parent = parents[key] = next(
                 (k for k in candidates if k in parents and not _is_under(k, key, parents)), ""
             )

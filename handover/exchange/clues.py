@@ -53,7 +53,7 @@ class Clues(Generic[T]):
             key, best = "", ""
             for end, last in enumerate(pieces[start : start + _MOST_PIECES], start=start + 1):
                 word = last[0].lstrip("0") or "0"
-                key += " " * (key[-1:].isdigit() and word.isdigit()) + word
+                key += f" {word}" if key[-1:].isdigit() and word.isdigit() else word
                 if key not in self.starts:
                     break
                 if key in self.meanings and not text[last.end() : last.end() + 1].isalnum():
@@ -62,6 +62,6 @@ class Clues(Generic[T]):
                 yield best
 
 
-def numbers_called_so(name: str) -> dict[str, bool]:
+def register_numbers_in(name: str) -> dict[str, bool]:
     """Each with whether it can be nothing else. `Boiler No. 1` is hardly about the first submittal."""
     return {found[1]: not found.start() or found[0].startswith("sub") for found in _NUMBERED.finditer(name.lower())}

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Container
 
+from handover.exchange.marking import gettext_noop
 from handover.exchange.tables.values import squeeze
 
 # What each of COBie's category lists classifies.
 PURPOSES = {
-    "CategoryFacility": "facilities",
-    "CategorySpace": "spaces",
-    "CategoryElement": "systems",
-    "CategoryProduct": "products",
-    "CategoryRole": "roles",
+    "CategoryFacility": gettext_noop("facilities"),
+    "CategorySpace": gettext_noop("spaces"),
+    "CategoryElement": gettext_noop("systems"),
+    "CategoryProduct": gettext_noop("products"),
+    "CategoryRole": gettext_noop("roles"),
 }
 _BETWEEN = re.compile(r"[,;|\n](?=\s*(?:[A-Za-z]{1,3}[_-]?)?\d\d[\d._ -]*\d\s*(?:[:,;|]|$|\s[-–]\s))")
 _LEADING_CODE = re.compile(
@@ -49,11 +50,8 @@ def categories_in(text: str) -> list[str]:
 
 
 def is_listed(list_name: str, text: str, keys: Container[str]) -> bool:
-    return (
-        key_in(list_name, text) in keys
-        if list_name not in PURPOSES
-        else all(key_in(list_name, each) in keys for each in categories_in(text))
-    )
+    texts = categories_in(text) if list_name in PURPOSES else [text]
+    return all(key_in(list_name, each) in keys for each in texts)
 
 
 def key_in(list_name: str, text: str) -> str:

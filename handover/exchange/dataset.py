@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import AUTHORSHIP, KINDS
 
 if TYPE_CHECKING:
     from handover.exchange.register.layout import Layout
@@ -145,6 +145,14 @@ class Record:
         value = self.values.get(name)
         return value if isinstance(value, str) else ""
 
+    def number(self, name: str) -> float | None:
+        value = self.values.get(name)
+        return value if isinstance(value, float) else None
+
+    def day(self, name: str) -> date | None:
+        value = self.values.get(name)
+        return value if isinstance(value, date) else None
+
     def one(self, name: str) -> Record | None:
         value = self.values.get(name)
         return value if isinstance(value, Record) else None
@@ -152,6 +160,15 @@ class Record:
     def many(self, name: str) -> list[Record]:
         value = self.values.get(name)
         return value if isinstance(value, list) else []
+
+    def targets(self, name: str) -> list[Record]:
+        """What a field refers to, be it one record or a list."""
+        return [one] if (one := self.one(name)) else self.many(name)
+
+    @property
+    def authorship(self) -> dict[str, Value]:
+        """For a record that is derived from this one."""
+        return {name: self.values[name] for name in AUTHORSHIP if name in self.values}
 
 
 Value: TypeAlias = str | float | date | datetime | Record | list[Record]
@@ -214,8 +231,7 @@ class Dataset:
         """The records of a kind, under each record that their field refers to."""
         groups: defaultdict[Record, list[Record]] = defaultdict(list)
         for record in self[kind]:
-            one = record.one(name)
-            for target in [one] if one else record.many(name):
+            for target in record.targets(name):
                 groups[target].append(record)
         return groups
 

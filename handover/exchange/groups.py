@@ -18,10 +18,7 @@ def assets_by_system(dataset: Dataset) -> dict[Record | None, list[Record]]:
 
 
 def floors_upwards(dataset: Dataset) -> list[Record]:
-    def level(floor: Record) -> float:
-        return height if isinstance(height := floor.values.get("elevation"), float) else 0
-
-    return sorted(by_name(dataset["floor"]), key=level)
+    return sorted(by_name(dataset["floor"]), key=lambda floor: floor.number("elevation") or 0)
 
 
 def rooms_by_floor(dataset: Dataset) -> dict[Record | None, list[Record]]:

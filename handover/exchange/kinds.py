@@ -67,7 +67,10 @@ PROCESS_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
 COBIE_KINDS = [name for name in KINDS if name not in (*PROCESS_KINDS, "sitefeature")]
 
 # Who wrote a row, and where. A second source never overwrites what the first one said here.
-PROVENANCE = frozenset({"created_by", "created_on", "ext_system", "ext_object", "ext_identifier"})
+AUTHORSHIP = ("created_by", "created_on")
+PROVENANCE = frozenset({*AUTHORSHIP, "ext_system", "ext_object", "ext_identifier"})
+
+ADDRESS_FIELDS = ("street", "postal_box", "town", "state_region", "postal_code", "country")
 
 # References whose target may be of any kind.
 ANY_SHEET_FIELDS = frozenset({"subject", "other_subject", "parent", "first", "second"})

@@ -31,8 +31,12 @@ def _ids(record: Record) -> set[str]:
     return {external_id(record), *(known for _, known in record.sources)} - {""}
 
 
+def is_global_id(known_id: str) -> bool:
+    return len(known_id) >= _GLOBAL_ID_LENGTH
+
+
 def _global(ids: Iterable[str]) -> set[str]:
-    return {each for each in ids if len(each) >= _GLOBAL_ID_LENGTH}
+    return set(filter(is_global_id, ids))
 
 
 def _are_different_assets(before: Record, after: Record, *, is_revision: bool) -> bool:
@@ -145,7 +149,7 @@ class Matcher:
             if counts[known] == len(old[known]) == 1 and record not in self.matches and old[known][0] not in self.taken:
                 # Short ids may be row numbers, which shift. Where the name says otherwise, the name wins.
                 was, now = self.key(old[known][0]), self.key(record)
-                if _global([known]) or was == now or (now not in old_keys and was not in new_keys):
+                if is_global_id(known) or was == now or (now not in old_keys and was not in new_keys):
                     self.pair_by_id(old[known][0], record)
 
     def pair_by_id(self, before: Record, after: Record) -> None:
@@ -199,17 +203,16 @@ class Matcher:
         return part and self.cells(part, self.stated[part.kind])
 
     def cells(self, record: Record, names: set[str]) -> Hashable:
-        return tuple(
-            key_part(record, name, self.matches)
-            if isinstance(value := record.values.get(name), Record | list)
-            else fold(record.raw[name])
-            if name in record.raw
-            else value
-            for name in sorted(names)
-        )
+        return tuple(self.cell(record, name) for name in sorted(names))
+
+    def cell(self, record: Record, name: str) -> Hashable:
+        if isinstance(value := record.values.get(name), Record | list):
+            return key_part(record, name, self.matches)
+        return fold(record.raw[name]) if name in record.raw else value
 
     def fallback(self, names: tuple[str, ...], record: Record) -> Hashable:
-        return tuple(key_part(record, name, self.matches) for name in (*names, *["facility"] * self.by_facility))
+        fields = (*names, "facility") if self.by_facility else names
+        return tuple(key_part(record, name, self.matches) for name in fields)
 
     def agree(self, names: tuple[str, ...], before: Record, after: Record) -> bool:
         """On a weaker key, the rest of the key may be blank or spelt otherwise, but not contradict."""

@@ -14,7 +14,7 @@ from handover.exchange.dataset import (
     Record,
     Value,
 )
-from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS, PROCESS_KINDS
+from handover.exchange.kinds import ANY_SHEET_FIELDS, AUTHORSHIP, KINDS, PROCESS_KINDS
 from handover.exchange.matching import Matcher, external_id
 from handover.exchange.precedence import Precedence
 from handover.exchange.references import dangling_in
@@ -204,7 +204,7 @@ class _Merge:
         for name in record.values | record.raw:
             _put(target, name, *self.carried(record, name))
         if record.anchor is not record:
-            for name in ("created_by", "created_on"):
+            for name in AUTHORSHIP:
                 if name not in record.values:
                     _put(target, name, *self.carried(record.anchor, name))
         home = target.anchor.one("facility") or home

@@ -6,7 +6,7 @@ from itertools import count, product
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.kinds import COBIE_KINDS, KINDS
-from handover.exchange.matching import is_model_source
+from handover.exchange.matching import is_global_id, is_model_source
 from handover.exchange.references import key_of
 from handover.exchange.shapes import distance_between
 from handover.exchange.tables.values import fold
@@ -28,7 +28,8 @@ def make_keys_unique(dataset: Dataset) -> None:
                 numbers[name] += 1
                 record.values["name"] = f"{name} ({numbers[name] + 1})"
             seen.add(key)
-            renamed += [record] * (record.name != name)
+            if record.name != name:
+                renamed.append(record)
         if renamed:
             message = f"{len(renamed):,} repeat another's name and were numbered, such as “{renamed[0].name}”."
             dataset.find("note", "numbered", message, renamed[0])
@@ -65,7 +66,7 @@ def _is_another(holder: Record, record: Record, source: str, is_twin: bool) -> b
         facts = [(holder.text(name), record.text(name)) for name in ("ext_object", "model_number")]
         is_of_a_model = any(is_model_source(each) for each, _ in holder.sources[:1])
         return is_of_a_model and not is_own and any(all(pair) and pair[0] != pair[1] for pair in facts)
-    if record.kind == "floor" or min(len(each.text("ext_identifier")) for each in (holder, record)) < 22:
+    if record.kind == "floor" or not all(is_global_id(each.text("ext_identifier")) for each in (holder, record)):
         return False
     return is_twin if is_own else record.kind == "component"
 

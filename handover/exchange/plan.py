@@ -74,7 +74,7 @@ def plan_merge(
         if ours := _same_facility(project["facility"], theirs):
             convert_facility(incoming, theirs, ours)
     unnamed = attach(incoming, files or [])
-    source = guess_source(existing, incoming) or MODEL_SOURCE * incoming.is_model + new_source
+    source = guess_source(existing, incoming) or (MODEL_SOURCE + new_source if incoming.is_model else new_source)
     settle_sites(incoming, existing, source)
     if incoming.is_model:
         keep_names(incoming, existing, source)
@@ -145,7 +145,9 @@ def _same_facility(facilities: list[Record], theirs: Record) -> Record | None:
 
 def _drop_user_names(model: Dataset, email: str) -> None:
     """A model's author is often only a sign-in name, and COBie names people by their address."""
-    needed = {each for r in model for name in r.values if name != "created_by" for each in (r.one(name), *r.many(name))}
+    needed = {
+        each for record in model for name in record.values.keys() - {"created_by"} for each in record.targets(name)
+    }
     authors = {record.one("created_by") for record in model if record.kind != "contact"}
     dropped = {each for each in model["contact"] if "@" not in each.name and each in authors - needed}
     for contact in (each for each in model["contact"] if each in dropped):

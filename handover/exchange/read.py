@@ -77,7 +77,7 @@ def _read_text_or_tables(
     if not layout and not (layout := guess_layout(sheets)).is_usable:
         if not _is_csv(text) and is_cobie(list(sheets), at_all=True):
             return read_cobie(path, name, day_first)
-        where = f"sheet {layout.sheet}, " * bool(layout.sheet)
+        where = f"sheet {layout.sheet}, " if layout.sheet else ""
         raise Refused(
             f"{name}: is neither a COBie workbook nor a submittal log that can be recognised: {where}"
             f"row {layout.header_row} has no Title or Description column. A log's columns can be mapped in the browser."

@@ -12,20 +12,30 @@ from handover.exchange.dataset import Dataset, Record
 from handover.exchange.facilities import facility_parts
 from handover.exchange.groups import assets_by_system
 from handover.exchange.kinds import KINDS
+from handover.exchange.marking import gettext_noop
 from handover.exchange.tables.values import fold, squeeze
 
 OF_TYPES = {
-    "product_data": "Approved product data",
-    "manual": "Manual",
-    "warranty": "Warranty",
-    "spares": "Spares",
-    "job_plan": "Job plan",
+    "product_data": gettext_noop("Approved product data"),
+    "manual": gettext_noop("Manual"),
+    "warranty": gettext_noop("Warranty"),
+    "spares": gettext_noop("Spares"),
+    "job_plan": gettext_noop("Job plan"),
 }
-OF_ASSETS = {"serial": "Serial number", "photo": "Photo", "certificate": "Certificate"}
+OF_ASSETS = {
+    "serial": gettext_noop("Serial number"),
+    "photo": gettext_noop("Photo"),
+    "certificate": gettext_noop("Certificate"),
+}
 TITLES = (
     OF_TYPES
     | OF_ASSETS
-    | {"attribute": "Attribute", "file": "Document's file", "submittal": "Submittal", "cobie": "COBie data"}
+    | {
+        "attribute": gettext_noop("Attribute"),
+        "file": gettext_noop("Document's file"),
+        "submittal": gettext_noop("Submittal"),
+        "cobie": gettext_noop("COBie data"),
+    }
 )
 USUAL = ("product_data", "manual", "warranty", "serial")
 # Words in a document's category.
@@ -78,7 +88,7 @@ def checks_of(project: Dataset, needs: Sequence[Need], stage: str, open_items: C
     for link in project["documentlink"]:
         checks.append(Check("file", link, [] if link.content else ["No file has been released."]))
     for item in project["registeritem"]:
-        checks.append(Check("submittal", item, ["It is not closed."] * (item.pk in open_items)))
+        checks.append(Check("submittal", item, ["It is not closed."] if item.pk in open_items else []))
     has_building = any(project[kind] for kind in ("facility", "floor", "space", "producttype", "component"))
     return checks + _quality(project, stage) if has_building or checks else []
 
@@ -96,12 +106,12 @@ class _Products:
         for link in flattened(project)["documentlink"]:
             if link.content and (subject := link.one("subject")):
                 for key, words in _CATEGORIES.items():
-                    self.note(key, [subject.anchor] * bool(words.search(link.text("category").lower())))
+                    if words.search(link.text("category").lower()):
+                        self.note(key, [subject.anchor])
         for warranty in project["warranty"]:
             terms = [warranty.values.get(name) for name in ("parts_duration", "labour_duration", "ends_on")]
-            self.note(
-                "warranty", covered_by(warranty) * any(term > 0 if isinstance(term, float) else term for term in terms)
-            )
+            if any(term > 0 if isinstance(term, float) else term for term in terms):
+                self.note("warranty", covered_by(warranty))
         for key, kind in (("spares", "spare"), ("job_plan", "job")):
             self.note(key, [each for record in project[kind] for each in covered_by(record)])
         self.note(
@@ -128,12 +138,12 @@ class _Products:
         for asset in self.project["component"]:
             kind = asset.one("product_type")
             need = needs.get(kind, needs[None])
-            wanted = {*need.items, *["certificate"] * (asset in self.flagged)}
+            wanted = {*need.items, "certificate"} if asset in self.flagged else set(need.items)
             for key in (key for key in (OF_ASSETS if kind else OF_TYPES | OF_ASSETS) if key in wanted):
                 is_met = asset in self.has[key] or (
                     key == "certificate" and kind in self.has[key] and asset not in self.flagged
                 )
-                fault = "None is recorded." + " The asset has no type." * (key in OF_TYPES)
+                fault = "None is recorded. The asset has no type." if key in OF_TYPES else "None is recorded."
                 yield Check(key, asset, [] if is_met else [fault])
             for name in need.attributes:
                 is_met = not self.has[f":{squeeze(name)}"].isdisjoint((asset, kind))

@@ -31,7 +31,7 @@ _METRES = {
     "ussurveyfeet": 1200 / 3937,
 }
 _AREAS = {"sf": 0.3048**2, "hectare": 10_000.0, "acre": 43_560 * 0.3048**2}
-_MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
+MEASURES: dict[str, dict[str, tuple[str, ...]]] = {
     "linear_units": {
         "floor": ("elevation", "height"),
         "space": ("usable_height",),
@@ -57,6 +57,11 @@ def factor_between(given: str, wanted: str) -> float | None:
     return given_size / wanted_size if given_size and wanted_size else None
 
 
+def scaled(number: float, factor: float) -> float:
+    """Without the noise that binary fractions leave in the last digits."""
+    return float(f"{number * factor:.12g}")
+
+
 def use_one_unit(dataset: Dataset) -> None:
     """Rescale every further facility's own records, in place, to the units of the first."""
     for facility in dataset["facility"][1:]:
@@ -75,7 +80,7 @@ def convert_facility(dataset: Dataset, facility: Record, model: Record) -> None:
 def convert_units(incoming: Dataset, facility: Record) -> None:
     """Rescale `incoming` in place where its Facility row names other units than `facility` has."""
     for theirs in incoming["facility"][:1]:
-        for name, measures in _MEASURES.items():
+        for name, measures in MEASURES.items():
             given, wanted = theirs.text(name), facility.text(name)
             if not (given and wanted) or squeeze(given) == squeeze(wanted):
                 continue
@@ -92,5 +97,5 @@ def _rescale(dataset: Dataset, measures: dict[str, tuple[str, ...]], factor: flo
     for kind, names in measures.items():
         for record in dataset[kind]:
             for name in names:
-                if isinstance(value := record.values.get(name), float):
-                    record.values[name] = float(f"{value * factor:.12g}")
+                if (value := record.number(name)) is not None:
+                    record.values[name] = scaled(value, factor)

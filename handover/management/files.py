@@ -26,12 +26,15 @@ def _day_first(text: str) -> bool:
 
 
 class FileCommand(PortalCommand):
+    def add_json_argument(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+
     def add_reading_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--author", default="", metavar="EMAIL", help="recorded for rows that name no author")
         parser.add_argument(
             "--dates", type=_day_first, metavar="dmy|mdy", help="for a column that does not show its order"
         )
-        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+        self.add_json_argument(parser)
 
     def check_author(self, author: str) -> None:
         try:
@@ -57,7 +60,7 @@ class FileCommand(PortalCommand):
         parser.add_argument(
             "--marked", type=Path, metavar="OUT", help="write a copy of the workbook with the cells marked"
         )
-        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+        self.add_json_argument(parser)
 
     def print_check(self, results: list[Checked], *, marked: Path | None, as_json: bool) -> None:
         """Ends with status 1 if there are errors."""
@@ -89,7 +92,7 @@ class FileCommand(PortalCommand):
                 self.say(f"{finding.severity}: {finding}")
         for (rule, sheet), count in seen.items():
             if count > _SHOWN_OF_A_KIND:
-                more = f"...and {count - _SHOWN_OF_A_KIND:,} more of the kind {rule} on {sheet}"
+                more = f"...and {count - _SHOWN_OF_A_KIND:,} more of the kind {rule}{f' on {sheet}' if sheet else ''}"
                 self.stdout.write("; ".join(filter(None, [more, advice])))
 
 

@@ -17,14 +17,13 @@ from portal.progress import Progress, silent
 def system_named(dossier: Dossier, name: str) -> list[Record]:
     """Systems that share the name share the binder."""
     systems = dossier.records["system"]
-    if found := [system for system in systems if fold(system.name) == fold(name)] or systems * (
-        not name and len(systems) == 1
-    ):
+    if found := [system for system in systems if fold(system.name) == fold(name)]:
         return found
+    if not name and len(systems) == 1:
+        return systems
     names = ", ".join(f"“{system.name}”" for system in by_name(systems)[:20]) or "none"
-    raise Refused(
-        f"{f'There is no system “{name}”' if name else 'A binder is of one system'}. The project has: {names}."
-    )
+    cause = f"There is no system “{name}”" if name else "A binder is of one system"
+    raise Refused(f"{cause}. The project has: {names}.")
 
 
 def contents_of(records: Dataset, systems: list[Record]) -> Dataset:

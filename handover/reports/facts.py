@@ -60,9 +60,9 @@ def of_facility(part: Dataset) -> dict[str, dict[str, str]]:
         "Land title": site.text("land_title"),
     }
     if found := georeference_of(site):
-        place["Position"] = position_text(found.position) + " (as the model states it)" * (
-            not found.has_map and bool(found.stated)
-        )
+        place["Position"] = position_text(found.position)
+        if found.stated and not found.has_map:
+            place["Position"] += " (as the model states it)"
         if found.has_map:
             place["Reference system"] = str(found.known_system or found.system)
             place["Origin"] = f"{rounded(found.eastings or 0)} E, {rounded(found.northings or 0)} N"
@@ -84,12 +84,8 @@ def of_room(space: Record, part: Dataset, zones: list[Record]) -> dict[str, str]
 
 
 def of_type(kind: Record, part: Dataset) -> dict[str, str]:
-    sizes = [
-        value
-        for side in ("length", "width", "height")
-        if isinstance(value := kind.values.get(f"nominal_{side}"), float) and value
-    ]
-    life = kind.values.get("expected_life")
+    sizes = [size for side in ("length", "width", "height") if (size := kind.number(f"nominal_{side}"))]
+    life = kind.number("expected_life")
     facts = {
         "Description": kind.text("description"),
         "Category": kind.text("category"),
@@ -97,9 +93,9 @@ def of_type(kind: Record, part: Dataset) -> dict[str, str]:
     }
     facts |= {
         "Model": kind.text("model_number"),
-        "Size": f"{' × '.join(map(rounded, sizes))} {unit_of(part, 'linear_units')}" * bool(sizes),
+        "Size": f"{' × '.join(map(rounded, sizes))} {unit_of(part, 'linear_units')}" if sizes else "",
     }
-    facts["Expected life"] = duration_text(life, kind.text("life_unit")) if isinstance(life, float) else ""
+    facts["Expected life"] = "" if life is None else duration_text(life, kind.text("life_unit"))
     return known(facts | {name.capitalize(): kind.text(name) for name in ("colour", "finish", "material", "features")})
 
 
@@ -121,11 +117,10 @@ def _short(text: str) -> str:
 def counted_by_type(assets: list[Record]) -> list[tuple[str, int]]:
     def words(kind: Record | None) -> str:
         """A type's name is often only a code."""
-        about = kind.text("description") if kind else ""
-        is_news = (
-            kind and about and squeeze(kind.name) not in squeeze(about) and squeeze(about) not in squeeze(kind.name)
-        )
-        return (kind.name + f", {about[:60]}" * bool(is_news)) if kind else "No type"
+        if not kind:
+            return "No type"
+        name, about = squeeze(kind.name), squeeze(kind.text("description"))
+        return kind.name if name in about or about in name else f"{kind.name}, {kind.text('description')[:60]}"
 
     return sorted((words(kind), n) for kind, n in Counter(asset.one("product_type") for asset in assets).items())
 

@@ -81,7 +81,7 @@ def flat_files(dataset: Dataset) -> Iterator[tuple[str, bytes]]:
         return guarded("; ".join(dict.fromkeys(filter(None, texts))))
 
     for name, (kind, fields) in _TABLES.items():
-        paths = ["id"] * (kind not in ("warranty", "attribute", "documentlink")) + fields.split()
+        paths = fields.split() if kind in ("warranty", "attribute", "documentlink") else ["id", *fields.split()]
         writer = csv.writer(out := io.StringIO())
         writer.writerow([path.replace(".", "_").replace("product_type", "type") for path in paths])
         writer.writerows(

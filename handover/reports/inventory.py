@@ -34,26 +34,23 @@ def _sum(numbers: list[float | None]) -> str:
     return _amount(sum(known) if known else None)
 
 
-def _number(record: Record, name: str) -> float | None:
-    return value if isinstance(value := record.values.get(name), float) else None
-
-
 def _assets(part: Dataset) -> tuple[Table, Table]:
     assets, currency = part.grouped("component", "product_type"), unit_of(part, "currency")
     untyped = [asset for asset in part["component"] if not asset.one("product_type")]
     assets[stand_in := Record("producttype", {"name": "Assets with no type"})] = untyped
     classes: dict[str, list[Record]] = {title: [] for title in (*_CLASSES.values(), _UNSTATED)}
     for kind in [*by_name(part["producttype"]), stand_in]:
-        classes[_CLASSES.get(fold(kind.text("asset_type")), _UNSTATED)] += [kind] * bool(assets[kind])
+        if assets[kind]:
+            classes[_CLASSES.get(fold(kind.text("asset_type")), _UNSTATED)].append(kind)
     summary, rows = [], []
     for title, kinds in [*classes.items(), ("Total", list(chain(*classes.values())))]:
-        costs = [_number(kind, "replacement_cost") for kind in kinds for _ in assets[kind]]
+        costs = [kind.number("replacement_cost") for kind in kinds for _ in assets[kind]]
         if kinds:
             summary.append([title, f"{len(kinds):,}", f"{len(costs):,}", f"{costs.count(None):,}", _sum(costs)])
         if kinds and title != "Total":
             rows.append([title])
             for kind in kinds:
-                cost, count = _number(kind, "replacement_cost"), len(assets[kind])
+                cost, count = kind.number("replacement_cost"), len(assets[kind])
                 facts = [kind.name, kind.text("category"), company(kind, "manufacturer"), kind.text("model_number")]
                 rows.append([*facts, f"{count:,}", _amount(cost), _amount(cost and cost * count)])
     lead = f"Currency: {currency or 'not stated'}. A total leaves out the assets whose cost is not known."
@@ -77,8 +74,8 @@ def _areas(part: Dataset) -> Table:
     for space in sorted(part["space"], key=lambda space: natural(space.text("category"))):
         functions[space.text("category") or "Function not stated"].append(space)
     rows = [
-        [title, f"{len(spaces):,}", f"{sum(_number(s, 'net_area') is None for s in spaces):,}"]
-        + [_sum([_number(space, name) for space in spaces]) for name in ("net_area", "gross_area")]
+        [title, f"{len(spaces):,}", f"{sum(s.number('net_area') is None for s in spaces):,}"]
+        + [_sum([space.number(name) for space in spaces]) for name in ("net_area", "gross_area")]
         for title, spaces in [*functions.items(), ("Total", part["space"])]
         if spaces
     ]

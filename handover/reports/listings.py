@@ -7,7 +7,7 @@ from handover.exchange.calendar import Round, frequencies
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.groups import by_name
 from handover.exchange.jobs import plans_of
-from handover.exchange.kinds import KINDS
+from handover.exchange.kinds import ADDRESS_FIELDS, KINDS
 from handover.exchange.readiness import TITLES
 from handover.exchange.tables.values import natural
 from handover.exchange.wording import duration_text
@@ -20,9 +20,7 @@ _WORDS = {"Component": "Asset"}
 
 
 def address(record: Record) -> str:
-    return ", ".join(
-        filter(None, map(record.text, ("street", "postal_box", "town", "state_region", "postal_code", "country")))
-    )
+    return ", ".join(filter(None, map(record.text, ADDRESS_FIELDS)))
 
 
 def contacts(dataset: Dataset) -> Table:
@@ -57,7 +55,7 @@ def maintenance(jobs: list[Record]) -> Table:
             resources,
         ]
         steps = [
-            ". ".join(filter(None, [step.text("task_number") * (len(plan) > 1), step.text("description")]))
+            ". ".join(filter(None, [step.text("task_number") if len(plan) > 1 else "", step.text("description")]))
             for step in plan
         ]
         # A long plan runs on in further rows, since a row cannot break across pages.
@@ -112,6 +110,11 @@ def submittals(dossier: Dossier) -> Table:
     return Table("Submittal status", "", columns, rows)
 
 
+def _some_of(names: list[str]) -> str:
+    first, others = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+    return f"{first} and {others:,} more" if others > 0 else first
+
+
 def gaps(dossier: Dossier) -> Table:
     """Like gaps share a row."""
     groups: defaultdict[str, defaultdict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -121,24 +124,18 @@ def gaps(dossier: Dossier) -> Table:
     for company, owed in sorted(groups.items()):
         rows.append([f"Owed by: {company}"])
         for (title, message), names in owed.items():
-            more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-            rows.append([title, message, f"{len(names):,}", ", ".join(sorted(names, key=natural)[:_MOST_NAMED]) + more])
+            rows.append([title, message, f"{len(names):,}", _some_of(sorted(names, key=natural))])
     columns = {"Required": 14, "What is missing": 26, "Count": 6, "Of": 54}
     return Table("Open gaps", f"Readiness: {dossier.readiness_text}.", columns, rows, ("Count",))
 
 
-def changes(dossier: Dossier) -> Table:
+def changes(dossier: Dossier) -> list[Table]:
+    """Nothing before the second package."""
     rows = [
-        [
-            sheet["sheet"],
-            how.capitalize(),
-            f"{len(sheet[how]):,}",
-            ", ".join(sheet[how][:_MOST_NAMED]) + " and more" * (len(sheet[how]) > _MOST_NAMED),
-        ]
+        [sheet["sheet"], how.capitalize(), f"{len(sheet[how]):,}", _some_of(sheet[how])]
         for sheet in dossier.changes
         for how in ("added", "changed", "removed")
         if sheet[how]
     ]
-    return Table(
-        "Changes since the last package", "", {"Records": 12, "Change": 10, "Count": 6, "Names": 72}, rows, ("Count",)
-    )
+    columns = {"Records": 12, "Change": 10, "Count": 6, "Names": 72}
+    return [Table("Changes since the last package", "", columns, rows, ("Count",))] if (dossier.number or 0) > 1 else []

@@ -95,7 +95,7 @@ class Site:
             for link in links
         ]
         yield "site/documents.html", self.page("documents.html", title="Documents", rows=rows)
-        closing = [listings.gaps(self.dossier), *[listings.changes(self.dossier)] * ((self.dossier.number or 0) > 1)]
+        closing = [listings.gaps(self.dossier), *listings.changes(self.dossier)]
         yield (
             "site/gaps.html",
             self.page("thing.html", title="Gaps", tables=closing, facts=facts.known({"Reason": self.dossier.reason})),

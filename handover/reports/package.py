@@ -31,6 +31,7 @@ from handover.reports.report import write_report
 from portal.progress import Progress, within
 
 EXPECTED_FILE = "ExpectedFile"
+_MODELS = {"ifc4": "IFC4, COBie view", "ifc2x3": "IFC2X3, Basic FM HandOver view"}
 
 
 def write_package(dossier: Dossier, out: IO[bytes], progress: Progress) -> list[Finding]:
@@ -102,9 +103,7 @@ class _Packer:
                 dossier.titled("COBie 2.4 workbook", part),
                 partial(write_cobie, part),
             )
-            for view, words in (("ifc4", "IFC4, COBie view"), ("ifc2x3", "IFC2X3, Basic FM HandOver view")) * bool(
-                part["facility"]
-            ):
+            for view, words in _MODELS.items() if part["facility"] else ():
                 self.add(
                     self.names.give(f"{view}{ending}.ifc"),
                     dossier.titled(words, part),

@@ -39,7 +39,7 @@ def write_report(dossier: Dossier, out: IO[bytes], progress: Progress = silent) 
             listings.submittals(dossier),
             listings.gaps(dossier),
         ]
-        for table in closing + [listings.changes(dossier)] * ((dossier.number or 0) > 1):
+        for table in closing + listings.changes(dossier):
             book.add_table(table)
         book.add_page(
             "acceptance", "Acceptance", {"dossier": dossier, "facts": dossier.cover(Project=dossier.project.name)}
@@ -64,13 +64,14 @@ def _add_rooms(book: Book, title: str, part: Dataset, progress: Progress) -> Non
         book.append(book.set("rooms", title, {"is_first": True}))
     for floor, rooms in rooms_by_floor(part).items():
         name = floor.name if floor else "On no floor"
-        entry.below += [Entry(name, len(book.pdf.pages) + 1)] * bool(rooms)
+        if rooms:
+            entry.below.append(Entry(name, len(book.pdf.pages) + 1))
         for start in range(0, len(rooms), _ROOMS_AT_ONCE):
             progress(done / len(part["space"]), "Setting the room data sheets")
             sheets = [
                 {
                     "name": room.name,
-                    "description": room.text("description") * (room.text("description") != room.name),
+                    "description": "" if room.text("description") == room.name else room.text("description"),
                     "facts": facts.of_room(room, part, zones[room]),
                     "attributes": (own := facts.attributes(described[room]))[:_MOST_ATTRIBUTES],
                     "more": max(0, len(own) - _MOST_ATTRIBUTES),

@@ -53,10 +53,9 @@ def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]
         notes = dict.fromkeys(item_ids, gettext("This submittal is needed for the handover."))
         for (type_id, (ending, category)), gaps in wanted.items():
             lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MOST_LISTED]]
-            more = [gettext("And {count:,} more.").format(count=len(gaps) - _MOST_LISTED)] * (len(gaps) > _MOST_LISTED)
-            notes[_item(actor, type_id, ending, category)] = "\n".join(
-                [gettext("Missing for the handover:"), *lines, *more]
-            )
+            if len(gaps) > _MOST_LISTED:
+                lines.append(gettext("And {count:,} more.").format(count=len(gaps) - _MOST_LISTED))
+            notes[_item(actor, type_id, ending, category)] = "\n".join([gettext("Missing for the handover:"), *lines])
         links = assign(
             actor=actor,
             item_ids=list(notes),

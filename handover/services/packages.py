@@ -77,7 +77,8 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
     package.number = dossier.number = (last.number or 0) + 1 if last else 1
     package.readiness, package.digests = dossier.readiness, digests_of(dossier.records)
     package.changes = dossier.changes = changes_between(last.digests, package.digests) if last else []
-    dossier.reason, dossier.history = package.reason * bool(dossier.gaps), _history() if package.with_history else []
+    dossier.reason = package.reason if dossier.gaps else ""
+    dossier.history = _history() if package.with_history else []
     package.filename = f"{actor.project.slug}-package-{package.number}.zip"
     with tempfile.TemporaryFile() as out:
         write_package(dossier, out, within(progress, 0.05, 0.9))
@@ -120,7 +121,7 @@ def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:
             )
         package.acknowledged_by, package.acknowledged_at, package.acknowledgement = str(actor), timezone.now(), note
         package.save()
-        audit.log(actor, "acknowledged", package, [("note", "", note)] * bool(note))
+        audit.log(actor, "acknowledged", package, [("note", "", note)] if note else [])
         tell(
             actor,
             addresses(Role.REPRESENTATIVE, Role.CONTRACTOR),

@@ -14,7 +14,7 @@ from documents.models import Conventions, Document, Page, State, Upload
 from documents.services import is_loose
 from handover.exchange import dataset
 from handover.exchange.attachments import Folder, shared_folders
-from handover.exchange.clues import Clues, numbers_called_so
+from handover.exchange.clues import Clues, register_numbers_in
 from handover.exchange.tables.values import fold, squeeze
 from handover.models import Component, DocumentLink, Installation, ProductType, Record, RegisterItem
 from handover.schema import current
@@ -161,7 +161,7 @@ def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
     marks = [(f"{section}-{i.number}", i) for i in items if i.section for section in (i.section, squeeze(i.section))]
     clues, found = Clues([*marks, *((item.number, item) for item in items)]), {}
     for upload in uploads:
-        short = numbers_called_so(stem := PurePosixPath(upload.filename).stem)
+        short = register_numbers_in(stem := PurePosixPath(upload.filename).stem)
         marked = [*clues.found_in(stem)]
         named = marked or [item for item in items if item.number.lstrip("0") in short]
         found[upload] = [

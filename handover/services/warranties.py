@@ -84,7 +84,7 @@ def other_covers(*, besides: set[Warranty]) -> Iterator[tuple[Cover, str]]:
     for warranty in Warranty.objects.filter(withdrawn_at=None).prefetch_related("installations", "product_types"):
         types = {warranty.product_type_id, *(kind.pk for kind in warranty.product_types.all())} - {None}
         own = [item for item in items if item.product_type_id in types or item in warranty.installations.all()]
-        for item in own or [Installation()] * (warranty not in besides):
+        for item in own or ([Installation()] if warranty not in besides else []):
             accepted_on = warranty.facility.accepted_on if warranty.facility else None
             start = _start(warranty, item.installed_on, item.warranty_starts_on, accepted_on)
             yield from ((cover, item.name) for cover in _covers(warranty, start))

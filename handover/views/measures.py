@@ -2,12 +2,12 @@
 
 import re
 
+from handover.exchange.units import MEASURES
 from handover.models import Facility, Record
 from handover.schema import current
 from portal.actors import Actor
 
-_LENGTHS = ("elevation", "height", "usable_height", "nominal_length", "nominal_width", "nominal_height", "x", "y", "z")
-_UNIT_FIELDS = dict.fromkeys(_LENGTHS, "linear_units") | dict.fromkeys(["gross_area", "net_area"], "area_units")
+_UNIT_FIELDS = {name: unit for unit, kinds in MEASURES.items() for names in kinds.values() for name in names}
 _UNIT_FIELDS["replacement_cost"] = "currency"
 
 

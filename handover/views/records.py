@@ -90,7 +90,7 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     facts = facts_of(request.actor, record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
         is_open = visible_documents(request.actor).filter(links=record).exists()
-        facts[:0] = facts_of(request.actor, record, ["released_file", *["document"] * is_open])
+        facts[:0] = facts_of(request.actor, record, ["released_file", "document"] if is_open else ["released_file"])
     context = {
         "title": str(record),
         "kicker": capfirst(pages.singular),

@@ -179,10 +179,9 @@ def _described(name: str, tag: str, method: str, operation: Operation) -> Any:
 def api_route(pattern: str, name: str, **operations: Operation) -> URLPattern:
     """The keywords are HTTP methods."""
     members: dict[str, Any] = {"operations": operations, "givens": {m: each.given for m, each in operations.items()}}
-    members["parser_classes"] = [
-        parsers.JSONParser,
-        *[parsers.MultiPartParser] * any(o.has_files for o in operations.values()),
-    ]
+    members["parser_classes"] = [parsers.JSONParser]
+    if any(operation.has_files for operation in operations.values()):
+        members["parser_classes"].append(parsers.MultiPartParser)
     for method, operation in operations.items():
 
         def handle(self: _View, request: Request, **arguments: Any) -> HttpResponseBase:

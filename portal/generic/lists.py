@@ -97,7 +97,7 @@ def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
 def _table(listing: Listing, rows: QuerySet[Any], *, is_whole: bool) -> tables.Table:
     fields = fields_of(rows.model)
     tick = format_html('<input type="checkbox" data-tick-page aria-label="{}">', gettext("Tick all on this page"))
-    columns = [("tick", tables.Column(tick, accessor="pk", orderable=False))] * listing.selectable
+    columns = [("tick", tables.Column(tick, accessor="pk", orderable=False))] if listing.selectable else []
     for name in listing.columns:
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)

@@ -5,13 +5,14 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from handover.exchange.dataset import Dataset, Record
+from handover.exchange.kinds import ADDRESS_FIELDS
 from handover.exchange.site.georeference import Georeference, georeference_of
 from handover.exchange.tables.values import cell_text, parse_number
 
 _MARK = "HandoverRecord"
-_ADDRESS = ("street", "postal_box", "town", "state_region", "postal_code", "country")
+_ADDRESS = {f"Site{name.title().replace('_', '')}": name for name in ADDRESS_FIELDS}
 _TEXTS = {
-    "site": {f"Site{name.title().replace('_', '')}": name for name in _ADDRESS} | {"LandTitleNumber": "land_title"},
+    "site": _ADDRESS | {"LandTitleNumber": "land_title"},
     "issue": {"Response": "response"},
 }
 _GEOREFERENCE = {f"Site{f.name.removeprefix('site_').title().replace('_', '')}": f for f in fields(Georeference)}
@@ -26,7 +27,7 @@ def as_attributes(dataset: Dataset) -> list[Record]:
         if georeference := georeference_of(record):
             values = asdict(georeference)
             said |= {n: cell_text(values[f.name]) for n, f in _GEOREFERENCE.items() if values[f.name] != f.default}
-        common = {key: value for key, value in record.anchor.values.items() if key in ("created_by", "created_on")}
+        common = record.anchor.authorship
         common |= {"category": "Requirement", "subject": record.anchor, "ext_object": _MARK}
         rows += [Record("attribute", common | {"name": name, "value": text}) for name, text in said.items() if text]
     return rows
@@ -52,7 +53,8 @@ def take_back(dataset: Dataset) -> None:
         elif holder.kind == "site" and (field := _GEOREFERENCE.get(row.name)):
             with suppress(ValueError):
                 value = text if field.default == "" else parse_number(text)
-                if field.default != 1 or field.name == "abscissa" or (isinstance(value, float) and value > 0):
+                is_scale = field.default == 1 and field.name != "abscissa"
+                if not is_scale or (isinstance(value, float) and value > 0):
                     placed.setdefault(holder, {})[field.name] = value
                     taken.add(row)
     for site, values in placed.items():

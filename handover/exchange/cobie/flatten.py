@@ -47,9 +47,8 @@ def stand_in_spaces(flat: Dataset) -> dict[Record, Record]:
     for asset in flat["component"]:
         if (floor := asset.one("floor")) and not (asset.many("spaces") or "spaces" in asset.raw):
             if fold(name := f"Not placed - {floor.name}") not in spaces:
-                values = {key: value for key, value in floor.values.items() if key in ("created_by", "created_on")}
                 about = "A stand-in for this floor's assets whose room is not known"
-                spaces[fold(name)] = flat.add("space", name=name, floor=floor, description=about, **values)
+                spaces[fold(name)] = flat.add("space", name=name, floor=floor, description=about, **floor.authorship)
             found[asset] = spaces[fold(name)]
     return found
 
@@ -59,7 +58,7 @@ def _computed_areas(dataset: Dataset) -> list[Record]:
     return [
         Record(
             "attribute",
-            {key: space.values[key] for key in ("created_by", "created_on") if key in space.values}
+            space.authorship
             | {"name": "AreaSource", "category": "Requirement", "subject": space, "value": space.text("geo_areas")},
         )
         for space in dataset["space"]

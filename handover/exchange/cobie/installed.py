@@ -1,7 +1,7 @@
 """What was installed, where COBie 2.4's Component row has no column for it, as Attribute rows and back."""
 
 from handover.exchange.dataset import Dataset, Record, Value
-from handover.exchange.tables.values import squeeze
+from handover.exchange.tables.values import parse_number, squeeze
 from handover.exchange.wording import field_text
 
 _MARK = "HandoverInstallation"
@@ -17,8 +17,8 @@ _FIELDS = {
 
 
 def as_attributes(installation: Record) -> list[Record]:
-    common: dict[str, Value] = {"category": "As Built", "subject": installation.anchor, "ext_object": _MARK}
-    common |= {name: installation.values[name] for name in ("created_by", "created_on") if name in installation.values}
+    common = installation.authorship
+    common |= {"category": "As Built", "subject": installation.anchor, "ext_object": _MARK}
     return [
         Record(
             "attribute", common | {"name": name, "value": "Yes" if value is True else field_text(installation, field)}
@@ -37,7 +37,7 @@ def take_back(dataset: Dataset) -> None:
             continue
         value: Value = squeeze(text) == "yes" if field in ("has_deviation", "needs_certificate") else text
         try:
-            value = float(text) if field == "count" else value
+            value = parse_number(text) if field == "count" else value
         except ValueError:
             continue
         if asset not in installations:

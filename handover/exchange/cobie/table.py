@@ -73,7 +73,9 @@ def _column(
 def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
     field = KINDS[record.kind].members
     members: list[Record | str] = [*record.many(field), *dangling_in(record, field)]
-    for member in members + [""] * (not members or "" in record.member_rows):
+    if not members or "" in record.member_rows:
+        members.append("")
+    for member in members:
         for differing in record.member_rows.get(member, [{}]):
             cells = differing | {field: member if isinstance(member, str) else member.name}
             yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]

@@ -106,7 +106,7 @@ def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:
         return floors[0]
     home, metres = home_of(builder, entity), builder.metres
     floors = [floor for floor in builder.dataset["floor"] if floor.one("facility") is home]
-    levels = {floor: level * metres for floor in floors if isinstance(level := floor.values.get("elevation"), float)}
+    levels = {floor: level * metres for floor in floors if (level := floor.number("elevation")) is not None}
     if shape and levels:
         below = [floor for floor, level in levels.items() if level <= shape.bottom + 0.5]
         return max(below, key=levels.__getitem__) if below else min(levels, key=levels.__getitem__)

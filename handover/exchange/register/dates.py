@@ -46,10 +46,6 @@ class Calendar:
         return []
 
 
-def _day(schedule: Record, name: str) -> date | None:
-    return day if isinstance(day := schedule.values.get(name), date) else None
-
-
 def complete_schedules(changes: Changes, calendar: Calendar) -> None:
     """Where a file gives a new needed-on date, lead time or review time, work back the dates that it leaves blank."""
     rows = {before: record for record, before in changes.matches.items()}
@@ -59,16 +55,16 @@ def complete_schedules(changes: Changes, calendar: Calendar) -> None:
     ]
     for schedule, row, fields in touched:
         stated = row.values.keys() | row.raw.keys()
-        needed_on, lead, review = _day(schedule, "needed_on"), *map(schedule.values.get, ("lead_days", "review_days"))
-        if needed_on and isinstance(lead, float) and not {"needed_on", "lead_days", "review_days"}.isdisjoint(fields):
-            approve_by = _day(row, "approve_by") or calendar.worked_back(needed_on, lead)[1]
-            submit_by = calendar.submit_by(approve_by, review if isinstance(review, float) else None)
+        needed_on, lead = schedule.day("needed_on"), schedule.number("lead_days")
+        if needed_on and lead is not None and not {"needed_on", "lead_days", "review_days"}.isdisjoint(fields):
+            approve_by = row.day("approve_by") or calendar.worked_back(needed_on, lead)[1]
+            submit_by = calendar.submit_by(approve_by, schedule.number("review_days"))
             for name, day in {"approve_by": approve_by, "submit_by": submit_by}.items():
                 if name not in stated and schedule.values.get(name) != day:
                     schedule.values[name] = day
                     schedule.raw.pop(name, None)
                     fields.append(name)
-        for flag in calendar.flags(*(_day(schedule, name) for name in ("submit_by", "approve_by", "needed_on"))):
+        for flag in calendar.flags(*map(schedule.day, ("submit_by", "approve_by", "needed_on"))):
             changes.outcome.findings.append(Finding("warning", "schedule-flag", f"{flag}.", "Register", row.row))
 
 

@@ -14,6 +14,7 @@ _TOKEN = re.compile(r"<!--.*?-->|<\?.*?\?>|<(/?)([A-Za-z]\w*)((?:\s[^<>]*)?/?)>|
 _KEPT = {"PRT", "SPT", "TTL", "LST", "ITM", "SUB", "SCN", "STL"}
 # Notes to the specifier, and text that a revision has struck out.
 _UNSEEN = {"NTE", "DEL"}
+_STANDS_FOR = {"BRK": " "}
 _MAX_DEPTH = 100
 _CODE = re.compile(r"([GS])\b[\s,\[]*([A-Za-z]{0,3})\b[\s,\[\]_]*")
 
@@ -51,11 +52,14 @@ def _parse(text: str, name: str) -> _Node:
     for token in _TOKEN.finditer(text):
         is_end, tag, is_empty = bool(token[1]), (token[2] or "").upper(), (token[3] or "").endswith("/")
         if tag in _UNSEEN and not is_empty:
-            unseen = unseen[: unseen.index(tag)] if is_end and tag in unseen else unseen + [tag] * (not is_end)
+            if not is_end:
+                unseen.append(tag)
+            elif tag in unseen:
+                del unseen[unseen.index(tag) :]
         elif unseen or token[0].startswith(("<!--", "<?")):
             pass
         elif tag not in _KEPT or is_empty:
-            words = " " * (tag == "BRK") if tag else html.unescape(token[0]).replace("\ufffd", "")
+            words = _STANDS_FOR.get(tag, "") if tag else html.unescape(token[0]).replace("\ufffd", "")
             stack[-1].content.append("".join(c if c.isprintable() else " " for c in words))
         elif not is_end:
             # An item or a heading that was never closed ends where the next begins.

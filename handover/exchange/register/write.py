@@ -23,7 +23,9 @@ def write_register(dataset: Dataset, progress: dict[Record, dict[str, str | date
         ]
         for item in items
     )
-    write_table(out, headers + [header + AS_IMPORTED * (header in own) for header in extras], rows, title="Register")
+    write_table(
+        out, headers + [header + AS_IMPORTED if header in own else header for header in extras], rows, title="Register"
+    )
 
 
 def _cell(record: Record | None, column: Column) -> str | float | date:

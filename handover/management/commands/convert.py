@@ -56,7 +56,8 @@ class Command(FileCommand):
         self.progress(len(paths) / (len(paths) + 1), f"Writing {target.name}")
         only_registers = list(total.counts) == ["Register"]
         format = format or ("register" if only_registers else "cobie")
-        if only_registers if format in ("cobie", *VIEWS) else format != "cobie2007" and "Register" not in total.counts:
+        is_of_building, is_of_register = format in ("cobie", *VIEWS), format in ("register", "specsintact")
+        if (is_of_building and only_registers) or (is_of_register and "Register" not in total.counts):
             raise Refused(f"The input has nothing that the format {format} holds.")
         with replacing(target) as out:
             if format == "cobie":

@@ -30,7 +30,8 @@ class Command(FileCommand):
         parser.add_argument("--current-only", action="store_true", help="for cobie2007: no history, and no entry in it")
 
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
-        format += "-current" * options["current_only"]
+        if options["current_only"]:
+            format += "-current"
         if format not in FORMATS:
             raise Refused(f"There is no format “{format}”. Choose from: {', '.join(FORMATS)}.")
         self.ready_database()

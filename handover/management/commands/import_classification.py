@@ -15,7 +15,7 @@ class Command(FileCommand):
         parser.add_argument("--name", required=True)
         parser.add_argument("--edition", default="", help="by default, the one that the file names")
         parser.add_argument("--project", default="", help="for this project only; otherwise site-wide")
-        parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
+        self.add_json_argument(parser)
 
     def handle(self, *, path: Path, name: str, edition: str, project: str, **options: Any) -> None:
         self.ready_database()

@@ -57,7 +57,8 @@ def configure(
 
 def _described(register: Register) -> dict[str, str]:
     actions = (
-        f"{kind.name} [{kind.code}{', proceed' * kind.may_proceed}{', resubmit' * kind.must_resubmit}]"
+        f"{kind.name} [{kind.code}{', proceed' if kind.may_proceed else ''}"
+        f"{', resubmit' if kind.must_resubmit else ''}]"
         for kind in register.action_kinds.values()
     )
     return {

@@ -5,6 +5,7 @@ from functools import cache
 
 from handover.exchange.cobie.columns import COLUMN_OF, Form
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
+from handover.exchange.kinds import AUTHORSHIP
 from handover.exchange.register.columns import COLUMNS as REGISTER_COLUMNS
 
 # User columns that are no field.
@@ -195,7 +196,7 @@ def fields_of(kind: str) -> dict[str, Field]:
     elif kind not in ("contact", "facility", "pasttransmittal", "pastaction"):
         fields["facility"] = Field(Form.REFERENCE, "facility")
     fields |= _FURTHER.get(kind, {})
-    return {name: field for name, field in fields.items() if name not in ("created_by", "created_on")}
+    return {name: field for name, field in fields.items() if name not in AUTHORSHIP}
 
 
 @cache
@@ -207,7 +208,7 @@ def columns_of(sheet: str, kind: str) -> dict[str, tuple[str, ...]]:
     held = {name for names in columns.values() for name in names} | _PER_COVER
     for name, field in fields.items():
         if name not in held:
-            suffix = {Form.REFERENCE: "ID" * bool(field.target), Form.LIST: "IDList"}.get(field.form, "")
+            suffix = {Form.REFERENCE: "ID" if field.target else "", Form.LIST: "IDList"}.get(field.form, "")
             columns[name.title().replace("_", "") + suffix] = (name,)
     if kind == "component":
         columns["FurtherSpaceIDList"] = ("spaces",)

@@ -95,7 +95,7 @@ class Reader:
             if target and not target.is_withdrawn:
                 found.append(target)
             elif piece.strip():
-                fault = "that is not withdrawn " * bool(target)
+                fault = "that is not withdrawn " if target else ""
                 message = f"No {sheet} row {fault}has the id “{piece.strip()}”."
                 self.find("error", "dangling-reference", message, line, header)
                 line.cells[f"{header} (not found)"] = text

@@ -27,7 +27,7 @@ from handover.exchange.dataset import Dataset, Finding, Record
 from handover.exchange.jobs import SUBJECTS, plans_of, prior_numbers
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import parse_number, squeeze
-from handover.exchange.units import factor_between, use_one_unit
+from handover.exchange.units import factor_between, scaled, use_one_unit
 
 # The report's own spelling of what we call otherwise.
 SPELLINGS = {
@@ -152,7 +152,7 @@ class _Builder:
                 with suppress(ValueError):
                     cells[area] = number = parse_number(text)
                     if factor := factor_between(unit, wanted):
-                        cells[area], cells[header] = float(f"{number * factor:.12g}"), wanted
+                        cells[area], cells[header] = scaled(number, factor), wanted
 
     def fields(self, record: Record, sheet: str) -> Cells:
         cells: Cells = {}
@@ -160,7 +160,7 @@ class _Builder:
         for header, names in mapping.columns_of(sheet, record.kind).items():
             value, field = record.values.get(names[0]), fields[names[0]]
             if field.form in (Form.REFERENCE, Form.LIST):
-                targets = [t for name in names for t in filter(None, [record.one(name), *record.many(name)])]
+                targets = [target for name in names for target in record.targets(name)]
                 cells[header] = self.references(header, targets, names_sheet=not field.target)
             elif isinstance(value, date):
                 cells[header] = f"{value:%d-%b-%Y}"
@@ -175,7 +175,7 @@ class _Builder:
     def references(self, header: str, targets: list[Record], *, names_sheet: bool) -> Any:
         only = header.removesuffix("IDList")
         refs = self.listed(
-            [t.anchor if t.kind == "site" else t for t in targets], only * (only in mapping.RESOURCE_CATEGORIES)
+            [t.anchor if t.kind == "site" else t for t in targets], only if only in mapping.RESOURCE_CATEGORIES else ""
         )
         if header.endswith("List"):
             return refs[1:] if header == "FurtherSpaceIDList" else refs

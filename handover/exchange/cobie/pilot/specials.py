@@ -12,7 +12,7 @@ from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, COVERS, KIND, PAIR
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import squeeze
-from handover.exchange.units import factor_between
+from handover.exchange.units import factor_between, scaled
 
 if TYPE_CHECKING:
     from handover.exchange.cobie.pilot.read import Reader
@@ -80,7 +80,7 @@ def _units(reader: Reader) -> None:
                     "error", "units-differ", f"“{unit}” cannot be converted to “{wanted}”. Kept as text.", line, header
                 )
             elif factor != 1 and isinstance(value, float):
-                record.values[names[0]] = float(f"{value * factor:.12g}")
+                record.values[names[0]] = scaled(value, factor)
 
 
 def _register(reader: Reader) -> None:
@@ -203,6 +203,6 @@ def place_in_facilities(dataset: Dataset) -> None:
                 record.values.pop("facility", None)
         elif record.kind in mapping.SHEETS_OF and "facility" in mapping.fields_of(record.kind):
             names = ("floor", "spaces", "component", "subject")
-            homes = (t.one("facility") for n in names for t in filter(None, [record.one(n), *record.many(n)]))
+            homes = (target.one("facility") for name in names for target in record.targets(name))
             if home := next(filter(None, homes), None):
                 record.values.setdefault("facility", home)

@@ -47,7 +47,7 @@ def date_fault(text: str) -> str:
 
 
 _CELL_TESTS: dict[str, Callable[[str], str]] = {
-    "NotNull": lambda text: "It needs a value." * is_unknown(text),
+    "NotNull": lambda text: "It needs a value." if is_unknown(text) else "",
     "NotEmpty": lambda text: "" if text else "It is empty. Give a value, or n/a.",
     "Format": lambda text: "" if _ADDRESS.fullmatch(text) else f"{quoted(text)} is not one e-mail address.",
     # One that has the form, but is no possible time, gets a warning.

@@ -105,14 +105,16 @@ def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[st
     if name in UNCHECKED_SHEETS:
         if column.form is Form.NUMBER:
             return [("ValidNumberOrNA", ())]
-        return [("CrossReferenceRowOrNA" if column.via else "CrossReferenceOrNA", target)] * (
-            column.form is Form.REFERENCE
-        )
+        if column.form is Form.REFERENCE:
+            return [("CrossReferenceRowOrNA" if column.via else "CrossReferenceOrNA", target)]
+        return []
     if f"{name}.{header}" in _FREE:
         return []
     if column.form is Form.NUMBER and name != "Job":
         return [("ValidNumberOrNA" if header == "Elevation" else "ZeroOrGreaterOrNA", ())]
-    known = _KNOWN.get(name, "").split() + _KNOWN_ONCE_BUILT.get(name, "").split() * (stage == "construction")
+    known = _KNOWN.get(name, "").split()
+    if stage == "construction":
+        known += _KNOWN_ONCE_BUILT.get(name, "").split()
     is_known = header in known or header == "Category"
     presence: tuple[str, tuple[str, ...]] = ("NotNull" if is_known else "NotEmpty", ())
     special: dict[str, list[tuple[str, tuple[str, ...]]]] = {

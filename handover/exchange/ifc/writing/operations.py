@@ -46,13 +46,13 @@ def write_operations(setting: Setting, dataset: Dataset, flat: Dataset) -> None:
 
 def _time(out: Output, job: Record) -> Entity:
     values: dict[str, object] = {}
-    if isinstance(length := job.values.get("duration"), float):
+    if (length := job.number("duration")) is not None:
         values["ScheduleDuration"] = iso_text(length, job.text("duration_unit"))
     with suppress(ValueError):
         # Start is more often a count of time units, which IFC has no place for.
         if not job.text("start").replace(".", "", 1).isdigit():
             values["ScheduleStart"] = moment_text(parse_moment(job.text("start")))
-    if isinstance(every := job.values.get("frequency"), float):
+    if (every := job.number("frequency")) is not None:
         every, unit = in_iso_unit(every, job.text("frequency_unit"))
         every, unit = (every * 12, "month") if unit == "year" and not every.is_integer() else (every, unit)
         if unit in RECURRENCES and every.is_integer() and 0 < every < 2**31:

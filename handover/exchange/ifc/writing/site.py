@@ -22,7 +22,7 @@ class Setting:
         self.out, self.sets, self.facility = out, sets, dataset["facility"][0]
         facility = self.facility
         self.metres = metres_in(next((u for u in units.Units if getattr(u, "UnitType", "") == "LENGTHUNIT"), None))
-        self.level = level if isinstance(level := facility.values.get("geo_level"), float) else 0.0
+        self.level = facility.number("geo_level") or 0.0
         record = dataset.parts("site").get(facility)
         self.georeference = found = georeference_of(record)
         self.shapes = Shapes(out, self.metres, _north(found) if found else None)
