@@ -223,6 +223,8 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.text("PORTAL_FROM_EMAIL", "Handover Portal <portal@localhost>")
 
 LANGUAGE_CODE = "en"
+# One catalogue for all three apps, inside a package so that the wheel holds it.
+LOCALE_PATHS = [_CHECKOUT / "portal" / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
