@@ -2,8 +2,12 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.db import connection
+
 from documents.backup import write_backup
+from portal.errors import Refused
 from portal.management.base import PortalCommand, replacing
+from portal.models import Project, User
 
 
 class Command(PortalCommand):
@@ -13,6 +17,10 @@ class Command(PortalCommand):
         parser.add_argument("path", type=Path, metavar="OUT")
 
     def handle(self, *, path: Path, **options: Any) -> None:
+        if not _is_in_use():
+            raise Refused(
+                "There is no account or project here to save. Set the portal's PORTAL_DATA_DIR or DATABASE_URL."
+            )
         self.ready_database()
         # It holds every project, and the passwords' hashes.
         with replacing(path, mode=0o600) as out:
@@ -22,3 +30,9 @@ class Command(PortalCommand):
         )
         if faults:
             raise SystemExit(1)
+
+
+def _is_in_use() -> bool:
+    """Without the portal's environment, as under cron, an empty backup would take the place of the last good one."""
+    tables = connection.introspection.table_names()
+    return any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Project))
