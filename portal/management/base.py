@@ -1,5 +1,6 @@
 """What the public commands share: their exit status, their progress line and the database's readiness."""
 
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -73,13 +74,19 @@ class PortalCommand(BaseCommand):
 
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is whole."""
+    """A file that takes the place of `path`, or of what it links to, only once it is whole."""
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".draft-") as folder:
+        if path.exists() and not path.is_file():
+            raise Refused(f"{path}: cannot be written (it is a folder, a pipe or a device). Name a file.")
+        target = Path(os.path.realpath(path))
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".draft-") as folder:
             draft = Path(folder, "out")
             draft.touch(mode)
             with draft.open("wb") as out:
                 yield out
-            draft.replace(path)
+            # Or a power cut could lose both the old file and the new.
+            with draft.open("r+b") as written:
+                os.fsync(written.fileno())
+            draft.replace(target)
     except OSError as error:
         raise Refused(f"{path}: cannot be written ({error.strerror}).") from error

@@ -1,5 +1,11 @@
 """What `backup` and `restore` refuse. `test_stack.py` has the backups that are restored."""
 
+import os
+
+import pytest
+
+from portal.errors import Refused
+from portal.management.base import replacing
 from tests.support.servers import manage
 
 
@@ -7,3 +13,17 @@ def test_a_backup_without_the_portals_environment_keeps_the_last_one(tmp_path):
     (last := tmp_path / "last.zip").write_bytes(b"sound")
     done = manage(tmp_path / "elsewhere", "backup", last)
     assert (done.returncode, "PORTAL_DATA_DIR" in done.stderr, last.read_bytes()) == (2, True, b"sound")
+
+
+@pytest.mark.parametrize("make", [os.mkfifo, os.mkdir])
+def test_only_a_file_is_replaced_and_that_is_known_before_the_work(tmp_path, make):
+    make(out := tmp_path / "out")
+    with pytest.raises(Refused, match="Name a file"), replacing(out):
+        pytest.fail("The work began")
+
+
+def test_a_link_is_written_through(tmp_path):
+    (link := tmp_path / "link").symlink_to(tmp_path / "file")
+    with replacing(link) as out:
+        out.write(b"whole")
+    assert (link.is_symlink(), (tmp_path / "file").read_bytes()) == (True, b"whole")
