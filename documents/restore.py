@@ -44,7 +44,7 @@ def restore_backup(path: Path, progress: Progress) -> dict[str, Any]:
         raise Refused(f"{path}: is damaged or was not copied completely ({error}). Nothing was restored.") from error
     except (DataError, IntegrityError) as error:
         raise Refused(f"{path}: this database refuses one of its rows ({error}). Nothing was restored.") from error
-    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
         raise Refused(f"{path}: cannot be opened ({error.strerror}).") from error
     # A backup from an earlier version is brought up to date like any database.
     call_command("migrate", verbosity=0)

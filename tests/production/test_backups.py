@@ -4,8 +4,11 @@ import os
 
 import pytest
 
+from documents.restore import restore_backup
 from portal.errors import Refused
 from portal.management.base import replacing
+from portal.progress import silent
+from tests.support.files import zipped
 from tests.support.servers import manage
 
 
@@ -27,3 +30,10 @@ def test_a_link_is_written_through(tmp_path):
     with replacing(link) as out:
         out.write(b"whole")
     assert (link.is_symlink(), (tmp_path / "file").read_bytes()) == (True, b"whole")
+
+
+@pytest.mark.parametrize("name", ["cut.zip", "absent.zip", "cut.zip/inside", "."])
+def test_what_is_no_whole_backup_is_refused(tmp_path, name):
+    (tmp_path / "cut.zip").write_bytes(zipped({"manifest.json": b"{}"})[:-10])
+    with pytest.raises(Refused, match=r"not copied completely|cannot be opened"):
+        restore_backup(tmp_path / name, silent)
