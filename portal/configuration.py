@@ -16,14 +16,17 @@ from portal.environment import WrongSetting, url
 def stored_secret_key(data_dir: Path) -> str:
     """The installation's key, made on first use and readable by its owner only."""
     path = data_dir / "secret-key"
-    if not path.exists():
-        with tempfile.NamedTemporaryFile("w", dir=data_dir) as draft:
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
-            # A link cannot replace a key that another process made meanwhile.
-            with suppress(FileExistsError):
-                os.link(draft.name, path)
-    return path.read_text().strip()
+    try:
+        if not path.exists():
+            with tempfile.NamedTemporaryFile("w", dir=data_dir) as draft:
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                # A link cannot replace a key that another process made meanwhile.
+                with suppress(FileExistsError):
+                    os.link(draft.name, path)
+        return path.read_text().strip()
+    except OSError as error:
+        raise WrongSetting(f"PORTAL_DATA_DIR: {path} cannot be made or read ({error.strerror}).") from error
 
 
 def data_folder(path: Path) -> Path:
@@ -35,7 +38,8 @@ def data_folder(path: Path) -> Path:
 
 
 def public_url() -> str:
-    if urlsplit(given := url("PORTAL_URL", "https", "http").rstrip("/")).path:
+    # As a browser writes it in `Origin`.
+    if urlsplit(given := url("PORTAL_URL", "https", "http").rstrip("/").lower()).path:
         raise WrongSetting("PORTAL_URL must have no path. Give the portal a host name of its own.")
     return given
 

@@ -1,7 +1,9 @@
 """Reading settings from the environment. A wrong one stops start-up, and the message names it."""
 
 import os
+import re
 from difflib import get_close_matches
+from email.utils import parseaddr
 from urllib.parse import urlsplit
 
 _FLAGS = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
@@ -43,12 +45,20 @@ def url(name: str, *schemes: str) -> str:
         return ""
     try:
         parts = urlsplit(given)
-        has_place = parts.hostname if parts.scheme.startswith(("http", "tcp", "redis")) else given.partition("://")[1]
+        needs_host = parts.scheme.startswith(("http", "tcp", "redis", "smtp"))
+        has_place = parts.hostname if needs_host else given.partition("://")[1]
         is_sound = parts.scheme in schemes and bool(has_place) and parts.port != 0
     except ValueError:
         is_sound = False
     if not is_sound:
         raise WrongSetting(f"{name} must be a URL that starts with {' or '.join(f'{each}://' for each in schemes)}.")
+    return given
+
+
+def mail_address(name: str, default: str) -> str:
+    """It may come with a name, as `Name <address>`."""
+    if not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(given := text(name, default))[1]):
+        raise WrongSetting(f"{name} must be an e-mail address, not “{given}”.")
     return given
 
 
@@ -60,6 +70,9 @@ def need_together(*names: str) -> None:
 
 def refuse_misspellings() -> None:
     """Call it once all have been read. Other programs set names such as PORTAL_PORT, so only a near miss counts."""
+    # A name without one of our prefixes may be another program's, unless the setting that it resembles is missing.
+    unset = [name for name in _known if not text(name) and not name.startswith("AWS_")]
     for name in sorted(os.environ.keys() - _known):
-        if name.startswith(("PORTAL_", "S3_", "OIDC_")) and (meant := get_close_matches(name, _known, 1, 0.9)):
+        is_ours = name.startswith(("PORTAL_", "S3_", "OIDC_"))
+        if meant := get_close_matches(name, _known if is_ours else unset, 1, 0.9):
             raise WrongSetting(f"{name} is no setting. Did you mean {meant[0]}?")

@@ -31,7 +31,7 @@ SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT els
 # For links in mail. `serve` sets the second to where it listens.
 SITE_URL = PORTAL_URL or env.text("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
 DEMO_SIGN_INS = DATA_DIR / "demo-sign-ins.txt"
-FIRST_ADMIN_EMAIL = env.text("PORTAL_ADMIN_EMAIL", "admin@example.com")
+FIRST_ADMIN_EMAIL = env.mail_address("PORTAL_ADMIN_EMAIL", "admin@example.com")
 
 INSTALLED_APPS = [
     "handover",
@@ -220,7 +220,7 @@ else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.text("PORTAL_FROM_EMAIL", "Handover Portal <portal@localhost>")
+DEFAULT_FROM_EMAIL = env.mail_address("PORTAL_FROM_EMAIL", "Handover Portal <portal@localhost>")
 
 LANGUAGE_CODE = "en"
 # One catalogue for all three apps, inside a package so that the wheel holds it.

@@ -12,6 +12,7 @@ import pytest
 import requests
 import yaml
 
+from portal.configuration import public_url
 from tests.support import servers
 from tests.support.servers import ROOT, free_ports, manage, portal_environment, process, served, wait_for
 
@@ -46,6 +47,10 @@ def test_the_example_environment_passes_the_deployment_check(tmp_path):
         ("OIDC_URL", "http://127.0.0.1:1", "OIDC_CLIENT_ID"),
         ("PORTAL_DATA_DIR", "/dev/null/data", "PORTAL_DATA_DIR"),
         ("PORTAL_VERIFY_DAY", "1", "PORTAL_VERIFY_DAYS"),
+        ("DATABSE_URL", "postgres://me:secret@127.0.0.1:1/portal", "DATABASE_URL"),
+        ("EMAIL_URL", "smtp://", "EMAIL_URL"),
+        ("PORTAL_FROM_EMAIL", "Handover Portal", "PORTAL_FROM_EMAIL"),
+        ("PORTAL_ADMIN_EMAIL", "admin", "PORTAL_ADMIN_EMAIL"),
     ],
 )
 def test_a_wrong_setting_stops_start_up_and_is_named(tmp_path, name, value, named):
@@ -56,6 +61,17 @@ def test_a_wrong_setting_stops_start_up_and_is_named(tmp_path, name, value, name
         True,
         False,
     )
+
+
+def test_a_key_that_cannot_be_read_stops_start_up(tmp_path):
+    (tmp_path / "secret-key").mkdir()
+    done = manage(tmp_path, "check")
+    assert (done.returncode, done.stderr.count("\n"), "PORTAL_DATA_DIR" in done.stderr) == (2, 1, True)
+
+
+def test_an_address_in_capitals_is_still_secure(monkeypatch):
+    monkeypatch.setenv("PORTAL_URL", "HTTPS://Handover.example.com/")
+    assert public_url() == "https://handover.example.com"
 
 
 def test_a_part_that_cannot_be_reached_stops_start_up(tmp_path):
