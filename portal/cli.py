@@ -5,6 +5,7 @@ import sys
 
 from django.conf import settings
 from django.core.management import execute_from_command_line, load_command_class
+from django.db import OperationalError, connection
 
 from portal.environment import WrongSetting
 
@@ -28,6 +29,13 @@ def main() -> None:
             execute_from_command_line(sys.argv)
     except WrongSetting as error:
         sys.stderr.write(f"{error}\n")
+        sys.exit(2)
+    except OperationalError as error:
+        # Django's own commands, such as `migrate`, would give a traceback that names no setting.
+        if connection.connection is not None:
+            raise
+        setting = "DATABASE_URL" if settings.DATABASE_URL else "PORTAL_DATA_DIR"
+        sys.stderr.write(f"{setting}: the database cannot be reached ({' '.join(str(error).split())}).\n")
         sys.exit(2)
     # Or Python would spend a tenth of a large import on tidying up before it ends.
     gc.freeze()

@@ -80,6 +80,12 @@ def test_a_part_that_cannot_be_reached_stops_start_up(tmp_path):
     assert (done.returncode, "REDIS_URL: the queue cannot be reached" in done.stderr) == (2, True)
 
 
+def test_migrate_names_a_database_that_cannot_be_reached(tmp_path):
+    done = manage(tmp_path, "migrate", DATABASE_URL=f"postgres://me:secret@127.0.0.1:{free_ports()[0]}/portal")
+    assert (done.returncode, done.stderr.count("\n"), "secret" in done.stderr) == (2, 1, False)
+    assert done.stderr.startswith("DATABASE_URL: the database cannot be reached")
+
+
 def test_every_setting_is_in_the_manual():
     from portal import environment
 
