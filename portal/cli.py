@@ -7,6 +7,7 @@ from django.conf import settings
 from django.core.management import execute_from_command_line, load_command_class
 from django.db import OperationalError, connection
 
+from portal import VERSION
 from portal.environment import WrongSetting
 
 # These need no model, and setting Django up would take a second.
@@ -19,7 +20,9 @@ def main() -> None:
         # Users' text must not end a finished command on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        if len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
+        if sys.argv[1:] in (["--version"], ["version"]):
+            sys.stdout.write(f"{VERSION}\n")
+        elif len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
             from portal.limits import GC_THRESHOLDS
 
             gc.set_threshold(*GC_THRESHOLDS)

@@ -12,6 +12,7 @@ import pytest
 import requests
 import yaml
 
+from portal import VERSION
 from portal.configuration import public_url
 from tests.support import servers
 from tests.support.servers import ROOT, free_ports, manage, portal_environment, process, served, wait_for
@@ -84,6 +85,10 @@ def test_migrate_names_a_database_that_cannot_be_reached(tmp_path):
     done = manage(tmp_path, "migrate", DATABASE_URL=f"postgres://me:secret@127.0.0.1:{free_ports()[0]}/portal")
     assert (done.returncode, done.stderr.count("\n"), "secret" in done.stderr) == (2, 1, False)
     assert done.stderr.startswith("DATABASE_URL: the database cannot be reached")
+
+
+def test_the_version_is_the_portals(tmp_path):
+    assert manage(tmp_path, "--version").stdout == f"{VERSION}\n"
 
 
 def test_every_setting_is_in_the_manual():
