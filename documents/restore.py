@@ -17,7 +17,7 @@ from documents import storage
 from documents.backends import backend
 from documents.backup import FORMAT, MANIFEST
 from documents.models import Upload
-from portal import dumps
+from portal import dumps, health
 from portal.errors import Refused
 from portal.models import Project
 from portal.progress import Progress
@@ -36,6 +36,9 @@ def restore_backup(path: Path, progress: Progress) -> dict[str, Any]:
                 raise Refused(f"{path}: is not a backup of this portal.")
             executor, targets = _checked(manifest, path)
             _verify(archive, manifest, path, progress)
+            # Some stores make a bucket at its first write, so a misspelt name would go unnoticed.
+            if faults := health.faults("store"):
+                raise Refused(f"{faults['store']} Nothing was restored.")
             _restore_files(archive, manifest["files"], progress)
             progress(0.9, "Loading the tables")
             executor.migrate(targets)

@@ -23,9 +23,12 @@ def probes() -> dict[str, tuple[str, Callable[[], object]]]:
     }
 
 
-def faults() -> dict[str, str]:
+def faults(*parts: str) -> dict[str, str]:
+    """Of these parts, or of all."""
     found = {}
     for part, (setting, probe) in probes().items():
+        if parts and part not in parts:
+            continue
         try:
             probe()
         except Exception as error:

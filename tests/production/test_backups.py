@@ -1,10 +1,14 @@
 """What `backup` and `restore` refuse. `test_stack.py` has the backups that are restored."""
 
+import json
 import os
 
 import pytest
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from documents.restore import restore_backup
+from portal.configuration import vault_storage
 from portal.errors import Refused
 from portal.management.base import replacing
 from portal.progress import silent
@@ -37,3 +41,13 @@ def test_what_is_no_whole_backup_is_refused(tmp_path, name):
     (tmp_path / "cut.zip").write_bytes(zipped({"manifest.json": b"{}"})[:-10])
     with pytest.raises(Refused, match=r"not copied completely|cannot be opened"):
         restore_backup(tmp_path / name, silent)
+
+
+def test_restore_names_a_bucket_that_does_not_exist(db, tmp_path, settings, s3_endpoint):
+    applied = list(MigrationRecorder(connection).applied_migrations())
+    manifest = {"format": 1, "migrations": applied, "tables": {}, "files": {}}
+    (saved := tmp_path / "saved.zip").write_bytes(zipped({"manifest.json": json.dumps(manifest).encode()}))
+    settings.STORAGES = settings.STORAGES | {"default": vault_storage("misspelt", s3_endpoint, tmp_path)}
+    settings.S3_BUCKET = "misspelt"
+    with pytest.raises(Refused, match="S3_BUCKET: the store cannot be reached"):
+        restore_backup(saved, silent)
