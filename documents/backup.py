@@ -12,7 +12,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from documents import storage
-from documents.verify import Fault, named_files
+from documents.verify import Fault, examine, named_files
 from portal import VERSION, dumps
 from portal.models import Project
 from portal.progress import Progress
@@ -47,17 +47,12 @@ def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[Fault]]:
         for number, (project, sha256, name) in enumerate(files):
             progress(number / len(files), f"Saving {name}")
             key = storage.key_of(project, sha256)
-            try:
-                entry = zipfile.ZipInfo(f"vault/{key}", time.localtime()[:6])
-                with (
-                    storage.opened(project, sha256, name) as source,
-                    archive.open(entry, "w", force_zip64=True) as copy,
-                ):
-                    manifest["files"][key] = storage.measure(source, copy).sha256
-                if manifest["files"][key] != sha256:
-                    faults.append(Fault("altered", key, name))
-            except storage.Lost:
-                faults.append(Fault("missing", key, name))
+            with archive.open(zipfile.ZipInfo(f"vault/{key}", time.localtime()[:6]), "w", force_zip64=True) as copy:
+                found, its_faults = examine(project, sha256, name, copy)
+            faults += its_faults
+            # Only what the manifest lists is restored, so a file that was read in part is not.
+            if found:
+                manifest["files"][key] = found
         archive.writestr(MANIFEST, json.dumps(manifest | {"faults": list(map(str, faults))}, indent=1))
     return len(files), faults
 

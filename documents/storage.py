@@ -64,10 +64,19 @@ def reaching_store(name: str) -> Iterator[None]:
             gettext("The stored file “{name}” is lost. Upload it again, or restore it from a backup.").format(name=name)
         ) from error
     except (OSError, *backend().ERRORS) as error:
-        cause = error.strerror if isinstance(error, OSError) and error.strerror else type(error).__name__
         raise Unavailable(
-            gettext("The file store failed at “{name}” ({cause}). Nothing was changed.").format(name=name, cause=cause)
+            gettext("The file store failed at “{name}” ({cause}). Nothing was changed.").format(
+                name=name, cause=_cause(error)
+            )
         ) from error
+
+
+def _cause(error: BaseException) -> str:
+    """Not the error's own text, which can hold the store's address. boto3 wraps what the store said to an upload."""
+    for each in (error, error.__context__):
+        if isinstance(said := getattr(each, "response", None), dict) and (code := said.get("Error", {}).get("Code")):
+            return str(code)
+    return getattr(error, "strerror", None) or type(error).__name__
 
 
 def store(project: Project, source: IO[bytes], name: str) -> Blob:
@@ -88,6 +97,13 @@ def keep(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
 def opened(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
     with reaching_store(name), closing(backend().stream(key_of(project, sha256))) as source:
         yield source
+
+
+def chunks(project: Project, sha256: str, name: str) -> Iterator[bytes]:
+    """Unlike with `opened`, what fails in the caller's own work is not put down to the store."""
+    with opened(project, sha256, name) as source:
+        while chunk := source.read(CHUNK):
+            yield chunk
 
 
 def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:

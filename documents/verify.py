@@ -1,7 +1,9 @@
 """Comparing the store with the rows that name its files."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from typing import IO
 
 from django.apps import apps
 from django.db.models import Q
@@ -11,8 +13,9 @@ from documents import storage
 from documents.access import visible_versions
 from documents.backends import STAGING, backend
 from documents.models import Deposit, VaultCheck
-from portal import mail
+from portal import health, mail
 from portal.actors import Actor
+from portal.errors import Unavailable
 from portal.models import Membership, Project, ProjectModel, User
 from portal.progress import Progress, silent
 from portal.roles import Role
@@ -24,7 +27,7 @@ _MOST_MAILED = 50
 @dataclass(frozen=True)
 class Fault:
     kind: str
-    """missing, altered or orphaned"""
+    """missing, unreadable, altered or orphaned"""
     key: str
     name: str = ""
 
@@ -49,6 +52,25 @@ def _strangers(keys: set[str]) -> set[str]:
     return keys - set(Deposit.objects.values_list("key", flat=True)) if keys else keys
 
 
+def examine(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> tuple[str, list[Fault]]:
+    """Read a stored file through. Returns the hash that it has, if it can be read, and its fault, if any."""
+    key, digest = storage.key_of(project, sha256), hashlib.sha256()
+    try:
+        for chunk in storage.chunks(project, sha256, name):
+            digest.update(chunk)
+            if copy:
+                copy.write(chunk)
+    except storage.Lost:
+        return "", [Fault("missing", key, name)]
+    except Unavailable:
+        # One bad file must not stop the rest, but an outage is not the file's fault.
+        if health.faults("store"):
+            raise
+        return "", [Fault("unreadable", key, name)]
+    found = digest.hexdigest()
+    return found, [] if found == sha256 else [Fault("altered", key, name)]
+
+
 def verify_project(project: Project, progress: Progress = silent) -> VaultCheck:
     """In this order, so that a file that arrives meanwhile is no fault: the listing, the deposits, the rows."""
     with storage.reaching_store("the list of files"):
@@ -58,13 +80,8 @@ def verify_project(project: Project, progress: Progress = silent) -> VaultCheck:
     faults = []
     for number, (sha256, name) in enumerate(named.items()):
         progress(number / len(named), f"{project.slug}: {name}")
-        strangers.discard(key := storage.key_of(project, sha256))
-        try:
-            with storage.opened(project, sha256, name) as source:
-                if storage.measure(source).sha256 != sha256:
-                    faults.append(Fault("altered", key, name))
-        except storage.Lost:
-            faults.append(Fault("missing", key, name))
+        strangers.discard(storage.key_of(project, sha256))
+        faults += examine(project, sha256, name)[1]
     faults += [Fault("orphaned", key) for key in sorted(strangers) if backend().exists(key)]
     with in_project(project):
         return VaultCheck.objects.create(project=project, files=len(named), faults=list(map(asdict, faults)))

@@ -1,15 +1,25 @@
+import hashlib
 import io
+import json
+import shutil
+import zipfile
+from contextlib import nullcontext
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
 from documents import storage, sweeping, tasks
-from documents.backends import backend
+from documents.backends import STAGING, backend
+from documents.backup import MANIFEST, write_backup
 from documents.models import VaultCheck
-from documents.verify import Fault, strays, verify_project
+from documents.verify import Fault, examine, strays, verify_project
+from portal import dumps
+from portal.errors import Unavailable
 from portal.models import Project
+from portal.progress import silent
 from tests.support.portal import client_of, member, upload, url, work
 
 
@@ -67,3 +77,43 @@ def test_the_schedule_tells_the_admin_without_naming_another_sides_draft(
     assert (VaultCheck.objects.count(), [mail.to for mail in mailoutbox]) == (1, [[admin.user.email]])
     for text in (mailoutbox[0].body, client_of(admin).get(url(project, "vault")).text):
         assert (text.lower().count("missing") >= 2, "plan.pdf" in text, "quote" in text) == (True, True, False)
+
+
+@pytest.fixture
+def unreadable(operator):
+    """A folder in its place, since no permission stops root."""
+    upload(operator, "sound.pdf", b"sound")
+    key = storage.key_of(operator.project, upload(operator, "plan.pdf", b"plan").sha256)
+    (path := Path(backend().path(key))).unlink()
+    path.mkdir()
+    return key
+
+
+def test_an_unreadable_file_is_reported_and_the_rest_is_checked_and_backed_up(project, unreadable, monkeypatch):
+    assert faults(project) == [Fault("unreadable", unreadable, "plan.pdf")]
+    # The test has a transaction open already.
+    monkeypatch.setattr(dumps, "frozen", nullcontext)
+    out = io.BytesIO()
+    assert write_backup(out, silent) == (2, faults(project))
+    with zipfile.ZipFile(out) as saved:
+        assert [saved.read(f"vault/{key}") for key in json.loads(saved.read(MANIFEST))["files"]] == [b"sound"]
+
+
+def test_a_failing_store_or_copy_is_not_the_files_fault(project, unreadable):
+    sound = hashlib.sha256(b"sound").hexdigest()
+    with Path("/dev/full").open("wb", buffering=0) as full, pytest.raises(OSError, match="No space"):
+        examine(project, sound, "sound.pdf", full)
+    shutil.rmtree(staging := Path(backend().path(STAGING)))
+    staging.touch()
+    try:
+        with pytest.raises(Unavailable):
+            faults(project)
+    finally:
+        staging.unlink()
+
+
+def test_what_the_store_said_is_the_cause(project, s3, settings):
+    (store := settings.STORAGES["default"])["OPTIONS"].update(access_key="wrong", secret_key="wrong")
+    settings.STORAGES = settings.STORAGES | {"default": store}
+    with pytest.raises(Unavailable, match=r"\(InvalidAccessKeyId\)"):
+        storage.store(project, io.BytesIO(b"plan"), "plan.pdf")

@@ -198,7 +198,7 @@ def test_a_backup_made_while_in_use_moves_back_and_an_altered_one_is_refused(sta
         backup = pool.submit(stack.manage, "backup", folder / "stack.zip")
         while not backup.done():
             visitor.api("POST", "versions/", files={"file": ("a.txt", str(added := added + 1))})
-    assert "Missing or altered in the store: 0" in backup.result()
+    assert "Lost or damaged in the store: 0" in backup.result()
     for command in (
         ["restore", folder / "stack.zip"],
         ["verify_vault"],

@@ -25,9 +25,7 @@ class Command(PortalCommand):
         # It holds every project, and the passwords' hashes.
         with replacing(path, mode=0o600) as out:
             count, faults = write_backup(out, self.progress)
-        self.say(
-            *map(str, faults), f"Wrote {path}. Files: {count:,}. Missing or altered in the store: {len(faults):,}."
-        )
+        self.say(*map(str, faults), f"Wrote {path}. Files: {count:,}. Lost or damaged in the store: {len(faults):,}.")
         if faults:
             raise SystemExit(1)
 

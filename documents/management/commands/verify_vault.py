@@ -7,7 +7,7 @@ from portal.models import Project
 
 
 class Command(PortalCommand):
-    help = "Hash every stored file, and report those that are missing, altered or orphaned."
+    help = "Hash every stored file, and report those that are missing, unreadable, altered or orphaned."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--project", default="", metavar="PROJECT", help="check only this project")
