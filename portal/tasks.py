@@ -10,13 +10,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, InterfaceError, close_old_connections, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext
-from huey.contrib.djhuey import HUEY, db_task
+from huey import crontab
+from huey.contrib.djhuey import HUEY, db_periodic_task, db_task
 from redis import RedisError
 
 from portal.actors import Actor
@@ -151,6 +153,12 @@ def recover_tasks() -> None:
                 unchanged.update(state=Task.State.FAILED, error=error, changed_at=timezone.now())
             elif unchanged.update(state=Task.State.QUEUED, changed_at=timezone.now()):
                 run_task(task.pk)
+
+
+@db_periodic_task(crontab(minute="47"))
+def clear_sessions() -> None:
+    """Django leaves an expired sign-in in its table for good."""
+    SessionStore.clear_expired()
 
 
 def _keep_recovering() -> None:

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from portal import tasks
@@ -39,3 +40,10 @@ def test_a_dead_workers_task_is_run_again_up_to_a_cap(task, minutes, attempts, s
     Task.objects.update(state="running", attempts=attempts, changed_at=timezone.now() - timedelta(minutes=minutes))
     tasks.recover_tasks()
     assert Task.objects.get().state == state
+
+
+def test_expired_sign_ins_are_cleared(db):
+    for key, days in (("old", -1), ("live", 1)):
+        Session.objects.create(session_key=key, expire_date=timezone.now() + timedelta(days=days))
+    tasks.clear_sessions.call_local()
+    assert [each.pk for each in Session.objects.all()] == ["live"]
