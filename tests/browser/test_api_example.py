@@ -6,7 +6,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, press
+from tests.browser.steps import faults_on, follow, press
 from tests.support.files import sheets_of
 from tests.support.servers import ROOT
 
@@ -37,3 +37,4 @@ def test_the_manuals_example_runs_with_a_token_from_the_page(portal, new_page, t
     expect(page.get_by_role("button", name="Authorize")).to_be_visible()
     page.locator("[data-tag=assets]").click()
     expect(page.get_by_text("List assets")).to_be_visible()
+    assert faults_on(page) == []
