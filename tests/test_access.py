@@ -181,7 +181,7 @@ API_RULES = {
     **dict.fromkeys(["register", "transmittal_list", "transmittal_detail"], Rule(TEAM)),
     **dict.fromkeys(["items_accept", "items_concur"], Rule(post={"representative"})),
     **{f"registeritem_{step}": Rule(post={"representative"}) for step in ("act", "reviewers", "reopen")},
-    "registeritem_recommend": Rule(post={"reviewer"}),
+    "registeritem_recommend": Rule(post={"reviewer"}, operator=False),
     "comment_add": Rule(post={"representative", "reviewer"}),
     "items_dates": Rule(post=ADMIN | CONTRACTOR),
     **dict.fromkeys(["assignment_list", "draft_list"], Rule(CONTRACTOR)),
@@ -284,7 +284,8 @@ def routes(patterns=None, prefix="", arguments=()):
 def address(name, arguments, world, rows):
     """The route in `world`'s project, on a row from `rows`."""
     model = name.split("_")[name.startswith(("admin:", "api_"))] if {"pk", "object_id"} & set(arguments) else None
-    row = model and rows[model].pk
+    # A reviewer is refused on an item that they were not asked to review.
+    row = rows["transmittal"].item_id if name == "api_registeritem_recommend" else model and rows[model].pk
     known = {
         "project": world.project.slug,
         "slug": world.project.slug,
