@@ -1,6 +1,7 @@
 """The pick lists of COBie 2.4, in the order of the PickLists sheet.
 
 The five Category lists are empty: their classification tables are licensed, so we do not ship them.
+A migration stores these lists, so a change reaches existing installations only through another.
 """
 
 _LISTS = {
