@@ -10,6 +10,7 @@ from django.db import transaction
 from documents.admission import NamedFile
 from handover.demo.building import NAME, building
 from handover.demo.operations import add_operations
+from handover.demo.people import add_members, complete_contacts
 from handover.demo.site import add_site
 from handover.demo.submittals import add_submittals
 from handover.exchange.cobie.read import read_cobie
@@ -57,7 +58,8 @@ def load_demo(slug: str = "demo") -> Project:
         actor = create_project(user=None, project=project)
         import_now(actor=actor, original=original, incoming=incoming, files=files)
         with in_project(project):
-            add_submittals(actor)
+            add_submittals(add_members(project))
+            complete_contacts()
             add_operations(actor)
             add_site(actor)
             # The operator is no contact, and COBie wants an author for every row.

@@ -8,7 +8,7 @@ from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 
 from documents.access import released_versions
-from handover.models import Component, Issue, ProductType, RegisterItem, Status
+from handover.models import Component, Contact, Issue, ProductType, RegisterItem, Status
 from handover.reports.pdf import lay_out
 from handover.services.bids.issuing import issue_bid
 from handover.services.issues import assign_follow_up
@@ -17,7 +17,7 @@ from handover.services.records import save_record
 from handover.services.submittals import assignments, drafts, register, review
 from portal.actors import Actor
 from portal.errors import Refused
-from portal.models import Project, User
+from portal.models import Membership, Project, User
 from portal.roles import Role
 from portal.scoping import in_project
 from portal.services.projects import company_named, seat
@@ -43,14 +43,27 @@ def check_addresses_are_free() -> None:
         raise Refused(f"The demo's account {taken.email} exists already.")
 
 
-def add_people(project: Project) -> list[str]:
+def add_members(project: Project) -> dict[Role, Actor]:
+    """Nobody can sign in as them yet."""
+    people = {}
+    for role, company in _COMPANIES.items():
+        user = User.objects.create(email=_address(role), name=str(role.label), password=make_password(None))
+        people[role] = Actor.as_member(seat(project, user, company_named(company), [role]))
+    return people
+
+
+def complete_contacts() -> None:
+    """COBie wants a role and a phone for each member who wrote a row, and an account has neither."""
+    for number, role in enumerate(Role):
+        Contact.objects.filter(email=_address(role)).update(category=str(role.label), phone=f"555-011{number}")
+
+
+def open_to_visitors(project: Project) -> list[str]:
     """Returns the sign-ins, as lines to print. A worker is left to build the bid issue and the package."""
-    password, people = secrets.token_urlsafe(12), {}
-    hashed = make_password(password)
+    password = secrets.token_urlsafe(12)
+    User.objects.filter(email__in=map(_address, Role)).update(password=make_password(password))
     with in_project(project):
-        for role, company in _COMPANIES.items():
-            user = User.objects.create(email=_address(role), name=str(role.label), password=hashed)
-            people[role] = Actor.as_member(seat(project, user, company_named(company), [role]))
+        people = {role: Actor.as_member(Membership.objects.get(user__email=_address(role))) for role in Role}
         _add_requests(people)
         _add_issue(people)
         issue_package(actor=people[Role.REPRESENTATIVE], reason="The library opens before the last manuals are in.")

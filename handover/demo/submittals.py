@@ -11,6 +11,7 @@ from handover.services.records import save_record
 from handover.services.submittals import drafts, register, review, schedule
 from handover.services.submittals.transmit import Enclosure, ready_files, transmit
 from portal.actors import Actor
+from portal.roles import Role
 
 _SECTIONS = {
     "Boiler": ("23 52 00", "Boilers"),
@@ -23,21 +24,22 @@ _SECTIONS = {
 _ACTIONS = (("Approved", ""), ("Denied, resubmittal required", "The service intervals are missing."), ("", ""))
 
 
-def add_submittals(actor: Actor) -> None:
-    items = register.generate_items(actor=actor, product_types=ProductType.objects.all(), wanted=["O&M manual"])
+def add_submittals(people: dict[Role, Actor]) -> None:
+    designer, contractor, representative = people[Role.DESIGNER], people[Role.CONTRACTOR], people[Role.REPRESENTATIVE]
+    items = register.generate_items(actor=designer, product_types=ProductType.objects.all(), wanted=["O&M manual"])
     for number, item in enumerate(items):
         section, title = _SECTIONS[str(item.product_type)]
-        save_record(actor=actor, model=RegisterItem, pk=item.pk, values={"section": section, "section_title": title})
+        save_record(actor=designer, model=RegisterItem, pk=item.pk, values={"section": section, "section_title": title})
         dates = {"needed_on": timezone.localdate() + timedelta(weeks=8 - number), "lead_days": 21.0}
-        schedule.set_dates(actor=actor, item_ids=[item.pk], values=dates)
-    register.accept_register(actor=actor, seen=timezone.now())
+        schedule.set_dates(actor=contractor, item_ids=[item.pk], values=dates)
+    register.accept_register(actor=representative, seen=timezone.now())
     ids = [item.pk for item in items[:-1]]
-    schedule.decide_on_dates(actor=actor, item_ids=ids, concurs=True, note="", seen=timezone.now())
+    schedule.decide_on_dates(actor=representative, item_ids=ids, concurs=True, note="", seen=timezone.now())
     for item, (action, note) in zip(items, _ACTIONS, strict=False):
         facts = {"Care": "Keep it clean and dry.", "Service": "By a qualified person only."}
         pdf = lay_out("reports/demo_sheet.html", {"project": item.name, "facts": facts}).write_pdf()
-        drafts.add_own_files(actor=actor, item_id=item.pk, uploads=[(f"{item.name}.pdf", io.BytesIO(pdf))])
+        drafts.add_own_files(actor=contractor, item_id=item.pk, uploads=[(f"{item.name}.pdf", io.BytesIO(pdf))])
         enclosures = [Enclosure(version.pk) for version in ready_files(item)]
-        transmit(actor=actor, item_id=item.pk, step=0, enclosures=enclosures, is_certified=True)
+        transmit(actor=contractor, item_id=item.pk, step=0, enclosures=enclosures, is_certified=True)
         if action:
-            review.take_action(actor=actor, item_id=item.pk, step=1, file_id=None, name=action, note=note)
+            review.take_action(actor=representative, item_id=item.pk, step=1, file_id=None, name=action, note=note)

@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 
 from handover.demo.load import load_demo
-from handover.demo.people import add_people, check_addresses_are_free
+from handover.demo.people import check_addresses_are_free, open_to_visitors
 from portal.management.base import PortalCommand, replacing
 from portal.models import Task
 from portal.scoping import in_project
@@ -20,7 +20,7 @@ class Command(PortalCommand):
     def handle(self, *, verbosity: int, quick: bool, **options: Any) -> None:
         self.ready_database()
         check_addresses_are_free()
-        sign_ins = add_people(project := load_demo())
+        sign_ins = open_to_visitors(project := load_demo())
         # So that `serve --demo` can print them each time.
         with replacing(settings.DEMO_SIGN_INS, mode=0o600) as out:
             out.write("\n".join(sign_ins).encode())
