@@ -1,7 +1,7 @@
 """Transmittals, reviews and official actions."""
 
 import io
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -218,6 +218,16 @@ def test_the_page_shows_the_pdf_its_comments_and_the_previous_revision(team, sto
     page = client.get(team.send(item, {"a2.pdf": b"no pdf"}, {"a2.pdf": "a.pdf"}).get_absolute_url()).text
     assert "cannot be shown here" in page
     assert f'href="{first.get_absolute_url()}?file={old.pk}">Previous revision' in page
+
+
+def test_the_cover_sheet_dates_an_action_in_the_projects_time_zone(team, item, monkeypatch):
+    team.project.time_zone = "America/Chicago"
+    team.project.save()
+    with monkeypatch.context() as evening:
+        evening.setattr(Action._meta.get_field("at"), "_get_default", lambda: datetime(2026, 3, 5, 2, tzinfo=UTC))
+        team.act(item, "Approved")
+    content = client_of(team.contractor).get(item.transmittals.get().url("cover")).content
+    assert "04-Mar-2026" in PdfReader(io.BytesIO(content)).pages[0].extract_text()
 
 
 def test_the_cover_sheet_has_the_files_and_the_action(team, item):
