@@ -10,7 +10,7 @@ from handover.exchange.dataset import Dataset, Record, Value
 from handover.exchange.kinds import KINDS
 from handover.exchange.tables.delimited import guarded
 from handover.exchange.tables.values import number_text
-from handover.exchange.wording import field_text
+from handover.reports.tables import said
 
 # Fields, with `a.b` for a field of what `a` refers to. A list's members are parted by semicolons.
 _TABLES = {
@@ -69,7 +69,7 @@ def flat_files(dataset: Dataset) -> Iterator[tuple[str, bytes]]:
         if name in derived:
             return derived[name]()
         value = record.values.get(name)
-        return value if isinstance(value, list) else [field_text(record, name) if value is None else value]
+        return value if isinstance(value, list) else [said(record, name) if value is None else value]
 
     def cell(record: Record, path: str) -> str:
         values: list[Value] = [record]

@@ -6,6 +6,7 @@ from itertools import compress
 
 from django.utils.text import Truncator
 
+from handover.exchange.cobie.columns import COLUMN_OF
 from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.groups import assets_by_system, by_name
@@ -41,7 +42,11 @@ def said(record: Record | None, name: str) -> str:
     if record is None:
         return ""
     value = record.values.get(name)
-    return f"{value:%d-%b-%Y}" if isinstance(value, date) else field_text(record, name)
+    if isinstance(value, date):
+        return f"{value:%d-%b-%Y}"
+    text, column = field_text(record, name), COLUMN_OF.get((record.kind, name))
+    # Authoring programs fill an unknown cell with its header, and "Model: ModelNumber" would pass for data.
+    return "" if value is None and column and text == column.header else text
 
 
 def company(record: Record | None, name: str) -> str:

@@ -1,5 +1,6 @@
 import io
 import re
+import zipfile
 
 import pikepdf
 import pytest
@@ -96,3 +97,14 @@ def test_a_long_job_plan_loses_no_step():
 def test_a_plan_fills_its_page_whatever_the_unit():
     boxes = [plan_of([("room", "101", Shape(shapely.box(0, 0, 2 * n, n), 0, 0))], [])["box"] for n in (0.01, 10)]
     assert boxes == ["-40 -40 1080 580"] * 2
+
+
+def test_a_cell_that_only_repeats_its_header_is_blank_for_the_owner(operator):
+    kind = {"Name": "Pump", "Manufacturer": "Manufacturer", "ModelNumber": "ModelNumber", "ExpectedLife": "ages"}
+    bring_in(operator, small_building(Type=[kind], Component=[pump(1, BarCode="BarCode")], Document=[]))
+    with zipfile.ZipFile(io.BytesIO(exported(operator, "package"))) as package:
+        wanted = [name for name in package.namelist() if name.endswith(("assets-1.html", "assets.csv", "types.csv"))]
+        text = "".join(package.read(name).decode() for name in wanted)
+    assert len(wanted) == 3
+    assert [word in text for word in ("Manufacturer", "ModelNumber", "BarCode", "ages")] == [False, False, False, True]
+    assert exported(operator)["Type"][0]["ModelNumber"] == "ModelNumber"
