@@ -82,8 +82,21 @@ def request_list(request: ProjectRequest) -> HttpResponse:
     return render(request, "submittals/request_list.html", context)
 
 
+def _no_longer_open(request: ProjectRequest, pk: int) -> HttpResponse:
+    """The Back button leads here after sending, as does a page that was open while a colleague answered."""
+    if not (request.actor.company and Assignment.objects.filter(pk=pk, company=request.actor.company).exists()):
+        raise Http404
+    if request.method == "POST":
+        messages.warning(request, gettext("That request is no longer open, so nothing more was saved."))
+    else:
+        messages.info(request, gettext("That request is no longer open. To change your answer, ask the contractor."))
+    return redirect(page(request, "list"))
+
+
 def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
-    actor, assignment = request.actor, _find(request, pk)
+    actor = request.actor
+    if not (assignment := assignments.requests_of(actor).filter(pk=pk).first()):
+        return _no_longer_open(request, pk)
     draft = assignments.draft_for(assignment)
 
     def save(form: DraftForm) -> HttpResponse:

@@ -68,7 +68,7 @@ def test_a_manufacturer_sends_a_draft_which_is_returned_and_then_taken(team, mai
         "sent",
         {"model_number": "P-20", "parts_months": 24, "spares": [["Seal", "S1"]]},
     )
-    assert (set(mail()), waiting(team.contractor), guest.get(page).status_code) == ({"contractor"}, {"drafts"}, 404)
+    assert (set(mail()), waiting(team.contractor), guest.get(page).status_code) == ({"contractor"}, {"drafts"}, 302)
     with pytest.raises(Refused, match="at least one file"):
         team.send(item)
 
@@ -137,3 +137,13 @@ def test_colleagues_do_not_undo_each_others_product_data(team):
     assert Draft.objects.get().product == {"model_number": "M1", "parts_months": 12}
     guest.post(page, fields_on(guest.get(page)) | {"model_number": ""})
     assert (Draft.objects.get().product, Draft.objects.get().note) == ({"parts_months": 12}, "More tomorrow")
+
+
+def test_going_back_to_a_sent_request_says_that_it_is_closed(team):
+    guest, token = Client(), team.ask_guest(team.item())
+    pk = Assignment.objects.get().pk
+    guest.post(page := f"/upload/{token}/{pk}/", {"note": "By post", "send": ""}, follow=True)
+    assert "no longer open" in guest.get(page, follow=True).text
+    assert "nothing more was saved" in guest.post(page, {"model_number": "P-1"}, follow=True).text
+    rival = team.ask_guest(team.item("Theirs"), "sales@rival.example.com", "Rival")
+    assert guest.get(f"/upload/{rival}/{pk}/").status_code == 404
