@@ -1,5 +1,6 @@
 """A company's requests. Members and the holders of a link use the same pages."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,6 +19,7 @@ from handover.models import Assignment, Draft
 from handover.services.submittals import assignments, drafts
 from handover.views.submittals.links import show_links
 from handover.views.submittals.product import ProductForm
+from portal.errors import Refused
 from portal.generic.forms import FilesField, day_field, form_page, note_field
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
@@ -93,10 +95,28 @@ def _no_longer_open(request: ProjectRequest, pk: int) -> HttpResponse:
     return redirect(page(request, "list"))
 
 
+def _keep_files_of_refused_form(request: ProjectRequest, assignment: Assignment) -> None:
+    """A slip in another field should not cost a second upload from a phone."""
+    if not request.FILES:
+        return
+    draft = assignments.draft_for(assignment)
+    form = DraftForm(request.POST, request.FILES, draft=draft)
+    if not form.is_valid() and (files := form.cleaned_data.get("uploads")):
+        # A refused file is not listed, so the page asks for it again, and then gives the reason.
+        with suppress(Refused, forms.ValidationError):
+            drafts.save_draft(
+                actor=request.actor,
+                assignment_id=assignment.pk,
+                uploads=[(file.name, file) for file in files],
+                note=draft.note if draft else "",
+            )
+
+
 def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     if not (assignment := assignments.requests_of(actor).filter(pk=pk).first()):
         return _no_longer_open(request, pk)
+    _keep_files_of_refused_form(request, assignment)
     draft = assignments.draft_for(assignment)
 
     def save(form: DraftForm) -> HttpResponse:

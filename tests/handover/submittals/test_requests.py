@@ -147,3 +147,12 @@ def test_going_back_to_a_sent_request_says_that_it_is_closed(team):
     assert "nothing more was saved" in guest.post(page, {"model_number": "P-1"}, follow=True).text
     rival = team.ask_guest(team.item("Theirs"), "sales@rival.example.com", "Rival")
     assert guest.get(f"/upload/{rival}/{pk}/").status_code == 404
+
+
+def test_a_slip_in_the_product_data_does_not_lose_the_files(team):
+    guest, page = Client(), f"/upload/{team.ask_guest(team.item())}/{Assignment.objects.get().pk}/"
+    refused = guest.post(page, {"manufacturer": "Maker", "uploads": SimpleUploadedFile("cut.pdf", b"a"), "send": ""})
+    assert ("cut.pdf" in refused.text, Draft.objects.get().state) == (True, "open")
+    guest.post(page, fields_on(refused) | {"manufacturer_email": "info@maker.example.com", "send": ""})
+    draft = Draft.objects.get()
+    assert (draft.state, draft.versions.get().filename, draft.product["manufacturer"]) == ("sent", "cut.pdf", "Maker")
