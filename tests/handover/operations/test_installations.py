@@ -178,3 +178,8 @@ def test_the_grid_names_a_row_whose_asset_was_withdrawn(project, operator, brows
     shown, pk = fields_on(browser.get(address := url(project, "install_grid"))), asset("P-2").pk
     withdraw_record(actor=operator, model=Component, pk=pk)
     assert "P-2: The asset was withdrawn" in browser.post(address, shown | {f"serial_number_{pk}": "S-2"}).text
+
+
+def test_a_refused_field_is_named_above_the_form(browser):
+    page = record(browser, "P-2", has_deviation="on").text
+    assert page.index('href="#id_description">Note</a>: Say how it deviates.') < page.index('name="serial_number"')
