@@ -183,3 +183,8 @@ def test_the_grid_names_a_row_whose_asset_was_withdrawn(project, operator, brows
 def test_a_refused_field_is_named_above_the_form(browser):
     page = record(browser, "P-2", has_deviation="on").text
     assert page.index('href="#id_description">Note</a>: Say how it deviates.') < page.index('name="serial_number"')
+
+
+def test_an_asset_that_is_found_shows_its_serial_or_nothing(project, browser):
+    page = browser.get(url(project, "install_rooms"), {"q": "P-"}).text
+    assert ("<small>S-1</small>" in page, "P-2" in page, "None" in page) == (True, True, False)
