@@ -11,6 +11,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import BooleanField, Func, Value
 from django.db.models.functions import Coalesce, Lower
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import services as vault
@@ -162,11 +163,15 @@ def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list
         twins = rows.filter(like) if asked[0].serial_number else rows.none()
         rows = rows.filter(pk__in=[asked[0].pk, *twins.order_by().values_list("pk", flat=True)[:5000]])
     found = rows.values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
-    return _warnings([_Fitted(*row) for row in found], {each.pk for each in asked})
+    warnings, today = _warnings([_Fitted(*row) for row in found], {each.pk for each in asked}), timezone.localdate()
+    for each in asked:
+        if each.installed_on and each.installed_on > today:
+            warnings.setdefault(each.pk, []).append(gettext("The day of installation is in the future."))
+    return warnings
 
 
 def add_warnings(project: Dataset, changes: Changes) -> None:
-    """The same warnings, about what an import would do."""
+    """The warnings of models and serials, about what an import would do."""
     new = {update.before: update.after for update in changes.updates if update.fields} | {r: r for r in changes.created}
     records = [
         new.get(record, record) for record in (*project["installation"], *changes.created) if not record.withdrawn

@@ -188,3 +188,9 @@ def test_a_refused_field_is_named_above_the_form(browser):
 def test_an_asset_that_is_found_shows_its_serial_or_nothing(project, browser):
     page = browser.get(url(project, "install_rooms"), {"q": "P-"}).text
     assert ("<small>S-1</small>" in page, "P-2" in page, "None" in page) == (True, True, False)
+
+
+def test_a_day_in_the_future_is_saved_with_a_warning(browser):
+    assert "is in the future" not in record(browser, "P-2").text
+    assert "is in the future" in record(browser, "P-2", installed_on="2162-01-01").text
+    assert fitted("P-2").installed_on == date(2162, 1, 1)
