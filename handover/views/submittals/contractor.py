@@ -105,6 +105,7 @@ def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
         "title": gettext("Transmit"),
         "kicker": str(item),
         "item": item,
+        "sent_in": item.drafts.filter(state=Draft.State.SENT),
         "upload": OwnFilesForm(auto_id="own_%s"),
     }
     return form_page(request, partial(TransmitForm, item=item), save, template="submittals/transmit.html", **context)

@@ -156,3 +156,12 @@ def test_a_slip_in_the_product_data_does_not_lose_the_files(team):
     guest.post(page, fields_on(refused) | {"manufacturer_email": "info@maker.example.com", "send": ""})
     draft = Draft.objects.get()
     assert (draft.state, draft.versions.get().filename, draft.product["manufacturer"]) == ("sent", "cut.pdf", "Maker")
+
+
+def test_the_transmit_page_points_to_a_draft_that_is_not_taken(team):
+    item, client = team.item(), client_of(team.contractor)
+    draft = team.offer(item, {"a.pdf": b"a"})
+    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
+    assert "See the draft" in client.get(item.url("transmit")).text
+    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    assert "See the draft" not in client.get(item.url("transmit")).text
