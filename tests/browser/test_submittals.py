@@ -119,3 +119,13 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
             if "/documents/" in name
         }
     assert held == {name: FILES[name] for name in ("keys.pdf", "locks-revised.pdf")}
+
+
+def test_a_bulk_action_with_nothing_ticked_stays_on_the_list(portal, new_page):
+    page = portal.signed_in(new_page())
+    page.goto(f"{portal.url}/p/demo/submittals/")
+    press(page, "Set dates")
+    expect(page.locator("[name=all]:invalid")).to_be_focused()
+    page.locator("[name=items]").first.check()
+    press(page, "Set dates")
+    expect(page.get_by_role("heading", name="Set dates")).to_be_visible()

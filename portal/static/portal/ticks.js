@@ -4,3 +4,9 @@ document.addEventListener("change", ({ target }) => {
     for (const box of target.closest("table").querySelectorAll("[name=items]")) box.checked = target.checked;
   }
 });
+
+// With nothing ticked, the browser says so here, and the list keeps its filters.
+document.addEventListener("click", ({ target }) => {
+  const all = target.closest(".bulk button")?.form.querySelector("[data-none-ticked]");
+  all?.setCustomValidity(all.checked || all.form.querySelector("[name=items]:checked") ? "" : all.dataset.noneTicked);
+});
