@@ -159,6 +159,10 @@ class ReviewPage:
             return redirect(f"{self.address()}#page-{values['page']}")
         if name == "reviewers":
             review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
+            if values["reviewers"]:
+                messages.success(self.request, gettext("The review is asked for."))
+            else:
+                messages.info(self.request, gettext("No reviewer is ticked, so nobody is asked."))
         elif name == "reopen":
             review.reopen(**common, **values)
         else:

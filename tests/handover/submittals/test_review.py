@@ -324,3 +324,9 @@ def test_no_item_waits_on_someone_who_will_not_act(team, item):
     assert "action" in keys(team.representative)
     team.act(item, DENIED)
     assert keys(team.contractor) == ["resubmit"]
+
+
+def test_asking_for_a_review_says_what_came_of_it(team, item):
+    client, address = client_of(team.representative), item.transmittals.get().url("reviewers")
+    for ticked, words in (([], "nobody is asked"), ([team.reviewer.user.pk], "The review is asked for.")):
+        assert words in client.post(address, {"step": fresh(item).step, "reviewers": ticked}, follow=True).text
