@@ -23,6 +23,7 @@ from portal.routes import ProjectRequest
 from portal.scoping import project_url
 from portal.tasks import status_while_active
 
+_NEVER_TABLES = (".pdf", ".doc", ".docx", ".jpg", ".jpeg", ".png", ".dwg", ".rvt", ".ifc", ".ifczip", ".zip")
 SHOWN = 100
 COUNTS = {
     "read": gettext_lazy("Read"),
@@ -132,6 +133,7 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
                 for kind, count, rows in _grouped((row[0], row[1:]) for row in preview["vanished"])
             ],
         }
+    context["may_be_log"] = not batch.filename.lower().endswith(_NEVER_TABLES)
     return render(request, "handover/import_detail.html", context)
 
 
