@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from portal.lazy import lazy
 
@@ -45,6 +46,15 @@ def _in_code_page(content: bytes) -> Guessed:
     return text
 
 
+def _as_declared(content: bytes) -> str | None:
+    """XML names its code page. Programs that say Latin-1 write Windows' quotes and dashes too."""
+    if said := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]{1,30})""", content):
+        with suppress(LookupError, UnicodeError):
+            name = codecs.lookup(said[1].decode()).name
+            return None if name.startswith("utf") else content.decode(_WESTERN if name == "iso8859-1" else name)
+    return None
+
+
 def decode(content: bytes) -> str | None:
     """None for what is not text."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
@@ -60,6 +70,8 @@ def decode(content: bytes) -> str | None:
     except UnicodeDecodeError:
         if encoding.startswith(("utf-16", "utf-32")):
             return None
+    if not encoding and (declared := _as_declared(content)):
+        return declared
     # A code page's text is seldom valid UTF-8 by chance, so mostly good letters mean UTF-8 with stray bytes.
     text = content.decode("utf-8-sig", errors="replace")
     if not encoding and len(text) - len(text.encode("ascii", "ignore")) <= 3 * text.count("\ufffd"):

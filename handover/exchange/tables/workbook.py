@@ -21,7 +21,7 @@ from portal.limits import LIMITS
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
-_ADVICE = "Give an .xlsx, .xls, .ods, .csv or 2003 XML spreadsheet, or for a register also .sec."
+_ADVICE = "Workbooks are .xlsx, .xls, .ods, .csv or 2003 XML. An import also takes .ifc, .ifczip and .sec."
 
 
 class DoubtedRows(list[list[Cell]]):

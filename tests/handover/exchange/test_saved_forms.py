@@ -14,6 +14,7 @@ from hypothesis import given, settings, strategies as st
 
 from handover.exchange.codes import categories_in
 from handover.exchange.readiness import Need
+from handover.exchange.tables.encodings import decode, doubt_about
 from handover.exchange.tables.number_formats import code_format
 from handover.exchange.tables.values import cell_text
 from handover.exchange.tables.workbook import read_sheets
@@ -333,3 +334,21 @@ def test_a_file_over_a_limit_is_refused_under_a_memory_cap(tmp_path, content, ca
     environment = portal_environment(tmp_path, PORTAL_MAX_WORKBOOK_UNPACKED_MB="20")
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (done.returncode, cause in done.stderr, done.stderr.count("\n")) == (2, True, 1), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("declared", "saved_in", "word", "is_guessed"),
+    [
+        ("windows-1252", "cp1252", "5 °C", False),
+        ("ISO-8859-1", "cp1252", "“Dépôt”", False),
+        ("windows-1251", "cp1251", "Я", False),
+        ("windows-1252", "utf-8", "Dépôt", False),
+        ("UTF-8", "cp1252", "Dépôt", True),
+        ("no-such", "cp1252", "Dépôt", True),
+        ("hex", "cp1252", "Dépôt", True),
+    ],
+)
+def test_xml_is_read_in_the_code_page_that_it_names_unless_that_is_wrong(declared, saved_in, word, is_guessed):
+    text = f'<?xml version="1.0" encoding="{declared}"?><SEC>{word}</SEC>'
+    read = decode(text.encode(saved_in))
+    assert (read, bool(doubt_about(read))) == (text, is_guessed)
