@@ -43,6 +43,7 @@ urlpatterns = [
     route("imports/<int:pk>/file/", imports.import_download, "import_download", get=EDITORS),
     route("imports/<int:pk>/findings/", imports.import_findings, "import_findings", get=EDITORS),
     route("imports/<int:pk>/preview/", imports.import_preview, "import_preview", post=EDITORS),
+    route("imports/<int:pk>/discard/", imports.import_discard, "import_discard", post=EDITORS),
     route("imports/<int:pk>/apply/", imports.import_apply, "import_apply", post=EDITORS),
     route("exports/", exports.export_list, "export_list", get=READERS),
     *(

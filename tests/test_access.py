@@ -102,7 +102,7 @@ RULES = {
     "import_list": Rule(EDITORS),
     "import_add": form(EDITORS),
     **dict.fromkeys(["import_detail", "import_download", "import_findings"], Rule(ADMIN)),
-    **dict.fromkeys(["import_preview", "import_apply"], Rule(post=ADMIN)),
+    **dict.fromkeys(["import_preview", "import_discard", "import_apply"], Rule(post=ADMIN)),
     **dict.fromkeys(["export_list", "export_detail", "export_download"], Rule(READERS)),
     **dict.fromkeys(["export_cobie", "export_report", "export_cobie2007-current"], Rule(post=READERS)),
     "export_cobie2007": Rule(post=EDITORS),

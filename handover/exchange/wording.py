@@ -1,5 +1,6 @@
 """A merge's changes in words, for the preview and the log."""
 
+from contextlib import suppress
 from datetime import date, datetime
 
 from handover.exchange.cobie.columns import COLUMN_OF
@@ -50,7 +51,7 @@ def describe_update(update: Update) -> list[tuple[str, str, str]]:
         elif name == "member_rows":
             changes.append(("Members' own cells", _member_cells(before, after), _member_cells(after, before)))
         else:
-            changes.append((_header(before.kind, name), field_text(before, name), field_text(after, name)))
+            changes.append((_header(before.kind, name), _told(before, name), _told(after, name)))
     return changes
 
 
@@ -58,7 +59,16 @@ def describe_new(record: Record) -> list[tuple[str, str, str]]:
     names = [
         name for name in record.values | record.raw if name not in (KINDS[record.kind].owner, "facility", *PROVENANCE)
     ]
-    return [(_header(record.kind, name), "", field_text(record, name)) for name in names]
+    return [(_header(record.kind, name), "", _told(record, name)) for name in names]
+
+
+def _told(record: Record, name: str) -> str:
+    """A time is written like a day, since one may replace the other."""
+    text = field_text(record, name)
+    if isinstance(record.values.get(name), date):
+        with suppress(ValueError):
+            return f"{datetime.fromisoformat(text):%d-%b-%Y %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
+    return text
 
 
 def _header(kind: str, name: str) -> str:

@@ -40,7 +40,9 @@ class Import(StoredFile, Walled):
     def show_status(self) -> list[Shown]:
         if self.applied_at:
             return [Shown(gettext("Applied"))]
-        if self.task and self.task.state != Task.State.DONE:
+        if not self.task:
+            return [Shown(gettext("Discarded"))]
+        if self.task.state != Task.State.DONE:
             return [Shown(gettext("Working") if self.task.is_active else gettext("Failed"))]
         return [Shown(gettext("Previewed"))]
 

@@ -25,7 +25,7 @@ from handover.models import Import, ImportFile, Register, RegisterItem
 from handover.schema import EDITORS_OF, MODEL_OF
 from handover.services.apply import apply_changes, unfiled
 from handover.services.files import store_file, store_files
-from handover.services.installations import add_warnings
+from handover.services.installation_warnings import add_warnings, warn_of_replacing
 from handover.services.model_options import model_options
 from handover.services.previews import preview_of
 from handover.services.snapshot import snapshot
@@ -98,6 +98,14 @@ def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: 
         if not batch.preview or batch.preview["fingerprint"] != fingerprint:
             raise Refused(gettext("The preview was made again since you opened it. Look at the new one."))
         _start(actor, batch, apply_import, fingerprint=fingerprint, withdraw=withdraw)
+
+
+def discard_preview(*, actor: Actor, import_id: int) -> None:
+    """The files stay, so it can be previewed again."""
+    with actor.writing(EDITORS):
+        batch = _waiting(actor, import_id)
+        batch.preview = batch.task = None
+        batch.save()
 
 
 def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
@@ -241,6 +249,7 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     complete_schedules(plan.changes, Register.current().calendar)
     if incoming.only_updates:
         add_warnings(project, plan.changes)
+    warn_of_replacing(plan.changes)
     plan.unnamed_files = unfiled(actor, plan.unnamed_files)
     return plan
 

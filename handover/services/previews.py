@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
@@ -20,6 +21,9 @@ def preview_of(plan: Plan, incoming: Dataset) -> dict[str, Any]:
     updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
     # A new installation or warranty is a change to the row that holds it.
     updated += [(part, describe_new(part)) for part in changes.created if part.anchor not in new]
+    by_row: defaultdict[tuple[str, int | None, str], list[tuple[str, str, str]]] = defaultdict(list)
+    for record, described in updated:
+        by_row[KINDS[record.kind].sheet, record.row, record.name] += described
     revised = Import.objects.filter(source=plan.source).first()
     preview = changes.outcome.as_json() | {
         "sheets": list(changes.outcome.counts),
@@ -28,7 +32,7 @@ def preview_of(plan: Plan, incoming: Dataset) -> dict[str, Any]:
         "facility": plan.facility and plan.facility.name,
         "revises": revised and revised.applied_at and revised.applied_at.isoformat(),
         "created": [[KINDS[r.kind].sheet, r.name] for r in changes.created if r.anchor is r],
-        "updated": [[KINDS[r.kind].sheet, r.row, r.name, described] for r, described in updated],
+        "updated": [[*row, described] for row, described in by_row.items()],
         "vanished": [[record.kind, record.pk, record.name] for record in changes.vanished],
         "is_model": incoming.is_model,
         "moved": [

@@ -168,6 +168,12 @@ def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:
     return redirect(batch)
 
 
+def import_discard(request: ProjectRequest, pk: int) -> HttpResponse:
+    batch = _find(request, pk)
+    imports.discard_preview(actor=request.actor, import_id=pk)
+    return redirect(batch)
+
+
 def import_apply(request: ProjectRequest, pk: int) -> HttpResponse:
     batch = _find(request, pk)
     imports.confirm_import(

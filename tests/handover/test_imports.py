@@ -173,3 +173,26 @@ def test_a_row_that_names_another_file_supersedes_its_old_one(operator):
     assert [finding.rule for finding in bring_in(operator, renamed).findings] == ["missing-file"]
     bring_in(operator, renamed, {"B.pdf": b"b"})
     assert dict(Version.objects.values_list("filename", "state")) == {"A.pdf": "archived", "B.pdf": "published"}
+
+
+def test_a_discarded_preview_leaves_the_home_page_and_can_be_made_again(client, project):
+    batch, _ = preview(client, project, small_building())
+    assert "is not applied" in client.get(project.get_absolute_url()).text
+    assert "was discarded" in client.post(batch.url("discard"), follow=True).text
+    assert "is not applied" not in client.get(project.get_absolute_url()).text
+    assert client.post(batch.url("apply"), {"fingerprint": batch.preview["fingerprint"]}).status_code == 409
+    client.post(batch.url("preview"))
+    work()
+    assert "Applied on" in confirm(client, Import.objects.get())
+    assert client.post(batch.url("discard")).status_code == 409
+
+
+def test_a_rows_changes_are_shown_together_with_times_written_like_days(client, project, operator):
+    bring_in(operator, sheets := small_building())
+    sheets["Component"] = [pump(1, Description="New", InstallationDate="2010-05-10T09:00:00")]
+    ((sheet, row, name, changes),) = preview(client, project, sheets)[0].preview["updated"]
+    assert (sheet, row, name) == ("Component", 2, "P-1")
+    assert {column: new for column, _, new in changes} == {
+        "Description": "New",
+        "InstallationDate": "10-May-2010 09:00",
+    }

@@ -8,7 +8,8 @@ from django.utils.translation import gettext
 from handover.exchange.cobie.columns import COLUMN_OF
 from handover.models import Certification, Component, Installation, Record
 from handover.schema import current, kind_of
-from handover.services.installations import INSTALLERS, installation_of, warnings_about
+from handover.services.installation_warnings import warnings_about
+from handover.services.installations import INSTALLERS, installation_of
 from handover.services.lists import is_unlisted
 from handover.services.warranties import covers_of, summary_of
 from portal.actors import Actor

@@ -16,7 +16,8 @@ from django_stubs_ext import StrOrPromise
 from handover.exchange.tables.values import natural
 from handover.models import Component, DocumentLink, Installation, ProductType, Space
 from handover.schema import current
-from handover.services.installations import INSTALLERS, PHOTOS, installation_of, record_installation, warnings_about
+from handover.services.installation_warnings import warnings_about
+from handover.services.installations import INSTALLERS, PHOTOS, installation_of, record_installation
 from handover.views.kinds import PAGES
 from portal.generic.choosing import RowField
 from portal.generic.forms import FilesField, FilesInput, day_field, form_page, note_field, text_in

@@ -13,7 +13,7 @@ from handover.services.exports import write_export
 from handover.services.withdrawal import withdraw_record
 from portal.actors import Actor
 from portal.scoping import in_project
-from tests.support.files import pump, sheets_of
+from tests.support.files import pump, sheets_of, small_building
 from tests.support.forms import fields_on
 from tests.support.photos import photo
 from tests.support.portal import bring_in, client_of, everything, exported, member, new_project, url
@@ -194,3 +194,18 @@ def test_a_day_in_the_future_is_saved_with_a_warning(browser):
     assert "is in the future" not in record(browser, "P-2").text
     assert "is in the future" in record(browser, "P-2", installed_on="2162-01-01").text
     assert fitted("P-2").installed_on == date(2162, 1, 1)
+
+
+def test_an_import_warns_when_it_replaces_a_serial_or_an_approved_model(project, browser, operator):
+    team, sheets = Team(project), small_building()
+    item = team.item(product_type=ProductType.objects.get())
+    team.send(item, {"a.pdf": pdf("a")}, product={"model_number": "MK-5"})
+    team.act(item, "Approved")
+    record(browser, "P-2", serial_number="SN-100")
+    sheets["Type"][0]["ModelNumber"] = "MK-6"
+    sheets["Component"] = [pump(1, SerialNumber="s 1"), pump(2, SerialNumber="357N"), pump(3, SerialNumber="new")]
+    found = [each for each in bring_in(operator, sheets).findings if each.rule == "value-replaced"]
+    assert [(each.sheet, each.row, each.message) for each in found] == [
+        ("Type", 2, "Pump gets “MK-6” in place of “MK-5”, which is from the approved submittal 23 21 23-1."),
+        ("Component", 3, "P-2 gets “357N” in place of “SN-100”, which is from its installation record."),
+    ]

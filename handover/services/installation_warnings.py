@@ -1,0 +1,132 @@
+"""What looks wrong about an installation, as recorded or as an import would leave it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+from django.db.models import BooleanField, Func, Value
+from django.db.models.functions import Coalesce, Lower
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.merge import Changes
+from handover.exchange.tables.values import squeeze
+from handover.models import Installation, ProductType, Status, Transmittal
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    key: Hashable
+    name: str
+    serial: str
+    model: str
+    type_id: int | None
+
+
+def _expected_models() -> dict[int | None, tuple[str, str]]:
+    """Each type's model number and where it is from. An approved submittal outranks the type's own field."""
+    types = ProductType.objects.exclude(model_number="").values_list("pk", "model_number")
+    return {pk: (model, gettext("its type")) for pk, model in types} | _approved_models()
+
+
+def _approved_models() -> dict[int | None, tuple[str, str]]:
+    approved = {}
+    closed = Transmittal.objects.filter(item__status=Status.CLOSED, item__product_type__isnull=False)
+    for each in {t.item_id: t for t in closed.select_related("item").prefetch_related("actions")}.values():
+        verdicts = [action.may_proceed for action in each.actions.all() if action.file_id is None]
+        if (model := each.product.get("model_number")) and all(verdicts[-1:]):
+            approved[each.item.product_type_id] = model, gettext("the approved submittal {each}").format(each=each)
+    return approved
+
+
+def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, list[str]]:
+    expected, by_serial = _expected_models(), defaultdict(list)
+    for each in everything:
+        by_serial[squeeze(each.serial)].append(each)
+    found = defaultdict(list)
+    for each in (each for each in everything if each.key in keys):
+        model, origin = expected.get(each.type_id, ("", ""))
+        if each.model and model and squeeze(each.model) != squeeze(model):
+            found[each.key].append(
+                gettext("The model “{model}” differs from “{other_model}” in {origin}.").format(
+                    model=each.model, other_model=model, origin=origin
+                )
+            )
+        if squeeze(each.serial) and (twin := next((o for o in by_serial[squeeze(each.serial)] if o is not each), None)):
+            found[each.key].append(
+                gettext("The serial number “{serial}” is also that of {name}.").format(
+                    serial=each.serial, name=twin.name
+                )
+            )
+    return found
+
+
+def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list[str]]:
+    """By id. They stop nothing: the site may be right and the paper wrong."""
+    columns = Coalesce("component__name", "name"), "serial_number", "model_number"
+    asked, rows = list(installations), Installation.objects.filter(withdrawn_at=None)
+    if len(asked) == 1:
+        # Only a serial with the same letters in the same order can be its twin.
+        letters = re.findall("[a-z0-9]", asked[0].serial_number.lower())[:20]
+        like = Func(
+            Lower("serial_number"),
+            Value(f"%{'%'.join(letters)}%"),
+            arg_joiner=" LIKE ",
+            function="",
+            output_field=BooleanField(),
+        )
+        twins = rows.filter(like) if asked[0].serial_number else rows.none()
+        rows = rows.filter(pk__in=[asked[0].pk, *twins.order_by().values_list("pk", flat=True)[:5000]])
+    found = rows.values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
+    warnings, today = _warnings([_Fitted(*row) for row in found], {each.pk for each in asked}), timezone.localdate()
+    for each in asked:
+        if each.installed_on and each.installed_on > today:
+            warnings.setdefault(each.pk, []).append(gettext("The day of installation is in the future."))
+    return warnings
+
+
+def add_warnings(project: Dataset, changes: Changes) -> None:
+    """The warnings of models and serials, about what an import would do."""
+    new = {update.before: update.after for update in changes.updates if update.fields} | {r: r for r in changes.created}
+    records = [
+        new.get(record, record) for record in (*project["installation"], *changes.created) if not record.withdrawn
+    ]
+    fitted = [
+        _Fitted(
+            r,
+            r.name,
+            r.text("serial_number"),
+            r.text("model_number"),
+            kind.pk if (kind := r.anchor.one("product_type")) else None,
+        )
+        for r in records
+        if r.kind == "installation"
+    ]
+    warnings = _warnings(fitted, set(new.values()))
+    changes.outcome.findings += [
+        Finding("warning", "check-installation", text, "Component", record.row)
+        for record in records
+        for text in warnings.get(record, [])
+    ]
+
+
+def warn_of_replacing(changes: Changes) -> None:
+    """A file may replace these, but among its other changes a person would not notice."""
+    approved = _approved_models()
+    for update in changes.updates:
+        before, after = update.before, update.after
+        if before.kind == "installation" and "serial_number" in update.fields:
+            sheet, column, new = "Component", "SerialNumber", after.text("serial_number")
+            old, origin = before.text("serial_number"), gettext("its installation record")
+        elif before.kind == "producttype" and "model_number" in update.fields and before.pk in approved:
+            sheet, column, new = "Type", "ModelNumber", after.text("model_number")
+            old, origin = approved[before.pk]
+        else:
+            continue
+        if old and squeeze(old) != squeeze(new):
+            message = gettext("{name} gets “{new}” in place of “{old}”, which is from {origin}.").format(
+                name=after.anchor.name, new=new, old=old, origin=origin
+            )
+            changes.outcome.findings.append(Finding("warning", "value-replaced", message, sheet, after.row, column))
