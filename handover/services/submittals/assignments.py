@@ -173,5 +173,13 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
         _answer(actor, assignment, State.COMPLETED, note, gettext("completed a request"))
 
 
+def sent_by(actor: Actor) -> QuerySet[Assignment]:
+    """What the actor's company has sent in, the latest request first."""
+    if not (actor.company and actor.has(ASSIGNEES)):
+        return Assignment.objects.none()
+    sent = Assignment.objects.filter(company=actor.company, state=State.COMPLETED, item__withdrawn_at=None)
+    return sent.select_related("item", "user").order_by("-pk")
+
+
 def draft_for(assignment: Assignment) -> Draft | None:
     return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()

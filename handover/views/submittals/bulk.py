@@ -17,6 +17,7 @@ from handover.models import Assignment, ProductType, Register, RegisterItem
 from handover.schema import current
 from handover.services.notices import members_with
 from handover.services.submittals import assignments, register, rights, schedule
+from handover.services.submittals.release import current_files
 from handover.views.submittals.items import chosen_items, flags_of
 from handover.views.submittals.links import show_links
 from portal.errors import Refused
@@ -197,7 +198,16 @@ def assign(request: ProjectRequest) -> HttpResponse:
         )
         return show_links(request, links, _back(items), gettext("The request is sent."))
 
-    return _bulk_page(request, items, AssignForm, save, title=gettext("Assign"), submit=gettext("Send the request"))
+    initial = {"note": _wanted_again(items[0])} if len(items) == 1 else None
+    return _bulk_page(
+        request, items, AssignForm, save, initial=initial, title=gettext("Assign"), submit=gettext("Send the request")
+    )
+
+
+def _wanted_again(item: RegisterItem) -> str:
+    """A supplier does not see the official action, so its reasons are offered for the contractor to pass on."""
+    actions = [file.action for file in current_files(item) if file.action and file.action.must_resubmit]
+    return "\n".join(dict.fromkeys(action.note for action in actions if action.note))
 
 
 def accept(request: ProjectRequest) -> HttpResponse:

@@ -80,6 +80,7 @@ def request_list(request: ProjectRequest) -> HttpResponse:
     context = {
         "title": gettext("Requests to {company}").format(company=request.actor.company or gettext("your company")),
         "rows": rows,
+        "sent": assignments.sent_by(request.actor).exclude(item__in=found.values("item")),
     }
     return render(request, "submittals/request_list.html", context)
 
@@ -150,6 +151,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         assignment=assignment,
         item=assignment.item,
         draft=draft,
+        has_answered=assignments.sent_by(actor).filter(item=assignment.item).exists(),
         files=[(v, page(request, "file", pk, v.pk)) for v in draft.versions.order_by("pk")] if draft else [],
         answers=[(label, page(request, name, pk)) for name, (label, _, _) in ANSWERS.items()],
         back=page(request, "list"),

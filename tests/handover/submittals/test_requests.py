@@ -14,7 +14,7 @@ from handover.services.submittals import assignments, drafts, links, turns
 from portal.errors import Refused
 from tests.support.forms import fields_on
 from tests.support.portal import client_of, everything, url
-from tests.support.submittals import fresh
+from tests.support.submittals import DENIED, fresh
 
 
 def link_in(text):
@@ -165,3 +165,20 @@ def test_the_transmit_page_points_to_a_draft_that_is_not_taken(team):
     assert "See the draft" in client.get(item.url("transmit")).text
     drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
     assert "See the draft" not in client.get(item.url("transmit")).text
+
+
+def test_a_company_that_is_asked_again_gets_the_reason_and_need_not_repeat_itself(team):
+    item, contractor, supplier = team.item(), client_of(team.contractor), client_of(team.supplier)
+    draft = team.offer(item, {"a.pdf": b"a"})
+    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
+    assert "Sent in: 1" in supplier.get(url(team.project, "request_list")).text
+    assert "Sent in" not in Client().get(f"/upload/{team.ask_guest(team.item('Other'))}/").text
+    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    team.send(item)
+    team.act(item, DENIED, note="The curve is missing.")
+
+    assign = f"{url(team.project, 'items_assign')}?items={item.pk}"
+    contractor.post(assign, fields_on(contractor.get(assign)) | {"members": [team.supplier.user.email]})
+    page = supplier.get(url(team.project, "request_detail", assignments.requests_of(team.supplier).get().pk))
+    assert "The curve is missing." in page.text
+    assert "Give only what is new or changed" in page.text
