@@ -13,7 +13,7 @@ from handover.services.issues import follow_ups_of
 from handover.services.packages import OWNERS, issued_packages
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
-from handover.services.submittals.turns import summary
+from handover.services.submittals.turns import queues, summary
 from handover.views.checklist import first_steps
 from handover.views.closeout.readiness import readiness_context
 from handover.views.kinds import PAGES
@@ -32,7 +32,7 @@ def home(request: ProjectRequest) -> HttpResponse:
         "may_import": actor.has(EDITORS_OF["component"]),
         "may_install": actor.has(INSTALLERS),
     }
-    waiting = [(label, count, selection_url(key)) for key, label, count in summary(actor)]
+    waiting = [(label, count, _way_to(actor, key, count)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, (gettext("Items in a register for your acceptance"), count, project_url("registeritem_list")))
     context["waiting"] = waiting + _others_waiting(actor)
@@ -57,6 +57,15 @@ def home(request: ProjectRequest) -> HttpResponse:
     return render(request, "handover/home.html", context)
 
 
+def _way_to(actor: Actor, key: str, count: int) -> str:
+    """A single transmittal is opened at once."""
+    if count == 1 and key in ("review", "action"):
+        sent = models.Transmittal.objects.filter(item__in=current_items().filter(queues(actor)[key].items))
+        if latest := sent.last():
+            return latest.get_absolute_url()
+    return selection_url(key)
+
+
 def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
     counts = [
         (gettext("Follow-up work for you"), follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")
@@ -65,6 +74,7 @@ def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
         unanswered = models.BidRequest.objects.filter(audience="", issue__withdrawn_at=None)
         counts.append((gettext("Bidders' requests to answer"), unanswered.count(), project_url("bidissue_list")))
     if actor.has(OWNERS):
-        unacknowledged = issued_packages().filter(acknowledged_at=None)
-        counts.append((gettext("Packages to acknowledge"), unacknowledged.count(), project_url("package_list")))
+        due = issued_packages().filter(acknowledged_at=None).values_list("pk", flat=True)
+        way = project_url("package_detail", due[0]) if len(due) == 1 else project_url("package_list")
+        counts.append((gettext("Packages to acknowledge"), len(due), way))
     return [entry for entry in counts if entry[1]]

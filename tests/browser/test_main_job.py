@@ -64,10 +64,10 @@ def submit_and_approve(contractor, supplier, reviewer, representative):
     press(contractor, "Take the draft")
     contractor.get_by_label("I certify").check()
     press(contractor, "Transmit")
-    follow(representative, "Home", "Transmittals for your action 1", "Boiler test report", "Review")
+    follow(representative, "Home", "Transmittals for your action 1")
     representative.get_by_label("Reviewer", exact=True).check()
     press(representative, "Ask for review")
-    follow(reviewer, "Home", "Transmittals for your review 1", "Boiler test report", "Review")
+    follow(reviewer, "Home", "Transmittals for your review 1")
     sound(reviewer)
     for page, button in ((reviewer, "Recommend"), (representative, "Take the action")):
         page.get_by_label("The whole submittal").check()
@@ -104,7 +104,7 @@ def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal
     sound(owner)
     with owner.expect_download() as download:
         owner.get_by_role("link", name="Download the package").click()
-    follow(owner, "Handover package 1", "Acknowledge receipt")
+    follow(owner, "Packages to acknowledge 1", "Acknowledge receipt")
     press(owner, "Acknowledge receipt")
     expect(owner.get_by_text("Acknowledged by Owner")).to_be_visible()
     data = unpacked(download.value.path().read_bytes(), tmp_path / "bag")

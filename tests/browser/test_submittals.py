@@ -78,10 +78,10 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     contractor.get_by_label("Send: prices.pdf").uncheck()
     transmit(contractor, "08 71 00-1")
 
-    follow(representative, "Home", "Transmittals for your action 1", ITEM, "Review")
+    follow(representative, "Home", "Transmittals for your action 1")
     representative.get_by_label("Reviewer", exact=True).check()
     press(representative, "Ask for review")
-    follow(reviewer, "Home", "Transmittals for your review 1", ITEM, "Review")
+    follow(reviewer, "Home", "Transmittals for your review 1")
     expect(reviewer.get_by_alt_text("Page 1 of keys.pdf")).to_have_js_property("naturalWidth", 1400)
     decide(reviewer, "Recommend", "This file: keys.pdf", "Approved")
     press(reviewer, "Comment on page 2")
