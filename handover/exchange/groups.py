@@ -1,7 +1,9 @@
 """A project's assets, in the orders that people look for them."""
 
+from collections import Counter
+
 from handover.exchange.dataset import Dataset, Record
-from handover.exchange.tables.values import natural
+from handover.exchange.tables.values import fold, natural
 
 
 def by_name(records: list[Record]) -> list[Record]:
@@ -15,6 +17,12 @@ def assets_by_system(dataset: Dataset) -> dict[Record | None, list[Record]]:
     }
     grouped = {asset for assets in groups.values() for asset in assets}
     return groups | {None: by_name([asset for asset in dataset["component"] if asset not in grouped])}
+
+
+def namesakes(records: list[Record]) -> set[Record]:
+    """Those that share a name. COBie tells such systems apart by category."""
+    counts = Counter(fold(record.name) for record in records)
+    return {record for record in records if counts[fold(record.name)] > 1}
 
 
 def floors_upwards(dataset: Dataset) -> list[Record]:

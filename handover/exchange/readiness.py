@@ -10,7 +10,7 @@ from handover.exchange.cobie.quality.check import check_facility
 from handover.exchange.codes import categories_in, code_and_title, code_key
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.facilities import facility_parts
-from handover.exchange.groups import assets_by_system
+from handover.exchange.groups import assets_by_system, namesakes
 from handover.exchange.kinds import KINDS
 from handover.exchange.marking import gettext_noop
 from handover.exchange.tables.values import fold, squeeze
@@ -197,9 +197,13 @@ def completeness(project: Dataset, checks: list[Check]) -> dict[str, list[tuple[
         held = [scores[each] for asset in assets for each in (asset, asset.one("product_type")) if each]
         return name, sum(done for done, _ in held), sum(number for _, number in held)
 
+    twins = namesakes(project["system"])
+
     def label(record: Record) -> str:
         home = record.one("facility") if len(project["facility"]) > 1 else None
-        return f"{home.name}: {record.name}" if home else record.name
+        code, title = code_and_title(record.text("category"))
+        name = f"{record.name} ({title or code})" if record in twins and (title or code) else record.name
+        return f"{home.name}: {name}" if home else name
 
     systems, floors = assets_by_system(project), defaultdict(list)
     for asset in project["component"]:

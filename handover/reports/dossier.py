@@ -48,7 +48,8 @@ class Dossier:
         done, total, gaps = (self.readiness[name] for name in ("done", "total", "gaps"))
         if not total:
             return "Nothing is recorded yet"
-        return f"{100 * done // total}%: {done:,} of {total:,} checks pass, with {gaps:,} open gap{'s' * (gaps != 1)}"
+        left = f". The others leave {gaps:,} open gap{'s' * (gaps != 1)}" if gaps else ""
+        return f"{100 * done // total}%: {done:,} of {total:,} checks pass{left}"
 
     def titled(self, title: str, part: Dataset) -> str:
         return f"{title}: {part['facility'][0].name}" if len(self.parts) > 1 else title

@@ -1,7 +1,7 @@
 """The package's own site: plain pages that open from a disk. Only its search needs a script."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from handover.exchange.cobie.flatten import covered_by, flattened
 from handover.exchange.dataset import Dataset, Record
-from handover.exchange.groups import by_name, rooms_by_floor
+from handover.exchange.groups import by_name, namesakes, rooms_by_floor
 from handover.exchange.package import DOCUMENTS
 from handover.reports import facts, listings, tables
 from handover.reports.dossier import Dossier
@@ -123,9 +123,9 @@ class Site:
     def overview(self, part: Dataset) -> dict[str, Any]:
         floors = [(self.link(floor), list(map(self.link, rooms))) for floor, rooms in rooms_by_floor(part).items()]
         lists = {f"{_PAGES[kind]}s": list(map(self.link, by_name(part[kind]))) for kind in ("system", "producttype")}
-        namesakes = Counter(system.name.casefold() for system in part["system"])
+        twins = namesakes(part["system"])
         for link, system in zip(lists["Systems"], by_name(part["system"]), strict=True):
-            if namesakes[system.name.casefold()] > 1:
+            if system in twins:
                 link["note"] = system.text("category")
         own = (
             {"groups": facts.of_facility(part), "documents": self.documents[part["facility"][0]]}

@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -12,7 +13,7 @@ from handover.services.packages import issue_package
 from handover.services.quality import check_project
 from portal.errors import Refused
 from tests.support.files import AUTHOR, pump, real_file, sheets_of, small_building, workbook
-from tests.support.portal import bring_in, client_of, member, upload, url, work
+from tests.support.portal import bring_in, client_of, exported, member, upload, url, work
 from tests.support.submittals import Team, pdf
 
 MAKER = "sales@pumps.example.com"
@@ -153,3 +154,13 @@ def test_a_stand_in_is_no_serial_and_an_unlinked_document_is_one_gap(project):
     upload(admin, "loose.pdf", publish=True)
     assert {name for name, key in gaps(admin) if key == "serial"} == {"P-1", "P-2"}
     assert ["linked to nothing" in gap.message for gap in Gap.objects.filter(name="loose")] == [True]
+
+
+def test_systems_of_one_name_are_told_apart(admin, project):
+    rows = [{"Name": "Heat", "Category": kind, "ComponentNames": "P-2"} for kind in ("21-51: Supply", "Return")]
+    bring_in(admin, {"System": rows})
+    home = client_of(admin).get(project.get_absolute_url()).text
+    assert all(name in home for name in ("Heat (Supply)", "Heat (Return)"))
+    assert "Wet (" not in home
+    with zipfile.ZipFile(io.BytesIO(exported(admin, "package"))) as package:
+        assert b"21-51: Supply" in package.read("data/index.html")
