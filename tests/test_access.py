@@ -38,7 +38,7 @@ ANYONE = SIGNED_IN | {"anonymous"}
 NOBODY = frozenset()
 VISITORS = sorted(ANYONE | {"operator"})
 # Left to `make test-all`, for their time.
-SLOW = ("operator", "designer", "representative", "reviewer")
+SLOW = ("operator", "designer", "representative", "reviewer", "owner", "bidder")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 

@@ -44,7 +44,8 @@ def everything_seen_by(actor, world, rows):
 @pytest.mark.parametrize(
     ("author", "filer", "others"),
     [
-        ("supplier", "contractor", ["admin", "representative", "designer", "owner"]),
+        ("supplier", "contractor", ["admin", "owner"]),
+        pytest.param("supplier", "contractor", ["representative", "designer"], marks=pytest.mark.thorough),
         pytest.param("reviewer", "representative", ["admin", "contractor", "supplier"], marks=pytest.mark.thorough),
     ],
 )
