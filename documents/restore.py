@@ -62,7 +62,7 @@ def _checked(manifest: dict[str, Any], path: Path) -> tuple[MigrationExecutor, l
     graph = executor.loader.graph
     if manifest["format"] > FORMAT or not wanted <= graph.nodes.keys():
         raise Refused(f"{path}: is from version {manifest['version']}, which is later than this one. Upgrade first.")
-    if Project._meta.db_table in connection.introspection.table_names() and Project.objects.values("pk").exists():
+    if dumps.has_rows(Project):
         raise Refused("This installation has projects. Restore into an empty database.")
     if any(each not in wanted and each[0] not in dumps.APPS_LEFT_OUT for each in executor.loader.applied_migrations):
         raise Refused("The backup is older than this database's tables. Restore into a database that has no tables.")

@@ -46,8 +46,17 @@ def parts_of(key: str) -> tuple[str, str]:
 
 def measure(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
     """Hash a stream, and copy it on the way."""
-    digest, size = hashlib.sha256(), 0
+    return _measure_chunks(_chunks(source), copy)
+
+
+def _chunks(source: IO[bytes]) -> Iterator[bytes]:
     while chunk := source.read(CHUNK):
+        yield chunk
+
+
+def _measure_chunks(chunks: Iterator[bytes], copy: IO[bytes] | None) -> Blob:
+    digest, size = hashlib.sha256(), 0
+    for chunk in chunks:
         digest.update(chunk)
         size += len(chunk)
         if copy:
@@ -99,11 +108,14 @@ def opened(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
         yield source
 
 
-def chunks(project: Project, sha256: str, name: str) -> Iterator[bytes]:
-    """Unlike with `opened`, what fails in the caller's own work is not put down to the store."""
-    with opened(project, sha256, name) as source:
-        while chunk := source.read(CHUNK):
-            yield chunk
+def measure_stored(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> Blob:
+    """Only the reading is inside `opened`, so that a copy that fails is not put down to the store."""
+
+    def chunks() -> Iterator[bytes]:
+        with opened(project, sha256, name) as source:
+            yield from _chunks(source)
+
+    return _measure_chunks(chunks(), copy)
 
 
 def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:

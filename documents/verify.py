@@ -1,6 +1,5 @@
 """Comparing the store with the rows that name its files."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import IO
@@ -54,12 +53,9 @@ def _strangers(keys: set[str]) -> set[str]:
 
 def examine(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> tuple[str, list[Fault]]:
     """Read a stored file through. Returns the hash that it has, if it can be read, and its fault, if any."""
-    key, digest = storage.key_of(project, sha256), hashlib.sha256()
+    key = storage.key_of(project, sha256)
     try:
-        for chunk in storage.chunks(project, sha256, name):
-            digest.update(chunk)
-            if copy:
-                copy.write(chunk)
+        found = storage.measure_stored(project, sha256, name, copy).sha256
     except storage.Lost:
         return "", [Fault("missing", key, name)]
     except Unavailable:
@@ -67,7 +63,6 @@ def examine(project: Project, sha256: str, name: str, copy: IO[bytes] | None = N
         if health.faults("store"):
             raise
         return "", [Fault("unreadable", key, name)]
-    found = digest.hexdigest()
     return found, [] if found == sha256 else [Fault("altered", key, name)]
 
 

@@ -30,6 +30,11 @@ def all_rows(model: type[models.Model]) -> models.QuerySet[Any]:
     return models.QuerySet(model)
 
 
+def has_rows(model: type[models.Model]) -> bool:
+    """It may be asked of a database that is not migrated."""
+    return model._meta.db_table in connection.introspection.table_names() and all_rows(model).exists()
+
+
 @contextmanager
 def frozen() -> Iterator[None]:
     """Every query sees one moment, and no writer is held up. `atomic` would take SQLite's write lock."""

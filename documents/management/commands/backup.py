@@ -2,9 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.db import connection
-
 from documents.backup import write_backup
+from portal import dumps
 from portal.errors import Refused
 from portal.management.base import PortalCommand, replacing
 from portal.models import Project, User
@@ -17,7 +16,8 @@ class Command(PortalCommand):
         parser.add_argument("path", type=Path, metavar="OUT")
 
     def handle(self, *, path: Path, **options: Any) -> None:
-        if not _is_in_use():
+        # Without the portal's environment, as under cron, an empty backup would take the place of the last good one.
+        if not (dumps.has_rows(User) or dumps.has_rows(Project)):
             raise Refused(
                 "There is no account or project here to save. Set the portal's PORTAL_DATA_DIR or DATABASE_URL."
             )
@@ -28,9 +28,3 @@ class Command(PortalCommand):
         self.say(*map(str, faults), f"Wrote {path}. Files: {count:,}. Lost or damaged in the store: {len(faults):,}.")
         if faults:
             raise SystemExit(1)
-
-
-def _is_in_use() -> bool:
-    """Without the portal's environment, as under cron, an empty backup would take the place of the last good one."""
-    tables = connection.introspection.table_names()
-    return any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Project))
