@@ -114,7 +114,7 @@ def add_warnings(project: Dataset, changes: Changes) -> None:
 
 def warn_of_replacing(changes: Changes) -> None:
     """A file may replace these, but among its other changes a person would not notice."""
-    approved = _approved_models()
+    approved = _approved_models() if any(each.before.kind == "producttype" for each in changes.updates) else {}
     for update in changes.updates:
         before, after = update.before, update.after
         if before.kind == "installation" and "serial_number" in update.fields:
