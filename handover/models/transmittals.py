@@ -59,6 +59,11 @@ class TransmittedFile(ProjectModel):
         """The latest official action on it."""
         return max(self.actions.all(), key=lambda action: action.pk, default=None)
 
+    @property
+    def is_owed(self) -> bool:
+        """Whether its action wants it sent again."""
+        return bool((action := self.action) and action.must_resubmit)
+
 
 class Verdict(ProjectModel):
     """It copies its name and flags from the project's list, which may change afterwards."""

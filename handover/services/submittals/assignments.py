@@ -32,11 +32,16 @@ def live_assignments() -> QuerySet[Assignment]:
     )
 
 
-def requests_of(actor: Actor) -> QuerySet[Assignment]:
-    """The open requests to the actor's company. Colleagues may stand in for each other."""
+def asked_of(actor: Actor) -> QuerySet[Assignment]:
+    """Every request to the actor's company, open or not. Colleagues may stand in for each other."""
     if not (actor.company and actor.has(ASSIGNEES)):
         return Assignment.objects.none()
-    return live_assignments().filter(company=actor.company).select_related("item", "user", "company")
+    return Assignment.objects.filter(company=actor.company)
+
+
+def requests_of(actor: Actor) -> QuerySet[Assignment]:
+    """The open requests to the actor's company."""
+    return (asked_of(actor) & live_assignments()).select_related("item", "user", "company")
 
 
 def open_request(actor: Actor, assignment_id: int) -> Assignment:
@@ -175,9 +180,7 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
 
 def sent_by(actor: Actor) -> QuerySet[Assignment]:
     """What the actor's company has sent in, the latest request first."""
-    if not (actor.company and actor.has(ASSIGNEES)):
-        return Assignment.objects.none()
-    sent = Assignment.objects.filter(company=actor.company, state=State.COMPLETED, item__withdrawn_at=None)
+    sent = asked_of(actor).filter(state=State.COMPLETED, item__withdrawn_at=None)
     return sent.select_related("item", "user").order_by("-pk")
 
 

@@ -121,7 +121,7 @@ def _checked(
     item: RegisterItem, ready: dict[Version, Draft], enclosures: Sequence[Enclosure], drop_ids: Sequence[int]
 ) -> list[tuple[Version, TransmittedFile | None]]:
     versions, standing = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
-    owed = {pk for pk, file in standing.items() if file.action and file.action.must_resubmit}
+    owed = {pk for pk, file in standing.items() if file.is_owed}
     if not owed.issuperset(drop_ids) or (not enclosures and standing.keys() <= set(drop_ids)):
         raise Refused(
             gettext("Only a file that must be resubmitted can be given up, and one file at least must remain.")

@@ -206,8 +206,8 @@ def assign(request: ProjectRequest) -> HttpResponse:
 
 def _wanted_again(item: RegisterItem) -> str:
     """A supplier does not see the official action, so its reasons are offered for the contractor to pass on."""
-    actions = [file.action for file in current_files(item) if file.action and file.action.must_resubmit]
-    return "\n".join(dict.fromkeys(action.note for action in actions if action.note))
+    actions = [file.action for file in current_files(item) if file.is_owed]
+    return "\n".join(dict.fromkeys(action.note for action in actions if action and action.note))
 
 
 def accept(request: ProjectRequest) -> HttpResponse:

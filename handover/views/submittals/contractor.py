@@ -50,7 +50,7 @@ class TransmitForm(ProductForm):
             product = product | draft.product
         super().__init__(*args, product=product, **kwargs)
         self.initial["step"] = item.step
-        self.owed = [file for file in current_files(item) if file.action and file.action.must_resubmit]
+        self.owed = [file for file in current_files(item) if file.is_owed]
         self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
             label=gettext("Give up, with nothing in its place"),
             choices=[(file.pk, str(file)) for file in self.owed],

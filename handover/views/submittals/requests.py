@@ -87,7 +87,7 @@ def request_list(request: ProjectRequest) -> HttpResponse:
 
 def _no_longer_open(request: ProjectRequest, pk: int) -> HttpResponse:
     """The Back button leads here after sending, as does a page that was open while a colleague answered."""
-    if not (request.actor.company and Assignment.objects.filter(pk=pk, company=request.actor.company).exists()):
+    if not assignments.asked_of(request.actor).filter(pk=pk).exists():
         raise Http404
     if request.method == "POST":
         messages.warning(request, gettext("That request is no longer open, so nothing more was saved."))
