@@ -1,4 +1,4 @@
-// Sends dropped files in parts. The portal says which parts it lacks, so any file can go on where it stopped.
+// Uploads dropped files in parts. The portal lists the missing parts, so an interrupted upload can resume.
 const form = document.getElementById("drop");
 const [zone, panel, bar, step, faults, next, cancel] = [".drop", "#sending", "#progress", "#step", "#faults", "#next", "#cancel"]
   .map((selector) => form.querySelector(selector));
@@ -11,11 +11,11 @@ let batch, stopper, count = 0, finished = 0, total = 0, senders = 0, isDirect = 
 
 class Refusal extends Error {}
 
-// The page holds the texts, so that they are translated with it.
+// The messages are data attributes in the template, so that Django translates them.
 const say = (name, ...values) => panel.dataset[name].replace(/{(\d)}/g, (_, at) => values[at]);
 const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000));
 
-// XMLHttpRequest, since fetch tells nothing of an upload's progress. A lost connection has status 0.
+// Uses XMLHttpRequest, because fetch does not report upload progress. A lost connection has status 0.
 function request(method, url, body, headers, onProgress) {
   return new Promise((resolve) => {
     const call = new XMLHttpRequest();
@@ -58,14 +58,14 @@ function show(file, bytes) {
 async function sendPart(file, part, before) {
   const body = file.slice(part.offset, part.offset + part.size);
   const onProgress = (bytes) => show(file, before + bytes);
-  // A file that was moved or changed would otherwise look like a lost connection, for ever.
+  // Read one byte first. A moved or changed file would otherwise look like a lost connection, and be retried for ever.
   await body.slice(0, 1).arrayBuffer().catch(() => Promise.reject(new Refusal(say("unreadable"))));
   if (isDirect && part.direct_url) {
     const { status } = await request("PUT", part.direct_url, body, {}, onProgress);
     if (status === 200) return { status };
   }
   const call = await request("PUT", part.url, body, { ...signedIn, "Content-Type": "application/octet-stream" }, onProgress);
-  // The portal answers where the store did not, as when the bucket has no CORS rule.
+  // The portal accepted a part that the bucket did not (it may have no CORS rule), so stop uploading directly.
   if (part.direct_url && call.status === 204) isDirect = false;
   return call;
 }
@@ -126,7 +126,7 @@ async function filesIn(entry) {
   if (entry.isFile) return [{ file: await new Promise((...ends) => entry.file(...ends)), path: entry.fullPath.slice(1) }];
   const reader = entry.createReader();
   const found = [];
-  // A folder is read a hundred entries at a time.
+  // readEntries returns at most a hundred entries per call.
   for (let entries; (entries = await new Promise((...ends) => reader.readEntries(...ends))).length; ) {
     found.push(...(await Promise.all(entries.map(filesIn))));
   }

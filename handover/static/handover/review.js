@@ -1,4 +1,4 @@
-// "Comment on page n" fills in the page and goes to the comment box.
+// "Comment on page n" fills in the page and focuses the comment box.
 document.addEventListener("click", ({ target }) => {
   const form = document.getElementById("comment");
   if (form && target.dataset.page) {

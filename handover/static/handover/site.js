@@ -1,4 +1,4 @@
-// The site's map. It only fills the form in: the server works out the rest on saving.
+// The site's map. It only fills in the form. The server calculates the other values on saving.
 document.addEventListener("DOMContentLoaded", () => {
   const data = JSON.parse(document.getElementById("map-data").textContent);
   const field = (name) => document.getElementById(`id_${name}`);
@@ -34,7 +34,7 @@ document.addEventListener("DOMContentLoaded", () => {
     field("system").dataset.choices = `${source}latitude=${place()[0]}&longitude=${place()[1]}`;
   }
 
-  // Typing one form of a value outdates the other, unless that was typed too.
+  // Position and rotation each have two notations. Typing one clears the other, unless the user typed that too.
   const typed = new Set();
   function outdate(names) {
     for (const name of names.filter((each) => !typed.has(each))) {

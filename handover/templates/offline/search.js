@@ -1,4 +1,4 @@
-// Each entry is a name, a kind, an address and further words.
+// Each entry holds a name, a kind, a URL and more words to search.
 (function () {
   const MOST = 200;
   const box = document.querySelector("[name=q]");

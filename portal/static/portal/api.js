@@ -4,7 +4,7 @@ SwaggerUIBundle({
   url: place.dataset.schema,
   docExpansion: "none",
   defaultModelsExpandDepth: -1,
-  // It would send the schema's address to another host.
+  // The validator would send the schema's URL to another host.
   validatorUrl: null,
   // The page has its own heading.
   plugins: [() => ({ components: { InfoContainer: () => null } })],

@@ -1,7 +1,7 @@
-// Turns each select that names a source into a search-as-you-type box.
+// Turns each select with a data-choices URL into a search-as-you-type box.
 document.addEventListener("DOMContentLoaded", () => {
   for (const select of document.querySelectorAll("select[data-choices]")) {
-    // The box that takes its place gets its label, so a screen reader must not meet both.
+    // The search box takes over the select's label, so hide the select from screen readers.
     select.ariaHidden = "true";
     new TomSelect(select, {
       plugins: select.multiple ? ["remove_button"] : ["clear_button"],
@@ -10,7 +10,7 @@ document.addEventListener("DOMContentLoaded", () => {
       closeAfterSelect: true,
       clearAfterSelect: true,
       render: {
-        // A list box may hold only options.
+        // ARIA allows only options inside a listbox.
         no_results: (_, escape) => `<div class="no-results" role="option" aria-disabled="true">${escape(select.dataset.none)}</div>`,
       },
       preload: "focus",

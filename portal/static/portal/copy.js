@@ -1,4 +1,4 @@
-// The button beside a link or token. A browser has no clipboard for a page without TLS, so the text is selected too.
+// The Copy button beside a link or token. It also selects the text, because the clipboard API needs HTTPS.
 document.addEventListener("click", async ({ target }) => {
   if (!target.dataset.copied) return;
   const box = target.previousElementSibling;
