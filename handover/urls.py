@@ -1,3 +1,5 @@
+"""The routes of the handover app's project pages."""
+
 from typing import Any
 
 from documents.access import UPLOADERS, VISITORS
@@ -26,7 +28,7 @@ from handover.views.submittals import items, urls as submittals
 from portal.roles import ADMINS, EDITORS, EVERYONE, READERS, TEAM
 from portal.routes import route
 
-_OWN_VIEWS: dict[str, dict[str, Any]] = {
+_CUSTOM_VIEWS: dict[str, dict[str, Any]] = {
     "registeritem": {"list": items.register_list, "detail": items.item_detail},
     "schedule": {"list": items.schedule_list},
     "sitefeature": {"add": sites.add_survey},
@@ -52,7 +54,7 @@ urlpatterns = [
     ),
     route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
     route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
-    *(pattern for pages in PAGES.values() for pattern in records.routes(pages, **_OWN_VIEWS.get(pages.kind, {}))),
+    *(pattern for pages in PAGES.values() for pattern in records.routes(pages, **_CUSTOM_VIEWS.get(pages.kind, {}))),
     *submittals.urlpatterns,
     *operations.urlpatterns,
     route("classification/", classification.classification_settings, "classification_settings", form=ADMINS),

@@ -1,4 +1,7 @@
-"""Classifications and pick lists in the admin. A project admin edits their projects', and reads the site's."""
+"""Classifications and pick lists in the admin.
+
+A project admin can edit the lists of their own projects, and can only read the site-wide lists.
+"""
 
 from typing import Any
 
@@ -23,7 +26,7 @@ from portal.roles import Role
 
 
 def project_field(user: Any) -> forms.Field:
-    help_text = gettext("Leave it blank for every project.") if user.is_superuser else ""
+    help_text = gettext("Leave blank to make it available to every project.") if user.is_superuser else ""
     return forms.ModelChoiceField(projects_of(user, Role.ADMIN), required=not user.is_superuser, help_text=help_text)
 
 
@@ -41,7 +44,7 @@ class ListAdmin(BaseAdmin):
         return request.user.is_superuser or obj is None or getattr(obj, "system", obj).project_id is not None
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
-        """The form has saved."""
+        """Do nothing: the form already saved the row during validation."""
 
 
 @admin.register(Classification)
@@ -138,9 +141,7 @@ class EntryAdmin(ListAdmin):
             def store(self) -> None:
                 lists.save_entry(user=request.user, entry=self.instance, parent_code=self.cleaned_data["parent_code"])
 
-        sheets = forms.Select(
-            choices=[("", gettext("For kinds of job only")), *zip(JOB_SHEETS, JOB_SHEETS, strict=True)]
-        )
+        sheets = forms.Select(choices=[("", gettext("For job types only")), *zip(JOB_SHEETS, JOB_SHEETS, strict=True)])
         widgets = {"code": forms.TextInput, "title": forms.TextInput({"size": 70}), "job_sheet": sheets}
         return super().get_form(request, obj, change, form=Form, widgets=widgets, **kwargs)
 

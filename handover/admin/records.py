@@ -1,4 +1,4 @@
-"""The Django admin for every kind of record. It uses the portal's own form, and so the same service."""
+"""The Django admin for every kind of record. It uses the same form and service as the portal's pages."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -34,7 +34,7 @@ class RecordAdmin(ProjectDataAdmin):
     def changeform_view(
         self, request: Any, object_id: str | None = None, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        """Work within the one project that the row is in, or is to be in."""
+        """Put the record's project in scope. For a new record, first ask which project to add it to."""
         if object_id:
             record = self.get_object(request, object_id)
             project = record.project
@@ -45,7 +45,7 @@ class RecordAdmin(ProjectDataAdmin):
             named = [each for each in projects if each.slug == request.GET.get("in", each.slug)]
             if len(named) != 1:
                 context = self.admin_site.each_context(request) | {
-                    "title": gettext("To which project?"),
+                    "title": gettext("Choose a project"),
                     "projects": projects,
                 }
                 return TemplateResponse(request, "admin/choose_project.html", context, status=200 if named else 404)
@@ -76,13 +76,13 @@ class RecordAdmin(ProjectDataAdmin):
         return form.instance
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
-        """The form has saved."""
+        """Do nothing: the form already saved the record during validation."""
 
     def save_related(self, request: Any, form: Any, formsets: Any, change: bool) -> None:
-        """The form has saved."""
+        """Do nothing: the form already saved the record during validation."""
 
     def log_addition(self, request: Any, obj: Any, message: Any) -> Any:
-        """The service has written to the project's log."""
+        """Do nothing: the service already wrote to the project's audit log."""
 
     log_change = log_addition
 

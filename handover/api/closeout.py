@@ -1,4 +1,4 @@
-"""Quality checks, readiness, exports and packages. What takes time is a task."""
+"""Quality checks, readiness, exports and packages. Slow work runs as a background task."""
 
 from collections.abc import Callable
 from typing import Any
@@ -29,13 +29,13 @@ from portal.api.fields import (
 from portal.api.routes import Operation, api_route
 from portal.roles import READERS
 
-_Built = shape("Built", id=told_id(), filename=told(), sha256=told(), size=told_id(), task=told(kind=TaskShape))
-ExportShape = shape("Export", _Built, format=told(), asked_at=told_time())
+_BuiltFile = shape("Built", id=told_id(), filename=told(), sha256=told(), size=told_id(), task=told(kind=TaskShape))
+ExportShape = shape("Export", _BuiltFile, format=told(), asked_at=told_time())
 CheckShape = shape(
-    "QualityCheck", _Built, stage=told(), error_count=told_id("errors"), warning_count=told_id("warnings")
+    "QualityCheck", _BuiltFile, stage=told(), error_count=told_id("errors"), warning_count=told_id("warnings")
 )
 PackageShape = shape(
-    "Package", _Built, number=told_id(), reason=told(), issued_at=told_time(), acknowledged_at=told_time()
+    "Package", _BuiltFile, number=told_id(), reason=told(), issued_at=told_time(), acknowledged_at=told_time()
 )
 ReadinessShape = shape(
     "Readiness",
@@ -50,7 +50,7 @@ GapShape = shape(
     "Gap",
     **{name: told() for name in ("key", "kind", "name", "message")},
     record=told_id("record_id"),
-    # Who was asked for what stays on the contractor's side.
+    # Only the contractor may see which supplier was asked for an item.
     owed_by=worked_out(lambda actor, gap: gap.supplier if actor.has(CONTRACTORS) else gap.owed_by, str),
 )
 NewExport = shape(
@@ -64,12 +64,12 @@ NewExport = shape(
 NewCheck = shape(
     "NewQualityCheck",
     stage=serializers.ChoiceField(STAGES),
-    file=serializers.FileField(required=False, help_text="With none, the project is checked."),
+    file=serializers.FileField(required=False, help_text="Omit the file to check the project's own data."),
     facility=text(500, source="facility_name"),
 )
 
 
-def _check(actor: Actor, file: Any = None, **values: Any) -> QualityCheck:
+def _start_check(actor: Actor, file: Any = None, **values: Any) -> QualityCheck:
     return quality.start_quality_check(actor=actor, workbook=file and (file.name, file), **values)
 
 
@@ -97,16 +97,22 @@ def _routes(
         return download(request, rows(request.actor).exclude(sha256="").get(pk=pk))
 
     listing = Operation(
-        lambda actor: rows(actor).select_related("task"), READERS, "List them", start.returns, paged=True
+        lambda actor: rows(actor).select_related("task"),
+        READERS,
+        f"List {path.replace('-', ' ')}",
+        start.returns,
+        paged=True,
     )
     return [
         api_route(f"{path}/", f"{name}_list", get=listing, post=start),
         api_route(
             f"{path}/<int:pk>/",
             f"{name}_detail",
-            get=Operation(lambda actor, pk: rows(actor).get(pk=pk), READERS, "Read one", detail),
+            get=Operation(lambda actor, pk: rows(actor).get(pk=pk), READERS, "Read the details", detail),
         ),
-        api_route(f"{path}/<int:pk>/file/", f"{name}_file", get=Operation(file, READERS, "Download it", is_raw=True)),
+        api_route(
+            f"{path}/<int:pk>/file/", f"{name}_file", get=Operation(file, READERS, "Download the file", is_raw=True)
+        ),
     ]
 
 
@@ -114,25 +120,27 @@ urlpatterns = [
     api_route(
         "readiness/",
         "readiness",
-        get=Operation(_readiness, READERS, "How far the project is from handover", ReadinessShape),
+        get=Operation(_readiness, READERS, "Read the project's readiness for handover", ReadinessShape),
     ),
     api_route(
         "readiness/gaps/",
         "gap_list",
-        get=Operation(_gaps, READERS, "List the last assessment's gaps", GapShape, paged=True),
+        get=Operation(_gaps, READERS, "List the items missing at the last assessment", GapShape, paged=True),
     ),
     *_routes(
         "quality-checks",
         "qualitycheck",
         quality.visible_quality_checks,
-        Operation(_check, READERS, "Have the project or a workbook checked", CheckShape, NewCheck, 202),
+        Operation(
+            _start_check, READERS, "Start a quality check of the project or a workbook", CheckShape, NewCheck, 202
+        ),
         shape("QualityCheckDetail", CheckShape, groups=told_json()),
     ),
     *_routes(
         "exports",
         "export",
         exports.visible_exports,
-        Operation(exports.request_export, READERS, "Have a file built", ExportShape, NewExport, 202),
+        Operation(exports.request_export, READERS, "Start an export", ExportShape, NewExport, 202),
         shape("ExportDetail", ExportShape, findings=told_json()),
     ),
     *_routes(

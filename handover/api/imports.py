@@ -1,4 +1,4 @@
-"""Imports and model checks. Each is a task: post it, then read it until its task has ended."""
+"""Imports and model checks. Each runs as a background task: POST to start it, then poll until the task ends."""
 
 from typing import Any
 
@@ -13,22 +13,26 @@ from portal.api.fields import TaskShape, shape, text, told, told_id, told_json, 
 from portal.api.routes import Operation, api_route
 from portal.roles import EDITORS, TEAM
 
-_Sent = shape("Sent", id=told_id(), filename=told(), sha256=told(), uploaded_at=told_time(), task=told(kind=TaskShape))
-ImportShape = shape("Import", _Sent, applied_at=told_time())
+_UploadedFile = shape(
+    "Sent", id=told_id(), filename=told(), sha256=told(), uploaded_at=told_time(), task=told(kind=TaskShape)
+)
+ImportShape = shape("Import", _UploadedFile, applied_at=told_time())
 ImportDetail = shape("ImportDetail", ImportShape, preview=told_json())
 NewImport = shape(
     "NewImport",
     file=serializers.FileField(),
-    documents=serializers.FileField(required=False, help_text="A zip."),
+    documents=serializers.FileField(required=False, help_text="A zip of the documents that the file refers to."),
     facility=text(500),
-    dates=serializers.ChoiceField(["dmy", "mdy"], required=False, help_text="For dates that do not show their order."),
+    dates=serializers.ChoiceField(
+        ["dmy", "mdy"], required=False, help_text="The order of day and month in ambiguous dates."
+    ),
 )
 Applying = shape(
     "Applying",
-    fingerprint=text(64, required=True, help_text="That of the preview that you accept."),
+    fingerprint=text(64, required=True, help_text="The fingerprint of the preview that you accept."),
     withdraw=serializers.ListField(child=serializers.ChoiceField(list(KINDS)), default=list),
 )
-CheckShape = shape("ModelCheck", _Sent)
+CheckShape = shape("ModelCheck", _UploadedFile)
 CheckDetail = shape("ModelCheckDetail", CheckShape, report=told_json())
 NewCheck = shape("NewModelCheck", file=serializers.FileField(), ids=serializers.FileField(required=False))
 
@@ -37,7 +41,7 @@ def _imports(actor: Actor) -> QuerySet[Import]:
     return imports.visible_imports(actor).select_related("task").defer("preview")
 
 
-def _start(actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "") -> Import:
+def _start_import(actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "") -> Import:
     archive = documents and (documents.name, documents)
     return imports.start_import(
         actor=actor,
@@ -57,7 +61,7 @@ def _checks(actor: Actor) -> QuerySet[ModelCheck]:
     return model_checks.visible_checks(actor).select_related("task").defer("report")
 
 
-def _check(actor: Actor, file: Any, ids: Any = None) -> ModelCheck:
+def _start_check(actor: Actor, file: Any, ids: Any = None) -> ModelCheck:
     return model_checks.start_check(actor=actor, model=(file.name, file), ids=ids and (ids.name, ids))
 
 
@@ -66,7 +70,7 @@ urlpatterns = [
         "imports/",
         "import_list",
         get=Operation(_imports, EDITORS, "List your side's imports", ImportShape, paged=True),
-        post=Operation(_start, EDITORS, "Have a file previewed", ImportShape, NewImport, 202),
+        post=Operation(_start_import, EDITORS, "Upload a file and preview its import", ImportShape, NewImport, 202),
     ),
     api_route(
         "imports/<int:pk>/",
@@ -76,17 +80,17 @@ urlpatterns = [
     api_route(
         "imports/<int:pk>/apply/",
         "import_apply",
-        post=Operation(_apply, EDITORS, "Apply its preview", ImportShape, Applying, 202),
+        post=Operation(_apply, EDITORS, "Apply a previewed import", ImportShape, Applying, 202),
     ),
     api_route(
         "model-checks/",
         "modelcheck_list",
         get=Operation(_checks, TEAM, "List your side's model checks", CheckShape, paged=True),
-        post=Operation(_check, TEAM, "Have a model checked", CheckShape, NewCheck, 202),
+        post=Operation(_start_check, TEAM, "Start a model check", CheckShape, NewCheck, 202),
     ),
     api_route(
         "model-checks/<int:pk>/",
         "modelcheck_detail",
-        get=Operation(lambda actor, pk: _checks(actor).get(pk=pk), TEAM, "Read its report", CheckDetail),
+        get=Operation(lambda actor, pk: _checks(actor).get(pk=pk), TEAM, "Read a model check's report", CheckDetail),
     ),
 ]

@@ -42,12 +42,12 @@ def _proposals(actor: Actor, pk: int) -> dict[str, Any]:
     }
 
 
-def _file(actor: Actor, pk: int, files: list[dict[str, Any]], category: str = "") -> None:
+def _file_batch(actor: Actor, pk: int, files: list[dict[str, Any]], category: str = "") -> None:
     file_uploads(actor=actor, batch_id=pk, chosen={each["upload"]: each["keys"] for each in files}, category=category)
 
 
 urlpatterns = [
-    api_route("", "project", get=Operation(_project, EVERYONE, "The project, and your roles in it", ProjectShape)),
+    api_route("", "project", get=Operation(_project, EVERYONE, "Read the project and your roles in it", ProjectShape)),
     api_route(
         "search/",
         "search",
@@ -65,9 +65,9 @@ urlpatterns = [
         get=Operation(
             _proposals,
             UPLOADERS,
-            "What is proposed for the next 500 files",
+            "List filing proposals for the next 500 files",
             shape("Proposals", is_ready=told_flag(), results=Proposed(many=True)),
         ),
-        post=Operation(_file, UPLOADERS, "Accept proposals", takes=Filing),
+        post=Operation(_file_batch, UPLOADERS, "Accept proposals", takes=Filing),
     ),
 ]

@@ -27,11 +27,11 @@ from portal.models import LogEntry
 
 EntryShape = shape("LogEntry", id=told_id(), at=told_time(), who=told(), action=told(), changes=told_json())
 Withdrawal = shape("Withdrawal", reason=text(1000))
-_EXACT = ("name", "email", "number", "serial_number", "tag_number", "ext_identifier")
+_EXACT_FILTERS = ("name", "email", "number", "serial_number", "tag_number", "ext_identifier")
 
 
 def _changed_at(model: type[Record]) -> Any:
-    """A record also changes, for a reader, when the process moves it on or its document is published."""
+    """Return an expression for a record's last change, counting workflow steps and its document's publication."""
     published = (
         Version.objects.filter(document=OuterRef("document")).exclude(published_at=None).order_by("-published_at")
     )
@@ -43,7 +43,7 @@ def _changed_at(model: type[Record]) -> Any:
     return Greatest("modified_at", Coalesce(others[model], "modified_at")) if model in others else F("modified_at")
 
 
-class _Kind:
+class _RecordOperations:
     def __init__(self, pages: Pages) -> None:
         self.pages, self.model, self.fields = pages, pages.model, data_fields(pages.model)
 
@@ -64,7 +64,7 @@ class _Kind:
                 found[name] = row_id(required=False)
             elif isinstance(field, models.BooleanField):
                 found[name] = serializers.BooleanField(default=None, allow_null=True)
-            elif name in self.pages.listing.filters or name in _EXACT:
+            elif name in self.pages.listing.filters or name in _EXACT_FILTERS:
                 found[name] = text(1000)
         return found
 
@@ -107,8 +107,8 @@ class _Kind:
 
 
 def routes(pages: Pages) -> list[URLPattern]:
-    kind, shown, one, readers, editors = (
-        _Kind(pages),
+    kind, output, record_path, readers, editors = (
+        _RecordOperations(pages),
         record_shape(pages.model),
         f"{pages.path}/<int:pk>",
         pages.readers,
@@ -117,7 +117,7 @@ def routes(pages: Pages) -> list[URLPattern]:
     query = shape(
         "Query",
         q=text(500, help_text="Words to look for, as in the list page."),
-        modified_since=moment(required=False, help_text="Only what changed after this, withdrawals included."),
+        modified_since=moment(required=False, help_text="Only records changed after this time, withdrawals included."),
         withdrawn=flag(help_text="Include withdrawn records."),
         **kind.filters(),
     )
@@ -126,26 +126,28 @@ def routes(pages: Pages) -> list[URLPattern]:
         api_route(
             f"{pages.path}/",
             f"{pages.kind}_list",
-            get=Operation(kind.list, readers, f"List {pages.title.lower()}", shown, query, paged=True),
-            post=Operation(kind.save, editors, "Add one", shown, new, 201),
+            get=Operation(kind.list, readers, f"List {pages.title.lower()}", output, query, paged=True),
+            post=Operation(kind.save, editors, "Add a record", output, new, 201),
         ),
         api_route(
-            f"{one}/",
+            f"{record_path}/",
             f"{pages.kind}_detail",
-            get=Operation(kind.read, readers, "Read one", shown),
-            patch=Operation(kind.save, editors, "Change the given fields", shown, change),
+            get=Operation(kind.read, readers, "Read a record", output),
+            patch=Operation(kind.save, editors, "Change the given fields", output, change),
         ),
         api_route(
-            f"{one}/withdraw/",
+            f"{record_path}/withdraw/",
             f"{pages.kind}_withdraw",
-            post=Operation(kind.withdraw, editors, "Withdraw it", shown, Withdrawal),
+            post=Operation(kind.withdraw, editors, "Withdraw a record", output, Withdrawal),
         ),
         api_route(
-            f"{one}/restore/", f"{pages.kind}_restore", post=Operation(kind.restore, editors, "Restore it", shown)
+            f"{record_path}/restore/",
+            f"{pages.kind}_restore",
+            post=Operation(kind.restore, editors, "Restore a withdrawn record", output),
         ),
         api_route(
-            f"{one}/history/",
+            f"{record_path}/history/",
             f"{pages.kind}_history",
-            get=Operation(kind.history, readers, "Its history", EntryShape, paged=True),
+            get=Operation(kind.history, readers, "List a record's history", EntryShape, paged=True),
         ),
     ]

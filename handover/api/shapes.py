@@ -1,4 +1,4 @@
-"""A record kind's shapes in the API, from its model's fields."""
+"""The API serializers for each kind of record, built from its model's fields."""
 
 import math
 from typing import Any
@@ -18,8 +18,8 @@ from portal.roles import TEAM
 from portal.spreadsheet import MAX_CELL_LENGTH
 
 Target = shape("Target", kind=serializers.CharField(max_length=30), id=row_id())
-# What the process adds to a kind's own fields.
-_ALSO: dict[type[Record], dict[str, Any]] = {
+# Read-only fields that the submittal workflow adds to a kind's data fields.
+_WORKFLOW_FIELDS: dict[type[Record], dict[str, Any]] = {
     RegisterItem: {"status": told(), "step": told_id(), "review_due": told(kind=serializers.DateField)},
     Schedule: {"concurrence": told(), "decision_note": told()},
 }
@@ -34,7 +34,7 @@ class _Number(serializers.FloatField):
 
 @extend_schema_field(row_id())
 class _Reference(serializers.Field[Any, Any, Any, Any]):
-    """To a row that the actor may see, by its id."""
+    """A reference, by id, to a row that the actor may see."""
 
     def __init__(self, model: type[Record], name: str, **options: Any) -> None:
         super().__init__(**options)
@@ -47,7 +47,7 @@ class _Reference(serializers.Field[Any, Any, Any, Any]):
         for rows in choices_for(self.context["actor"], self.model, self.name):
             if kind in (None, rows.model._meta.model_name) and (row := rows.filter(pk=pk).first()):
                 return row
-        raise serializers.ValidationError("Name a current record of this project.")
+        raise serializers.ValidationError("Give the id of a current record in this project.")
 
 
 @extend_schema_field(Target)
@@ -57,7 +57,7 @@ class _AnyReference(_Reference):
         return self.find(target["id"], target["kind"])
 
 
-def _taken(model: type[Record], name: str, field: Any, is_new: bool) -> serializers.Field[Any, Any, Any, Any]:
+def _input_field(model: type[Record], name: str, field: Any, is_new: bool) -> serializers.Field[Any, Any, Any, Any]:
     if isinstance(field, GenericForeignKey):
         return _AnyReference(model, name, required=False, allow_null=True)
     if field.many_to_many:
@@ -82,14 +82,14 @@ def _target(row: Record, field: GenericForeignKey) -> dict[str, Any] | None:
     return kind and {"kind": ContentType.objects.get_for_id(kind).model, "id": getattr(row, field.fk_field)}
 
 
-def _told(name: str, field: Any) -> serializers.Field[Any, Any, Any, Any]:
+def _output_field(name: str, field: Any) -> serializers.Field[Any, Any, Any, Any]:
     if isinstance(field, GenericForeignKey):
         return worked_out(lambda _, row: _target(row, field), Target(allow_null=True))
     if field.many_to_many:
-        is_open = target_models(field) != [RegisterItem]
+        is_public = target_models(field) != [RegisterItem]
         return worked_out(
             lambda actor, row: [
-                each.pk for each in getattr(row, name).all() if not each.withdrawn_at and (is_open or actor.has(TEAM))
+                each.pk for each in getattr(row, name).all() if not each.withdrawn_at and (is_public or actor.has(TEAM))
             ],
             serializers.ListField(child=serializers.IntegerField()),
         )
@@ -104,7 +104,9 @@ def _told(name: str, field: Any) -> serializers.Field[Any, Any, Any, Any]:
 
 def record_shape(model: type[Record]) -> type[Shape]:
     fields = {
-        name: _told(name, field) for name, field in data_fields(model).items() if name not in ("geo_shape", "geo_body")
+        name: _output_field(name, field)
+        for name, field in data_fields(model).items()
+        if name not in ("geo_shape", "geo_body")
     }
     return shape(
         model.__name__,
@@ -113,14 +115,14 @@ def record_shape(model: type[Record]) -> type[Shape]:
         modified_at=told_time("changed_at"),
         withdrawn_at=told_time(),
         **fields,
-        **_ALSO.get(model, {}),
+        **_WORKFLOW_FIELDS.get(model, {}),
         as_imported=told_json("raw"),
         other_columns=told_json("extra"),
     )
 
 
 def values_shape(model: type[Record], *, is_new: bool) -> type[Shape]:
-    fields = {name: _taken(model, name, data_fields(model)[name], is_new) for name in ordered_fields(model)}
+    fields = {name: _input_field(model, name, data_fields(model)[name], is_new) for name in ordered_fields(model)}
     if is_new:
         return shape(f"New{model.__name__}", **fields)
     return shape(

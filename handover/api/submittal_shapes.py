@@ -1,4 +1,4 @@
-"""What the submittal steps take and give."""
+"""The request and response serializers for the submittal steps."""
 
 from datetime import date
 from typing import Any
@@ -41,7 +41,7 @@ def some_files(**options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.FileField(), **options)
 
 
-SEEN = "When you read what you decide on. If it has changed since, the answer is 409."
+SEEN = "The time at which you read the items. If they have changed since, the response is 409."
 Product = shape(
     "Product",
     manufacturer=text(200),
@@ -59,7 +59,9 @@ Step = shape("Step", step=row_id(help_text="The submittal's `step` as you read i
 Verdict = shape(
     "Verdict",
     name=text(200, required=True),
-    file=row_id(source="file_id", default=None, allow_null=True, help_text="With none, it is on the whole."),
+    file=row_id(
+        source="file_id", default=None, allow_null=True, help_text="Omit the file to act on the whole submittal."
+    ),
     has_deviation=flag(),
     note=text(),
 )

@@ -54,7 +54,7 @@ from portal.api.routes import Operation, api_route
 from portal.roles import TEAM, Roles
 
 
-def _tidy(product: dict[str, Any] | None) -> dict[str, Any] | None:
+def _without_blanks(product: dict[str, Any] | None) -> dict[str, Any] | None:
     if product is None:
         return None
     spares = [spare for spare in product.get("spares", []) if spare[0]]
@@ -67,25 +67,25 @@ def _set_dates(actor: Actor, item_ids: list[int], **values: Any) -> dict[str, in
 
 
 def _transmit(actor: Actor, item_id: int, files: list[dict[str, int]], **values: Any) -> Transmittal:
-    values["product"] = _tidy(values.get("product"))
+    values["product"] = _without_blanks(values.get("product"))
     if values["product"] is None:
         offered = Draft.objects.filter(item=item_id, state=Draft.State.TAKEN).exclude(product={}).last()
         values["product"] = offered and offered.product
     return transmit(actor=actor, item_id=item_id, enclosures=[Enclosure(**each) for each in files], **values)
 
 
-def _own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
+def _add_own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
     drafts.add_own_files(actor=actor, item_id=item_id, uploads=[(file.name, file) for file in files])
     return Draft.objects.filter(item=item_id, company=actor.company, state=Draft.State.TAKEN).order_by("pk")[0]
 
 
-def _draft(
+def _save_draft(
     actor: Actor, assignment_id: int, files: Any = (), product: dict[str, Any] | None = None, **values: Any
 ) -> Draft:
-    was = assignments.draft_for(assignments.open_request(actor, assignment_id))
-    values.setdefault("note", was.note if was else "")
+    existing = assignments.draft_for(assignments.open_request(actor, assignment_id))
+    values.setdefault("note", existing.note if existing else "")
     if product is not None:
-        values |= {"product": _tidy(product), "seen_product": was.product if was else {}}
+        values |= {"product": _without_blanks(product), "seen_product": existing.product if existing else {}}
     return drafts.save_draft(
         actor=actor, assignment_id=assignment_id, uploads=[(file.name, file) for file in files], **values
     )
@@ -95,11 +95,11 @@ def _transmittals(actor: Actor, **filters: int) -> QuerySet[Transmittal]:
     return Transmittal.objects.filter(**filters).prefetch_related("files__version", "actions")
 
 
-def _linking(service: Callable[..., dict[str, str]]) -> Callable[..., dict[str, Any]]:
+def _returning_links(service: Callable[..., dict[str, str]]) -> Callable[..., dict[str, Any]]:
     return lambda **values: {"upload_links": service(**values)}
 
 
-# By a route's first word: the rows that its id must be among, and the service's name for that id.
+# For each first segment of a path: the rows in which to look up the URL's id, and the service's argument for the id.
 _ROWS: dict[str, tuple[Callable[[Actor], QuerySet[Any]], str]] = {
     "submittals": (lambda _: register.current_items(), "item_id"),
     "requests": (assignments.requests_of, "assignment_id"),
@@ -108,7 +108,7 @@ _ROWS: dict[str, tuple[Callable[[Actor], QuerySet[Any]], str]] = {
 }
 
 
-def _step(
+def _step_route(
     pattern: str,
     name: str,
     service: Callable[..., Any],
@@ -126,7 +126,7 @@ def _step(
     return api_route(pattern, name, post=Operation(work, roles, summary, returns, takes))
 
 
-def _list(
+def _list_route(
     pattern: str, name: str, rows: Callable[..., QuerySet[Any]], roles: Roles, returns: type[Shape]
 ) -> URLPattern:
     return api_route(pattern, name, get=Operation(rows, roles, f"List {pattern[:-1]}", returns, OfItem, paged=True))
@@ -136,9 +136,11 @@ urlpatterns = [
     api_route(
         "register/",
         "register",
-        get=Operation(lambda actor: Register.current(), TEAM, "The register's lists", RegisterShape),
+        get=Operation(
+            lambda actor: Register.current(), TEAM, "Read the register's types, actions and reviewers", RegisterShape
+        ),
     ),
-    _step(
+    _step_route(
         "register/accept/",
         "items_accept",
         register.accept_register,
@@ -146,7 +148,7 @@ urlpatterns = [
         "Accept the register",
         shape("Seen", seen=moment(help_text=SEEN)),
     ),
-    _step(
+    _step_route(
         "register/dates/",
         "items_dates",
         _set_dates,
@@ -155,7 +157,7 @@ urlpatterns = [
         Dates,
         shape("Dated", changed=told_id(), locked=told_id()),
     ),
-    _step(
+    _step_route(
         "register/concur/",
         "items_concur",
         schedule.decide_on_dates,
@@ -169,10 +171,10 @@ urlpatterns = [
             seen=moment(help_text=SEEN),
         ),
     ),
-    _step(
+    _step_route(
         "register/assign/",
         "items_assign",
-        _linking(assignments.assign),
+        _returning_links(assignments.assign),
         CONTRACTORS,
         "Ask people for submittals",
         shape(
@@ -184,24 +186,26 @@ urlpatterns = [
         ),
         Links,
     ),
-    _list(
+    _list_route(
         "assignments/",
         "assignment_list",
         lambda actor, **of: Assignment.objects.filter(**of).select_related("item", "company"),
         CONTRACTORS,
         AssignmentShape,
     ),
-    _step(
+    _step_route(
         "assignments/<int:pk>/remind/",
         "assignment_remind",
-        _linking(assignments.remind),
+        _returning_links(assignments.remind),
         CONTRACTORS,
         "Send a reminder",
         None,
         Links,
     ),
-    _step("assignments/<int:pk>/cancel/", "assignment_cancel", assignments.cancel, CONTRACTORS, "Cancel a request"),
-    _list(
+    _step_route(
+        "assignments/<int:pk>/cancel/", "assignment_cancel", assignments.cancel, CONTRACTORS, "Cancel a request"
+    ),
+    _list_route(
         "requests/",
         "request_list",
         lambda actor, **of: assignments.requests_of(actor).filter(**of),
@@ -218,79 +222,86 @@ urlpatterns = [
             RequestDetail,
         ),
     ),
-    _step(
+    _step_route(
         "requests/<int:pk>/files/",
         "request_files",
-        _draft,
+        _save_draft,
         ASSIGNEES,
         "Add files to your draft",
         shape("DraftFiles", files=some_files()),
         DraftShape,
     ),
-    _step(
+    _step_route(
         "requests/<int:pk>/draft/",
         "request_draft",
-        _draft,
+        _save_draft,
         ASSIGNEES,
-        "Give product data or a note, or remove versions",
+        "Change your draft's product data or note, or remove files",
         shape("DraftChange", Note, product=Product(required=False), remove=row_ids(required=False)),
         DraftShape,
     ),
-    _step(
-        "requests/<int:pk>/complete/", "request_complete", assignments.complete, ASSIGNEES, "Send your draft in", Note
+    _step_route(
+        "requests/<int:pk>/complete/",
+        "request_complete",
+        assignments.complete,
+        ASSIGNEES,
+        "Send your draft to the contractor",
+        Note,
     ),
-    _step("requests/<int:pk>/decline/", "request_decline", assignments.decline, ASSIGNEES, "Decline", Note),
-    _step(
+    _step_route(
+        "requests/<int:pk>/decline/", "request_decline", assignments.decline, ASSIGNEES, "Decline a request", Note
+    ),
+    _step_route(
         "requests/<int:pk>/absent/",
         "request_absent",
         assignments.report_absence,
         ASSIGNEES,
-        "Say that you are away",
+        "Report your absence",
         shape("Absence", Note, until=day()),
     ),
-    _step(
+    _step_route(
         "requests/<int:pk>/pass/",
         "request_pass",
         assignments.pass_on,
         ASSIGNEES,
-        "Pass it to a colleague",
+        "Pass a request to a colleague",
         shape("Colleague", Note, email=serializers.EmailField(max_length=254)),
     ),
-    _list(
+    _list_route(
         "drafts/",
         "draft_list",
         lambda actor, **of: Draft.objects.filter(**of).select_related("company").prefetch_related("versions"),
         CONTRACTORS,
         DraftShape,
     ),
-    _step("drafts/<int:pk>/take/", "draft_take", drafts.take_draft, CONTRACTORS, "Take a draft"),
-    _step(
+    _step_route("drafts/<int:pk>/take/", "draft_take", drafts.take_draft, CONTRACTORS, "Accept a draft"),
+    _step_route(
         "drafts/<int:pk>/return/",
         "draft_return",
-        _linking(drafts.return_draft),
+        _returning_links(drafts.return_draft),
         CONTRACTORS,
-        "Return it",
+        "Return a draft",
         shape("Return", note=text(required=True)),
         Links,
     ),
-    _step(
+    _step_route(
         "drafts/<int:pk>/remove/",
         "draft_remove",
         drafts.remove_file,
         CONTRACTORS,
-        "Put a file aside",
+        "Remove a file from a draft",
         shape("Removal", version=row_id(source="version_id")),
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/files/",
         "registeritem_files",
-        _own_files,
+        _add_own_files,
         CONTRACTORS,
         "Add your own files",
         shape("OwnFiles", files=some_files(allow_empty=False)),
         DraftShape,
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/transmit/",
         "registeritem_transmit",
         _transmit,
@@ -299,15 +310,15 @@ urlpatterns = [
         Sending,
         TransmittalShape,
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/reviewers/",
         "registeritem_reviewers",
         review.assign_reviewers,
         REPRESENTATIVES,
-        "Name the reviewers",
+        "Assign reviewers",
         shape("Reviewers", Step, reviewers=row_ids(source="user_ids")),
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/recommend/",
         "registeritem_recommend",
         review.recommend,
@@ -315,7 +326,7 @@ urlpatterns = [
         "Recommend an action",
         shape("Recommendation", Verdict, transmittal=row_id(source="transmittal_id")),
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/act/",
         "registeritem_act",
         review.take_action,
@@ -324,21 +335,21 @@ urlpatterns = [
         shape("Action", Verdict, Step, comments=row_ids(source="comment_ids", required=False)),
         VerdictShape,
     ),
-    _step(
+    _step_route(
         "submittals/<int:pk>/reopen/",
         "registeritem_reopen",
         review.reopen,
         REPRESENTATIVES,
-        "Reopen it",
+        "Reopen a submittal",
         shape("Reopening", Step, note=text(required=True)),
     ),
-    _list("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalShape),
+    _list_route("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalShape),
     api_route(
         "transmittals/<int:pk>/",
         "transmittal_detail",
         get=Operation(lambda actor, pk: _transmittals(actor).get(pk=pk), TEAM, "Read a transmittal", TransmittalDetail),
     ),
-    _step(
+    _step_route(
         "transmittals/comments/",
         "comment_add",
         review.add_comment,

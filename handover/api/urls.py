@@ -1,3 +1,5 @@
+"""All API routes of a project."""
+
 from documents import api as documents
 from handover.api import closeout, imports, project, records, submittals
 from handover.views.kinds import PAGES

@@ -27,7 +27,7 @@ from portal.scoping import project_url
 from portal.tasks import status_while_active
 
 
-def _issued(request: ProjectRequest, pk: int) -> BidIssue:
+def _get_issued_bid(request: ProjectRequest, pk: int) -> BidIssue:
     return get_object_or_404(bid_issues(request.actor).exclude(issued_at=None), pk=pk, original=None)
 
 
@@ -49,13 +49,13 @@ def bid_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         status = status_while_active(bid.task)
         return render(request, "issues/bid_building.html", {"title": str(bid), "bid": bid, "status": status})
     series = issuing.series_of(bid)
-    bid, latest, held = series[0], series[-1], issuing.current_documents(series)
+    bid, latest, documents = series[0], series[-1], issuing.current_documents(series)
     context = {
         "title": str(bid),
         "bid": bid,
         "latest": latest,
         "amendments": [(each, each.files.exclude(version=None)) for each in reversed(series[1:])],
-        "documents": sorted(held.values(), key=lambda file: file.title.casefold()),
+        "documents": sorted(documents.values(), key=lambda file: file.title.casefold()),
         "model_files": latest.files.filter(version=None),
         "requests": bid_requests(actor)
         .filter(bid=bid)
@@ -66,18 +66,18 @@ def bid_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         "may_manage": actor.has(BID_MANAGERS),
     }
     if actor.has(BID_MANAGERS):
-        context["waiting"] = _waiting(bid, held)
+        context["waiting"] = _pending_changes(bid, documents)
     return render(request, "issues/bid_detail.html", context)
 
 
-def _waiting(bid: BidIssue, held: dict[int, BidFile]) -> list[str]:
+def _pending_changes(bid: BidIssue, documents: dict[int, BidFile]) -> list[str]:
     responses = [
         gettext("the response to “{public_title}”").format(public_title=each.public_title)
         for each in issuing.waiting_responses(bid)
     ]
     return responses + [
         gettext("version {number} of “{document}”").format(number=each.number, document=each.document)
-        for each in issuing.revised_versions(held)
+        for each in issuing.revised_versions(documents)
     ]
 
 
@@ -91,7 +91,11 @@ class BidForm(forms.Form):
         released = [Document.objects.filter(pk__in=released_versions().values("document"))]
         label = gettext("Formal documents") if held is None else gettext("Documents to add")
         field = RowField(
-            released, many=True, label=label, required=held is None, help_text=gettext("Only released ones.")
+            released,
+            many=True,
+            label=label,
+            required=held is None,
+            help_text=gettext("Only released documents can be selected."),
         )
         field.widget.attrs["data-choices"] += "&released=1"
         self.fields["documents" if held is None else "added"] = field
@@ -110,7 +114,8 @@ def bid_add(request: ProjectRequest) -> HttpResponse:
         return redirect(issuing.issue_bid(actor=request.actor, **form.cleaned_data))
 
     lead = gettext(
-        "It freezes these documents and today's model data. Every bidder is told, and it can only be amended."
+        "Issuing freezes these documents and today's model data, and notifies every bidder. "
+        "After that, you can change the bid issue only by an amendment."
     )
     return form_page(
         request,
@@ -124,20 +129,20 @@ def bid_add(request: ProjectRequest) -> HttpResponse:
 
 
 def bid_amend(request: ProjectRequest, pk: int) -> HttpResponse:
-    series = issuing.series_of(bid := _issued(request, pk))
-    held = issuing.current_documents(series)
+    series = issuing.series_of(bid := _get_issued_bid(request, pk))
+    documents = issuing.current_documents(series)
 
     def save(form: BidForm) -> HttpResponse:
         return redirect(issuing.amend_bid(actor=request.actor, bid_id=pk, **form.cleaned_data))
 
     return form_page(
         request,
-        partial(BidForm, held=held),
+        partial(BidForm, held=documents),
         save,
         initial={"requests_until": series[-1].requests_until},
         title=gettext("Amendment {count} to {bid}").format(count=len(series), bid=bid),
-        lead=gettext("It will hold {held}.").format(
-            held=", ".join([gettext("the model data as it stands"), *_waiting(bid, held)])
+        lead=gettext("The amendment will contain {held}.").format(
+            held=", ".join([gettext("the current model data"), *_pending_changes(bid, documents)])
         ),
         submit=gettext("Issue the amendment"),
         back=bid.get_absolute_url(),
@@ -151,7 +156,7 @@ class RequestForm(forms.Form):
     )
     question = long_text(rows=6, label=gettext_lazy("Question"))
     subject = forms.CharField(label=gettext_lazy("About"), required=False)
-    other_subject = forms.CharField(label=gettext_lazy("And about"), required=False)
+    other_subject = forms.CharField(label=gettext_lazy("Also about"), required=False)
     attachments = FilesField(required=False, label=gettext_lazy("Attachments"))
 
     def __init__(self, *args: Any, bid: BidIssue, **kwargs: Any) -> None:
@@ -161,15 +166,17 @@ class RequestForm(forms.Form):
 
 
 def bid_ask(request: ProjectRequest, pk: int) -> HttpResponse:
-    bid = _issued(request, pk)
-    if request.method == "GET" and (why := requests.closed_because(issuing.series_of(bid)[-1])):
-        raise Refused(why)
+    bid = _get_issued_bid(request, pk)
+    if request.method == "GET" and (reason := requests.closed_because(issuing.series_of(bid)[-1])):
+        raise Refused(reason)
 
     def save(form: RequestForm) -> HttpResponse:
         data = form.cleaned_data
         about, files = [data.pop("subject"), data.pop("other_subject")], [(f.name, f) for f in data.pop("attachments")]
         requests.raise_request(actor=request.actor, bid_id=pk, about=about, files=files, **data)
-        messages.success(request, gettext("Your request was sent. No other bidder sees it, or who asked."))
+        messages.success(
+            request, gettext("Your request was sent. Other bidders cannot see the request or who sent it.")
+        )
         return redirect(bid)
 
     form, initial = partial(RequestForm, bid=bid), {"category": "RFI"}
@@ -186,7 +193,10 @@ def bid_ask(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def bid_subjects(request: ProjectRequest, pk: int) -> JsonResponse:
-    words, labels = request.GET.get("q", "").casefold().split(), issuing.series_of(_issued(request, pk))[-1].subjects
+    words, labels = (
+        request.GET.get("q", "").casefold().split(),
+        issuing.series_of(_get_issued_bid(request, pk))[-1].subjects,
+    )
     found = sorted(label for label in labels if all(word in label.casefold() for word in words))
     return JsonResponse({"choices": [{"value": label, "text": label} for label in found[:MOST_CHOICES]]})
 

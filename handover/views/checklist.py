@@ -24,7 +24,7 @@ class Step:
 
 
 def first_steps(actor: Actor) -> list[Step]:
-    """Those that the actor may take. There are none once all are taken, or a package is issued."""
+    """Return the setup steps that the actor may take, or none once all are done or a package is issued."""
     steps = [
         (
             ADMINS,
@@ -35,7 +35,7 @@ def first_steps(actor: Actor) -> list[Step]:
         ),
         (
             EDITORS_OF["facility"],
-            gettext("Bring the model"),
+            gettext("Import the model"),
             gettext("An IFC model or a COBie workbook gives the rooms and assets."),
             "import_add",
             current(actor, Facility).exists,
@@ -49,20 +49,20 @@ def first_steps(actor: Actor) -> list[Step]:
         ),
         (
             EDITORS_OF["registeritem"],
-            gettext("Bring the submittal register"),
+            gettext("Import the submittal register"),
             gettext("A spreadsheet log, or SpecsIntact sections."),
             "items_import",
             current_items().exists,
         ),
         (
             ADMINS,
-            gettext("Say what handover requires"),
-            gettext("Manuals, warranties, serials. Readiness is measured by this."),
+            gettext("Set the handover requirements"),
+            gettext("Such as manuals, warranties and serial numbers. Readiness is measured against them."),
             "requirement_general",
             Requirement.objects.exists,
         ),
     ]
-    own = [
+    allowed = [
         Step(title, why, project_url(page), is_done()) for roles, title, why, page, is_done in steps if actor.has(roles)
     ]
-    return [] if all(step.is_done for step in own) or issued_packages().exists() else own
+    return [] if all(step.is_done for step in allowed) or issued_packages().exists() else allowed

@@ -1,4 +1,4 @@
-"""What a reference may be set to, and the search behind its box."""
+"""The rows that a reference field may point to, and the search-as-you-type endpoint for them."""
 
 from typing import Any
 
@@ -38,8 +38,10 @@ def choices(request: ProjectRequest) -> JsonResponse:
         if "released" in request.GET:
             documents = documents.filter(pk__in=released_versions().values("document"))
         searches.append(DOCUMENTS.searched(documents, words))
-    each = max(8, MOST_CHOICES // max(1, len(searches)))
+    limit_per_kind = max(8, MOST_CHOICES // max(1, len(searches)))
     found = [
-        {"value": token_of(row), "text": choice_label(row, len(kinds) > 1)} for rows in searches for row in rows[:each]
+        {"value": token_of(row), "text": choice_label(row, len(kinds) > 1)}
+        for rows in searches
+        for row in rows[:limit_per_kind]
     ]
     return JsonResponse({"choices": found})

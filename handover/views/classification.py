@@ -25,7 +25,7 @@ from portal.models import Project, User
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
-# Those that a person picks from. The others name sheets and IFC classes.
+# The pick lists that people choose values from. The other lists hold names of sheets and IFC classes.
 _PICK_LISTS = {
     name: camel_case_to_spaces(name).capitalize()
     for name, entries in PICK_LISTS.items()
@@ -89,7 +89,7 @@ class ImportForm(forms.Form):
     edition = forms.CharField(
         max_length=100,
         required=False,
-        help_text=gettext_lazy("By default, the one that the file names."),
+        help_text=gettext_lazy("Leave blank to use the edition stated in the file."),
         label=gettext_lazy("Edition"),
     )
 
@@ -101,8 +101,8 @@ class ImportForm(forms.Form):
         outcome = import_classification(
             user=user, project=project, tables=tables, name=data["name"], edition=data["edition"]
         )
-        said = gettext("Entries read: {read:,}. New: {created:,}. Changed: {updated:,}. Skipped: {skipped:,}.")
-        messages.success(request, said.format(**vars(outcome.counts[SHEET])))
+        summary = gettext("Entries read: {read:,}. New: {created:,}. Changed: {updated:,}. Skipped: {skipped:,}.")
+        messages.success(request, summary.format(**vars(outcome.counts[SHEET])))
         for finding in outcome.findings[:20]:
             messages.warning(request, str(finding))
 
@@ -114,14 +114,16 @@ def classification_import(request: ProjectRequest) -> HttpResponse:
         form.save(request, request.user, request.actor.project)
         return redirect(back)
 
-    title, lead = gettext("Import a classification"), gettext("Afterwards, choose what it serves.")
+    title, lead = gettext("Import a classification"), gettext("After the import, choose which records it classifies.")
     return form_page(request, ImportForm, save, title=title, lead=lead, submit=gettext("Import"), back=back)
 
 
 class PickListForm(forms.Form):
     entries = long_text(
         14,
-        help_text=gettext_lazy("One a line. One that you take out is no longer offered; records keep it."),
+        help_text=gettext_lazy(
+            "One entry per line. A removed entry is no longer offered, but records that use it keep it."
+        ),
         label=gettext_lazy("Entries"),
     )
 
@@ -141,7 +143,7 @@ def edit_pick_list(request: ProjectRequest, name: str) -> HttpResponse:
         return redirect(back)
 
     lines = [f"{title}: {sheets[title]}" if sheets.get(title) else title for title in lists.offered(name)]
-    lead = gettext("After a colon comes the kind's sheet in the 2007 workbook: {sheets}.")
+    lead = gettext("After each job type, add a colon and its sheet in the 2007 workbook: {sheets}.")
     return form_page(
         request,
         PickListForm,
@@ -162,6 +164,6 @@ def codes(request: ProjectRequest) -> JsonResponse:
     for word in words.split()[:10]:
         entries = entries.filter(Q(code__icontains=word) | Q(title__icontains=word))
     found = entries.filter(is_retired=False).order_by("key")
-    # Those whose code begins as typed come first.
+    # Entries whose code starts with the typed text come first.
     rows = dict.fromkeys([*found.filter(code__istartswith=words)[:MOST_CHOICES], *found[:MOST_CHOICES]])
     return JsonResponse({"choices": [{"value": str(entry), "text": str(entry)} for entry in list(rows)[:MOST_CHOICES]]})

@@ -1,3 +1,5 @@
+"""Pages to request, follow and download reports and exports."""
+
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,11 +17,13 @@ _DESCRIPTIONS = {
     Export.Format.PACKAGE: gettext_lazy("What a package would hold today. It is not numbered or issued."),
     Export.Format.COBIE: gettext_lazy("All the data as COBie 2.4, for a maintenance system or a checker."),
     Export.Format.PILOT: gettext_lazy(
-        "The 2007 pilot's 29 sheets. Each one built adds to the history that the next one carries."
+        "The 2007 pilot's 29 sheets. Each export is added to the history that the next export includes."
     ),
-    Export.Format.PILOT_CURRENT: gettext_lazy("The same sheets with no history, and no entry in it."),
+    Export.Format.PILOT_CURRENT: gettext_lazy(
+        "The same sheets without the history. This export is not added to the history."
+    ),
     Export.Format.COBIE_VIEW: gettext_lazy(
-        "Contacts, rooms, assets, documents, jobs and issues, by the bid issue mapping."
+        "Contacts, rooms, assets, documents, jobs and issues, following the bid issue mapping."
     ),
     Export.Format.FM_HANDOVER: gettext_lazy("Rooms, assets, systems and properties, in the Basic FM HandOver view."),
     Export.Format.SEED: gettext_lazy(

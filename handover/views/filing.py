@@ -1,4 +1,4 @@
-"""A dropped batch: what arrived, and where the portal proposes to file it."""
+"""The page for a batch of uploads: the files that arrived, and where the portal proposes to file each."""
 
 from collections import defaultdict
 from typing import Any
@@ -26,7 +26,7 @@ from portal.roles import EDITORS
 from portal.routes import ProjectRequest
 
 Step = Upload.State
-_AT_A_TIME = 200
+_MAX_FILES_SHOWN = 200
 
 
 class FilingForm(forms.Form):
@@ -34,7 +34,7 @@ class FilingForm(forms.Form):
         label=gettext_lazy("Category of new links"),
         max_length=200,
         required=False,
-        help_text=gettext_lazy("The workbook's rows keep their own."),
+        help_text=gettext_lazy("Links that came from a workbook keep their own category."),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -43,11 +43,11 @@ class FilingForm(forms.Form):
 
 
 def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
-    uploads = list(unfiled(batch)[:_AT_A_TIME])
+    uploads = list(unfiled(batch)[:_MAX_FILES_SHOWN])
     versions = [upload.version for upload in uploads if upload.version]
-    inspections, twins = inspections_of(versions), defaultdict(list)
-    for twin in twins_of(request.actor, *inspections).select_related("document"):
-        twins[twin.sha256].append(twin)
+    inspections, duplicates = inspections_of(versions), defaultdict(list)
+    for duplicate in twins_of(request.actor, *inspections).select_related("document"):
+        duplicates[duplicate.sha256].append(duplicate)
     return [
         {
             "upload": upload,
@@ -56,7 +56,9 @@ def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
             "notice": notice(upload.filename, inspection := inspections.get(version.sha256)),
             "is_held": bool(hindrance(inspection)),
             "has_picture": inspection and inspection.page_count,
-            "twins": [twin for twin in twins[version.sha256] if upload.is_repeat or twin != version][:3],
+            "twins": [
+                duplicate for duplicate in duplicates[version.sha256] if upload.is_repeat or duplicate != version
+            ][:3],
         }
         for upload, proposals in propose(request.actor, uploads, batch.uploads.all()).items()
         if (version := upload.version)
@@ -88,11 +90,11 @@ def batch_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         template="handover/batch.html",
         title=str(batch),
         status=status,
-        # A callable, so that a form that is saved does not work them out twice.
+        # A callable, so that the rows are computed only when the page is rendered, not when the form is saved.
         rows=lambda: [] if status else _rows(request, batch),
         waiting=unfiled(batch).count(),
         stuck=stuck,
-        refused=batch.uploads.filter(state__in=[Step.REFUSED, Step.OPEN, Step.CANCELLED])[:_AT_A_TIME],
+        refused=batch.uploads.filter(state__in=[Step.REFUSED, Step.OPEN, Step.CANCELLED])[:_MAX_FILES_SHOWN],
         filed=batch.uploads.filter(state=Step.FILED).count(),
         may_link=actor.has(EDITORS),
     )

@@ -30,14 +30,14 @@ def drawing_of(actor: Actor, floor: Floor, chosen: Record | None = None) -> dict
         assets = assets.filter(spaces=chosen)
     else:
         assets = (assets.filter(spaces__floor=floor) | assets.filter(spaces=None, floor=floor)).distinct()
-    lit = set(chosen.spaces.all()) if isinstance(chosen, Component) else {chosen}
+    highlighted = set(chosen.spaces.all()) if isinstance(chosen, Component) else {chosen}
     points = [(asset, shape) for asset in assets if (shape := shape_in(asset.geo_shape))]
-    plan = plan_of([(space, space.name, shape) for space, shape in spaces.items()], points, lit)
+    plan = plan_of([(space, space.name, shape) for space, shape in spaces.items()], points, highlighted)
     return plan | {"floor": floor, "radius": 14 if isinstance(chosen, Component) else 6}
 
 
 def whereabouts(actor: Actor, record: Record) -> dict[str, Any] | None:
-    """The drawing for a floor's, a space's or an asset's own page."""
+    """Return the floor plan to show on the page of a floor, space or asset."""
     floor = record if isinstance(record, Floor) else None
     if isinstance(record, Space):
         floor = record.floor if record.geo_shape else None
@@ -68,7 +68,7 @@ def unplaced(request: ProjectRequest) -> HttpResponse:
         request,
         Listing(columns=("name", "product_type", "floor"), search=("name",), filters=("floor", "product_type")),
         PAGES["component"].rows(request.actor).filter(spaces=None),
-        title=gettext("Assets in no room"),
+        title=gettext("Assets without a room"),
         choices=partial(choices_for, request.actor),
-        empty=gettext("No asset lacks a room."),
+        empty=gettext("No assets are missing a room."),
     )

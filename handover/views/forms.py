@@ -24,9 +24,9 @@ from portal.generic.forms import DateInput, SuggestingInput
 from portal.scoping import project_url
 from portal.spreadsheet import MAX_CELL_LENGTH
 
-_DROP = "drop_"
+_DROP_PREFIX = "drop_"
 _LONG_TEXTS = {"description", "project_description", "mitigation", "remarks", "response"}
-_LEADING = (
+_LEADING_FIELDS = (
     "facility",
     "component",
     "name",
@@ -51,14 +51,14 @@ class _NumberInput(forms.NumberInput):
 
 
 def ordered_fields(model: type[Record]) -> list[str]:
-    """What names and places a record comes first; where it came from, last."""
+    """Return the form's field names: name and location first, the external source (`ext_...`) last."""
     names = [name for name in data_fields(model) if name in ANY_SHEET_FIELDS or data_fields(model)[name].editable]
-    return sorted(names, key=_rank)
+    return sorted(names, key=_field_rank)
 
 
-def _rank(name: str) -> int:
-    if name in _LEADING:
-        return _LEADING.index(name) - len(_LEADING)
+def _field_rank(name: str) -> int:
+    if name in _LEADING_FIELDS:
+        return _LEADING_FIELDS.index(name) - len(_LEADING_FIELDS)
     return (
         3 if name.startswith("ext_") else 2 if name in ("register_items", "installations") else int(name in _LONG_TEXTS)
     )
@@ -75,13 +75,13 @@ class RecordForm(forms.Form):
             if name == "facility" and not self.asks_for_facility():
                 continue
             if name == "response" and BidRequest.objects.filter(issue=record.pk or 0).exists():
-                # Bidders get only what the Respond page says.
+                # The response to a bidder's request is edited only on the Respond page, which sends it to bidders.
                 continue
             if name == "document":
                 help_text = (
-                    gettext("It is published as a record, as a new version.")
+                    gettext("The file is published as a record, as a new version.")
                     if record.pk
-                    else gettext("It is published as a record.")
+                    else gettext("The file is published as a record.")
                 )
                 self.fields["upload"] = forms.FileField(
                     label=gettext("Upload a file"), required=False, help_text=help_text
@@ -96,12 +96,12 @@ class RecordForm(forms.Form):
                 label = gettext("Drop the imported text “{leftovers}” from {name}").format(
                     leftovers=", ".join(leftovers), name=label_of(self.model, name)
                 )
-                self.fields[_DROP + name] = forms.BooleanField(label=label, required=False)
+                self.fields[_DROP_PREFIX + name] = forms.BooleanField(label=label, required=False)
         if isinstance(record, DocumentLink):
             self.fields["document"].label = gettext("Or choose a document")
 
     def parts(self) -> tuple[list[forms.BoundField], list[forms.BoundField]]:
-        """What people fill in, and where the record came from, which few ever change."""
+        """Split the fields into the main ones and the rarely edited external source fields (`ext_...`)."""
         fields = self.visible_fields()
         origin = [each for each in fields if each.name.startswith("ext_") and not each.errors]
         return [each for each in fields if each not in origin], origin
@@ -112,11 +112,13 @@ class RecordForm(forms.Form):
     def field_for(self, name: str, field: Any) -> forms.Field:
         label = label_of(self.model, name)
         if field.is_relation:
-            among = choices_for(self.actor, self.model, name)
-            # What it refers to now stays a valid choice, though that may have been withdrawn.
-            if isinstance(now := self.initial.get(name), Record) and now.withdrawn_at:
-                among = [r | r.model.objects.filter(pk=now.pk) if r.model is type(now) else r for r in among]
-            return RowField(among, many=bool(field.many_to_many), label=label, required=self.model is Schedule)
+            candidates = choices_for(self.actor, self.model, name)
+            # The field's current value stays a valid choice, even if that record has been withdrawn.
+            if isinstance(selected := self.initial.get(name), Record) and selected.withdrawn_at:
+                candidates = [
+                    r | r.model.objects.filter(pk=selected.pk) if r.model is type(selected) else r for r in candidates
+                ]
+            return RowField(candidates, many=bool(field.many_to_many), label=label, required=self.model is Schedule)
         if isinstance(field, models.BooleanField):
             return forms.BooleanField(label=label, required=False)
         if field.choices:
@@ -127,7 +129,7 @@ class RecordForm(forms.Form):
             return forms.DateField(label=label, required=False, widget=DateInput)
         if isinstance(field, models.FloatField):
             return forms.FloatField(label=label, required=False, widget=_NumberInput)
-        # A one-line box would drop the line breaks that a file brought.
+        # A single-line input would lose the line breaks in imported text.
         is_long = name in _LONG_TEXTS or "\n" in str(self.initial.get(name, ""))
         column = COLUMN_OF.get((kind_of(self.model), name))
         widget: forms.Widget = forms.Textarea({"rows": 3}) if is_long else forms.TextInput()
@@ -144,14 +146,16 @@ class RecordForm(forms.Form):
         return _Text(label=label, required=not field.blank, max_length=MAX_CELL_LENGTH, widget=widget)
 
     def save(self) -> Record:
-        """Pass what the person changed to the service."""
+        """Save the changed fields through the record service."""
         data, fields = self.cleaned_data, data_fields(self.model)
         given = (
             self.changed_data
             if self.record.pk
             else [n for n in data if data[n] not in (None, "", []) and data[n] is not False]
         )
-        dropped = tuple(name.removeprefix(_DROP) for name in data if name.startswith(_DROP) and data[name])
+        dropped = tuple(
+            name.removeprefix(_DROP_PREFIX) for name in data if name.startswith(_DROP_PREFIX) and data[name]
+        )
         service: Any = partial(save_record, model=self.model)
         if upload := data.get("upload"):
             service = partial(file_document, file=upload, filename=upload.name)

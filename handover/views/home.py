@@ -1,3 +1,5 @@
+"""A project's home page: the work that waits for the user, and readiness for handover."""
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext
@@ -32,10 +34,10 @@ def home(request: ProjectRequest) -> HttpResponse:
         "may_import": actor.has(EDITORS_OF["component"]),
         "may_install": actor.has(INSTALLERS),
     }
-    waiting = [(label, count, _way_to(actor, key, count)) for key, label, count in summary(actor)]
+    waiting = [(label, count, _queue_url(actor, key, count)) for key, label, count in summary(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
-        waiting.insert(0, (gettext("Items in a register for your acceptance"), count, project_url("registeritem_list")))
-    context["waiting"] = waiting + _others_waiting(actor)
+        waiting.insert(0, (gettext("Register items awaiting your acceptance"), count, project_url("registeritem_list")))
+    context["waiting"] = waiting + _other_waiting_work(actor)
     context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
     if not actor.has(READERS):
         return render(request, "handover/guest_home.html", context)
@@ -57,8 +59,8 @@ def home(request: ProjectRequest) -> HttpResponse:
     return render(request, "handover/home.html", context)
 
 
-def _way_to(actor: Actor, key: str, count: int) -> str:
-    """A single transmittal is opened at once."""
+def _queue_url(actor: Actor, key: str, count: int) -> str:
+    """Return the URL of a queue's list, or of the transmittal itself if only one is waiting."""
     if count == 1 and key in ("review", "action"):
         sent = models.Transmittal.objects.filter(item__in=current_items().filter(queues(actor)[key].items))
         if latest := sent.last():
@@ -66,7 +68,7 @@ def _way_to(actor: Actor, key: str, count: int) -> str:
     return selection_url(key)
 
 
-def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
+def _other_waiting_work(actor: Actor) -> list[tuple[str, int, str]]:
     counts = [
         (gettext("Follow-up work for you"), follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")
     ]
@@ -75,6 +77,6 @@ def _others_waiting(actor: Actor) -> list[tuple[str, int, str]]:
         counts.append((gettext("Bidders' requests to answer"), unanswered.count(), project_url("bidissue_list")))
     if actor.has(OWNERS):
         due = issued_packages().filter(acknowledged_at=None).values_list("pk", flat=True)
-        way = project_url("package_detail", due[0]) if len(due) == 1 else project_url("package_list")
-        counts.append((gettext("Packages to acknowledge"), len(due), way))
+        url = project_url("package_detail", due[0]) if len(due) == 1 else project_url("package_list")
+        counts.append((gettext("Packages to acknowledge"), len(due), url))
     return [entry for entry in counts if entry[1]]

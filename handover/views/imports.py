@@ -1,3 +1,5 @@
+"""Pages to upload a file, preview its changes, and apply or discard the import."""
+
 import json
 from collections import defaultdict
 from contextlib import suppress
@@ -23,7 +25,7 @@ from portal.routes import ProjectRequest
 from portal.scoping import project_url
 from portal.tasks import status_while_active
 
-_NEVER_TABLES = (".pdf", ".doc", ".docx", ".jpg", ".jpeg", ".png", ".dwg", ".rvt", ".ifc", ".ifczip", ".zip")
+_NON_TABLE_SUFFIXES = (".pdf", ".doc", ".docx", ".jpg", ".jpeg", ".png", ".dwg", ".rvt", ".ifc", ".ifczip", ".zip")
 SHOWN = 100
 COUNTS = {
     "read": gettext_lazy("Read"),
@@ -54,7 +56,7 @@ class ImportForm(forms.Form):
     facility = forms.CharField(
         max_length=300,
         required=False,
-        help_text=gettext_lazy("Leave it blank unless the project has, or is to have, several."),
+        help_text=gettext_lazy("Leave blank unless the project has, or will have, more than one building."),
         label=gettext_lazy("Facility"),
     )
 
@@ -67,7 +69,7 @@ class ImportForm(forms.Form):
         self.fields["facility"].widget = SuggestingInput(names)
 
     def folder_files(self) -> list[NamedFile]:
-        """Django keeps only a file's own name, so the page's script sends the paths beside them."""
+        """Pair each file with its path. Django drops folder names, so the page's script posts the paths separately."""
         files = self.cleaned_data["folder"]
         with suppress(ValueError, TypeError, AttributeError):
             paths = ["".join(filter(str.isprintable, path)) for path in json.loads(self.cleaned_data["paths"])]
@@ -99,18 +101,18 @@ def import_add(request: ProjectRequest) -> HttpResponse:
         )
         return redirect(batch)
 
-    lead = gettext("You will see what would change before anything does.")
+    lead = gettext("You will see a preview before anything is changed.")
     return form_page(
         request, ImportForm, save, title=gettext("Import a model or workbook"), lead=lead, submit=gettext("Preview")
     )
 
 
-def _find(request: ProjectRequest, pk: int) -> Import:
+def _get_import(request: ProjectRequest, pk: int) -> Import:
     return get_object_or_404(imports.visible_imports(request.actor).select_related("task"), pk=pk)
 
 
 def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
-    batch = _find(request, pk)
+    batch = _get_import(request, pk)
     context: dict[str, Any] = {"title": batch.filename, "kicker": gettext("Import"), "batch": batch}
     if status := status_while_active(batch.task):
         context["status"] = status
@@ -133,12 +135,12 @@ def import_detail(request: ProjectRequest, pk: int) -> HttpResponse:
                 for kind, count, rows in _grouped((row[0], row[1:]) for row in preview["vanished"])
             ],
         }
-    context["may_be_log"] = not batch.filename.lower().endswith(_NEVER_TABLES)
+    context["may_be_log"] = not batch.filename.lower().endswith(_NON_TABLE_SUFFIXES)
     return render(request, "handover/import_detail.html", context)
 
 
 def _grouped(pairs: Any) -> list[tuple[Any, int, list[Any]]]:
-    """Each key with its count and its first rows."""
+    """Group (key, row) pairs, and return each key with its row count and its first rows."""
     groups = defaultdict(list)
     for key, row in pairs:
         groups[key].append(row)
@@ -151,31 +153,31 @@ def _grouped_findings(findings: list[dict[str, Any]]) -> list[tuple[Any, int, li
 
 
 def import_findings(request: ProjectRequest, pk: int) -> HttpResponse:
-    batch = _find(request, pk)
+    batch = _get_import(request, pk)
     names = ("severity", "rule", "sheet", "row", "column", "message")
     rows = ([finding[name] or "" for name in names] for finding in (batch.preview or {}).get("findings", []))
     return table_response("findings", [name.capitalize() for name in names], rows)
 
 
 def import_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(request, _find(request, pk))
+    return download(request, _get_import(request, pk))
 
 
 def import_preview(request: ProjectRequest, pk: int) -> HttpResponse:
-    batch = _find(request, pk)
+    batch = _get_import(request, pk)
     day_first = {"dmy": True, "mdy": False}.get(request.POST.get("dates", ""))
     imports.preview_again(actor=request.actor, day_first=day_first, same=request.POST.getlist("same"), import_id=pk)
     return redirect(batch)
 
 
 def import_discard(request: ProjectRequest, pk: int) -> HttpResponse:
-    batch = _find(request, pk)
+    batch = _get_import(request, pk)
     imports.discard_preview(actor=request.actor, import_id=pk)
     return redirect(batch)
 
 
 def import_apply(request: ProjectRequest, pk: int) -> HttpResponse:
-    batch = _find(request, pk)
+    batch = _get_import(request, pk)
     imports.confirm_import(
         actor=request.actor,
         import_id=pk,
@@ -189,7 +191,7 @@ class SingleFileForm(forms.Form):
     file = forms.FileField(label=gettext_lazy("File"))
 
 
-# The title, the advice and the page to go back to, for each file that comes with no documents.
+# For each import that takes one file and no documents: the title, the advice and the page to go back to.
 _SINGLE_FILES = {
     "register": (
         gettext_lazy("Import a register"),
@@ -208,7 +210,7 @@ _SINGLE_FILES = {
     ),
     "installations": (
         gettext_lazy("Import installations"),
-        gettext_lazy("The spreadsheet from the grid. A blank cell erases nothing."),
+        gettext_lazy("Use the spreadsheet from the installation grid. Blank cells do not erase existing values."),
         "install_grid",
     ),
 }
@@ -222,7 +224,7 @@ def import_single(request: ProjectRequest, what: str) -> HttpResponse:
         )
 
     title, advice, back = _SINGLE_FILES[what]
-    lead = gettext("{advice} You will see what would change before anything does.").format(advice=advice)
+    lead = gettext("{advice} You will see a preview before anything is changed.").format(advice=advice)
     return form_page(
         request, SingleFileForm, save, title=title, lead=lead, submit=gettext("Preview"), back=project_url(back)
     )

@@ -30,12 +30,12 @@ def issue_panels(actor: Actor, record: Record) -> dict[str, Any]:
         return {}
     request = BidRequest.objects.filter(issue=record).first()
     may_edit = actor.has(_EDITORS) and not record.withdrawn_at
-    works = record.follow_ups.select_related("assignee__user")
+    follow_ups = record.follow_ups.select_related("assignee__user")
     return {
         "asked": request if actor.has(BID_MANAGERS) else None,
         "may_respond": may_edit and (not request or actor.has(BID_MANAGERS)),
         "may_assign": may_edit,
-        "follow_ups": [(w, not (w.done_at or record.withdrawn_at) and issues.may_finish(actor, w)) for w in works],
+        "follow_ups": [(w, not (w.done_at or record.withdrawn_at) and issues.may_finish(actor, w)) for w in follow_ups],
     }
 
 
@@ -47,7 +47,8 @@ class BidResponseForm(ResponseForm):
     field_order = ["title", "question"]
     title = forms.CharField(label=gettext_lazy("Title, as published"), max_length=200)
     question = long_text(
-        label=gettext_lazy("Question, as published"), help_text=gettext_lazy("Take out whatever tells who asked.")
+        label=gettext_lazy("Question, as published"),
+        help_text=gettext_lazy("Remove anything that identifies the bidder."),
     )
     audience = forms.ChoiceField(
         label=gettext_lazy("Send it to"), choices=BidRequest.Audience.choices, widget=forms.RadioSelect
@@ -57,10 +58,13 @@ class BidResponseForm(ResponseForm):
 def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
     issue = get_object_or_404(current(request.actor, Issue), pk=pk)
     initial = {"response": issue.response}
-    if asked := BidRequest.objects.filter(issue=issue).first():
+    if bid_request := BidRequest.objects.filter(issue=issue).first():
         request.actor.require(BID_MANAGERS)
-        initial |= {"title": asked.public_title or asked.title, "question": asked.public_question or asked.question}
-        initial |= {"audience": asked.audience or BidRequest.Audience.ALL}
+        initial |= {
+            "title": bid_request.public_title or bid_request.title,
+            "question": bid_request.public_question or bid_request.question,
+        }
+        initial |= {"audience": bid_request.audience or BidRequest.Audience.ALL}
 
     def save(form: forms.Form) -> HttpResponse:
         respond(actor=request.actor, issue_id=pk, **form.cleaned_data)
@@ -70,7 +74,7 @@ def response_page(request: ProjectRequest, pk: int) -> HttpResponse:
         )
         return redirect(issue)
 
-    form = BidResponseForm if asked else ResponseForm
+    form = BidResponseForm if bid_request else ResponseForm
     return form_page(
         request,
         form,
@@ -116,7 +120,7 @@ class OutcomeForm(forms.Form):
 def follow_up_finish(request: ProjectRequest, pk: int) -> HttpResponse:
     work = get_object_or_404(issues.follow_ups(), pk=pk)
     if not issues.may_finish(request.actor, work):
-        raise PermissionDenied(gettext("This work is someone else's."))
+        raise PermissionDenied(gettext("This follow-up work is assigned to someone else."))
 
     def save(form: forms.Form) -> HttpResponse:
         issues.finish_follow_up(actor=request.actor, follow_up_id=pk, **form.cleaned_data)
@@ -137,7 +141,7 @@ def follow_up_list(request: ProjectRequest) -> HttpResponse:
     is_mine = request.GET.get("show") == "mine"
     rows = issues.follow_ups_of(request.actor) if is_mine else issues.follow_ups()
     title = gettext("Follow-up work for you") if is_mine else gettext("Follow-up work")
-    empty = gettext("None is assigned. Assign work from an issue's page.")
+    empty = gettext("There is no follow-up work. Assign work from an issue's page.")
     return list_page(request, _LISTING, rows.select_related("assignee__user"), title=title, empty=empty)
 
 

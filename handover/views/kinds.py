@@ -1,4 +1,4 @@
-"""One declaration for each kind of record. Its list, detail, edit, history and admin pages follow from it."""
+"""One declaration for each kind of record. The list, detail, edit, history and admin pages are built from these."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Pages:
     path: str
     listing: Listing
     refine: Callable[[QuerySet[Any]], QuerySet[Any]] = lambda rows: rows
-    """Adds what the listing shows beyond the model's own fields."""
+    """Adjusts the queryset for the listing, such as by adding columns that are not the model's own fields."""
 
     @property
     def kind(self) -> str:

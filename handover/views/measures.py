@@ -1,4 +1,4 @@
-"""The unit that goes with a number on a page. It is the facility's, as in a workbook."""
+"""The unit to show beside a number. As in a COBie workbook, the facility sets the units."""
 
 import re
 

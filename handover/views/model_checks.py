@@ -1,4 +1,4 @@
-"""Conformance reports."""
+"""Pages to check an IFC model and read its conformance report."""
 
 from django import forms
 from django.http import HttpResponse

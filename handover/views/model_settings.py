@@ -1,4 +1,4 @@
-"""Which IFC classes a project takes for assets, and its national rules."""
+"""The settings page for IFC models: which classes count as assets, and which national rules apply."""
 
 from django import forms
 from django.contrib import messages
@@ -19,7 +19,7 @@ class ClassesForm(forms.Form):
         label=gettext_lazy("National rules"),
         required=False,
         choices=[("", gettext_lazy("None")), *PROFILES.items()],
-        help_text=gettext_lazy("Conformance reports check them too."),
+        help_text=gettext_lazy("Conformance reports also check these rules."),
     )
 
 
@@ -29,11 +29,11 @@ def model_settings(request: ProjectRequest) -> HttpResponse:
         choose_asset_classes(
             actor=request.actor, assets=assets, excepted=excepted, profile=form.cleaned_data["profile"]
         )
-        messages.success(request, gettext("Saved. It applies to the next import."))
+        messages.success(request, gettext("Saved. These settings apply to the next import."))
         return redirect(request.path)
 
     options = model_options(request.actor.project)
     initial = {"assets": "\n".join(options.asset_classes), "excepted": "\n".join(options.excepted_classes)}
     initial["profile"] = profile_in_use()
-    lead = gettext("One class a line. A class follows its nearest ancestor that is named here.")
+    lead = gettext("One class per line. A class that is not listed is treated like its nearest listed parent class.")
     return form_page(request, ClassesForm, save, guarded=True, title=gettext("IFC models"), lead=lead, initial=initial)

@@ -14,20 +14,20 @@ from handover.views.kinds import PAGES
 from portal.roles import Roles
 
 
-def _kinds(names: str) -> list[tuple[StrOrPromise, str]]:
+def _list_links(names: str) -> list[tuple[StrOrPromise, str]]:
     return [(lazy(getattr, str)(PAGES[kind], "title"), f"{kind}_list") for kind in names.split()]
 
 
 SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
     gettext_lazy("Home"): [(gettext_lazy("Home"), "project_home")],
     gettext_lazy("Facility"): [
-        *_kinds("space floor"),
+        *_list_links("space floor"),
         (gettext_lazy("Floor plans"), "plans_of_floors"),
-        *_kinds("zone facility"),
+        *_list_links("zone facility"),
         (gettext_lazy("Site set-up"), "site_setup"),
-        *_kinds("site sitefeature contact"),
+        *_list_links("site sitefeature contact"),
     ],
-    gettext_lazy("Assets"): _kinds("component producttype system assembly connection attribute coordinate impact"),
+    gettext_lazy("Assets"): _list_links("component producttype system assembly connection attribute coordinate impact"),
     gettext_lazy("Submittals"): [
         (gettext_lazy("Register"), "registeritem_list"),
         (gettext_lazy("Schedule"), "schedule_list"),
@@ -37,21 +37,21 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
     gettext_lazy("Documents"): [
         (gettext_lazy("Documents"), "document_list"),
         (gettext_lazy("Uploads"), "batch_list"),
-        *_kinds("documentlink manual instruction test certification"),
+        *_list_links("documentlink manual instruction test certification"),
         (gettext_lazy("Downloads"), "download_list"),
     ],
     gettext_lazy("Operations"): [
-        *_kinds("installation"),
+        *_list_links("installation"),
         (gettext_lazy("Record on site"), "install_rooms"),
-        *_kinds("warranty spare"),
+        *_list_links("warranty spare"),
         (gettext_lazy("Job plans"), "plan_list"),
-        *_kinds("job"),
+        *_list_links("job"),
         (gettext_lazy("Calendar"), "maintenance_calendar"),
-        *_kinds("resource"),
+        *_list_links("resource"),
         (gettext_lazy("Training"), "training"),
     ],
     gettext_lazy("Issues"): [
-        *_kinds("issue"),
+        *_list_links("issue"),
         (gettext_lazy("Follow-up work"), "followup_list"),
         (gettext_lazy("Bid issues"), "bidissue_list"),
     ],
@@ -78,8 +78,8 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
 
 
 @cache
-def _page(name: str) -> tuple[str, Roles]:
-    """A page's path below a project's home, and who may open it."""
+def _path_and_roles(name: str) -> tuple[str, Roles]:
+    """Return a page's path relative to the project's home, and the roles that may open it."""
     url, home = (reverse(each, args=["any"]) for each in (name, "project_home"))
     return url.removeprefix(home), resolve(url).func.roles_by_method["GET"]  # type: ignore[attr-defined]
 
@@ -93,16 +93,16 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     for label, entries in SECTIONS.items():
         links: list[dict[str, Any]] = []
         for text, name in entries:
-            path, roles = _page(name)
+            path, roles = _path_and_roles(name)
             if actor.has(roles):
                 url = home + path
                 is_current = request.path == url or (name != "project_home" and request.path.startswith(url))
                 links.append({"label": text, "url": url, "is_current": is_current})
-        if links and links[0]["url"] == home + _page("team")[0]:
+        if links and links[0]["url"] == home + _path_and_roles("team")[0]:
             links.append({"label": gettext("Django admin"), "url": reverse("admin:index"), "is_current": False})
         if links:
             is_current = any(link["is_current"] for link in links)
-            # To a bidder, Issues is only the bid issues.
+            # A section with one link takes that link's label: a bidder sees "Bid issues", not "Issues".
             label = label if len(links) > 1 else links[0]["label"]
             sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
     return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}

@@ -40,20 +40,20 @@ class WithdrawalForm(forms.Form):
 
 
 def routes(pages: Pages, **own: Any) -> list[URLPattern]:
-    """`own` has the kind's own views, where it does not use the shared `list`, `add` or `detail`."""
-    one, kind, editors = f"{pages.path}/<int:pk>", pages.kind, pages.editors
+    """Return the routes for one kind of record. Views in `own` replace the shared `list`, `add` or `detail`."""
+    record_path, kind, editors = f"{pages.path}/<int:pk>", pages.kind, pages.editors
     return [
         route(f"{pages.path}/", own.get("list", record_list), f"{kind}_list", get=pages.readers, pages=pages),
         route(f"{pages.path}/new/", own.get("add", edit), f"{kind}_add", form=editors, pages=pages),
-        route(f"{one}/", own.get("detail", detail), f"{kind}_detail", get=pages.readers, pages=pages),
-        route(f"{one}/edit/", edit, f"{kind}_edit", form=editors, pages=pages),
-        route(f"{one}/withdraw/", withdraw, f"{kind}_withdraw", form=editors, pages=pages),
-        route(f"{one}/restore/", restore, f"{kind}_restore", post=editors, pages=pages),
-        route(f"{one}/history/", history, f"{kind}_history", get=pages.readers, pages=pages),
+        route(f"{record_path}/", own.get("detail", detail), f"{kind}_detail", get=pages.readers, pages=pages),
+        route(f"{record_path}/edit/", edit, f"{kind}_edit", form=editors, pages=pages),
+        route(f"{record_path}/withdraw/", withdraw, f"{kind}_withdraw", form=editors, pages=pages),
+        route(f"{record_path}/restore/", restore, f"{kind}_restore", post=editors, pages=pages),
+        route(f"{record_path}/history/", history, f"{kind}_history", get=pages.readers, pages=pages),
     ]
 
 
-def _find(request: ProjectRequest, pages: Pages, pk: int) -> Record:
+def _get_record(request: ProjectRequest, pages: Pages, pk: int) -> Record:
     return get_object_or_404(visible(request.actor, pages.model), pk=pk)
 
 
@@ -77,7 +77,7 @@ def record_list(request: ProjectRequest, pages: Pages) -> HttpResponse:
 
 
 def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
-    record = _find(request, pages, pk)
+    record = _get_record(request, pages, pk)
     names = [name for name in ordered_fields(pages.model) if name not in ("name", "email")]
     if not request.actor.has(TEAM):
         names = [name for name in names if name != "register_items"]
@@ -89,8 +89,10 @@ def detail(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
     origin = [name for name in names if name.startswith("ext_")] + ["created_by", "created_on"]
     facts = facts_of(request.actor, record, [name for name in names if name not in (*origin, "document")])
     if isinstance(record, DocumentLink):
-        is_open = visible_documents(request.actor).filter(links=record).exists()
-        facts[:0] = facts_of(request.actor, record, ["released_file", "document"] if is_open else ["released_file"])
+        may_see_document = visible_documents(request.actor).filter(links=record).exists()
+        facts[:0] = facts_of(
+            request.actor, record, ["released_file", "document"] if may_see_document else ["released_file"]
+        )
     context = {
         "title": str(record),
         "kicker": capfirst(pages.singular),
@@ -117,14 +119,18 @@ def facts_of(actor: Actor, record: Record, names: list[str]) -> list[tuple[str, 
             if not shown[0].as_imported and (unit := unit_of(actor, record, name)):
                 shown = [Shown(f"{shown[0].text} {unit}")]
             facts.append((label_of(type(record), name), shown))
-        if name == "product_type" and isinstance(record, Component | RegisterItem) and (kind := getattr(record, name)):
-            facts += facts_of(actor, kind, ["manufacturer", "model_number"])
+        if (
+            name == "product_type"
+            and isinstance(record, Component | RegisterItem)
+            and (product_type := getattr(record, name))
+        ):
+            facts += facts_of(actor, product_type, ["manufacturer", "model_number"])
     return facts
 
 
 def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpResponse:
-    record = pages.model() if pk is None else _find(request, pages, pk)
-    # "Add" on another record's page comes with that record in the address.
+    record = pages.model() if pk is None else _get_record(request, pages, pk)
+    # An "Add" link on another record's page passes that record in the query string.
     initial = {
         name: request.GET.getlist(name) if field.many_to_many else request.GET[name]
         for name, field in data_fields(pages.model).items()
@@ -151,28 +157,28 @@ def edit(request: ProjectRequest, pages: Pages, pk: int | None = None) -> HttpRe
 
 
 def withdraw(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
-    record = _find(request, pages, pk)
+    record = _get_record(request, pages, pk)
 
     def save(form: forms.Form) -> HttpResponse:
         withdrawal.withdraw_record(actor=request.actor, model=pages.model, pk=pk, reason=form.cleaned_data["reason"])
         return redirect(record)
 
-    if why := withdrawal.obstacle(request.actor, record):
-        messages.warning(request, why)
+    if obstacle := withdrawal.obstacle(request.actor, record):
+        messages.warning(request, obstacle)
         return redirect(record)
-    along = ", ".join(withdrawal.going_along(request.actor, record))
-    going = (
-        gettext("It leaves the lists and the exports, with {others}.")
-        if along
-        else gettext("It leaves the lists and the exports.")
+    dependents = ", ".join(withdrawal.going_along(request.actor, record))
+    effect = (
+        gettext("This record will be removed from lists and exports, along with {others}.")
+        if dependents
+        else gettext("This record will be removed from lists and exports.")
     )
-    lead = " ".join([going.format(others=along), gettext("Nothing is deleted: it can be restored.")])
+    lead = " ".join([effect.format(others=dependents), gettext("Nothing is deleted: it can be restored.")])
     title, back = gettext("Withdraw {record}").format(record=record), record.get_absolute_url()
     return form_page(request, WithdrawalForm, save, title=title, lead=lead, submit=gettext("Withdraw"), back=back)
 
 
 def restore(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
-    record = _find(request, pages, pk)
+    record = _get_record(request, pages, pk)
     for why in withdrawal.restore_record(actor=request.actor, model=pages.model, pk=pk)[:10]:
         messages.warning(request, gettext("Still withdrawn: {why}").format(why=why))
     messages.success(request, gettext("“{record}” was restored.").format(record=record))
@@ -180,7 +186,7 @@ def restore(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
 
 
 def history(request: ProjectRequest, pk: int, pages: Pages) -> HttpResponse:
-    record = _find(request, pages, pk)
+    record = _get_record(request, pages, pk)
     # An asset's history includes its installation's, and a type's its warranty's.
     parts = [
         part

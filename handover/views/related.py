@@ -24,17 +24,17 @@ from portal.relations import referring
 from portal.scoping import project_url
 
 PANEL_ROWS = 12
-_FIRST = ("installation", "documentlink", "warranty", "space", "component", "spare", "job", "system", "zone")
-# Panels that show even when empty, so that there is a place to add the first.
-_EXPECTED = {
+_PANEL_ORDER = ("installation", "documentlink", "warranty", "space", "component", "spare", "job", "system", "zone")
+# Panels that show even when empty, so that there is a place to add the first record.
+_ALWAYS_SHOWN = {
     "component": ("installation",),
     "producttype": ("warranty", "component", "spare", "job"),
     "installation": ("certification",),
     "floor": ("space",),
     "space": ("component",),
 }
-_MERE_DETAILS = ("attribute", "coordinate", "impact", "documentlink")
-# What an asset has through its type.
+_KINDS_WITHOUT_DOCUMENTS = ("attribute", "coordinate", "impact", "documentlink")
+# The kinds of record that an asset inherits from its type.
 _INHERITED = (
     "documentlink",
     "warranty",
@@ -75,11 +75,16 @@ def panels_of(actor: Actor, record: Record) -> list[Panel]:
             for p in _panels(actor, installation)
             if p.count
         ]
-    return sorted(panels, key=lambda panel: _FIRST.index(panel.kind) if panel.kind in _FIRST else len(_FIRST))
+    return sorted(
+        panels, key=lambda panel: _PANEL_ORDER.index(panel.kind) if panel.kind in _PANEL_ORDER else len(_PANEL_ORDER)
+    )
 
 
-def _in_use(record: Record) -> set[tuple[type[Record], str]]:
-    """The references that any row makes to the record. Most have none, and one plain query saves building forty."""
+def _references_in_use(record: Record) -> set[tuple[type[Record], str]]:
+    """Return the (model, field) pairs through which some row refers to the record.
+
+    Most pairs have no such row, so one raw SQL query here saves building about forty querysets.
+    """
     references, probes = references_to(type(record)), []
     kind = ContentType.objects.get_for_model(record).pk
     for model, name in references:
@@ -97,7 +102,7 @@ def _in_use(record: Record) -> set[tuple[type[Record], str]]:
 
 def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Panel]:
     panels = []
-    references, in_use = references_to(type(record)), _in_use(record)
+    references, in_use = references_to(type(record)), _references_in_use(record)
     has_items = (RegisterItem, "product_type") in in_use
     for model, name in references:
         pages = PAGES[kind_of(model)]
@@ -106,32 +111,32 @@ def _panels(actor: Actor, record: Record, only: tuple[str, ...] = ()) -> list[Pa
         if is_clutter or not actor.has(pages.readers) or (only and pages.kind not in only):
             continue
         may_add = actor.has(pages.editors) and not record.withdrawn_at
-        takes_documents = may_add and pages.kind == "documentlink" and kind_of(record) not in _MERE_DETAILS
-        expected = takes_documents or pages.kind in _EXPECTED.get(kind_of(record), ())
-        is_by_item = has_items and name == "product_types" and issubclass(model, Covering)
-        if not ((may_have := is_by_item or (model, name) in in_use) or expected):
+        takes_documents = may_add and pages.kind == "documentlink" and kind_of(record) not in _KINDS_WITHOUT_DOCUMENTS
+        expected = takes_documents or pages.kind in _ALWAYS_SHOWN.get(kind_of(record), ())
+        is_via_submittal = has_items and name == "product_types" and issubclass(model, Covering)
+        if not ((may_have_rows := is_via_submittal or (model, name) in in_use) or expected):
             continue
-        about = referring(model, name, record)
-        if is_by_item:
-            # What is tied to a submittal is about the submittal's type.
-            about |= Q(register_items__product_type=record, register_items__withdrawn_at=None)
-            about = Q(pk__in=model.objects.filter(about).values("pk"))
-        rows = pages.rows(actor).filter(about)
-        count = rows.count() if may_have else 0
-        is_further = name == "product_types" and "product_type" in data_fields(model)
-        if not (count or (expected and not is_further and not record.withdrawn_at)):
+        condition = referring(model, name, record)
+        if is_via_submittal:
+            # A record linked to a submittal also applies to that submittal's product type.
+            condition |= Q(register_items__product_type=record, register_items__withdrawn_at=None)
+            condition = Q(pk__in=model.objects.filter(condition).values("pk"))
+        rows = pages.rows(actor).filter(condition)
+        count = rows.count() if may_have_rows else 0
+        is_secondary_type_field = name == "product_types" and "product_type" in data_fields(model)
+        if not (count or (expected and not is_secondary_type_field and not record.withdrawn_at)):
             continue
         columns = [column for column in pages.listing.columns if column != name][:4]
         query = urlencode({name: token_of(record)})
-        # A contact is a warranty's parts guarantor or its labour guarantor, and the title must tell which.
-        several = sum(other is model and field != "created_by" for other, field in references) > 1
-        several &= name not in ("product_type", "subject")
+        # If a model refers here through several fields (parts and labour guarantor), the title names the field.
+        is_ambiguous = sum(other is model and field != "created_by" for other, field in references) > 1
+        is_ambiguous &= name not in ("product_type", "subject")
         title = gettext("Documents") if pages.kind == "documentlink" else pages.title
         is_full = count and KINDS[pages.kind].owner == name
         panels.append(
             Panel(
                 kind=pages.kind,
-                title=f"{title} ({label_of(model, name).lower()})" if several else title,
+                title=f"{title} ({label_of(model, name).lower()})" if is_ambiguous else title,
                 headers=[label_of(model, column) for column in columns],
                 columns=columns,
                 rows=pages.listing.shortened(pages.listing.prepared(rows, with_lists=False)[:PANEL_ROWS])

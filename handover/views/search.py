@@ -1,3 +1,5 @@
+"""The project's search page."""
+
 from itertools import groupby
 
 from django.http import HttpResponse

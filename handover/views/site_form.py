@@ -1,4 +1,7 @@
-"""The site's set-up form. The origin and the direction can each be given in two ways, and what was changed wins."""
+"""The site's set-up form.
+
+The origin and the direction can each be entered in two ways. The fields that the user changed take precedence.
+"""
 
 import math
 import re
@@ -30,14 +33,17 @@ from portal.scoping import project_url
 
 SITE_FIELDS = ("name", "land_title", "street", "town", "state_region", "postal_code", "country")
 _EARTH, _MAP, _AXIS = ("latitude", "longitude"), ("eastings", "northings"), ("abscissa", "ordinate")
-_UPRIGHT = {"height", "vertical_datum", "scale"}
-_PLACING = {"system", *_EARTH, *_MAP, *_AXIS, "bearing", *_UPRIGHT}
+_HEIGHT_AND_SCALE = {"height", "vertical_datum", "scale"}
+_POSITION_FIELDS = {"system", *_EARTH, *_MAP, *_AXIS, "bearing", *_HEIGHT_AND_SCALE}
 _VERTICAL_DATUMS = ("AHD", "CGVD2013", "DHHN2016", "EGM2008", "NAP", "NAVD88", "NN1954", "NN2000", "ODN")
 _ANGLE = re.compile(r"(\d+)\s*°\s*(\d+(?:[.,]\d+)?)\s*['′’]\s*(?:(\d+(?:[.,]\d+)?)\s*(?:[\"″”]|'')?)?")
 
 
 class _Number(forms.CharField):
-    """Text, so that a stored number keeps every digit. An angle may end in one of `sides`, the negative one last."""
+    """A number in a text field, so that a stored value keeps every digit.
+
+    An angle may end in a compass letter from `sides`, such as "NS". The last letter means negative.
+    """
 
     def __init__(
         self, label: StrOrPromise, low: float = -1e10, high: float = 1e10, sides: str = "", **more: Any
@@ -61,7 +67,7 @@ class _Number(forms.CharField):
             raise ValidationError(gettext("This {error}.").format(error=error)) from error
         if not self.low <= sign * number <= self.high:
             raise ValidationError(
-                gettext("Give a number from {low:g} to {high:g}.").format(low=self.low, high=self.high)
+                gettext("Enter a number from {low:g} to {high:g}.").format(low=self.low, high=self.high)
             )
         return sign * number
 
@@ -77,15 +83,24 @@ class SiteForm(forms.Form):
     longitude = _Number(gettext_lazy("Longitude"), -180, 180, "EW")
     eastings = _Number(gettext_lazy("Eastings"))
     northings = _Number(gettext_lazy("Northings"))
-    height = _Number(gettext_lazy("Elevation"), help_text=gettext_lazy("Like eastings, in the system's unit."))
+    height = _Number(
+        gettext_lazy("Elevation"), help_text=gettext_lazy("In the reference system's unit, like the eastings.")
+    )
     vertical_datum = forms.CharField(
         required=False, max_length=200, widget=SuggestingInput(_VERTICAL_DATUMS), label=gettext_lazy("Vertical datum")
     )
     bearing = _Number(
         gettext_lazy("Direction of the Y axis"), -360, 360, help_text=gettext_lazy("Degrees clockwise from true north.")
     )
-    scale = _Number(gettext_lazy("Scale"), 1e-9, help_text=gettext_lazy("From the site to the grid, units aside."))
-    abscissa = _Number(gettext_lazy("X axis abscissa"), help_text=gettext_lazy("Or give the X axis on the grid."))
+    scale = _Number(
+        gettext_lazy("Scale"),
+        1e-9,
+        help_text=gettext_lazy("The factor from site to map grid, without unit conversion."),
+    )
+    abscissa = _Number(
+        gettext_lazy("X axis abscissa"),
+        help_text=gettext_lazy("Instead of a direction, you can enter the X axis on the grid."),
+    )
     ordinate = _Number(gettext_lazy("X axis ordinate"))
 
     def __init__(self, *args: Any, site: Site | None, has_facility: bool, **kwargs: Any) -> None:
@@ -102,7 +117,7 @@ class SiteForm(forms.Form):
             self.fields["units"] = forms.ChoiceField(
                 label=gettext("Models' unit of length"), choices=[(u, u) for u in UNITS]
             )
-        self.initial.update(_texts(self.before), seen=site.modified_at.isoformat() if site else "")
+        self.initial.update(_initial_values(self.before), seen=site.modified_at.isoformat() if site else "")
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         names = {
@@ -114,10 +129,10 @@ class SiteForm(forms.Form):
 
     def clean(self) -> None:
         if not self.errors and self.touched("scale") and not 0.9 <= self.cleaned_data["scale"] <= 1.1:
-            self.add_error("scale", gettext("Give a number from 0.9 to 1.1. The units are allowed for already."))
+            self.add_error("scale", gettext("Enter a number from 0.9 to 1.1. Units are converted separately."))
         if self.errors:
             return
-        if not _PLACING.isdisjoint(self.changed_data):
+        if not _POSITION_FIELDS.isdisjoint(self.changed_data):
             self.georeference = self.placed()
         elif self.before and self.before.contradiction():
             self.georeference = self.before.reconciled()
@@ -125,17 +140,22 @@ class SiteForm(forms.Form):
     def pair(self, names: tuple[str, str]) -> Position | None:
         first, second = (self.cleaned_data[name] for name in names)
         if (first is None) != (second is None):
-            raise ValidationError({names[first is not None]: gettext("Give this too, or clear the other.")})
+            raise ValidationError({names[first is not None]: gettext("Enter both values of this pair, or clear both.")})
         return None if first is None else (first, second)
 
     def touched(self, *names: str) -> bool:
         return any(name in self.changed_data and self.cleaned_data[name] is not None for name in names)
 
     def placed(self) -> Georeference | None:
+        """Return the georeference that the entered values describe, or None if no origin is given."""
         data, earth, on_map = self.cleaned_data, self.pair(_EARTH), self.pair(_MAP)
         if not (earth or on_map):
             return None
-        if (before := self.before) and before.has_map and (_PLACING - _UPRIGHT).isdisjoint(self.changed_data):
+        if (
+            (before := self.before)
+            and before.has_map
+            and (_POSITION_FIELDS - _HEIGHT_AND_SCALE).isdisjoint(self.changed_data)
+        ):
             return self.adjusted(before)
         if not data["system"] and earth and not self.touched(*_MAP):
             x, y = (None, None) if data["bearing"] is None else true_north(data["bearing"])
@@ -143,7 +163,7 @@ class SiteForm(forms.Form):
         if not (system := system_named(data["system"])):
             raise ValidationError({"system": gettext("Choose the projected system that the origin is given in.")})
         if data["height"] is None:
-            raise ValidationError({"height": gettext("Give the elevation of the origin.")})
+            raise ValidationError({"height": gettext("Enter the elevation of the origin.")})
         try:
             if self.before and (old := self.before.known_system) and "height" not in self.changed_data:
                 data["height"] = round(rescaled(data["height"], old.metres, system.metres), 9)
@@ -155,23 +175,23 @@ class SiteForm(forms.Form):
         if axis and self.touched("bearing") and abs((found.bearing - data["bearing"] + 180) % 360 - 180) > 0.01:
             raise ValidationError(
                 {
-                    "bearing": gettext("The X axis that you gave makes this {bearing:.4f}. Clear one of them.").format(
-                        bearing=found.bearing
-                    )
+                    "bearing": gettext(
+                        "The X axis gives a direction of {bearing:.4f}. Clear the X axis or the direction."
+                    ).format(bearing=found.bearing)
                 }
             )
         if self.before and "system" not in self.changed_data:
-            # The model's own words for its system stay.
+            # Keep the model's own description of its reference system.
             kept = {
-                name: said
+                name: stated
                 for name in ("description", "datum", "projection", "zone")
-                if (said := getattr(self.before, name))
+                if (stated := getattr(self.before, name))
             }
             found = replace(found, **kept)
         return found
 
     def adjusted(self, before: Georeference) -> Georeference:
-        """The origin and the axis keep every digit."""
+        """Apply changes to the height, vertical datum and scale only, so the origin and axis keep every digit."""
         data, system = self.cleaned_data, before.known_system
         changes: dict[str, Any] = {"vertical_datum": data["vertical_datum"], "source": TYPED}
         if self.touched("height"):
@@ -201,12 +221,12 @@ class SiteForm(forms.Form):
 
     def axis(self) -> Position | None:
         if (axis := self.pair(_AXIS)) and not math.hypot(*axis):
-            raise ValidationError({"abscissa": gettext("An axis needs a direction, so they cannot both be 0.")})
+            raise ValidationError({"abscissa": gettext("The X axis abscissa and ordinate cannot both be 0.")})
         is_outdated = self.cleaned_data["bearing"] is not None and self.touched("bearing", "system")
         return axis if self.touched(*_AXIS) or not is_outdated else None
 
 
-def _texts(found: Georeference | None) -> dict[str, str]:
+def _initial_values(found: Georeference | None) -> dict[str, str]:
     if not found:
         return {}
     system = found.known_system

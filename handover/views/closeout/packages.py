@@ -1,4 +1,4 @@
-"""Issued packages."""
+"""Pages to issue, download and acknowledge handover packages."""
 
 from django import forms
 from django.contrib import messages
@@ -27,9 +27,9 @@ def package_list(request: ProjectRequest) -> HttpResponse:
 
 class IssueForm(forms.Form):
     reason = long_text(
-        label=gettext_lazy("Reason for issuing with gaps"),
+        label=gettext_lazy("Reason for issuing with missing items"),
         required=False,
-        help_text=gettext_lazy("The owner reads it."),
+        help_text=gettext_lazy("The owner will see this reason."),
     )
     with_history = forms.BooleanField(
         label=gettext_lazy("Add rejected and superseded submittals, in a folder of their own"), required=False
@@ -40,16 +40,16 @@ def package_add(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
         return redirect(packages.issue_package(actor=request.actor, **form.cleaned_data))
 
-    now = readiness_context(request.actor)
-    standing = (
-        gettext("The project is {percent}% ready, with {gaps:,} gaps. ").format(
-            percent=now["percent"], gaps=now["readiness"].gaps
+    readiness = readiness_context(request.actor)
+    progress = (
+        gettext("The project is {percent}% ready. Missing items: {gaps:,}. ").format(
+            percent=readiness["percent"], gaps=readiness["readiness"].gaps
         )
-        if now["percent"] is not None
+        if readiness["percent"] is not None
         else ""
     )
-    lead = gettext("{standing}The package is numbered and frozen as the project stands, and the owner is told.").format(
-        standing=standing
+    lead = gettext("{standing}Issuing freezes the current data in a numbered package and notifies the owner.").format(
+        standing=progress
     )
     return form_page(
         request,
@@ -91,7 +91,7 @@ def package_acknowledge(request: ProjectRequest, pk: int) -> HttpResponse:
         messages.success(request, gettext("Your receipt was recorded."))
         return redirect(package)
 
-    lead = gettext("You confirm that you have this package. It is not an acceptance of the works.")
+    lead = gettext("You confirm that you have received this package. This is not an acceptance of the works.")
     return form_page(
         request,
         ReceiptForm,

@@ -33,7 +33,7 @@ class CheckForm(forms.Form):
         if len(names := Facility.objects.filter(withdrawn_at=None).values_list("name", "name")) > 1:
             self.fields["facility_name"] = forms.ChoiceField(label=gettext("Facility"), choices=names)
         if may_upload:
-            help_text = gettext("It is only checked, and not imported.")
+            help_text = gettext("The workbook is only checked, not imported.")
             self.fields["workbook"] = forms.FileField(
                 label=gettext("Or check a workbook instead"), required=False, help_text=help_text
             )

@@ -1,4 +1,4 @@
-"""The charts and the gaps."""
+"""The readiness charts and the list of gaps (items that are missing for handover)."""
 
 from typing import Any
 
@@ -19,16 +19,16 @@ from portal.generic.lists import Listing, list_page
 from portal.routes import ProjectRequest
 from portal.scoping import project_url
 
-_MOST_BARS = 12
+_MAX_BARS = 12
 
 
-def _debtor(actor: Actor) -> str:
-    """Who was asked for what stays on the contractor's side."""
+def _responsible_field(actor: Actor) -> str:
+    """Return the Gap field that names the responsible company. Only the contractor may see the supplier."""
     return "supplier" if actor.has(CONTRACTORS) else "owed_by"
 
 
 def bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
-    """The least complete first."""
+    """Return a chart's bars, least complete first."""
     found = [
         {"name": name, "done": done, "total": total, "percent": readiness.percent(done, total)}
         for name, done, total in rows
@@ -44,9 +44,7 @@ def charts_of(held: dict[str, Any], debtor: str = "") -> list[dict[str, Any]]:
     charts = {gettext("By system"): bars(held.get("system", [])), gettext("By floor"): bars(held.get("floor", []))}
     charts[gettext("By company")] = bars(held.get(company, []), debtor)
     return [
-        {"title": title, "first": rows[:_MOST_BARS], "rest": rows[_MOST_BARS:]}
-        for title, rows in charts.items()
-        if rows
+        {"title": title, "first": rows[:_MAX_BARS], "rest": rows[_MAX_BARS:]} for title, rows in charts.items() if rows
     ]
 
 
@@ -58,23 +56,27 @@ def readiness_context(actor: Actor) -> dict[str, Any]:
         "is_current": is_current,
         "readiness_error": error,
         "percent": None if error else readiness.percent(found.done, found.total),
-        "charts": [] if error else charts_of(found.charts, _debtor(actor)),
+        "charts": [] if error else charts_of(found.charts, _responsible_field(actor)),
     }
 
 
 def gap_list(request: ProjectRequest) -> HttpResponse:
-    context, debtor = readiness_context(request.actor), _debtor(request.actor)
-    listing = Listing(("name", "key", "message", debtor), ("name", "message"), ("key", debtor), links=False)
-    if debtor == "supplier":
-        known = gaps.addresses_by_company()
+    context, responsible_field = readiness_context(request.actor), _responsible_field(request.actor)
+    listing = Listing(
+        ("name", "key", "message", responsible_field), ("name", "message"), ("key", responsible_field), links=False
+    )
+    if responsible_field == "supplier":
+        emails = gaps.addresses_by_company()
         chosen = text_in(request.GET, "supplier")
         owing = Gap.objects.filter(supplier=chosen) if chosen else Gap.objects.all()
         counts = owing.values_list("supplier").annotate(count=Count("pk")).order_by("-count")
-        own = request.actor.company and request.actor.company.name
-        context["debtors"] = [(name, count, known.get(fold(name), "")) for name, count in counts if name != own]
+        own_company = request.actor.company and request.actor.company.name
+        context["debtors"] = [
+            (name, count, emails.get(fold(name), "")) for name, count in counts if name != own_company
+        ]
     is_ready = context["is_current"] and context["readiness"].total
     empty = (
-        gettext("No gaps. Everything that handover requires is there.")
+        gettext("No gaps. Nothing that handover requires is missing.")
         if is_ready
         else gettext("Nothing has been assessed yet.")
     )
@@ -101,9 +103,7 @@ def gap_request(request: ProjectRequest) -> HttpResponse:
             request,
             links,
             project_url("gap_list"),
-            gettext("{company} was asked. Requests: {count}.").format(
-                company=form.cleaned_data["company"], count=count
-            ),
+            gettext("Requests sent to {company}: {count}.").format(company=form.cleaned_data["company"], count=count),
         )
 
     return form_page(

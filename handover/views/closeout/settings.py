@@ -23,14 +23,14 @@ class SettingsForm(forms.Form):
     contact = forms.CharField(
         required=False,
         max_length=400,
-        help_text=gettext_lazy("For covers and labels. Left blank, it is whoever builds them."),
+        help_text=gettext_lazy("Printed on covers and labels. Leave blank to name the person who generates them."),
         label=gettext_lazy("Contact"),
     )
     paper = forms.ChoiceField(choices=HandoverSettings.Paper.choices, label=gettext_lazy("Paper"))
     stage = forms.ChoiceField(
         label=gettext_lazy("COBie stage"),
         choices=[(each, each.capitalize()) for each in STAGES],
-        help_text=gettext_lazy("The quality rules that readiness counts."),
+        help_text=gettext_lazy("Decides which quality rules count towards readiness."),
     )
 
 
@@ -58,7 +58,7 @@ class RequirementForm(forms.Form):
     category = forms.CharField(
         label=gettext_lazy("Product category"),
         max_length=300,
-        help_text=gettext_lazy("A whole category, or how its codes begin, such as 23-33 or Pr_60."),
+        help_text=gettext_lazy("A full category, or the start of its code, such as 23-33 or Pr_60."),
     )
     items = forms.MultipleChoiceField(
         label=gettext_lazy("Required"),
@@ -71,7 +71,7 @@ class RequirementForm(forms.Form):
         required=False,
         max_length=5000,
         widget=forms.Textarea({"rows": 3}),
-        help_text=gettext_lazy("One a line. An asset or its type must have a value."),
+        help_text=gettext_lazy("One attribute per line. Each must have a value on the asset or on its type."),
     )
 
     def __init__(self, *args: Any, is_general: bool, **kwargs: Any) -> None:
@@ -104,7 +104,9 @@ def requirement_edit(request: ProjectRequest, pk: int | None = None, is_general:
         title=gettext("What handover requires") if is_general else gettext("A category's requirements"),
         lead=""
         if is_general
-        else gettext("They take the place of the project's. Of several that fit, the longest code counts."),
+        else gettext(
+            "These replace the project's requirements. If several categories match, the longest code applies."
+        ),
         back=project_url("handover_settings"),
     )
 

@@ -1,3 +1,5 @@
+"""Routes for gaps, handover requirements, quality checks and packages."""
+
 from handover.services.packages import OWNERS
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
 from handover.views.closeout import packages, quality, readiness, settings

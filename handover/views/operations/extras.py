@@ -1,4 +1,4 @@
-"""What a few kinds show at the top of their page, beyond their fields."""
+"""The warnings and warranty cover shown at the top of a record's page."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def extras_of(actor: Actor, record: Record) -> dict[str, Any]:
     context: dict[str, Any] = {"warnings": []}
     column = COLUMN_OF.get((kind_of(record), "category"))
     if column and column.pick_list and is_unlisted(column.pick_list, getattr(record, "category", "")):
-        context["warnings"].append(gettext("Its category is not in the project's list."))
+        context["warnings"].append(gettext("This record's category is not in the project's list."))
     installation = installation_of(record) if isinstance(record, Component) else record
     if isinstance(installation, Installation):
         context["warnings"] += warnings_about([installation]).get(installation.pk, [])
@@ -31,7 +31,9 @@ def extras_of(actor: Actor, record: Record) -> dict[str, Any]:
             )
         certificates = current(actor, Certification).filter(installations=installation)
         if installation.needs_certificate and not certificates.exists():
-            context["warnings"].append(gettext("It needs a certificate, and no certification names it yet."))
+            context["warnings"].append(
+                gettext("This installation needs a certificate, but no certification is linked to it yet.")
+            )
     if isinstance(record, Component):
         today, covers = timezone.localdate(), covers_of(Component.objects.filter(pk=record.pk))[record.pk]
         context["cover"] = {

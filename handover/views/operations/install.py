@@ -25,11 +25,11 @@ from portal.relations import referring
 from portal.routes import ProjectRequest
 
 MAX_PHOTO_SIZE = 60 << 20
-_MOST_ROOMS = 300
+_MAX_ROOMS = 300
 
 
 def code_field(label: StrOrPromise) -> forms.CharField:
-    """A phone must not correct or capitalise a serial number."""
+    """Return a text field for a serial number or similar code, with a phone's autocorrect turned off."""
     plain = {"autocomplete": "off", "autocorrect": "off", "autocapitalize": "characters", "spellcheck": "false"}
     return forms.CharField(label=label, max_length=500, required=False, widget=forms.TextInput(plain))
 
@@ -100,11 +100,11 @@ def rooms(request: ProjectRequest) -> HttpResponse:
     assets = PAGES["component"].listing.searched(PAGES["component"].rows(request.actor), words)[:20] if words else []
     context = {
         "title": gettext("Record installations"),
-        "spaces": ordered[:_MOST_ROOMS],
+        "spaces": ordered[:_MAX_ROOMS],
         "assets": assets,
         "words": words,
     }
-    return render(request, "operations/rooms.html", context | {"has_more": len(ordered) > _MOST_ROOMS})
+    return render(request, "operations/rooms.html", context | {"has_more": len(ordered) > _MAX_ROOMS})
 
 
 def room(request: ProjectRequest, pk: int) -> HttpResponse:
@@ -135,7 +135,7 @@ def install(request: ProjectRequest, pk: int) -> HttpResponse:
         saved = record_installation(
             actor=request.actor, component=asset, values=form.values(old), seen=seen, photos=photos
         )
-        messages.success(request, gettext("{asset} is recorded.").format(asset=asset))
+        messages.success(request, gettext("The installation of {asset} was recorded.").format(asset=asset))
         warn_of(request, [saved])
         return redirect(back)
 
@@ -179,6 +179,6 @@ def add_item(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def scan(request: ProjectRequest, pk: int) -> HttpResponse:
-    """Where a label leads. Labels outlast the work, so anyone but an installer gets the asset's page."""
+    """Redirect from a label's QR code. Labels outlast construction, so only installers get the installation form."""
     asset = get_object_or_404(Component, pk=pk)
     return redirect(asset.url("install" if request.actor.has(INSTALLERS) and not asset.withdrawn_at else "detail"))

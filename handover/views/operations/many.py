@@ -1,4 +1,4 @@
-"""Many assets at once: a grid, a sheet for a subcontractor, and labels. Each takes the asset list's filters."""
+"""The installation grid, the subcontractor's spreadsheet and asset labels. Each takes the asset list's filters."""
 
 import io
 from datetime import date
@@ -33,7 +33,7 @@ from portal.routes import ProjectRequest
 
 GRID_FIELDS = ("manufacturer", "model_number", "serial_number", "tag_number", "installed_on")
 MOST_LABELS = 630
-# Millimetres: the page, its top and left margins, a label, the gap between columns; then labels across and down.
+# Label sheet layouts. Margins, label size and column gap are in millimetres; `across` and `down` count labels.
 PAPERS = {
     "a4": {"size": "A4", "top": 15.1, "left": 7.2, "width": 63.5, "height": 38.1, "gap": 2.5, "across": 3, "down": 7},
     "letter": {
@@ -69,7 +69,7 @@ class GridForm(forms.Form):
             for name, field in InstallationForm().fields.items():
                 if name in (*GRID_FIELDS, "seen"):
                     field.widget.attrs["aria-label"] = f"{field.label or name.capitalize()}: {asset}"
-                    # What was shown comes back too, so that only cells that were typed in count as changed.
+                    # The initial values are posted too, so that only edited cells count as changed.
                     field.show_hidden_initial = name != "seen"
                     field.initial = getattr(old, name, None) if name != "seen" else old and old.modified_at.isoformat()
                     self.fields[f"{name}_{asset.pk}"] = field
@@ -93,7 +93,7 @@ def grid(request: ProjectRequest) -> HttpResponse:
     page = Paginator(assets, PAGE_SIZE).get_page(request.GET.get("page"))
     form = GridForm(assets=list(page))
     if request.method == "POST":
-        # The rows that were shown, which may no longer be those that the filters match.
+        # Use the rows that the page showed, since the filters may match different rows by now.
         ids = [pk for name in request.POST if name.startswith("seen_") and is_row_id(pk := name.removeprefix("seen_"))]
         shown = _with_installations(request, Component.objects.filter(pk__in=ids))
         form = GridForm(request.POST, assets=list(shown))
@@ -116,14 +116,14 @@ def grid(request: ProjectRequest) -> HttpResponse:
 
 def sheet(request: ProjectRequest) -> HttpResponse:
     def row(asset: Any) -> list[str | float | date]:
-        old, kind = next(iter(asset.installed), Installation()), asset.product_type
-        values = [getattr(old, name) for name in FIELDS.values()]
+        installation, product_type = next(iter(asset.installed), Installation()), asset.product_type
+        values = [getattr(installation, name) for name in FIELDS.values()]
         cells = ["Yes" if value is True else value or "" for value in values]
         return [
             asset.name,
-            str(kind or ""),
+            str(product_type or ""),
             shown_text(asset, "spaces"),
-            kind.model_number if kind else "",
+            product_type.model_number if product_type else "",
             *cells,
             str(asset.pk),
             " ".join(mark_of(name, value) for name, value in zip(FIELDS.values(), values, strict=True) if value),
@@ -138,7 +138,7 @@ def labels(request: ProjectRequest) -> HttpResponse:
     if not 0 < len(assets) <= MOST_LABELS:
         raise Refused(
             gettext(
-                "Filter the assets to between 1 and {most_labels}, by room or type, then print their labels."
+                "You can print between 1 and {most_labels} labels at a time. Filter the assets by room or type first."
             ).format(most_labels=MOST_LABELS)
         )
     rows = [
@@ -149,7 +149,7 @@ def labels(request: ProjectRequest) -> HttpResponse:
         }
         for asset in assets
     ]
-    each = int(str(paper["across"])) * int(str(paper["down"]))
-    sheets = [rows[start : start + each] for start in range(0, len(rows), each)]
+    per_sheet = int(str(paper["across"])) * int(str(paper["down"]))
+    sheets = [rows[start : start + per_sheet] for start in range(0, len(rows), per_sheet)]
     pdf = lay_out("reports/labels.html", {"project": request.actor.project.name, "paper": paper, "sheets": sheets})
     return attachment(pdf.write_pdf(), "application/pdf", f"{request.actor.project.slug}-labels.pdf")

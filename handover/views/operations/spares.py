@@ -32,7 +32,7 @@ def quotes(request: ProjectRequest) -> HttpResponse:
 
 
 def _suppliers(spare: Spare) -> list[Any]:
-    """A part with no supplier of its own comes from its set's."""
+    """Return a spare's suppliers, or those of its set if the spare has none of its own."""
     found = list(spare.suppliers.all()) or (list(spare.part_of.suppliers.all()) if spare.part_of else [])
     return [supplier for supplier in found if not supplier.withdrawn_at]
 
@@ -43,10 +43,13 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
     in_place = dict(current(request.actor, Component).order_by().values_list("product_type").annotate(Count("pk")))
     rows: list[list[Any]] = []
     for spare in (spare for spare in spares if supplier in _suppliers(spare)):
-        kinds = [*filter(None, [spare.product_type]), *spare.product_types.filter(withdrawn_at=None)]
-        fits = [f"{kind} ({kind.model_number})" if kind.model_number else str(kind) for kind in kinds]
+        product_types = [*filter(None, [spare.product_type]), *spare.product_types.filter(withdrawn_at=None)]
+        fits = [
+            f"{product_type} ({product_type.model_number})" if product_type.model_number else str(product_type)
+            for product_type in product_types
+        ]
         fits += filter(None, (shown_text(spare, name) for name in ("systems", "installations")))
-        count = sum(in_place.get(kind.pk, 0) for kind in kinds)
+        count = sum(in_place.get(product_type.pk, 0) for product_type in product_types)
         names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
         rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
     headers = [

@@ -1,3 +1,5 @@
+"""Routes for installations, labels, warranties, spares, job plans, training and the maintenance calendar."""
+
 from handover.services.installations import INSTALLERS
 from handover.views.imports import import_single
 from handover.views.operations import install, many, spares, upkeep, warranties
@@ -13,7 +15,7 @@ urlpatterns = [
     route("install/sheet/", many.sheet, "install_sheet", get=INSTALLERS),
     route("install/import/", import_single, "install_import", form=INSTALLERS, what="installations"),
     route("assets/labels/", many.labels, "asset_labels", get=READERS),
-    # Printed on labels, so it is short and must never change.
+    # This URL is printed on labels, so it is short and must never change.
     route("a/<int:pk>/", install.scan, "component_scan", get=READERS),
     route("warranties/ending/", warranties.expiring, "warranties_ending", get=READERS),
     route("warranties/none/", warranties.unwarranted, "warranties_none", get=READERS),

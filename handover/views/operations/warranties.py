@@ -35,8 +35,8 @@ def expiring(request: ProjectRequest) -> HttpResponse:
     if request.GET.get("export") == "xlsx":
         lines: Any = (
             [cover.ends_on, str(cover.warranty), cover.part, name, ", ".join(map(str, cover.contacts))]
-            for cover, things in rows
-            for _, name in things
+            for cover, covered_items in rows
+            for _, name in covered_items
         )
         return table_response(
             "expiring warranties",
@@ -49,11 +49,11 @@ def expiring(request: ProjectRequest) -> HttpResponse:
 
 def unwarranted(request: ProjectRequest) -> HttpResponse:
     pages, actor = PAGES["component"], request.actor
-    bare = [pk for pk, covers in covers_of(current(actor, Component)).items() if not covers]
+    uncovered_ids = [pk for pk, covers in covers_of(current(actor, Component)).items() if not covers]
     return list_page(
         request,
         pages.listing,
-        pages.rows(actor).filter(pk__in=bare),
+        pages.rows(actor).filter(pk__in=uncovered_ids),
         title=gettext("Assets with no warranty"),
         choices=partial(choices_for, actor),
         empty=gettext("Every asset has a warranty.")

@@ -1,4 +1,4 @@
-"""Acts on the register as a whole, or on many items at once."""
+"""Actions on the whole register, or on many items at once."""
 
 import re
 from datetime import datetime
@@ -30,7 +30,7 @@ _SHOWN_ITEMS = 200
 
 
 class SeenField(forms.DateTimeField):
-    """When the page was made, so that a service can refuse what has changed since."""
+    """The time at which the page was rendered. A service refuses the form if the data has changed since."""
 
     widget = forms.HiddenInput
 
@@ -45,7 +45,9 @@ class DatesForm(forms.Form):
         required=False,
         min_value=0,
         max_value=3650,
-        help_text=gettext_lazy("From approval to delivery. With a needed-on date, it gives the two dates below."),
+        help_text=gettext_lazy(
+            "From approval to delivery. Used with the date needed on site to calculate the two dates below."
+        ),
     )
     review_days = forms.FloatField(
         label=gettext_lazy("Review time (working days)"), required=False, min_value=0, max_value=365
@@ -75,7 +77,7 @@ class AssignForm(forms.Form):
         label=gettext_lazy("E-mail addresses"),
         required=False,
         max_length=2000,
-        help_text=gettext_lazy("Of people with no account, parted by commas. Each gets a link to upload by."),
+        help_text=gettext_lazy("For people with no account, separated by commas. Each gets an upload link."),
     )
     company = forms.CharField(
         label=gettext_lazy("Their company"),
@@ -96,7 +98,7 @@ class AssignForm(forms.Form):
             del self.fields["members"]
 
     def clean_emails(self) -> list[str]:
-        # An address pasted from a mail program comes as: Name <address>.
+        # An e-mail address pasted from a mail program has the form: Name <address>.
         entries = re.split(r"[,;\n]", self.cleaned_data["emails"])
         emails = [e for entry in entries for e in re.findall(r"<(.+?)>", entry) or entry.split()]
         for email in emails:
@@ -110,32 +112,32 @@ class AssignForm(forms.Form):
 
     def clean(self) -> None:
         if not (self.errors or self.cleaned_data.get("members") or self.cleaned_data.get("emails")):
-            raise forms.ValidationError(gettext("Name at least one person."))
+            raise forms.ValidationError(gettext("Select a member or enter at least one e-mail address."))
 
 
 def _bulk_page(request: ProjectRequest, items: list[RegisterItem], *args: Any, **context: Any) -> HttpResponse:
     if not items:
-        raise Refused(gettext("Tick at least one item in the list first."))
+        raise Refused(gettext("Select at least one item in the list first."))
     return form_page(
         request,
         *args,
         template="submittals/bulk.html",
         items=items[:_SHOWN_ITEMS],
         count=len(items),
-        back=_back(items),
+        back=_back_url(items),
         **context,
     )
 
 
-def _back(items: list[RegisterItem], page: str = "registeritem_list") -> str:
+def _back_url(items: list[RegisterItem], page: str = "registeritem_list") -> str:
     return items[0].get_absolute_url() if len(items) == 1 else project_url(page)
 
 
 def set_dates(request: ProjectRequest) -> HttpResponse:
     items = chosen_items(request)
-    # One item's form shows its dates, and a field that is emptied is cleared.
-    own = items[0].schedule if len(items) == 1 else None
-    initial = {name: getattr(own, name) for name in DatesForm.base_fields} if own else None
+    # For a single item the form shows the current dates, and emptying a field clears that value.
+    current_dates = items[0].schedule if len(items) == 1 else None
+    initial = {name: getattr(current_dates, name) for name in DatesForm.base_fields} if current_dates else None
 
     def save(form: DatesForm) -> HttpResponse:
         values = {name: form.cleaned_data[name] for name in form.changed_data}
@@ -153,9 +155,9 @@ def set_dates(request: ProjectRequest) -> HttpResponse:
                     "{count:,} transmitted item stayed locked.", "{count:,} transmitted items stayed locked.", locked
                 ).format(count=locked),
             )
-        return redirect(_back(items, "schedule_list"))
+        return redirect(_back_url(items, "schedule_list"))
 
-    lead = "" if own else gettext("A field that you leave blank stays as it is.")
+    lead = "" if current_dates else gettext("A field that you leave blank stays as it is.")
     return _bulk_page(request, items, DatesForm, save, title=gettext("Set dates"), lead=lead, initial=initial)
 
 
@@ -170,7 +172,7 @@ def concur(request: ProjectRequest) -> HttpResponse:
                 "Your decision is recorded for {count:,} item.", "Your decision is recorded for {count:,} items.", count
             ).format(count=count),
         )
-        return redirect(_back(items, "schedule_list"))
+        return redirect(_back_url(items, "schedule_list"))
 
     flags = [(item, found) for item in items if (found := flags_of(calendar, item))]
     return _bulk_page(
@@ -196,16 +198,16 @@ def assign(request: ProjectRequest) -> HttpResponse:
             company=values["company"],
             note=values["note"],
         )
-        return show_links(request, links, _back(items), gettext("The request is sent."))
+        return show_links(request, links, _back_url(items), gettext("The request was sent."))
 
-    initial = {"note": _wanted_again(items[0])} if len(items) == 1 else None
+    initial = {"note": _resubmittal_notes(items[0])} if len(items) == 1 else None
     return _bulk_page(
         request, items, AssignForm, save, initial=initial, title=gettext("Assign"), submit=gettext("Send the request")
     )
 
 
-def _wanted_again(item: RegisterItem) -> str:
-    """A supplier does not see the official action, so its reasons are offered for the contractor to pass on."""
+def _resubmittal_notes(item: RegisterItem) -> str:
+    """Return the notes on files to resubmit. Suppliers cannot see official actions, so the contractor relays them."""
     actions = [file.action for file in current_files(item) if file.is_owed]
     return "\n".join(dict.fromkeys(action.note for action in actions if action and action.note))
 
@@ -247,7 +249,7 @@ def generate(request: ProjectRequest) -> HttpResponse:
         )
         return redirect(project_url("registeritem_list"))
 
-    lead = gettext("A type that has such an item already gets no second one.")
+    lead = gettext("Items that a type already has are not added again.")
     back = project_url("registeritem_list")
     return form_page(
         request,

@@ -1,4 +1,4 @@
-"""The contractor's steps: chasing requests, taking drafts, and transmitting."""
+"""The contractor's steps: chasing requests, accepting drafts, and transmitting."""
 
 from functools import partial
 from typing import Any
@@ -37,7 +37,7 @@ class TransmitForm(ProductForm):
         required=False,
         max_length=2000,
         help_text=gettext_lazy(
-            "If one goes with this: what it is, and where it was delivered. Send photos of it as files."
+            "If you are sending a sample, say what it is and where it was delivered. Add photos of it as files."
         ),
     )
     has_deviation = forms.BooleanField(label=gettext_lazy("It deviates from the contract"), required=False)
@@ -52,19 +52,19 @@ class TransmitForm(ProductForm):
         self.initial["step"] = item.step
         self.owed = [file for file in current_files(item) if file.is_owed]
         self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
-            label=gettext("Give up, with nothing in its place"),
+            label=gettext("Withdraw this file"),
             choices=[(file.pk, str(file)) for file in self.owed],
             coerce=int,
             required=False,
             widget=forms.CheckboxSelectMultiple,
         )
         ready, previous = list(ready_files(item)), item.transmittals.last()
-        # What was passed over last time is not offered as if it were new.
+        # Files that were left out of the previous transmittal are not selected by default.
         new = [version for version in ready if not previous or version.uploaded_at > previous.sent_at]
         self.enclosed: list[dict[str, Any]] = []
         for position, version in enumerate(ready, start=1):
-            namesakes = [file for file in self.owed if file.version.filename == version.filename]
-            likely = namesakes or (self.owed if len(self.owed) == 1 and new == [version] else [])
+            same_name = [file for file in self.owed if file.version.filename == version.filename]
+            likely = same_name or (self.owed if len(self.owed) == 1 and new == [version] else [])
             row = {
                 "send": forms.BooleanField(label=gettext("Send"), initial=version in new),
                 "order": forms.IntegerField(label=gettext("Order"), initial=position),
@@ -98,7 +98,7 @@ def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
             for name in ("step", "is_certified", "has_deviation", "note", "sample", "drop_ids")
         }
         sent = transmit(actor=request.actor, item_id=pk, enclosures=form.enclosures(), product=form.product(), **values)
-        messages.success(request, gettext("Transmittal {sent} is sent.").format(sent=sent))
+        messages.success(request, gettext("Transmittal {sent} was sent.").format(sent=sent))
         return redirect(item)
 
     context: dict[str, Any] = {
@@ -142,8 +142,8 @@ def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
     back = draft.item.get_absolute_url()
 
     def save(form: ReturnForm) -> HttpResponse:
-        made = drafts.return_draft(actor=request.actor, draft_id=pk, note=form.cleaned_data["note"])
-        return show_links(request, made, back, gettext("The draft is returned."))
+        links = drafts.return_draft(actor=request.actor, draft_id=pk, note=form.cleaned_data["note"])
+        return show_links(request, links, back, gettext("The draft was returned."))
 
     title = gettext("Return the draft to {company}").format(company=draft.company)
     return form_page(
@@ -154,7 +154,7 @@ def return_draft(request: ProjectRequest, pk: int) -> HttpResponse:
 def remind(request: ProjectRequest, pk: int) -> HttpResponse:
     back = get_object_or_404(Assignment, pk=pk).item.get_absolute_url()
     return show_links(
-        request, assignments.remind(actor=request.actor, assignment_id=pk), back, gettext("The reminder is sent.")
+        request, assignments.remind(actor=request.actor, assignment_id=pk), back, gettext("The reminder was sent.")
     )
 
 

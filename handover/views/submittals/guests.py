@@ -1,4 +1,4 @@
-"""The routes of an upload link. The link, not a sign-in, gives the project and the company."""
+"""Routes for guests with an upload link. The link's token identifies the project and company, with no sign-in."""
 
 from collections.abc import Callable
 from typing import Any

@@ -31,7 +31,7 @@ _TABS = ("mine", "overdue", "soon")
 
 
 def selection_url(key: str) -> str:
-    """Where the items of one of `turns.summary`'s lines are listed."""
+    """Return the URL that lists the items of one queue in the ball-in-court summary."""
     if key == "requests":
         return project_url("request_list")
     return f"{project_url('schedule_list' if key in ('concurrence', 'dates') else 'registeritem_list')}?show={key}"
@@ -81,7 +81,9 @@ def flags_of(register: Register, item: RegisterItem) -> list[Shown]:
     return [Shown(flag, tone="warning") for flag in flags]
 
 
-def _list(request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any) -> HttpResponse:
+def _item_list_page(
+    request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any
+) -> HttpResponse:
     actor, show = request.actor, request.GET.get("show", "")
     selections, everything = turns.selections(actor), turns.with_dates(current_items())
     tabs = [
@@ -119,7 +121,7 @@ def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
         columns=("name", "number", "section", "category", "status", "turn", "due"),
         cells={"status": _status, "due": _due, "turn": lambda item: [Shown(turns.turn(request.actor, item))]},
     )
-    return _list(request, listing, gettext("Submittal register"), Register.current())
+    return _item_list_page(request, listing, gettext("Submittal register"), Register.current())
 
 
 def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
@@ -140,7 +142,7 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
         cells={"concurrence": _concurrence, "flags": partial(flags_of, register)},
     )
     may_import = request.actor.has(rights.SCHEDULERS)
-    return _list(
+    return _item_list_page(
         request, listing, gettext("Submittal schedule"), register, is_schedule=True, may_import_dates=may_import
     )
 
@@ -174,11 +176,11 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "may_review": item.status == Status.IN_REVIEW and actor.has(rights.OWNERS_SIDE),
     }
     if actor.has(rights.CONTRACTORS) and is_current:
-        context |= _contractors_side(actor, item)
+        context |= _contractor_context(actor, item)
     return render(request, "submittals/item_detail.html", context)
 
 
-def _contractors_side(actor: Actor, item: RegisterItem) -> dict[str, Any]:
+def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
     drafts = Draft.objects.filter(item=item).exclude(state=Draft.State.TRANSMITTED).prefetch_related("versions")
     asked = {assignment.company for assignment in item.assignments.all()}
     return {

@@ -14,7 +14,7 @@ from portal.scoping import project_url
 
 
 def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
-    """A new link can be seen only now, so it gets a page of its own."""
+    """Show new upload links on their own page, since they cannot be shown again. With no links, redirect back."""
     if not links:
         messages.success(request, news)
         return redirect(back)

@@ -16,7 +16,7 @@ from handover.services.submittals.register import configure
 from portal.generic.forms import form_page
 from portal.routes import ProjectRequest
 
-_SPARE_ROWS = 2
+_BLANK_ROWS = 2
 
 
 class ListsForm(forms.Form):
@@ -26,13 +26,13 @@ class ListsForm(forms.Form):
     holidays = forms.CharField(
         required=False,
         widget=forms.Textarea({"rows": 3}),
-        help_text=gettext_lazy("One date a line, such as 2026-12-25."),
+        help_text=gettext_lazy("One date per line, such as 2026-12-25."),
         label=gettext_lazy("Holidays"),
     )
     types = forms.CharField(
         label=gettext_lazy("Submittal types"),
         widget=forms.Textarea({"rows": 12}),
-        help_text=gettext_lazy("One a line."),
+        help_text=gettext_lazy("One type per line."),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -42,7 +42,7 @@ class ListsForm(forms.Form):
         self.initial |= {"holidays": "\n".join(register.holidays), "types": "\n".join(register.types)}
         self.own = [self[name] for name in self.fields]
         self.rows = []
-        actions: list[dict[str, Any]] = register.actions + [{}] * _SPARE_ROWS
+        actions: list[dict[str, Any]] = register.actions + [{}] * _BLANK_ROWS
         for number, action in enumerate(actions):
             row = {
                 "name": forms.CharField(label=gettext("name"), max_length=100),

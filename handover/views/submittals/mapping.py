@@ -1,4 +1,4 @@
-"""Telling the portal what a log's columns mean."""
+"""The page that maps the columns of an imported submittal log to register fields."""
 
 from functools import partial
 from typing import Any
@@ -17,20 +17,20 @@ from handover.services import imports
 from portal.generic.forms import form_page
 from portal.routes import ProjectRequest
 
-_MOST_COLUMNS = 200
+_MAX_COLUMNS = 200
 _MEANINGS = [
     ("", gettext_lazy("Keep under its own name")),
     *((c.field, c.header) for c in COLUMNS),
     (LEFT_OUT, gettext_lazy("Leave out")),
 ]
-_ORDERS = {"": None, "day": True, "month": False}
+_DATE_ORDERS = {"": None, "day": True, "month": False}
 
 
 class MappingForm(forms.Form):
     order = forms.ChoiceField(
         label=gettext_lazy("A date such as 01/02/2026 is"),
         choices=[
-            ("", gettext_lazy("As the other dates show")),
+            ("", gettext_lazy("Decide from the other dates")),
             ("day", gettext_lazy("1 February")),
             ("month", gettext_lazy("2 January")),
         ],
@@ -40,9 +40,9 @@ class MappingForm(forms.Form):
     def __init__(self, *args: Any, rows: Rows, layout: Layout, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.layout, self.columns = layout, []
-        self.initial["order"] = next(key for key, order in _ORDERS.items() if order is layout.day_first)
+        self.initial["order"] = next(key for key, order in _DATE_ORDERS.items() if order is layout.day_first)
         body = rows[layout.header_row : layout.header_row + 200]
-        for position, header in enumerate(headers_of(rows, layout.header_row)[:_MOST_COLUMNS]):
+        for position, header in enumerate(headers_of(rows, layout.header_row)[:_MAX_COLUMNS]):
             samples = [text for row in body if position < len(row) and (text := cell_text(row[position]))][:3]
             if samples or not header.startswith("(column "):
                 meaning = "".join(layout.fields[position : position + 1])
@@ -52,13 +52,13 @@ class MappingForm(forms.Form):
                 self.columns.append((self[str(position)], samples))
 
     def clean(self) -> None:
-        self.layout.fields = [self.cleaned_data.get(str(position), "") for position in range(_MOST_COLUMNS)]
-        self.layout.day_first = _ORDERS[self.cleaned_data.get("order", "")]
+        self.layout.fields = [self.cleaned_data.get(str(position), "") for position in range(_MAX_COLUMNS)]
+        self.layout.day_first = _DATE_ORDERS[self.cleaned_data.get("order", "")]
         for column in COLUMNS:
             if self.layout.fields.count(column.field) > 1:
                 raise forms.ValidationError(gettext("Only one column can be {header}.").format(header=column.header))
         if not self.layout.is_usable:
-            raise forms.ValidationError(gettext("Say which column has the Title or the Description."))
+            raise forms.ValidationError(gettext("Select the column that holds the Title or the Description."))
 
 
 def map_columns(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -7,15 +7,15 @@ from django.utils.translation import gettext, gettext_lazy
 
 from handover.services.submittals.product import LABELS
 
-_SPARE_ROWS = 2
-_MOST_SPARES = 100
+_BLANK_ROWS = 2
+_MAX_SPARES = 100
 
 
 class ProductForm(forms.Form):
     manufacturer = forms.CharField(max_length=200)
     manufacturer_email = forms.EmailField(
         max_length=254,
-        help_text=gettext_lazy("Where the owner turns for parts and warranty."),
+        help_text=gettext_lazy("The owner's contact for parts and warranty claims."),
     )
     model_number = forms.CharField(max_length=200)
     parts_months = forms.IntegerField(min_value=0, max_value=1200)
@@ -31,7 +31,7 @@ class ProductForm(forms.Form):
         spares = product.get("spares", [])
         posted = sum(name.startswith("spare_name_") for name in self.data)
         self.spares = []
-        for number in range(min(_MOST_SPARES, max(posted, len(spares) + _SPARE_ROWS))):
+        for number in range(min(_MAX_SPARES, max(posted, len(spares) + _BLANK_ROWS))):
             row = []
             for position, (name, title) in enumerate(
                 [("name", gettext("Spare part")), ("number", gettext("Part number"))]
@@ -44,7 +44,10 @@ class ProductForm(forms.Form):
 
     def clean(self) -> None:
         if self.cleaned_data.get("manufacturer") and self.cleaned_data.get("manufacturer_email") == "":
-            self.add_error("manufacturer_email", gettext("The handover names a manufacturer by an address. Give one."))
+            self.add_error(
+                "manufacturer_email",
+                gettext("Enter the manufacturer's e-mail address. COBie identifies manufacturers by it."),
+            )
 
     def product(self) -> dict[str, Any]:
         data = self.cleaned_data

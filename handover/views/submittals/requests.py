@@ -1,4 +1,4 @@
-"""A company's requests. Members and the holders of a link use the same pages."""
+"""The submittal requests sent to a company. Members and guests with an upload link use the same pages."""
 
 from contextlib import suppress
 from functools import partial
@@ -39,7 +39,7 @@ class DraftForm(ProductForm):
         super().__init__(*args, product=draft.product if draft else {}, **kwargs)
         if draft:
             self.initial.update(note=draft.note, seen_product=draft.product)
-        # A file that a colleague has just removed is no reason to refuse the rest.
+        # Accept any id, so that the form stays valid if a colleague has just removed one of the files.
         self.fields["remove"].valid_value = lambda value: value.isdigit()  # type: ignore[attr-defined]
 
 
@@ -65,12 +65,13 @@ ANSWERS: dict[str, tuple[StrOrPromise, type[forms.Form], Any]] = {
 
 
 def page(request: ProjectRequest, name: str, *args: object) -> str:
+    """Return the URL of a request page, under the upload link if the actor is a guest."""
     if request.actor.guest and request.resolver_match:
         return reverse(f"guest_{name}", args=[request.resolver_match.kwargs["token"], *args])
     return project_url(f"request_{name}", *args)
 
 
-def _find(request: ProjectRequest, pk: int) -> Assignment:
+def _get_assignment(request: ProjectRequest, pk: int) -> Assignment:
     return get_object_or_404(assignments.requests_of(request.actor), pk=pk)
 
 
@@ -86,7 +87,7 @@ def request_list(request: ProjectRequest) -> HttpResponse:
 
 
 def _no_longer_open(request: ProjectRequest, pk: int) -> HttpResponse:
-    """The Back button leads here after sending, as does a page that was open while a colleague answered."""
+    """Redirect from a closed request, reached by the Back button or on a page left open while a colleague answered."""
     if not assignments.asked_of(request.actor).filter(pk=pk).exists():
         raise Http404
     if request.method == "POST":
@@ -96,14 +97,14 @@ def _no_longer_open(request: ProjectRequest, pk: int) -> HttpResponse:
     return redirect(page(request, "list"))
 
 
-def _keep_files_of_refused_form(request: ProjectRequest, assignment: Assignment) -> None:
-    """A slip in another field should not cost a second upload from a phone."""
+def _save_files_of_invalid_form(request: ProjectRequest, assignment: Assignment) -> None:
+    """Save the files of an invalid form, so that a mistake in another field does not force a second upload."""
     if not request.FILES:
         return
     draft = assignments.draft_for(assignment)
     form = DraftForm(request.POST, request.FILES, draft=draft)
     if not form.is_valid() and (files := form.cleaned_data.get("uploads")):
-        # A refused file is not listed, so the page asks for it again, and then gives the reason.
+        # A refused file is not listed, so the user uploads it again and sees the reason then.
         with suppress(Refused, forms.ValidationError):
             drafts.save_draft(
                 actor=request.actor,
@@ -117,7 +118,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     if not (assignment := assignments.requests_of(actor).filter(pk=pk).first()):
         return _no_longer_open(request, pk)
-    _keep_files_of_refused_form(request, assignment)
+    _save_files_of_invalid_form(request, assignment)
     draft = assignments.draft_for(assignment)
 
     def save(form: DraftForm) -> HttpResponse:
@@ -133,11 +134,11 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             remove=values["remove"],
         )
         if "send" not in request.POST:
-            messages.success(request, gettext("Saved. It is not sent yet."))
+            messages.success(request, gettext("Your draft is saved. It is not sent yet."))
             return redirect(request.path)
         assignments.complete(actor=actor, assignment_id=pk, note=values["note"])
         messages.success(
-            request, gettext("“{name}” is sent to the contractor. Thank you.").format(name=assignment.item.name)
+            request, gettext("“{name}” was sent to the contractor. Thank you.").format(name=assignment.item.name)
         )
         return redirect(page(request, "list"))
 
@@ -159,12 +160,15 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
-    assignment, (title, form_class, service) = _find(request, pk), ANSWERS[how]
+    assignment, (title, form_class, service) = _get_assignment(request, pk), ANSWERS[how]
 
     def save(form: forms.Form) -> HttpResponse:
         links = service(actor=request.actor, assignment_id=pk, **form.cleaned_data)
         return show_links(
-            request, {} if settings.SENDS_EMAIL else links, page(request, "list"), gettext("The contractor is told.")
+            request,
+            {} if settings.SENDS_EMAIL else links,
+            page(request, "list"),
+            gettext("The contractor has been notified."),
         )
 
     back = page(request, "detail", pk)
@@ -172,6 +176,6 @@ def answer(request: ProjectRequest, pk: int, how: str) -> HttpResponse:
 
 
 def request_file(request: ProjectRequest, pk: int, version_id: int) -> HttpResponseBase:
-    if not (draft := assignments.draft_for(_find(request, pk))):
+    if not (draft := assignments.draft_for(_get_assignment(request, pk))):
         raise Http404
     return download(request, get_object_or_404(draft.versions.all(), pk=version_id), inline=True)

@@ -1,4 +1,4 @@
-"""A transmittal's page: its files beside what is said and decided about them."""
+"""A transmittal's review page: its files, with their comments, recommendations and actions."""
 
 from functools import partial
 from typing import Any
@@ -53,7 +53,7 @@ class ReopenForm(StepForm):
 
 
 class ReviewPage:
-    """One request to the page. Each of its forms posts to a route of its own, and is shown here again if refused."""
+    """The review page for one HTTP request. Each form posts to its own route, and is shown again if refused."""
 
     def __init__(self, request: ProjectRequest, pk: int) -> None:
         self.request, self.actor = request, request.actor
@@ -83,14 +83,14 @@ class ReviewPage:
             fields["name"].choices = [("", gettext("Choose")), *zip(names, names, strict=True)]
             scopes = [
                 (str(self.file.pk), gettext("This file: {file}").format(file=self.file)),
-                (WHOLE, gettext("The whole submittal, and so every file")),
+                (WHOLE, gettext("The whole submittal (every file)")),
             ]
             fields["scope"].choices = scopes[is_closed:]
             is_last = len(self.files) == 1 or all(file.action for file in self.files)
             form.initial["scope"] = WHOLE if is_closed or is_last else scopes[0][0]
         if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
             fields["comment_ids"] = forms.TypedMultipleChoiceField(
-                label=gettext("Comments to send, with no name"),
+                label=gettext("Comments to send, without the author's name"),
                 choices=[
                     (
                         comment.pk,
@@ -122,7 +122,7 @@ class ReviewPage:
         return [name for name, is_offered in forms_and_conditions.items() if is_offered]
 
     def context(self) -> dict[str, Any]:
-        file, is_inside = self.file, self.actor.has(rights.OWNERS_SIDE)
+        file, is_owners_side = self.file, self.actor.has(rights.OWNERS_SIDE)
         try:
             require_cleared(file.version)
             sizes, fault = page_sizes(file.version), ""
@@ -145,8 +145,8 @@ class ReviewPage:
             "comments": comments,
             "product": described(self.transmittal.product),
             "actions": self.transmittal.actions.filter(whole=None).select_related("file__version"),
-            "is_inside": is_inside,
-            "reviews": reviews if is_inside else [],
+            "is_inside": is_owners_side,
+            "reviews": reviews if is_owners_side else [],
             "forms": {name: self.form(name) for name in self.offered()},
             "urls": {name: self.address(name) for name in FORMS},
         }
@@ -160,26 +160,26 @@ class ReviewPage:
         if name == "reviewers":
             review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
             if values["reviewers"]:
-                messages.success(self.request, gettext("The review is asked for."))
+                messages.success(self.request, gettext("The review was requested."))
             else:
-                messages.info(self.request, gettext("No reviewer is ticked, so nobody is asked."))
+                messages.info(self.request, gettext("No reviewer is selected, so no review was requested."))
         elif name == "reopen":
             review.reopen(**common, **values)
         else:
             scope = values.pop("scope")
             service: Any = review.take_action
             if name == "recommend":
-                # An action on another file does not spoil a recommendation; only a new transmittal does.
+                # Only a new transmittal makes a recommendation out of date, not an action on another file.
                 service = partial(review.recommend, transmittal_id=self.transmittal.pk)
                 del values["step"]
             service(**common, file_id=None if scope == WHOLE else int(scope), **values)
             messages.success(
                 self.request, f"{gettext('The whole submittal') if scope == WHOLE else self.file}: {values['name']}."
             )
-            advised = (
+            recommended_ids = (
                 set(self.review.recommendations.values_list("file", flat=True)) if name != "act" and self.review else ()
             )
-            waiting = [file for file in current_files(self.item) if not file.action and file.pk not in advised]
+            waiting = [file for file in current_files(self.item) if not file.action and file.pk not in recommended_ids]
             return redirect(self.address(file=waiting[0] if waiting else None))
         return redirect(self.address())
 
@@ -199,15 +199,15 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
         return render(request, "submittals/review.html", page.context())
     form = page.form(posted, request.POST)
     if posted not in page.offered():
-        # What was typed is shown again, so that it is not lost with the race.
+        # Someone else acted first. Show the form again, so that the typed text is not lost.
         form.is_valid()
-        form.add_error(None, gettext("This is no longer open to you. Someone else may have acted on the item."))
+        form.add_error(None, gettext("You can no longer do this. Someone else may have acted on the item."))
     elif form.is_valid():
         try:
             return page.save(posted, form)
         except (Refused, forms.ValidationError) as error:
             add_refusal(form, error)
-    # The person now has the page as it stands before them, so they may send the form again.
+    # The user now sees the current page, so update the step to let them submit the form again.
     form.data = request.POST.copy()
     form.data["step"] = str(page.item.step)
     context = page.context()

@@ -1,3 +1,5 @@
+"""Routes for the submittal register, the schedule, requests to suppliers, transmittals and review."""
+
 from handover.services.submittals.rights import (
     ASSIGNEES,
     CONTRACTORS,
