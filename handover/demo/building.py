@@ -30,7 +30,7 @@ class Product:
     tag: str
     system: str
     places: str
-    """One entry for each asset. A door's two rooms are joined by a plus."""
+    """The room of each asset, separated by spaces. A door's two rooms are joined by a plus sign."""
     millimetres: tuple[int, int, int]
     cost: int
     warranty_years: int

@@ -1,4 +1,4 @@
-"""Loading the demo, by the same road that a user's workbook takes."""
+"""Load the demo project through the same import that a user's workbook goes through."""
 
 import io
 import tempfile
@@ -29,7 +29,7 @@ from portal.services.projects import create_project
 
 
 def documents(dataset: Dataset) -> Iterator[NamedFile]:
-    """A PDF for each of the Document rows."""
+    """Generate a PDF for each Document row."""
     warranties, attributes = dataset.parts("warranty"), dataset.grouped("attribute", "subject")
     for link in dataset["documentlink"]:
         if not (kind := link.one("subject")):
@@ -62,7 +62,7 @@ def load_demo(slug: str = "demo") -> Project:
             complete_contacts()
             add_operations(actor)
             add_site(actor)
-            # The operator is no contact, and COBie wants an author for every row.
+            # The operator is not a contact, and COBie requires an author for every row.
             author = Contact.objects.get(email="contractor@example.com")
             for model in MODEL_OF.values():
                 model.objects.filter(created_by=None).update(created_by=author)

@@ -44,7 +44,7 @@ def check_addresses_are_free() -> None:
 
 
 def add_members(project: Project) -> dict[Role, Actor]:
-    """Nobody can sign in as them yet."""
+    """Create a member for each role. The accounts have no password yet, so nobody can sign in."""
     people = {}
     for role, company in _COMPANIES.items():
         user = User.objects.create(email=_address(role), name=str(role.label), password=make_password(None))
@@ -53,13 +53,16 @@ def add_members(project: Project) -> dict[Role, Actor]:
 
 
 def complete_contacts() -> None:
-    """COBie wants a role and a phone for each member who wrote a row, and an account has neither."""
+    """Give each member's contact a role and a phone number. COBie requires both, and an account has neither."""
     for number, role in enumerate(Role):
         Contact.objects.filter(email=_address(role)).update(category=str(role.label), phone=f"555-011{number}")
 
 
 def open_to_visitors(project: Project) -> list[str]:
-    """Returns the sign-ins, as lines to print. A worker is left to build the bid issue and the package."""
+    """Set the accounts' password and add work for them. Return the sign-in details as lines to print.
+
+    The bid issue and the package are queued for a worker to build.
+    """
     password = secrets.token_urlsafe(12)
     User.objects.filter(email__in=map(_address, Role)).update(password=make_password(password))
     with in_project(project):
@@ -90,7 +93,7 @@ def _add_requests(people: dict[Role, Actor]) -> None:
     for item in RegisterItem.objects.filter(status=Status.IN_REVIEW):
         ids = [reviewer.user.pk] if reviewer.user else []
         review.assign_reviewers(actor=people[Role.REPRESENTATIVE], item_id=item.pk, step=item.step, user_ids=ids)
-        # No service makes a review overdue; only time does.
+        # No service can make a review overdue, so set the due date directly.
         RegisterItem.objects.filter(pk=item.pk).update(review_due=timezone.localdate() - timedelta(days=3))
 
 

@@ -1,4 +1,4 @@
-"""The demo's place on the earth, its outline and its floor plans."""
+"""The demo's georeference, site outline and floor plans."""
 
 import io
 import json

@@ -20,7 +20,7 @@ _SECTIONS = {
     "Pendant light": ("26 51 00", "Lighting"),
     "Fire door": ("08 14 00", "Doors"),
 }
-# What has become of the first manuals: no action yet, or the official one.
+# The official action and note for each of the first manuals. An empty action leaves the manual in review.
 _ACTIONS = (("Approved", ""), ("Denied, resubmittal required", "The service intervals are missing."), ("", ""))
 
 

@@ -1,4 +1,4 @@
-"""What the commands that read and write files share."""
+"""The base class and helpers for the commands that read and write files."""
 
 import json
 from argparse import ArgumentParser, ArgumentTypeError
@@ -30,9 +30,9 @@ class FileCommand(PortalCommand):
         parser.add_argument("--json", action="store_true", help="print only the counts and findings, as JSON")
 
     def add_reading_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--author", default="", metavar="EMAIL", help="recorded for rows that name no author")
+        parser.add_argument("--author", default="", metavar="EMAIL", help="the author to record for rows with none")
         parser.add_argument(
-            "--dates", type=_day_first, metavar="dmy|mdy", help="for a column that does not show its order"
+            "--dates", type=_day_first, metavar="dmy|mdy", help="the order of day and month, where dates are ambiguous"
         )
         self.add_json_argument(parser)
 
@@ -63,7 +63,7 @@ class FileCommand(PortalCommand):
         self.add_json_argument(parser)
 
     def print_check(self, results: list[Checked], *, marked: Path | None, as_json: bool) -> None:
-        """Ends with status 1 if there are errors."""
+        """Print the results of a quality check, and exit with status 1 if there are errors."""
         if marked:
             if len(results) > 1:
                 raise Refused("--marked: a workbook holds one facility. Name one with --facility.")
@@ -97,5 +97,5 @@ class FileCommand(PortalCommand):
 
 
 def name_findings(outcome: Outcome, path: Path) -> None:
-    """Among several files, say which one a finding is about."""
+    """Prefix each finding with the file's name, for a command that reads several files."""
     outcome.findings = [replace(finding, message=f"{path.name}: {finding.message}") for finding in outcome.findings]

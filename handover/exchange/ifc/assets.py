@@ -1,4 +1,4 @@
-"""Assets with their types, and coverings as the finishes of their spaces."""
+"""Read a model's assets and their types, and read its coverings as the finishes of spaces."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -23,13 +23,17 @@ _FINISHES = {"FLOORING": "FloorFinish", "CEILING": "CeilingFinish", "CLADDING": 
 
 def assets_in(model: Model, options: ModelOptions) -> list[Entity]:
     schema: Any = ifcopenshell.schema_by_name(model.file.schema_identifier)
-    verdicts = dict.fromkeys(map(fold, options.asset_classes), True)
-    verdicts |= dict.fromkeys(map(fold, options.excepted_classes), False)
+    is_asset_by_class = dict.fromkeys(map(fold, options.asset_classes), True)
+    is_asset_by_class |= dict.fromkeys(map(fold, options.excepted_classes), False)
 
     @cache
     def is_asset(name: str) -> bool:
         parent = schema.declaration_by_name(name).supertype()
-        return verdicts[fold(name)] if fold(name) in verdicts else bool(parent and is_asset(parent.name()))
+        return (
+            is_asset_by_class[fold(name)]
+            if fold(name) in is_asset_by_class
+            else bool(parent and is_asset(parent.name()))
+        )
 
     return [entity for entity in model.all("IfcElement") if is_asset(entity.is_a())]
 
@@ -71,7 +75,7 @@ def read_assets(builder: Builder, assets: list[Entity], shapes: dict[int, Shape]
 
 
 def _type_key(builder: Builder, entity: Entity) -> Hashable:
-    """Types that differ in nothing but their GUID are one."""
+    """Return a key that groups assets by type. Types that differ only in their GUID get the same key."""
     for kind in builder.model.types[entity.id()][:1]:
         facts = text(kind, "Description"), text(kind, "PredefinedType"), builder.model.material_of(kind)
         return kind.is_a(), fold(_type_name(entity, kind)), facts, frozenset(builder.properties.of(kind).left)
@@ -114,7 +118,7 @@ def _add_asset(builder: Builder, entity: Entity, found: Properties, shape: Shape
 
 
 def _add_type(builder: Builder, entities: list[Entity], found: list[Properties]) -> tuple[Record, set[tuple[str, str]]]:
-    """Also returns what the type says, which its occurrences need not repeat."""
+    """Add the type's record. Also return the type's (name, value) pairs, which its assets need not repeat."""
     model = builder.model
     kinds = list({kind.id(): kind for entity in entities for kind in model.types[entity.id()][:1]}.values())
     common = set.intersection(*(set(one.left) for one in found))
@@ -129,20 +133,20 @@ def _add_type(builder: Builder, entities: list[Entity], found: list[Properties])
         record = builder.add("producttype", kinds[0], name=name, category=category, description=description)
     else:
         record = builder.add_for("producttype", entities[0], name=name, category=category, description=name)
-    for twin in kinds[1:]:
-        builder.records[twin.id()] = record
+    for duplicate in kinds[1:]:
+        builder.records[duplicate.id()] = record
         builder.merged("producttype")
     builder.fill(record, own, *found)
     builder.add_part("warranty", record, own, *found)
     materials = set(map(model.material_of, kinds[:1])) - {""} or {model.material_of(e) for e in entities}
     if len(materials) == 1 and (material := materials.pop()):
         record.values.setdefault("material", material)
-    builder.add_attributes(record, own.left + (_operation_of(kinds[0]) if kinds else []))
+    builder.add_attributes(record, own.left + (_operation_properties(kinds[0]) if kinds else []))
     return record, shared
 
 
-def _operation_of(kind: Entity) -> list[Property]:
-    """How a type of door or window opens."""
+def _operation_properties(kind: Entity) -> list[Property]:
+    """Return the properties that say how a type of door or window opens."""
     panel = next((group for group in each(kind, "HasPropertySets") if is_a(group, "IfcWindowPanelProperties")), None)
     of_panel = [replace(one, name="PanelOperation") for one in stated_choices(panel, "OperationType")]
     return stated_choices(kind, "OperationType", "PartitioningType") + of_panel
@@ -158,13 +162,15 @@ def read_finishes(builder: Builder, coverings: list[Entity], shapes: dict[int, S
         shape, kinds = shapes.get(entity.id()), model.types[entity.id()]
         holders = builder.of(covered[entity.id()], "space") or _stated_spaces(builder, entity)[0]
         holders = holders or (rooms.around(shape) if shape else []) or [floor_of(builder, entity, shape)]
-        sort = next(filter(None, (text(one, "PredefinedType") for one in (entity, *kinds))), "")
+        covering_type = next(filter(None, (text(one, "PredefinedType") for one in (entity, *kinds))), "")
         name = next(filter(None, (text(one, "Name") for one in kinds)), "") or text(entity, "ObjectType", "Name")
         material = model.material_of(entity) or "".join(map(model.material_of, kinds[:1]))
-        words = f"{name} ({material})" if name and material and material != name else name or material or "Covering"
+        description = (
+            f"{name} ({material})" if name and material and material != name else name or material or "Covering"
+        )
         for holder in holders:
-            finishes[holder, _FINISHES.get(sort, "OtherFinish")][words] = None
+            finishes[holder, _FINISHES.get(covering_type, "OtherFinish")][description] = None
     stated = {(one.one("subject"), fold(one.name)) for one in builder.dataset["attribute"]}
     for (holder, name), texts in finishes.items():
-        free = f"IfcCovering.{name}" if (holder, fold(name)) in stated else name
-        builder.add_attributes(holder, [Property("IfcCovering", free, "; ".join(texts))])
+        attribute_name = f"IfcCovering.{name}" if (holder, fold(name)) in stated else name
+        builder.add_attributes(holder, [Property("IfcCovering", attribute_name, "; ".join(texts))])

@@ -1,4 +1,4 @@
-"""Making records of a model's entities: who made them, their classification, columns and attributes."""
+"""Build records from a model's entities, with their author, classification, fields and attributes."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -34,23 +34,25 @@ class Builder:
         return self.dataset.outcome.counts.setdefault(KINDS[kind].sheet, Counts())
 
     def merged(self, kind: str) -> None:
+        """Count a row that was read and then merged into an existing record."""
         self.counts(kind).read += 1
         self.counts(kind).merged += 1
 
     def add(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
-        """The entity's own record."""
+        """Add the record that represents the entity, with the entity's class and GUID."""
         own = {"ext_object": entity.is_a(), "ext_identifier": text(entity, "GlobalId")}
         record = self.records[entity.id()] = self.add_for(kind, entity, **(own | values))
         return record
 
     def add_for(self, kind: str, entity: Entity, /, **values: Value | None) -> Record:
-        """A record that only stems from the entity."""
+        """Add a record that is derived from the entity but does not represent it, such as a coordinate."""
         values = self.origin(get(entity, "OwnerHistory")) | values
         record = self.dataset.add(kind, **known(**values))
         record.row = entity.id()
         return record
 
     def origin(self, history: Entity) -> dict[str, Value | None]:
+        """Return the author, creation date and software that an IfcOwnerHistory gives."""
         if (number := history.id() if history else 0) not in self.origins:
             made = self.contacts.made_on
             with suppress(TypeError, ValueError, OverflowError, OSError):
@@ -67,35 +69,35 @@ class Builder:
         return next(iter(self.of(entities, *kinds)), None)
 
     def category(self, entities: list[Entity], found: Properties) -> str:
-        """The classification of the first entity that has one, or else what the properties say."""
+        """Return the classification of the first entity that has one, or else the one that the properties give."""
         for entity in entities:
             references = [each for each in self.model.codes[entity.id()] if is_a(each, "IfcClassificationReference")]
             pairs = [(text(each, "Identification", "ItemReference"), text(each, "Name")) for each in references]
-            if codes := [_code(*pair) for pair in pairs if any(pair)]:
+            if codes := [_classification_text(*pair) for pair in pairs if any(pair)]:
                 return ", ".join(dict.fromkeys(codes))
         for code_place, title_place in CODE_PAIRS:
             if code := found.find(code_place):
                 title = found.find(title_place)
-                return _code(code.value, title.value if title else "")
+                return _classification_text(code.value, title.value if title else "")
         return ""
 
     def fill(self, record: Record, found: Properties, *fallbacks: Properties) -> None:
-        """Take each column from the properties, or else from the fallbacks if those that have it agree."""
-        for name, places in _places(record.kind, self.model.is_cobie_view).items():
+        """Set each field from the properties. For a missing one, use the fallbacks if all that have a value agree."""
+        for name, places in _property_sources(record.kind, self.model.is_cobie_view).items():
             offered = [one] if (one := found.find(places)) else [o for f in fallbacks if (o := f.find(places))]
             if len({each.value for each in offered}) == 1 and self.put(record, name, offered[0]):
                 for holder in (found, *fallbacks):
                     holder.drop(offered[0])
 
     def put(self, record: Record, name: str, found: Property) -> bool:
-        """What does not fit its column stays an attribute."""
+        """Set a field from a property. Return False if the value does not fit, so that it stays an attribute."""
         form, value = COLUMN_OF[record.kind, name].form, found.value
         try:
             if form in (Form.REFERENCE, Form.LIST):
                 contact = self.contacts.named(value, record.row)
                 record.values[name] = [contact] if form is Form.LIST else contact
             elif form is Form.DATE:
-                # COBie's tools write 31-Dec-1900 for a date that they do not know.
+                # COBie tools write 31-Dec-1900 for an unknown date.
                 if (day := parse_moment(value).date()).year > 1900:
                     record.values[name] = day
             elif form is Form.NUMBER:
@@ -111,7 +113,7 @@ class Builder:
     def put_number(self, record: Record, name: str, found: Property) -> bool:
         if name in TIME_UNITS:
             number, unit = iso_time(found.value) or (parse_number(found.value), found.unit)
-            # Exporters give years as a plain time measure, whose unit is the second.
+            # Exporters write years as a plain time measure, whose unit is the second, so that unit is ignored.
             if unit not in ("", "second") and record.values.setdefault(TIME_UNITS[name], unit) != unit:
                 return False
         else:
@@ -125,13 +127,14 @@ class Builder:
         return True
 
     def add_part(self, kind: str, owner: Record, found: Properties, *fallbacks: Properties) -> None:
+        """Add the owner's warranty or installation record, if the properties hold any value for it."""
         self.fill(part := Record(kind, row=owner.row), found, *fallbacks)
         if part.values.keys() - {"duration_unit"}:
             part.values[KINDS[kind].owner] = owner
             self.dataset[kind].append(part)
 
     def add_attributes(self, subject: Record, found: list[Property]) -> None:
-        """A name that is taken by another value gets its set's name in front."""
+        """Add the properties as attributes. If a name already has another value, prefix it with its set's name."""
         common = {name: value for name, value in subject.values.items() if name in _INHERITED}
         if subject.kind == "facility":
             common["facility"] = subject
@@ -150,8 +153,11 @@ class Builder:
 
 
 @cache
-def _places(kind: str, is_cobie_view: bool) -> dict[str, str]:
-    """The bid issue's places come first in its own view. Elsewhere only those in COBie's sets are trusted."""
+def _property_sources(kind: str, is_cobie_view: bool) -> dict[str, str]:
+    """Return the properties to search for each field, in order of preference.
+
+    In a COBie view, all of the bid issue mapping comes first. In other models, only its `COBie_` sets are trusted.
+    """
     usual = PLACES.get(kind, {}) | CONTACT_PLACES.get(kind, {})
     mapped = {
         place.field: f"{place.group}:{place.name}"
@@ -164,7 +170,7 @@ def _places(kind: str, is_cobie_view: bool) -> dict[str, str]:
     }
 
 
-def _code(code: str, title: str) -> str:
+def _classification_text(code: str, title: str) -> str:
     if title.startswith(code):
         return title
     return code if code.endswith(title) else f"{code}: {title}"

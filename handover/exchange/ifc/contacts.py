@@ -1,4 +1,4 @@
-"""The people and companies that a model names."""
+"""Read the people and companies that a model names."""
 
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -15,12 +15,12 @@ def address_of(address: Entity) -> dict[str, str]:
     return {"street": ", ".join(filter(None, map(known_text, each(address, "AddressLines"))))} | fields
 
 
-def _first(values: list[str]) -> str:
+def _first_known(values: list[str]) -> str:
     return next(filter(None, map(known_text, values)), "")
 
 
 class Contacts:
-    """A contact with no e-mail address goes by its name, since we do not make addresses up."""
+    """A model's contacts. One with no e-mail address is identified by its name, because we never invent one."""
 
     def __init__(self, model: Model, dataset: Dataset) -> None:
         self.dataset = dataset
@@ -34,7 +34,7 @@ class Contacts:
             self.made_on = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
         for entity in model.all("IfcPersonAndOrganization") + [get(a, "TheActor") for a in model.all("IfcActor")]:
             self.of(entity)
-        author, company = _first(each(header, "author")), _first(each(header, "organization"))
+        author, company = _first_known(each(header, "author")), _first_known(each(header, "organization"))
         self.header = {"email": author or company, "company": company}
 
     def author_of(self, history: Entity) -> Record | None:
@@ -52,11 +52,13 @@ class Contacts:
                 "given_name": text(person, "GivenName"),
                 "family_name": text(person, "FamilyName"),
                 "company": text(company, "Name"),
-                "phone": _first([number for address in addresses for number in each(address, "TelephoneNumbers")]),
-                "category": _first([text(role, "UserDefinedRole", "Role") for role in roles]),
+                "phone": _first_known(
+                    [number for address in addresses for number in each(address, "TelephoneNumbers")]
+                ),
+                "category": _first_known([text(role, "UserDefinedRole", "Role") for role in roles]),
             }
             name = f"{values['given_name']} {values['family_name']}".strip()
-            values["email"] = _first([*emails, name, values["company"], text(person, "Identification", "Id")])
+            values["email"] = _first_known([*emails, name, values["company"], text(person, "Identification", "Id")])
             self.by_entity[entity.id()] = self.add(values | {"ext_object": entity.is_a()}, entity.id())
         return None if entity is None else self.by_entity[entity.id()]
 
@@ -69,7 +71,7 @@ class Contacts:
         return self.by_key.get(key)
 
     def named(self, name: str, row: int | None) -> Record:
-        """By address or by company, as a property gives it."""
+        """Find or add the contact that a property names by e-mail address or by company."""
         of_company = (contact for contact in self.by_key.values() if fold(contact.text("company")) == fold(name))
         if found := self.by_key.get(fold(name)) or next(of_company, None):
             return found

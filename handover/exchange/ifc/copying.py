@@ -8,7 +8,7 @@ from handover.exchange.ifc.model import Entity, is_a
 
 class Copier:
     def __init__(self, file: Any, substitute: Callable[[Entity], Entity], *substituted: str) -> None:
-        """An entity of the `substituted` classes is not copied: `substitute` gives what takes its place."""
+        """Entities of the `substituted` classes are not copied. `substitute` returns the replacement for each."""
         self.file, self.substitute, self.substituted = file, substitute, substituted
         self.copies: dict[int, Entity] = {}
 

@@ -1,4 +1,4 @@
-"""A model's site geometry, grids, geographic elements and alignments."""
+"""Read a model's site geometry, grids, geographic elements and alignments."""
 
 from contextlib import suppress
 from typing import Any
@@ -24,41 +24,44 @@ from handover.exchange.site.features import (
     rounded,
 )
 
-_MOST_CHARACTERS = 100 << 20
+_MAX_BODY_CHARACTERS = 100 << 20
 _SITE_VIEWS = {"footprint": FOOTPRINT, "surveypoints": SURVEY}
 
 
 def read_features(builder: Builder) -> None:
-    model, shapes = builder.model, _Shapes(builder.model)
+    model, shapes = builder.model, _ShapeReader(builder.model)
     for site in model.all("IfcSite"):
         for view in each(get(site, "Representation"), "Representations"):
             if (name := text(view, "RepresentationIdentifier").lower()) not in ("box", "axis"):
                 kind = _SITE_VIEWS.get(name, TERRAIN)
-                _add(builder, site, kind, shapes.mesh(site, view) if kind == TERRAIN else shapes.drawn(site, view))
+                _add_feature(
+                    builder, site, kind, shapes.mesh(site, view) if kind == TERRAIN else shapes.drawn(site, view)
+                )
     for grid in model.all("IfcGrid"):
-        _add(builder, grid, GRID, shapes.grid(grid))
-    # IFC2X3 has no geographic element, and the exchanges use a proxy on the site in its place.
+        _add_feature(builder, grid, GRID, shapes.grid(grid))
+    # IFC2X3 has no IfcGeographicElement, so the exchanges use an IfcProxy that is contained in the site.
     proxies = [p for p in model.all("IfcProxy") if any(is_a(c, "IfcSite") for c in model.containers[p.id()])]
     for element in model.all("IfcGeographicElement") + proxies:
-        _add(builder, element, GEOGRAPHIC, shapes.mesh(element))
+        _add_feature(builder, element, GEOGRAPHIC, shapes.mesh(element))
     for alignment in model.all("IfcAlignment"):
         if not any(is_a(parent, "IfcAlignment") for parent in model.parents[alignment.id()]):
-            _add(builder, alignment, ALIGNMENT, Body(step=_extract(model, alignment)))
+            _add_feature(builder, alignment, ALIGNMENT, Body(step=_alignment_as_step(model, alignment)))
 
 
-def _add(builder: Builder, entity: Entity, kind: str, body: Body) -> None:
+def _add_feature(builder: Builder, entity: Entity, kind: str, body: Body) -> None:
     is_site, written = is_a(entity, "IfcSite"), body.as_text()
     name = kind if is_site else text(entity, "Name") or kind
-    if body == Body() or len(written) > _MOST_CHARACTERS:
-        why = "has no geometry that can be read" if body == Body() else "is too detailed"
-        builder.dataset.find("note", "site-geometry", f"The {kind.lower()} “{name}” {why}, so seed models lack it.")
+    if body == Body() or len(written) > _MAX_BODY_CHARACTERS:
+        reason = "has no geometry that can be read" if body == Body() else "is too detailed"
+        message = f"The {kind.lower()} “{name}” {reason}, so it is left out of seed models."
+        builder.dataset.find("note", "site-geometry", message)
         return
     own = {} if is_site else {"ext_identifier": text(entity, "GlobalId"), "description": text(entity, "Description")}
     builder.add_for("sitefeature", entity, name=name, geo_kind=kind, geo_body=written, ext_object=entity.is_a(), **own)
     builder.counts("sitefeature").read += 1
 
 
-class _Shapes:
+class _ShapeReader:
     def __init__(self, model: Model) -> None:
         self.metres = metres_in(length_unit(model))
         self.settings = ifcopenshell.geom.settings()
@@ -67,7 +70,7 @@ class _Shapes:
         self.curves.set("dimensionality", ifcopenshell.ifcopenshell_wrapper.CURVES_SURFACES_AND_SOLIDS)
 
     def placed(self, product: Entity, points: Any) -> list[Point]:
-        """`points` are in the model's unit."""
+        """Convert points from the product's coordinates and the model's unit to world coordinates in metres."""
         matrix = placement_of(product)
         spatial = np.array([[*point, 0.0][:3] for point in points], dtype=float).reshape(-1, 3)
         return [rounded(point) for point in ((spatial @ matrix[:3, :3].T + matrix[:3, 3]) * self.metres).tolist()]
@@ -77,7 +80,7 @@ class _Shapes:
         items = [item for each_view in views for item in each(each_view, "Items")]
         points: list[Point] = []
         faces: list[list[int]] = []
-        # A terrain is usually triangles already, and the kernel takes minutes to sew a large one.
+        # A terrain is usually triangulated already, and the geometry kernel takes minutes to process a large one.
         if items and all(is_a(item, "IfcTriangulatedFaceSet") and not get(item, "PnIndex") for item in items):
             for item in items:
                 corners = each(get(item, "Coordinates"), "CoordList")
@@ -116,8 +119,8 @@ class _Shapes:
         return Body(lines=[line for *_, line in found], axes=[[row, text(axis, "AxisTag")] for row, axis, _ in found])
 
 
-def _extract(model: Model, alignment: Entity) -> str:
-    """The alignment with its layouts, segments, referents and properties, and the units that they are in."""
+def _alignment_as_step(model: Model, alignment: Entity) -> str:
+    """Return an IFC file, as text, that holds the alignment's layouts, segments, referents, properties and units."""
     children = model.index("IfcRelNests IfcRelAggregates", "RelatingObject", "RelatedObjects")
     family = {alignment.id()}
     waiting = [alignment]

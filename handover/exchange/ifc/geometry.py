@@ -1,4 +1,4 @@
-"""Each element's body, reduced to an outline and two heights in metres."""
+"""Reduce each element's body to a plan outline and its bottom and top heights, in metres."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,19 +14,22 @@ from handover.exchange.shapes import Shape
 
 
 def shapes_of(file: Any, entities: list[Entity], metres: float) -> dict[int, Shape]:
-    """`metres` is the model's unit of length. What has no body that can be built is a point, if it has a place."""
+    """Return each entity's shape, by entity id. `metres` is the size of the model's length unit.
+
+    An element whose body cannot be built becomes a point, if it has a placement.
+    """
     shapes: dict[int, Shape] = {}
-    for built in _bodies(file, [entity for entity in entities if get(entity, "Representation")]):
-        if shape := _reduced(file.by_id(built.id), built):
+    for built in _build_bodies(file, [entity for entity in entities if get(entity, "Representation")]):
+        if shape := _reduce_to_shape(file.by_id(built.id), built):
             shapes.setdefault(built.id, shape)
     for entity in entities:
-        if entity.id() not in shapes and not is_a(entity, "IfcSpace") and (shape := _origin(entity, metres)):
+        if entity.id() not in shapes and not is_a(entity, "IfcSpace") and (shape := _placement_point(entity, metres)):
             shapes[entity.id()] = shape
     return shapes
 
 
-def _bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
-    """In their own coordinates, so that a body which many share is built once."""
+def _build_bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
+    """Yield the bodies in their local coordinates, so that a body that many elements share is built only once."""
     if not entities:
         return
     settings, waiting = ifcopenshell.geom.settings(), {entity.id(): entity for entity in entities}
@@ -38,13 +41,13 @@ def _bodies(file: Any, entities: list[Entity]) -> Iterator[Any]:
         for built in ifcopenshell.geom.iterator(settings, file, 1, include=entities, geometry_library=kernel):
             waiting.pop(built.id, None)
             yield built
-    # That way is ten times faster, but one faulty element stops it.
+    # The iterator is ten times faster, but one faulty element stops it. Build the remaining elements one by one.
     for entity in waiting.values():
         with suppress(RuntimeError, ValueError):
             yield ifcopenshell.geom.create_shape(settings, entity)
 
 
-def _reduced(entity: Entity, built: Any) -> Shape | None:
+def _reduce_to_shape(entity: Entity, built: Any) -> Shape | None:
     matrix = np.array(built.transformation.matrix).reshape(4, 4)
     points = np.array(built.geometry.verts).reshape(-1, 3) @ matrix[:3, :3] + matrix[3, :3]
     if not len(points) or not np.isfinite(points).all():
@@ -57,8 +60,8 @@ def _reduced(entity: Entity, built: Any) -> Shape | None:
     return None if outline.is_empty else Shape(outline, float(points[:, 2].min()), float(points[:, 2].max()))
 
 
-def _origin(entity: Entity, metres: float) -> Shape | None:
-    """A placement at the very origin says only that the exporter had none."""
+def _placement_point(entity: Entity, metres: float) -> Shape | None:
+    """Return the entity's placement as a point. One at the origin is ignored: it means that the exporter had none."""
     x, y, z = placement_of(entity)[:3, 3] * metres
     return Shape(shapely.Point(x, y), float(z), float(z)) if x or y else None
 
@@ -68,7 +71,7 @@ def placement_of(entity: Entity) -> Any:
 
 
 def matrix_of(placement: Entity) -> Any:
-    """In the model's unit. A placement that cannot be read leaves things where they are."""
+    """Return the placement's matrix, in the model's unit. An unreadable placement gives the identity matrix."""
     tools = ifcopenshell.util.placement
     with suppress(AttributeError, TypeError, ValueError, RecursionError, IndexError):
         matrix = (tools.get_axis2placement if is_a(placement, "IfcPlacement") else tools.get_local_placement)(placement)

@@ -1,4 +1,4 @@
-"""Reading a model's georeference, from IFC4's entities or from the property sets that stand for them in IFC2X3."""
+"""Read a model's georeference from IFC4's entities, or from the property sets that replace them in IFC2X3."""
 
 import math
 import re
@@ -32,12 +32,12 @@ TEXTS = {
     "projection": "MapProjection",
     "zone": "MapZone",
 }
-# The model set-up exchange itself spells one of them `MapConverion`.
+# The model set-up exchange itself misspells one of these set names as `MapConverion`.
 MAP_SETS = re.compile(r"(?i)(e?pset_)?(mapconvers?ion|projectedcrs|coordinatereferencesystem)")
 
 
 def map_values(model: Model) -> dict[str, Any]:
-    """What the model states of its map conversion and reference system, by IFC4's attribute names."""
+    """Return the model's map conversion and coordinate reference system, keyed by IFC4's attribute names."""
     if conversion := model.first("IfcMapConversion"):
         system = get(conversion, "TargetCRS")
         found = {name: get(conversion, name) for name in (*NUMBERS.values(), "SourceCRS", "TargetCRS", "FactorX")}
@@ -64,7 +64,7 @@ def true_north_of(model: Model) -> list[float]:
 
 
 def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, list[str]]:
-    """Also returns what is doubtful about it."""
+    """Return the model's georeference, if it has one, and any warnings about it."""
     metres, stated = metres_in(length_unit(model)), map_values(model)
     latitude, longitude = (_degrees(each(site, f"Ref{name}")) for name in ("Latitude", "Longitude"))
     numbers = {field: n for field, name in NUMBERS.items() if (n := _number(stated.get(name))) is not None}
@@ -85,19 +85,21 @@ def read_georeference(model: Model, site: Entity) -> tuple[Georeference | None, 
     else:
         numbers |= {"abscissa": 1.0, "ordinate": 0.0}
     values |= numbers | {field: str(stated[name]).strip() for field, name in TEXTS.items() if name in stated}
-    found, doubts = _with_unit(Georeference(**values), stated.get("MapUnit")), []
+    found, warnings = _with_unit(Georeference(**values), stated.get("MapUnit")), []
     if found.scale <= 0 or (0.9 < found.scale < 1.1 and not 0.9 < found.factor < 1.1):
         found = replace(found, scale=rescaled(found.scale if found.scale > 0 else 1.0, metres, found.map_metres))
-        doubts.append(f"The map conversion's scale ignores that the map has another unit. {found.scale:g} was taken.")
-    if (folded := _folded(model, found, stated)) != found:
-        doubts.append("The model's world origin or scale factors were worked into its map conversion.")
-    if folded.is_on_the_map:
-        folded = replace(folded, **_middle(model, metres))
-    return folded, doubts + folded.doubts()
+        warnings.append(
+            f"The map conversion's scale ignores that the map has another unit. {found.scale:g} was used instead."
+        )
+    if (combined := _combine_transforms(model, found, stated)) != found:
+        warnings.append("The model's world origin or scale factors were combined into its map conversion.")
+    if combined.is_on_the_map:
+        combined = replace(combined, **_first_map_point(model, metres))
+    return combined, warnings + combined.doubts()
 
 
-def _folded(model: Model, found: Georeference, stated: dict[str, Any]) -> Georeference:
-    """What else stands between the model and the map, in the conversion's own six numbers."""
+def _combine_transforms(model: Model, found: Georeference, stated: dict[str, Any]) -> Georeference:
+    """Combine the model's scale factor and world coordinate system into the map conversion's six numbers."""
     if (factor := _number(stated.get("FactorX"))) and factor > 0:
         found = replace(found, scale=rescaled(found.scale, factor))
     axes = get(stated.get("SourceCRS") or next(iter(_contexts(model)), None), "WorldCoordinateSystem")
@@ -110,8 +112,8 @@ def _folded(model: Model, found: Georeference, stated: dict[str, Any]) -> Georef
     return replace(found, **{name: float(number) for name, number in moved.items()})  # type: ignore[arg-type]
 
 
-def _middle(model: Model, metres: float) -> dict[str, Any]:
-    """The first point that is in the map's coordinates, and not in some part's own."""
+def _first_map_point(model: Model, metres: float) -> dict[str, Any]:
+    """Return the first point that is far enough from the origin to be in map coordinates, not local ones."""
     points = chain(
         (point for held in model.all("IfcCartesianPointList") for point in each(held, "CoordList")[:1]),
         (each(point, "Coordinates") for point in model.file.by_type("IfcCartesianPoint")),
@@ -131,7 +133,7 @@ def _with_unit(found: Georeference, unit: Any) -> Georeference:
         return replace(found, map_unit=unit, map_metres=metres)
     if system := found.known_system:
         return replace(found, map_unit=system.unit, map_metres=system.metres)
-    # A scale far from 1 can only be the ratio of the two units.
+    # A scale far from 1 can only be the ratio of the model's unit to the map's.
     ratio = found.scale if abs(found.scale - 1) > 0.01 and found.scale > 0 else 1
     return replace(found, map_metres=found.model_metres / ratio)
 
@@ -144,7 +146,7 @@ def _number(value: object) -> float | None:
 
 
 def _degrees(parts: list[int]) -> float | None:
-    """Some exporters sign only the first part."""
+    """Convert degrees, minutes, seconds and millionths to degrees. Some exporters sign only the first part."""
     if not parts:
         return None
     degrees = sum(abs(part) / size for part, size in zip(parts, (1, 60, 3600, 3.6e9), strict=False))

@@ -1,4 +1,4 @@
-"""Reading a model in a child process, so that neither a crash in the parser nor a huge model takes the portal down."""
+"""Read a model in a child process, so that a parser crash or a huge model cannot take the portal down."""
 
 import gc
 import os
@@ -23,11 +23,14 @@ def read_model(path: Path, name: str, options: ModelOptions) -> Dataset:
 
 
 def with_model(function: str, path: Path, name: str, options: ModelOptions, *more: object) -> Any:
-    """Calls `function(file, findings, name, options, *more)`, which is named from this package down."""
+    """Open the model in a child process and call `function(file, findings, name, options, *more)` there.
+
+    `function` is a dotted path, relative to this package.
+    """
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
         job = pickle.dumps((function, path.resolve(), name, options, more, Path(folder)))
-        # The caller will need this for the shapes, and can load it while the child works.
+        # The caller needs shapely for the shapes, so import it while the child process works.
         threading.Thread(target=import_module, args=["shapely"]).start()
         try:
             command = [sys.executable, "-P", "-m", __name__]
@@ -39,7 +42,8 @@ def with_model(function: str, path: Path, name: str, options: ModelOptions, *mor
                 done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200] or f"status {done.returncode}"
             )
             raise Refused(
-                f"{name}: could not be read ({cause}). It is damaged, or needs more than {options.memory_mb:,} MB."
+                f"{name}: could not be read ({cause}). It is damaged, or needs more than {options.memory_mb:,} MB "
+                "of memory."
             )
         result = pickle.loads(Path(folder, "result").read_bytes())  # noqa: S301
     if isinstance(result, str):
@@ -47,10 +51,10 @@ def with_model(function: str, path: Path, name: str, options: ModelOptions, *mor
     return result
 
 
-def _work() -> None:
+def _run_child() -> None:
     function, path, name, options, more, folder = pickle.load(sys.stdin.buffer)  # noqa: S301
     with suppress(ImportError, ValueError):
-        # Windows has no such limit, and a lower one may be in force already.
+        # Windows has no memory limit to set, and a lower limit may already be in force.
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (options.memory_mb << 20,) * 2)
@@ -63,9 +67,9 @@ def _work() -> None:
     except Refused as error:
         result = str(error)
     (folder / "result").write_bytes(pickle.dumps(result))
-    # Taking a large model apart again is slow, and serves nothing.
+    # Exit without cleaning up, because freeing a large model is slow and unnecessary.
     os._exit(0)
 
 
 if __name__ == "__main__":
-    _work()
+    _run_child()

@@ -1,4 +1,4 @@
-"""Where each field stands in our IFC exports. The one table serves writing and reading."""
+"""Where each field is stored in our IFC exports. The writer and the reader share this table."""
 
 import re
 from dataclasses import dataclass
@@ -16,27 +16,29 @@ PLAIN_SET = "Attributes"
 
 @dataclass(frozen=True)
 class Place:
+    """The property, quantity or entity attribute in which one field is stored."""
+
     field: str
     group: str
-    """A property or quantity set. Without one, `name` is an attribute of the entity."""
+    """The name of a property set or quantity set. If it is empty, `name` is an attribute of the entity."""
     name: str
     form: str
     """An IFC type, or Contact, Duration or Choice."""
 
 
-_NAMED = {"name": "Name", "description": "Description"}
-_SPECIFIED = "Shape Size Finish Grade Material"
-# `Set.Property:Form`, as the bid issue exchange maps it. After a bar stands the place in IFC2X3, if that differs.
-_TABLE: dict[str, dict[str, str]] = {
-    "facility": _NAMED,
-    "site": _NAMED | {"land_title": "LandTitleNumber"},
-    "floor": _NAMED
+_NAME_FIELDS = {"name": "Name", "description": "Description"}
+_SPECIFICATION_PROPERTIES = "Shape Size Finish Grade Material"
+# Each entry is `Set.Property:Form`, as the bid issue exchange maps it. The IFC2X3 location follows a `|` if it differs.
+_LOCATIONS: dict[str, dict[str, str]] = {
+    "facility": _NAME_FIELDS,
+    "site": _NAME_FIELDS | {"land_title": "LandTitleNumber"},
+    "floor": _NAME_FIELDS
     | {
         "elevation": "Elevation:IfcLengthMeasure",
         "height": "Qto_BuildingStoreyBaseQuantities.NetHeight:IfcQuantityLength"
         "|BaseQuantities.GrossHeight:IfcQuantityLength",
     },
-    "space": _NAMED
+    "space": _NAME_FIELDS
     | {
         "room_tag": "LongName|COBie_Space.RoomTag",
         "usable_height": "Qto_SpaceBaseQuantities.NetHeight:IfcQuantityLength"
@@ -44,9 +46,9 @@ _TABLE: dict[str, dict[str, str]] = {
         "gross_area": "Qto_SpaceBaseQuantities.GrossArea:IfcQuantityArea|BaseQuantities.GrossFloorArea:IfcQuantityArea",
         "net_area": "Qto_SpaceBaseQuantities.NetArea:IfcQuantityArea|BaseQuantities.NetFloorArea:IfcQuantityArea",
     },
-    "zone": _NAMED,
-    "system": _NAMED,
-    "producttype": _NAMED
+    "zone": _NAME_FIELDS,
+    "system": _NAME_FIELDS,
+    "producttype": _NAME_FIELDS
     | {
         "asset_type": "COBie_ElementType.AssetType",
         "manufacturer": "Pset_ManufacturerTypeInformation.Manufacturer:Contact",
@@ -60,7 +62,7 @@ _TABLE: dict[str, dict[str, str]] = {
         f"nominal_{n.lower()}": f"COBie_ElementType.Nominal{n}:IfcPositiveLengthMeasure"
         for n in ("Length", "Width", "Height")
     }
-    | {name.lower(): f"COBie_ElementType.{name}" for name in _SPECIFIED.split()}
+    | {name.lower(): f"COBie_ElementType.{name}" for name in _SPECIFICATION_PROPERTIES.split()}
     | {name.lower(): f"COBie_ElementType.{name}:IfcText" for name in ("Constituents", "Features")}
     | {
         f"{name.lower()}_performance": f"COBie_ElementType.{name}Performance:IfcText"
@@ -73,7 +75,7 @@ _TABLE: dict[str, dict[str, str]] = {
         "labour_duration": "COBie_Warranty.WarrantyDurationLabor:Duration",
         "description": "Pset_Warranty.WarrantyContent:IfcText",
     },
-    "component": _NAMED
+    "component": _NAME_FIELDS
     | {
         "bar_code": "Pset_ManufacturerOccurrence.BarCode:IfcIdentifier",
         "asset_identifier": "Pset_ManufacturerOccurrence.BatchReference:IfcIdentifier",
@@ -87,12 +89,12 @@ _TABLE: dict[str, dict[str, str]] = {
         "tag_number": "Tag",
     },
     "contact": {"email": "Name"},
-    "spare": _NAMED
+    "spare": _NAME_FIELDS
     | {"category": "ObjectType", "set_number": "COBie_Spare.SetNumber", "part_number": "COBie_Spare.PartNumber"},
-    "resource": _NAMED | {"category": "ObjectType"},
-    "job": _NAMED
+    "resource": _NAME_FIELDS | {"category": "ObjectType"},
+    "job": _NAME_FIELDS
     | {"task_number": "Identification", "category": "COBie_Task.Category:Choice", "status": "COBie_Task.Status:Choice"},
-    "issue": _NAMED
+    "issue": _NAME_FIELDS
     | {name.lower(): f"COBie_ActionRequest.{name}:Choice" for name in ("Risk", "Chance", "Impact")}
     | {
         "category": "COBie_ActionRequest.Type:Choice",
@@ -118,7 +120,7 @@ _ISO_TIME = re.compile(r"P(T?)(\d+(?:\.\d+)?)([YMWDH])")
 @cache
 def places_of(kind: str, is_2x3: bool = False) -> tuple[Place, ...]:
     places = []
-    for field, written in _TABLE.get(kind, {}).items():
+    for field, written in _LOCATIONS.get(kind, {}).items():
         where, _, form = written.split("|")[-1 if is_2x3 else 0].partition(":")
         group, _, name = where.rpartition(".")
         places.append(Place(field, group, name, form or "IfcLabel"))
@@ -135,14 +137,14 @@ def in_iso_unit(length: float, unit: str) -> tuple[float, str]:
 
 
 def iso_text(length: float, unit: str) -> str:
-    """An ISO 8601 duration, or nothing where it has no such unit."""
+    """Return an ISO 8601 duration, or an empty string if ISO 8601 has no such unit."""
     length, unit = in_iso_unit(length, unit)
     written = _ISO_FORMS.get(unit, "").format(number_text(length))
     return written if _ISO_TIME.fullmatch(written) else ""
 
 
 def iso_time(written: str) -> tuple[float, str] | None:
-    """An ISO 8601 duration in one unit, whatever zeros pad it."""
+    """Parse an ISO 8601 duration that has one unit into (length, unit). Parts that are zero are ignored."""
     for text in (written, re.sub(r"(?<![\d.])0+[YMWDHS]", "", written).removesuffix("T")):
         if found := _ISO_TIME.fullmatch(text):
             units = {form: unit for unit, form in _ISO_FORMS.items()}

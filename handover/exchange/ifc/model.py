@@ -1,4 +1,4 @@
-"""An open model, read leniently: a real file may leave out anything that its schema requires."""
+"""Lenient access to an open model, because a real file may omit anything that its schema requires."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,7 @@ Entity: TypeAlias = Any
 
 
 def get(entity: Entity, *names: str) -> Any:
-    """The first of these attributes that is set. Schemas name some differently."""
+    """Return the first of these attributes that is set. Some attributes have different names in different schemas."""
     for name in names if entity is not None else ():
         try:
             # Comparing an entity with anything is slow.
@@ -23,11 +23,13 @@ def get(entity: Entity, *names: str) -> Any:
 
 
 def text(entity: Entity, *names: str) -> str:
+    """Return the first of these attributes that holds real text, not a placeholder such as NOTDEFINED."""
     values = (known_text(value) for name in names if isinstance(value := get(entity, name), str))
     return next((value for value in values if value not in ("", "NOTDEFINED", "USERDEFINED")), "")
 
 
 def each(entity: Entity, *names: str) -> list[Any]:
+    """Return the first of these attributes that is set, always as a list."""
     value = get(entity, *names)
     return [item for item in (value if isinstance(value, tuple) else [value]) if item is not None]
 
@@ -42,6 +44,8 @@ def described(entity: Entity) -> str:
 
 
 class Model:
+    """An open IFC file, with its common relationships indexed by entity id."""
+
     def __init__(self, file: Any) -> None:
         self.file = file
         self.view = " ".join(map(str, each(get(file.header, "file_description"), "description")))
@@ -57,7 +61,7 @@ class Model:
         self.openings = self.index("IfcRelFillsElement", "RelatedBuildingElement", "RelatingOpeningElement")
 
     def all(self, classes: str) -> list[Entity]:
-        """In the file's order. A class that the schema lacks has none."""
+        """Return the entities of these space-separated classes in file order, skipping classes not in the schema."""
         found: dict[int, Entity] = {}
         for name in classes.split():
             try:
@@ -70,18 +74,18 @@ class Model:
         return next(iter(self.all(classes)), None)
 
     def index(self, classes: str, key: str, value: str) -> defaultdict[int, list[Entity]]:
-        """What a relationship ties to each entity, by its number."""
-        tied: defaultdict[int, list[Entity]] = defaultdict(list)
+        """Map the id of each entity in a relationship's `key` attribute to the entities in its `value` attribute."""
+        related: defaultdict[int, list[Entity]] = defaultdict(list)
         for relation in self.all(classes):
             others = each(relation, value)
             if others and is_a(others[0], "IfcPropertySetDefinitionSet"):
                 others = list(others[0].wrappedValue)
             for entity in each(relation, key):
-                tied[entity.id()] += others
-        return tied
+                related[entity.id()] += others
+        return related
 
     def above(self, entity: Entity) -> Iterator[Entity]:
-        """What holds it, nearest first."""
+        """Yield the entity's containers and parents, and theirs in turn, nearest first."""
         waiting, seen = [entity], {entity.id()}
         for current in waiting:
             for holder in self.containers[current.id()] + self.parents[current.id()]:
@@ -91,7 +95,7 @@ class Model:
                     yield holder
 
     def sets_of(self, entity: Entity) -> list[Entity]:
-        """Its property and quantity sets. A type holds its own, where an occurrence has relationships."""
+        """Return the entity's property and quantity sets. A type holds them; an occurrence has them by relationship."""
         return each(entity, "HasPropertySets") + self.sets[entity.id()]
 
     def material_of(self, entity: Entity) -> str:

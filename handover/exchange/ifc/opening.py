@@ -1,4 +1,4 @@
-"""Telling an IFC file by its content, and mending what the parser would stop at."""
+"""Recognise an IFC file by its content, and repair the faults that would stop the parser."""
 
 import re
 import zipfile
@@ -11,7 +11,7 @@ from handover.exchange.tables.encodings import decode
 from portal.errors import Refused
 from portal.limits import LIMITS
 
-_INSTEAD = "Export it as IFC2X3, IFC4 or IFC4X3, in a .ifc file."
+_EXPORT_ADVICE = "Export it as IFC2X3, IFC4 or IFC4X3, in a .ifc file."
 _SCHEMA = re.compile(r"(FILE_SCHEMA\s*\(\s*\(\s*')([^']*)", re.IGNORECASE)
 _SCHEMAS = {r"IFC2X3(_\w+)?": "IFC2X3", r"IFC4(_?ADD\w+)?": "IFC4", r"IFC4X3\w*": "IFC4X3_ADD2"}
 _ESCAPE = re.compile(
@@ -53,30 +53,34 @@ def _content(path: Path, name: str) -> bytes:
 
 
 def open_model(path: Path, name: str, folder: Path) -> tuple[Any, list[Finding]]:
-    """`folder` is for the mended copy."""
+    """Repair and open a model. The repaired copy is written to `folder`."""
     import ifcopenshell
 
     text, findings = decode(_content(path, name)) or "", []
     if text.lstrip().startswith("<"):
-        raise Refused(f"{name}: is ifcXML, which cannot be read. {_INSTEAD}")
+        raise Refused(f"{name}: is ifcXML, which cannot be read. {_EXPORT_ADVICE}")
     label = found[2] if (found := _SCHEMA.search(text)) else ""
     schema = next((known for pattern, known in _SCHEMAS.items() if re.fullmatch(pattern, label.strip().upper())), "")
     if not schema:
-        raise Refused(f"{name}: its schema, {label[:60] or 'which it does not name'}, cannot be read. {_INSTEAD}")
+        raise Refused(f"{name}: its schema, {label[:60] or 'which is not stated'}, cannot be read. {_EXPORT_ADVICE}")
     if "END-ISO-10303-21" not in text[-10_000:]:
         raise Refused(f"{name}: is cut short. Export or send it again.")
-    mended = _ESCAPE.sub(lambda escape: escape[0] if escape[1] else "\\\\", text)
-    if strays := len(mended) - len(text):
-        findings.append(Finding("note", "model-mended", f"{strays:,} stray backslashes were read as plain text."))
-    if re.search(r"IFCREL\w+\('[^']*',[#$*]\d*,\*", mended):
-        # Renga writes `*` for what it leaves unset, and no body can then be built.
-        mended = re.sub(r"('[^']*')|(?<=[,(])\*(?=[,)])", lambda found: found[1] or "$", mended)
-    # The format allows only ASCII, and the parser drops the rest.
-    if not mended.isascii():
-        mended = re.sub(r"[^\0-\x7f]+", lambda run: f"\\X4\\{run[0].encode('utf-32-be').hex().upper()}\\X0\\", mended)
-    mended = _SCHEMA.sub(lambda found: found[1] + schema, mended[mended.find("ISO-10303-21") :], count=1)
-    (copy := folder / "model.ifc").write_text(mended, "ascii")
-    del text, mended
+    repaired = _ESCAPE.sub(lambda escape: escape[0] if escape[1] else "\\\\", text)
+    if stray_backslashes := len(repaired) - len(text):
+        findings.append(
+            Finding("note", "model-mended", f"{stray_backslashes:,} stray backslashes were read as plain text.")
+        )
+    if re.search(r"IFCREL\w+\('[^']*',[#$*]\d*,\*", repaired):
+        # Renga writes `*` instead of `$` for an unset value, which prevents any geometry from being built.
+        repaired = re.sub(r"('[^']*')|(?<=[,(])\*(?=[,)])", lambda found: found[1] or "$", repaired)
+    # The format allows only ASCII and the parser drops other characters, so escape them.
+    if not repaired.isascii():
+        repaired = re.sub(
+            r"[^\0-\x7f]+", lambda run: f"\\X4\\{run[0].encode('utf-32-be').hex().upper()}\\X0\\", repaired
+        )
+    repaired = _SCHEMA.sub(lambda found: found[1] + schema, repaired[repaired.find("ISO-10303-21") :], count=1)
+    (copy := folder / "model.ifc").write_text(repaired, "ascii")
+    del text, repaired
     try:
         return ifcopenshell.open(str(copy)), findings
     except (ifcopenshell.Error, OSError, RuntimeError) as error:

@@ -1,4 +1,4 @@
-"""Resources, spares, tasks, requests and documents, in the few models that have them."""
+"""Read resources, spares, jobs, issues and documents, from the few models that have them."""
 
 from collections import defaultdict
 from pathlib import PureWindowsPath
@@ -16,31 +16,31 @@ _RELATING = [f"Relating{name}" for name in ("Process", "Product", "Resource", "C
 
 
 def assignments(model: Model) -> defaultdict[int, list[Entity]]:
-    """Exporters assign in either direction."""
-    tied: defaultdict[int, list[Entity]] = defaultdict(list)
+    """Map each entity's id to the entities assigned to it or from it, because exporters use either direction."""
+    assigned: defaultdict[int, list[Entity]] = defaultdict(list)
     for relation in model.all("IfcRelAssigns"):
         for one in each(relation, *_RELATING):
             for other in each(relation, "RelatedObjects"):
-                tied[one.id()].append(other)
-                tied[other.id()].append(one)
-    return tied
+                assigned[one.id()].append(other)
+                assigned[other.id()].append(one)
+    return assigned
 
 
 def read_operations(builder: Builder) -> None:
-    model, tied = builder.model, assignments(builder.model)
+    model, assigned = builder.model, assignments(builder.model)
     for entity in model.all("IfcConstructionResource IfcConstructionProductResourceType"):
         if is_a(entity, "IfcConstructionProductResource", "IfcConstructionProductResourceType"):
-            kind = next(iter(_types_among(builder, tied[entity.id()])), None)
+            kind = next(iter(_types_among(builder, assigned[entity.id()])), None)
             spare = _add(builder, "spare", entity, "Part")
-            spare.values |= known(product_type=kind, suppliers=_contacts_among(builder, tied[entity.id()]))
+            spare.values |= known(product_type=kind, suppliers=_contacts_among(builder, assigned[entity.id()]))
         else:
             _add(builder, "resource", entity, _RESOURCES.get(entity.is_a(), "Labor"))
-    _read_jobs(builder, tied)
+    _read_jobs(builder, assigned)
     for entity in model.all("IfcActionRequest"):
-        _read_issue(builder, entity, tied[entity.id()])
+        _read_issue(builder, entity, assigned[entity.id()])
     for entity in model.all("IfcProcedureType"):
-        if kinds := _types_among(builder, tied[entity.id()]):
-            _labour_warranty(builder, kinds[0], builder.properties.of(entity))
+        if kinds := _types_among(builder, assigned[entity.id()]):
+            _read_labour_warranty(builder, kinds[0], builder.properties.of(entity))
 
 
 def _add(builder: Builder, kind: str, entity: Entity, usual_category: str) -> Record:
@@ -59,18 +59,18 @@ def _contacts_among(builder: Builder, entities: list[Entity]) -> list[Record]:
 
 
 def _types_among(builder: Builder, entities: list[Entity]) -> list[Record]:
-    """An asset stands for its type."""
-    things = builder.of(entities, "producttype", "component")
-    return list(dict.fromkeys(thing.one("product_type") or thing for thing in things))
+    """Return the product types among the entities. An asset counts as its type."""
+    records = builder.of(entities, "producttype", "component")
+    return list(dict.fromkeys(record.one("product_type") or record for record in records))
 
 
-def _read_jobs(builder: Builder, tied: defaultdict[int, list[Entity]]) -> None:
+def _read_jobs(builder: Builder, assigned: defaultdict[int, list[Entity]]) -> None:
     tasks = builder.model.all("IfcTask IfcProcedure")
     for entity in tasks:
         job = _add(builder, "job", entity, text(entity, "PredefinedType", "ProcedureType").capitalize())
         job.values |= known(
-            product_types=_types_among(builder, tied[entity.id()]),
-            resources=builder.of(tied[entity.id()], "resource"),
+            product_types=_types_among(builder, assigned[entity.id()]),
+            resources=builder.of(assigned[entity.id()], "resource"),
             status=text(entity, "Status"),
             task_number=text(entity, "Identification", "TaskId", "ProcedureID"),
         )
@@ -81,18 +81,18 @@ def _read_jobs(builder: Builder, tied: defaultdict[int, list[Entity]]) -> None:
         builder.records[entity.id()].values |= known(priors=",".join(filter(None, numbers)))
 
 
-def _read_issue(builder: Builder, request: Entity, tied: list[Entity]) -> None:
-    # The bid issue mapping has the first subject in an assignment of the request, and the second under it.
+def _read_issue(builder: Builder, request: Entity, assigned: list[Entity]) -> None:
+    # In the bid issue mapping, the request is assigned to its first subject, and it controls the second.
     controlled = {other.id() for link in each(request, "Controls") for other in each(link, "RelatedObjects")}
-    subjects = builder.of(sorted(tied, key=lambda other: other.id() in controlled))
+    subjects = builder.of(sorted(assigned, key=lambda other: other.id() in controlled))
     issue = _add(builder, "issue", request, "")
     issue.values.update(zip(("subject", "other_subject"), subjects, strict=False))
-    owner = next(iter(_contacts_among(builder, tied)), None)
+    owner = next(iter(_contacts_among(builder, assigned)), None)
     issue.values |= known(owner=owner, response=text(request, "LongDescription"))
 
 
-def _labour_warranty(builder: Builder, kind: Record, found: Properties) -> None:
-    """The bid issue mapping puts it on a procedure that is assigned to the type."""
+def _read_labour_warranty(builder: Builder, kind: Record, found: Properties) -> None:
+    """Read a labour warranty, which the bid issue mapping stores on a procedure that is assigned to the type."""
     stated = {
         "labour_guarantor": found.find("Warranty:PointOfContact"),
         "labour_duration": found.find("Warranty:WarrantyPeriod"),
@@ -116,7 +116,7 @@ def read_timing(job: Record, time: Entity) -> None:
 
 
 def read_documents(builder: Builder) -> None:
-    """A document of something that is no record, such as a wall, is listed against the facility."""
+    """Read the document links. A document about an entity with no record, such as a wall, goes to the facility."""
     for relation in builder.model.all("IfcRelAssociatesDocument"):
         for document in each(relation, "RelatingDocument"):
             values = _document_values(builder.model, relation, document)
@@ -127,14 +127,17 @@ def read_documents(builder: Builder) -> None:
 def _document_values(model: Model, relation: Entity, document: Entity) -> dict[str, str]:
     views = [document, *each(document, "ReferencedDocument", "DocumentReferences", "ReferenceToDocument")]
 
-    def said(*names: str) -> str:
+    def first_text(*names: str) -> str:
         return next(filter(None, (text(view, *names) for view in views)), "")
 
-    values = {field: said(name) for field, name in DOCUMENT.items()}
+    values = {field: first_text(name) for field, name in DOCUMENT.items()}
     if model.is_cobie_view and text(relation, "Name"):
         values |= {"name": text(relation, "Name"), "description": text(relation, "Description")}
     else:
-        file = PureWindowsPath(location := said("Location")).name
-        values |= {"name": said("Name") or file or "Document", "description": said("Description")}
+        file = PureWindowsPath(location := first_text("Location")).name
+        values |= {"name": first_text("Name") or file or "Document", "description": first_text("Description")}
         values |= {"directory": location.removesuffix(file).rstrip("/\\"), "file": file}
-    return values | {"reference": said("Identification", "DocumentId", "ItemReference"), "ext_object": document.is_a()}
+    return values | {
+        "reference": first_text("Identification", "DocumentId", "ItemReference"),
+        "ext_object": document.is_a(),
+    }

@@ -1,4 +1,4 @@
-"""How a model is to be read, or written."""
+"""Options for reading and writing a model."""
 
 import uuid
 from dataclasses import dataclass, field
@@ -27,22 +27,22 @@ EXCEPTED_CLASSES = ("IfcFlowFitting", "IfcFlowSegment")
 class ModelOptions:
     asset_classes: tuple[str, ...] = ASSET_CLASSES
     excepted_classes: tuple[str, ...] = EXCEPTED_CLASSES
-    """A class follows its nearest ancestor that either list names."""
+    """A class is an asset or not according to its nearest ancestor that is in either list."""
     memory_mb: int = field(default_factory=lambda: LIMITS.model_memory_mb)
     seconds: int = field(default_factory=lambda: LIMITS.model_seconds)
 
 
 @dataclass(frozen=True)
 class Stamp:
-    """Who makes an export, and when."""
+    """The author, software version and time of an export."""
 
     author: str
     company: str = ""
     namespace: uuid.UUID = uuid.NAMESPACE_OID
-    """New GUIDs are derived from it, so they are the same in every export and differ between projects."""
+    """New GUIDs are derived from this, so they are the same in every export and differ between projects."""
     version: str = VERSION
     at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
 
-# Each view's schemas, the usual one first.
+# The schemas that each view can be written in. The first is the default.
 VIEWS = {"ifc2x3": ("IFC2X3",), "ifc4": ("IFC4",), "ifc-setup": ("IFC4", "IFC2X3", "IFC4X3")}

@@ -1,4 +1,4 @@
-"""Where exporters keep the value of each field, surest first. See `Properties.find` for the notation."""
+"""The properties in which exporters store each field, most reliable first. `Properties.find` explains the notation."""
 
 _TYPE = {
     "asset_type": "AssetType Asset:AssetAccountingType",
@@ -67,7 +67,7 @@ CONTACT_PLACES = {
 }
 # The prefix of the parameters that Revit's COBie extension adds.
 EXTENSION = {"producttype": "Type", "warranty": "Type", "component": "Component", "installation": "Component"}
-# Each field that holds a time, with the field that holds its unit.
+# Maps each duration field to the field that holds its unit.
 TIME_UNITS = {"expected_life": "life_unit", "frequency": "frequency_unit"}
 TIME_UNITS |= dict.fromkeys(["parts_duration", "labour_duration", "duration"], "duration_unit")
 CODE_PAIRS = (

@@ -1,4 +1,4 @@
-"""An object's properties and quantities, and finding a value among them."""
+"""Read an entity's properties and quantities, and find a value among them."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ class Property:
 
     @property
     def is_of_type(self) -> bool:
-        """Revit writes a type's values on each occurrence."""
+        """Whether this is a value of the type. Revit repeats those on each occurrence."""
         return self.group.startswith("PSet_Revit_Type_") or self.group.endswith("(Type)")
 
 
@@ -33,7 +33,7 @@ def values_of(entity: Entity) -> list[Any]:
 
 
 def stated_choices(entity: Entity, *names: str) -> list[Property]:
-    """Those of the entity's own attributes that the FM handover view asks for."""
+    """Return the named attributes of the entity as properties. The FM handover view asks for some of them."""
     return [Property(entity.is_a(), name, text(entity, name)) for name in names if text(entity, name)]
 
 
@@ -60,7 +60,7 @@ class PropertyReader:
         return Properties([found for group in groups for found in self.known[group.id()]])
 
     def is_data(self, found: Property) -> bool:
-        """Revit's templates fill a property with its own name."""
+        """Whether the property holds a real value. Revit's templates fill a property with its own name."""
         value, names = squeeze(found.value), (found.name, found.name.rpartition(".")[2], "default")
         is_placeholder = bool(value) and value in map(squeeze, names)
         self.placeholders += is_placeholder
@@ -74,7 +74,7 @@ class PropertyReader:
 
     def read(self, entity: Entity, group: str, prefix: str, depth: int) -> Iterator[Property]:
         if entity.is_a() == "IfcPropertySingleValue" and len(entity) == 4:
-            # Nearly all are these, and asking for an attribute that one lacks is slow.
+            # Fast path: nearly all properties are single values, and asking for a missing attribute is slow.
             title, value, own = entity[0], entity[2], entity[3]
             if isinstance(title, str) and (value is None or hasattr(value, "is_a")):
                 unit = (
@@ -102,7 +102,7 @@ class PropertyReader:
 
 
 class Properties:
-    """What is taken for a column is not repeated as an attribute."""
+    """An entity's properties. One that is used for a field is dropped from `left`; the rest become attributes."""
 
     def __init__(self, found: list[Property]) -> None:
         self.left = list(dict.fromkeys(found))
@@ -111,7 +111,10 @@ class Properties:
             self.by_name.setdefault(squeeze(one.name), []).append(one)
 
     def find(self, places: str) -> Property | None:
-        """`places` are parted by spaces, surest first. `Group:Name` is a name in a set whose own name holds Group."""
+        """Return the first property found. `places` lists names separated by spaces, most reliable first.
+
+        `Group:Name` matches a property called Name in any set whose name contains Group.
+        """
         for place in places.split():
             group, _, name = place.rpartition(":")
             found = [one for one in self.by_name.get(squeeze(name), []) if squeeze(group) in squeeze(one.group)]

@@ -1,4 +1,4 @@
-"""An open model to a Dataset. Its assets are placed by geometry later, when the project's spaces are known too."""
+"""Read an open model into a Dataset. Assets are placed by geometry later, when the project's spaces are known."""
 
 from collections import Counter
 from typing import Any
@@ -24,17 +24,18 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     if is_our_export(model):
         return read_back(model)
     if keep_one_length(model):
-        findings.append(Finding("warning", "no-units", "The model names several units of length. The first was taken."))
+        message = "The model names several units of length. The first was used."
+        findings.append(Finding("warning", "no-units", message))
     builder = Builder(model)
-    dataset, things = builder.dataset, assets.assets_in(model, options)
+    dataset, asset_entities = builder.dataset, assets.assets_in(model, options)
     dataset.outcome.findings += findings
-    taken = {entity.id() for entity in things}
-    coverings = [entity for entity in model.all("IfcCovering") if entity.id() not in taken]
-    shapes = shapes_of(file, model.all("IfcSpace") + things + coverings, builder.metres)
+    read_ids = {entity.id() for entity in asset_entities}
+    coverings = [entity for entity in model.all("IfcCovering") if entity.id() not in read_ids]
+    shapes = shapes_of(file, model.all("IfcSpace") + asset_entities + coverings, builder.metres)
     spatial.read_facilities(builder)
     spatial.read_floors(builder)
     spatial.read_spaces(builder, shapes)
-    assets.read_assets(builder, things, shapes)
+    assets.read_assets(builder, asset_entities, shapes)
     assets.read_finishes(builder, coverings, shapes)
     relations.read_groups(builder)
     relations.read_assemblies(builder)
@@ -43,28 +44,29 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     operations.read_documents(builder)
     read_features(builder)
     make_keys_unique(dataset)
-    _report(builder, taken | {entity.id() for entity in coverings})
+    _add_findings(builder, read_ids | {entity.id() for entity in coverings})
     for kind in COBIE_KINDS:
         if number := sum(record.anchor is record for record in dataset[kind]):
             builder.counts(kind).read += number
     return dataset
 
 
-def _report(builder: Builder, taken: set[int]) -> None:
+def _add_findings(builder: Builder, read_ids: set[int]) -> None:
     dataset = builder.dataset
     if "LENGTHUNIT" not in builder.properties.units:
         dataset.find("warning", "no-units", "The model names no unit of length. Metres were assumed.")
     if number := builder.properties.placeholders:
         dataset.find("note", "placeholder", f"{number:,} properties only repeat their name, and were not read.")
     elements = [each for each in builder.model.all("IfcElement") if not each.is_a("IfcFeatureElement")]
-    if others := Counter(each.is_a() for each in elements if each.id() not in taken):
+    if others := Counter(each.is_a() for each in elements if each.id() not in read_ids):
         listed = ", ".join(f"{number:,} {name}" for name, number in others.most_common())
-        dataset.find("note", "not-assets", f"These are not of the classes that count as assets: {listed}.")
-    things = [
+        dataset.find("note", "not-assets", f"These elements were skipped, as their classes are not assets: {listed}.")
+    records = [
         record for kind in ("floor", "space", "component") for record in dataset[kind] if record.text("ext_object")
     ]
-    guids = Counter(record.text("ext_identifier") for record in things)
-    for record in things:
+    guids = Counter(record.text("ext_identifier") for record in records)
+    for record in records:
         if not (guid := record.text("ext_identifier")) or guids[guid] > 1:
             fault = "shares its GUID with another" if guid else "has no GUID"
-            dataset.find("warning", "bad-guid", f"“{record.name}” {fault}. A revision will find it by name.", record)
+            message = f"“{record.name}” {fault}. In a revised model it will be matched by name."
+            dataset.find("warning", "bad-guid", message, record)

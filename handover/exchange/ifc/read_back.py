@@ -1,4 +1,4 @@
-"""Reading one of our own handover exports. It follows the mapping to the letter, where other models need guesses."""
+"""Read one of our own handover exports. These follow our mapping exactly, so no guessing is needed."""
 
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
@@ -46,17 +46,19 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def is_our_export(model: Model) -> bool:
-    """One to which another program has added things is read as that program's."""
-    things = model.all("IfcObjectDefinition IfcRelAssociatesDocument")
-    makers = {text(get(get(t, "OwnerHistory"), "LastModifyingApplication"), "ApplicationIdentifier") for t in things}
+    """Whether we wrote the model. An export that another program has added to is read like any other model."""
+    entities = model.all("IfcObjectDefinition IfcRelAssociatesDocument")
+    applications = {
+        text(get(get(t, "OwnerHistory"), "LastModifyingApplication"), "ApplicationIdentifier") for t in entities
+    }
     is_marked = any(text(group, "Name") == REMAINDER for p in model.all("IfcProject") for group in model.sets[p.id()])
-    return is_marked and makers == {SOFTWARE} and len(model.all("IfcBuilding")) == len(model.all("IfcSite")) == 1
+    return is_marked and applications == {SOFTWARE} and len(model.all("IfcBuilding")) == len(model.all("IfcSite")) == 1
 
 
 def read_back(model: Model) -> Dataset:
     reading = Reading(model)
     sets = [group for group in model.sets[model.all("IfcProject")[0].id()] if text(group, "Name") == REMAINDER]
-    remainder.restore(reading.records, {one.Name: _plain(one) for one in each(sets[0], "HasProperties")})
+    remainder.restore(reading.records, {one.Name: _property_text(one) for one in each(sets[0], "HasProperties")})
     dataset = Dataset(is_model=True, outcome=reading.sites.outcome)
     for record in reading.records.values():
         record.placeholders = tuple(PROVENANCE)
@@ -67,7 +69,10 @@ def read_back(model: Model) -> Dataset:
 
 
 class Reading:
-    """What the standard places say. Each record has a key: a GUID, and for a part or an attribute its path below."""
+    """Reads the records in an export's standard properties, before the round-trip notes are applied.
+
+    Each record's key is its GUID. For a part or an attribute, the key is the owner's GUID followed by a path.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model, self.is_2x3, self.units = model, model.file.schema == "IFC2X3", project_units(model)
@@ -138,7 +143,7 @@ class Reading:
                 attribute = self.add(remainder.key_below(entity.GlobalId, title, name), "attribute", one)
                 _put(attribute, **self.origin(group), name=name, subject=record, category=group.Description)
                 _put(attribute, ext_object=None if title in (PLAIN_SET, group.Description) else title)
-                _put(attribute, value=_plain(one), unit=self.unit_of(one), description=one.Description)
+                _put(attribute, value=_property_text(one), unit=self.unit_of(one), description=one.Description)
         for code in model.codes[number][:1] if record.kind != "component" else ():
             key, title = text(code, "Identification", "ItemReference"), text(code, "Name")
             _put(record, category=entry_text(key, "" if title == key else title))
@@ -160,7 +165,7 @@ class Reading:
                     del found[place.group, place.name]
 
     def decoded(self, place: Place, one: Entity) -> dict[str, Value | None]:
-        written = _plain(one)
+        written = _property_text(one)
         if place.form == "Contact":
             reference = get(one, "PropertyReference")
             if not (contact := self.people.get(reference.id()) if reference else self.emails.get(written)):
@@ -219,8 +224,8 @@ def _put(record: Record, **values: Value | None) -> None:
     record.values |= known(**values)
 
 
-def _plain(one: Entity) -> str:
-    """A value to its last digit."""
+def _property_text(one: Entity) -> str:
+    """Return a property's value as text, without rounding."""
     values = [getattr(value, "wrappedValue", value) for value in values_of(one)]
     return ", ".join(map(_exact_text, values))
 
@@ -231,8 +236,8 @@ def _exact_text(value: Cell) -> str:
     return value if isinstance(value, str) else cell_text(value)
 
 
-def _contact_values(both: Entity) -> dict[str, Value | None]:
-    person, company = get(both, "ThePerson"), get(both, "TheOrganization")
+def _contact_values(person_and_company: Entity) -> dict[str, Value | None]:
+    person, company = get(person_and_company, "ThePerson"), get(person_and_company, "TheOrganization")
     addresses = {address.is_a(): address for address in each(person, "Addresses")}
     return {
         **address_of(addresses.get("IfcPostalAddress")),

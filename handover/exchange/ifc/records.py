@@ -1,4 +1,4 @@
-"""What the reader of any model and the reader of our own exports both do with records."""
+"""Record helpers shared by the general model reader and the reader of our own exports."""
 
 from collections.abc import Iterable
 
@@ -7,11 +7,11 @@ from handover.exchange.ifc.model import Entity
 
 
 def known(**values: Value | None) -> dict[str, Value]:
-    """A record has no entry for an unknown value. 0 is known."""
+    """Return the values that are not empty, since a record has no entry for an unknown value. 0 is kept."""
     return {name: value for name, value in values.items() if value is not None and value not in ("", [])}
 
 
 def records_of(by_entity: dict[int, Record], entities: Iterable[Entity], kinds: tuple[str, ...]) -> list[Record]:
-    """Each once. Without `kinds`, of any kind."""
+    """Return the entities' records without duplicates. If `kinds` is empty, records of any kind are returned."""
     found = (by_entity.get(entity.id()) for entity in entities)
     return list(dict.fromkeys(record for record in found if record and (not kinds or record.kind in kinds)))

@@ -1,4 +1,4 @@
-"""Zones, systems, assemblies and connections."""
+"""Read a model's zones, systems, assemblies and connections."""
 
 import re
 
@@ -11,7 +11,7 @@ from handover.exchange.tables.values import fold, squeeze
 
 
 class _Groups:
-    """Groups of one name and category are one, as in a workbook."""
+    """Collects zones and systems. Groups with the same name and category are merged, as in a workbook."""
 
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
@@ -19,8 +19,8 @@ class _Groups:
 
     def join(self, kind: str, entity: Entity, name: str, category: str, members: list[Record]) -> Record:
         if (key := (kind, fold(name), fold(category))) not in self.known:
-            home = members[0].one("facility") if members else None
-            self.known[key] = self.builder.add_for(kind, entity, name=name, category=category, facility=home)
+            facility = members[0].one("facility") if members else None
+            self.known[key] = self.builder.add_for(kind, entity, name=name, category=category, facility=facility)
         group, field = self.known[key], KINDS[kind].members
         if members:
             group.values[field] = group.many(field) + members
@@ -40,8 +40,8 @@ def read_groups(builder: Builder) -> None:
         found = builder.properties.of(entity)
         category = builder.category([entity], found) or text(entity, "ObjectType", "PredefinedType")
         name = "-".join(filter(None, names)) or kind.capitalize()
-        held = builder.of(_within(entity, members), member_kind)
-        record = builder.records[entity.id()] = groups.join(kind, entity, name, category, held)
+        member_records = builder.of(_with_nested_members(entity, members), member_kind)
+        record = builder.records[entity.id()] = groups.join(kind, entity, name, category, member_records)
         if record.row != entity.id():
             builder.merged(kind)
             continue
@@ -51,14 +51,14 @@ def read_groups(builder: Builder) -> None:
             description=text(entity, "Description", "LongName"),
         )
         builder.add_attributes(record, found.left)
-    _groups_by_property(builder, groups)
+    _add_groups_from_properties(builder, groups)
     for record in groups.known.values():
         if listed := record.many(field := KINDS[record.kind].members):
             record.values[field] = list(dict.fromkeys(listed))
 
 
-def _within(group: Entity, members: dict[int, list[Entity]]) -> list[Entity]:
-    """The group and its members, with those of the groups among them."""
+def _with_nested_members(group: Entity, members: dict[int, list[Entity]]) -> list[Entity]:
+    """Return the group and its members, including the members of nested groups."""
     found, seen = [group], {group.id()}
     for holder in found:
         if is_a(holder, "IfcGroup"):
@@ -68,8 +68,8 @@ def _within(group: Entity, members: dict[int, list[Entity]]) -> list[Entity]:
     return found
 
 
-def _groups_by_property(builder: Builder, groups: _Groups) -> None:
-    """Where an exporter wrote no groups."""
+def _add_groups_from_properties(builder: Builder, groups: _Groups) -> None:
+    """Build zones and systems from property values, if the exporter wrote none as groups."""
     has_zones, has_systems = bool(builder.dataset["zone"]), bool(builder.dataset["system"])
     for attribute in builder.dataset["attribute"]:
         subject, name, value = attribute.one("subject"), squeeze(attribute.name), attribute.text("value")
@@ -86,12 +86,12 @@ def read_assemblies(builder: Builder) -> None:
     for relation in builder.model.all("IfcRelAggregates IfcRelNests"):
         for parent in builder.of(each(relation, "RelatingObject"), "component", "producttype"):
             if children := builder.of(each(relation, "RelatedObjects"), parent.kind):
-                name, home = text(relation, "Name") or "Assembly", parent.one("facility")
-                builder.add("assembly", relation, name=name, parent=parent, children=children, facility=home)
+                name, facility = text(relation, "Name") or "Assembly", parent.one("facility")
+                builder.add("assembly", relation, name=name, parent=parent, children=children, facility=facility)
 
 
 def read_connections(builder: Builder) -> None:
-    """Between two assets. One that goes through pipes or ducts is told by their system."""
+    """Read direct connections between two assets. Assets joined by pipes or ducts are related by their system."""
     model = builder.model
     owners = model.index("IfcRelConnectsPortToElement", "RelatingPort", "RelatedElement")
     for relation in model.all("IfcRelConnectsElements IfcRelConnectsPorts"):

@@ -1,7 +1,7 @@
-"""What IFC has no place for, so that reading an export gives back exactly what was written.
+"""Notes that keep what IFC cannot hold, so that reading an export gives back exactly what was written.
 
-The writer reads its own file as the reader will, and notes each field that comes back otherwise: what was read, and
-what was meant. The note applies only while the same is read, so an edit of a standard property wins over it.
+The writer reads its own file back. For each field that differs, it notes the value read and the value intended. A note
+applies only while the file still gives the value read, so an edit to a standard property overrides it.
 """
 
 import json
@@ -17,12 +17,12 @@ from handover.exchange.kinds import ANY_SHEET_FIELDS, KINDS
 from handover.exchange.shapes import shape_in
 from portal.lazy import shapely
 
-_BELOW = "\t"
+_PATH_SEPARATOR = "\t"
 _STAND_IN = "stand-in"
-# An export's own GUID and class are kept where the record had none.
-_GAINED = {"ext_identifier", "ext_object", "ext_project_identifier", "ext_project_object"}
-# Fields beyond COBie's columns, with the type that each takes.
-_MORE: dict[str, dict[str, type]] = {
+# If a record had no GUID or class, it keeps those that the export gave it.
+_ASSIGNED_BY_EXPORT = {"ext_identifier", "ext_object", "ext_project_identifier", "ext_project_object"}
+# Fields that have no COBie column, with the type of each.
+_NON_COBIE_FIELDS: dict[str, dict[str, type]] = {
     "site": dict.fromkeys(["street", *ADDRESS, "land_title"], str),
     "facility": {"accepted_on": date, "geo_level": float},
     "space": {"geo_shape": str, "geo_areas": str},
@@ -37,12 +37,12 @@ _TYPES = {Form.TEXT: str, Form.MIXED: str, Form.NUMBER: float, Form.DATE: date, 
 
 
 def key_below(guid: str, *path: str) -> str:
-    return _BELOW.join([guid, *path])
+    return _PATH_SEPARATOR.join([guid, *path])
 
 
 def _fields(kind: str) -> list[str]:
     columns = [name for owner, name in COLUMN_OF if owner == kind and name]
-    return [*columns, *_MORE.get(kind, ()), *_LINKS.get(kind, ()), *_LISTS.get(kind, ())]
+    return [*columns, *_NON_COBIE_FIELDS.get(kind, ()), *_LINKS.get(kind, ()), *_LISTS.get(kind, ())]
 
 
 def _encoded(value: Value | None, keys: dict[Record, str]) -> Any:
@@ -54,8 +54,8 @@ def _encoded(value: Value | None, keys: dict[Record, str]) -> Any:
 
 
 def differences(written: dict[str, Record], read: dict[str, Record]) -> dict[str, str]:
-    """By GUID, as JSON."""
-    ours, theirs = ({record: key for key, record in side.items()} for side in (written, read))
+    """Return the notes for the records that were read back differently, as JSON text by GUID."""
+    written_keys, read_keys = ({record: key for key, record in side.items()} for side in (written, read))
     fields = {kind: _fields(kind) for kind in KINDS}
     notes: defaultdict[str, dict[str, Any]] = defaultdict(dict)
     for key in written | read:
@@ -63,26 +63,31 @@ def differences(written: dict[str, Record], read: dict[str, Record]) -> dict[str
         if record := written.get(key):
             back, note, raw = read.get(key) or Record(record.kind), {}, dict(record.raw)
             for name in fields[record.kind]:
-                meant, got = _encoded(record.values.get(name), ours), _encoded(back.values.get(name), theirs)
-                if meant != got and not (meant is None and name in _GAINED and record.kind != "attribute"):
-                    note[name] = [got, meant]
-                if meant is None and name in ANY_SHEET_FIELDS and (absent := record.one(name)):
+                intended, actual = (
+                    _encoded(record.values.get(name), written_keys),
+                    _encoded(back.values.get(name), read_keys),
+                )
+                if intended != actual and not (
+                    intended is None and name in _ASSIGNED_BY_EXPORT and record.kind != "attribute"
+                ):
+                    note[name] = [actual, intended]
+                if intended is None and name in ANY_SHEET_FIELDS and (absent := record.one(name)):
                     raw[name] = KINDS[absent.kind].sheet + SHEET_SEPARATOR + absent.name
             note |= {name: texts for name, texts in (("raw", raw), ("extra", record.extra)) if texts}
         if note:
-            guid, _, path = key.partition(_BELOW)
+            guid, _, path = key.partition(_PATH_SEPARATOR)
             notes[guid][path] = note
     return {guid: json.dumps(note, ensure_ascii=False, separators=(",", ":")) for guid, note in notes.items()}
 
 
 def restore(records: dict[str, Record], texts: dict[str, str]) -> None:
-    """A note that is damaged, or whose record is gone, is passed over."""
+    """Apply the notes to the records. A note is skipped if it is damaged or its record no longer exists."""
     notes: dict[str, dict[str, Any]] = {}
     for guid, text in texts.items():
         with suppress(ValueError, AttributeError, TypeError):
             notes |= {key_below(guid, path) if path else guid: dict(note) for path, note in json.loads(text).items()}
     for key in notes.keys() - records.keys():
-        guid, _, kind = key.partition(_BELOW)
+        guid, _, kind = key.partition(_PATH_SEPARATOR)
         if (
             guid in records
             and kind in KINDS
@@ -95,37 +100,37 @@ def restore(records: dict[str, Record], texts: dict[str, str]) -> None:
         note = notes.get(key, {})
         for name in _fields(record.kind) if note else ():
             with suppress(ValueError, TypeError, KeyError, AttributeError, shapely.errors.ShapelyError):
-                got, meant = note[name]
-                if got == _encoded(record.values.get(name), keys):
-                    value = None if meant is None else _decoded(record.kind, name, meant, records)
+                actual, intended = note[name]
+                if actual == _encoded(record.values.get(name), keys):
+                    value = None if intended is None else _decoded(record.kind, name, intended, records)
                     record.values.pop(name, None)
                     if value is not None:
                         record.values[name] = value
         for name in ("raw", "extra"):
             if isinstance(found := note.get(name), dict):
                 setattr(record, name, {header: text for header, text in found.items() if isinstance(text, str)})
-    _drop(records, {key for key in records if notes.get(key, {}).get(_STAND_IN)})
+    _drop_stand_ins(records, {key for key in records if notes.get(key, {}).get(_STAND_IN)})
 
 
-def _decoded(kind: str, name: str, meant: Any, records: dict[str, Record]) -> Value:
+def _decoded(kind: str, name: str, intended: Any, records: dict[str, Record]) -> Value:
     column = COLUMN_OF.get((kind, name))
-    form = _TYPES.get(column.form) if column else _MORE.get(kind, {}).get(name)
+    form = _TYPES.get(column.form) if column else _NON_COBIE_FIELDS.get(kind, {}).get(name)
     if form in (date, datetime):
-        return form.fromisoformat(meant)
+        return form.fromisoformat(intended)
     if name == "geo_shape":
-        shape_in(meant)
+        shape_in(intended)
     if form:
-        return form(meant)
+        return form(intended)
     is_list = column.form is Form.LIST if column else name in _LISTS.get(kind, ())
     wanted = column.target if column else (_LINKS.get(kind, {}) | _LISTS.get(kind, {}))[name]
-    targets = [records[key] for key in (meant if is_list else [meant])]
+    targets = [records[key] for key in (intended if is_list else [intended])]
     if wanted and any(target.kind != wanted for target in targets):
         raise ValueError(name)
     return targets if is_list else targets[0]
 
 
-def _drop(records: dict[str, Record], keys: set[str]) -> None:
-    """A stand-in stays if something was put in it since."""
+def _drop_stand_ins(records: dict[str, Record], keys: set[str]) -> None:
+    """Remove the stand-in storeys and spaces, except those in which something has been placed since the export."""
     stand_ins = {records[key] for key in keys}
     holders = [record for record in records.values() if record not in stand_ins]
     used = {each for record in holders for each in (record.one("floor"), *record.many("spaces"))}

@@ -1,4 +1,4 @@
-"""Buildings, storeys and spaces."""
+"""Read a model's buildings, sites, storeys and spaces."""
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.ifc.builder import Builder
@@ -15,7 +15,7 @@ from handover.exchange.units import factor_between
 def read_facilities(builder: Builder) -> None:
     model, units = builder.model, builder.properties.units
     project = model.first("IfcProject")
-    # A model of a bridge or a bare site still needs a row to hang from.
+    # A model with no building, such as a bridge or a bare site, still needs a facility for its records.
     for entity in model.all("IfcBuilding") or (model.all("IfcFacility") or model.all("IfcSite") or [project])[:1]:
         found = builder.properties.of(entity)
         facility = builder.add(
@@ -44,13 +44,13 @@ def read_facilities(builder: Builder) -> None:
 
 def _address(building: Entity) -> list[Property]:
     fields = {
-        name.title().replace("_", ""): said for name, said in address_of(get(building, "BuildingAddress")).items()
+        name.title().replace("_", ""): value for name, value in address_of(get(building, "BuildingAddress")).items()
     }
-    return [Property("IfcPostalAddress", f"Building{name}", said) for name, said in fields.items() if said]
+    return [Property("IfcPostalAddress", f"Building{name}", value) for name, value in fields.items() if value]
 
 
 def add_site(dataset: Dataset, model: Model, site: Entity, facility: Record) -> Record:
-    georeference, doubts = read_georeference(model, site)
+    georeference, warnings = read_georeference(model, site)
     name, long_name = text(site, "Name", "LongName"), text(site, "LongName")
     values = address_of(get(site, "SiteAddress")) | {
         "name": name,
@@ -61,15 +61,15 @@ def add_site(dataset: Dataset, model: Model, site: Entity, facility: Record) -> 
         "geo_reference": georeference.as_text() if georeference else "",
     }
     record = Record("site", known(facility=facility, **values), row=facility.row)
-    for doubt in [] if dataset["site"] else doubts:
-        dataset.find("warning", "georeference", doubt, record)
+    for warning in [] if dataset["site"] else warnings:
+        dataset.find("warning", "georeference", warning, record)
     if site or georeference:
         dataset["site"].append(record)
     return record
 
 
 def home_of(builder: Builder, entity: Entity) -> Record | None:
-    """Only where there are several. A single facility is given to every record by the import."""
+    """Return the entity's facility, or None if the model has only one: the import then assigns it to every record."""
     if not builder.dataset.has_facilities:
         return None
     return builder.first(builder.model.above(entity), "facility") or builder.dataset["facility"][0]
@@ -90,8 +90,8 @@ def read_floors(builder: Builder) -> None:
         )
         builder.fill(floor, found)
         if elevation is not None and get(entity, "ObjectPlacement"):
-            raised = round(float((placement_of(entity)[2, 3] - elevation) * builder.metres), 4)
-            levels.setdefault(floor.one("facility") or builder.dataset["facility"][0], []).append(raised)
+            offset = round(float((placement_of(entity)[2, 3] - elevation) * builder.metres), 4)
+            levels.setdefault(floor.one("facility") or builder.dataset["facility"][0], []).append(offset)
         builder.add_attributes(floor, found.left)
     for facility, found_levels in levels.items():
         # Some exporters place every storey at the origin.
@@ -100,22 +100,22 @@ def read_floors(builder: Builder) -> None:
 
 
 def floor_of(builder: Builder, entity: Entity, shape: Shape | None) -> Record:
-    """The storey that holds it, or else the one that its height suggests."""
+    """Return the floor that contains the entity, or else the floor that its height suggests."""
     above = list(builder.model.above(entity))
     if floors := builder.of(above + builder.model.referrers[entity.id()], "floor"):
         return floors[0]
-    home, metres = home_of(builder, entity), builder.metres
-    floors = [floor for floor in builder.dataset["floor"] if floor.one("facility") is home]
+    facility, metres = home_of(builder, entity), builder.metres
+    floors = [floor for floor in builder.dataset["floor"] if floor.one("facility") is facility]
     levels = {floor: level * metres for floor in floors if (level := floor.number("elevation")) is not None}
     if shape and levels:
         below = [floor for floor, level in levels.items() if level <= shape.bottom + 0.5]
         return max(below, key=levels.__getitem__) if below else min(levels, key=levels.__getitem__)
     stand_in = next((floor for floor in floors if "ext_object" not in floor.values), None)
-    return stand_in or builder.add_for("floor", entity, name="No storey", category="Site", facility=home)
+    return stand_in or builder.add_for("floor", entity, name="No storey", category="Site", facility=facility)
 
 
 def read_spaces(builder: Builder, shapes: dict[int, Shape]) -> None:
-    # The COBie view has the room tag where others have the room's name.
+    # In the COBie view, LongName holds the room tag. In other models it holds the room's name.
     is_cobie_view = builder.model.is_cobie_view
     described_by = ("Description", "LongName") if is_cobie_view else ("LongName", "Description")
     for entity in builder.model.all("IfcSpace"):
@@ -159,7 +159,7 @@ def add_coordinates(builder: Builder, entity: Entity, subject: Record, shape: Sh
         ]
     for name, category, point in points:
         x, y, z = (round(round(value, 3) * factor, 4) + 0.0 for value in point)
-        home = subject.one("facility")
+        facility = subject.one("facility")
         builder.add_for(
-            "coordinate", entity, name=name, category=category, subject=subject, x=x, y=y, z=z, facility=home
+            "coordinate", entity, name=name, category=category, subject=subject, x=x, y=y, z=z, facility=facility
         )

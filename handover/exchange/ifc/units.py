@@ -1,4 +1,4 @@
-"""A model's units, by the names that COBie gives them."""
+"""Read a model's units, and name them as COBie does."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ def unit_name(unit: Entity) -> str:
 
 
 def project_units(model: Model) -> dict[str, str]:
-    """By unit type, such as LENGTHUNIT."""
+    """Return the names of the project's units, keyed by unit type, such as LENGTHUNIT."""
     return named_units(_assigned(model))
 
 
@@ -45,7 +45,7 @@ def length_unit(model: Model) -> Entity:
 
 
 def metres_in(unit: Entity, depth: int = 0) -> float:
-    """By its factor where it has one, since a name may mislead."""
+    """Return the unit's size in metres. Its conversion factor is preferred, because its name may mislead."""
     measure = get(unit, "ConversionFactor")
     size = getattr(get(measure, "ValueComponent"), "wrappedValue", None)
     if isinstance(size, float) and size > 0 and depth < 5:
@@ -54,7 +54,10 @@ def metres_in(unit: Entity, depth: int = 0) -> float:
 
 
 def keep_one_length(model: Model) -> bool:
-    """The geometry kernel would take the last of several, and we the first. Returns whether they differed."""
+    """Keep only the first of several different length units, and return whether there were several.
+
+    Otherwise the geometry kernel would use the last unit while we use the first.
+    """
     differed = False
     for assignment in model.all("IfcUnitAssignment"):
         lengths = [unit for unit in each(assignment, "Units") if _type_of(unit) == "LENGTHUNIT"]
@@ -65,6 +68,6 @@ def keep_one_length(model: Model) -> bool:
 
 
 def unit_type(measure: str) -> str:
-    """`IfcPositiveLengthMeasure` and `IfcQuantityLength` have a LENGTHUNIT."""
+    """Return a measure's unit type: LENGTHUNIT for `IfcPositiveLengthMeasure` or `IfcQuantityLength`."""
     name = measure.removeprefix("Ifc").removeprefix("Quantity").removeprefix("Positive").removeprefix("NonNegative")
     return {"Weight": "MASS"}.get(name, name.removesuffix("Measure").upper()) + "UNIT"

@@ -1,4 +1,4 @@
-"""Writing a facility as IFC, in one of the views."""
+"""Write a facility as IFC, in one of the supported views."""
 
 import uuid
 from dataclasses import replace
@@ -11,28 +11,28 @@ from portal.errors import Refused
 
 
 def check_schema(view: str, schema: str) -> str:
-    """The schema's usual spelling, or nothing for the view's own choice."""
+    """Check that the view supports the schema, and return its standard name. Empty means the view's default."""
     name = schema.strip().upper().removesuffix("_ADD2")
     if name and name not in VIEWS.get(view, ()):
-        offered = f"Choose from: {', '.join(VIEWS[view])}" if view in VIEWS else "It is for IFC formats"
+        offered = f"Choose from: {', '.join(VIEWS[view])}" if view in VIEWS else "Only IFC formats have a schema"
         raise Refused(f"{view} cannot be written in the schema “{schema}”. {offered}.")
     return name
 
 
 def write_ifc(dataset: Dataset, view: str, stamp: Stamp, out: IO[bytes], schema: str = "") -> list[Finding]:
-    """Without a schema, a seed model with alignments is in IFC4X3, which alone can hold them."""
+    """Write the dataset as IFC. A seed model with alignments defaults to IFC4X3, the only schema that has them."""
     from handover.exchange.ifc.writing.views import write_view
 
     if not dataset["facility"]:
-        raise Refused("There is no facility to write. Import a model or a workbook, or set the site up.")
+        raise Refused("There is no facility to write. Import a model or a workbook, or set up the site.")
     has_alignments = view == "ifc-setup" and any(each.text("geo_kind") == ALIGNMENT for each in dataset["sitefeature"])
     schema = check_schema(view, schema) or ("IFC4X3" if has_alignments else VIEWS[view][0])
-    # At the shell nobody is signed in, so the file is its facility's author's.
+    # On the command line nobody is signed in, so the facility's author becomes the file's author.
     named = [each for each in dataset["contact"] if each.name.casefold() == stamp.author.casefold()]
     if author := (next(iter(named), None) if stamp.author else dataset["facility"][0].one("created_by")):
         stamp = replace(stamp, author=author.name, company=stamp.company or author.text("company"))
     if dataset["facility"][0].pk is None:
-        # Outside a project, the facility tells one building's GUIDs from another's.
+        # Outside a project, derive the GUIDs from the facility, so that they differ between buildings.
         known = (dataset["facility"][0].text(name) for name in ("name", "project_name", "ext_identifier"))
         stamp = replace(stamp, namespace=uuid.uuid5(stamp.namespace, "/".join(known)))
     return write_view(dataset, view, schema, stamp, out)

@@ -17,7 +17,9 @@ class Command(FileCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, metavar="FILE")
-        parser.add_argument("--exchange", action="append", choices=EXCHANGES, help="all four, unless some are named")
+        parser.add_argument(
+            "--exchange", action="append", choices=EXCHANGES, help="an exchange to check; by default, all four"
+        )
         parser.add_argument("--profile", default="", choices=PROFILES, help="national rules to check too")
         parser.add_argument("--ids", type=Path, metavar="FILE", help="an owner's IDS file to check too")
         parser.add_argument("--json", action="store_true", help="print only the findings and the report, as JSON")

@@ -31,9 +31,11 @@ class Command(FileCommand):
         parser.add_argument(
             "--format",
             default="",
-            help=f"{', '.join(FORMATS)}; by default, what suits the input and OUT",
+            help=f"{', '.join(FORMATS)}; by default, chosen from the input and the extension of OUT",
         )
-        parser.add_argument("--facility", default="", metavar="NAME", help="the one to write, of several")
+        parser.add_argument(
+            "--facility", default="", metavar="NAME", help="the facility to write, if there are several"
+        )
         parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
         self.add_reading_arguments(parser)
 
@@ -58,7 +60,7 @@ class Command(FileCommand):
         format = format or ("register" if only_registers else "cobie")
         is_of_building, is_of_register = format in ("cobie", *VIEWS), format in ("register", "specsintact")
         if (is_of_building and only_registers) or (is_of_register and "Register" not in total.counts):
-            raise Refused(f"The input has nothing that the format {format} holds.")
+            raise Refused(f"The input has no data that can be written as {format}. Choose another --format.")
         with replacing(target) as out:
             if format == "cobie":
                 total.findings += write_cobie(only_facility(facility_parts(merged, options["facility"])), out)

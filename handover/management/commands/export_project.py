@@ -17,7 +17,7 @@ def _paper(text: str) -> str:
 
 
 class Command(FileCommand):
-    help = "Write a project, as it stands, to a file."
+    help = "Export a project's current data to a file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", metavar="PROJECT")
@@ -26,8 +26,12 @@ class Command(FileCommand):
         parser.add_argument("--facility", default="", metavar="NAME", help="export only this facility")
         parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
         parser.add_argument("--paper", default="", type=_paper, help="A4 or Letter; by default, the project's setting")
-        parser.add_argument("--system", default="", metavar="NAME", help="for binder: the system that it is of")
-        parser.add_argument("--current-only", action="store_true", help="for cobie2007: no history, and no entry in it")
+        parser.add_argument("--system", default="", metavar="NAME", help="for binder: the system to cover")
+        parser.add_argument(
+            "--current-only",
+            action="store_true",
+            help="for cobie2007: write only current rows, and do not add this export to the history",
+        )
 
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
         if options["current_only"]:

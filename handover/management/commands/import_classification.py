@@ -13,7 +13,7 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, metavar="FILE")
         parser.add_argument("--name", required=True)
-        parser.add_argument("--edition", default="", help="by default, the one that the file names")
+        parser.add_argument("--edition", default="", help="by default, the edition stated in the file")
         parser.add_argument("--project", default="", help="for this project only; otherwise site-wide")
         self.add_json_argument(parser)
 

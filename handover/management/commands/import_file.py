@@ -25,9 +25,9 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", metavar="PROJECT")
         parser.add_argument("paths", nargs="+", type=Path, metavar="FILE")
-        parser.add_argument("--create", action="store_true", help="create the project if there is none of this name")
-        parser.add_argument("--documents", type=Path, metavar="DIR", help="a folder or a zip")
-        parser.add_argument("--facility", default="", metavar="NAME", help="the facility to join or to start")
+        parser.add_argument("--create", action="store_true", help="create the project if it does not exist")
+        parser.add_argument("--documents", type=Path, metavar="DIR", help="a folder or zip of documents to import")
+        parser.add_argument("--facility", default="", metavar="NAME", help="the facility to import into, or to create")
         parser.add_argument("--dry-run", action="store_true", help="report, and change nothing")
         self.add_reading_arguments(parser)
 
@@ -48,7 +48,7 @@ class Command(FileCommand):
             files += store_files(project, documents_in(path, path.name), self.progress, keep=not dry_run)
             with path.open("rb") as file:
                 originals.append(store_file(project, (readable_name(path.name), file), keep=not dry_run))
-        # Each workbook gets the files that it names, and the last also those that none does.
+        # Each workbook gets the files that it names. The last one also gets the files that no workbook names.
         shares = [files_named_by(dataset, files) for dataset in datasets]
         named = {file for share in shares for file in share}
         shares[-1] += [file for file in files if file not in named]

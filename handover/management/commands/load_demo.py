@@ -15,13 +15,13 @@ class Command(PortalCommand):
     help = "Create the demo project: a small generated building, with its documents and an account for each role."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--quick", action="store_true", help="leave building its package to a worker")
+        parser.add_argument("--quick", action="store_true", help="leave the package for a worker to build")
 
     def handle(self, *, verbosity: int, quick: bool, **options: Any) -> None:
         self.ready_database()
         check_addresses_are_free()
         sign_ins = open_to_visitors(project := load_demo())
-        # So that `serve --demo` can print them each time.
+        # Save the sign-in details, so that `serve --demo` can print them each time it starts.
         with replacing(settings.DEMO_SIGN_INS, mode=0o600) as out:
             out.write("\n".join(sign_ins).encode())
         with in_project(project):

@@ -1,4 +1,4 @@
-"""Running the table of requirements on an open model."""
+"""Check an open model against the table of requirements."""
 
 import csv
 from functools import cache
@@ -35,14 +35,14 @@ def check_model(
     if project and project.has_map and not (found and found.has_map):
         warnings.append("The model has no map conversion, and the project has one.")
     if project and found and (differences := project.differences(found)):
-        warnings.append(f"The model's georeference is not the project's: {', '.join(differences)}.")
+        warnings.append(f"The model's georeference differs from the project's: {', '.join(differences)}.")
     paths, titles = Paths(model, found), EXCHANGES | ({profile: PROFILES[profile]} if profile else {})
     sections = [Section(key, title, []) for key, title in titles.items()]
     for row in requirements():
-        among = [section for section in sections if section.key in row["exchanges"].split()]
-        if among and file.schema.startswith(row["schema"]):
+        applicable = [section for section in sections if section.key in row["exchanges"].split()]
+        if applicable and file.schema.startswith(row["schema"]):
             result = _result(paths, row)
-            for section in among:
+            for section in applicable:
                 section.results.append(result)
     if ids is not None:
         sections.append(check_ids(file, ids))
@@ -57,7 +57,7 @@ def _result(paths: Paths, row: dict[str, str]) -> Result:
         entities = [entity for entity in entities if not is_a(entity, "IfcZone")]
     failed = [entity for entity in entities if paths.holds(entity, test) == is_forbidden]
     faults = paths.counted(test) if failed and scope == "file" else failed
-    words = {"file": "The file", "IfcRoot": "Everything"}.get(scope, scope.replace(" ", ", "))
+    scope_label = {"file": "The file", "IfcRoot": "Everything"}.get(scope, scope.replace(" ", ", "))
     return Result(
-        row["level"], words, row["item"], len(entities), len(failed), list(map(described, faults[:MOST_FAULTS]))
+        row["level"], scope_label, row["item"], len(entities), len(failed), list(map(described, faults[:MOST_FAULTS]))
     )

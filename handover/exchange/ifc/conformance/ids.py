@@ -1,4 +1,4 @@
-"""An owner's Information Delivery Specification, checked by ifctester."""
+"""Check a model against an owner's Information Delivery Specification (IDS), using ifctester."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ def check_ids(file: Any, content: bytes) -> Section:
         specified = _read(content)
         specified.validate(file)
     except Exception as error:
-        # ifctester lets the errors of three other libraries through, and its own for a pattern or a class.
+        # ifctester raises the errors of three other libraries, and its own for a bad pattern or class.
         cause = getattr(getattr(error, "xml_error", None), "reason", None) or str(error) or type(error).__name__
         return Section("ids", "IDS", [], f"The IDS file could not be used: {' '.join(cause.split())[:300]}")
     return Section("ids", f"IDS: {specified.info['title']}", [_result(each) for each in specified.specifications])
@@ -25,7 +25,7 @@ def _read(content: bytes) -> Any:
     import xmlschema
     from defusedxml import ElementTree
 
-    # The schema names others by their web addresses, and a check must fetch nothing.
+    # The schema refers to other schemas by URL, and a check must not fetch anything.
     schema = xmlschema.XMLSchema(str(Path(ifctester.ids.__file__).with_name("ids.xsd")), allow="local")
     namespaces = {"": "http://standards.buildingsmart.org/IDS", "xs": "http://www.w3.org/2001/XMLSchema"}
     ElementTree.fromstring(content, forbid_dtd=True)
@@ -38,13 +38,13 @@ def _result(specification: Any) -> Result:
     level = "forbidden" if is_forbidden else "mandatory" if specification.minOccurs else "where it applies"
     reasons: dict[str, list[str]] = {}
     for entity in specification.applicable_entities if is_forbidden else ():
-        reasons[described(entity)] = ["It may not be there"]
+        reasons[described(entity)] = ["It is not allowed in the model"]
     for requirement in specification.requirements:
         for failure in requirement.failures:
             reasons.setdefault(described(failure["element"]), []).append(failure["reason"])
     faults = [f"{entity}: {'; '.join(why)}" for entity, why in reasons.items()]
     if specification.status is False and not faults:
-        faults = ["The model has nothing that it applies to."]
+        faults = ["The model has nothing that this specification applies to."]
     scope = "; ".join(facet.to_string("applicability") for facet in specification.applicability)
     checked = max(len(specification.applicable_entities), len(faults))
     return Result(level, scope, specification.name, checked, len(faults), faults[:MOST_FAULTS])

@@ -1,8 +1,9 @@
-"""The small language in which `requirements.tsv` words its tests.
+"""The small language in which the tests in `requirements.tsv` are written.
 
-A test is alternatives parted by ` | `, each of conditions parted by ` & `. A condition is a path of steps parted by
-dots, and holds if the path leads to any value. After it, `~pattern` asks for a value that matches, and `=1` or `<2`
-for so many values. A step is a class (which filters), an attribute, or one of the steps in lower case below.
+A test is a list of alternatives separated by ` | `. Each alternative is a list of conditions separated by ` & `. A
+condition is a path of steps separated by dots, and is true if the path leads to any value. A path may end in
+`~pattern`, which requires a matching value, or in a count of values such as `=1` or `<2`. A step is an IFC class (which
+filters), an attribute, or one of the lower-case steps defined below.
 """
 
 import re
@@ -71,11 +72,11 @@ class Paths:
         return [found for holder in (entity, *self.model.types[entity.id()]) for found in index[holder.id()]]
 
     def agreeing(self, entity: Entity, names: str) -> list[Entity]:
-        """The entity, if these attributes all say the same."""
+        """Return the entity if all of these attributes have the same value."""
         return [entity] if len({text(entity, name) for name in names.split("/")}) == 1 else []
 
     def place(self, entity: Entity, argument: str) -> list[Entity]:
-        """Its container, or that of the assembly that it is a part of."""
+        """Return the entity's spatial container, or the container of the assembly that it is part of."""
         return [holder for holder in self.model.above(entity) if not is_a(holder, "IfcElement")][:1]
 
     def material(self, entity: Entity, argument: str) -> list[Entity]:
@@ -91,7 +92,7 @@ class Paths:
         return [getattr(value, "wrappedValue", value) for one in found for value in values_of(one)]
 
     def property(self, entity: Entity, argument: str) -> list[Any]:
-        """`Set/Name`, as a pattern. Its type's count too."""
+        """Return the values of the entity's and its type's properties that match a `Set/Name` pattern."""
         return self.members(entity, "HasProperties", argument)
 
     def quantity(self, entity: Entity, argument: str) -> list[Any]:
@@ -127,6 +128,6 @@ class Paths:
         return any(all(self.meets(entity, one) for one in option.split(" & ")) for option in test.split(" | "))
 
     def counted(self, test: str) -> list[Entity]:
-        """The entities that a test of the whole file counts."""
+        """Return the entities that a test of the whole file counts."""
         steps, _, _ = _parsed(test.split(" ")[0])
         return self.follow(None, steps) if steps[0][0] == "all" else []

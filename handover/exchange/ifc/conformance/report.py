@@ -21,7 +21,7 @@ class Result:
     checked: int
     failed: int
     faults: list[str] = field(default_factory=list)
-    """The first of the entities at fault."""
+    """Descriptions of the first few entities that failed."""
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Section:
     title: str
     results: list[Result]
     error: str = ""
-    """Why it could not be checked, which is never a pass."""
+    """Why the section could not be checked. A section with an error does not pass."""
 
     @property
     def unmet(self) -> list[Result]:

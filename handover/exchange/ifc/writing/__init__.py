@@ -1,1 +1,1 @@
-"""A Dataset of one facility to an IFC file. Importing it loads the IFC library, so callers do that late."""
+"""Write a Dataset of one facility as IFC. These modules load IfcOpenShell, so callers import them only when needed."""

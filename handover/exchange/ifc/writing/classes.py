@@ -12,30 +12,30 @@ from handover.exchange.ifc.writing.output import attributes_of
 PROXY = "IfcBuildingElementProxy"
 _SCHEMAS = ("IFC4", "IFC2X3", "IFC4X3_ADD2")
 _PREFERRED = {"IfcFurnishingElement": "IfcFurniture"}
-_NEVER = {"IfcFeatureElement", "IfcVirtualElement"}
+_EXCLUDED_CLASSES = {"IfcFeatureElement", "IfcVirtualElement"}
 
 
 def classes_for(schema: str, stated: Iterable[str]) -> tuple[str, str]:
-    """The type's class and its assets', from the first stated class that IFC knows."""
-    return next(filter(None, (_pair(schema, name) for name in stated)), (f"{PROXY}Type", PROXY))
+    """Return the IFC classes for a type and for its assets, based on the first stated class that IFC knows."""
+    return next(filter(None, (_class_pair(schema, name) for name in stated)), (f"{PROXY}Type", PROXY))
 
 
 @cache
-def _pair(schema: str, stated: str) -> tuple[str, str] | None:
+def _class_pair(schema: str, stated: str) -> tuple[str, str] | None:
     stem = re.sub(r"(?i)(type|style|standardcase|elementedcase)$", "", stated.strip())
     stems = [
         name.removesuffix("Type") for s in _SCHEMAS for suffix in ("", "Type") for name in _lineage(s, stem + suffix)
     ]
-    if "IfcElement" not in stems or _NEVER & set(stems):
+    if "IfcElement" not in stems or _EXCLUDED_CLASSES & set(stems):
         return None
     stems = stems[: stems.index("IfcElement")]
     kinds = [_PREFERRED.get(name, name) + suffix for name in stems for suffix in ("Type", "Style")]
     kind = next((name for name in kinds if _is_usable(schema, name)), None)
     if not kind:
         return None
-    above = [re.sub(r"(Type|Style)$", "", name) for name in _lineage(schema, kind)]
+    ancestors = [re.sub(r"(Type|Style)$", "", name) for name in _lineage(schema, kind)]
     element = next(
-        (name for name in above if _is_usable(schema, name) and "IfcElement" in _lineage(schema, name)), None
+        (name for name in ancestors if _is_usable(schema, name) and "IfcElement" in _lineage(schema, name)), None
     )
     return (kind, element) if element else None
 
@@ -55,7 +55,7 @@ def _declaration(schema: str, name: str) -> Any:
 
 
 def _is_usable(schema: str, name: str) -> bool:
-    """Not one that requires a value that we would have to invent."""
+    """Whether the class is concrete and requires no value that we would have to invent."""
     if not (declaration := _declaration(schema, name)) or declaration.is_abstract():
         return False
     return {k for k, default in attributes_of(schema, name).items() if default is ...} <= {"GlobalId", "OwnerHistory"}

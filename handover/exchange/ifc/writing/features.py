@@ -1,4 +1,4 @@
-"""A site's features in the seed model."""
+"""Write a site's features into the seed model."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def alignment_of(feature: Record) -> Model:
 
 
 def alignment_units(out: Output, features: list[Record]) -> Entity:
-    """An alignment's numbers cannot all be rescaled, so the seed model takes its units."""
+    """Return the units of the first alignment. The seed model uses them, as an alignment cannot be fully rescaled."""
     if not out.schema.startswith("IFC4X3"):
         return None
     for model in (alignment_of(feature) for feature in features if feature.text("geo_kind") == ALIGNMENT):
@@ -48,14 +48,14 @@ def write_features(setting: Setting, features: list[Record]) -> None:
         if kind in own:
             own[kind] = _joined(own[kind], body, setting.site_origin)
         elif kind == GRID:
-            _grid(setting, feature, body)
+            _write_grid(setting, feature, body)
         elif kind == GEOGRAPHIC:
             view = shapes.surface(body) if body.faces else shapes.drawing("SurveyPoints", body)
             values = {"ObjectPlacement": shapes.placement(), "Representation": shapes.whole([view])}
             name = "IfcProxy" if setting.out.is_2x3 else "IfcGeographicElement"
             setting.out.contain(setting.site, _add(setting.out, name, feature, ProxyType="PRODUCT", **values))
         elif kind == ALIGNMENT:
-            _alignment(setting, feature)
+            _write_alignment(setting, feature)
     terrain = own[TERRAIN]
     survey = own[SURVEY] if terrain.faces else _joined(own[SURVEY], terrain, (0, 0, 0))
     views = [shapes.drawing("FootPrint", own[FOOTPRINT]), shapes.drawing("SurveyPoints", survey)]
@@ -79,10 +79,10 @@ def _joined(first: Body, second: Body, origin: tuple[float, float, float]) -> Bo
     )
 
 
-def _grid(setting: Setting, feature: Record, body: Body) -> None:
+def _write_grid(setting: Setting, feature: Record, body: Body) -> None:
     out, shapes = setting.out, setting.shapes
     if not {"U", "V"} <= {row for row, _ in body.axes}:
-        out.find("left-out", f"The grid “{feature.name}” lacks one of its two rows of axes, so it is left out.")
+        out.find("left-out", f"The grid “{feature.name}” is left out: its U axes or V axes are missing.")
         return
     curves = [shapes.line([point[:2] for point in line]) for line in body.lines]
     rows: dict[str, list[Entity]] = {}
@@ -96,15 +96,19 @@ def _grid(setting: Setting, feature: Record, body: Body) -> None:
     )
 
 
-def _alignment(setting: Setting, feature: Record) -> None:
+def _write_alignment(setting: Setting, feature: Record) -> None:
     out = setting.out
     if not out.schema.startswith("IFC4X3"):
-        out.find("left-out", f"The alignment “{feature.name}” is left out: only IFC4X3 holds alignments.")
+        out.find("left-out", f"The alignment “{feature.name}” is left out: only IFC4X3 supports alignments.")
         return
     model = alignment_of(feature)
-    theirs, ours = project_units(model), setting.sets.units
-    if any(theirs.get(kind) != ours.get(kind) for kind in ("LENGTHUNIT", "PLANEANGLEUNIT") if kind in theirs):
-        out.find("left-out", f"The alignment “{feature.name}” is left out: its units are not the first one's.")
+    alignment_unit_names, file_unit_names = project_units(model), setting.sets.units
+    if any(
+        alignment_unit_names.get(kind) != file_unit_names.get(kind)
+        for kind in ("LENGTHUNIT", "PLANEANGLEUNIT")
+        if kind in alignment_unit_names
+    ):
+        out.find("left-out", f"The alignment “{feature.name}” is left out: its units are not the first alignment's.")
         return
 
     def context(given: Entity) -> Entity:

@@ -1,4 +1,4 @@
-"""What only the COBie view holds: resources, spares, tasks, requests, documents and labour warranties."""
+"""Write what only the COBie view holds: resources, spares, jobs, issues, documents and labour warranties."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +16,7 @@ _RESOURCES = {"tools": "IfcConstructionEquipmentResource", "material": "IfcConst
 
 
 def write_operations(setting: Setting, dataset: Dataset, flat: Dataset) -> None:
-    """`flat` has the documents and warranties as COBie words them."""
+    """`flat` is the flattened dataset, which has the documents and warranties in COBie's form."""
     out, sets = setting.out, setting.sets
     for resource in dataset["resource"]:
         sets.fields(resource, out.add(_RESOURCES.get(fold(resource.text("category")), "IfcLaborResource"), resource))
@@ -27,29 +27,29 @@ def write_operations(setting: Setting, dataset: Dataset, flat: Dataset) -> None:
         for supplier in spare.many("suppliers"):
             out.assign("Actor", out.entity_of(supplier), entity)
     for job in dataset["job"]:
-        task = out.add("IfcTask", job, Name="Unnamed job", Status=job.text("status"), TaskTime=_time(out, job))
+        task = out.add("IfcTask", job, Name="Unnamed job", Status=job.text("status"), TaskTime=_task_time(out, job))
         sets.fields(job, task)
         for kind in types_under(job):
             out.assign("Product", out.entity_of(kind), task)
         out.assign("Process", task, *map(out.entity_of, job.many("resources")))
-    _sequences(out, dataset["job"])
+    _write_sequences(out, dataset["job"])
     for issue in dataset["issue"]:
         sets.fields(issue, out.add("IfcActionRequest", issue, Status="Answered" if issue.text("response") else "Open"))
     for issue in dataset["issue"]:
-        _tie_issue(out, issue)
+        _link_issue(out, issue)
     for kind, warranty in flat.parts("warranty").items():
         if kind in out.entities:
-            _labour_warranty(setting, kind, warranty)
+            _write_labour_warranty(setting, kind, warranty)
     for link in flat["documentlink"]:
-        _document(setting, link)
+        _write_document(setting, link)
 
 
-def _time(out: Output, job: Record) -> Entity:
+def _task_time(out: Output, job: Record) -> Entity:
     values: dict[str, object] = {}
     if (length := job.number("duration")) is not None:
         values["ScheduleDuration"] = iso_text(length, job.text("duration_unit"))
     with suppress(ValueError):
-        # Start is more often a count of time units, which IFC has no place for.
+        # A job's start is usually a number of time units, which IFC cannot hold. Only a date is written.
         if not job.text("start").replace(".", "", 1).isdigit():
             values["ScheduleStart"] = moment_text(parse_moment(job.text("start")))
     if (every := job.number("frequency")) is not None:
@@ -63,7 +63,7 @@ def _time(out: Output, job: Record) -> Entity:
     return out.new(kind, **values) if any(values.values()) else None
 
 
-def _sequences(out: Output, jobs: list[Record]) -> None:
+def _write_sequences(out: Output, jobs: list[Record]) -> None:
     for plan in plans_of(jobs):
         steps = {step.text("task_number"): step for step in reversed(plan)}
         for job in plan:
@@ -74,13 +74,14 @@ def _sequences(out: Output, jobs: list[Record]) -> None:
                     out.rooted("IfcRelSequence", f"{first.GlobalId}>{then.GlobalId}", job, **values)
 
 
-def _tie_issue(out: Output, issue: Record) -> None:
+def _link_issue(out: Output, issue: Record) -> None:
     request = out.entities[issue]
     first, second = (
         out.entity_of(issue.one(name)) if issue.one(name) is not issue else None
         for name in ("subject", "other_subject")
     )
-    # A zone may group nothing but spaces, so only products take the request as the mapping has it.
+    # The mapping assigns the request to its first subject. That is done only for products, because a zone may contain
+    # nothing but spaces.
     if is_a(first, "IfcProduct", "IfcTypeProduct"):
         out.assign("Product", first, request)
     else:
@@ -89,7 +90,7 @@ def _tie_issue(out: Output, issue: Record) -> None:
     out.assign("Actor", out.entity_of(issue.one("owner")), request)
 
 
-def _labour_warranty(setting: Setting, kind: Record, warranty: Record) -> None:
+def _write_labour_warranty(setting: Setting, kind: Record, warranty: Record) -> None:
     out, sets = setting.out, setting.sets
     places = [replace(p, field=p.field.replace("parts", "labour")) for p in places_of("warranty") if "parts" in p.field]
     members = [m for place in places if place.field in warranty.values and (m := sets.placed(warranty, place))]
@@ -101,10 +102,10 @@ def _labour_warranty(setting: Setting, kind: Record, warranty: Record) -> None:
         out.assign("Product", product, procedure)
 
 
-def _document(setting: Setting, link: Record) -> None:
+def _write_document(setting: Setting, link: Record) -> None:
     out, name, approver = setting.out, link.name or "Unnamed document", None
-    if said := link.text("approval_by"):
-        person, company = out.shared("IfcPerson", Identification=said), out.shared("IfcOrganization", Name=said)
+    if approval := link.text("approval_by"):
+        person, company = out.shared("IfcPerson", Identification=approval), out.shared("IfcOrganization", Name=approval)
         approver = out.shared("IfcPersonAndOrganization", ThePerson=person, TheOrganization=company)
     values = {attribute: link.text(field) for field, attribute in DOCUMENT.items()}
     values["Name"] = link.text("file") or name

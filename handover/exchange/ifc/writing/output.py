@@ -1,4 +1,4 @@
-"""An IFC file in the making: its entities, their GUIDs and their authors."""
+"""The IFC file that is being written, with its entities, their GUIDs and their authors."""
 
 import re
 import uuid
@@ -23,7 +23,7 @@ _GUID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 
 @cache
 def attributes_of(schema: str, name: str) -> dict[str, Any]:
-    """Each attribute that can be set, with its value when nothing is known: `...` for a required one that has none."""
+    """Return each settable attribute of a class with its default. A required one with no default has `...`."""
     found: dict[str, Any] = {}
     declaration: Any = ifcopenshell.schema_by_name(schema).declaration_by_name(name)
     for attribute, is_derived in zip(declaration.all_attributes(), declaration.derived(), strict=True):
@@ -41,7 +41,7 @@ class Output:
         self.findings: list[Finding] = []
         self.entities: dict[Record, Entity] = {}
         self.written: dict[str, Record] = {}
-        """By the key that `read_back.Reading` will give each."""
+        """The records written, by the key that `ExportReader` will give each."""
         self.people: dict[Record | None, Entity] = {}
         self._guids: set[str] = set()
         self._shared: dict[tuple[Any, ...], Entity] = {}
@@ -51,7 +51,7 @@ class Output:
         self.findings.append(Finding("warning", rule, message, sheet))
 
     def new(self, name: str, /, **values: Any) -> Entity:
-        """What is empty, or is no attribute in this schema, is left out."""
+        """Create an entity. Values that are empty, or are not attributes in this schema, are left out."""
         known = attributes_of(self.schema, name)
         given = {
             k: v
@@ -61,7 +61,7 @@ class Output:
         return self.file.create_entity(name, **{k: v for k, v in known.items() if v not in (None, ...)} | given)
 
     def shared(self, name: str, /, **values: Any) -> Entity:
-        """One entity for all who ask for the same."""
+        """Create an entity, or reuse the one that an earlier call created with the same values."""
         key = name, *((k, v.id() if hasattr(v, "is_a") else v) for k, v in values.items())
         if key not in self._shared:
             self._shared[key] = self.new(name, **values)
@@ -72,7 +72,7 @@ class Output:
         return self.file.create_entity("IfcText" if is_long else name, value)
 
     def choice(self, name: str, attribute: str, text: str) -> str | None:
-        """The item of the attribute's enumeration that the text spells, if any."""
+        """Return the item of the attribute's enumeration that matches the text, if any."""
         declaration: Any = ifcopenshell.schema_by_name(self.schema).declaration_by_name(name)
         for each in declaration.all_attributes():
             if each.name() == attribute:
@@ -81,7 +81,7 @@ class Output:
         return None
 
     def guid(self, seed: str, imported: str = "") -> str:
-        """The imported one, unless it is no GUID or is taken."""
+        """Return the imported GUID if it is valid and unused, or else one derived from `seed`."""
         with suppress(ValueError):
             imported = ifcopenshell.guid.compress(uuid.UUID(imported).hex)
         guid = imported if _GUID.fullmatch(imported) else ""
@@ -91,11 +91,11 @@ class Output:
         return guid
 
     def rooted(self, name: str, seed: str, of: Record | None = None, imported: str = "", /, **values: Any) -> Entity:
-        """`of` is the record whose author it has."""
+        """Create an entity with a GUID and an owner history. The history's author comes from the record `of`."""
         return self.new(name, GlobalId=self.guid(seed, imported), OwnerHistory=self.history(of), **values)
 
     def add(self, name: str, record: Record, /, **values: Any) -> Entity:
-        """The record's own entity."""
+        """Create the entity that represents the record."""
         entity = self.rooted(name, seed_of(record), record.anchor, record.text("ext_identifier"), **values)
         self.entities[record], self.written[entity.GlobalId] = entity, record
         return entity
@@ -104,7 +104,7 @@ class Output:
         return self.entities.get(record.anchor) if record else None
 
     def relate(self, name: str, one: str, relating: Entity, many: str, *related: Entity) -> None:
-        """Gathered, so that each relating entity has one relationship of a class."""
+        """Queue a relationship for `write_relations`, which writes one of each class for each relating entity."""
         if relating is not None and (related := tuple(each for each in related if each is not None)):
             self._relations[name, one, many, relating.id()] += related
 
@@ -130,13 +130,16 @@ class Output:
         return self.new("IfcPostalAddress", **values) if any(values.values()) else None
 
     def person(self, contact: Record | None) -> Entity:
-        """Without a contact, whoever makes the export."""
+        """Return the contact's IfcPersonAndOrganization, or that of the export's author if `contact` is None."""
         if contact not in self.people:
             record = contact or Record("contact", {"email": self.stamp.author, "company": self.stamp.company})
             known, code = record.name or "Not stated", record.text("organization_code")
-            reach = {"TelephoneNumbers": record.text("phone"), "ElectronicMailAddresses": known if "@" in known else ""}
-            stated = {name: [text] for name, text in reach.items() if text}
-            reach_at = self.new("IfcTelecomAddress", **stated) if stated else None
+            telecom = {
+                "TelephoneNumbers": record.text("phone"),
+                "ElectronicMailAddresses": known if "@" in known else "",
+            }
+            stated = {name: [text] for name, text in telecom.items() if text}
+            telecom_address = self.new("IfcTelecomAddress", **stated) if stated else None
             given = record.text("given_name")
             # IFC2X3 requires a given name or a family name.
             person = self.new(
@@ -145,7 +148,7 @@ class Output:
                 Identification=known,
                 GivenName=given,
                 FamilyName=record.text("family_name") or (known if self.is_2x3 and not given else ""),
-                Addresses=[each for each in (reach_at, self.address(record)) if each],
+                Addresses=[each for each in (telecom_address, self.address(record)) if each],
             )
             name, department = record.text("company") or known, record.text("department")
             company = self.new("IfcOrganization", Id=code, Identification=code, Name=name, Description=department)
@@ -177,7 +180,7 @@ class Output:
 
 
 def seed_of(record: Record) -> str:
-    """The database's id outlasts a change of name."""
+    """Return the text that a record's GUID is derived from. It uses the database id, which survives a rename."""
     subject = record.one("subject")
     about = f"{subject.kind}:{subject.pk or subject.name}" if subject and record.kind == "documentlink" else ""
     return f"{record.kind}:{record.pk or key_of(record)}{about}"

@@ -1,4 +1,4 @@
-"""What the FM handover view requires in set places, taken from whichever field or attribute holds it."""
+"""Write the properties that the FM handover view requires, from whichever field or attribute holds each value."""
 
 from contextlib import suppress
 
@@ -29,7 +29,7 @@ class Required:
         }
 
     def find(self, record: Record, names: str) -> Record | None:
-        """An asset also has its type's attributes."""
+        """Return the first attribute with one of these space-separated names, on the record or on its type."""
         holders = [self.attributes.get(each, {}) for each in (record, record.one("product_type")) if each]
         return next((held[key] for name in names.split() for held in holders if (key := squeeze(name)) in held), None)
 
@@ -38,7 +38,7 @@ class Required:
         return found.text("value") if found else ""
 
     def number(self, record: Record, names: str, unit_field: str = "") -> float | None:
-        """In the facility's unit. One that names no unit is taken to be in it."""
+        """Return an attribute's number in the facility's unit. A number with no unit is assumed to be in that unit."""
         with suppress(ValueError):
             if found := self.find(record, names):
                 unit = found.text("unit") if unit_field else ""
@@ -99,7 +99,7 @@ class Required:
     def opening(self, asset: Record, entity: Entity) -> None:
         stem, kind = entity.is_a().removeprefix("Ifc"), asset.one("product_type") or Record("")
         sizes = {name: size for name, size in kind.values.items() if isinstance(size, float)}
-        # Of a type's two sizes on plan, the smaller is its thickness.
+        # The smaller of a type's two plan dimensions is its thickness.
         widest = max(sizes.get("nominal_length", 0), sizes.get("nominal_width", 0))
         width = self.number(asset, "OverallWidth Width", "linear_units") or widest
         height = self.number(asset, "OverallHeight Height", "linear_units") or sizes.get("nominal_height", 0)
@@ -112,8 +112,8 @@ class Required:
         self.quantities(entity, stem, Area=area)
         group, glazed = f"Pset_{stem}Common", self.number(asset, "GlazingAreaFraction")
         rating = self.find(asset, "FireRating")
-        said = f"{rating.text('value')} {rating.text('unit')}".strip() if rating else ""
-        self.sets.echo(entity, group, "FireRating", "IfcLabel", said)
+        fire_rating = f"{rating.text('value')} {rating.text('unit')}".strip() if rating else ""
+        self.sets.echo(entity, group, "FireRating", "IfcLabel", fire_rating)
         self.sets.echo(
             entity, group, "GlazingAreaFraction", "IfcPositiveRatioMeasure" if glazed else "IfcRatioMeasure", glazed
         )

@@ -1,4 +1,4 @@
-"""Property and quantity sets: a record's fields, its attributes, and what a view wants said again."""
+"""Write property and quantity sets: a record's fields, its attributes, and the values that a view wants repeated."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -19,12 +19,12 @@ from handover.exchange.ifc.writing.output import Output
 from handover.exchange.ifc.writing.units import dimensions
 from handover.exchange.tables.values import moment_text, number_text, parse_number, squeeze
 
-_TRUTHS = dict.fromkeys(["yes", "true", "1", "y"], True) | dict.fromkeys(["no", "false", "0", "n"], False)
+_BOOLEANS = dict.fromkeys(["yes", "true", "1", "y"], True) | dict.fromkeys(["no", "false", "0", "n"], False)
 _QUANTITIES = ("IfcQuantityLength", "IfcQuantityArea", "IfcQuantityVolume")
 
 
 def truth(text: str) -> bool | None:
-    return _TRUTHS.get(squeeze(text))
+    return _BOOLEANS.get(squeeze(text))
 
 
 def is_quantity_set(name: str) -> bool:
@@ -39,7 +39,7 @@ def _standard_types(schema: str, group: str) -> dict[str, str]:
 
 
 @dataclass
-class _Set:
+class _PendingSet:
     author: Record | None
     category: str = ""
     members: dict[str, Entity] = field(default_factory=dict)
@@ -48,18 +48,18 @@ class _Set:
 class Sets:
     def __init__(self, out: Output, units: dict[str, str]) -> None:
         self.out, self.units = out, units
-        self.held: defaultdict[int, dict[str, _Set]] = defaultdict(dict)
+        self.held: defaultdict[int, dict[str, _PendingSet]] = defaultdict(dict)
 
     def has(self, entity: Entity, group: str, name: str) -> bool:
         return group in self.held[entity.id()] and name in self.held[entity.id()][group].members
 
-    def put(self, entity: Entity, group: str, member: Entity, author: Record | None = None) -> _Set:
-        held = self.held[entity.id()].setdefault(group, _Set(author or self.out.written.get(entity.GlobalId)))
+    def put(self, entity: Entity, group: str, member: Entity, author: Record | None = None) -> _PendingSet:
+        held = self.held[entity.id()].setdefault(group, _PendingSet(author or self.out.written.get(entity.GlobalId)))
         held.members[member.Name] = member
         return held
 
     def member(self, name: str, form: str, value: Any, **more: Any) -> Entity:
-        """Nothing where the form cannot hold the value."""
+        """Create a property or quantity. Return None if the IFC type `form` cannot hold the value."""
         out = self.out
         if form in _QUANTITIES:
             attribute = f"{form.removeprefix('IfcQuantity')}Value"
@@ -97,7 +97,7 @@ class Sets:
         return self.member(place.name, place.form, moment_text(value) if isinstance(value, date) else value)
 
     def attribute(self, record: Record, entity: Entity) -> None:
-        """In the set that it came from, unless its name is taken there."""
+        """Add an attribute to the set that it came from, or to a general set if its name is already used there."""
         name, origin, category = record.name or "Unnamed", record.text("ext_object"), record.text("category")
         holder = self.out.written[entity.GlobalId].kind
         mapped = {
@@ -125,7 +125,7 @@ class Sets:
         return ""
 
     def typed(self, group: str, name: str, text: str, unit: str, description: str) -> Entity:
-        """As the standard set types it; else as a number if it has a unit, or a label."""
+        """Create a property with its standard set's type. Failing that, it is a number if it has a unit, or a label."""
         standard = _standard_types(self.out.schema, group).get(name) or ""
         form = "IfcLabel"
         value: object = None
@@ -152,6 +152,7 @@ class Sets:
         return self.member(name, form, value, Description=description, Unit=own)
 
     def echo(self, entity: Entity, group: str, name: str, form: str, value: Any) -> None:
+        """Add a value that a view requires, unless the set has it. It is marked so that reading back skips it."""
         is_wanted = value not in (None, "") and not self.has(entity, group, name)
         if is_wanted and (member := self.member(name, form, value, Description=ECHO)):
             self.put(entity, group, member)

@@ -1,4 +1,4 @@
-"""Geometry, from metres to the file's unit."""
+"""Write geometry, converting from metres to the file's unit."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -49,7 +49,7 @@ class Shapes:
         return self.out.new("IfcProductDefinitionShape", Representations=views) if views else None
 
     def room(self, shape: Shape | None) -> dict[str, Any]:
-        """Its outline, extruded."""
+        """Return the placement and representation of a space, whose body is its extruded outline."""
         polygons = [p for p in getattr(shape.outline, "geoms", [shape.outline]) if p.area > 0] if shape else []
         if not (shape and polygons and shape.top > shape.bottom):
             return {"ObjectPlacement": self.placement()}
@@ -84,7 +84,7 @@ class Shapes:
         return self.view("Body", "SurfaceModel", [out.new("IfcFaceBasedSurfaceModel", FbsmFaces=[shell])])
 
     def drawing(self, name: str, body: Body) -> Entity:
-        """A footprint is flat, and survey points have heights."""
+        """Return a representation of points and lines: 2D for a footprint, 3D for survey points."""
         size, kind = (2, "GeometricCurveSet") if name == "FootPrint" else (3, "GeometricSet")
 
         def sized(points: list[Point]) -> list[Point]:

@@ -1,4 +1,4 @@
-"""The project, its site with the georeference, and the building."""
+"""Write the project, the site with its georeference, and the building."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ _LENGTHS = ("eastings", "northings", "height")
 
 
 class Setting:
-    """What every view begins with."""
+    """The project, site and building that every view starts with, and the writers that the later steps share."""
 
     def __init__(self, out: Output, sets: Sets, dataset: Dataset, units: Entity) -> None:
         self.out, self.sets, self.facility = out, sets, dataset["facility"][0]
@@ -56,8 +56,8 @@ class Setting:
         out.aggregate(self.site, self.building)
         if found and found.has_map:
             (self.add_map_sets if out.is_2x3 else self.add_map_conversion)(found)
-        for doubt in found.doubts() if found else ():
-            out.find("georeference", f"{doubt} It is exported as it came. See the site's set-up.", "Facility")
+        for warning in found.doubts() if found else ():
+            out.find("georeference", f"{warning} It is exported unchanged. Check Facility > Site set-up.", "Facility")
 
     def height(self, found: Georeference, raised: float = 0) -> float | None:
         if found.has_map:
@@ -68,7 +68,7 @@ class Setting:
         values: dict[str, Any] = {"ObjectPlacement": self.shapes.placement(self.site_origin)}
         if found := self.georeference:
             if position := found.stated or found.position:
-                values |= dict(zip(("RefLatitude", "RefLongitude"), map(_compound, position), strict=True))
+                values |= dict(zip(("RefLatitude", "RefLongitude"), map(_compound_angle, position), strict=True))
             stated = None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
             values["RefElevation"] = self.height(found) if stated is None else stated
         if not record.text("name"):
@@ -100,7 +100,7 @@ class Setting:
         self.out.new("IfcMapConversion", SourceCRS=self.shapes.context, TargetCRS=system, **numbers)
 
     def add_map_sets(self, found: Georeference) -> None:
-        """On the project, where IFC tools look, and on the site, where the model set-up exchange puts them."""
+        """Write the map property sets on the project, for IFC tools, and on the site, for the model set-up exchange."""
         texts = {name: getattr(found, field) for field, name in TEXTS.items()}
         texts["MapUnit"] = "METRE" if found.map_metres == 1 else found.map_unit
         for holder in (self.project, self.site):
@@ -118,8 +118,8 @@ def _north(found: Georeference) -> tuple[float, float] | None:
     return true_north(found.bearing) if found.has_map else None
 
 
-def _compound(degrees: float) -> list[int]:
-    """Degrees, minutes, seconds and millionths, all with the same sign."""
+def _compound_angle(degrees: float) -> list[int]:
+    """Convert to degrees, minutes, seconds and millionths of a second, all with the same sign."""
     seconds, millionths = divmod(round(abs(degrees) * 3.6e9), 10**6)
     return [
         part * (-1 if degrees < 0 else 1) for part in (seconds // 3600, seconds // 60 % 60, seconds % 60, millionths)

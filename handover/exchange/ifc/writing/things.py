@@ -1,4 +1,4 @@
-"""Floors, spaces, types, assets and their groups."""
+"""Write floors, spaces, types, assets, zones and systems."""
 
 import re
 from collections import Counter
@@ -77,7 +77,7 @@ class Things:
         if entity := self.out.entity_of(floor):
             return entity
         if "" not in self.stand_ins:
-            self.out.find("stand-in", "What is on no floor is in a storey named “No storey”.", "Floor")
+            self.out.find("stand-in", "Spaces and assets with no floor are in a storey named “No storey”.", "Floor")
         return self.stand_in("IfcBuildingStorey", "", "No storey", self.setting.building)
 
     def stand_in(self, kind: str, key: str, name: str, holder: Entity) -> Entity:
@@ -98,14 +98,14 @@ class Things:
         self.out.aggregate(self.storey(space.one("floor")), entity)
 
     def add_type(self, kind: Record, assets: list[Record], warranty: Record | None) -> str:
-        """Returns the class of its assets."""
+        """Add the type's entity, and return the IFC class to use for its assets."""
         used = Counter(asset.text("ext_object") for asset in assets).most_common()
-        own, theirs = classes_for(self.out.schema, [kind.text("ext_object"), *(name for name, _ in used)])
-        entity = self.out.add(own, kind, Name="Unnamed type")
+        type_class, asset_class = classes_for(self.out.schema, [kind.text("ext_object"), *(name for name, _ in used)])
+        entity = self.out.add(type_class, kind, Name="Unnamed type")
         for record in filter(None, (kind, warranty)):
             self.sets.fields(record, entity)
         self.classify(kind, entity)
-        return theirs
+        return asset_class
 
     def add_asset(self, name: str, asset: Record, installation: Record | None) -> None:
         out, kind, shape = self.out, asset.one("product_type"), shape_in(asset.text("geo_shape"))

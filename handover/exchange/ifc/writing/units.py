@@ -1,4 +1,4 @@
-"""A facility's units as IFC's."""
+"""Write a facility's units as IFC units."""
 
 import math
 import re
@@ -17,7 +17,7 @@ _FIELDS = {"linear_units": 1, "area_units": 2, "volume_units": 3}
 
 
 def side_of(facility: Record, field: str) -> float | None:
-    """The metres in one of the unit, or in the side of its square or cube."""
+    """Return the facility's unit in metres. For an area or a volume, this is the side of the unit square or cube."""
     power = _FIELDS[field]
     size = factor_between(facility.text(field), f"{_POWERS[power][1]}meters")
     return size and next((side for side in _PREFIXES | _NAMES if math.isclose(side**power, size)), None)
@@ -45,11 +45,11 @@ def unit_assignment(out: Output, facility: Record) -> Entity:
     units = [out.shared("IfcSIUnit", UnitType="PLANEANGLEUNIT", Name="RADIAN")]
     for field, power in _FIELDS.items():
         if not (side := side_of(facility, field)):
-            stated = f"“{facility.text(field)}” is no known unit" if facility.text(field) else "None is stated"
-            words = f"{_POWERS[power][1]}metres"
+            stated = f"“{facility.text(field)}” is not a known unit" if facility.text(field) else "No unit is set"
+            default_unit = f"{_POWERS[power][1]}metres"
             out.find(
                 "stand-in",
-                f"{stated} for the facility's {field.replace('_', ' ')}, so the file says {words}.",
+                f"{stated} for the facility's {field.replace('_', ' ')}, so the file uses {default_unit}.",
                 "Facility",
             )
         units.append(unit_of(out, side or 1.0, power))

@@ -1,4 +1,4 @@
-"""The three IFC exports."""
+"""Write the three IFC exports: FM handover, COBie and the seed model."""
 
 from collections import Counter
 from typing import IO
@@ -64,9 +64,9 @@ def _finish_seed(setting: Setting, dataset: Dataset) -> None:
     setting.sets.write()
     out.write_relations()
     if not (setting.georeference and setting.georeference.has_map):
-        out.find("incomplete", "The site has no map conversion yet, so this model places nobody. Set the site up.")
+        out.find("incomplete", "This model has no map position. Set one under Facility > Site.")
     if not dataset["floor"]:
-        out.find("incomplete", "The facility has no floor yet, and a seed model needs one storey or more.", "Floor")
+        out.find("incomplete", "The facility has no floor yet. A seed model needs at least one storey.", "Floor")
 
 
 def _finish_handover(setting: Setting, dataset: Dataset) -> None:
@@ -96,10 +96,10 @@ def _finish_handover(setting: Setting, dataset: Dataset) -> None:
     sets.write()
     out.write_relations()
     notes = remainder.differences(out.written, Reading(Model(out.file)).records)
-    # The set marks the file as ours, so it is written even with no note.
+    # This set marks the file as our export, so it is written even when there are no notes.
     for guid, text in ({setting.project.GlobalId: "{}"} | notes).items():
         sets.put(setting.project, REMAINDER, sets.member(guid, "IfcText", text))
     sets.write()
     out.write_relations()
     if listed := ", ".join(f"{number:,} {sheet}" for sheet, number in left_out.items() if number):
-        out.findings.append(Finding("note", "left-out", f"This view has no place for these rows: {listed}."))
+        out.findings.append(Finding("note", "left-out", f"This format cannot hold these rows: {listed}."))
