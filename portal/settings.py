@@ -156,6 +156,20 @@ MAP_ATTRIBUTION = env.text("PORTAL_MAP_ATTRIBUTION")
 CONTENT_SECURITY_POLICY = configuration.content_policy(
     MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL, _REGION
 )
+# A task's row stores one of these names. A function may move, but its name here never changes.
+TASKS = {
+    "documents.check_vault": "documents.verify.check_vault",
+    "documents.inspect_files": "documents.inspection.inspect_files",
+    "documents.store_upload": "documents.intake.take_in",
+    "handover.apply_import": "handover.services.imports.apply_import",
+    "handover.assess_readiness": "handover.services.readiness.refresh",
+    "handover.build_bid": "handover.services.bids.issuing.build_bid",
+    "handover.build_export": "handover.services.exports.build_export",
+    "handover.build_package": "handover.services.packages.build_package",
+    "handover.check_model": "handover.services.model_checks.run_check",
+    "handover.check_quality": "handover.services.quality.run_quality_check",
+    "handover.preview_import": "handover.services.imports.preview_import",
+}
 TASK_LEASE_SECONDS = env.whole_number("PORTAL_TASK_LEASE_SECONDS", 120, least=2)
 TASK_RECOVERY_SECONDS = env.whole_number("PORTAL_TASK_RECOVERY_SECONDS", 30)
 TASK_ATTEMPTS = env.whole_number("PORTAL_TASK_ATTEMPTS", 3, most=100)

@@ -36,24 +36,28 @@ logger = logging.getLogger(__name__)
 
 @dataclass
 class Status:
-    """Kept in the queue's store, since a task's own transaction would hide it until the end."""
+    """A running task's progress. It is kept in the queue's store, because the task's transaction would hide a row."""
 
     percent: int = 0
     step: str = "Waiting for a worker"
     beat: float = 0
 
 
-def _path(function: Callable[..., None]) -> str:
-    return f"{function.__module__}.{function.__name__}"
+def _stored_names(function: Callable[..., None]) -> list[str]:
+    """The names by which a task's row may refer to this function. New rows get the first."""
+    path = f"{function.__module__}.{function.__name__}"
+    # Release 0.1.0 stored the path. So does a function that has no name in `settings.TASKS`.
+    return [*(name for name, target in settings.TASKS.items() if target == path), path]
 
 
 def tasks_of(function: Callable[..., None]) -> QuerySet[Task]:
-    return Task.objects.filter(function=_path(function)).order_by("pk")
+    return Task.objects.filter(function__in=_stored_names(function)).order_by("pk")
 
 
 def start_task(actor: Actor, function: Callable[..., None], **arguments: Any) -> Task:
     """Have a worker call `function(actor, progress, **arguments)`. It must be safe to repeat."""
-    task = Task.objects.create(project=actor.project, user=actor.user, function=_path(function), arguments=arguments)
+    name = _stored_names(function)[0]
+    task = Task.objects.create(project=actor.project, user=actor.user, function=name, arguments=arguments)
     transaction.on_commit(lambda: run_task(task.pk), robust=True)
     return task
 
@@ -80,7 +84,7 @@ def run_task(task_id: int) -> None:
     with in_project(task.project), _reporting(task) as progress:
         error = _attempt(task, progress)
         state = Task.State.FAILED if error else Task.State.DONE
-        # If its lease ran out meanwhile, the later attempt has the last word.
+        # If the lease ran out and another attempt has started, that attempt records the result.
         Task.objects.filter(pk=task.pk, attempts=task.attempts).update(
             state=state, error=error, changed_at=timezone.now()
         )
@@ -91,19 +95,19 @@ def _attempt(task: Task, progress: Progress) -> str:
     if actor is None:
         return gettext("The person who started this is no longer a member of the project.")
     try:
-        import_string(task.function)(actor, progress, **task.arguments)
+        import_string(settings.TASKS.get(task.function, task.function))(actor, progress, **task.arguments)
     except (Refused, PermissionDenied) as error:
         return str(error)
     except Exception as error:
         logger.exception("Task %s failed", task.pk)
         if cause := outage(error):
             if isinstance(error, DatabaseError | InterfaceError) and task.attempts < settings.TASK_ATTEMPTS:
-                # It is left running, and so is recovered as a dead worker's would be.
+                # The task stays marked as running, so it is retried like one whose worker died.
                 raise
             connection.close_if_unusable_or_obsolete()
             return gettext("{cause}, so this could not be done. Nothing was changed.").format(cause=cause)
         return gettext(
-            "The portal failed at this work, and nothing was changed. The server's log has it as task {pk}."
+            "The portal ran into an error, and nothing was changed. The server's log has it as task {pk}."
         ).format(pk=task.pk)
     return ""
 
@@ -138,8 +142,8 @@ def _reporting(task: Task) -> Iterator[Progress]:
 
 
 def recover_tasks() -> None:
-    """Queue again what a dead worker or a lost message left undone."""
-    # With no queue there are no heartbeats either, and every task would seem dead.
+    """Queue again the tasks whose worker died or whose message was lost."""
+    # This raises if the queue is down. There are no heartbeats then, so every task would seem dead.
     HUEY.pending_count()
     with across_projects():
         for task in Task.objects.filter(state__in=Task.ACTIVE):
@@ -157,7 +161,7 @@ def recover_tasks() -> None:
 
 @db_periodic_task(crontab(minute="47"))
 def clear_sessions() -> None:
-    """Django leaves an expired sign-in in its table for good."""
+    """Django never deletes expired sessions by itself."""
     SessionStore.clear_expired()
 
 
@@ -177,6 +181,6 @@ _recovering = threading.Lock()
 
 @HUEY.on_startup()
 def start_recovering() -> None:
-    """In a thread of its own, since huey's periodic tasks come once a minute at most, and wait behind long work."""
+    """Recovery has its own thread: huey's periodic tasks run at most once a minute, and wait behind long work."""
     if _recovering.acquire(blocking=False):
         threading.Thread(target=_keep_recovering, daemon=True).start()
