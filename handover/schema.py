@@ -31,7 +31,7 @@ EDITORS_OF: dict[str, Roles] = {
     "registeritem": _DESIGN,
     "schedule": _FIELD,
 }
-# The register is work in hand, not something released to the owner.
+# The register is the project team's work in progress, and is not released to the owner.
 READERS_OF: dict[str, Roles] = {kind: TEAM if kind in PROCESS_KINDS else READERS for kind in KINDS}
 
 
@@ -41,7 +41,7 @@ def kind_of(record: Record | type[Record]) -> str:
 
 @cache
 def data_fields(model: type[Record]) -> dict[str, Any]:
-    """The fields that describe the building, as against the portal's bookkeeping."""
+    """The fields that describe the building, as opposed to the portal's bookkeeping."""
     return {
         name: field
         for name, field in fields_of(model).items()
@@ -59,6 +59,7 @@ def target_models(field: Any) -> list[type[Record]]:
 
 @cache
 def references_to(target: type[Record]) -> list[tuple[type[Record], str]]:
+    """Every (model, field name) that can refer to the target model."""
     return [
         (model, name)
         for model in MODEL_OF.values()
@@ -75,4 +76,5 @@ def visible(actor: Actor, model: type[Record]) -> QuerySet[Any]:
 
 
 def current(actor: Actor, model: type[Record]) -> QuerySet[Any]:
+    """The records that the actor may read, without the withdrawn ones."""
     return visible(actor, model).filter(withdrawn_at=None)

@@ -18,7 +18,7 @@ from portal.scoping import in_project
 
 @db_periodic_task(crontab(minute="*/15"))
 def send_digests() -> None:
-    """One message a day to each member who has something waiting or due, over all their projects."""
+    """Send one e-mail a day, covering all their projects, to each member who has something waiting or due."""
     now = timezone.localtime()
     if now.hour < settings.DIGEST_HOUR:
         return
@@ -26,7 +26,7 @@ def send_digests() -> None:
     for user in unsent:
         projects = [(each.project, lines) for each in memberships_of(user) if (lines := _lines(Actor.as_member(each)))]
         with transaction.atomic():
-            # Whichever worker marks the day sends the message.
+            # Only the worker that updates `digest_sent_on` sends the e-mail, so it is sent once.
             if unsent.filter(pk=user.pk).update(digest_sent_on=now.date()) and projects:
                 mail.send_after_commit(
                     user.email, gettext("Your submittals today"), "submittals/mail/digest.txt", {"projects": projects}

@@ -1,4 +1,4 @@
-"""What the designer specifies: product types, their occurrences, and how those fit together."""
+"""What the designer specifies: product types, assets, systems, assemblies and connections."""
 
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models

@@ -1,4 +1,4 @@
-"""What every record has."""
+"""Abstract base models and field helpers for the records."""
 
 from typing import Any
 
@@ -12,12 +12,12 @@ from django_stubs_ext import StrOrPromise
 from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR
 from portal.models import ProjectModel
 
-# An assembly's children are of one kind or the other, and one list in a Dataset.
+# An assembly's children are either types or assets. The model has a field for each, but a Dataset has one list.
 DATASET_NAMES = {"child_types": "children", "child_components": "children"}
 
 
 def text(label: StrOrPromise, help_text: StrOrPromise = "") -> "models.TextField[str, str]":
-    """Text of any length, since a limit could only lose what a file says."""
+    """An optional text field with no length limit, so that imported text is never cut short."""
     return models.TextField(label, blank=True, help_text=help_text)
 
 
@@ -26,22 +26,24 @@ def number(label: StrOrPromise) -> "models.FloatField[float | None, float | None
 
 
 def reference(model: str, label: StrOrPromise, related_name: str = "+", help_text: StrOrPromise = "") -> Any:
-    """Optional, since a file's reference may dangle."""
+    """A foreign key that may be null, since an imported file can refer to a row that does not exist."""
     return models.ForeignKey(
         model, models.PROTECT, related_name, null=True, blank=True, verbose_name=label, help_text=help_text
     )
 
 
 def any_type() -> Any:
+    """The content type column of a generic foreign key."""
     return models.ForeignKey(ContentType, models.PROTECT, "+", null=True, editable=False)
 
 
 def any_id() -> "models.BigIntegerField[int | None, int | None]":
+    """The object id column of a generic foreign key."""
     return models.BigIntegerField(null=True, editable=False, db_index=True)
 
 
 class Record(ProjectModel):
-    """A fact about the building. Fields are named as in `exchange.dataset.Record`, which explains the JSON ones."""
+    """A fact about the building. Fields are named as in a Dataset's `Record`, which explains the JSON fields."""
 
     created_by = models.ForeignKey(
         "handover.Contact", models.PROTECT, "+", null=True, editable=False, verbose_name=_("created by")
@@ -69,7 +71,7 @@ class Record(ProjectModel):
         )
 
     def leftovers(self, name: str) -> list[str]:
-        """What a file said for a field that gave it no value."""
+        """Imported text for this field that could not be turned into a value."""
         written = self.raw.get(DATASET_NAMES.get(name, name))
         if not written or name == "child_types":
             return []
@@ -103,14 +105,18 @@ class DescribedRecord(NamedRecord):
 
 
 class Group(DescribedRecord):
+    """A system or zone: a record that has members."""
+
     member_rows = models.JSONField(default=list, editable=False)
-    """[member's id or dangling name, rows] pairs."""
+    """[member, imported rows] pairs. The member is an id, or a name that matched no record."""
 
     class Meta(NamedRecord.Meta):
         abstract = True
 
 
 class AboutRecord(models.Model):
+    """Adds `subject`, a generic foreign key to the record that this one describes."""
+
     subject_type = any_type()
     subject_id = any_id()
     subject = GenericForeignKey("subject_type", "subject_id")

@@ -1,4 +1,4 @@
-"""Records that say something of any other record."""
+"""Records that can describe any other record: attributes, coordinates, impacts and document links."""
 
 from django.utils.translation import gettext, gettext_lazy as _
 

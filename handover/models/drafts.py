@@ -1,4 +1,4 @@
-"""The contractor's side of a submittal: who is asked, and what they send in. None of it crosses the wall."""
+"""The contractor's side of a submittal: who is asked, and what they send in. The owner's side sees none of it."""
 
 from django.db import models
 from django.utils import timezone
@@ -10,7 +10,7 @@ from portal.models import User, Walled
 
 
 class Assignment(Walled):
-    """A request to one person. Its company is theirs."""
+    """A request to one person for a submittal. `company` is that person's company."""
 
     class State(models.TextChoices):
         OPEN = "open", _("Open")
@@ -44,7 +44,7 @@ class Assignment(Walled):
 
 
 class UploadLink(Walled):
-    """Opens one company's requests to someone with no account."""
+    """A link that lets someone with no account answer one company's requests."""
 
     email = models.EmailField()
     token_hash = models.CharField(max_length=64, unique=True)
@@ -52,7 +52,7 @@ class UploadLink(Walled):
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
     parent = models.ForeignKey("self", models.PROTECT, "children", null=True)
-    """The link whose holder passed a request on. This one ends when that one does."""
+    """The link whose holder passed a request on. This link expires or is revoked with its parent."""
 
     class Meta:
         ordering = ["company__name", "email", "pk"]
@@ -62,7 +62,7 @@ class UploadLink(Walled):
 
 
 class Draft(Walled):
-    """What one company has gathered for an item."""
+    """The files and product data that one company has prepared for a submittal."""
 
     class State(models.TextChoices):
         OPEN = "open", _("In preparation")
@@ -77,7 +77,7 @@ class Draft(Walled):
     state = models.CharField(max_length=12, choices=State, default=State.OPEN)
     versions = models.ManyToManyField(Version, related_name="+")
     product = models.JSONField(default=dict)
-    """As `services.submittals.product` describes it."""
+    """Product data, such as the manufacturer and spares. It updates the product type once approved."""
     note = models.TextField(blank=True)
     return_note = models.TextField(blank=True)
 

@@ -1,4 +1,4 @@
-"""People and places."""
+"""Contacts and places: facilities, sites, floors, spaces and zones."""
 
 from django.db import models
 from django.utils.translation import gettext, gettext_lazy as _
@@ -11,7 +11,7 @@ from portal.models import Membership
 
 
 class Contact(Record):
-    """Someone the handover names. Most contacts are not users."""
+    """A person or company named in the handover data. Most contacts are not users."""
 
     email = models.TextField(_("e-mail"))
     company = text(_("company"))
@@ -122,7 +122,7 @@ class Space(DescribedRecord):
     net_area = number(_("net area"))
     geo_shape = models.TextField(_("outline"), editable=False, default="")
     geo_areas = models.TextField(_("areas"), editable=False, default="")
-    """Whether they were computed."""
+    """Says which of the areas, if any, were computed from the model's geometry."""
 
     SEARCHED = ("name", "description", "room_tag")
 

@@ -1,4 +1,4 @@
-"""What the contractor records in the field, and the documents that vouch for it."""
+"""What the contractor records in the field, and the manuals, tests, certifications and warranties for it."""
 
 from django.db import models
 from django.db.models import Q
@@ -15,7 +15,7 @@ _FOR_ITEMS = _("Only for what is no named asset, such as a finish.")
 
 
 class Installation(FacilityRecord):
-    """Of one asset; or, with a name of its own, of something counted by room, such as a finish."""
+    """The installation of one asset, or of a named item that is counted by room, such as a finish."""
 
     component = reference("Component", _("asset"), "installations")
     name = text(_("item"), _FOR_ITEMS)
@@ -55,7 +55,7 @@ class Installation(FacilityRecord):
 
 
 class Covering(models.Model):
-    """What a record is about."""
+    """Adds the submittals, installations and systems that a record applies to."""
 
     register_items = models.ManyToManyField(RegisterItem, "+", blank=True, verbose_name=_("submittals"))
     installations = models.ManyToManyField(Installation, "+", blank=True, verbose_name=_("installations"))
@@ -66,7 +66,7 @@ class Covering(models.Model):
 
 
 class Evidence(NamedRecord, Covering):
-    """Its documents are linked to it, each with an optional page range."""
+    """A manual, instruction, test or certification. Documents are linked to it, each with an optional page range."""
 
     product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types"))
     description = text(_("description"))
@@ -115,7 +115,7 @@ class Warranty(FacilityRecord, Covering):
     labour_duration = number(_("labour duration"))
     duration_unit = text(_("duration unit"))
     runs_from = models.TextField(_("runs from"), choices=RunsFrom, blank=True)
-    """Left blank, it runs from each asset's own warranty start, or else its installation."""
+    """If blank, the warranty runs from each asset's own warranty start date, or else its installation date."""
     starts_on = models.DateField(_("or starts on"), null=True, blank=True)
     ends_on = models.DateField(_("or ends on"), null=True, blank=True)
     guarantors = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("further guarantors"))

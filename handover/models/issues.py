@@ -1,4 +1,4 @@
-"""Issues, the work that follows from them, and the bid issue with its requests."""
+"""Issues and their follow-up work; bid issues and bidders' requests."""
 
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
@@ -65,11 +65,11 @@ class FollowUp(ProjectModel):
 
 
 class BidIssue(MadeFile):
-    """A bid issue, or an amendment to one. Its file is the zip of all that it holds. Once issued it never changes."""
+    """A bid issue, or an amendment to one. Its file is a zip of its contents. Once issued it never changes."""
 
     original = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
     number = models.PositiveIntegerField(null=True)
-    """Given when it is built, so that a failure leaves no gap."""
+    """Assigned after a successful build, so that a failed build does not use up a number."""
     title = models.TextField()
     note = models.TextField(blank=True)
     requests_until = models.DateField(null=True)
@@ -77,9 +77,9 @@ class BidIssue(MadeFile):
     issued_at = models.DateTimeField(null=True)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     subjects = models.JSONField(default=dict)
-    """The records of its model data that a request may be about: kind and id, by label."""
+    """The records in the issued model data that a bidder may ask about: (kind, id) by label."""
     responses = models.JSONField(default=list)
-    """As published: each with its request's id, title, question and answer."""
+    """The published responses, each with its request's id, title, question and answer."""
 
     class Meta:
         ordering = ["pk"]
@@ -127,7 +127,7 @@ class BidFile(StoredFile):
 
 
 class BidRequest(ProjectModel):
-    """Who asked, and in what words. The issue that it raises names nobody, since exports carry issues."""
+    """A bidder's question and who asked it. Its `Issue` does not name the bidder, since issues are exported."""
 
     class Audience(models.TextChoices):
         ALL = "all", _("Every bidder, in the next amendment")
@@ -154,7 +154,7 @@ class BidRequest(ProjectModel):
 
 
 class RequestFile(StoredFile):
-    """What a bidder attached. It is no document of the project, and no export holds it."""
+    """A file that a bidder attached to a request. It is not a project document, and is never exported."""
 
     request = models.ForeignKey(BidRequest, models.PROTECT, related_name="files")
 

@@ -1,4 +1,4 @@
-"""Classification systems and pick lists, site-wide or one project's."""
+"""Classification systems and pick lists, either site-wide or belonging to one project."""
 
 from typing import Any, ClassVar
 
@@ -12,7 +12,7 @@ from portal.models import Project, ProjectModel
 
 
 class SharedManager(models.Manager[Any]):
-    """Finds site-wide rows and those of the project in scope, and raises if there is none."""
+    """Finds site-wide rows and those of the project in scope, and raises if no project is in scope."""
 
     path = "project"
 
@@ -21,7 +21,7 @@ class SharedManager(models.Manager[Any]):
         if not scope.get("_enabled", True):
             return rows
         if "project" not in scope:
-            # The admin's start-up checks only build a query.
+            # Raise only when the query runs, since the admin's start-up checks build one with no project in scope.
             return _Unscoped(self.model, using=self._db)
         projects = scope["project"] if isinstance(scope["project"], list) else [scope["project"]]
         return rows.filter(Q(**{self.path: None}) | Q(**{f"{self.path}__in": projects}))
@@ -45,7 +45,7 @@ class Classification(models.Model):
         Project, models.PROTECT, "+", null=True, blank=True, help_text=_("Leave it blank for every project.")
     )
     pick_list = models.CharField(max_length=40, blank=True, editable=False)
-    """COBie's name, where this is one of its pick lists. A project's own takes the place of the site's."""
+    """For a COBie pick list, its name in COBie. A project's own list overrides the site-wide list of that name."""
 
     objects: ClassVar[SharedManager] = SharedManager()
 
@@ -63,7 +63,7 @@ class ClassificationEntry(models.Model):
     code = models.TextField(blank=True, help_text=_("A pick list's entries have none."))
     title = models.TextField(blank=True)
     key = models.CharField(max_length=300, editable=False)
-    """What it is matched by: its code, or in a pick list its title."""
+    """The text that the entry is matched by: its normalised code or, in a pick list, its normalised title."""
     parent = models.ForeignKey("self", models.PROTECT, "children", null=True, editable=False)
     is_retired = models.BooleanField(
         _("retired"), default=False, help_text=_("Records keep it, but it is offered no more.")
@@ -83,12 +83,12 @@ class ClassificationEntry(models.Model):
 
 
 class ClassificationChoice(ProjectModel):
-    """The system that serves one of COBie's category lists in a project."""
+    """The classification system that a project uses for one of COBie's category lists."""
 
     purpose = models.CharField(max_length=40)
     system = models.ForeignKey(Classification, models.PROTECT, "+")
     prefix = models.CharField(max_length=40, blank=True)
-    """For a system that holds several tables: how this one's codes begin."""
+    """For a system that holds several tables: the code prefix of the table to use."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project", "purpose"], name="one_system_a_purpose")]

@@ -1,3 +1,5 @@
+"""Maintenance data: spares, resources and job steps."""
+
 from django.db import models
 from django.utils.translation import gettext, gettext_lazy as _
 

@@ -29,12 +29,12 @@ class HandoverSettings(ProjectModel):
 
     @classmethod
     def current(cls) -> "HandoverSettings":
-        """Unsaved, with the defaults, until something is set."""
+        """The project's settings, or an unsaved instance with the defaults if none are stored."""
         return cls.objects.first() or cls()
 
 
 class Requirement(ProjectModel):
-    """See `exchange.readiness.Need`."""
+    """The items and attributes required for one product category, or for the whole project if `category` is blank."""
 
     category = models.TextField(blank=True)
     items = models.JSONField(default=list)
@@ -54,10 +54,10 @@ class Requirement(ProjectModel):
 
 
 class Readiness(ProjectModel):
-    """The last assessment. It and its gaps are only worked out from the records, and are replaced whole."""
+    """The latest readiness assessment. It and its gaps are derived from the records, and are replaced together."""
 
     log_position = models.BigIntegerField(default=-1)
-    """The newest entry of the audit log that it took in. Every write makes one."""
+    """The id of the newest audit log entry when it was assessed. Every write adds an entry, making it stale."""
     assessed_at = models.DateTimeField(null=True)
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
@@ -73,6 +73,8 @@ class Readiness(ProjectModel):
 
 
 class Gap(ProjectModel):
+    """One item that handover requires and that is missing."""
+
     key = models.CharField(_("required"), max_length=20, choices=[(key, _(title)) for key, title in TITLES.items()])
     kind = models.CharField(max_length=20, blank=True)
     record_id = models.BigIntegerField(null=True)
@@ -81,7 +83,7 @@ class Gap(ProjectModel):
     product_type_id = models.BigIntegerField(null=True)
     owed_by = models.TextField(_("owed by"))
     supplier = models.TextField(_("owed by"))
-    """As the contractor's side knows it: the company that was asked, where one was."""
+    """`owed_by` as the contractor's side sees it: the company that was asked, if any was."""
 
     class Meta:
         ordering = ["pk"]
@@ -97,7 +99,10 @@ class Gap(ProjectModel):
 
 
 class QualityCheck(MadeFile, Walled):
-    """Of the project, or of an uploaded workbook, which stays on its side. Its file is the marked copy."""
+    """A COBie quality check of the project or of an uploaded workbook. Its file is the marked-up workbook.
+
+    The check of an uploaded workbook is private to the side that uploaded it.
+    """
 
     source_name = models.TextField(_("workbook"), blank=True)
     source_sha256 = models.CharField(max_length=64, blank=True)
@@ -126,7 +131,7 @@ class Package(MadeFile):
     """An issued handover package. Only its acknowledgement is ever added to it."""
 
     number = models.PositiveIntegerField(null=True)
-    """Given when it is built, so that a failure leaves no hole."""
+    """Assigned after a successful build, so that a failed build does not use up a number."""
     issued_by = models.TextField()
     issued_at = models.DateTimeField(null=True)
     reason = models.TextField(blank=True)

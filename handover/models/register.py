@@ -1,4 +1,4 @@
-"""What is owed, and when."""
+"""The submittal register: which submittals are required, and when they are due."""
 
 import uuid
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class Register(ProjectModel):
 
     @classmethod
     def current(cls) -> "Register":
-        """Unsaved, with the defaults, until something is set."""
+        """The project's register, or an unsaved instance with the defaults if none is stored."""
         return cls.objects.first() or cls()
 
     @property
@@ -101,19 +101,19 @@ class RegisterItem(Record):
     spaces = models.ManyToManyField(Space, "+", blank=True, verbose_name=_("spaces"))
     description = text(_("description"))
     remarks = text(_("remarks"))
-    # By this an exported row finds its item again, whatever else was changed in it.
+    # Matches an exported row to its item on re-import, whatever else was changed in the row.
     ext_identifier = models.TextField(_("portal ID"), default=new_id, editable=False)
 
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.OPEN, editable=False)
     step = models.PositiveIntegerField(default=0, editable=False)
-    """Counts transmittals, actions and reopenings. A form names the step that it saw."""
+    """Counts transmittals, actions and reopenings. A form sends the step that it saw, so a stale form is refused."""
     stepped_at = models.DateTimeField(default=timezone.now, editable=False)
     was_reopened = models.BooleanField(default=False, editable=False)
     review_due = models.DateField(null=True, editable=False)
 
     SEARCHED = ("name", "number", "section", "section_title", "description")
     LABELS = {
-        "turn": _("whose turn"),
+        "turn": _("ball in court"),
         "due": _("due"),
         "activity": _("activity"),
         "submit_by": _("submit by"),
@@ -166,7 +166,7 @@ class Schedule(Record):
 
     @property
     def concurrence(self) -> str:
-        """A decision holds for the dates that it saw, so any later change needs a new one."""
+        """Whether the dates are agreed. Any change to the schedule after a decision needs a new decision."""
         if not self.decided_at or self.decided_at < self.modified_at:
             return gettext_noop("Awaited")
         return gettext_noop("Concurred") if self.concurs else gettext_noop("Not concurred")

@@ -1,4 +1,4 @@
-"""Files on their way into a project, and out of it."""
+"""Imports, exports and checks of IFC models."""
 
 from django.db import models
 from django.utils import timezone
@@ -10,18 +10,18 @@ from portal.models import ProjectModel, Task, Walled
 
 
 class Import(StoredFile, Walled):
-    """A file that was brought in, kept as it came. It and its preview stay on the side that brought it."""
+    """An imported file, stored unchanged. The file and its preview are private to the side that uploaded it."""
 
     uploaded_by = models.TextField(_("from"))
     uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
     facility_name = models.TextField(blank=True)
     dates_only = models.BooleanField(default=False)
     day_first = models.BooleanField(null=True)
-    """For dates that do not show their own order."""
+    """Whether to read an ambiguous date, such as 03/04/2026, with the day first."""
     layout = models.JSONField(null=True)
-    """A person's reading of a submittal log's columns."""
+    """The column mapping that a user chose for a submittal log."""
     same_assets = models.JSONField(default=dict)
-    """By new GUID, the id of the asset that a person took it for."""
+    """The matches that a user confirmed: the id of an existing asset, by its new GUID."""
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     preview = models.JSONField(null=True)
     """What applying would change; afterwards, what it did."""
@@ -48,12 +48,12 @@ class Import(StoredFile, Walled):
 
 
 class ModelSettings(ProjectModel):
-    """The IFC classes that a project takes for assets, where it has changed the standard ones."""
+    """The IFC classes that a project treats as assets, if it has changed the defaults."""
 
     assets = models.JSONField()
     excepted = models.JSONField()
     profile = models.CharField(max_length=20, blank=True)
-    """National rules that conformance reports add."""
+    """The set of national rules that conformance reports also check."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_choice_of_classes")]
@@ -63,7 +63,7 @@ class ModelSettings(ProjectModel):
 
 
 class ModelCheck(StoredFile, Walled):
-    """A model and its conformance report. Like an import, it stays on the side that brought it."""
+    """A model and its conformance report. Like an import, it is private to the side that uploaded it."""
 
     uploaded_by = models.TextField(_("from"))
     uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
@@ -124,7 +124,7 @@ class Export(MadeFile):
 
 
 class IssuedRow(ProjectModel):
-    """A row that a 2007 workbook has carried, and so must carry unchanged. See `exchange.cobie.pilot.ledger`."""
+    """A ledger row: one that was exported in a 2007 workbook, and that later workbooks must repeat unchanged."""
 
     sheet = models.CharField(max_length=20)
     number = models.PositiveIntegerField()

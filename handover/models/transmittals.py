@@ -1,4 +1,4 @@
-"""What the contractor sends across the wall, and what the owner's side makes of it."""
+"""The contractor's transmittals, and the reviews and actions of the owner's side."""
 
 from django.db import models
 from django.utils import timezone
@@ -46,7 +46,7 @@ class TransmittedFile(ProjectModel):
     version = models.ForeignKey(Version, models.PROTECT, "+")
     replaces = models.OneToOneField("self", models.PROTECT, related_name="replacement", null=True)
     dropped_in = models.ForeignKey(Transmittal, models.PROTECT, "dropped", null=True)
-    """The revision that took it out of the submittal, with nothing in its place."""
+    """The revision that withdrew this file from the submittal without replacing it."""
 
     class Meta:
         ordering = ["transmittal", "position"]
@@ -56,17 +56,17 @@ class TransmittedFile(ProjectModel):
 
     @property
     def action(self) -> "Action | None":
-        """The latest official action on it."""
+        """The latest official action on this file."""
         return max(self.actions.all(), key=lambda action: action.pk, default=None)
 
     @property
     def is_owed(self) -> bool:
-        """Whether its action wants it sent again."""
+        """Whether the latest action requires this file to be resubmitted."""
         return bool((action := self.action) and action.must_resubmit)
 
 
 class Verdict(ProjectModel):
-    """It copies its name and flags from the project's list, which may change afterwards."""
+    """An action or recommendation. Its name and flags are copied from the project's list, which may change later."""
 
     name = models.TextField(_("action"))
     code = models.TextField(blank=True)
@@ -90,13 +90,13 @@ class Verdict(ProjectModel):
 
 
 class Action(Verdict):
-    """The official action on one file or, with no file, on the whole."""
+    """The official action on one file or, if `file` is null, on the whole transmittal."""
 
     transmittal = models.ForeignKey(Transmittal, models.PROTECT, "actions")
     file = models.ForeignKey(TransmittedFile, models.PROTECT, "actions", null=True)
     author = models.ForeignKey("Contact", models.PROTECT, "+", null=True, editable=False)
     whole = models.ForeignKey("self", models.PROTECT, "+", null=True)
-    """The action on the whole from which this file's follows."""
+    """The action on the whole transmittal from which this file's action was derived."""
 
 
 class Review(Walled):
@@ -119,7 +119,7 @@ class Recommendation(Verdict):
 
 
 class Comment(Walled):
-    """A remark on one page. It stays on the owner's side unless an action sends it, and then names no author."""
+    """A comment on one page. It is private to the owner's side until an action sends it, without its author."""
 
     file = models.ForeignKey(TransmittedFile, models.PROTECT, "comments")
     page = models.PositiveIntegerField()
@@ -136,7 +136,7 @@ class Comment(Walled):
 
 
 class PastTransmittal(Record):
-    """A file that was transmitted in another system, as a 2007 workbook tells of it."""
+    """A file that was transmitted in another system, imported from a 2007 workbook."""
 
     name = models.TextField(_("name"))
     item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name=_("submittal"))
@@ -153,6 +153,8 @@ class PastTransmittal(Record):
 
 
 class PastAction(Record):
+    """A review action that was taken in another system, imported from a 2007 workbook."""
+
     name = models.TextField(_("action"))
     item = models.ForeignKey(RegisterItem, models.PROTECT, "+", null=True, blank=True, verbose_name=_("submittal"))
     transmittal = models.ForeignKey(

@@ -1,4 +1,4 @@
-"""The one way that a merge's changes reach the database. The caller holds the project's lock."""
+"""Write a merge's changes to the database. Every import comes through here, holding the project's lock."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -29,7 +29,7 @@ from portal.errors import Refused
 from portal.models import LogEntry
 from portal.progress import Progress
 
-_FORMS: dict[str, Any] = {
+_PYTHON_TYPES: dict[str, Any] = {
     **dict.fromkeys(["TextField", "CharField"], str),
     **dict.fromkeys(["FloatField", "BooleanField"], float | int),
     **dict.fromkeys(["DateField", "DateTimeField"], date),
@@ -40,7 +40,7 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
     created: defaultdict[str, list[Record]] = defaultdict(list)
     for record in changes.created:
         created[record.kind].append(record)
-    # Ids first, since a row may name one of its own sheet or of a later one.
+    # Reserve all ids first, since a row may refer to a row of its own sheet or of a later sheet.
     for kind, records in created.items():
         for record, pk in zip(records, reserve_ids(MODEL_OF[kind], len(records)), strict=True):
             record.pk = pk
@@ -51,19 +51,19 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
             done / (len(changes.created) + len(changes.updates)),
             gettext("Saving the {sheet} sheet").format(sheet=KINDS[kind].sheet),
         )
-        columns = _columns(records, set().union(*(record.values for record in records)))
+        columns = _column_values(records, set().union(*(record.values for record in records)))
         columns |= {name: [value] * len(records) for name, value in common.items()}
         columns |= {"id": [record.pk for record in records], "source_row": [record.row for record in records]}
         insert_columns(MODEL_OF[kind], len(records), columns)
-        _add_lists(records)
+        _save_many_to_many(records)
         done += len(records)
-    entries = [_update(actor, batch, update) for update in changes.updates]
+    entries = [_apply_update(actor, batch, update) for update in changes.updates]
     LogEntry.objects.bulk_create(filter(None, entries), batch_size=1000)
     _file_documents(actor, changes)
 
 
-def _columns(records: list[Record], names: Iterable[str]) -> dict[str, list[Any]]:
-    """Of records of one kind."""
+def _column_values(records: list[Record], names: Iterable[str]) -> dict[str, list[Any]]:
+    """The values to store, by database column. All the records must be of one kind."""
     kind = records[0].kind
     fields, columns = data_fields(MODEL_OF[kind]), dict[str, list[Any]]()
     columns |= {"raw": [each.raw for each in records], "sources": [each.sources for each in records]}
@@ -74,14 +74,14 @@ def _columns(records: list[Record], names: Iterable[str]) -> dict[str, list[Any]
         ]
     for name, field in [(name, fields[name]) for name in names if name in fields and not fields[name].many_to_many]:
         values: list[Any] = [each.values.get(name) for each in records]
-        _check_form(records, values, field)
+        _check_value_types(records, values, field)
         if isinstance(field, GenericForeignKey):
             kinds = {each.kind for each in values if each}
             types = {kind: ContentType.objects.get_for_model(MODEL_OF[kind]).pk for kind in kinds}
             columns[f"{field.ct_field}_id"] = [each and types[each.kind] for each in values]
             columns[field.fk_field] = [each and each.pk for each in values]
         elif field.is_relation:
-            # A negative id is that of one of the portal's own transmittals, which is in another table.
+            # A negative id refers to a transmittal made in this portal. Those are kept in another table.
             columns[field.attname] = [each.pk if each and (each.pk or 0) > 0 else None for each in values]
         else:
             default = field.get_default
@@ -89,20 +89,23 @@ def _columns(records: list[Record], names: Iterable[str]) -> dict[str, list[Any]
     return columns
 
 
-def _check_form(records: list[Record], values: list[Any], field: Any) -> None:
-    """A package's records are only JSON. An id in the wrong table could be another project's row."""
-    form = Record if field.is_relation else _FORMS[field.get_internal_type()]
+def _check_value_types(records: list[Record], values: list[Any], field: Any) -> None:
+    """Refuse a value of the wrong type, since the records of an imported package are only JSON.
+
+    A reference to the wrong kind of record could point at another project's row.
+    """
+    expected_type = Record if field.is_relation else _PYTHON_TYPES[field.get_internal_type()]
     kind = field.is_relation and field.related_model and kind_of(field.related_model)
     for record, value in zip(records, values, strict=True):
-        if value is not None and not (isinstance(value, form) and (not kind or value.kind == kind)):
+        if value is not None and not (isinstance(value, expected_type) and (not kind or value.kind == kind)):
             raise Refused(
-                gettext("The {kind} “{name}” has a {field} of the wrong kind. Nothing was changed.").format(
+                gettext("The {kind} “{name}” has the wrong kind of value for {field}. Nothing was changed.").format(
                     kind=record.kind, name=record.name, field=field.name
                 )
             )
 
 
-def _add_lists(records: list[Record], replacing: Collection[str] | None = None) -> None:
+def _save_many_to_many(records: list[Record], replacing: Collection[str] | None = None) -> None:
     for field in MODEL_OF[records[0].kind]._meta.many_to_many:
         through: Any = field.remote_field.through
         name, kind = DATASET_NAMES.get(field.name, field.name), field.related_model._meta.model_name
@@ -115,16 +118,16 @@ def _add_lists(records: list[Record], replacing: Collection[str] | None = None) 
             insert_columns(through, len(pairs), dict(zip((owner, member), zip(*pairs, strict=True), strict=True)))
 
 
-def _update(actor: Actor, batch: Import, update: Update) -> LogEntry | None:
+def _apply_update(actor: Actor, batch: Import, update: Update) -> LogEntry | None:
     rows = MODEL_OF[update.before.kind].objects.filter(pk=update.before.pk)
     if not update.fields:
         rows.update(sources=update.after.sources)
         return None
     rows.update(
-        **{name: value for name, (value,) in _columns([update.after], update.fields).items()},
+        **{name: value for name, (value,) in _column_values([update.after], update.fields).items()},
         modified_at=timezone.now(),
     )
-    _add_lists([update.after], update.fields)
+    _save_many_to_many([update.after], update.fields)
     return audit.entry(actor, "changed", rows.get(), [*describe_update(update), ("imported from", "", batch.filename)])
 
 
@@ -165,7 +168,7 @@ def _revised_documents(changes: Changes) -> dict[Content, Document]:
 
 
 def unfiled(actor: Actor, files: list[Content]) -> list[Content]:
-    """The files that the actor's side does not hold yet. What lies behind a wall does not count."""
-    held = {(fold(name), sha256) for name, sha256 in visible_versions(actor).values_list("filename", "sha256")}
+    """The files that the actor's side does not have yet. The other side's private files are ignored."""
+    existing = {(fold(name), sha256) for name, sha256 in visible_versions(actor).values_list("filename", "sha256")}
     new = {(fold(file.filename), file.sha256): file for file in files}
-    return [file for key, file in new.items() if key not in held]
+    return [file for key, file in new.items() if key not in existing]

@@ -15,15 +15,15 @@ from portal.models import Project, User
 def import_classification(
     *, user: User | None, project: Project | None, tables: list[Table], name: str, edition: str = ""
 ) -> Outcome:
-    """Add or update a system for each table, by code. An entry that the file lacks stays."""
+    """Add or update one classification system per table, matching entries by code. No entry is removed."""
     outcome = Outcome()
     with editing_lists(user, project) as actor:
         for table in tables:
             title = f"{name}: {PURPOSES[table.purpose]}" if table.purpose else name
             if not 0 < len(title) <= 200 or len(edition) > 100:
                 raise Refused(gettext("Give a name of up to 180 characters, and an edition of up to 100."))
-            own = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
-            system = Classification.objects.filter(**own).first() or Classification.objects.create(**own)
+            identity = {"project": project, "pick_list": "", "name": title, "edition": (edition or table.edition)[:100]}
+            system = Classification.objects.filter(**identity).first() or Classification.objects.create(**identity)
             counts = _import_entries(system, table)
             outcome.add(Outcome({SHEET: counts}, table.findings))
             if actor and (counts.created or counts.updated):
@@ -42,15 +42,15 @@ def _import_entries(system: Classification, table: Table) -> Counts:
     stored = {entry.key: entry for entry in system.entries.all()}
     keys = {entry.pk: key for key, entry in stored.items()}
     table.nest({key: keys.get(entry.parent_id, "") for key, entry in stored.items()})
-    if long := next((entry for key, entry in table.entries.items() if len(key) > LONGEST_KEY), None):
+    if too_long := next((entry for key, entry in table.entries.items() if len(key) > LONGEST_KEY), None):
         raise Refused(
-            gettext("Row {row}: a code may have {longest_key} characters.").format(
-                row=long.row, longest_key=LONGEST_KEY
+            gettext("Row {row}: a code may have at most {longest_key} characters.").format(
+                row=too_long.row, longest_key=LONGEST_KEY
             )
         )
     new: dict[str, ClassificationEntry] = {}
     waiting = {key: entry for key, entry in table.entries.items() if key not in stored}
-    # Level by level, so that each parent has its id.
+    # Insert one level at a time, so that each parent has an id before its children are saved.
     while level := {key: entry for key, entry in waiting.items() if entry.parent not in waiting}:
         rows = [
             ClassificationEntry(system=system, key=key, code=e.code, title=e.title, parent=stored.get(e.parent))

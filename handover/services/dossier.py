@@ -1,4 +1,4 @@
-"""Gathering what reports and packages are made from."""
+"""Collecting the data that reports and handover packages are built from."""
 
 from django.utils import timezone
 
@@ -15,6 +15,7 @@ from portal.roles import Roles
 
 
 def gather(actor: Actor, roles: Roles, facility_name: str = "", paper: str = "") -> Dossier:
+    """Read the released project and assess its readiness, for a report or a package."""
     with actor.writing(roles):
         project, versions, notes = released_project()
         standing, terms, settings = progress_of(project), Terms(), HandoverSettings.current()
@@ -36,10 +37,10 @@ def gather(actor: Actor, roles: Roles, facility_name: str = "", paper: str = "")
         today=timezone.localdate(),
         paper=paper or settings.paper,
         contract_number=settings.contract_number,
-        contact=settings.contact or _contact(actor),
+        contact=settings.contact or _contact_line(actor),
     )
 
 
-def _contact(actor: Actor) -> str:
+def _contact_line(actor: Actor) -> str:
     user, company = actor.user, actor.company.name if actor.company else ""
     return ", ".join(filter(None, [user.name, company, user.email])) if user else ""

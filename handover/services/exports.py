@@ -1,4 +1,4 @@
-"""Building a project's workbook, report or package from what is released."""
+"""Exporting a project's released data as a workbook, model, report or package."""
 
 import tempfile
 from dataclasses import asdict, dataclass
@@ -43,6 +43,8 @@ from portal.tasks import start_task
 
 @dataclass(frozen=True)
 class Format:
+    """An export format's file suffix, and the roles that may build and download it."""
+
     suffix: str
     builders: Roles
     readers: Roles = READERS
@@ -61,7 +63,7 @@ FORMATS: dict[str, Format] = {
 }
 
 
-_PRINTED = (Export.Format.PACKAGE, Export.Format.REPORT, Export.Format.INVENTORY, Export.Format.BINDER)
+_DOSSIER_FORMATS = (Export.Format.PACKAGE, Export.Format.REPORT, Export.Format.INVENTORY, Export.Format.BINDER)
 
 
 def visible_exports(actor: Actor) -> QuerySet[Export]:
@@ -82,13 +84,16 @@ def write_export(
     """Write the project as it stands. Returns the findings, and the versions that the file holds."""
     check_schema(format, schema)
     progress(0, gettext("Reading the project"))
-    if format in _PRINTED:
-        dossier, rest = gather(actor, FORMATS[format].builders, facility_name, paper), within(progress, 0.1, 1)
+    if format in _DOSSIER_FORMATS:
+        dossier, remaining_progress = (
+            gather(actor, FORMATS[format].builders, facility_name, paper),
+            within(progress, 0.1, 1),
+        )
         if format == Export.Format.PACKAGE:
-            return dossier.notes + write_package(dossier, out, rest), dossier.versions
+            return dossier.notes + write_package(dossier, out, remaining_progress), dossier.versions
         if format == Export.Format.BINDER:
-            return write_binder(dossier, system_named(dossier, system), out, rest), []
-        (write_report if format == Export.Format.REPORT else write_inventory)(dossier, out, rest)
+            return write_binder(dossier, system_named(dossier, system), out, remaining_progress), []
+        (write_report if format == Export.Format.REPORT else write_inventory)(dossier, out, remaining_progress)
         return [], []
     with actor.writing(FORMATS[format].builders):
         project, _, notes = released_project()
@@ -123,7 +128,7 @@ def _pilot_rows(
         if advances:
             raise Refused(
                 gettext(
-                    "The 2007 workbook's history is the whole project's. For one facility, export current rows only."
+                    "The 2007 workbook's history covers the whole project. For one facility, export current rows only."
                 )
             )
         project = facility_parts(project, facility_name)[0]
@@ -132,7 +137,7 @@ def _pilot_rows(
 
 
 def request_export(*, actor: Actor, format: str, facility_name: str = "", **options: str) -> Export:
-    """`options` are those of `write_export`."""
+    """Start a task that builds the export. `options` are passed on to `write_export`."""
     check_schema(format, options.get("schema", ""))
     name = slugify(f"{actor.project.slug} {format} {options.get('system', '')[:60]}", allow_unicode=True)
     with actor.writing(FORMATS[format].builders):

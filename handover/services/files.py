@@ -1,4 +1,4 @@
-"""Keeping the files that come with an import, a check or a bidder's request."""
+"""Storing the files that come with an import, a check or a bidder's request."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ from portal.progress import Progress
 
 
 def store_file(project: Project, upload: NamedFile, *, keep: bool = True) -> Content:
-    """Without `keep` the file is only hashed."""
+    """Store and hash a file. With `keep=False`, only hash it."""
     path, file = upload
     blob = storage.store(project, file, path) if keep else storage.measure(file)
     return Content(path, blob.sha256, blob.size)

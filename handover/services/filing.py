@@ -1,4 +1,4 @@
-"""Filing dropped files as a person has confirmed, all or nothing."""
+"""Filing uploaded files according to the proposals that a user accepted, in one transaction."""
 
 from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
@@ -30,7 +30,7 @@ def unfiled(batch: Batch) -> QuerySet[Upload]:
 
 
 def still_reading(batch: Batch) -> Status | None:
-    """Proposals wait for the files' text, too."""
+    """The progress of checking the batch's files and extracting their text, or None once proposals can be made."""
     live = Task.objects.filter(state__in=Task.ACTIVE)
     arriving = batch.uploads.filter(state=Upload.State.SENT, task__in=live).count()
     inspections = inspections_of(upload.version for upload in unfiled(batch) if upload.version).values()
@@ -43,41 +43,39 @@ def still_reading(batch: Batch) -> Status | None:
 
 
 def file_uploads(*, actor: Actor, batch_id: int, chosen: Mapping[int, Collection[str]], category: str = "") -> int:
-    """`chosen` has, by upload, the keys of the proposals that are accepted. A file with none stays work in progress.
+    """Carry out the accepted proposals, and return their number. `chosen` maps each upload's id to their keys.
 
-    A file that is linked is published as a record. Returns how many proposals were carried out.
+    A file that gets linked is published as a record. A file with no accepted proposal stays work in progress.
     """
     with actor.writing(UPLOADERS):
         batch = batches_of(actor).get(pk=batch_id)
         if len(uploads := list(unfiled(batch).filter(pk__in=chosen))) < len(chosen):
-            raise Stale(gettext("Some of these files are filed already. Look at the upload again."))
+            raise Stale(gettext("Some of these files are already filed. Open the upload again."))
         done = 0
         for upload, offered in propose(actor, uploads, batch.uploads.all()).items():
             accepted = [each for each in offered if each.key in chosen[upload.pk]]
             if len(accepted) < len(set(chosen[upload.pk])):
                 raise Stale(
-                    gettext("What was proposed for “{upload}” has changed. Look at the upload again.").format(
-                        upload=upload
-                    )
+                    gettext("The proposals for “{upload}” have changed. Open the upload again.").format(upload=upload)
                 )
             if accepted:
-                _file(actor, upload, accepted, category)
+                _file_upload(actor, upload, accepted, category)
             done += len(accepted)
         unfiled(batch).filter(pk__in=chosen).update(state=Upload.State.FILED)
     return done
 
 
-def _file(actor: Actor, upload: Upload, accepted: list[Proposal], category: str) -> None:
+def _file_upload(actor: Actor, upload: Upload, accepted: list[Proposal], category: str) -> None:
     version = Version.objects.get(pk=upload.version_id or 0)
-    if why := hindrance(inspections_of([version]).get(version.sha256)):
-        raise Refused(gettext("“{upload}” {why}, so it cannot be filed.").format(upload=upload, why=why))
+    if reason := hindrance(inspections_of([version]).get(version.sha256)):
+        raise Refused(gettext("“{upload}” {why}, so it cannot be filed.").format(upload=upload, why=reason))
     if version.state == State.ARCHIVED:
         version = vault.add_version(actor=actor, blob=Blob(version.sha256, version.size), filename=upload.filename)
     targets = [each.target for each in accepted]
     for item in (each for each in targets if isinstance(each, RegisterItem)):
         adopt_file(actor=actor, item_id=item.pk, version=version)
     records = [each for each in targets if isinstance(each, Record) and not isinstance(each, RegisterItem)]
-    if (earlier := _revised(upload, targets)) and vault.is_loose(version):
+    if (earlier := _revised_document(upload, targets)) and vault.is_loose(version):
         vault.make_version_of(actor, version, earlier)
     elif not (records or upload.is_repeat) and vault.is_loose(version):
         # The submittal has its own copy.
@@ -88,21 +86,24 @@ def _file(actor: Actor, upload: Upload, accepted: list[Proposal], category: str)
         if isinstance(record, DocumentLink):
             save_record(actor=actor, model=DocumentLink, pk=record.pk, values={"document": version.document})
         else:
-            _link(actor, version, record, category)
+            _link_document(actor, version, record, category)
 
 
-def _revised(upload: Upload, targets: list[Record | Document]) -> Document | None:
-    """A file is the next version of the rows' document only if all its rows move to it."""
+def _revised_document(upload: Upload, targets: list[Record | Document]) -> Document | None:
+    """The document of which the upload is a new version, if any.
+
+    That is the chosen document, or the chosen Document rows' document if all its rows move to the new file.
+    """
     if len(named := [each for each in targets if isinstance(each, Document)]) > 1:
         raise Refused(gettext("“{upload}” can be the new version of one document only.").format(upload=upload))
     rows = {each for each in targets if isinstance(each, DocumentLink)}
-    held = {row.document for row in rows if row.document}
-    if not named and len(held) == 1:
-        named = [document for document in held if rows.issuperset(document.links.filter(withdrawn_at=None))]
+    linked_documents = {row.document for row in rows if row.document}
+    if not named and len(linked_documents) == 1:
+        named = [document for document in linked_documents if rows.issuperset(document.links.filter(withdrawn_at=None))]
     return named[0] if named else None
 
 
-def _link(actor: Actor, version: Version, subject: Record, category: str) -> None:
+def _link_document(actor: Actor, version: Version, subject: Record, category: str) -> None:
     links = DocumentLink.objects.filter(referring(DocumentLink, "subject", subject), withdrawn_at=None)
     if links.filter(document=version.document).exists():
         return

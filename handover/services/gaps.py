@@ -1,4 +1,4 @@
-"""Turning a company's gaps into requests."""
+"""Asking a company for the handover items that are missing."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -19,18 +19,19 @@ from portal.actors import Actor
 from portal.errors import Refused
 from portal.roles import EVERYONE
 
-# The ending of an item's title, and its submittal type. A released file takes that type as its category.
-_ITEMS = {
+# For each kind of gap: the end of the submittal's title, and its submittal type.
+# A released file takes that type as its category.
+_SUBMITTAL_FOR_GAP = {
     "product_data": ("product data", USUAL_ITEMS["product data"]),
     "manual": ("O&M manual", USUAL_ITEMS["O&M manual"]),
     "certificate": ("certificates", "Certificates"),
 }
-_OTHER = ("handover data", USUAL_ITEMS["warranty"])
-_MOST_LISTED = 40
+_DEFAULT_SUBMITTAL = ("handover data", USUAL_ITEMS["warranty"])
+_MAX_LISTED = 40
 
 
 def addresses_by_company() -> dict[str, str]:
-    """Whom to ask, by the company's folded name: someone asked before, a member, or else a contact."""
+    """An e-mail address by case-folded company name: of someone asked before, else a member, else a contact."""
     contacts = Contact.objects.filter(withdrawn_at=None, email__contains="@").values_list("company", "email")
     members = [(member.company.name, member.user.email) for member in members_with(*ASSIGNEES)]
     asked = Assignment.objects.values_list("company__name", "email")
@@ -38,7 +39,10 @@ def addresses_by_company() -> dict[str, str]:
 
 
 def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]:
-    """Each type's gaps go on its open submittal of the right kind, or on a new one. Also returns how many."""
+    """Ask a company for its missing items. Returns the upload links and the number of submittals requested.
+
+    A product type's gaps are listed on its open submittal of the matching submittal type, or on a new one.
+    """
     actor.require(CONTRACTORS)
     assess_project(actor)
     with actor.writing(CONTRACTORS):
@@ -47,15 +51,17 @@ def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]
             if gap.kind == "registeritem":
                 item_ids.append(gap.record_id or 0)
             else:
-                wanted[gap.product_type_id, _ITEMS.get(gap.key, _OTHER)].append(gap)
+                wanted[gap.product_type_id, _SUBMITTAL_FOR_GAP.get(gap.key, _DEFAULT_SUBMITTAL)].append(gap)
         if not (item_ids or wanted):
-            raise Refused(gettext("{company} owes nothing now.").format(company=company))
+            raise Refused(gettext("Nothing is missing from {company} now.").format(company=company))
         notes = dict.fromkeys(item_ids, gettext("This submittal is needed for the handover."))
-        for (type_id, (ending, category)), gaps in wanted.items():
-            lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MOST_LISTED]]
-            if len(gaps) > _MOST_LISTED:
-                lines.append(gettext("And {count:,} more.").format(count=len(gaps) - _MOST_LISTED))
-            notes[_item(actor, type_id, ending, category)] = "\n".join([gettext("Missing for the handover:"), *lines])
+        for (type_id, (title_suffix, category)), gaps in wanted.items():
+            lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MAX_LISTED]]
+            if len(gaps) > _MAX_LISTED:
+                lines.append(gettext("And {count:,} more.").format(count=len(gaps) - _MAX_LISTED))
+            notes[_find_or_add_item(actor, type_id, title_suffix, category)] = "\n".join(
+                [gettext("Missing for the handover:"), *lines]
+            )
         links = assign(
             actor=actor,
             item_ids=list(notes),
@@ -68,12 +74,12 @@ def request_gaps(*, actor: Actor, company: str, email: str) -> tuple[Links, int]
     return links, len(notes)
 
 
-def _item(actor: Actor, type_id: int | None, ending: str, category: str) -> int:
-    kind = ProductType.objects.filter(pk=type_id or 0).first()
-    name = f"{kind or 'General'} {ending}"
-    unclosed = current_items().exclude(status=Status.CLOSED).filter(product_type=kind, category=category)
-    if item := (unclosed if kind else unclosed.filter(name=name)).first():
+def _find_or_add_item(actor: Actor, type_id: int | None, title_suffix: str, category: str) -> int:
+    product_type = ProductType.objects.filter(pk=type_id or 0).first()
+    name = f"{product_type or 'General'} {title_suffix}"
+    unclosed = current_items().exclude(status=Status.CLOSED).filter(product_type=product_type, category=category)
+    if item := (unclosed if product_type else unclosed.filter(name=name)).first():
         return item.pk
-    # The admin's requirements are the right to add it, though the contractor does not keep the register.
-    values = {"name": name, "category": category, "approval_by": OWNER_APPROVAL, "product_type": kind}
+    # The contractor may not normally add to the register. Here the admin's handover requirements call for the item.
+    values = {"name": name, "category": category, "approval_by": OWNER_APPROVAL, "product_type": product_type}
     return save_record(actor=replace(actor, roles=EVERYONE), model=RegisterItem, values=values).pk

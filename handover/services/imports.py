@@ -1,4 +1,4 @@
-"""Bringing a file into a project: upload, preview, then apply, all or nothing."""
+"""Importing a file into a project: upload, preview, then apply in one transaction."""
 
 import zipfile
 from collections.abc import Collection, Iterable
@@ -56,7 +56,7 @@ def start_import(
     dates_only: bool = False,
     day_first: bool | None = None,
 ) -> Import:
-    """Keep the files, and have a worker preview them. The project's records do not change yet."""
+    """Store the files and start a task that previews them. The project's records do not change yet."""
     actor.require(EDITORS)
     folder = list(folder)
     check_fit(actor.project, [workbook, *filter(None, [archive]), *folder])
@@ -64,11 +64,11 @@ def start_import(
     archives = [store_file(actor.project, archive)] if archive else []
     files = store_files(actor.project, folder, silent)
     with actor.writing(EDITORS):
-        batch = _add_batch(actor, original, facility_name)
+        batch = _create_import(actor, original, facility_name)
         batch.dates_only, batch.day_first = dates_only, day_first
         _add_files(batch, archives, is_archive=True)
         _add_files(batch, files)
-        _start(actor, batch, preview_import)
+        _start_import_task(actor, batch, preview_import)
     return batch
 
 
@@ -80,30 +80,33 @@ def preview_again(
     same: Collection[str] = (),
     day_first: bool | None = None,
 ) -> None:
-    """`same` has the new GUIDs of those likely matches that the person accepts."""
+    """Start a new preview. `same` holds the new GUIDs of the likely asset matches that the user accepted."""
     with actor.writing(EDITORS):
-        batch = _waiting(actor, import_id)
+        batch = _pending_import(actor, import_id)
         offered = (batch.preview or {}).get("likely", [])
         batch.same_assets |= {match["guid"]: match["pk"] for match in offered if match["guid"] in same}
         batch.day_first = batch.day_first if day_first is None else day_first
         if layout:
             batch.layout, batch.preview = asdict(layout), None
-        _start(actor, batch, preview_import)
+        _start_import_task(actor, batch, preview_import)
 
 
 def confirm_import(*, actor: Actor, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
-    """Have a worker apply the preview that the person saw. `withdraw` names the kinds whose vanished rows go."""
+    """Start a task that applies the preview that the user saw.
+
+    `withdraw` lists the kinds of record to withdraw where the file no longer has their rows.
+    """
     with actor.writing(EDITORS):
-        batch = _waiting(actor, import_id)
+        batch = _pending_import(actor, import_id)
         if not batch.preview or batch.preview["fingerprint"] != fingerprint:
-            raise Refused(gettext("The preview was made again since you opened it. Look at the new one."))
-        _start(actor, batch, apply_import, fingerprint=fingerprint, withdraw=withdraw)
+            raise Refused(gettext("The preview has been updated since you opened it. Review the new preview."))
+        _start_import_task(actor, batch, apply_import, fingerprint=fingerprint, withdraw=withdraw)
 
 
 def discard_preview(*, actor: Actor, import_id: int) -> None:
-    """The files stay, so it can be previewed again."""
+    """Discard the preview but keep the files, so that the import can be previewed again."""
     with actor.writing(EDITORS):
-        batch = _waiting(actor, import_id)
+        batch = _pending_import(actor, import_id)
         batch.preview = batch.task = None
         batch.save()
 
@@ -151,9 +154,9 @@ def import_now(
     author: str = "",
     progress: Progress = silent,
 ) -> Outcome:
-    """Apply a file that is already read and stored, with no preview. One that changes nothing leaves no trace."""
+    """Apply a file that is already read and stored, with no preview. If nothing changes, nothing is recorded."""
     with actor.writing(EDITORS):
-        batch = _add_batch(actor, original, facility_name)
+        batch = _create_import(actor, original, facility_name)
         _add_files(batch, files)
         progress(0, gettext("Comparing with the project"))
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming, author)
@@ -165,7 +168,7 @@ def import_now(
     return plan.changes.outcome
 
 
-def _add_batch(actor: Actor, original: Content, facility_name: str) -> Import:
+def _create_import(actor: Actor, original: Content, facility_name: str) -> Import:
     return Import.objects.create(
         project=actor.project,
         filename=original.filename,
@@ -186,18 +189,18 @@ def _files(batch: Import) -> list[Content]:
     return [Content(f.filename, f.sha256, f.size) for f in batch.files.filter(is_archive=False).order_by("pk")]
 
 
-def _waiting(actor: Actor, import_id: int) -> Import:
+def _pending_import(actor: Actor, import_id: int) -> Import:
     batch = visible_imports(actor).get(pk=import_id)
     if batch.applied_at or (batch.task and batch.task.is_active):
         raise Refused(
             gettext("This import is already applied.")
             if batch.applied_at
-            else gettext("This import is already at work.")
+            else gettext("This import is already running.")
         )
     return batch
 
 
-def _start(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None:
+def _start_import_task(actor: Actor, batch: Import, function: Any, **arguments: Any) -> None:
     batch.task = start_task(actor, function, import_id=batch.pk, **arguments)
     batch.save()
 
@@ -228,7 +231,7 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     if incoming.is_register and "registeritem" not in editable:
         find_items_by_number(incoming, project)
     elif incoming.is_register:
-        _check_types(incoming)
+        _check_submittal_types(incoming)
     locks = {}
     if incoming["registeritem"]:
         locks = batch_locks(dates_only="registeritem" not in editable) | add_history(project)
@@ -254,7 +257,7 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     return plan
 
 
-def _check_types(incoming: Dataset) -> None:
+def _check_submittal_types(incoming: Dataset) -> None:
     listed = {"", *map(fold, Register.current().types)}
     items = {item.text("category"): item for item in reversed(incoming["registeritem"])}
     for category, item in reversed(items.items()):
@@ -267,15 +270,15 @@ def _apply(actor: Actor, batch: Import, plan: Plan, progress: Progress, withdraw
     apply_changes(actor, batch, plan.changes, progress)
     for file in plan.unnamed_files:
         vault.add_version(actor=actor, blob=Blob(file.sha256, file.size), filename=file.filename, logged=False)
-    going = [record for record in reversed(plan.changes.vanished) if record.kind in withdraw]
-    kept = []
-    for record in going:
+    to_withdraw = [record for record in reversed(plan.changes.vanished) if record.kind in withdraw]
+    still_used = []
+    for record in to_withdraw:
         try:
             reason = f"No longer in {batch.filename}"
             withdraw_record(actor=actor, model=MODEL_OF[record.kind], pk=record.pk or 0, reason=reason)
         except Refused as error:
-            kept.append(str(error))
-    batch.preview = (batch.preview or {}) | {"withdrawn": withdraw, "still_used": kept}
+            still_used.append(str(error))
+    batch.preview = (batch.preview or {}) | {"withdrawn": withdraw, "still_used": still_used}
     batch.source, batch.applied_at = plan.source, timezone.now()
     batch.save()
     totals = [

@@ -1,4 +1,4 @@
-"""What looks wrong about an installation, as recorded or as an import would leave it."""
+"""Warnings about installations, both as they are recorded and as an import would leave them."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ from handover.models import Installation, ProductType, Status, Transmittal
 
 
 @dataclass(frozen=True)
-class _Fitted:
+class _InstalledItem:
     key: Hashable
     name: str
     serial: str
@@ -26,7 +26,7 @@ class _Fitted:
 
 
 def _expected_models() -> dict[int | None, tuple[str, str]]:
-    """Each type's model number and where it is from. An approved submittal outranks the type's own field."""
+    """Each product type's model number and its source. An approved submittal overrides the type's own field."""
     types = ProductType.objects.exclude(model_number="").values_list("pk", "model_number")
     return {pk: (model, gettext("its type")) for pk, model in types} | _approved_models()
 
@@ -41,12 +41,12 @@ def _approved_models() -> dict[int | None, tuple[str, str]]:
     return approved
 
 
-def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, list[str]]:
+def _model_and_serial_warnings(installed: list[_InstalledItem], keys: set[Hashable]) -> dict[Hashable, list[str]]:
     expected, by_serial = _expected_models(), defaultdict(list)
-    for each in everything:
+    for each in installed:
         by_serial[squeeze(each.serial)].append(each)
     found = defaultdict(list)
-    for each in (each for each in everything if each.key in keys):
+    for each in (each for each in installed if each.key in keys):
         model, origin = expected.get(each.type_id, ("", ""))
         if each.model and model and squeeze(each.model) != squeeze(model):
             found[each.key].append(
@@ -54,22 +54,24 @@ def _warnings(everything: list[_Fitted], keys: set[Hashable]) -> dict[Hashable, 
                     model=each.model, other_model=model, origin=origin
                 )
             )
-        if squeeze(each.serial) and (twin := next((o for o in by_serial[squeeze(each.serial)] if o is not each), None)):
+        if squeeze(each.serial) and (
+            duplicate := next((o for o in by_serial[squeeze(each.serial)] if o is not each), None)
+        ):
             found[each.key].append(
-                gettext("The serial number “{serial}” is also that of {name}.").format(
-                    serial=each.serial, name=twin.name
+                gettext("The serial number “{serial}” is also recorded for {name}.").format(
+                    serial=each.serial, name=duplicate.name
                 )
             )
     return found
 
 
 def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list[str]]:
-    """By id. They stop nothing: the site may be right and the paper wrong."""
+    """Warnings by installation id. They never block saving, since the site may be right and the documents wrong."""
     columns = Coalesce("component__name", "name"), "serial_number", "model_number"
-    asked, rows = list(installations), Installation.objects.filter(withdrawn_at=None)
-    if len(asked) == 1:
-        # Only a serial with the same letters in the same order can be its twin.
-        letters = re.findall("[a-z0-9]", asked[0].serial_number.lower())[:20]
+    requested, rows = list(installations), Installation.objects.filter(withdrawn_at=None)
+    if len(requested) == 1:
+        # Narrow the query: a duplicate serial number must have the same letters and digits in the same order.
+        letters = re.findall("[a-z0-9]", requested[0].serial_number.lower())[:20]
         like = Func(
             Lower("serial_number"),
             Value(f"%{'%'.join(letters)}%"),
@@ -77,34 +79,39 @@ def warnings_about(installations: Iterable[Installation]) -> dict[Hashable, list
             function="",
             output_field=BooleanField(),
         )
-        twins = rows.filter(like) if asked[0].serial_number else rows.none()
-        rows = rows.filter(pk__in=[asked[0].pk, *twins.order_by().values_list("pk", flat=True)[:5000]])
+        possible_duplicates = rows.filter(like) if requested[0].serial_number else rows.none()
+        rows = rows.filter(
+            pk__in=[requested[0].pk, *possible_duplicates.order_by().values_list("pk", flat=True)[:5000]]
+        )
     found = rows.values_list("pk", *columns, Coalesce("component__product_type", "product_type"))
-    warnings, today = _warnings([_Fitted(*row) for row in found], {each.pk for each in asked}), timezone.localdate()
-    for each in asked:
+    warnings, today = (
+        _model_and_serial_warnings([_InstalledItem(*row) for row in found], {each.pk for each in requested}),
+        timezone.localdate(),
+    )
+    for each in requested:
         if each.installed_on and each.installed_on > today:
-            warnings.setdefault(each.pk, []).append(gettext("The day of installation is in the future."))
+            warnings.setdefault(each.pk, []).append(gettext("The installation date is in the future."))
     return warnings
 
 
 def add_warnings(project: Dataset, changes: Changes) -> None:
-    """The warnings of models and serials, about what an import would do."""
+    """Add findings for the unexpected model numbers and duplicate serial numbers that an import would leave."""
     new = {update.before: update.after for update in changes.updates if update.fields} | {r: r for r in changes.created}
     records = [
         new.get(record, record) for record in (*project["installation"], *changes.created) if not record.withdrawn
     ]
-    fitted = [
-        _Fitted(
+    installed = [
+        _InstalledItem(
             r,
             r.name,
             r.text("serial_number"),
             r.text("model_number"),
-            kind.pk if (kind := r.anchor.one("product_type")) else None,
+            product_type.pk if (product_type := r.anchor.one("product_type")) else None,
         )
         for r in records
         if r.kind == "installation"
     ]
-    warnings = _warnings(fitted, set(new.values()))
+    warnings = _model_and_serial_warnings(installed, set(new.values()))
     changes.outcome.findings += [
         Finding("warning", "check-installation", text, "Component", record.row)
         for record in records
@@ -113,7 +120,10 @@ def add_warnings(project: Dataset, changes: Changes) -> None:
 
 
 def warn_of_replacing(changes: Changes) -> None:
-    """A file may replace these, but among its other changes a person would not notice."""
+    """Warn where an import replaces a recorded serial number or an approved model number.
+
+    That is allowed, but easy to overlook among the import's other changes.
+    """
     approved = _approved_models() if any(each.before.kind == "producttype" for each in changes.updates) else {}
     for update in changes.updates:
         before, after = update.before, update.after

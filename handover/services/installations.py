@@ -34,20 +34,21 @@ def record_installation(
     seen: str = "",
     photos: Sequence[tuple[str, bytes]] = (),
 ) -> Installation:
-    """Add or change an asset's installation; or, with no asset, add an item. Photos are published as records.
+    """Add or change an asset's installation. With no `component`, add an installed item such as a finish.
 
-    `seen` is the installation's `modified_at` as the person had it, or nothing if there was none yet.
+    Photos are published as records. `seen` is the installation's `modified_at` when the user opened the form,
+    or empty if there was no installation yet.
     """
     actor.require(INSTALLERS)
     stored = [_store_photo(actor, name, content) for name, content in photos]
     with actor.writing(INSTALLERS):
         if component and component.withdrawn_at:
-            raise Refused(gettext("The asset was withdrawn meanwhile."))
+            raise Refused(gettext("The asset has been withdrawn since you opened it."))
         old = installation_of(component) if component else None
         if old and not seen:
             raise Refused(
                 gettext(
-                    "Someone recorded “{component}” while you were at it. Open it again to see their entry."
+                    "Someone recorded “{component}” while you were editing. Open it again to see their entry."
                 ).format(component=component)
             )
         if not old and not (values or photos):
@@ -71,7 +72,7 @@ def record_installation(
 
 
 def _store_photo(actor: Actor, name: str, content: bytes) -> list[tuple[str, Blob]]:
-    """Few programs open HEIC, so a JPEG follows the original as its next version."""
+    """Store a photo. Few programs open HEIC, so a HEIC photo also gets a JPEG copy as its next version."""
     if not is_photo(content):
         raise ValidationError(
             {"photos": gettext("“{name}” is not a photo (JPEG, PNG, WebP or HEIC), or is damaged.").format(name=name)}
@@ -83,7 +84,7 @@ def _store_photo(actor: Actor, name: str, content: bytes) -> list[tuple[str, Blo
 
 
 def record_many(*, actor: Actor, rows: Iterable[tuple[Component, dict[str, Any], str]]) -> list[Installation]:
-    """Each row is an asset, its changed values and `seen`. All are saved, or none."""
+    """Record several installations in one transaction. Each row is (asset, changed values, `seen`)."""
     saved = []
     with actor.writing(INSTALLERS):
         for component, values, seen in rows:

@@ -1,4 +1,4 @@
-"""An issue's follow-up work."""
+"""Assigning and finishing the follow-up work on an issue."""
 
 from datetime import date
 
@@ -47,11 +47,11 @@ def assign_follow_up(
         )
         changes = [("work", "", description), ("for", "", str(assignee)), ("due", "", text_of(due_on))]
         audit.log(actor, "follow_up_assigned", issue, changes)
-        news = gettext("Follow-up work for you, due on {day}") if due_on else gettext("Follow-up work for you")
+        headline = gettext("Follow-up work for you, due on {day}") if due_on else gettext("Follow-up work for you")
         tell(
             actor,
             [assignee.user.email],
-            news.format(day=text_of(due_on)),
+            headline.format(day=text_of(due_on)),
             [issue],
             issue.get_absolute_url(),
             description,
@@ -63,9 +63,9 @@ def finish_follow_up(*, actor: Actor, follow_up_id: int, outcome: str = "") -> N
     with actor.writing(READERS):
         work = follow_ups().get(pk=follow_up_id)
         if not may_finish(actor, work):
-            raise PermissionDenied(gettext("This work is someone else's."))
+            raise PermissionDenied(gettext("This work is assigned to someone else."))
         if work.done_at:
-            raise Refused(gettext("This work is done already."))
+            raise Refused(gettext("This work is already done."))
         work.done_at, work.outcome = timezone.now(), outcome
         work.save()
         audit.log(actor, "follow_up_done", work.issue, [("work", work.description, outcome or "Done")])

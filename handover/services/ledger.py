@@ -1,4 +1,4 @@
-"""The project's ledger of rows that 2007 workbooks have carried."""
+"""The project's ledger: every row that has been exported in a 2007 workbook."""
 
 from dataclasses import fields
 
@@ -9,7 +9,7 @@ from portal.models import Project
 
 
 def advance_ledger(project: Project, rows: list[Row]) -> list[Issued]:
-    """Append what has changed, and return every row. The caller holds the project's lock."""
+    """Append the changed rows to the ledger, and return the whole ledger. The caller holds the project's lock."""
     ledger = [Issued(*row) for row in IssuedRow.objects.values_list(*(field.name for field in fields(Issued)))]
     new = issue(rows, ledger)
     IssuedRow.objects.bulk_create((IssuedRow(project=project, **vars(row)) for row in new), batch_size=1000)

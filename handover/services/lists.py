@@ -25,7 +25,7 @@ LONGEST_KEY = 300
 
 
 def entries_of(list_name: str) -> QuerySet[ClassificationEntry] | None:
-    """The entries that serve one of COBie's lists in the project in scope, retired ones included."""
+    """The entries that the project in scope uses for one of COBie's lists, including retired entries."""
     if list_name in PURPOSES:
         choice = ClassificationChoice.objects.filter(purpose=list_name).first()
         return (
@@ -38,23 +38,26 @@ def entries_of(list_name: str) -> QuerySet[ClassificationEntry] | None:
 
 
 def offered(list_name: str) -> list[str]:
+    """The choices that forms and workbooks offer for a list, without retired entries."""
     if (entries := entries_of(list_name)) is None:
         return list(PICK_LISTS[list_name])
     return [entry_text(*row) for row in entries.filter(is_retired=False).values_list("code", "title")]
 
 
 def job_sheets() -> dict[str, str]:
+    """The sheet in the 2007 workbook for each job type."""
     entries = entries_of("JobType")
     return JOB_SHEET_OF if entries is None else dict(entries.values_list("title", "job_sheet"))
 
 
 def is_unlisted(list_name: str, text: str) -> bool:
+    """Whether the text is missing from the list. False for blank text, or if the project has no such list."""
     entries = entries_of(list_name)
     return bool(text) and entries is not None and not entries.filter(key=key_in(list_name, text)).exists()
 
 
 def is_in_use(entry: ClassificationEntry) -> bool:
-    """In any project that the entry's list serves."""
+    """Whether the entry has children, or a record uses it in any project that uses its list."""
     system = entry.system
     with in_projects([system.project]) if system.project else across_projects():
         if entry.children.exists():
@@ -74,17 +77,21 @@ def is_in_use(entry: ClassificationEntry) -> bool:
 
 @contextmanager
 def editing_lists(user: User | None, project: Project | None) -> Iterator[Actor | None]:
-    """A project's lists are its admins', and site-wide ones the operator's. No user is the operator at the shell."""
+    """Check the right to edit lists, and open a transaction.
+
+    Project admins edit a project's lists, and the operator edits site-wide lists. `user=None` is the operator
+    at the shell.
+    """
     if project is None:
         if user and not user.is_superuser:
-            raise PermissionDenied(gettext("Only the operator changes site-wide lists."))
+            raise PermissionDenied(gettext("Only the operator can change site-wide lists."))
         with in_projects([]), transaction.atomic():
             yield None
     elif actor := Actor.of(user, project) if user else Actor.at_shell(project):
         with actor.writing(ADMINS):
             yield actor
     else:
-        raise PermissionDenied(gettext("This is another project's list."))
+        raise PermissionDenied(gettext("This list belongs to another project."))
 
 
 def save_system(*, user: User | None, system: Classification) -> None:
@@ -92,7 +99,7 @@ def save_system(*, user: User | None, system: Classification) -> None:
         before = Classification.objects.filter(pk=system.pk).first()
         others = Classification.objects.filter(project=system.project, name=system.name, edition=system.edition)
         if others.exclude(pk=system.pk).exists():
-            raise ValidationError({"name": gettext("There is a list of this name and edition already.")})
+            raise ValidationError({"name": gettext("A list with this name and edition already exists.")})
         system.save()
         if actor:
             audit.log_changes(
@@ -108,25 +115,25 @@ def save_entry(*, user: User | None, entry: ClassificationEntry, parent_code: st
         entry.key = squeeze(entry.title) if system.pick_list else code_key(entry.code)
         if not 0 < len(entry.key) <= LONGEST_KEY or (system.pick_list and entry.code):
             raise ValidationError(
-                {field: gettext("A pick list's entry has only a title, and a classification's needs a code.")}
+                {field: gettext("A pick list entry has only a title. A classification entry needs a code.")}
             )
         if system.entries.filter(key=entry.key).exclude(pk=entry.pk).exists():
-            raise ValidationError({field: gettext("The list has this entry already.")})
+            raise ValidationError({field: gettext("The list already has this entry.")})
         if before and before.key != entry.key and is_in_use(before):
             raise ValidationError({field: gettext("This entry is in use. Retire it, and add another.")})
-        entry.parent = above = system.entries.filter(key=code_key(parent_code)).first() if parent_code else None
-        while above and above.pk != entry.pk:
-            above = above.parent
-        if above or (parent_code and not entry.parent):
+        entry.parent = ancestor = system.entries.filter(key=code_key(parent_code)).first() if parent_code else None
+        while ancestor and ancestor.pk != entry.pk:
+            ancestor = ancestor.parent
+        if ancestor or (parent_code and not entry.parent):
             raise ValidationError(
                 {"parent_code": gettext("Give the code of another entry, which is not under this one.")}
             )
         entry.save()
         if actor:
-            audit.log_changes(actor, "changed", system, [("entry", _described(before), _described(entry))])
+            audit.log_changes(actor, "changed", system, [("entry", _describe_entry(before), _describe_entry(entry))])
 
 
-def _described(entry: ClassificationEntry | None) -> str:
+def _describe_entry(entry: ClassificationEntry | None) -> str:
     if entry is None:
         return ""
     details = [entry.parent and f"under {entry.parent.code}", entry.job_sheet, entry.is_retired and "retired"]
@@ -143,7 +150,7 @@ def delete_entry(*, user: User | None, entry: ClassificationEntry) -> None:
 
 
 def choose_systems(*, actor: Actor, choices: dict[str, tuple[Classification | None, str]]) -> None:
-    """By purpose: the system and the start of its codes."""
+    """Set the project's classifications. `choices` maps each purpose to a system and a code prefix."""
     with actor.writing(ADMINS):
         changes = []
         for purpose, (system, prefix) in choices.items():
@@ -151,7 +158,7 @@ def choose_systems(*, actor: Actor, choices: dict[str, tuple[Classification | No
             before = str(chosen.first() or "")
             chosen.delete()
             if system and not Classification.objects.filter(pk=system.pk, pick_list="").exists():
-                raise Refused(gettext("That classification is not open to this project."))
+                raise Refused(gettext("That classification is not available to this project."))
             if system:
                 ClassificationChoice.objects.create(
                     project=actor.project, purpose=purpose, system=system, prefix=prefix
@@ -173,9 +180,10 @@ def _own_pick_list(actor: Actor, name: str) -> Classification:
 
 
 def set_pick_list(*, actor: Actor, name: str, titles: Mapping[str, str]) -> None:
-    """Make the project's own copy offer these. Each title of a kind of job comes with its sheet in the 2007 workbook.
+    """Set the entries of the project's own copy of a pick list.
 
-    An entry that is left out is deleted, or retired if a record uses it.
+    For job types, `titles` maps each title to its sheet in the 2007 workbook. An entry that is left out is deleted,
+    or retired if a record uses it.
     """
     with actor.writing(ADMINS):
         system = _own_pick_list(actor, name)

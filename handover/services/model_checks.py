@@ -46,7 +46,9 @@ def report_on(
 def start_check(*, actor: Actor, model: NamedFile, ids: NamedFile | None = None) -> ModelCheck:
     actor.require(TEAM)
     if ids and size_of(ids[1]) > MAX_IDS_SIZE:
-        raise Refused(gettext("{name}: an IDS file may have {most} MB.").format(name=ids[0], most=MAX_IDS_SIZE >> 20))
+        raise Refused(
+            gettext("{name}: an IDS file may be at most {most} MB.").format(name=ids[0], most=MAX_IDS_SIZE >> 20)
+        )
     check_fit(actor.project, [model, *filter(None, [ids])])
     stored, rules = store_file(actor.project, model), store_file(actor.project, ids) if ids else None
     with actor.writing(TEAM):

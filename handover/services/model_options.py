@@ -1,4 +1,4 @@
-"""How a project's IFC models are read, checked and signed."""
+"""A project's options for reading and checking IFC models, and the author details written into exported models."""
 
 from dataclasses import replace
 from typing import Any
@@ -29,6 +29,7 @@ def profile_in_use() -> str:
 
 
 def stamp_of(actor: Actor) -> Stamp:
+    """The author, company and project id to write into an exported IFC file."""
     return Stamp(actor.user.email if actor.user else "", actor.company.name if actor.company else "", actor.project.uid)
 
 
@@ -48,17 +49,15 @@ def choose_asset_classes(*, actor: Actor, assets: list[str], excepted: list[str]
     known, lists = _element_classes(), {"assets": assets, "excepted": excepted}
     for field, names in lists.items():
         if unknown := next((name for name in names if name.lower() not in known), None):
-            raise ValidationError(
-                {field: gettext("“{unknown}” is not a class of element in IFC.").format(unknown=unknown)}
-            )
+            raise ValidationError({field: gettext("“{unknown}” is not an IFC element class.").format(unknown=unknown)})
         lists[field] = sorted({known[name.lower()] for name in names})
     with actor.writing(ADMINS):
-        was, had = model_options(actor.project), profile_in_use()
+        old_options, old_profile = model_options(actor.project), profile_in_use()
         ModelSettings.objects.update_or_create(project=actor.project, defaults=lists | {"profile": profile})
         pairs = {
-            "asset classes": (was.asset_classes, lists["assets"]),
-            "except": (was.excepted_classes, lists["excepted"]),
-            "profile": ([had], [profile]),
+            "asset classes": (old_options.asset_classes, lists["assets"]),
+            "except": (old_options.excepted_classes, lists["excepted"]),
+            "profile": ([old_profile], [profile]),
         }
         changes = [(label, ", ".join(old), ", ".join(new)) for label, (old, new) in pairs.items()]
         audit.log_changes(actor, "changed", actor.project, changes)

@@ -1,4 +1,4 @@
-"""Mail at each hand-off. The caller chooses who is told, and so keeps the walls."""
+"""E-mail notifications. The caller chooses the recipients, and must keep each side's private work from the other."""
 
 from collections.abc import Iterable, Sequence
 
@@ -7,7 +7,7 @@ from portal.actors import Actor
 from portal.models import Membership, User
 from portal.roles import Role
 
-_MOST_LISTED = 30
+_MAX_LISTED = 30
 
 
 def members_with(*roles: Role) -> list[Membership]:
@@ -16,13 +16,13 @@ def members_with(*roles: Role) -> list[Membership]:
 
 
 def tell(actor: Actor, emails: Iterable[str], news: str, items: Sequence[object], path: str, note: str = "") -> None:
-    """One message to each, however many items it is about. Nobody is told of their own act."""
+    """Send each recipient one e-mail that covers all the items. The actor is not notified of their own action."""
     subject = f"{actor.project}: {news}" + (f": {items[0]}" if len(items) == 1 else "")
     context = {
         "news": news,
         "note": note,
-        "items": items[:_MOST_LISTED],
-        "more": max(0, len(items) - _MOST_LISTED),
+        "items": items[:_MAX_LISTED],
+        "more": max(0, len(items) - _MAX_LISTED),
         "link": mail.site_url(path),
     }
     for email in dict.fromkeys(emails):
@@ -31,6 +31,6 @@ def tell(actor: Actor, emails: Iterable[str], news: str, items: Sequence[object]
 
 
 def addresses(*roles: Role, only: Iterable[User | None] | None = None) -> list[str]:
-    """Of the members with these roles. Someone who has left, or changed sides, is told nothing more."""
+    """The e-mail addresses of current members with these roles. Anyone who left or changed sides is omitted."""
     chosen = None if only is None else set(only)
     return [member.user.email for member in members_with(*roles) if chosen is None or member.user in chosen]

@@ -32,7 +32,7 @@ def issued_packages() -> QuerySet[Package]:
 
 
 def visible_packages(actor: Actor) -> QuerySet[Package]:
-    """One that is being built, or failed, is no concern of the owner's."""
+    """The project team sees every package. The owner does not see those that failed or are still being built."""
     return Package.objects.defer("digests") if actor.has(TEAM) else issued_packages()
 
 
@@ -42,9 +42,9 @@ def _check_gaps(total: int, gaps: int, reason: str) -> None:
     if gaps and not reason.strip():
         raise ValidationError(
             {
-                "reason": gettext("The project has gaps ({gaps:,}). Say why the package is issued with them.").format(
-                    gaps=gaps
-                )
+                "reason": gettext(
+                    "Required items are missing ({gaps:,}). Give a reason for issuing the package without them."
+                ).format(gaps=gaps)
             }
         )
 
@@ -56,7 +56,7 @@ def issue_package(*, actor: Actor, reason: str = "", with_history: bool = False)
         _check_gaps(readiness.total, readiness.gaps, reason)
     with actor.writing(REPRESENTATIVES):
         if Package.objects.filter(task__state__in=Task.ACTIVE).exists():
-            raise Refused(gettext("Another package is being built. Wait for it."))
+            raise Refused(gettext("Another package is being built. Wait for it to finish."))
         package = Package.objects.create(
             project=actor.project, size=0, issued_by=str(actor), reason=reason, with_history=with_history
         )
@@ -78,7 +78,7 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
     package.readiness, package.digests = dossier.readiness, digests_of(dossier.records)
     package.changes = dossier.changes = changes_between(last.digests, package.digests) if last else []
     dossier.reason = package.reason if dossier.gaps else ""
-    dossier.history = _history() if package.with_history else []
+    dossier.history = _superseded_and_rejected_files() if package.with_history else []
     package.filename = f"{actor.project.slug}-package-{package.number}.zip"
     with tempfile.TemporaryFile() as out:
         write_package(dossier, out, within(progress, 0.05, 0.9))
@@ -103,10 +103,10 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
             )
 
 
-def _history() -> list[tuple[str, Version]]:
+def _superseded_and_rejected_files() -> list[tuple[str, Version]]:
     files = TransmittedFile.objects.exclude(version__state=State.PUBLISHED).filter(transmittal__item__withdrawn_at=None)
     files = files.select_related("transmittal", "version").prefetch_related("actions").order_by("pk")
-    # One that still awaits its action is neither rejected nor superseded.
+    # A file that still awaits its review action is neither rejected nor superseded.
     return [(str(f.transmittal), f.version) for f in files if f.action or f.version.state == State.ARCHIVED]
 
 
@@ -115,7 +115,7 @@ def acknowledge(*, actor: Actor, package_id: int, note: str = "") -> None:
         package = issued_packages().get(pk=package_id)
         if package.acknowledged_at:
             raise Refused(
-                gettext("{acknowledged_by} has acknowledged this package already.").format(
+                gettext("{acknowledged_by} has already acknowledged this package.").format(
                     acknowledged_by=package.acknowledged_by
                 )
             )

@@ -1,4 +1,4 @@
-"""What an import would do, as it is stored and shown."""
+"""An import's preview: what the import would change, in the form that is stored and shown."""
 
 import hashlib
 import json
@@ -15,11 +15,11 @@ from handover.models import Import
 
 
 def preview_of(plan: Plan, incoming: Dataset) -> dict[str, Any]:
-    """Its fingerprint tells whether the person saw this very one."""
+    """Build the preview as JSON. Its fingerprint lets us check later that the user confirmed this exact preview."""
     changes = plan.changes
     new = set(changes.created)
     updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
-    # A new installation or warranty is a change to the row that holds it.
+    # A new installation or warranty is shown as a change to the Component or Type row that holds it.
     updated += [(part, describe_new(part)) for part in changes.created if part.anchor not in new]
     by_row: defaultdict[tuple[str, int | None, str], list[tuple[str, str, str]]] = defaultdict(list)
     for record, described in updated:

@@ -1,4 +1,4 @@
-"""Where dropped files seem to belong, and why. Nothing here changes anything."""
+"""Proposing where uploaded files should be filed, with a reason for each proposal. This module writes nothing."""
 
 import re
 from collections import defaultdict
@@ -26,8 +26,8 @@ from portal.generic.choosing import token_of
 from portal.roles import EDITORS, Role
 
 _PAGES_READ = 20
-_MOST_SURE = 3
-_MOST_OF_A_KIND = 25
+_MAX_CONFIDENT_MATCHES = 3
+_MAX_PER_SOURCE = 25
 
 
 @dataclass(frozen=True)
@@ -47,23 +47,32 @@ Proposals = dict[Upload, list[Proposal]]
 
 
 def propose(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
-    """`batch` has all that came with them, since a namesake in another folder may fit a row better."""
+    """Propose where to file each upload.
+
+    `batch` is every file uploaded with them, since a file of the same name in another folder may match a row better.
+    """
     found: Proposals = {upload: [] for upload in uploads}
-    sources = [_expected, _earlier, _numbered, _tagged, _modelled] if actor.has(EDITORS) else [_numbered]
+    sources = (
+        [_by_document_row, _by_existing_filename, _by_register_number, _by_asset_tag, _by_model_number]
+        if actor.has(EDITORS)
+        else [_by_register_number]
+    )
     for source in sources if uploads else ():
-        # A catalogue names many models, so the text is read only where nothing else has settled the matter.
-        asked = [u for u in uploads if source is not _modelled or not any(each.is_sure for each in found[u])]
-        for upload, proposals in source(actor, asked, batch).items():
+        # A catalogue mentions many model numbers, so search a file's text only if it has no confident proposal yet.
+        candidates = [
+            u for u in uploads if source is not _by_model_number or not any(each.is_sure for each in found[u])
+        ]
+        for upload, proposals in source(actor, candidates, batch).items():
             known: set[object] = {each.target for each in found[upload]}
             known |= {each.target.subject for each in found[upload] if isinstance(each.target, DocumentLink)}
             known |= {each.target.document for each in found[upload] if isinstance(each.target, DocumentLink)}
             known |= {link.subject for link in _links_of(upload)}
-            # What a better clue has settled, a weaker one only adds to.
-            is_open = not any(each.is_sure for each in found[upload])
+            # Once a stronger source has made a confident proposal, those of weaker sources are offered as uncertain.
+            is_undecided = not any(each.is_sure for each in found[upload])
             fresh = [each for each in proposals if each.target not in known]
             found[upload] += [
-                Proposal(each.target, each.action, each.reason, each.is_sure and is_open)
-                for each in (fresh if source is _expected else fresh[:_MOST_OF_A_KIND])
+                Proposal(each.target, each.action, each.reason, each.is_sure and is_undecided)
+                for each in (fresh if source is _by_document_row else fresh[:_MAX_PER_SOURCE])
             ]
     return found
 
@@ -72,7 +81,7 @@ def _links_of(upload: Upload) -> list[DocumentLink]:
     return list(upload.version.document.links.filter(withdrawn_at=None)) if upload.is_repeat and upload.version else []
 
 
-def _expected(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+def _by_document_row(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     rows = batch.exclude(version=None).values_list("path", "version__sha256", "size")
     folder = Folder([dataset.Content(*row) for row in rows])
     by_content, found = defaultdict(list), defaultdict(list)
@@ -86,24 +95,26 @@ def _expected(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
         for file in files[:1] if is_only else files:
             for upload in by_content[file.path, file.sha256]:
                 found[upload].append((link, shared_folders(file, row), is_only))
-    return {upload: _for_rows(upload, fits) for upload, fits in found.items()}
+    return {upload: _proposals_for_rows(upload, matches) for upload, matches in found.items()}
 
 
-def _for_rows(upload: Upload, fits: list[tuple[DocumentLink, int, bool]]) -> list[Proposal]:
-    """Each fit is a row, how many of its folders the file is in, and whether no other file fits it."""
-    best, version, found = max(depth for _, depth, _ in fits), upload.version, []
-    folders = {squeeze(link.directory + link.file) for link, depth, _ in fits if depth == best}
-    for link, depth, is_only in fits:
+def _proposals_for_rows(upload: Upload, matches: list[tuple[DocumentLink, int, bool]]) -> list[Proposal]:
+    """Each match is (Document row, how many of the row's folders the file is in, whether no other file matches)."""
+    best, version, found = max(depth for _, depth, _ in matches), upload.version, []
+    folders = {squeeze(link.directory + link.file) for link, depth, _ in matches if depth == best}
+    for link, depth, is_only in matches:
         if not version or link.document == version.document:
             continue
         earlier = link.document and link.document.versions.filter(sha256=version.sha256).exclude(number=None).first()
-        doubts = {
-            gettext("several files fit"): not is_only,
+        caveats = {
+            gettext("several files match"): not is_only,
             gettext("rows in other folders have that name too"): depth < best or len(folders) > 1,
             gettext("in another folder"): link.document and link.directory and "/" in upload.path and not depth,
             gettext("this is its earlier revision {revision}").format(revision=earlier and earlier.revision): earlier,
         }
-        doubt = next((gettext(", but {words}").format(words=words) for words, applies in doubts.items() if applies), "")
+        doubt = next(
+            (gettext(", but {words}").format(words=words) for words, applies in caveats.items() if applies), ""
+        )
         action = gettext("New file for “{row}”") if link.document else gettext("File for “{row}”")
         action = action.format(row=link) + (
             gettext(" of {subject}").format(subject=link.subject) if link.subject else ""
@@ -121,7 +132,7 @@ def _for_rows(upload: Upload, fits: list[tuple[DocumentLink, int, bool]]) -> lis
     return found
 
 
-def _earlier(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+def _by_existing_filename(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     versions = visible_versions(actor).filter(document__is_controlled=False).exclude(state=State.ARCHIVED)
     versions = versions.exclude(
         document__in=batch.filter(is_repeat=False).exclude(version=None).values("version__document")
@@ -135,7 +146,7 @@ def _earlier(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pr
             Proposal(
                 document,
                 gettext("New version of “{document}”").format(document=document),
-                gettext("It has a file of this name"),
+                gettext("That document has a file with the same name"),
                 is_sure=False,
             )
             for document in Document.objects.filter(pk__in=named[fold(upload.filename)] - {upload.version.document_id})
@@ -150,7 +161,7 @@ def drafts_for(actor: Actor) -> bool:
     return actor.has(ASSIGNEES) and not actor.is_operator
 
 
-def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+def _by_register_number(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     rows = current(actor, RegisterItem)
     if Role.SUPPLIER in actor.roles and not actor.has(EDITORS | CONTRACTORS):
         rows = RegisterItem.objects.filter(pk__in=requests_of(actor).values("item"))
@@ -158,29 +169,31 @@ def _numbered(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
         return {}
     is_drafting = drafts_for(actor)
     items = [i for i in rows.select_related("product_type") if (may_transmit(i) if is_drafting else i.product_type)]
-    marks = [(f"{section}-{i.number}", i) for i in items if i.section for section in (i.section, squeeze(i.section))]
-    clues, found = Clues([*marks, *((item.number, item) for item in items)]), {}
+    identifiers = [
+        (f"{section}-{i.number}", i) for i in items if i.section for section in (i.section, squeeze(i.section))
+    ]
+    search, found = Clues([*identifiers, *((item.number, item) for item in items)]), {}
     for upload in uploads:
         short = register_numbers_in(stem := PurePosixPath(upload.filename).stem)
-        marked = [*clues.found_in(stem)]
-        named = marked or [item for item in items if item.number.lstrip("0") in short]
+        exact_matches = [*search.found_in(stem)]
+        named = exact_matches or [item for item in items if item.number.lstrip("0") in short]
         found[upload] = [
             Proposal(
                 item if is_drafting else item.product_type,
                 gettext("Draft for the submittal {item}").format(item=item)
                 if is_drafting
                 else gettext("Link to the type {kind}").format(kind=item.product_type),
-                gettext("The name has the register number {number}").format(number=item.number),
-                len(named) == 1 and bool(marked or short[item.number.lstrip("0")]),
+                gettext("The file name has the register number {number}").format(number=item.number),
+                len(named) == 1 and bool(exact_matches or short[item.number.lstrip("0")]),
             )
             for item in named
         ]
     return found
 
 
-def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+def _by_asset_tag(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     assets = current(actor, Component)
-    # The P01 that ends a drawing's name is its revision, and no pump.
+    # A "P01" at the end of a drawing's file name is its revision, not the tag of a pump.
     series = (
         re.escape(label.rstrip("0123456789"))
         for label in attrgetter("shared_label", "published_label")(Conventions.current())
@@ -191,36 +204,36 @@ def _tagged(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Pro
         *assets.values_list("pk", "name", "asset_identifier"),
         *installed.values_list("component", "tag_number", "serial_number"),
     ]
-    clues, found = Clues((mark, pk) for pk, *marks in rows for mark in marks if mark), {}
+    search, found = Clues((identifier, pk) for pk, *identifiers in rows for identifier in identifiers if identifier), {}
     for upload in uploads:
-        marks = clues.found_in(stem := PurePosixPath(upload.filename).stem)
-        beside = clues.found_in(revision.sub("", stem))
-        is_plain = len(set(marks.values())) == len(marks)
+        identifiers = search.found_in(stem := PurePosixPath(upload.filename).stem)
+        outside_revision = search.found_in(revision.sub("", stem))
+        is_unambiguous = len(set(identifiers.values())) == len(identifiers)
         found[upload] = [
             Proposal(
                 asset,
                 gettext("Link to the asset {asset}").format(asset=asset),
-                gettext("The name has its tag {tag}").format(tag=marks[asset.pk]),
-                is_plain and asset.pk in beside,
+                gettext("The file name has its tag {tag}").format(tag=identifiers[asset.pk]),
+                is_unambiguous and asset.pk in outside_revision,
             )
-            for asset in assets.filter(pk__in=list(marks)[:_MOST_OF_A_KIND])
+            for asset in assets.filter(pk__in=list(identifiers)[:_MAX_PER_SOURCE])
         ]
     return found
 
 
-def _modelled(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
+def _by_model_number(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> Proposals:
     types = current(actor, ProductType).exclude(model_number="")
-    clues, found = Clues(((each.model_number, each) for each in types), least_length=4), {}
-    for upload in uploads if clues.meanings else ():
+    search, found = Clues(((each.model_number, each) for each in types), least_length=4), {}
+    for upload in uploads if search.meanings else ():
         pages = Page.objects.filter(
             inspection__content_hash=upload.version and upload.version.sha256, number__lte=_PAGES_READ
         )
         places: dict[ProductType, str] = {}
         for place, text in [
-            (gettext("in the name"), upload.filename),
+            (gettext("in the file name"), upload.filename),
             *((gettext("on page {number}").format(number=p.number), p.text) for p in pages.order_by("number")),
         ]:
-            places |= {kind: place for kind in clues.found_in(text) if kind not in places}
+            places |= {kind: place for kind in search.found_in(text) if kind not in places}
         found[upload] = [
             Proposal(
                 kind,
@@ -228,7 +241,7 @@ def _modelled(actor: Actor, uploads: list[Upload], batch: QuerySet[Upload]) -> P
                 gettext("Its model number {model_number} is {place}").format(
                     model_number=kind.model_number, place=place
                 ),
-                len(places) <= _MOST_SURE,
+                len(places) <= _MAX_CONFIDENT_MATCHES,
             )
             for kind, place in places.items()
         ]

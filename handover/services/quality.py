@@ -27,7 +27,7 @@ from portal.progress import Progress
 from portal.roles import READERS, TEAM
 from portal.tasks import start_task
 
-_MOST_SHOWN = 100
+_MAX_SHOWN = 100
 SEVERITIES = ("error", "warning", "note")
 
 
@@ -36,7 +36,7 @@ def visible_quality_checks(actor: Actor) -> QuerySet[QualityCheck]:
 
 
 def check_project(*, actor: Actor, stage: str, facility_name: str = "") -> list[Checked]:
-    """One result for each facility, as its workbook would be."""
+    """Check each facility as if it were exported to its own workbook. Returns one result per facility."""
     with actor.writing(READERS):
         project, _, _ = released_project()
     parts = facility_parts(project, facility_name)
@@ -91,11 +91,11 @@ def run_quality_check(actor: Actor, progress: Progress, check_id: int) -> None:
         blob = storage.store(actor.project, out, check.filename)
     severities = [finding.severity for finding in checked.outcome.findings]
     check.errors, check.warnings = severities.count("error"), severities.count("warning")
-    check.sha256, check.size, check.groups = blob.sha256, blob.size, _grouped(checked)
+    check.sha256, check.size, check.groups = blob.sha256, blob.size, _group_findings(checked)
     check.save()
 
 
-def _grouped(checked: Checked) -> list[dict[str, Any]]:
+def _group_findings(checked: Checked) -> list[dict[str, Any]]:
     groups: defaultdict[tuple[str, str, str | None], list[Finding]] = defaultdict(list)
     for finding in checked.outcome.findings:
         groups[finding.severity, finding.rule, finding.sheet].append(finding)
@@ -119,7 +119,7 @@ def _grouped(checked: Checked) -> list[dict[str, Any]]:
             "rule": rule,
             "sheet": sheet,
             "count": len(found),
-            "findings": list(map(entry, found[:_MOST_SHOWN])),
+            "findings": list(map(entry, found[:_MAX_SHOWN])),
         }
         for (severity, rule, sheet), found in ordered
     ]

@@ -1,4 +1,4 @@
-"""Keeping the project's assessment up to date."""
+"""Assessing how ready the project is for handover, and keeping that assessment up to date."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from portal.progress import Progress, silent
 from portal.roles import READERS, Role
 from portal.tasks import start_task
 
-# Up to so many assets and attributes, a page works it out on the spot.
+# A project with at most this many assets and attributes is assessed during the request, not in a task.
 _SMALL = 500
 
 
@@ -33,29 +33,32 @@ class Assessment:
     charts: dict[str, list[tuple[str, int, int]]]
 
     def summary(self) -> dict[str, Any]:
-        """What anyone may be told."""
+        """The figures that every member may see. The chart by supplier is private to the contractor."""
         charts = {name: rows for name, rows in self.charts.items() if name != "supplier"}
         return {"done": self.done, "total": self.total, "gaps": len(self.gaps), "charts": charts}
 
 
 def percent(done: int, total: int) -> int | None:
-    """Rounded down, so that 100 means all. Nothing to check is no figure at all."""
+    """The percentage done, rounded down so that 100 means complete. None if there is nothing to check."""
     return 100 * done // total if total else None
 
 
-def _company(role: Role) -> str:
+def _company_name(role: Role) -> str:
     names = {member.company.name for member in members_with(role)}
     return names.pop() if len(names) == 1 else f"The {str(role.label).lower()}"
 
 
 class Terms:
-    """What an assessment needs from the database besides the records. Take it with the snapshot, under the lock."""
+    """What an assessment needs from the database besides the records.
+
+    Create it together with the snapshot, while holding the project's lock.
+    """
 
     def __init__(self) -> None:
         self.needs = [Need(each.category, each.items, each.attributes) for each in requirements()]
         self.stage = HandoverSettings.current().stage
         self.open_items = set(current_items().exclude(status=Status.CLOSED).values_list("pk", flat=True))
-        self.designer, self.contractor = _company(Role.DESIGNER), _company(Role.CONTRACTOR)
+        self.designer, self.contractor = _company_name(Role.DESIGNER), _company_name(Role.CONTRACTOR)
         asked = Assignment.objects.filter(
             state__in=[*Assignment.LIVE, Assignment.State.COMPLETED], item__withdrawn_at=None
         )
@@ -63,7 +66,7 @@ class Terms:
         self.by_item, self.by_type = {row[0]: row[2] for row in rows}, {row[1]: row[2] for row in rows if row[1]}
 
     def debtors(self, check: Check) -> tuple[str, str]:
-        """Who owes it as everyone may know, and as the contractor's side does."""
+        """The company responsible for a check: first as shown to everyone, then as shown to the contractor's side."""
         if check.is_design:
             return self.designer, self.designer
         kind, record, public = check.product_type, check.record, self.contractor
@@ -71,8 +74,8 @@ class Terms:
             return public, self.by_item.get(record.pk or 0) or public
         if not (kind and (check.key in OF_TYPES or record is kind)):
             return public, public
-        if maker := kind.one("manufacturer"):
-            public = maker.text("company") or maker.name
+        if manufacturer := kind.one("manufacturer"):
+            public = manufacturer.text("company") or manufacturer.name
         return public, self.by_type.get(kind.pk or 0) or public
 
     def assess(self, project: Dataset) -> Assessment:
@@ -82,9 +85,9 @@ class Terms:
         }
         for check in checks:
             record, kind, debtors = check.record, check.product_type, self.debtors(check)
-            for held, name in zip(scores.values(), debtors, strict=True):
-                held[name][0] += not check.faults
-                held[name][1] += 1
+            for by_company, name in zip(scores.values(), debtors, strict=True):
+                by_company[name][0] += not check.faults
+                by_company[name][1] += 1
             if check.faults:
                 about = (
                     {"kind": record.kind, "record_id": record.pk, "name": record.name or "Unnamed"}
@@ -95,8 +98,8 @@ class Terms:
                 gaps += [Gap(key=check.key, message=fault, **common) for fault in check.faults]
         charts = completeness(project, checks)
         charts |= {
-            name: [(company, done, total) for company, (done, total) in sorted(held.items())]
-            for name, held in scores.items()
+            name: [(company, done, total) for company, (done, total) in sorted(by_company.items())]
+            for name, by_company in scores.items()
         }
         return Assessment(sum(not check.faults for check in checks), len(checks), gaps, charts)
 
@@ -128,7 +131,7 @@ def assess_project(actor: Actor, progress: Progress = silent) -> None:
 
 
 def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
-    """Also says whether it is up to date. If not, a worker is at it, or has failed and says why."""
+    """The stored assessment, and whether it is up to date. If it is not, its task is running or has failed."""
     stored = Readiness.objects.select_related("task").first()
     if stored and stored.log_position == (position := _log_position()):
         return stored, True
@@ -136,7 +139,7 @@ def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
         assess_project(actor)
         return Readiness.objects.get(), True
     task = stored and stored.task
-    # One that failed is tried again only after a change.
+    # A failed task is retried only after the project has changed.
     if not task or not (task.is_active or (task.error and task.arguments.get("position") == position)):
         with actor.writing(READERS):
             stored, _ = Readiness.objects.get_or_create(project=actor.project)
@@ -146,5 +149,6 @@ def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
 
 
 def refresh(actor: Actor, progress: Progress, position: int) -> None:
+    """Task: assess the project, unless the stored assessment already covers this log position."""
     if not Readiness.objects.filter(log_position__gte=position).exists():
         assess_project(actor, progress)

@@ -42,25 +42,25 @@ def save_record(
 ) -> Record:
     """Add a record, or change the given fields of one.
 
-    `drop_imported` names fields whose leftover text from a file goes. `seen` is the `modified_at` that the
-    person had before them, so that they do not undo a change that they never saw.
+    `drop_imported` names the fields whose unparsed imported text is to be removed. `seen` is the record's
+    `modified_at` when the user opened the form. It stops them from overwriting a change that they never saw.
     """
     with actor.writing(EDITORS_OF[kind_of(model)]):
-        record = _open(actor, model, pk, seen)
+        record = _record_for_editing(actor, model, pk, seen)
         if pk and not (values or drop_imported):
             return record
         fields = data_fields(model)
         names = list(dict.fromkeys([*values, *drop_imported]))
         before = {name: shown_text(record, name) if pk else "" for name in names}
-        was_hidden, dropped = wall_of(record), _member_cells(record)
+        old_side, dropped = wall_of(record), _member_cells(record)
         lists = {name: rows for name, rows in values.items() if fields[name].many_to_many}
         for name, value in values.items():
             _check_references(actor, record, name, value if name in lists else [value])
             if name not in lists and (not pk or getattr(record, name) != value):
                 setattr(record, name, value)
-                _forget_written(record, name)
+                _drop_imported_text(record, name)
         for name in drop_imported:
-            _forget_written(record, name)
+            _drop_imported_text(record, name)
         _check_facility(actor, record, values)
         check_rules(record, values)
         if not pk or not values.keys().isdisjoint((*KINDS[kind_of(model)].key, "facility")):
@@ -71,16 +71,16 @@ def save_record(
         record.save()
         for name, rows in lists.items():
             members = getattr(record, name)
-            # A withdrawn member is out of sight, and must still be there if it is restored.
+            # Keep withdrawn members. Forms do not show them, and they must still be members if they are restored.
             members.set([*rows, *members.exclude(withdrawn_at=None)])
         changes = [(label_of(model, name), old, shown_text(record, name)) for name, old in before.items()]
         changes += [("A member's own text", text, "") for text in sorted(dropped - _member_cells(record))]
-        audit.log(actor, "changed" if pk else "created", record, changes, side=was_hidden or wall_of(record))
+        audit.log(actor, "changed" if pk else "created", record, changes, side=old_side or wall_of(record))
     return record
 
 
 def wall_of(record: Record) -> str:
-    """The side to which news of a record is confined, if any."""
+    """The only side that may see this record and its log entries, or "" if both sides may."""
     return side_of(record.document) if isinstance(record, DocumentLink) else ""
 
 
@@ -89,7 +89,7 @@ def _member_cells(record: Record) -> set[str]:
     return {text for _, cells in rows for row in cells for text in row.values()}
 
 
-def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Record:
+def _record_for_editing(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Record:
     if pk is None:
         return model(project=actor.project)
     record: Record = visible(actor, model).get(pk=pk)
@@ -100,7 +100,7 @@ def _open(actor: Actor, model: type[Record], pk: int | None, seen: str) -> Recor
     return record
 
 
-def _forget_written(record: Record, name: str) -> None:
+def _drop_imported_text(record: Record, name: str) -> None:
     record.raw.pop(DATASET_NAMES.get(name, name), None)
     if isinstance(record, Group):
         record.member_rows = [
@@ -110,15 +110,15 @@ def _forget_written(record: Record, name: str) -> None:
 
 
 def _check_references(actor: Actor, record: Record, name: str, targets: list[Any]) -> None:
-    """A reference stays within the project, and reveals nothing behind a wall."""
+    """Check that each target is in this project, and is not private to one side."""
     for target in targets:
         if not isinstance(target, Model):
             continue
         if isinstance(target, Document):
-            is_open = visible_documents(actor).filter(pk=target.pk).exists()
+            is_allowed = visible_documents(actor).filter(pk=target.pk).exists()
         else:
-            is_open = isinstance(target, Record) and current(actor, type(target)).filter(pk=target.pk).exists()
-        if not is_open:
+            is_allowed = isinstance(target, Record) and current(actor, type(target)).filter(pk=target.pk).exists()
+        if not is_allowed:
             raise ValidationError({name: gettext("Choose a current record of this project.")})
         if isinstance(target, DocumentLink) and not is_public(target):
             raise ValidationError({name: gettext("That document is not released yet.")})
@@ -127,42 +127,45 @@ def _check_references(actor: Actor, record: Record, name: str, targets: list[Any
 
 
 def _check_facility(actor: Actor, record: Record, values: dict[str, Any]) -> None:
-    """A record is in the facility of what it refers to, or a workbook would name a row that it lacks."""
+    """Keep a record in the same facility as the records that it refers to.
+
+    Otherwise a facility's workbook would refer to a row that it does not contain.
+    """
     if not isinstance(record, FacilityRecord):
         return
-    model, was = type(record), record.facility
+    model, old_facility = type(record), record.facility
     for name in [name for name, field in data_fields(model).items() if target_models(field) and name != "facility"]:
         for target in targets_of(record, name, values):
             home = target if isinstance(target, Facility) else getattr(target, "facility", None)
             if home and record.facility not in (None, home):
                 raise ValidationError(
                     {
-                        name: gettext("“{target}” is in “{home}”, and this record in “{facility}”.").format(
+                        name: gettext("“{target}” is in “{home}”, but this record is in “{facility}”.").format(
                             target=target, home=home, facility=record.facility
                         )
                     }
                 )
             record.facility = home or record.facility
-    if record.pk and record.facility and ("facility" in values or record.facility != was):
+    if record.pk and record.facility and ("facility" in values or record.facility != old_facility):
         for other, name in references_to(model):
             rows = current(actor, other).filter(referring(other, name, record))
             if stranded := rows.exclude(facility=record.facility).exclude(facility=None).first():
                 raise ValidationError(
                     {
-                        "facility": gettext("“{stranded}” refers to this, and is in “{facility}”.").format(
+                        "facility": gettext("“{stranded}” refers to this record, and is in “{facility}”.").format(
                             stranded=stranded, facility=stranded.facility
                         )
                     }
                 )
     facilities = list(Facility.objects.filter(withdrawn_at=None)[:2]) if record.facility is None else []
     if len(facilities) > 1 and isinstance(record, Floor | Space | Component):
-        raise ValidationError({"facility": gettext("Choose the facility that this is in.")})
+        raise ValidationError({"facility": gettext("Choose the facility that this record is in.")})
     if len(facilities) == 1 and not record.pk:
         record.facility = facilities[0]
 
 
 def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> None:
-    """Exports refer to a row by its key, so a person may not make a second one. Only files bring twins."""
+    """Refuse a duplicate key, since exports refer to rows by key. Only an import can create duplicates."""
     model, kind = type(record), KINDS[kind_of(record)]
     if kind.name in ("warranty", "registeritem", "pasttransmittal", "pastaction") or (
         kind.owner and getattr(record, kind.owner) is None
@@ -179,7 +182,7 @@ def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> No
             others = others.filter(referring(model, name, target))
         if not targets:
             others = others.filter(**{getattr(fields[name], "fk_field", name): None})
-    # Compared here, since SQLite ignores case in ASCII only.
+    # Compare in Python, since SQLite ignores case in ASCII only.
     mine = [fold(getattr(record, name)) for name in texts]
     for pk, *theirs in others.values_list("pk", *texts):
         if list(map(fold, theirs)) == mine:
@@ -187,7 +190,7 @@ def check_key_is_free(actor: Actor, record: Record, lists: dict[str, Any]) -> No
 
 
 def contact_of(actor: Actor, being_added: Record | None = None) -> Contact | None:
-    """The contact that names the actor in exports. It is found by address, or made on first need."""
+    """The contact that stands for the actor in exports. It is found by e-mail address, or created if missing."""
     if actor.user is None:
         return None
     contacts = Contact.objects.filter(withdrawn_at=None)
@@ -215,11 +218,11 @@ def contact_of(actor: Actor, being_added: Record | None = None) -> Contact | Non
 
 
 def file_document(*, actor: Actor, file: IO[bytes], filename: str, values: dict[str, Any], **options: Any) -> Record:
-    """Publish a file as a record, and save the link to it. On a link that has a document, it is a new version."""
+    """Publish a file as a record, and save the link to it. If the link has a document, add a new version."""
     actor.require(EDITORS_OF["documentlink"])
     blob = vault.store_upload(actor=actor, file=file, filename=filename)
     with actor.writing(EDITORS_OF["documentlink"]):
-        link = _open(actor, DocumentLink, options.get("pk"), options.get("seen", ""))
+        link = _record_for_editing(actor, DocumentLink, options.get("pk"), options.get("seen", ""))
         document = values.get("document", getattr(link, "document", None))
         title = values.get("name") or getattr(link, "name", "")
         version = vault.add_version(

@@ -9,13 +9,16 @@ from handover.services.snapshot import snapshot
 
 
 def released_project() -> tuple[Dataset, list[Version], list[Finding]]:
-    """For callers that hold the lock, so that no import lands between one table and the next."""
+    """The project's records, its released versions, and findings about unlinked documents.
+
+    The caller must hold the project's lock, so that no import is applied while the tables are being read.
+    """
     project, versions = snapshot(), list(released_versions().select_related("document").order_by("pk"))
     return project, versions, _complete_documents(project, versions)
 
 
 def _complete_documents(project: Dataset, versions: list[Version]) -> list[Finding]:
-    """Every released document gets a row and a path, though nothing current is linked to it."""
+    """Give every released document a Document row and a path, even if no current record links to it."""
     notes = []
     linked = set(DocumentLink.objects.filter(withdrawn_at=None).values_list("document", flat=True))
     for version in versions:

@@ -1,4 +1,4 @@
-"""What handover requires of a project."""
+"""A project's handover requirements and settings."""
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
@@ -14,7 +14,7 @@ from portal.roles import ADMINS
 
 
 def requirements() -> list[Requirement]:
-    """The whole project's comes first, unsaved until it is changed."""
+    """All requirements, the project-wide one first. That one is an unsaved default until someone changes it."""
     stored = list(Requirement.objects.all())
     return stored if stored and not stored[0].category else [Requirement(items=list(USUAL)), *stored]
 
@@ -23,11 +23,11 @@ def set_requirement(
     *, actor: Actor, category: str, items: list[str], attributes: list[str], pk: int | None = None
 ) -> None:
     with actor.writing(ADMINS):
-        twin = next((each for each in requirements() if fold(each.category) == fold(category)), None)
-        if twin and twin.pk != pk and category:
-            raise ValidationError({"category": gettext("This category has its requirements already.")})
-        rule = Requirement.objects.get(pk=pk) if pk else twin or Requirement()
-        before = rule.in_words if pk or twin else ""
+        existing = next((each for each in requirements() if fold(each.category) == fold(category)), None)
+        if existing and existing.pk != pk and category:
+            raise ValidationError({"category": gettext("This category already has requirements.")})
+        rule = Requirement.objects.get(pk=pk) if pk else existing or Requirement()
+        before = rule.in_words if pk or existing else ""
         rule.project, rule.category, rule.items, rule.attributes = actor.project, category, items, attributes
         rule.save()
         audit.log(actor, "changed", rule, [("requires", before, rule.in_words)])
@@ -43,7 +43,7 @@ def remove_requirement(*, actor: Actor, pk: int) -> None:
 
 def configure_handover(*, actor: Actor, **values: str) -> None:
     with actor.writing(ADMINS):
-        was = HandoverSettings.current()
+        old_settings = HandoverSettings.current()
         stored, _ = HandoverSettings.objects.update_or_create(project=actor.project, defaults=values)
-        changes = [(label_of(HandoverSettings, name), getattr(was, name), new) for name, new in values.items()]
+        changes = [(label_of(HandoverSettings, name), getattr(old_settings, name), new) for name, new in values.items()]
         audit.log_changes(actor, "changed", stored, changes)

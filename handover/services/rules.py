@@ -1,4 +1,4 @@
-"""What each kind of record must keep to when a person saves it. A file's flaws are findings instead."""
+"""Validation of each kind of record when a user saves it. Problems in an imported file become findings instead."""
 
 import re
 from typing import Any
@@ -22,7 +22,7 @@ _PAGES = re.compile(r"\d+(\s*[-–]\s*\d+)?(\s*,\s*\d+(\s*[-–]\s*\d+)?)*", re.
 
 
 def check_rules(record: Record, values: Values) -> None:
-    """`record` has its new values, but for the lists, which are only in `values`."""
+    """Validate a record. `record` already has its new values, except many-to-many ones, which are only in `values`."""
     if not record.pk and not values.keys() - {"facility"}:
         raise ValidationError(gettext("Fill in at least one field."))
     if rule := _RULES.get(kind_of(record)):
@@ -30,6 +30,7 @@ def check_rules(record: Record, values: Values) -> None:
 
 
 def targets_of(record: Record, name: str, values: Values) -> list[Any]:
+    """The records that a reference field will point to once `values` are saved."""
     if not data_fields(type(record))[name].many_to_many:
         return [target] if (target := getattr(record, name)) else []
     return list(values[name] if name in values else getattr(record, name).all() if record.pk else [])
@@ -40,7 +41,7 @@ def is_public(link: models.DocumentLink) -> bool:
 
 
 def lock_on(record: Record) -> str:
-    """Why a transmitted item can no longer be withdrawn, or its dates changed."""
+    """Why a transmitted submittal cannot be withdrawn or have its dates changed, or "" if it is not locked."""
     if isinstance(record, models.Schedule) and record.item.status != Status.OPEN:
         return gettext("{item} has been transmitted, so its dates are locked.").format(item=record.item)
     if isinstance(record, models.RegisterItem) and record.status != Status.OPEN:
@@ -48,34 +49,40 @@ def lock_on(record: Record) -> str:
     return ""
 
 
-def _item(item: models.RegisterItem, values: Values) -> None:
+def _check_register_item(item: models.RegisterItem, values: Values) -> None:
     item.number = item.number or next(next_numbers(models.RegisterItem.objects.values_list("number", flat=True)))
     if item.status != Status.OPEN and "approval_by" in values:
         raise ValidationError({"approval_by": gettext("This cannot change once the item is transmitted.")})
 
 
-def _schedule(schedule: models.Schedule, values: Values) -> None:
-    if why := gettext("A schedule stays with its item.") if schedule.pk and "item" in values else lock_on(schedule):
-        raise Refused(why)
+def _check_schedule(schedule: models.Schedule, values: Values) -> None:
+    if (
+        reason := gettext("A schedule cannot be moved to another submittal.")
+        if schedule.pk and "item" in values
+        else lock_on(schedule)
+    ):
+        raise Refused(reason)
 
 
-def _component(component: models.Component, values: Values) -> None:
+def _check_component(component: models.Component, values: Values) -> None:
     component.tags = tidy_tags(component.tags)
     if "spaces" in values and (component.geo_shape or component.geo_placed_by):
         component.geo_placed_by = BY_A_PERSON if values["spaces"] else ""
     if len(values.get("spaces", [])) > 2:
-        raise ValidationError({"spaces": gettext("An asset is in one space, or between two as a door is.")})
+        raise ValidationError(
+            {"spaces": gettext("Choose one space, or two for an asset such as a door that is between two spaces.")}
+        )
 
 
-def _space(space: models.Space, values: Values) -> None:
+def _update_computed_areas(space: models.Space, values: Values) -> None:
     computed = [name for name in ("gross area", "net area") if name in space.geo_areas]
     if space.geo_areas and not values.keys().isdisjoint(["gross_area", "net_area"]):
         left = ", ".join(name for name in computed if name.replace(" ", "_") not in values)
         space.geo_areas = f"{AREAS_COMPUTED}: {left}" if left else ""
 
 
-def _link(link: models.DocumentLink, values: Values) -> None:
-    # A row that everyone sees would vanish for the other side, and from the exports.
+def _check_document_link(link: models.DocumentLink, values: Values) -> None:
+    # Linking a public row to an unpublished document would hide the row from the other side and from exports.
     document = values.get("document")
     if document and link.pk and is_public(link) and not document.versions.exclude(published_at=None).exists():
         raise ValidationError({"document": gettext("Publish that document first.")})
@@ -87,7 +94,7 @@ def _link(link: models.DocumentLink, values: Values) -> None:
             raise ValidationError({"pages": gettext("Give pages as 3, or 3-7, or 3-7, 12.")})
 
 
-def _of_one_kind(record: Record, values: Values) -> None:
+def _check_same_kind(record: Record, values: Values) -> None:
     names = (
         ("first", "second") if isinstance(record, models.Connection) else ("parent", "child_types", "child_components")
     )
@@ -98,32 +105,32 @@ def _of_one_kind(record: Record, values: Values) -> None:
         raise ValidationError(gettext("Choose only types, or only assets. COBie cannot mix them here."))
 
 
-def _installation(installation: models.Installation, values: Values) -> None:
+def _check_installation(installation: models.Installation, values: Values) -> None:
     is_touched = not values.keys().isdisjoint(["has_deviation", "description"])
     if is_touched and installation.has_deviation and not installation.description:
-        raise ValidationError({"description": gettext("Say how it deviates.")})
+        raise ValidationError({"description": gettext("Describe the deviation.")})
     if (values.get("count") or 0) < 0:
         raise ValidationError({"count": gettext("A count cannot be below 0.")})
 
 
-def _warranty(warranty: models.Warranty, values: Values) -> None:
+def _check_warranty(warranty: models.Warranty, values: Values) -> None:
     if warranty.starts_on and warranty.ends_on and warranty.ends_on < warranty.starts_on:
-        raise ValidationError({"ends_on": gettext("It cannot end before it starts.")})
+        raise ValidationError({"ends_on": gettext("The warranty cannot end before it starts.")})
     for name in ("parts_duration", "labour_duration"):
         if (length := values.get(name)) is not None and (length < 0 or not warranty.duration_unit):
             raise ValidationError({name: gettext("Give a duration of 0 or more, with its unit.")})
 
 
-def _nested(record: models.Spare | models.Resource, values: Values) -> None:
-    above, seen = values.get("part_of"), {record.pk}
-    while above:
-        if above.pk in seen:
-            raise ValidationError({"part_of": gettext("That is itself a part of this.")})
-        seen.add(above.pk)
-        above = above.part_of
+def _check_no_cycle(record: models.Spare | models.Resource, values: Values) -> None:
+    ancestor, seen = values.get("part_of"), {record.pk}
+    while ancestor:
+        if ancestor.pk in seen:
+            raise ValidationError({"part_of": gettext("The record that you chose is itself a part of this one.")})
+        seen.add(ancestor.pk)
+        ancestor = ancestor.part_of
 
 
-def _job(job: models.Job, values: Values) -> None:
+def _check_job_step(job: models.Job, values: Values) -> None:
     if values.keys().isdisjoint(["priors", "task_number", "name", *SUBJECTS]):
         return
 
@@ -152,16 +159,16 @@ def _job(job: models.Job, values: Values) -> None:
 
 
 _RULES: dict[str, Any] = {
-    "registeritem": _item,
-    "schedule": _schedule,
-    "space": _space,
-    "component": _component,
-    "documentlink": _link,
-    "connection": _of_one_kind,
-    "assembly": _of_one_kind,
-    "installation": _installation,
-    "warranty": _warranty,
-    "spare": _nested,
-    "resource": _nested,
-    "job": _job,
+    "registeritem": _check_register_item,
+    "schedule": _check_schedule,
+    "space": _update_computed_areas,
+    "component": _check_component,
+    "documentlink": _check_document_link,
+    "connection": _check_same_kind,
+    "assembly": _check_same_kind,
+    "installation": _check_installation,
+    "warranty": _check_warranty,
+    "spare": _check_no_cycle,
+    "resource": _check_no_cycle,
+    "job": _check_job_step,
 }

@@ -1,4 +1,4 @@
-"""One search over a project. Each part starts from the rows that the actor may read."""
+"""Searching a project's records and documents. Only rows that the actor may read are searched."""
 
 from dataclasses import dataclass
 
@@ -38,7 +38,7 @@ class Hit:
 
 
 def search(actor: Actor, query: str, limit: int) -> list[Hit]:
-    """Up to `limit` of each kind."""
+    """Search the project, and return up to `limit` hits of each kind."""
     hits = []
     for model, group in SEARCHED.items():
         index = index_of(model)

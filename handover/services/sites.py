@@ -23,7 +23,7 @@ def site_of(facility: Facility | None) -> Site | None:
 
 
 def start_facility(*, actor: Actor, name: str, units: str) -> Record:
-    """A project's site is often set up before any model exists."""
+    """Create a facility by hand, since a project's site is often set up before any model exists."""
     return save_record(
         actor=actor, model=Facility, values={"name": name, "project_name": actor.project.name, **UNITS[units]}
     )
@@ -40,7 +40,7 @@ def set_up_site(
 
 
 def add_survey(*, actor: Actor, facility_id: int, kind: str, file: IO[bytes], filename: str, name: str = "") -> Record:
-    """One of the same name and kind is replaced."""
+    """Add a site feature from a survey file. It replaces a feature of the same name and kind."""
     content = file.read(MAX_SURVEY_SIZE + 1)
     with actor.writing(EDITORS_OF["sitefeature"]):
         site = site_of(facility := current(actor, Facility).get(pk=facility_id))

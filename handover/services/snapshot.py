@@ -1,4 +1,4 @@
-"""The one way out of the database: the project in scope, as a Dataset."""
+"""Reading the project in scope from the database into a Dataset. Every export starts here."""
 
 import json
 from collections import defaultdict
@@ -25,9 +25,9 @@ from handover.services.lists import job_sheets, offered
 
 
 def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Dataset:
-    """Nothing behind a wall is in it, so anyone who may read the project may have what is made from it.
+    """Read the project in scope into a Dataset. With `kinds`, read only those records and no pick lists.
 
-    With `kinds` it has only those records, and no lists.
+    It holds nothing that is private to one side, so any reader of the project may see what is built from it.
     """
     dataset = Dataset()
     if not kinds:
@@ -40,7 +40,7 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
         found = model.objects.order_by("pk")
         if model is DocumentLink:
             found = found.filter(public_links())
-        rows[kind] = _rows(found if with_withdrawn else found.filter(withdrawn_at=None))
+        rows[kind] = _fetch_rows(found if with_withdrawn else found.filter(withdrawn_at=None))
         for row in rows[kind]:
             record = Record(kind, raw=dict(row["raw"]), extra=dict(row["extra"]), pk=row["id"])
             record.sources, record.withdrawn = list(map(tuple, row["sources"])), bool(row["withdrawn_at"])
@@ -51,9 +51,9 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
         pairs = list(zip(dataset[kind], rows[kind], strict=True))
         for name, field in data_fields(model).items():
             if field.many_to_many:
-                _fill_lists(field, by_id)
+                _fill_many_to_many(field, by_id)
                 continue
-            for record, value in zip(dataset[kind], _values(field, rows[kind], by_id, kind_by_type), strict=True):
+            for record, value in zip(dataset[kind], _field_values(field, rows[kind], by_id, kind_by_type), strict=True):
                 if value is not None and value != "":
                     record.values[name] = value
         if members := KINDS[kind].members:
@@ -70,8 +70,8 @@ def snapshot(*, with_withdrawn: bool = False, kinds: Collection[str] = ()) -> Da
     return dataset
 
 
-def _rows(found: QuerySet[Any]) -> list[dict[str, Any]]:
-    """JSON and times come as text, since most are the same few and need to be parsed only once."""
+def _fetch_rows(found: QuerySet[Any]) -> list[dict[str, Any]]:
+    """Fetch rows as dicts. JSON and timestamps are fetched as text, so that repeated values are parsed only once."""
     fields = [
         f for f in found.model._meta.fields if f.name not in ("project", "modified_at", "imported_in", "source_row")
     ]
@@ -90,7 +90,9 @@ def _in_utc(moment: datetime) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _values(field: Any, rows: list[Any], by_id: dict[tuple[str, int], Record], kinds: dict[int, str]) -> list[Any]:
+def _field_values(
+    field: Any, rows: list[Any], by_id: dict[tuple[str, int], Record], kinds: dict[int, str]
+) -> list[Any]:
     if isinstance(field, GenericForeignKey):
         return [by_id.get((kinds.get(row[f"{field.ct_field}_id"], ""), row[field.fk_field])) for row in rows]
     values = list(map(itemgetter(field.attname), rows))
@@ -98,7 +100,7 @@ def _values(field: Any, rows: list[Any], by_id: dict[tuple[str, int], Record], k
     return [by_id.get((kind, pk)) for pk in values] if kind else values
 
 
-def _fill_lists(field: Any, by_id: dict[tuple[str, int], Record]) -> None:
+def _fill_many_to_many(field: Any, by_id: dict[tuple[str, int], Record]) -> None:
     owner, member = field.m2m_field_name(), field.m2m_reverse_field_name()
     pairs = field.remote_field.through.objects.filter(**{f"{owner}__in": field.model.objects.all()})
     name = DATASET_NAMES.get(field.name, field.name)
@@ -113,7 +115,7 @@ def _fill_lists(field: Any, by_id: dict[tuple[str, int], Record]) -> None:
 
 
 def released_contents() -> dict[int, Content]:
-    """Each document that was ever released. One with no published version now has a size of 0."""
+    """The latest released file of each document, by id. Its size is 0 if that version is no longer published."""
     versions = defaultdict(list)
     for version in Version.objects.exclude(published_at=None).order_by("published_at"):
         versions[version.document_id].append(version)

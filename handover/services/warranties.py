@@ -17,9 +17,11 @@ from handover.models import Component, Contact, Facility, Installation, System, 
 
 @dataclass(frozen=True)
 class Cover:
+    """One term of a warranty, with its dates and guarantors."""
+
     warranty: Warranty
     part: str
-    """Parts, Labour, or nothing where the warranty does not tell them apart."""
+    """Either "Parts" or "Labour", or empty if the warranty does not distinguish them."""
     starts_on: date | None
     ends_on: date | None
     """The last day that is covered."""
@@ -37,35 +39,42 @@ class Cover:
         )
 
 
-def _current(members: Any) -> list[Any]:
+def _not_withdrawn(members: Any) -> list[Any]:
     return [member for member in members.all() if not member.withdrawn_at]
 
 
 def covers_of(assets: QuerySet[Component]) -> dict[int, list[Cover]]:
-    """By asset. A warranty reaches one through its type, a submittal for that type, its installation or a system."""
-    by: defaultdict[tuple[str, int | None], list[Warranty]] = defaultdict(list)
+    """Warranty coverage by asset id.
+
+    A warranty applies to an asset through its type, a submittal for that type, its installation or a system.
+    """
+    by_target: defaultdict[tuple[str, int | None], list[Warranty]] = defaultdict(list)
     lists = "product_types", "register_items", "installations", "systems", "guarantors"
-    ids, kinds, every = assets.values("pk"), assets.values("product_type"), Warranty.objects.values("pk")
-    ways = {
-        "product_types": kinds,
-        "register_items__product_type": kinds,
+    ids, type_ids, warranty_ids = assets.values("pk"), assets.values("product_type"), Warranty.objects.values("pk")
+    lookups = {
+        "product_types": type_ids,
+        "register_items__product_type": type_ids,
         "installations__component": ids,
         "systems__components": ids,
     }
-    near = reduce(
-        or_, (Q(pk__in=every.filter(**{f"{way}__in": ends})) for way, ends in ways.items()), Q(product_type__in=kinds)
+    is_relevant = reduce(
+        or_,
+        (Q(pk__in=warranty_ids.filter(**{f"{lookup}__in": target_ids})) for lookup, target_ids in lookups.items()),
+        Q(product_type__in=type_ids),
     )
-    warranties = Warranty.objects.filter(near, withdrawn_at=None).select_related(
+    warranties = Warranty.objects.filter(is_relevant, withdrawn_at=None).select_related(
         "parts_guarantor", "labour_guarantor", "product_type"
     )
     for warranty in warranties.prefetch_related(*lists):
         types = {warranty.product_type_id, *(kind.pk for kind in warranty.product_types.all())}
-        keys = {("type", pk) for pk in types | {item.product_type_id for item in _current(warranty.register_items)}}
-        keys |= {("asset", each.component_id) for each in _current(warranty.installations)}
-        for key in keys | {("system", system.pk) for system in _current(warranty.systems)}:
-            by[key] += [warranty] if key[1] else []
+        keys = {
+            ("type", pk) for pk in types | {item.product_type_id for item in _not_withdrawn(warranty.register_items)}
+        }
+        keys |= {("asset", each.component_id) for each in _not_withdrawn(warranty.installations)}
+        for key in keys | {("system", system.pk) for system in _not_withdrawn(warranty.systems)}:
+            by_target[key] += [warranty] if key[1] else []
     for system, asset in System.components.through.objects.filter(component__in=ids).values_list("system", "component"):
-        by["asset", asset] += by["system", system]
+        by_target["asset", asset] += by_target["system", system]
     installed = Installation.objects.filter(withdrawn_at=None, component__in=ids)
     dates = {pk: days for pk, *days in installed.values_list("component", "installed_on", "warranty_starts_on")}
     accepted = dict(Facility.objects.filter(withdrawn_at=None).values_list("pk", "accepted_on"))
@@ -73,40 +82,49 @@ def covers_of(assets: QuerySet[Component]) -> dict[int, list[Cover]]:
     for pk, type_id, facility in assets.values_list("pk", "product_type", "facility"):
         installed_on, own_start = dates.get(pk, (None, None))
         accepted_on = accepted.get(facility or (next(iter(accepted)) if len(accepted) == 1 else 0))
-        reaching = dict.fromkeys(by["asset", pk] + by["type", type_id])
-        found[pk] = [cover for w in reaching for cover in _covers(w, _start(w, installed_on, own_start, accepted_on))]
+        applicable = dict.fromkeys(by_target["asset", pk] + by_target["type", type_id])
+        found[pk] = [
+            cover
+            for w in applicable
+            for cover in _coverage_terms(w, _start_date(w, installed_on, own_start, accepted_on))
+        ]
     return found
 
 
 def other_covers(*, besides: set[Warranty]) -> Iterator[tuple[Cover, str]]:
-    """With its name, the cover of each item that is no named asset, and of a warranty that reaches nothing."""
+    """Yield (coverage, item name) for installed items that are not assets, and for warranties that cover nothing.
+
+    `besides` holds the warranties that are already known to cover an asset.
+    """
     items = list(Installation.objects.filter(withdrawn_at=None, component=None))
     for warranty in Warranty.objects.filter(withdrawn_at=None).prefetch_related("installations", "product_types"):
         types = {warranty.product_type_id, *(kind.pk for kind in warranty.product_types.all())} - {None}
         own = [item for item in items if item.product_type_id in types or item in warranty.installations.all()]
         for item in own or ([Installation()] if warranty not in besides else []):
             accepted_on = warranty.facility.accepted_on if warranty.facility else None
-            start = _start(warranty, item.installed_on, item.warranty_starts_on, accepted_on)
-            yield from ((cover, item.name) for cover in _covers(warranty, start))
+            start = _start_date(warranty, item.installed_on, item.warranty_starts_on, accepted_on)
+            yield from ((cover, item.name) for cover in _coverage_terms(warranty, start))
 
 
-def _start(warranty: Warranty, installed: date | None, own: date | None, accepted: date | None) -> date | None:
+def _start_date(warranty: Warranty, installed: date | None, own: date | None, accepted: date | None) -> date | None:
     return warranty_start(warranty.starts_on, warranty.runs_from, installed, own, accepted)
 
 
-def _covers(warranty: Warranty, start: date | None) -> list[Cover]:
-    further, covers = tuple(_current(warranty.guarantors)), []
+def _coverage_terms(warranty: Warranty, start: date | None) -> list[Cover]:
+    other_guarantors, covers = tuple(_not_withdrawn(warranty.guarantors)), []
     longest = max(warranty.parts_duration or 0, warranty.labour_duration or 0)
     for part in ("parts", "labour"):
         length, guarantor = getattr(warranty, f"{part}_duration"), getattr(warranty, f"{part}_guarantor")
         if length is not None or guarantor:
             own_end = last_day(start, length, warranty.duration_unit) if start and length is not None else None
             end = warranty.ends_on
-            # An end date is that of the longer term. The shorter still ends by itself.
+            # A stated end date applies to the longer of the two terms. The shorter term ends after its own duration.
             if own_end and (length < longest or not end):
                 end = min(own_end, end or date.max)
-            covers.append(Cover(warranty, part.capitalize(), start, end, (*filter(None, [guarantor]), *further)))
-    return covers or [Cover(warranty, "", start, warranty.ends_on, further)]
+            covers.append(
+                Cover(warranty, part.capitalize(), start, end, (*filter(None, [guarantor]), *other_guarantors))
+            )
+    return covers or [Cover(warranty, "", start, warranty.ends_on, other_guarantors)]
 
 
 def summary_of(covers: list[Cover], today: date) -> str:

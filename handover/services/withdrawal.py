@@ -19,30 +19,42 @@ from portal.actors import Actor
 from portal.errors import Refused
 from portal.relations import referring
 
-# Beside plain references: those without which a record would be wrong, not merely shorter.
-_ALSO_NEEDED = {("component", "spaces"), ("job", "product_types"), ("issue", "subject"), ("issue", "other_subject")}
+# Foreign keys block the withdrawal of their target. So do these fields, since a record would be wrong without them.
+_OTHER_REQUIRED_REFERENCES = {
+    ("component", "spaces"),
+    ("job", "product_types"),
+    ("issue", "subject"),
+    ("issue", "other_subject"),
+}
 
 
-def _goes_along(model: type[Record], name: str) -> bool:
-    """Whether a record has no meaning without the one that this field names."""
+def _is_dependent_reference(model: type[Record], name: str) -> bool:
+    """Whether a record is withdrawn together with the record that this field refers to."""
     kind = KINDS[kind_of(model)]
     return name == kind.owner or (name in ANY_SHEET_FIELDS and kind.name != "issue")
 
 
-def _is_needed(model: type[Record], name: str) -> bool:
+def _is_required_reference(model: type[Record], name: str) -> bool:
     field = data_fields(model)[name]
-    return (field.many_to_one and field.concrete and name != "document") or (kind_of(model), name) in _ALSO_NEEDED
+    return (field.many_to_one and field.concrete and name != "document") or (
+        kind_of(model),
+        name,
+    ) in _OTHER_REQUIRED_REFERENCES
 
 
 def _referrers(record: Record, *, going_along: bool) -> Iterator[QuerySet[Any]]:
     for model, name in references_to(type(record)):
-        if _goes_along(model, name) if going_along else _is_needed(model, name) and not _goes_along(model, name):
+        if (
+            _is_dependent_reference(model, name)
+            if going_along
+            else _is_required_reference(model, name) and not _is_dependent_reference(model, name)
+        ):
             rows = model.objects.filter(referring(model, name, record))
             yield rows.exclude(pk=record.pk) if isinstance(record, model) else rows
 
 
 def obstacle(actor: Actor, record: Record) -> str:
-    """Why the record cannot be withdrawn, or nothing."""
+    """Why the record cannot be withdrawn, or "" if it can."""
     if why := lock_on(record):
         return why
     uses = []
@@ -53,7 +65,7 @@ def obstacle(actor: Actor, record: Record) -> str:
                 "“{record}” is the author of current records, and the exports must be able to name them."
             ).format(record=record)
     for rows in _referrers(record, going_along=False):
-        # A link to another side's draft must not show here, and is no reason to refuse.
+        # A link to the other side's draft must not be revealed here, and does not block the withdrawal.
         rows = rows.filter(withdrawn_at=None, pk__in=visible(actor, rows.model).values("pk"))
         if first := rows.first():
             meta, count = rows.model._meta, rows.count()
@@ -74,19 +86,19 @@ def obstacle(actor: Actor, record: Record) -> str:
 
 
 def withdraw_record(*, actor: Actor, model: type[Record], pk: int, reason: str = "") -> None:
-    """Withdraw a record with what describes it: its attributes, document links, installation or warranty."""
+    """Withdraw a record and its dependants: its attributes, document links, installation or warranty."""
     with actor.writing(EDITORS_OF[kind_of(model)]):
         record = visible(actor, model).get(pk=pk)
         if record.withdrawn_at:
             return
         if why := obstacle(actor, record):
             raise Refused(why)
-        # One time stamp for all tells later which records went together.
+        # All get the same timestamp, so that a restore can find the records that were withdrawn together.
         _withdraw(actor, record, timezone.now(), reason)
 
 
 def going_along(actor: Actor, record: Record) -> list[str]:
-    """What a withdrawal would take with it, as far as the actor may know."""
+    """Counts, as text, of the records that would be withdrawn with this one and that the actor may see."""
     found = []
     for rows in _referrers(record, going_along=True):
         meta = rows.model._meta
@@ -96,29 +108,29 @@ def going_along(actor: Actor, record: Record) -> list[str]:
 
 
 def restore_record(*, actor: Actor, model: type[Record], pk: int) -> list[str]:
-    """Bring a record back, with what was withdrawn along with it. Returns why any of that had to stay."""
+    """Restore a record and those withdrawn with it. Returns the reason for each that could not be restored."""
     with actor.writing(EDITORS_OF[kind_of(model)]):
         record = visible(actor, model).get(pk=pk)
         if not record.withdrawn_at:
             return []
-        if why := _hindrance(actor, record):
+        if why := _why_not_restorable(actor, record):
             raise Refused(why)
         return _restore(actor, record, "")
 
 
-def _hindrance(actor: Actor, record: Record) -> str:
+def _why_not_restorable(actor: Actor, record: Record) -> str:
     model = type(record)
     if why := lock_on(record):
         return why
     for name, field in data_fields(model).items():
-        if _goes_along(model, name) or _is_needed(model, name):
+        if _is_dependent_reference(model, name) or _is_required_reference(model, name):
             for target in getattr(record, name).all() if field.many_to_many else [getattr(record, name)]:
                 if target and target != record and target.withdrawn_at:
                     return gettext("“{record}” refers to “{target}”, which is withdrawn. Restore that first.").format(
                         record=record, target=target
                     )
     try:
-        # Twins that a file brought may come back together.
+        # Duplicates that came from an import may be restored together.
         if not (record.imported_in_id and _has_owner(model)):
             check_key_is_free(actor, record, {})
     except ValidationError as error:
@@ -130,26 +142,26 @@ def _has_owner(model: type[Record]) -> bool:
     return not ANY_SHEET_FIELDS.isdisjoint(data_fields(model))
 
 
-def _mark(actor: Actor, record: Record, at: datetime | None, reason: str) -> None:
+def _set_withdrawn_at(actor: Actor, record: Record, at: datetime | None, reason: str) -> None:
     type(record).objects.filter(pk=record.pk).update(withdrawn_at=at, modified_at=timezone.now())
     changes = [("reason", "", reason)] if reason else []
     audit.log(actor, "withdrawn" if at else "restored", record, changes, side=wall_of(record))
 
 
 def _withdraw(actor: Actor, record: Record, at: datetime, reason: str) -> None:
-    _mark(actor, record, at, reason)
+    _set_withdrawn_at(actor, record, at, reason)
     for rows in _referrers(record, going_along=True):
         for dependant in rows.filter(withdrawn_at=None):
             _withdraw(actor, dependant, at, f"Along with {record}")
 
 
 def _restore(actor: Actor, record: Record, reason: str) -> list[str]:
-    _mark(actor, record, None, reason)
-    stayed = []
+    _set_withdrawn_at(actor, record, None, reason)
+    not_restored = []
     for rows in _referrers(record, going_along=True):
         for dependant in rows.filter(withdrawn_at=record.withdrawn_at):
-            if not (why := _hindrance(actor, dependant)):
-                stayed += _restore(actor, dependant, f"Along with {record}")
+            if not (why := _why_not_restorable(actor, dependant)):
+                not_restored += _restore(actor, dependant, f"Along with {record}")
             elif not wall_of(dependant):
-                stayed.append(why)
-    return stayed
+                not_restored.append(why)
+    return not_restored
