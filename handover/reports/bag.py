@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import IO, cast
 
 
-class _Hashing:
+class _HashingWriter:
     def __init__(self, out: IO[bytes]) -> None:
         self.out, self.digest, self.size = out, hashlib.sha256(), 0
 
@@ -18,7 +18,7 @@ class _Hashing:
         return self.out.write(data)
 
 
-def _info(path: str, size: int, compression: int) -> zipfile.ZipInfo:
+def _zip_info(path: str, size: int, compression: int) -> zipfile.ZipInfo:
     entry = zipfile.ZipInfo(path, time.localtime()[:6])
     # The expected size tells zipfile whether the entry needs zip64.
     entry.compress_type, entry.file_size, entry.external_attr = compression, size, 0o100644 << 16
@@ -33,22 +33,22 @@ class Bag:
 
     @contextmanager
     def _entry(self, path: str, size: int, compression: int) -> Iterator[IO[bytes]]:
-        with self.archive.open(_info(path, size, compression), "w") as out:
-            hashing = _Hashing(out)
+        with self.archive.open(_zip_info(path, size, compression), "w") as out:
+            hashing = _HashingWriter(out)
             yield cast(IO[bytes], hashing)
         self.hashes[path] = hashing.digest.hexdigest()
         self.size += hashing.size
 
     @contextmanager
     def open_known(self, path: str, size: int, sha256: str) -> Iterator[IO[bytes]]:
-        """For a writer that checks this hash itself, so that the bytes are hashed once."""
-        with self.archive.open(_info(f"data/{path}", size, zipfile.ZIP_STORED), "w") as out:
+        """Open a payload file for a writer that verifies `sha256` itself, so that the bytes are hashed only once."""
+        with self.archive.open(_zip_info(f"data/{path}", size, zipfile.ZIP_STORED), "w") as out:
             yield out
         self.hashes[f"data/{path}"] = sha256
         self.size += size
 
     def open(self, path: str, size: int, *, is_packed: bool = True) -> AbstractContextManager[IO[bytes]]:
-        """A payload file to write to. Documents are mostly compressed already, and are stored as they are."""
+        """Open a payload file for writing. Most documents are already compressed, so they are stored as they are."""
         return self._entry(f"data/{path}", size, zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED)
 
     def add(self, path: str, content: bytes) -> None:

@@ -1,4 +1,4 @@
-"""A bid issue's files: its model data, and the zip of everything."""
+"""A bid issue's files: its model data, and the zip that holds everything."""
 
 import io
 import zipfile
@@ -18,7 +18,7 @@ from handover.reports.filenames import Names
 
 
 def document_names(series: list[BidIssue]) -> dict[BidFile, str]:
-    """A document keeps its name through the amendments, so that one can be unpacked over what came before."""
+    """Give each document a file name that lasts through amendments, so that each zip can be unpacked over the last."""
     names, given, found = Names(), dict[tuple[int, str], str](), {}
     for file in BidFile.objects.filter(bid__in=series).select_related("version").order_by("bid_id", "pk"):
         if file.version:
@@ -29,7 +29,10 @@ def document_names(series: list[BidIssue]) -> dict[BidFile, str]:
 
 
 def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> Iterator[tuple[str, str, IO[bytes]]]:
-    """Each facility's, with a title and a file name. `documents` has the name of each one that holds now."""
+    """Yield the title, file name and content of each facility's model files.
+
+    `documents` holds the file name of each current document.
+    """
     by_hash = {file.sha256: name for file, name in documents.items()}
     for link in data["documentlink"]:
         if link.content:
@@ -40,17 +43,17 @@ def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> I
         write_cobie(part, workbook := io.BytesIO())
         write_ifc(part, "ifc4", stamp, model := io.BytesIO())
         write_ifc(part, "ifc-setup", stamp, seed := io.BytesIO())
-        for words, ending, out in (
+        for label, ending, out in (
             ("COBie workbook", ".xlsx", workbook),
             ("IFC4", ".ifc", model),
             ("seed model", " seed.ifc", seed),
         ):
             out.seek(0)
-            yield f"{name}: {words}", names.give(name + ending), out
+            yield f"{name}: {label}", names.give(name + ending), out
 
 
 def write_bid(bid: BidIssue, files: list[BidFile], documents: dict[BidFile, str], out: IO[bytes]) -> None:
-    """A lost or damaged file stops it."""
+    """Write the bid issue's zip. A lost or damaged file raises an error."""
     listed = []
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for file in files:

@@ -15,34 +15,36 @@ from portal.progress import Progress, silent
 
 
 def system_named(dossier: Dossier, name: str) -> list[Record]:
-    """Systems that share the name share the binder."""
+    """Return the systems with this name. Systems that share a name share a binder."""
     systems = dossier.records["system"]
     if found := [system for system in systems if fold(system.name) == fold(name)]:
         return found
     if not name and len(systems) == 1:
         return systems
     names = ", ".join(f"“{system.name}”" for system in by_name(systems)[:20]) or "none"
-    cause = f"There is no system “{name}”" if name else "A binder is of one system"
+    cause = f"There is no system “{name}”" if name else "A binder needs the name of one system"
     raise Refused(f"{cause}. The project has: {names}.")
 
 
 def contents_of(records: Dataset, systems: list[Record]) -> Dataset:
-    """What concerns the systems, their assets and those assets' types."""
+    """Return the records that concern the systems, their assets and those assets' types."""
     assets = list(dict.fromkeys(asset for system in systems for asset in system.many("components")))
-    own = Dataset()
-    own.records |= {"component": assets, "producttype": types_of(assets)}
-    things = {*systems, *assets, *own["producttype"]}
-    own["installation"].extend(each for each in records["installation"] if each.anchor in things)
+    contents = Dataset()
+    contents.records |= {"component": assets, "producttype": types_of(assets)}
+    subjects = {*systems, *assets, *contents["producttype"]}
+    contents["installation"].extend(each for each in records["installation"] if each.anchor in subjects)
     for kind in ("warranty", "spare", "job", "manual", "instruction", "test", "certification"):
-        own[kind].extend(each for each in records[kind] if not things.isdisjoint(covered_by(each)))
-    things |= set(own)
-    own["documentlink"].extend(link for link in records["documentlink"] if link.one("subject") in things)
-    return own
+        contents[kind].extend(each for each in records[kind] if not subjects.isdisjoint(covered_by(each)))
+    subjects |= set(contents)
+    contents["documentlink"].extend(link for link in records["documentlink"] if link.one("subject") in subjects)
+    return contents
 
 
 def binder_name(dossier: Dossier, systems: list[Record]) -> str:
-    homes = dict.fromkeys(home.name for each in systems if len(dossier.parts) > 1 and (home := each.one("facility")))
-    return ", ".join([systems[0].name, *homes])
+    facility_names = dict.fromkeys(
+        facility.name for each in systems if len(dossier.parts) > 1 and (facility := each.one("facility"))
+    )
+    return ", ".join([systems[0].name, *facility_names])
 
 
 def has_pdf(own: Dataset) -> bool:
@@ -50,21 +52,23 @@ def has_pdf(own: Dataset) -> bool:
 
 
 def write_binder(dossier: Dossier, systems: list[Record], out: IO[bytes], progress: Progress = silent) -> list[Finding]:
-    own, name = contents_of(dossier.records, systems), binder_name(dossier, systems)
-    whole = Record("system", {"name": name, "components": own["component"]})
+    contents, name = contents_of(dossier.records, systems), binder_name(dossier, systems)
+    combined_system = Record("system", {"name": name, "components": contents["component"]})
     with Book("O&M binder", f"{dossier.project.name}: {name}", dossier.paper, dossier.today) as book:
-        book.add_table(tables.asset_register(own, whole))
+        book.add_table(tables.asset_register(contents, combined_system))
         for table in (
-            tables.warranties(own),
-            tables.spares(own),
-            listings.maintenance(own["job"]),
-            tables.evidence(own),
+            tables.warranties(contents),
+            tables.spares(contents),
+            listings.maintenance(contents["job"]),
+            tables.evidence(contents),
         ):
             if table.rows:
                 book.add_table(table)
-        pages, findings = _merge(book, dossier, own, progress)
-        index = listings.documents(own["documentlink"])
-        where = [pages.get(link.content.sha256, "") if link.content else "" for link in by_name(own["documentlink"])]
+        pages, findings = _merge_documents(book, dossier, contents, progress)
+        index = listings.documents(contents["documentlink"])
+        where = [
+            pages.get(link.content.sha256, "") if link.content else "" for link in by_name(contents["documentlink"])
+        ]
         columns = {"Document": 26, "Category": 14, "About": 20, "Stage": 8, "File": 20, "In this binder": 12}
         book.add_table(
             tables.Table(index.title, "", columns, [[*row, at] for row, at in zip(index.rows, where, strict=True)])
@@ -78,21 +82,28 @@ def write_binder(dossier: Dossier, systems: list[Record], out: IO[bytes], progre
     return findings
 
 
-def _merge(book: Book, dossier: Dossier, own: Dataset, progress: Progress) -> tuple[dict[str, str], list[Finding]]:
-    """Each file goes in once, under the first thing that it is about. Returns where, or why not."""
+def _merge_documents(
+    book: Book, dossier: Dossier, contents: Dataset, progress: Progress
+) -> tuple[dict[str, str], list[Finding]]:
+    """Merge each file once, under its first subject.
+
+    Returns each file's page (or why it is not merged) and findings.
+    """
     pages: dict[str, str] = {}
     findings, entry = [], Entry("", 0)
-    links = [(link, link.content) for link in sorted(by_name(own["documentlink"]), key=listings.about) if link.content]
+    links = [
+        (link, link.content) for link in sorted(by_name(contents["documentlink"]), key=listings.about) if link.content
+    ]
     for number, (link, content) in enumerate(links):
         progress(number / len(links), f"Merging {content.filename}")
         if content.sha256 in pages:
             continue
         first = len(book.pdf.pages) + 1
-        if why := _append(book, dossier, content):
-            pages[content.sha256] = f"Not merged: {why}"
+        if reason := _append_document(book, dossier, content):
+            pages[content.sha256] = f"Not merged: {reason}"
             findings += [
                 Finding(
-                    "warning", "not-merged", f"“{content.filename}” is only listed in the binder: {why}.", "Document"
+                    "warning", "not-merged", f"“{content.filename}” is only listed in the binder: {reason}.", "Document"
                 )
             ]
             continue
@@ -103,7 +114,7 @@ def _merge(book: Book, dossier: Dossier, own: Dataset, progress: Progress) -> tu
     return pages, findings
 
 
-def _append(book: Book, dossier: Dossier, content: Content) -> str:
+def _append_document(book: Book, dossier: Dossier, content: Content) -> str:
     import pikepdf
 
     if not content.filename.lower().endswith(".pdf"):

@@ -1,4 +1,4 @@
-"""A PDF put together from sections: numbered pages, bookmarks, and a cover with contents."""
+"""A PDF assembled from sections, with page numbers, bookmarks, and a cover with a table of contents."""
 
 import gc
 import io
@@ -18,16 +18,16 @@ from portal.progress import Progress, silent
 if TYPE_CHECKING:
     from weasyprint import Document
 
-# WeasyPrint holds a whole layout in memory, so a long section is set in stretches.
+# WeasyPrint holds a whole layout in memory, so a long section is laid out in batches.
 ROWS_AT_ONCE = 300
-_MOST_CHARACTERS = 1500
+_MAX_CELL_CHARACTERS = 1500
 
 
 @dataclass
 class Entry:
     title: str
     page: int
-    """From 1, after the contents."""
+    """Counted from 1, starting after the table of contents."""
     below: list["Entry"] = field(default_factory=list)
 
 
@@ -55,15 +55,15 @@ class Book(ExitStack):
     def append(self, document: "Document", *, in_front: bool = False) -> None:
         document.write_pdf(path := self.folder / "stretch.pdf")
         if len(document.pages) > 5:
-            # A layout is full of cycles, and the last one must go before the next is made.
+            # A layout has many reference cycles, and the previous one must be freed before the next is made.
             gc.collect()
         self.append_file(path, in_front=in_front)
 
     def append_file(self, path: Path, *, in_front: bool = False) -> None:
-        """Raises pikepdf's errors for a file that cannot be merged. Its pages' contents stay on disk until saving."""
+        """Merge a PDF, or raise pikepdf's error if that is not possible. Page contents stay on disk until saving."""
         import pikepdf
 
-        # In memory where it is small, since a process may hold only so many files open.
+        # A small file is read into memory, because a process may hold only a limited number of files open.
         source = (
             io.BytesIO(path.read_bytes())
             if path.stat().st_size < 1 << 20
@@ -85,15 +85,15 @@ class Book(ExitStack):
         entry, start, group = self.begin(title := title or table.title), 0, ""
         is_number = [header in table.numbers for header in table.columns]
         while not start or start < len(table.rows):
-            progress(start / (len(table.rows) or 1), f"Setting the {table.title.lower()}")
+            progress(start / (len(table.rows) or 1), f"Laying out the {table.title.lower()}")
             end = start + ROWS_AT_ONCE
             rows = [
-                (n, row, zip(map(_cut, row), is_number, strict=False))
+                (n, row, zip(map(_truncate, row), is_number, strict=False))
                 for n, row in enumerate(table.rows[start:end], start)
             ]
             document = self.set("table", title, {"table": table, "start": start, "rows": rows, "group": group})
             pages = [[int(anchor.removeprefix("row-")) for anchor in page.anchors] for page in document.pages]
-            # A last page that is not full is left for the next stretch.
+            # If the last page is not full, its rows are left for the next batch.
             if end < len(table.rows) and pages[-1] and min(pages[-1]) > start:
                 document, end = document.copy(document.pages[:-1]), min(pages.pop())
             for offset, numbers in enumerate(pages, start=len(self.pdf.pages) + 1):
@@ -128,6 +128,6 @@ class Book(ExitStack):
             shutil.copyfileobj(whole, out)
 
 
-def _cut(text: str) -> str:
-    """A row must fit a page."""
-    return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}… (the workbook has the rest)"
+def _truncate(text: str) -> str:
+    """Shorten a cell's text, because a row must fit on one page."""
+    return text if len(text) <= _MAX_CELL_CHARACTERS else f"{text[:_MAX_CELL_CHARACTERS]}… (the workbook has the rest)"

@@ -1,4 +1,4 @@
-"""All that a report or a package is made from, as it stood at one moment."""
+"""A snapshot of everything that a report or a package is made from."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -20,7 +20,7 @@ class Dossier:
     versions: list[Version]
     notes: list[Finding]
     standing: dict[Record, dict[str, str | date]]
-    """Of each submittal."""
+    """The status of each submittal."""
     readiness: dict[str, Any]
     gaps: list[Gap]
     stamp: Stamp
@@ -29,7 +29,7 @@ class Dossier:
     contract_number: str
     contact: str
     number: int | None = None
-    """Of an issued package, like the fields below."""
+    """Set only for an issued package, as are the fields below."""
     reason: str = ""
     changes: list[dict[str, Any]] = field(default_factory=list)
     history: list[tuple[str, Version]] = field(default_factory=list)
@@ -48,8 +48,8 @@ class Dossier:
         done, total, gaps = (self.readiness[name] for name in ("done", "total", "gaps"))
         if not total:
             return "Nothing is recorded yet"
-        left = f". The others leave {gaps:,} open gap{'s' * (gaps != 1)}" if gaps else ""
-        return f"{100 * done // total}%: {done:,} of {total:,} checks pass{left}"
+        missing = f". {gaps:,} {'item is' if gaps == 1 else 'items are'} missing" if gaps else ""
+        return f"{100 * done // total}%: {done:,} of {total:,} checks pass{missing}"
 
     def titled(self, title: str, part: Dataset) -> str:
         return f"{title}: {part['facility'][0].name}" if len(self.parts) > 1 else title

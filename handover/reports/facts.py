@@ -1,4 +1,4 @@
-"""What the report and the offline site say of a facility, a room or a type, as labelled texts."""
+"""Labelled facts about a facility, a room or a type, for the report and the offline site."""
 
 from collections import Counter
 from typing import Any
@@ -38,7 +38,7 @@ def measure(record: Record, name: str, unit: str) -> str:
 
 
 def of_facility(part: Dataset) -> dict[str, dict[str, str]]:
-    """Under headings."""
+    """Return the facility's facts, grouped under headings."""
     facility = part["facility"][0]
     site = part.parts("site").get(facility) or Record("site")
     labels = {"floor": "Floors", "space": "Rooms", "system": "Systems", "producttype": "Types", "component": "Assets"}
@@ -102,31 +102,38 @@ def of_type(kind: Record, part: Dataset) -> dict[str, str]:
 def attributes(records: list[Record]) -> list[tuple[str, str]]:
     def value(each: Record) -> str:
         unit = each.text("unit")
-        return " ".join(filter(None, [_short(each.text("value")), _SYMBOLS.get(squeeze(unit), unit)]))
+        return " ".join(filter(None, [_round_long_decimal(each.text("value")), _SYMBOLS.get(squeeze(unit), unit)]))
 
     return [(each.name, value(each)) for each in by_name(records) if each.text("value")]
 
 
-def _short(text: str) -> str:
-    """A model's numbers have more digits than mean anything."""
+def _round_long_decimal(text: str) -> str:
+    """Round a number to six significant digits, because a model's numbers have more digits than are meaningful."""
     whole, point, decimals = text.partition(".")
     is_long = point and whole.lstrip("-").isdecimal() and decimals.isdecimal() and len(decimals) > 6 and text.isascii()
     return cell_text(float(f"{float(text):.6g}")) if is_long else text
 
 
 def counted_by_type(assets: list[Record]) -> list[tuple[str, int]]:
-    def words(kind: Record | None) -> str:
-        """A type's name is often only a code."""
-        if not kind:
+    def type_label(product_type: Record | None) -> str:
+        """The type's name, with its description where that adds something. A name is often only a code."""
+        if not product_type:
             return "No type"
-        name, about = squeeze(kind.name), squeeze(kind.text("description"))
-        return kind.name if name in about or about in name else f"{kind.name}, {kind.text('description')[:60]}"
+        name, about = squeeze(product_type.name), squeeze(product_type.text("description"))
+        return (
+            product_type.name
+            if name in about or about in name
+            else f"{product_type.name}, {product_type.text('description')[:60]}"
+        )
 
-    return sorted((words(kind), n) for kind, n in Counter(asset.one("product_type") for asset in assets).items())
+    return sorted(
+        (type_label(product_type), n)
+        for product_type, n in Counter(asset.one("product_type") for asset in assets).items()
+    )
 
 
 def plans_of_floors(part: Dataset) -> dict[Record, dict[str, Any]]:
-    """A room that has no outline from a model is the box that its Coordinate rows give."""
+    """Draw each floor's plan. A room with no outline from a model is drawn as the box in its Coordinate rows."""
     corners, assets = part.grouped("coordinate", "subject"), part.grouped("component", "spaces")
     metres = factor_between(unit_of(part, "linear_units"), "meters") or 1
 
@@ -144,6 +151,8 @@ def plans_of_floors(part: Dataset) -> dict[Record, dict[str, Any]]:
     plans = {}
     for floor, rooms in rooms_by_floor(part).items():
         if floor and (drawn := [(room, room.name, shape) for room in rooms if (shape := outline(room))]):
-            standing = dict.fromkeys(asset for room in rooms for asset in assets[room])
-            plans[floor] = plan_of(drawn, [(a, shape) for a in standing if (shape := shape_in(a.text("geo_shape")))])
+            floor_assets = dict.fromkeys(asset for room in rooms for asset in assets[room])
+            plans[floor] = plan_of(
+                drawn, [(a, shape) for a in floor_assets if (shape := shape_in(a.text("geo_shape")))]
+            )
     return plans

@@ -1,4 +1,4 @@
-"""File names that any system can hold."""
+"""File names that are valid on every operating system."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _SUFFIX = re.compile(r"\.[A-Za-z0-9]{1,10}$")
 
 
 class Names:
-    """Hands out names that are short, safe on Windows, and unique whatever their case."""
+    """Allocates file names that are short, safe on Windows, and unique regardless of case."""
 
     def __init__(self) -> None:
         self.taken: set[str] = set()

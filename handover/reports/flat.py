@@ -1,4 +1,4 @@
-"""Flat csv files for a maintenance system: one table a subject, one value a cell, ISO dates, and ids to join by."""
+"""Flat csv files for a maintenance system: one table per subject, one value per cell, ISO dates, and ids for joins."""
 
 import csv
 import io
@@ -12,7 +12,8 @@ from handover.exchange.tables.delimited import guarded
 from handover.exchange.tables.values import number_text
 from handover.reports.tables import said
 
-# Fields, with `a.b` for a field of what `a` refers to. A list's members are parted by semicolons.
+# Each table's kind and fields. `a.b` is field `b` of the record that `a` refers to. The members of a list are separated
+# by semicolons.
 _TABLES = {
     "floors": ("floor", "name description elevation height facility facility.linear_units"),
     "rooms": (

@@ -1,4 +1,4 @@
-"""The property inventory: what there is, what it would cost to replace, and how the floor area is used."""
+"""The property inventory: the assets, their replacement cost, and how the floor area is used."""
 
 from collections import defaultdict
 from itertools import chain
@@ -20,7 +20,7 @@ _UNSTATED = "Not stated whether fixed or moveable"
 def write_inventory(dossier: Dossier, out: IO[bytes], progress: Progress = silent) -> None:
     with Book("Property inventory", dossier.project.name, dossier.paper, dossier.today) as book:
         for part in dossier.parts:
-            for table in (*_assets(part), _areas(part)):
+            for table in (*_asset_tables(part), _area_table(part)):
                 book.add_table(table, dossier.titled(table.title, part), progress)
         book.save(out, {"facts": dossier.cover()})
 
@@ -34,24 +34,31 @@ def _sum(numbers: list[float | None]) -> str:
     return _amount(sum(known) if known else None)
 
 
-def _assets(part: Dataset) -> tuple[Table, Table]:
+def _asset_tables(part: Dataset) -> tuple[Table, Table]:
     assets, currency = part.grouped("component", "product_type"), unit_of(part, "currency")
     untyped = [asset for asset in part["component"] if not asset.one("product_type")]
     assets[stand_in := Record("producttype", {"name": "Assets with no type"})] = untyped
     classes: dict[str, list[Record]] = {title: [] for title in (*_CLASSES.values(), _UNSTATED)}
-    for kind in [*by_name(part["producttype"]), stand_in]:
-        if assets[kind]:
-            classes[_CLASSES.get(fold(kind.text("asset_type")), _UNSTATED)].append(kind)
+    for product_type in [*by_name(part["producttype"]), stand_in]:
+        if assets[product_type]:
+            classes[_CLASSES.get(fold(product_type.text("asset_type")), _UNSTATED)].append(product_type)
     summary, rows = [], []
-    for title, kinds in [*classes.items(), ("Total", list(chain(*classes.values())))]:
-        costs = [kind.number("replacement_cost") for kind in kinds for _ in assets[kind]]
-        if kinds:
-            summary.append([title, f"{len(kinds):,}", f"{len(costs):,}", f"{costs.count(None):,}", _sum(costs)])
-        if kinds and title != "Total":
+    for title, product_types in [*classes.items(), ("Total", list(chain(*classes.values())))]:
+        costs = [
+            product_type.number("replacement_cost") for product_type in product_types for _ in assets[product_type]
+        ]
+        if product_types:
+            summary.append([title, f"{len(product_types):,}", f"{len(costs):,}", f"{costs.count(None):,}", _sum(costs)])
+        if product_types and title != "Total":
             rows.append([title])
-            for kind in kinds:
-                cost, count = kind.number("replacement_cost"), len(assets[kind])
-                facts = [kind.name, kind.text("category"), company(kind, "manufacturer"), kind.text("model_number")]
+            for product_type in product_types:
+                cost, count = product_type.number("replacement_cost"), len(assets[product_type])
+                facts = [
+                    product_type.name,
+                    product_type.text("category"),
+                    company(product_type, "manufacturer"),
+                    product_type.text("model_number"),
+                ]
                 rows.append([*facts, f"{count:,}", _amount(cost), _amount(cost and cost * count)])
     lead = f"Currency: {currency or 'not stated'}. A total leaves out the assets whose cost is not known."
     totals = {"Class": 40, "Types": 12, "Assets": 12, "Assets with no cost": 16, "Replacement cost": 20}
@@ -69,7 +76,7 @@ def _assets(part: Dataset) -> tuple[Table, Table]:
     )
 
 
-def _areas(part: Dataset) -> Table:
+def _area_table(part: Dataset) -> Table:
     functions: defaultdict[str, list[Record]] = defaultdict(list)
     for space in sorted(part["space"], key=lambda space: natural(space.text("category"))):
         functions[space.text("category") or "Function not stated"].append(space)

@@ -15,8 +15,8 @@ from handover.reports.dossier import Dossier
 from handover.reports.tables import Table, said
 from portal.generic.display import text_of
 
-_MOST_NAMED = 60
-_WORDS = {"Component": "Asset"}
+_MAX_NAMES = 60
+_SHEET_LABELS = {"Component": "Asset"}
 
 
 def address(record: Record) -> str:
@@ -43,14 +43,14 @@ def contacts(dataset: Dataset) -> Table:
 def maintenance(jobs: list[Record]) -> Table:
     rows = []
     for plan in sorted(plans_of(jobs), key=lambda plan: natural(plan[0].name)):
-        whole = Round(plan, frequencies(plan), [])
+        job_round = Round(plan, frequencies(plan), [])
         resources = ", ".join(dict.fromkeys(each.name for step in plan for each in step.many("resources")))
-        time = duration_text(whole.minutes, "minute") if whole.minutes else ""
+        time = duration_text(job_round.minutes, "minute") if job_round.minutes else ""
         facts = [
-            whole.job.name,
-            whole.job.text("category"),
-            whole.types or said(whole.job, "product_types"),
-            whole.every,
+            job_round.job.name,
+            job_round.job.text("category"),
+            job_round.types or said(job_round.job, "product_types"),
+            job_round.every,
             time,
             resources,
         ]
@@ -58,8 +58,8 @@ def maintenance(jobs: list[Record]) -> Table:
             ". ".join(filter(None, [step.text("task_number") if len(plan) > 1 else "", step.text("description")]))
             for step in plan
         ]
-        # A long plan runs on in further rows, since a row cannot break across pages.
-        for number, cell in enumerate(_in_cells(steps)):
+        # A long plan continues in further rows, because a row cannot break across pages.
+        for number, cell in enumerate(_split_into_cells(steps)):
             rows.append([*([""] * len(facts) if number else facts), cell])
     return Table(
         "Maintenance schedule",
@@ -69,7 +69,7 @@ def maintenance(jobs: list[Record]) -> Table:
     )
 
 
-def _in_cells(lines: list[str], length: int = 700) -> list[str]:
+def _split_into_cells(lines: list[str], length: int = 700) -> list[str]:
     cells = [""]
     for piece in (piece for line in lines for piece in textwrap.wrap(line, length, replace_whitespace=False)):
         if len(cells[-1]) + len(piece) > length or cells[-1].count("\n") > 10:
@@ -81,7 +81,7 @@ def _in_cells(lines: list[str], length: int = 700) -> list[str]:
 def about(link: Record) -> str:
     subject = link.one("subject")
     sheet = KINDS[subject.kind].sheet if subject else ""
-    return f"{subject.name} ({_WORDS.get(sheet, sheet).lower()})" if subject else said(link, "subject")
+    return f"{subject.name} ({_SHEET_LABELS.get(sheet, sheet).lower()})" if subject else said(link, "subject")
 
 
 def documents(links: list[Record]) -> Table:
@@ -110,13 +110,13 @@ def submittals(dossier: Dossier) -> Table:
     return Table("Submittal status", "", columns, rows)
 
 
-def _some_of(names: list[str]) -> str:
-    first, others = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+def _abbreviated_list(names: list[str]) -> str:
+    first, others = ", ".join(names[:_MAX_NAMES]), len(names) - _MAX_NAMES
     return f"{first} and {others:,} more" if others > 0 else first
 
 
 def gaps(dossier: Dossier) -> Table:
-    """Like gaps share a row."""
+    """The table of open gaps. Gaps with the same company, requirement and message share a row."""
     groups: defaultdict[str, defaultdict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
     for gap in dossier.gaps:
         groups[gap.owed_by][TITLES[gap.key], gap.message].append(gap.name)
@@ -124,15 +124,15 @@ def gaps(dossier: Dossier) -> Table:
     for company, owed in sorted(groups.items()):
         rows.append([f"Owed by: {company}"])
         for (title, message), names in owed.items():
-            rows.append([title, message, f"{len(names):,}", _some_of(sorted(names, key=natural))])
-    columns = {"Required": 14, "What is missing": 26, "Count": 6, "Of": 54}
+            rows.append([title, message, f"{len(names):,}", _abbreviated_list(sorted(names, key=natural))])
+    columns = {"Required": 14, "What is missing": 26, "Count": 6, "Records": 54}
     return Table("Open gaps", f"Readiness: {dossier.readiness_text}.", columns, rows, ("Count",))
 
 
 def changes(dossier: Dossier) -> list[Table]:
-    """Nothing before the second package."""
+    """The table of changes since the last package. The list is empty before the second package."""
     rows = [
-        [sheet["sheet"], how.capitalize(), f"{len(sheet[how]):,}", _some_of(sheet[how])]
+        [sheet["sheet"], how.capitalize(), f"{len(sheet[how]):,}", _abbreviated_list(sheet[how])]
         for sheet in dossier.changes
         for how in ("added", "changed", "removed")
         if sheet[how]

@@ -1,4 +1,4 @@
-"""The package's own site: plain pages that open from a disk. Only its search needs a script."""
+"""The package's offline site: plain pages that open from a disk. Only its search needs a script."""
 
 import json
 from collections import defaultdict
@@ -17,7 +17,7 @@ from handover.reports import facts, listings, tables
 from handover.reports.dossier import Dossier
 
 _PAGES = {"floor": "Floor", "space": "Room", "system": "System", "producttype": "Type"}
-_ASSETS_A_PAGE = 200
+_ASSETS_PER_PAGE = 200
 _INSTALLED = {
     "Serial": "serial_number",
     "Tag": "tag_number",
@@ -30,17 +30,17 @@ _INSTALLED = {
 
 
 class Site:
-    """Every page but the index is in `site/`, and is named by a number, so that any name is safe."""
+    """Every page but the index is in `site/`. Its file is named by a number, so that any record name is safe."""
 
     def __init__(self, dossier: Dossier, files: dict[str, str]) -> None:
-        """`files` has the words for the package's other files, by their paths."""
+        """`files` maps the path of each other file in the package to its description."""
         self.dossier, self.files, self.records = dossier, files, dossier.records
         records = self.records
         self.urls = {
             each: f"{word.lower()}-{n}.html" for kind, word in _PAGES.items() for n, each in enumerate(records[kind], 1)
         }
         assets = by_name(records["component"])
-        self.batches = [assets[start : start + _ASSETS_A_PAGE] for start in range(0, len(assets), _ASSETS_A_PAGE)]
+        self.batches = [assets[start : start + _ASSETS_PER_PAGE] for start in range(0, len(assets), _ASSETS_PER_PAGE)]
         self.urls |= {
             a: f"assets-{n}.html#a{at}" for n, batch in enumerate(self.batches, 1) for at, a in enumerate(batch, 1)
         }
@@ -123,16 +123,16 @@ class Site:
     def overview(self, part: Dataset) -> dict[str, Any]:
         floors = [(self.link(floor), list(map(self.link, rooms))) for floor, rooms in rooms_by_floor(part).items()]
         lists = {f"{_PAGES[kind]}s": list(map(self.link, by_name(part[kind]))) for kind in ("system", "producttype")}
-        twins = namesakes(part["system"])
+        same_named = namesakes(part["system"])
         for link, system in zip(lists["Systems"], by_name(part["system"]), strict=True):
-            if system in twins:
+            if system in same_named:
                 link["note"] = system.text("category")
-        own = (
+        facility_context = (
             {"groups": facts.of_facility(part), "documents": self.documents[part["facility"][0]]}
             if part["facility"]
             else {}
         )
-        return {"floors": floors, "lists": lists} | own
+        return {"floors": floors, "lists": lists} | facility_context
 
     def thing(self, record: Record, part: Dataset) -> dict[str, Any]:
         context: dict[str, Any] = {
@@ -156,11 +156,15 @@ class Site:
             context["facts"] |= facts.of_room(record, part, self.zones[record])
         elif record.kind == "producttype":
             context["facts"] = facts.of_type(record, part)
-        own = self.upkeep.get(record, Dataset())
-        own["component"][:] = assets
+        upkeep = self.upkeep.get(record, Dataset())
+        upkeep["component"][:] = assets
         context["tables"] = [
             t
-            for t in (replace(tables.warranties(own), lead=""), tables.spares(own), listings.maintenance(own["job"]))
+            for t in (
+                replace(tables.warranties(upkeep), lead=""),
+                tables.spares(upkeep),
+                listings.maintenance(upkeep["job"]),
+            )
             if t.rows
         ]
         context["assets"] = [
@@ -175,25 +179,32 @@ class Site:
         return context
 
     def asset(self, asset: Record) -> dict[str, Any]:
-        kind, installed = asset.one("product_type"), self.installations.get(asset)
-        own = {label: tables.said(installed, name) for label, name in _INSTALLED.items()}
-        own |= {
-            "Make": own["Make"] or tables.company(kind, "manufacturer"),
-            "Model": own["Model"] or tables.said(kind, "model_number"),
+        product_type, installed = asset.one("product_type"), self.installations.get(asset)
+        installed_facts = {label: tables.said(installed, name) for label, name in _INSTALLED.items()}
+        installed_facts |= {
+            "Make": installed_facts["Make"] or tables.company(product_type, "manufacturer"),
+            "Model": installed_facts["Model"] or tables.said(product_type, "model_number"),
         }
-        places = {"Type": [kind] if kind else [], "Rooms": asset.many("spaces"), "Systems": self.systems[asset]}
+        places = {
+            "Type": [product_type] if product_type else [],
+            "Rooms": asset.many("spaces"),
+            "Systems": self.systems[asset],
+        }
         return {
             "name": asset.name,
-            "facts": facts.known({"Description": asset.text("description")} | own),
+            "facts": facts.known({"Description": asset.text("description")} | installed_facts),
             "links": {label: list(map(self.link, records)) for label, records in places.items() if records},
             "documents": [
-                each for holder in (asset, kind, *self.systems[asset]) if holder for each in self.documents[holder]
+                each
+                for holder in (asset, product_type, *self.systems[asset])
+                if holder
+                for each in self.documents[holder]
             ],
             "attributes": facts.attributes(self.attributes[asset]),
         }
 
     def entries(self, links: list[Record]) -> list[list[str]]:
-        """Name, kind, address, and further words to find it by."""
+        """The search index. Each entry has a name, a kind, a URL, and further words to search by."""
         found = []
         for record, url in self.urls.items():
             installed = self.installations.get(record)

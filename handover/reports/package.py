@@ -35,7 +35,10 @@ _MODELS = {"ifc4": "IFC4, COBie view", "ifc2x3": "IFC2X3, Basic FM HandOver view
 
 
 def write_package(dossier: Dossier, out: IO[bytes], progress: Progress) -> list[Finding]:
-    """It points the Document rows into the package, and so changes the records. A lost or damaged file stops it."""
+    """Write the package. This changes the records: it points the Document rows at the files in the package.
+
+    A lost or damaged file raises an error.
+    """
     with zipfile.ZipFile(out, "w") as archive:
         packer = _Packer(dossier, Bag(archive))
         packer.add_documents(within(progress, 0, 0.2))
@@ -52,14 +55,14 @@ class _Packer:
         self.findings: list[Finding] = []
         self.files: dict[str, str] = {}
 
-    def add(self, path: str, words: str, write: Callable[[IO[bytes]], list[Finding] | None]) -> None:
+    def add(self, path: str, description: str, write: Callable[[IO[bytes]], list[Finding] | None]) -> None:
         with tempfile.TemporaryFile() as file:
             self.findings += write(file) or []
             size = file.seek(0, io.SEEK_END)
             file.seek(0)
             with self.bag.open(path, size, is_packed=path.endswith((".pdf", ".xlsx"))) as entry:
                 shutil.copyfileobj(file, entry)
-        self.files[path] = words
+        self.files[path] = description
 
     def add_documents(self, progress: Progress) -> None:
         placed, self.findings = _place_documents(self.dossier.records["documentlink"])
@@ -81,11 +84,11 @@ class _Packer:
             "reports/disk_labels.html", {"dossier": dossier, "paper": dossier.paper, "project": dossier.project.name}
         )
         self.add("labels.pdf", "Labels for the File Copy and the Working Copy", lambda file: labels.write_pdf(file))
-        namesakes: dict[str, list[Record]] = {}
+        systems_by_name: dict[str, list[Record]] = {}
         for system in dossier.records["system"]:
-            namesakes.setdefault(fold(binder_name(dossier, [system])), []).append(system)
-        for number, systems in enumerate(namesakes.values()):
-            progress(0.7 + 0.3 * number / len(namesakes), f"Binding {systems[0].name}")
+            systems_by_name.setdefault(fold(binder_name(dossier, [system])), []).append(system)
+        for number, systems in enumerate(systems_by_name.values()):
+            progress(0.7 + 0.3 * number / len(systems_by_name), f"Making the binder for {systems[0].name}")
             if has_pdf(contents_of(dossier.records, systems)):
                 name = binder_name(dossier, systems)
                 self.add(
@@ -103,15 +106,15 @@ class _Packer:
                 dossier.titled("COBie 2.4 workbook", part),
                 partial(write_cobie, part),
             )
-            for view, words in _MODELS.items() if part["facility"] else ():
+            for view, description in _MODELS.items() if part["facility"] else ():
                 self.add(
                     self.names.give(f"{view}{ending}.ifc"),
-                    dossier.titled(words, part),
+                    dossier.titled(description, part),
                     partial(write_ifc, part, view, dossier.stamp),
                 )
         self.add(
             RECORDS,
-            "Every record as JSON, by which a portal imports this package",
+            "Every record as JSON, for importing this package into a portal",
             partial(write_records, dossier.records),
         )
         for name, content in flat_files(dossier.records):
@@ -123,7 +126,7 @@ class _Packer:
         self.files[pilot := self.names.give("cobie-2007.xlsx")] = "2007 pilot workbook"
         for path, content in Site(dossier, self.files).pages():
             self.bag.add(path, content)
-        # Last, since it converts every facility to the first one's units.
+        # The pilot workbook comes last, because building it converts every facility to the first one's units.
         rows, left_out = rows_of(dossier.records)
         self.add(pilot, self.files[pilot], lambda file: left_out + write_pilot(dossier.records, issue(rows, []), file))
         self.bag.add(

@@ -1,4 +1,4 @@
-"""Templates to PDF."""
+"""Lays out HTML templates for PDF output."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def lay_out(template: str, context: dict[str, Any]) -> "Document":
-    # Slow to import, and it needs a system library that the rest of the portal does without.
+    # WeasyPrint is slow to import, and needs a system library that the rest of the portal does not.
     try:
         from weasyprint import HTML
         from weasyprint.urls import URLFetcher

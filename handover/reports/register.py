@@ -42,7 +42,7 @@ def write_printed_register(
 
 
 def cover_sheet(transmittal: Transmittal) -> bytes:
-    """The same for both sides: it has the official actions, and only the comments that those sent."""
+    """The cover sheet is the same for both sides: it shows the official actions and only the comments they sent."""
     context = {
         "project": transmittal.project.name,
         "transmittal": transmittal,

@@ -10,7 +10,7 @@ from handover.reports.dossier import Dossier
 from portal.progress import Progress, silent, within
 
 _ROOMS_AT_ONCE = 30
-_MOST_ATTRIBUTES = 24
+_MAX_ATTRIBUTES = 24
 
 
 def write_report(dossier: Dossier, out: IO[bytes], progress: Progress = silent) -> None:
@@ -33,7 +33,7 @@ def write_report(dossier: Dossier, out: IO[bytes], progress: Progress = silent) 
                 *tables.further_tables(part),
             ):
                 book.add_table(table, dossier.titled(table.title, part))
-        progress(0.9, "Setting the indexes")
+        progress(0.9, "Laying out the indexes")
         closing = [
             listings.documents(dossier.records["documentlink"]),
             listings.submittals(dossier),
@@ -58,7 +58,7 @@ def _add_plans(book: Book, dossier: Dossier, part: Dataset) -> None:
 
 def _add_rooms(book: Book, title: str, part: Dataset, progress: Progress) -> None:
     assets, zones = part.grouped("component", "spaces"), part.grouped("zone", "spaces")
-    described, finishes = part.grouped("attribute", "subject"), part.grouped("installation", "spaces")
+    attributes, finishes = part.grouped("attribute", "subject"), part.grouped("installation", "spaces")
     entry, done = book.begin(title), 0
     if not part["space"]:
         book.append(book.set("rooms", title, {"is_first": True}))
@@ -67,14 +67,14 @@ def _add_rooms(book: Book, title: str, part: Dataset, progress: Progress) -> Non
         if rooms:
             entry.below.append(Entry(name, len(book.pdf.pages) + 1))
         for start in range(0, len(rooms), _ROOMS_AT_ONCE):
-            progress(done / len(part["space"]), "Setting the room data sheets")
+            progress(done / len(part["space"]), "Laying out the room data sheets")
             sheets = [
                 {
                     "name": room.name,
                     "description": "" if room.text("description") == room.name else room.text("description"),
                     "facts": facts.of_room(room, part, zones[room]),
-                    "attributes": (own := facts.attributes(described[room]))[:_MOST_ATTRIBUTES],
-                    "more": max(0, len(own) - _MOST_ATTRIBUTES),
+                    "attributes": (room_attributes := facts.attributes(attributes[room]))[:_MAX_ATTRIBUTES],
+                    "more": max(0, len(room_attributes) - _MAX_ATTRIBUTES),
                     "assets": facts.counted_by_type(assets[room])
                     + [(each.name, tables.said(each, "count")) for each in finishes[room]],
                 }

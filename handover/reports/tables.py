@@ -22,12 +22,12 @@ class Table:
     columns: dict[str, int]
     """Each header, with its share of the width in percent."""
     rows: list[list[str]]
-    """A row of one cell heads the rows below it."""
+    """A row with a single cell is a heading for the rows below it."""
     numbers: tuple[str, ...] = ()
-    """The headers of the columns that are set to the right."""
+    """The headers of the right-aligned columns."""
 
     def without_blank_columns(self) -> "Table":
-        """The others share their width."""
+        """Drop the blank columns, and share their width among the others."""
         used = [any(row[at] for row in self.rows if len(row) > 1) for at in range(len(self.columns))]
         if sum(used) < 2:
             return self
@@ -39,13 +39,14 @@ class Table:
 
 
 def said(record: Record | None, name: str) -> str:
+    """A field's value as text for display."""
     if record is None:
         return ""
     value = record.values.get(name)
     if isinstance(value, date):
         return f"{value:%d-%b-%Y}"
     text, column = field_text(record, name), COLUMN_OF.get((record.kind, name))
-    # Authoring programs fill an unknown cell with its header, and "Model: ModelNumber" would pass for data.
+    # Authoring programs fill an unknown cell with its header, and "Model: ModelNumber" would look like data.
     return "" if value is None and column and text == column.header else text
 
 
@@ -67,14 +68,14 @@ def place(component: Record) -> str:
 
 
 def asset_register(dataset: Dataset, only: Record | None = None) -> Table:
-    """By system, or `only` one's."""
+    """The assets grouped by system, or just those of the system `only`."""
     installations = dataset.parts("installation")
     groups: dict[Record | None, list[Record]] = (
         {only: by_name(only.many("components"))} if only else assets_by_system(dataset)
     )
     rows = []
     for system, component in ((system, asset) for system, assets in groups.items() for asset in assets):
-        kind, installed = component.one("product_type"), installations.get(component)
+        product_type, installed = component.one("product_type"), installations.get(component)
         if len(groups) > 1 and component is groups[system][0]:
             rows.append([system.name if system else "In no system"])
         rows.append(
@@ -82,8 +83,8 @@ def asset_register(dataset: Dataset, only: Record | None = None) -> Table:
                 component.name,
                 said(component, "product_type"),
                 place(component),
-                said(installed, "manufacturer") or company(kind, "manufacturer"),
-                said(installed, "model_number") or said(kind, "model_number"),
+                said(installed, "manufacturer") or company(product_type, "manufacturer"),
+                said(installed, "model_number") or said(product_type, "model_number"),
                 said(installed, "serial_number"),
                 said(installed, "tag_number"),
                 said(installed, "installed_on"),
@@ -118,7 +119,9 @@ def warranties(dataset: Dataset) -> Table:
         dates = [f"{word} {said(warranty, name)}" for word, name in WARRANTY_TERMS.items() if said(warranty, name)]
         rows.append([*row, "\n".join(filter(None, [warranty.text("name"), *dates, warranty.text("description")]))])
     columns = {"Covers": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
-    lead = "Unless its terms say otherwise, each runs from the date that the asset register gives for the asset."
+    lead = (
+        "Unless its terms say otherwise, each warranty runs from the date that the asset register gives for the asset."
+    )
     return Table("Warranties", lead, columns | {"Terms": 17}, rows)
 
 
@@ -141,7 +144,7 @@ def spares(dataset: Dataset) -> Table:
 
 
 def site_records(dataset: Dataset) -> Table:
-    """Installations that the asset register does not tell in full."""
+    """The installations with details that the asset register does not show."""
     rows = []
     for each in by_name(dataset["installation"]):
         asset = each.anchor
@@ -181,5 +184,5 @@ def evidence(dataset: Dataset) -> Table:
 
 
 def further_tables(dataset: Dataset) -> list[Table]:
-    """Those that many projects have no rows for."""
+    """The optional tables, which are left out when they have no rows."""
     return [table for table in (site_records(dataset), evidence(dataset)) if table.rows]

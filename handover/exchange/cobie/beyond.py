@@ -1,4 +1,4 @@
-"""A site's address and georeference and an issue's response, for which COBie 2.4 has no column: as Attribute rows."""
+"""Attribute rows for values that have no COBie 2.4 column: a site's address and georeference, an issue's response."""
 
 from contextlib import suppress
 from dataclasses import asdict, fields
@@ -23,21 +23,21 @@ del _GEOREFERENCE["SiteSource"]
 def as_attributes(dataset: Dataset) -> list[Record]:
     rows = []
     for record in dataset["site"] + dataset["issue"]:
-        said = {name: record.text(field) for name, field in _TEXTS[record.kind].items()}
+        texts = {name: record.text(field) for name, field in _TEXTS[record.kind].items()}
         if georeference := georeference_of(record):
             values = asdict(georeference)
-            said |= {n: cell_text(values[f.name]) for n, f in _GEOREFERENCE.items() if values[f.name] != f.default}
+            texts |= {n: cell_text(values[f.name]) for n, f in _GEOREFERENCE.items() if values[f.name] != f.default}
         common = record.anchor.authorship
         common |= {"category": "Requirement", "subject": record.anchor, "ext_object": _MARK}
-        rows += [Record("attribute", common | {"name": name, "value": text}) for name, text in said.items() if text]
+        rows += [Record("attribute", common | {"name": name, "value": text}) for name, text in texts.items() if text]
     return rows
 
 
 def take_back(dataset: Dataset) -> None:
-    """Fold our own such rows into their records, so that an export can be imported again."""
+    """Move the Attribute rows that our export added back into their sites and issues, so that it can be re-imported."""
     holders = dataset.parts("site") | {issue: issue for issue in dataset["issue"]}
-    placed: dict[Record, dict[str, Any]] = {}
-    taken = set()
+    georeferences: dict[Record, dict[str, Any]] = {}
+    absorbed = set()
     for row in dataset["attribute"]:
         subject, text = row.one("subject"), row.text("value")
         if row.text("ext_object") != _MARK or not subject or not text:
@@ -49,16 +49,16 @@ def take_back(dataset: Dataset) -> None:
             continue
         if name := _TEXTS[holder.kind].get(row.name):
             holder.values[name] = text
-            taken.add(row)
+            absorbed.add(row)
         elif holder.kind == "site" and (field := _GEOREFERENCE.get(row.name)):
             with suppress(ValueError):
                 value = text if field.default == "" else parse_number(text)
                 is_scale = field.default == 1 and field.name != "abscissa"
                 if not is_scale or (isinstance(value, float) and value > 0):
-                    placed.setdefault(holder, {})[field.name] = value
-                    taken.add(row)
-    for site, values in placed.items():
+                    georeferences.setdefault(holder, {})[field.name] = value
+                    absorbed.add(row)
+    for site, values in georeferences.items():
         site.values["geo_reference"] = Georeference(**values).as_text()
-    if taken:
-        dataset.outcome.counts["Attribute"].merged += len(taken)
-        dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in taken]
+    if absorbed:
+        dataset.outcome.counts["Attribute"].merged += len(absorbed)
+        dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in absorbed]

@@ -1,11 +1,11 @@
-"""The 18 data sheets of COBie 2.4. Each column is declared here once, for reading and writing alike."""
+"""The 18 data sheets of COBie 2.4. Each column is declared once, for both the reader and the writer."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 
 class Role(Enum):
-    """A column's role, by its standard fill colour."""
+    """A column's role. The value is its standard fill colour."""
 
     REQUIRED = "FFFF99"
     REFERENCE = "FFCC99"
@@ -33,11 +33,11 @@ class Column:
     form: Form = Form.TEXT
     pick_list: str = ""
     target: str = ""
-    """The kind referred to."""
+    """The kind of record that the column refers to."""
     via: str = ""
-    """In place of a target: the header of the SHEET column."""
+    """For a reference with no fixed target: the header of the column that names the target's sheet."""
     part: str = ""
-    """The kind that holds the value, where that is not the sheet's own."""
+    """The kind of record that holds the value, if it is not the sheet's own kind."""
 
     @property
     def path(self) -> str:

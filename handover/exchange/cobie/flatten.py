@@ -1,4 +1,4 @@
-"""What the model says more richly than COBie 2.4 can, restated in that format's terms."""
+"""Restates our richer data model in the simpler terms of COBie 2.4."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ CATEGORY_OF = {
 
 
 def covered_by(record: Record) -> list[Record]:
-    """The types, assets and systems that a record names, itself or through register items and installations."""
+    """The types, assets and systems that a record covers, directly or through register items and installations."""
     through = [item.one("product_type") for item in record.many("register_items")]
     through += [each.one("component") or each.one("product_type") for each in record.many("installations")]
     direct = [record.one("product_type"), *record.many("product_types"), *record.many("systems")]
@@ -26,11 +26,11 @@ def covered_by(record: Record) -> list[Record]:
 
 
 def flattened(dataset: Dataset) -> Dataset:
-    """A copy in which documents, warranties, spares and jobs stand directly with what they cover."""
+    """Return a copy in which documents, warranties, spares and jobs refer directly to what they cover."""
     flat = Dataset(lists=dataset.lists)
     for record in dataset:
         flat[record.kind].extend(_links(dataset, record) if record.kind == "documentlink" else [record])
-    # A type's own warranty comes first, and so gets its row.
+    # Sort each type's own warranty first, so that it is the one written in the Type row.
     flat["warranty"][:] = sorted(
         (row for warranty in dataset["warranty"] for row in _warranty_rows(warranty)), key=lambda row: row.pk is None
     )
@@ -42,15 +42,18 @@ def flattened(dataset: Dataset) -> Dataset:
 
 
 def stand_in_spaces(flat: Dataset) -> dict[Record, Record]:
-    """A Component row must name a space, so one is added to each floor that needs it. Returns each asset's."""
-    spaces, found = {fold(space.name): space for space in flat["space"]}, {}
+    """Add a placeholder space to each floor that has assets with no space, because a Component row must name one.
+
+    Returns the placeholder space of each such asset.
+    """
+    spaces, space_of_asset = {fold(space.name): space for space in flat["space"]}, {}
     for asset in flat["component"]:
         if (floor := asset.one("floor")) and not (asset.many("spaces") or "spaces" in asset.raw):
             if fold(name := f"Not placed - {floor.name}") not in spaces:
                 about = "A stand-in for this floor's assets whose room is not known"
                 spaces[fold(name)] = flat.add("space", name=name, floor=floor, description=about, **floor.authorship)
-            found[asset] = spaces[fold(name)]
-    return found
+            space_of_asset[asset] = spaces[fold(name)]
+    return space_of_asset
 
 
 def _computed_areas(dataset: Dataset) -> list[Record]:
@@ -67,46 +70,52 @@ def _computed_areas(dataset: Dataset) -> list[Record]:
 
 
 def _warranty_rows(warranty: Record) -> list[Record]:
-    """One for each type. What the six columns cannot hold is said in the description."""
+    """One warranty for each covered type. Terms that do not fit the six warranty columns go in the description."""
     values, text = dict(warranty.values), warranty.text("description")
-    terms = [f"{word} {said}." for word, name in WARRANTY_TERMS.items() if (said := field_text(warranty, name))]
+    terms = [
+        f"{word} {term_text}." for word, name in WARRANTY_TERMS.items() if (term_text := field_text(warranty, name))
+    ]
     if new := [term for term in terms if term not in text]:
         values["description"] = " ".join(filter(None, [text, *new]))
     covered = covered_by(warranty)
-    kinds = [each for each in covered if each.kind == "producttype" and each is not warranty.anchor]
-    others = [replace(warranty, values=values | {"product_type": kind}, pk=None) for kind in kinds]
-    return others if kinds and kinds == covered else [replace(warranty, values=values), *others]
+    product_types = [each for each in covered if each.kind == "producttype" and each is not warranty.anchor]
+    others = [
+        replace(warranty, values=values | {"product_type": product_type}, pk=None) for product_type in product_types
+    ]
+    return others if product_types and product_types == covered else [replace(warranty, values=values), *others]
 
 
 def things_under(record: Record) -> list[Record]:
-    """What it covers, with each system's assets in place of the system."""
+    """The current types and assets that a record covers, with each system replaced by its assets."""
     current = [covered for covered in covered_by(record) if not covered.withdrawn]
     return [each for covered in current for each in covered.many("components") or [covered] if not each.withdrawn]
 
 
 def types_under(record: Record) -> list[Record]:
-    """The types that it covers, and those of the assets that it covers."""
+    """The types that a record covers, and the types of the assets that it covers."""
     types = (each if each.kind == "producttype" else each.one("product_type") for each in things_under(record))
     return list(dict.fromkeys(filter(None, types)))
 
 
 def _job_row(job: Record) -> Record:
-    """A Job row can name only types."""
+    """Replace the job's subjects with their types, because a Job row can name only types."""
     types = types_under(job)
     return job if types == job.many("product_types") else replace(job, values=job.values | {"product_types": types})
 
 
 def suppliers_of(spare: Record) -> list[Record]:
-    """A part that names none has its set's."""
+    """A spare's suppliers. A part with no suppliers uses those of its set."""
     return spare.many("suppliers") or (spare.one("part_of") or spare).many("suppliers")
 
 
 def _spare_rows(spare: Record) -> list[Record]:
     values = spare.values | ({"suppliers": found} if (found := suppliers_of(spare)) else {})
-    if (whole := spare.one("part_of")) and "set_number" not in values:
-        values["set_number"] = whole.text("set_number") or whole.name
-    kinds = [each for each in covered_by(spare) if each.kind == "producttype"]
-    return [replace(spare, values=values | {"product_type": kind}) for kind in kinds] or [replace(spare, values=values)]
+    if (spare_set := spare.one("part_of")) and "set_number" not in values:
+        values["set_number"] = spare_set.text("set_number") or spare_set.name
+    product_types = [each for each in covered_by(spare) if each.kind == "producttype"]
+    return [replace(spare, values=values | {"product_type": product_type}) for product_type in product_types] or [
+        replace(spare, values=values)
+    ]
 
 
 def _links(dataset: Dataset, link: Record) -> list[Record]:
@@ -114,7 +123,8 @@ def _links(dataset: Dataset, link: Record) -> list[Record]:
     if pages := link.text("pages"):
         values["reference"] = ", ".join(filter(None, [link.text("reference"), f"pages {pages}"]))
     subjects = [subject]
-    # A manual, or an installation or warranty that is no part of a row, has no row of its own to be named by.
+    # Manuals and the like, and standalone installations and warranties, have no COBie row that a Document row could
+    # name. So the document is linked to what they cover.
     if subject and subject.anchor is subject and subject.kind in (*CATEGORY_OF, "installation", "warranty"):
         subjects = [*(covered_by(subject) or subject.many("spaces") or dataset["facility"][:1])] or [None]
         if subject.kind in CATEGORY_OF:

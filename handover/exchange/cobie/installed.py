@@ -1,4 +1,4 @@
-"""What was installed, where COBie 2.4's Component row has no column for it, as Attribute rows and back."""
+"""Writes and reads Attribute rows for the installation fields that COBie 2.4's Component sheet lacks."""
 
 from handover.exchange.dataset import Dataset, Record, Value
 from handover.exchange.tables.values import parse_number, squeeze
@@ -29,8 +29,8 @@ def as_attributes(installation: Record) -> list[Record]:
 
 
 def take_back(dataset: Dataset) -> None:
-    """Fold our own such rows into their installations, so that an export can be imported again."""
-    installations, assets, taken = dataset.parts("installation"), set(dataset["component"]), set()
+    """Move the Attribute rows that our export added back into their installations, so that it can be re-imported."""
+    installations, assets, absorbed = dataset.parts("installation"), set(dataset["component"]), set()
     for row in dataset["attribute"]:
         asset, field, text = row.one("subject"), _FIELDS.get(row.name), row.text("value")
         if row.text("ext_object") != _MARK or not (asset and asset in assets and field and text):
@@ -45,5 +45,5 @@ def take_back(dataset: Dataset) -> None:
             installations[asset].row = asset.row
         installations[asset].values[field] = value
         dataset.outcome.counts["Attribute"].merged += 1
-        taken.add(row)
-    dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in taken]
+        absorbed.add(row)
+    dataset["attribute"][:] = [row for row in dataset["attribute"] if row not in absorbed]

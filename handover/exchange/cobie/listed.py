@@ -1,4 +1,4 @@
-"""Values that are outside their pick list or classification. They are kept, and flagged."""
+"""Reports values that are not in their pick list or classification. The values are kept."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,16 +9,16 @@ from handover.exchange.dataset import Dataset, Record
 
 
 def report_unlisted(dataset: Dataset, lists: Mapping[str, Sequence[str]]) -> None:
-    """`lists` are the project's own, which take the place of the standard's."""
+    """Add a note for each unlisted value. `lists` holds the project's own lists, which override the standard ones."""
     for (kind, name), column in COLUMN_OF.items():
         entries = lists.get(column.pick_list, PICK_LISTS.get(column.pick_list))
         if not (entries and name and dataset[kind]) or column.role is Role.EXTERNAL:
             continue
         keys = {"", *(key_in(column.pick_list, entry) for entry in entries)}
-        users: dict[str, list[Record]] = {}
+        records_by_value: dict[str, list[Record]] = {}
         for record in dataset[kind]:
-            users.setdefault(record.text(name), []).append(record)
-        for text, records in users.items():
+            records_by_value.setdefault(record.text(name), []).append(record)
+        for text, records in records_by_value.items():
             if not is_listed(column.pick_list, text, keys):
                 more = f" ({len(records):,} records)" if len(records) > 1 else ""
                 message = f"“{text}” is not in the list {column.pick_list}. It was kept.{more}"

@@ -1,7 +1,7 @@
 """The pick lists of COBie 2.4, in the order of the PickLists sheet.
 
 The five Category lists are empty: their classification tables are licensed, so we do not ship them.
-A migration stores these lists, so a change reaches existing installations only through another.
+A migration stores these lists, so a change reaches existing installations only through a new migration.
 """
 
 _LISTS = {
@@ -104,7 +104,7 @@ _LISTS = {
 
 PICK_LISTS = {name: tuple(filter(None, values.split("|"))) for name, values in _LISTS.items()}
 
-# The 2007 workbook has six sheets of jobs. COBie 2.4's further kinds go with the nearest.
+# The 2007 workbook has six job sheets. Each additional COBie 2.4 job type goes on the closest one.
 JOB_SHEET_OF = {
     **{kind: kind for kind in ("PM", "Safety", "Trouble", "StartUp", "ShutDown", "Emergency")},
     **dict.fromkeys(["Adjustment", "Calibration", "Inspection", "Testing"], "PM"),

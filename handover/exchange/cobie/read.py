@@ -1,4 +1,4 @@
-"""A COBie 2.4 workbook to a Dataset. References stay mentions until `references.link` runs."""
+"""Reads a COBie 2.4 workbook into a Dataset. References stay as unresolved `Mention`s until they are linked."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,7 +17,7 @@ _TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
 
 
 def read_cobie(path: Path, name: str | None = None, day_first: bool | None = None) -> Dataset:
-    """Read a workbook. `name` is what messages call it."""
+    """Read a workbook. `name` is the file name to show in messages."""
     name = name or path.name
     return read_sheets_as_cobie(read_sheets(path, name, lambda title: sheet_for(title) is not None), name, day_first)
 
@@ -36,7 +36,7 @@ def read_sheets_as_cobie(tabs: Mapping[str, Rows | None], name: str, day_first: 
 
 
 def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) -> dict[Sheet, tuple[str, Rows]]:
-    """Each with its title as written."""
+    """Return each COBie data sheet's title, as written in the file, and its rows."""
     tables: dict[Sheet, tuple[str, Rows]] = {}
     for title, rows in tabs.items():
         sheet = sheet_for(title)
@@ -52,7 +52,7 @@ def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) ->
 
 
 def is_cobie(titles: list[str], *, at_all: bool = False) -> bool:
-    """Whether these are a COBie workbook's sheets. A submittal log may have a sheet called Contact too."""
+    """Whether these sheet titles are those of a COBie workbook. A submittal log may also have a Contact sheet."""
     data = [title for title in titles if sheet_for(title)]
     others = [title for title in titles if title not in data and squeeze(title) not in _TEMPLATE_SHEETS]
     return bool(data) and (at_all or len(data) > 2 or not others)
@@ -77,7 +77,7 @@ def _spellings(sheet: Sheet) -> dict[str, str]:
 
 
 def has_cobie_columns(tabs: Mapping[str, Rows]) -> bool:
-    """Whether a sheet with one of COBie's names has columns that only COBie's would."""
+    """Whether a sheet with a COBie name also has columns that are specific to COBie."""
     found = (
         (sheet, find_header(rows, _spellings(sheet))) for title, rows in tabs.items() if (sheet := sheet_for(title))
     )
@@ -88,7 +88,7 @@ def has_cobie_columns(tabs: Mapping[str, Rows]) -> bool:
 
 
 def sheet_by_header(rows: Rows) -> Sheet | None:
-    """For a sheet that was saved alone, as a csv is. Only COBie's have both CreatedBy and CreatedOn."""
+    """Identify a sheet saved on its own, such as a csv. Only COBie sheets have both CreatedBy and CreatedOn."""
     fits = {sheet: set(header.known) for sheet in SHEETS if (header := find_header(rows, _spellings(sheet)))}
     fits = {
         sheet: known for sheet, known in fits.items() if known > {sheet.columns[0].header, "CreatedBy", "CreatedOn"}
@@ -98,14 +98,14 @@ def sheet_by_header(rows: Rows) -> Sheet | None:
 
 
 def header_of(sheet: Sheet, rows: Rows, place: str) -> Header | None:
-    filled = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
-    if filled is None:
+    first_filled_row = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
+    if first_filled_row is None:
         return None
     header = find_header(rows, _spellings(sheet))
     first = sheet.columns[0].header
     if header is None or first not in header.known:
         raise Refused(
-            f"{place}, row {header.index + 1 if header else filled}: the header has no {first} column. "
+            f"{place}, row {header.index + 1 if header else first_filled_row}: the header has no {first} column. "
             f"Expected {', '.join(column.header for column in sheet.columns[:4])}..."
         )
     return header

@@ -1,4 +1,4 @@
-"""One sheet's rows to records."""
+"""Reads the rows of one COBie 2.4 sheet into records."""
 
 import re
 from collections import Counter
@@ -14,17 +14,17 @@ from handover.exchange.tables.headers import Header
 from handover.exchange.tables.values import Cell, Rows, Unreadable, fold, known_text
 
 EXTRA = "+"
-"""Marks an unknown column's header among the field names in `Record.member_rows`."""
+"""The prefix that distinguishes an unknown column's header from a field name in `Record.member_rows`."""
 
 _KIND_OF_SHEET = {fold(sheet.name): sheet.kind for sheet in SHEETS}
-_ASSEMBLED = ("producttype", "component")
+_ASSEMBLY_KINDS = ("producttype", "component")
 _TOTAL = re.compile(r"(?i)(grand |sub)?totals?(: ?\d*)?|sum")
 _ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT")
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _moment(cell: Cell, day_first: bool | None, *, is_day: bool) -> tuple[date | None, str]:
-    """The value, unless it stands for an unknown one, and its text where that says more."""
+def _parse_date_cell(cell: Cell, day_first: bool | None, *, is_day: bool) -> tuple[date | None, str]:
+    """Return the date (None for a placeholder date), and its text if that holds more detail than the date does."""
     moment, text = values.parse_moment(cell, day_first), known_text(cell)
     if not 1900 < moment.year < datetime.max.year:
         return None, ""
@@ -43,7 +43,7 @@ class SheetReader:
         self.day_first: dict[str, bool | None] = {}
         self.decimal_comma: dict[str, bool | None] = {}
         self.groups: dict[tuple[str, ...], list[tuple[Record, dict[str, str]]]] = {}
-        # What would be said of every row is said once, at the first.
+        # A note that would apply to many rows is reported once, at the first of them.
         self.repeated: Counter[tuple[str, str, str]] = Counter()
         self.first_rows: dict[tuple[str, str, str], int] = {}
 
@@ -60,8 +60,8 @@ class SheetReader:
             elif column.form is Form.NUMBER:
                 self.decimal_comma[column.header] = values.comma_is_decimal({row[position] for row in rows})
         numbers = {row[position] for column, position in columns if column.form is Form.NUMBER for row in rows}
-        in_sheet = values.comma_is_decimal(numbers)
-        self.decimal_comma = {name: in_sheet if own is None else own for name, own in self.decimal_comma.items()}
+        sheet_default = values.comma_is_decimal(numbers)
+        self.decimal_comma = {name: sheet_default if own is None else own for name, own in self.decimal_comma.items()}
         self.plain = {c.header for c, _ in columns if c.form in (Form.TEXT, Form.MIXED) and not c.part}
         columns_read = [(column, position) for column, position in columns if column.form is not Form.SHEET]
         seen: dict[tuple[str, ...], int] = {}
@@ -107,13 +107,16 @@ class SheetReader:
             and len(cells) > 1
             and cells.keys() - {first} <= self.decimal_comma.keys()
         ):
-            return "The row only adds up the others, so it was skipped."
+            return "This is a totals row, so it was skipped."
         if cells.get(first) == first and sum(header == text for header, text in cells.items()) * 2 > len(cells) > 1:
             return "The row repeats the headers, as a template's hint row does, so it was skipped."
         return ""
 
     def may_be_twin(self, cells: dict[str, str]) -> bool:
-        """Two chairs may have identical rows. Only a shared id shows that they are one."""
+        """Two different chairs may have identical rows.
+
+        Only a shared external id shows that they are the same asset.
+        """
         return self.sheet.kind == "component" and "ExtIdentifier" not in cells
 
     def add_row(
@@ -162,19 +165,21 @@ class SheetReader:
             if name not in (*self.kind.key, "name", self.kind.members) and not column.via:
                 self.hold_place(record, column.path, text)
                 return
-        # A room may well be called "Space", but nobody's address is "Manufacturer".
+        # A room may really be called "Space", but no contact's e-mail address is "Manufacturer".
         if text == column.header and name not in self.kind.key and not column.via and column.target in ("", "contact"):
-            self.note_once("placeholder", f"“{text}” only repeats the header, and is no value.", number, column.header)
+            self.note_once(
+                "placeholder", f"“{text}” only repeats the header, so it counts as missing.", number, column.header
+            )
             self.hold_place(record, column.path, text)
         elif column.form in (Form.REFERENCE, Form.LIST):
             holder.mentions += (self.mention(column, text, number, cells),)
         elif column.form in (Form.TEXT, Form.MIXED):
             holder.values[name] = text
             if isinstance(cell, date) and column.form is Form.TEXT:
-                message = f"The cell is a date, read as “{text}”. The spreadsheet may have made it from a code."
+                message = f"The cell is a date, read as “{text}”. Check that it was not meant as a code."
                 self.find("warning", "date-for-text", message, number, column.header)
             elif isinstance(cell, float) and name == "name" and not cell.is_integer():
-                message = f"“{text}” was stored as a number, so zeros at its end are not read. Check it."
+                message = f"“{text}” was stored as a number, so any trailing zeros were lost. Check it."
                 self.find("warning", "number-for-name", message, number, column.header)
             elif isinstance(cell, float) and abs(cell) >= 1e15 and column.form is Form.TEXT:
                 message = f"“{text}” was stored as a number, and a spreadsheet keeps only 15 digits. Check it."
@@ -195,7 +200,7 @@ class SheetReader:
                 self.find("warning", rule, f"“{text}” {error}. It was kept as text.", number, column.header)
 
     def read_moment(self, record: Record, holder: Record, column: Column, cell: Cell, text: str) -> None:
-        value, written = _moment(cell, self.day_first[column.header], is_day=column.form is Form.DATE)
+        value, written = _parse_date_cell(cell, self.day_first[column.header], is_day=column.form is Form.DATE)
         if value is None:
             self.note_once("placeholder", f"“{text}” stands for an unknown date.", record.row or 0, column.header)
             self.hold_place(record, column.path, text)
@@ -210,12 +215,12 @@ class SheetReader:
             return Mention(column.field, column.target, text, number, column.header, many)
         sheet = " ".join(cells.get(column.via, "").split())
         kind = _KIND_OF_SHEET.get(fold(sheet))
-        if many and kind not in _ASSEMBLED:
+        if many and kind not in _ASSEMBLY_KINDS:
             kind = None
         return Mention(column.field, kind, text, number, column.header, many, sheet)
 
     def join_group(self, record: Record, row: list[tuple[Column, Cell, str]]) -> bool:
-        """Gather a zone's or system's rows. Returns whether an earlier row has started this group."""
+        """Collect the rows of one zone or system. Returns whether an earlier row already started this group."""
         texts = {column.field: text for column, _, text in row if text and column.field != self.kind.members}
         texts |= {EXTRA + header: text for header, text in record.extra.items()}
         rows = self.groups.setdefault(tuple(fold(texts.get(name, "")) for name in self.kind.key), [])
@@ -224,7 +229,7 @@ class SheetReader:
         return len(rows) > 1
 
     def fold_group(self, rows: list[tuple[Record, dict[str, str]]]) -> None:
-        """The group takes each field from the first row that has it. Cells that differ stay with their member."""
+        """Merge a group's rows, taking each field from the first row that has it. A member keeps cells that differ."""
         group, members, mentions = rows[0][0], self.kind.members, []
         known: dict[str, str] = {}
         for record, texts in rows:

@@ -1,4 +1,4 @@
-"""A facility's records as the rows of COBie 2.4's sheets."""
+"""Converts a facility's records to the rows of the COBie 2.4 sheets."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -24,26 +24,26 @@ class Table:
     sheet: Sheet
     headers: list[str]
     rows: list[Row]
-    """An unknown value is an empty text."""
+    """An unknown value is an empty string."""
     records: list[Record]
-    """Of each row."""
+    """The record behind each row."""
 
 
 def tables_of(dataset: Dataset) -> tuple[Dataset, Iterator[Table]]:
-    """Also returns the Dataset as COBie words it."""
+    """Return the flattened Dataset, and a table for each COBie sheet."""
     flat = flattened(dataset)
     flat["attribute"].extend(beyond.as_attributes(flat))
     stand_ins = stand_in_spaces(flat)
-    return flat, (_table(sheet, flat, stand_ins) for sheet in SHEETS)
+    return flat, (_build_table(sheet, flat, stand_ins) for sheet in SHEETS)
 
 
-def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> Table:
+def _build_table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> Table:
     records = dataset[sheet.kind]
     parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
     extras = list(dict.fromkeys(header for record in records for header in record.extra))
     names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
     table = Table(sheet, [column.header for column in sheet.columns] + extras, [], [])
-    columns = [_column(sheet, column, records, parts.get(column.part, {}), stand_ins) for column in sheet.columns]
+    columns = [_column_cells(sheet, column, records, parts.get(column.part, {}), stand_ins) for column in sheet.columns]
     columns += [[record.extra.get(header, "") for record in records] for header in extras]
     for record, row in zip(records, map(list, zip(*columns, strict=True)), strict=True):
         for each in _member_rows(record, names, row) if KINDS[sheet.kind].members else [row]:
@@ -52,12 +52,12 @@ def _table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> T
     return table
 
 
-def _column(
+def _column_cells(
     sheet: Sheet, column: Column, records: list[Record], parts: dict[Record, Record], stand_ins: dict[Record, Record]
 ) -> Row:
     if column.form is Form.SHEET:
         fields = [each.field for each in sheet.columns if each.via == column.header]
-        return [_sheet_named(record, fields) for record in records]
+        return [_referenced_sheet(record, fields) for record in records]
     if column.part:
         own = (_cell(parts[record], column) if record in parts else "" for record in records)
         return [r.raw.get(column.path, "") if value == "" else value for r, value in zip(records, own, strict=True)]
@@ -66,8 +66,10 @@ def _column(
     if column.form is Form.LIST:
         return [_cell(record, column) for record in records]
     field = column.field
-    plain: Callable[[Any], str | float] = cache(partial(_plain, is_mixed=column.form is Form.MIXED))
-    return [_cell(record, column) if field in record.raw else plain(record.values.get(field)) for record in records]
+    cell_value: Callable[[Any], str | float] = cache(partial(_cell_value, is_mixed=column.form is Form.MIXED))
+    return [
+        _cell(record, column) if field in record.raw else cell_value(record.values.get(field)) for record in records
+    ]
 
 
 def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
@@ -81,7 +83,7 @@ def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
             yield [cells.get(name, value) for name, value in zip(names, row, strict=True)]
 
 
-def _sheet_named(record: Record, fields: list[str]) -> str:
+def _referenced_sheet(record: Record, fields: list[str]) -> str:
     for field in fields:
         if target := record.one(field) or next(iter(record.many(field)), None):
             return KINDS[target.kind].sheet
@@ -95,17 +97,17 @@ def _cell(record: Record, column: Column) -> str | float:
         return list_text(record, column.field)
     if raw is not None:
         return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
-    return _plain(value, is_mixed=column.form is Form.MIXED)
+    return _cell_value(value, is_mixed=column.form is Form.MIXED)
 
 
-def _plain(value: Value | None, is_mixed: bool) -> str | float:
+def _cell_value(value: Value | None, is_mixed: bool) -> str | float:
     if isinstance(value, Record):
         return value.name
     if isinstance(value, date):
         return moment_text(value)
     if is_mixed and isinstance(value, str):
         with suppress(ValueError):
-            # Excel shows 15 digits, so a longer code stays text; so does 007.
+            # Excel shows only 15 digits, so a longer code stays text. So does a code with leading zeros (007).
             if number_text(number := parse_number(value)) == value and not (value.isdigit() and len(value) > 15):
                 return number
     return value if isinstance(value, str | float | int) else ""

@@ -1,4 +1,4 @@
-"""A Dataset of one facility to a COBie 2.4 workbook."""
+"""Writes one facility's Dataset as a COBie 2.4 workbook."""
 
 from __future__ import annotations
 
@@ -34,14 +34,14 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     """Write all 20 sheets. Returns findings for what the format cannot hold."""
     documented = dataset.grouped("documentlink", "subject")
     findings = [
-        Finding("warning", "no-row", f"The {kind} “{record.name}” has no document, so it has no row.", "Document")
+        Finding("warning", "no-row", f"The {kind} “{record.name}” has no document, so it was left out.", "Document")
         for kind in CATEGORY_OF
         for record in dataset[kind]
         if not documented[record]
     ]
     dataset, tables = tables_of(dataset)
-    findings += _left_out(dataset)
-    # Values in use join their list, or the drop-down would call them invalid.
+    findings += _report_omitted_parts(dataset)
+    # Values in use are added to their pick list. Otherwise the drop-down would flag them as invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
     with large_workbook(out, UNKNOWN) as (book, fillings):
         _write_instruction(book, dataset)
@@ -49,10 +49,10 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
         for (sheet, tab), table in zip(tabs, tables, strict=True):
             headers, rows = table.headers, table.rows
             if len(rows) >= _MAX_ROWS:
-                raise Refused(f"{sheet.name} has {len(rows):,} rows; a sheet holds {_MAX_ROWS - 1:,}.")
+                raise Refused(f"{sheet.name} has {len(rows):,} rows, but a sheet holds at most {_MAX_ROWS - 1:,}.")
             _write_header(book, tab, sheet, headers, rows)
             fillings.append(Filling(tab, rows))
-            findings += _too_long(sheet, headers, rows)
+            findings += _report_long_texts(sheet, headers, rows)
             for position, column in enumerate(sheet.columns):
                 if column.pick_list:
                     lists[column.pick_list] |= dict.fromkeys(str(row[position]) for row in rows if row[position] != "")
@@ -62,17 +62,17 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     return findings
 
 
-def _left_out(dataset: Dataset) -> list[Finding]:
+def _report_omitted_parts(dataset: Dataset) -> list[Finding]:
     findings = []
     for kind in KINDS.values():
         if kind.owner and kind.name in COBIE_KINDS:
             shown = dataset.parts(kind.name)
             for part in dataset[kind.name]:
                 if part.anchor is part:
-                    message = f"The {kind.name} “{part.name}” is of no one {kind.sheet} row, so it has no row."
+                    message = f"The {kind.name} “{part.name}” belongs to no single {kind.sheet} row, so it has no row."
                     findings.append(Finding("warning", "no-row", message, kind.sheet))
                 elif shown[part.anchor] is not part:
-                    message = f"A {kind.sheet} row holds one {kind.name}, so one of “{part.name}” has no row."
+                    message = f"A {kind.sheet} row holds only one {kind.name}, so another for “{part.name}” has no row."
                     findings.append(Finding("warning", "no-row", message, kind.sheet))
     return findings
 
@@ -80,18 +80,22 @@ def _left_out(dataset: Dataset) -> list[Finding]:
 def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> None:
     for position, header in enumerate(headers):
         column = sheet.columns[position] if position < len(sheet.columns) else None
-        look = {"bg_color": f"#{column.role.value if column else _EXTRA_FILL}", "border": 1, "border_color": "#C0C0C0"}
+        cell_format = {
+            "bg_color": f"#{column.role.value if column else _EXTRA_FILL}",
+            "border": 1,
+            "border_color": "#C0C0C0",
+        }
         # The text format keeps a later edit of `0101` or `1-2` from becoming a number or a date.
         is_text = not column or column.form not in (Form.NUMBER, Form.MIXED)
-        style = book.add_format(look | {"num_format": "@" if is_text else "General"})
+        style = book.add_format(cell_format | {"num_format": "@" if is_text else "General"})
         width = max(len(header) + 4, *(len(str(row[position])) + 1 for row in rows[:200]), 0)
         tab.set_column(position, position, min(width, 48), style)
-        write_cell(tab, 0, position, header, book.add_format(look | {"bold": True}))
+        write_cell(tab, 0, position, header, book.add_format(cell_format | {"bold": True}))
     tab.freeze_panes(1, 1)
     tab.autofilter(0, 0, len(rows), len(headers) - 1)
 
 
-def _too_long(sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
+def _report_long_texts(sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
     findings = []
     long = {
         value for value in set(chain.from_iterable(rows)) if isinstance(value, str) and len(value) > MAX_CELL_LENGTH
@@ -99,7 +103,7 @@ def _too_long(sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding
     for number, row in enumerate(rows if long else (), start=1):
         for position, value in enumerate(row):
             if isinstance(value, str) and value in long:
-                message = f"A cell holds {MAX_CELL_LENGTH:,} characters, so this text of {len(value):,} was cut."
+                message = f"This text has {len(value):,} characters and was cut to a cell's {MAX_CELL_LENGTH:,}."
                 findings.append(Finding("error", "text-cut", message, sheet.name, number + 1, headers[position]))
     return findings
 
@@ -112,7 +116,8 @@ def _add_drop_downs(tab: Worksheet, sheet: Sheet) -> None:
             source = f"={KINDS[column.target].sheet}!$A$2:$A${_MAX_ROWS}"
         else:
             continue
-        # Lists are open and a cell may hold several names, so another entry is questioned, not barred.
+        # Pick lists can be extended and a cell may hold several names, so Excel warns about other entries but accepts
+        # them.
         rule = {"validate": "list", "source": source, "error_type": "warning"}
         tab.data_validation(1, position, _MAX_ROWS - 1, position, rule)
 

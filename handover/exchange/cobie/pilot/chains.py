@@ -1,4 +1,4 @@
-"""A pilot workbook's sheets, each reduced to its current rows by following ReplacesID."""
+"""Reduces each sheet of a pilot workbook to its current rows, by following the chains of ReplacesID."""
 
 import json
 import re
@@ -26,12 +26,12 @@ def is_pilot(titles: list[str]) -> bool:
 
 
 def id_in(text: str) -> int | None:
-    """A reference may read `101, Circuit, 13Amp`. Only the number counts."""
+    """Parse the id in a reference such as `101, Circuit, 13Amp`. Only the leading number counts."""
     return int(found[1]) if (found := re.match(r"\s*([0-9]{1,15})(\.0+)?\s*(,|$)", text)) else None
 
 
 def pieces_of(text: str) -> list[str]:
-    """The references in a list. `1, 101, Office` is one, and `1,101` two."""
+    """Split a cell into references. `1, 101, Office` is one reference, and `1,101` is two."""
     groups = [(group, group.split(",")) for group in text.split(";")]
     return [
         piece
@@ -44,18 +44,18 @@ def pieces_of(text: str) -> list[str]:
 class Line:
     sheet: str
     number: int
-    """As the spreadsheet shows it."""
+    """The row number that the spreadsheet shows."""
     cells: dict[str, Cell]
     records: dict[str, Record] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
 
     def text(self, header: str) -> str:
-        """Reading a cell marks it as understood. The others are kept as unknown columns."""
+        """Return a cell's text and mark it as used. Cells that are never used are kept as unknown columns."""
         self.used.add(header)
         return known_text(self.cells.get(header, ""))
 
     def noted(self, header: str) -> dict[str, str]:
-        """One of our user columns that hold JSON."""
+        """Parse one of our user columns that hold JSON."""
         try:
             return {name: text for name, text in dict(json.loads(self.text(header))).items() if isinstance(text, str)}
         except (ValueError, TypeError):
@@ -66,13 +66,13 @@ class Line:
         return self.text("Withdrawn").lower() in YES
 
     def doubts(self) -> Iterator[tuple[str, str]]:
-        """What is unclear about its place in the history, by header."""
+        """Yield a header and a message for each unclear cell among the row's id, ReplacesID and Withdrawn."""
         if id_in(self.text(own := id_header(self.sheet))) is None:
             yield own, "The row has no id. It was kept, but check that it is not a total or a remark."
         if (text := self.text("ReplacesID")) and id_in(text) is None:
-            yield "ReplacesID", f"“{text}” is not an id, so this row replaces none."
+            yield "ReplacesID", f"“{text}” is not an id, so this row does not replace any row."
         if (text := self.text("Withdrawn")).lower() not in YES + _NO:
-            yield "Withdrawn", f"“{text}” is neither Yes nor No. The row was taken as current."
+            yield "Withdrawn", f"“{text}” is neither Yes nor No. The row was treated as current."
 
 
 class Table:
@@ -100,16 +100,18 @@ class Table:
             (self.past if line.is_withdrawn or is_replaced else self.current).append(line)
 
     def enter(self, line: Line, place: str) -> Line:
-        own, replaces = id_in(line.text(id_header(line.sheet))), id_in(line.text("ReplacesID"))
-        if own in self.by_id:
-            raise Refused(f"{place}, row {line.number}: the id {own} is also that of row {self.by_id[own].number}.")
-        if own is not None:
-            self.by_id[own] = line
-            if replaces is not None and replaces >= own:
+        row_id, replaces = id_in(line.text(id_header(line.sheet))), id_in(line.text("ReplacesID"))
+        if row_id in self.by_id:
+            raise Refused(
+                f"{place}, row {line.number}: the id {row_id} is already used by row {self.by_id[row_id].number}."
+            )
+        if row_id is not None:
+            self.by_id[row_id] = line
+            if replaces is not None and replaces >= row_id:
                 raise Refused(f"{place}, row {line.number}: ReplacesID {replaces} is not the id of an earlier row.")
             if replaces:
-                # Two rows may replace the same one. The later then replaces the earlier.
-                self.successors[self.newest(replaces)] = own
+                # If two rows replace the same row, the later of the two replaces the earlier.
+                self.successors[self.newest(replaces)] = row_id
         return line
 
     def newest(self, number: int) -> int:
@@ -120,5 +122,5 @@ class Table:
         return number
 
     def follow(self, number: int | None) -> Line | None:
-        """The last row of the chain that an id is in."""
+        """Return the newest row in the replacement chain that contains this id."""
         return None if number is None else self.by_id.get(self.newest(number))

@@ -1,4 +1,4 @@
-"""Required cells that a record does not hold itself, but that follow from others."""
+"""Derives the required cells that a record does not hold itself from related records."""
 
 from collections import defaultdict
 from datetime import date
@@ -16,23 +16,23 @@ class Deriver:
                 self.installed[each].append(installation)
 
     def installation(self, record: Record) -> dict[str, str]:
-        """Its type's make and model."""
-        if not (kind := record.anchor.one("product_type")):
+        """The make and model of the installed asset's type."""
+        if not (product_type := record.anchor.one("product_type")):
             return {}
-        maker = kind.one("manufacturer")
+        manufacturer = product_type.one("manufacturer")
         return {
-            "InstallationManufacturer": (maker.text("company") or maker.name) if maker else "",
-            "InstallationModel": kind.text("model_number"),
+            "InstallationManufacturer": (manufacturer.text("company") or manufacturer.name) if manufacturer else "",
+            "InstallationModel": product_type.text("model_number"),
         }
 
     def warranty(self, record: Record, length: object) -> dict[str, str]:
-        """Its dates, where they are the same for all that it covers."""
-        fitted = [each.values for thing in things_under(record) for each in self.installed[thing]] or [{}]
+        """The warranty's start and end dates, if they are the same for everything that it covers."""
+        installations = [each.values for product in things_under(record) for each in self.installed[product]] or [{}]
         terms = record.values.get("starts_on"), record.text("runs_from")
         accepted = (record.one("facility") or record).values.get("accepted_on")
         starts = {
             warranty_start(*terms, each.get("installed_on"), each.get("warranty_starts_on"), accepted)
-            for each in fitted
+            for each in installations
         }
         start = starts.pop() if len(starts) == 1 else None
         if not isinstance(start, date):

@@ -1,4 +1,4 @@
-"""The pilot's rule that a row, once issued, never changes: an edit or a removal is a new row after it."""
+"""Applies the pilot's rule that an issued row never changes: an edit or a removal is appended as a new row."""
 
 import hashlib
 from collections import Counter
@@ -14,7 +14,7 @@ class Issued:
     number: int
     key: str
     digest: str
-    """Of what the row says, with references by key. Nothing for a row that withdraws."""
+    """A hash of the row's cells, with references as keys. It is empty for a row that withdraws another."""
     cells: dict[str, str | float]
 
 
@@ -23,17 +23,17 @@ def _digest(row: Row) -> str:
 
 
 def issue(rows: list[Row], ledger: list[Issued]) -> list[Issued]:
-    """The rows to append to the ledger so that it says what `rows` say."""
+    """Return the rows to append to the ledger to bring it up to date with `rows`."""
     latest = {(each.sheet, each.key): each for each in ledger}
     last_numbers = Counter({each.sheet: each.number for each in ledger})
     numbers = {place: each.number for place, each in latest.items()}
     changed = []
     for row in rows:
-        before = latest.pop((row.sheet, row.key), None)
-        if before is None or before.digest != _digest(row):
+        previous = latest.pop((row.sheet, row.key), None)
+        if previous is None or previous.digest != _digest(row):
             last_numbers[row.sheet] += 1
             numbers[row.sheet, row.key] = last_numbers[row.sheet]
-            changed.append((row, before))
+            changed.append((row, previous))
 
     def cell(value: str | float | Ref | list[Ref]) -> str | float:
         if isinstance(value, list):
@@ -44,17 +44,19 @@ def issue(rows: list[Row], ledger: list[Issued]) -> list[Issued]:
         return value
 
     new = []
-    for row, before in changed:
+    for row, previous in changed:
         cells = {header: cell(value) for header, value in row.cells.items()}
-        new.append(_issued(row.sheet, numbers[row.sheet, row.key], row.key, _digest(row), cells, before))
-    for gone in latest.values():
-        if gone.digest:
-            last_numbers[gone.sheet] += 1
-            new.append(_issued(gone.sheet, last_numbers[gone.sheet], gone.key, "", gone.cells, gone))
+        new.append(_make_issued_row(row.sheet, numbers[row.sheet, row.key], row.key, _digest(row), cells, previous))
+    for removed in latest.values():
+        if removed.digest:
+            last_numbers[removed.sheet] += 1
+            new.append(
+                _make_issued_row(removed.sheet, last_numbers[removed.sheet], removed.key, "", removed.cells, removed)
+            )
     return new
 
 
-def _issued(
+def _make_issued_row(
     sheet: str, number: int, key: str, digest: str, cells: dict[str, str | float], replaces: Issued | None
 ) -> Issued:
     cells = cells | {id_header(sheet): number, "Withdrawn": "No" if digest else "Yes"}

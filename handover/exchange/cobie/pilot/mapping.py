@@ -1,4 +1,4 @@
-"""Which field each of the pilot's columns holds. Every other field gets a user column, so that nothing is lost."""
+"""Maps the pilot's columns to fields. A field with no standard column gets a user column, so that nothing is lost."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -8,7 +8,7 @@ from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
 from handover.exchange.kinds import AUTHORSHIP
 from handover.exchange.register.columns import COLUMNS as REGISTER_COLUMNS
 
-# User columns that are no field.
+# User columns that do not map to a field.
 KIND, AS_WRITTEN, SECOND, COVERS, PAIR = "RecordKind", "AsWritten", "CreatedSecond", "Covers", "SameWarrantyAsID"
 DERIVED = "Derived"
 TRANSMITTED = "transmitted file"
@@ -22,7 +22,7 @@ _COVERED = {
 }
 
 
-def _named(sheet: str) -> dict[str, str]:
+def _name_columns(sheet: str) -> dict[str, str]:
     return _COVERED | {f"{sheet}Name": "name", f"{sheet}Description": "description"}
 
 
@@ -39,7 +39,8 @@ _JOB = _COVERED | {
     "TaskFrequencyUnit": "frequency_unit",
 }
 
-# By sheet and kind. A sheet's first kind is that of a row which names none. A column may gather several fields.
+# Header to field names, by sheet and kind. A row that states no kind has its sheet's first kind. One column may hold
+# several fields.
 FIELDS: dict[tuple[str, str], dict[str, str]] = {
     ("Contact", "contact"): _EXTERNAL | {
         "ContactRole": "category", "GivenName": "given_name", "FamilyName": "family_name", "OfficeName": "company",
@@ -105,19 +106,19 @@ FIELDS: dict[tuple[str, str], dict[str, str]] = {
         "InstallationSerialNumber": "serial_number", "InstallationTagNumber": "tag_number",
         "InstallationDescription": "description",
     },
-    **{(sheet, sheet.lower()): _named(sheet) for sheet in ("Manual", "Instruction", "Test", "Certification")},
-    ("Warranty", "warranty"): _named("Warranty") | {"WarrantyStart": "starts_on", "WarrantyEnd": "ends_on"},
-    ("Spare", "spare"): _named("Spare") | {
+    **{(sheet, sheet.lower()): _name_columns(sheet) for sheet in ("Manual", "Instruction", "Test", "Certification")},
+    ("Warranty", "warranty"): _name_columns("Warranty") | {"WarrantyStart": "starts_on", "WarrantyEnd": "ends_on"},
+    ("Spare", "spare"): _name_columns("Spare") | {
         "SpareType": "category", "SpareProviderIDList": "suppliers", "SpareSetID": "part_of",
         "SpareNumber": "part_number",
     },
-    **{(sheet, "resource"): _named(sheet) for sheet in ("Material", "Tool", "Training")},
+    **{(sheet, "resource"): _name_columns(sheet) for sheet in ("Material", "Tool", "Training")},
     **{(sheet, "job"): _JOB for sheet in JOB_SHEETS},
 }  # fmt: skip
 
 SHEETS_OF = {kind: [sheet for sheet, other in FIELDS if other == kind] for _, kind in FIELDS}
 RESOURCE_CATEGORIES = {"Material": "Material", "Tool": "Tools", "Training": "Training"}
-# A measure's unit column, and the facility's field that names the unit.
+# For each measurement column: its unit column, and the facility's field that holds the unit.
 UNITS = {
     "FloorElevation": ("FloorElevationUnits", "linear_units"),
     "FloorTotalHeight": ("FloorTotalHeightUnits", "linear_units"),
@@ -127,7 +128,7 @@ UNITS = {
     "ReplacementCost": ("ReplacementCostUnit", "currency"),
     **{f"Coordinate{axis}Axis": (f"Coordinate{axis}AxisUnit", "linear_units") for axis in "XYZ"},
 }
-# The columns in which an attribute or a coordinate names what it is about.
+# The columns in which an attribute or a coordinate names its subject.
 SUBJECT_COLUMNS = {
     "facility": "FacilityID",
     "floor": "FloorID",
@@ -151,7 +152,7 @@ _PER_COVER = {f"{cover}_{name}" for cover in ("parts", "labour") for name in ("g
 class Field:
     form: Form = Form.TEXT
     target: str = ""
-    """The kind referred to; nothing for a reference to any kind."""
+    """The kind of record referred to. It is empty if the reference may be to any kind."""
 
 
 _COVERS = {
@@ -163,8 +164,8 @@ _COVERS = {
 _TEXT, _NUMBER, _DATE, _FLAG = (Field(form) for form in (Form.TEXT, Form.NUMBER, Form.DATE, Form.FLAG))
 _NAMED = {"name": _TEXT, "description": _TEXT}
 _ITEM = Field(Form.REFERENCE, "registeritem")
-# The fields that neither COBie 2.4 nor a submittal log has a column for.
-_FURTHER: dict[str, dict[str, Field]] = {
+# Fields that have no column in COBie 2.4 or in a submittal log.
+_ADDITIONAL_FIELDS: dict[str, dict[str, Field]] = {
     "facility": {"accepted_on": _DATE},
     "component": {"tags": _TEXT, "floor": Field(Form.REFERENCE, "floor")},
     "documentlink": {"pages": _TEXT},
@@ -195,13 +196,13 @@ def fields_of(kind: str) -> dict[str, Field]:
         fields |= {column.field: Field(column.form, column.target) for column in own}
     elif kind not in ("contact", "facility", "pasttransmittal", "pastaction"):
         fields["facility"] = Field(Form.REFERENCE, "facility")
-    fields |= _FURTHER.get(kind, {})
+    fields |= _ADDITIONAL_FIELDS.get(kind, {})
     return {name: field for name, field in fields.items() if name not in AUTHORSHIP}
 
 
 @cache
 def columns_of(sheet: str, kind: str) -> dict[str, tuple[str, ...]]:
-    """The fields under each header: the standard columns, then the user columns."""
+    """The field names for each header: first the standard columns, then the user columns."""
     fields = fields_of(kind)
     mapped = {h: tuple(n for n in names.split() if n in fields) for h, names in FIELDS[sheet, kind].items()}
     columns = {header: names for header, names in mapped.items() if names and header in HEADERS[sheet]}

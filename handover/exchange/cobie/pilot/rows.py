@@ -1,4 +1,4 @@
-"""A Dataset as the pilot's rows, before they have ids. A row refers to another by its lasting key."""
+"""Converts a Dataset to pilot rows that have no ids yet. A row refers to another by its stable key."""
 
 import json
 from collections import Counter, defaultdict
@@ -29,7 +29,7 @@ from handover.exchange.kinds import KINDS
 from handover.exchange.tables.values import parse_number, squeeze
 from handover.exchange.units import factor_between, scaled, use_one_unit
 
-# The report's own spelling of what we call otherwise.
+# Our terms, and how the pilot's report spells them.
 SPELLINGS = {
     "Approved with comment": "Approved, with comment",
     "Manufacturer's Instructions": "Manufacturer Instructions",
@@ -56,11 +56,13 @@ class Row:
 
 
 def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
-    """This converts the Dataset, in place, to its first facility's units."""
+    """Build the pilot rows. This converts the Dataset, in place, to its first facility's units."""
     use_one_unit(dataset)
     builder = _Builder(dataset)
     rows = [row for record in dataset if record.kind in SHEETS_OF for row in builder.rows(record)]
-    lacking = [kind for kind in KINDS.values() if kind.name not in (*SHEETS_OF, "site") and dataset[kind.name]]
+    kinds_without_sheet = [
+        kind for kind in KINDS.values() if kind.name not in (*SHEETS_OF, "site") and dataset[kind.name]
+    ]
     findings = [
         Finding(
             "note",
@@ -68,7 +70,7 @@ def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
             f"The 2007 workbook has no such sheet, so {len(dataset[k.name]):,} rows are left out.",
             k.sheet,
         )
-        for k in lacking
+        for k in kinds_without_sheet
     ]
     return rows, findings
 
@@ -87,10 +89,10 @@ class _Builder:
         self.installations, self.sites = dataset.parts("installation"), dataset.parts("site")
         self.steps: defaultdict[Record, dict[str, Record]] = defaultdict(dict)
         # In another program's workbook, each step of a plan may have a name of its own.
-        kin: defaultdict[tuple[object, ...], list[Record]] = defaultdict(list)
+        related_jobs: defaultdict[tuple[object, ...], list[Record]] = defaultdict(list)
         for job in dataset["job"]:
-            kin[self.refs[job].sheet, *(each for name in SUBJECTS for each in job.many(name))].append(job)
-        for jobs in kin.values():
+            related_jobs[self.refs[job].sheet, *(each for name in SUBJECTS for each in job.many(name))].append(job)
+        for jobs in related_jobs.values():
             counts = Counter(job.text("task_number") for job in jobs)
             unique = {job.text("task_number"): job for job in jobs if counts[job.text("task_number")] == 1}
             for plan in plans_of(jobs):
@@ -103,7 +105,7 @@ class _Builder:
             return self.job_sheets.get(category, "PM")
         return _RESOURCE_SHEETS.get(category, "Material") if record.kind == "resource" else SHEETS_OF[record.kind][0]
 
-    def listed(self, records: list[Record], sheet: str = "") -> list[Ref]:
+    def refs_to(self, records: list[Record], sheet: str = "") -> list[Ref]:
         return [ref for record in records if (ref := self.refs.get(record)) and sheet in ("", ref.sheet)]
 
     def rows(self, record: Record) -> Iterator[Row]:
@@ -114,27 +116,27 @@ class _Builder:
         if sheet in ("Space", "Register"):
             cells[KIND] = record.kind
         if "DocumentIDList" in HEADERS[sheet]:
-            cells["DocumentIDList"] = self.listed(self.documents[record])
+            cells["DocumentIDList"] = self.refs_to(self.documents[record])
         for header, (unit_header, name) in mapping.UNITS.items():
             if header in cells:
-                home = record.one("facility") or next(iter(self.dataset["facility"]), record)
-                cells[unit_header] = home.text(name)
+                facility = record.one("facility") or next(iter(self.dataset["facility"]), record)
+                cells[unit_header] = facility.text(name)
         cells |= self.history(record)
         for header, text in record.extra.items():
-            # Another program's column is kept under its header, which may be a standard one that we do not model.
+            # Another program's column keeps its header, which may be a standard header that we do not model.
             is_taken = cells.get(header, "") != "" or (header in HEADERS[sheet] and header.endswith(("ID", "List")))
             cells[f"{header} (imported)" if is_taken else header] = text
         self.in_one_unit(cells, sheet)
         if record.kind == "pasttransmittal" and (file := record.text("file")):
-            own: Cells = {"DocumentName": record.name or file, "DocumentFileName": file, KIND: TRANSMITTED}
-            yield Row("Document", f"file of {ref.key}", own | self.history(record))
+            file_cells: Cells = {"DocumentName": record.name or file, "DocumentFileName": file, KIND: TRANSMITTED}
+            yield Row("Document", f"file of {ref.key}", file_cells | self.history(record))
             cells["DocumentID"] = Ref("Document", f"file of {ref.key}")
         for key, more in self.covers(record) if record.kind == "warranty" else [(ref.key, {})]:
             filled = {header: cell for header, cell in (cells | more).items() if cell not in ("", [])}
             yield Row(sheet, key, filled | self.derived(record, filled))
 
     def derived(self, record: Record, cells: Cells) -> Cells:
-        """They are named in a user column, so that our reader does not take them for the record's own."""
+        """Derived cells. A user column lists them, so that our reader does not import them as the record's values."""
         found = {}
         if record.kind == "installation":
             found = self.deriver.installation(record)
@@ -144,7 +146,7 @@ class _Builder:
         return new | {DERIVED: json.dumps(new, ensure_ascii=False)} if new else {}
 
     def in_one_unit(self, cells: Cells, sheet: str) -> None:
-        """The areas that we hold only as another program's columns."""
+        """Convert the areas that we hold only as another program's columns to the facility's area unit."""
         wanted = next((facility.text("area_units") for facility in self.dataset["facility"]), "")
         for header in HEADERS[sheet] if sheet in ("Floor", "Space") else ():
             area, unit = header.removesuffix("s").removesuffix("Unit"), str(cells.get(header, ""))
@@ -174,7 +176,7 @@ class _Builder:
 
     def references(self, header: str, targets: list[Record], *, names_sheet: bool) -> Any:
         only = header.removesuffix("IDList")
-        refs = self.listed(
+        refs = self.refs_to(
             [t.anchor if t.kind == "site" else t for t in targets], only if only in mapping.RESOURCE_CATEGORIES else ""
         )
         if header.endswith("List"):
@@ -182,7 +184,7 @@ class _Builder:
         return Ref(refs[0].sheet, refs[0].key, names_sheet) if refs else ""
 
     def history(self, record: Record) -> Cells:
-        cells: Cells = {"CreatedBy": next(iter(self.listed([record.one("created_by") or Record("")])), "")}
+        cells: Cells = {"CreatedBy": next(iter(self.refs_to([record.one("created_by") or Record("")])), "")}
         if isinstance(moment := record.values.get("created_on"), datetime):
             moment = moment.astimezone(UTC)
             second = moment.second + moment.microsecond / 1e6
@@ -202,8 +204,8 @@ class _Builder:
         cells["RegisterType"] = "Product Data"
 
     def add_registeritem(self, record: Record, cells: Cells) -> None:
-        if kind := record.one("product_type"):
-            cells.update(ProductType=kind.text("category"), AssetType=kind.text("asset_type"))
+        if product_type := record.one("product_type"):
+            cells.update(ProductType=product_type.text("category"), AssetType=product_type.text("asset_type"))
 
     def add_attribute(self, record: Record, cells: Cells) -> None:
         cells["AttributeSetType"] = "EnumeratedValue" if record.text("allowed_values") else "SingleValue"
@@ -219,20 +221,20 @@ class _Builder:
     def add_installation(self, record: Record, cells: Cells) -> None:
         if component := record.one("component"):
             cells["InstallationName"] = record.text("name") or component.name
-            kinds = filter(None, [record.one("product_type"), component.one("product_type")])
-            cells["RegisterID"] = self.references("", list(kinds), names_sheet=False)
+            product_types = filter(None, [record.one("product_type"), component.one("product_type")])
+            cells["RegisterID"] = self.references("", list(product_types), names_sheet=False)
 
     def add_job(self, record: Record, cells: Cells) -> None:
         steps, sheet = self.steps[record], self.refs[record].sheet
         priors = [steps[number] for number in prior_numbers(record.text("priors")) if number in steps]
-        cells["PriorTaskList"] = self.listed([step for step in priors if step is not record], sheet)
+        cells["PriorTaskList"] = self.refs_to([step for step in priors if step is not record], sheet)
         with suppress(ValueError):
             if "TaskStartValue" in HEADERS[sheet]:
                 cells["TaskStartValue"] = parse_number(record.text("start"))
 
     def covers(self, record: Record) -> Iterator[tuple[str, Cells]]:
-        """A row for parts and one for labour."""
-        ref, further = self.refs[record], self.listed(record.many("guarantors"))
+        """Yield a warranty's rows: one for parts and one for labour."""
+        ref, further = self.refs[record], self.refs_to(record.many("guarantors"))
         stated = [
             c for c in ("parts", "labour") if not record.values.keys().isdisjoint([f"{c}_guarantor", f"{c}_duration"])
         ]
@@ -240,7 +242,7 @@ class _Builder:
             length, guarantor = record.values.get(f"{cover}_duration"), record.one(f"{cover}_guarantor")
             cells: Cells = {
                 "WarrantyName": record.text("name") or record.name,
-                "GuarantorIDList": self.listed([guarantor] if guarantor else []) + further,
+                "GuarantorIDList": self.refs_to([guarantor] if guarantor else []) + further,
                 COVERS: cover.capitalize() or "Unstated",
                 "Duration": length if isinstance(length, float) else "",
                 "FurtherGuarantorIDList": further,

@@ -1,4 +1,4 @@
-"""The pilot's 29 sheets and their headers. `:50` is a text's length, and `*` stands for the five history columns."""
+"""The pilot's 29 sheets and their headers. `:50` is a maximum length, and `*` stands for the five history columns."""
 
 HISTORY = ("CreatedBy", "CreatedDate", "CreatedTime", "ReplacesID", "Withdrawn")
 JOB_SHEETS = ("PM", "Safety", "Trouble", "StartUp", "ShutDown", "Emergency")
@@ -12,7 +12,7 @@ _TASK = (
 _TIMING = "TaskStartValue, TaskStartUnit, TaskFrequencyValue, TaskFrequencyUnit"
 
 
-def _simple(*names: str) -> dict[str, str]:
+def _simple_sheets(*names: str) -> dict[str, str]:
     return {name: f"{name}ID, {_COVERED}, {name}Name:255, {name}Description:255, *" for name in names}
 
 
@@ -78,7 +78,7 @@ _SHEETS = {
         "InstallationManufacturer:255, InstallationModel:50, InstallationSerialNumber:50, InstallationTagNumber:50, "
         "InstallationDescription:255, *, InstallationIDPick"
     ),
-    **_simple("Manual"),
+    **_simple_sheets("Manual"),
     "Warranty": (
         "WarrantyID, DocumentIDList, RegisterIDList, GuarantorIDList, TransmittalIDList, InstallationIDList, "
         "SystemIDList, WarrantyName:255, WarrantyDescription:255, WarrantyStart, WarrantyEnd, *"
@@ -87,7 +87,7 @@ _SHEETS = {
         "SpareID, SpareType, DocumentIDList, RegisterIDList, SpareProviderIDList, SpareSetID, TransmittalIDList, "
         "InstallationIDList, SystemIDList, SpareNumber:50, SpareName:255, SpareDescription:255, *, IDPick"
     ),
-    **_simple("Instruction", "Test", "Certification", "Material", "Tool", "Training"),
+    **_simple_sheets("Instruction", "Test", "Certification", "Material", "Tool", "Training"),
     **{name: f"{name}TaskID, {_TASK}, {_TIMING}, *" for name in JOB_SHEETS[:-1]},
     "Emergency": f"EmergencyTaskID, {_TASK}, *",
 }
@@ -99,7 +99,7 @@ HEADERS: dict[str, dict[str, int]] = {
     }
     for sheet, text in _SHEETS.items()
 }
-"""Each sheet's headers in order, with the length that a text may have."""
+"""Each sheet's headers in order, with the maximum length of their text (0 if there is none)."""
 
 
 def id_header(sheet: str) -> str:

@@ -1,12 +1,10 @@
-"""What the pilot says otherwise than by one column for one field, above all in other programs' workbooks."""
-
-from __future__ import annotations
+"""Reads the pilot data that does not map one column to one field, mostly in other programs' workbooks."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from handover.exchange.cobie.columns import Form
 from handover.exchange.cobie.pilot import mapping
+from handover.exchange.cobie.pilot.base_reader import BaseReader
 from handover.exchange.cobie.pilot.chains import Line, id_in
 from handover.exchange.cobie.pilot.mapping import AS_WRITTEN, COVERS, KIND, PAIR
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
@@ -14,17 +12,14 @@ from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import squeeze
 from handover.exchange.units import factor_between, scaled
 
-if TYPE_CHECKING:
-    from handover.exchange.cobie.pilot.read import Reader
-
 _USERS_OF_REGISTER = {
     "producttype": ("Component", "Installation"),
     "registeritem": ("Schedule", "Transmittal", "Action"),
 }
 
 
-def give_register_rows_their_kinds(reader: Reader) -> None:
-    """In another program's workbook, one Register row may be both a product type and what is owed for it."""
+def give_register_rows_their_kinds(reader: BaseReader) -> None:
+    """In another program's workbook, one Register row may be both a product type and a submittal for that type."""
     register = reader.tables["Register"]
     used = {
         kind: {register.follow(id_in(line.text("RegisterID"))) for line in reader.lines(*sheets)}
@@ -41,28 +36,37 @@ def give_register_rows_their_kinds(reader: Reader) -> None:
                     item.values["product_type"] = line.records["producttype"]
 
 
-def complete(reader: Reader) -> None:
-    for step in (_sites, _units, _register, _subjects, _installations, _jobs, _warranties, _documents):
+def complete(reader: BaseReader) -> None:
+    for step in (
+        _read_sites,
+        _convert_units,
+        _read_register_links,
+        _read_subjects,
+        _tidy_installations,
+        _read_jobs,
+        _read_warranties,
+        _link_documents,
+    ):
         step(reader)
 
 
-def _pairs(reader: Reader, *sheets: str) -> list[tuple[Line, Record]]:
+def _lines_with_records(reader: BaseReader, *sheets: str) -> list[tuple[Line, Record]]:
     return [(line, record) for line in reader.lines(*sheets) for record in line.records.values()]
 
 
-def _sites(reader: Reader) -> None:
-    for line, facility in _pairs(reader, "Facility"):
+def _read_sites(reader: BaseReader) -> None:
+    for line, facility in _lines_with_records(reader, "Facility"):
         if values := {name: text for header, name in mapping.SITE_COLUMNS.items() if (text := line.text(header))}:
             reader.add("site", line).values.update(values, facility=facility)
-    for line, record in _pairs(reader, "Space"):
+    for line, record in _lines_with_records(reader, "Space"):
         if record.kind == "zone":
-            line.text("FloorID")
+            line.text("FloorID")  # marks the cell as used
 
 
-def _units(reader: Reader) -> None:
-    """Every measure comes into one unit: the facility's, or else the first that a cell names."""
+def _convert_units(reader: BaseReader) -> None:
+    """Convert every measurement to the facility's unit, or, if it has none, to the first unit that a cell names."""
     facilities = reader.dataset["facility"]
-    for line, record in _pairs(reader):
+    for line, record in _lines_with_records(reader):
         for header, names in mapping.columns_of(line.sheet, record.kind).items():
             if header not in mapping.UNITS or not (unit := line.text(mapping.UNITS[header][0])):
                 continue
@@ -73,29 +77,33 @@ def _units(reader: Reader) -> None:
             factor = 1 if squeeze(unit) == squeeze(wanted) or name == "currency" else factor_between(unit, wanted)
             if factor is None or (name == "currency" and unit not in (each.text(name) for each in facilities)):
                 if isinstance(value, float):
-                    # As a bare number it would pass for one in the facility's unit.
+                    # Without its unit, the number would be mistaken for one in the facility's unit.
                     record.raw[names[0]] = f"{line.text(header)} {unit}"
                     del record.values[names[0]]
                 reader.find(
-                    "error", "units-differ", f"“{unit}” cannot be converted to “{wanted}”. Kept as text.", line, header
+                    "error",
+                    "units-differ",
+                    f"“{unit}” cannot be converted to “{wanted}”. The value was kept as text.",
+                    line,
+                    header,
                 )
             elif factor != 1 and isinstance(value, float):
                 record.values[names[0]] = scaled(value, factor)
 
 
-def _register(reader: Reader) -> None:
+def _read_register_links(reader: BaseReader) -> None:
     components = reader.dataset.grouped("component", "product_type")
-    for line, record in _pairs(reader, "Register"):
+    for line, record in _lines_with_records(reader, "Register"):
         if record.kind == "producttype":
-            line.text("RegisterType")
+            line.text("RegisterType")  # marks the cell as used
             for system in reader.targets(line, "SystemIDList", "system") if components[record] else []:
                 system.values["components"] = list(dict.fromkeys(system.many("components") + components[record]))
         elif record.one("product_type"):
             line.used |= {"ProductType", "AssetType"}
 
 
-def _subjects(reader: Reader) -> None:
-    for line, record in _pairs(reader, "Attribute", "Coordinate"):
+def _read_subjects(reader: BaseReader) -> None:
+    for line, record in _lines_with_records(reader, "Attribute", "Coordinate"):
         if line.text("AttributeSetType") not in ("SingleValue", "EnumeratedValue"):
             line.used.discard("AttributeSetType")
         columns = [
@@ -103,7 +111,7 @@ def _subjects(reader: Reader) -> None:
         ]
         subjects = [target.anchor for kind, header in columns for target in reader.targets(line, header, kind)]
         if subjects and "subject" not in record.values and "subject" not in line.noted(AS_WRITTEN):
-            # A coordinate names its facility and floor as well as its room. An attribute may be of several rooms.
+            # A coordinate names its facility and floor as well as its room. An attribute may apply to several rooms.
             first, *others = subjects[-1:] if record.kind == "coordinate" else list(dict.fromkeys(subjects))
             record.values["subject"] = first
             reader.dataset[record.kind].extend(replace(record, values=record.values | {"subject": s}) for s in others)
@@ -111,9 +119,9 @@ def _subjects(reader: Reader) -> None:
             record.values["name"] = subjects[-1].name
 
 
-def _installations(reader: Reader) -> None:
+def _tidy_installations(reader: BaseReader) -> None:
     installed = set()
-    for line, record in _pairs(reader, "Installation"):
+    for line, record in _lines_with_records(reader, "Installation"):
         if not (component := record.one("component")):
             continue
         if component in installed:
@@ -123,16 +131,16 @@ def _installations(reader: Reader) -> None:
             )
             continue
         installed.add(component)
-        # These only repeat the component's.
+        # Drop a name or a type that only repeats the component's.
         for name in ("name", "product_type"):
             if record.values.get(name) == component.values.get(name):
                 record.values.pop(name, None)
 
 
-def _jobs(reader: Reader) -> None:
-    for line, record in _pairs(reader, *mapping.RESOURCE_CATEGORIES):
+def _read_jobs(reader: BaseReader) -> None:
+    for line, record in _lines_with_records(reader, *mapping.RESOURCE_CATEGORIES):
         record.values.setdefault("category", mapping.RESOURCE_CATEGORIES[line.sheet])
-    for line, record in _pairs(reader, *JOB_SHEETS):
+    for line, record in _lines_with_records(reader, *JOB_SHEETS):
         steps = reader.targets(line, "PriorTaskList", "job")
         for step in [*steps, record] if steps else ():
             step.values.setdefault("task_number", str((step.row or 1) - 1))
@@ -142,8 +150,8 @@ def _jobs(reader: Reader) -> None:
                 record.values.setdefault(name, text)
 
 
-def _warranties(reader: Reader) -> None:
-    for line, own in _pairs(reader, "Warranty"):
+def _read_warranties(reader: BaseReader) -> None:
+    for line, own in _lines_with_records(reader, "Warranty"):
         record = next(iter(reader.targets(line, PAIR, "warranty")), own)
         if record is not own:
             reader.dataset["warranty"].remove(own)
@@ -162,40 +170,47 @@ def _warranties(reader: Reader) -> None:
             record.values["guarantors"] = further
 
 
-def _documents(reader: Reader) -> None:
-    """A Document row becomes a link for each row that lists it. One that was last denied stays history."""
+def _link_documents(reader: BaseReader) -> None:
+    """Link a document to each row that lists it. A document whose last action was a denial stays history only."""
     denied = {
         action.one("transmittal"): action.name.lower().startswith("denied") for action in reader.dataset["pastaction"]
     }
-    whole = {action.one("item"): action for action in reader.dataset["pastaction"] if not action.one("transmittal")}
-    about: dict[Record, list[Record]] = {}
-    barred = set()
-    for line, record in _pairs(reader, "Transmittal"):
+    item_actions = {
+        action.one("item"): action for action in reader.dataset["pastaction"] if not action.one("transmittal")
+    }
+    subjects_of: dict[Record, list[Record]] = {}
+    denied_links = set()
+    for line, record in _lines_with_records(reader, "Transmittal"):
         for document in reader.target_lines(line, "DocumentID", "Document"):
             record.values.setdefault("file", document.text("DocumentFileName"))
             item, link = record.one("item") or record, document.records.get("documentlink")
-            if link and denied.get(record, item in whole and whole[item].name.lower().startswith("denied")):
-                barred.add(link)
-            elif link and (kind := item.one("product_type")):
-                about.setdefault(link, []).append(kind)
-    for line, record in _pairs(reader):
+            if link and denied.get(
+                record, item in item_actions and item_actions[item].name.lower().startswith("denied")
+            ):
+                denied_links.add(link)
+            elif link and (product_type := item.one("product_type")):
+                subjects_of.setdefault(link, []).append(product_type)
+    for line, record in _lines_with_records(reader):
         for link in reader.targets(line, "DocumentIDList", "documentlink"):
-            about.setdefault(link, []).append(record)
+            subjects_of.setdefault(link, []).append(record)
     links = reader.dataset["documentlink"]
-    for line, link in _pairs(reader, "Document"):
-        line.text(KIND)
-        if link in barred and link not in about:
+    for line, link in _lines_with_records(reader, "Document"):
+        line.text(KIND)  # marks the cell as used
+        if link in denied_links and link not in subjects_of:
             links.remove(link)
             reader.find(
                 "note", "not-released", f"“{link.name}” was denied, so it stays with its transmittal only.", line
             )
-        elif "subject" not in link.values and link in about:
-            link.values["subject"], *others = dict.fromkeys(about[link])
+        elif "subject" not in link.values and link in subjects_of:
+            link.values["subject"], *others = dict.fromkeys(subjects_of[link])
             links.extend(replace(link, values=link.values | {"subject": subject}) for subject in others)
 
 
 def place_in_facilities(dataset: Dataset) -> None:
-    """With one facility, the import gives it to every record. With several, each is in that of what it refers to."""
+    """Give each record the facility of the records that it refers to.
+
+    If there is only one facility, the field is cleared, because the import gives that facility to every record.
+    """
     dataset.has_facilities = len(dataset["facility"]) > 1
     for record in dataset:
         if not dataset.has_facilities:
@@ -203,6 +218,6 @@ def place_in_facilities(dataset: Dataset) -> None:
                 record.values.pop("facility", None)
         elif record.kind in mapping.SHEETS_OF and "facility" in mapping.fields_of(record.kind):
             names = ("floor", "spaces", "component", "subject")
-            homes = (target.one("facility") for name in names for target in record.targets(name))
-            if home := next(filter(None, homes), None):
-                record.values.setdefault("facility", home)
+            facilities = (target.one("facility") for name in names for target in record.targets(name))
+            if facility := next(filter(None, facilities), None):
+                record.values.setdefault("facility", facility)

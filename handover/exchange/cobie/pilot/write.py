@@ -1,4 +1,4 @@
-"""Issued rows to the pilot's workbook."""
+"""Writes the ledger's issued rows as a pilot workbook."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _INSTRUCTIONS = (
     "COBIE pilot workbook (2007)",
-    "Each row has an id, by which other rows refer to it. A list of ids is parted by commas.",
+    "Each row has an id, by which other rows refer to it. A list of ids is separated by commas.",
     "A row never changes. A later row names it in ReplacesID, and has Withdrawn = Yes if it only removes it.",
     "A reference to a row that was replaced means the last row of that chain.",
     "Columns with a blue header are user columns. They hold what the standard ones cannot.",
@@ -31,7 +31,7 @@ _ACTIONS = (
     "Receipt Acknowledged",
     "Information Only",
 )
-# The pilot's name for each of COBie 2.4's lists that it has too.
+# The pilot's names for the pick lists that it shares with COBie 2.4.
 _LISTS = {
     "ApprovalType": "ApprovalBy",
     "AttributeSetType": "objAttributeType",
@@ -65,11 +65,11 @@ def write_pilot(dataset: Dataset, ledger: list[Issued], out: IO[bytes]) -> list[
 
 def _write_sheet(book: Workbook, sheet: str, rows: list[Issued]) -> list[Finding]:
     standard, tab = HEADERS[sheet], book.add_worksheet(sheet)
-    # By first use, so that a column keeps its place from one issue to the next.
+    # Columns are in order of first use, so that each keeps its position from one issue to the next.
     headers = list(dict.fromkeys([*standard, *(header for row in rows for header in sorted(row.cells))]))
     for position, header in enumerate(headers):
-        look = book.add_format({"bold": True, "bg_color": "#C0C0C0" if header in standard else "#CCFFFF"})
-        write_cell(tab, 0, position, header, look)
+        cell_format = book.add_format({"bold": True, "bg_color": "#C0C0C0" if header in standard else "#CCFFFF"})
+        write_cell(tab, 0, position, header, cell_format)
         tab.set_column(position, position, max(12, len(header) + 2))
     tab.freeze_panes(1, 1)
     positions, findings = {header: position for position, header in enumerate(headers)}, []
@@ -77,7 +77,7 @@ def _write_sheet(book: Workbook, sheet: str, rows: list[Issued]) -> list[Finding
         for header, value in row.cells.items():
             write_cell(tab, number, positions[header], value)
             if isinstance(value, str) and len(value) > (limit := standard.get(header) or MAX_CELL_LENGTH):
-                fate = "was cut" if len(value) > MAX_CELL_LENGTH else "is written whole"
-                message = f"The text has {len(value):,} characters, over the column's {limit:,}. It {fate}."
+                outcome = "was cut" if len(value) > MAX_CELL_LENGTH else "was written in full"
+                message = f"The text has {len(value):,} characters, over the column's {limit:,}. It {outcome}."
                 findings.append(Finding("note", "text-too-long", message, sheet, number + 1, header))
     return findings

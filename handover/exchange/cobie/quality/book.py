@@ -1,4 +1,4 @@
-"""A workbook as the check sees it: each sheet's columns, as text."""
+"""A workbook as the quality check sees it: each sheet's columns, as text."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from handover.exchange.tables.values import UNKNOWN, Cell, Rows, Unreadable, cel
 class Page:
     title: str
     numbers: list[int] = field(default_factory=list)
-    """Each row's, as the spreadsheet shows it."""
+    """Each row's number, as the spreadsheet shows it."""
     positions: dict[str, int] = field(default_factory=dict)
     columns: dict[str, list[str]] = field(default_factory=dict)
 
@@ -32,7 +32,7 @@ class Book:
 
 
 def _text(cell: Cell) -> str:
-    # A formula that was never computed says nothing.
+    # A formula that was never computed counts as empty.
     return "" if type(cell) is Unreadable else cell_text(cell)
 
 
@@ -48,18 +48,18 @@ def book_in(tabs: Mapping[str, Rows | None], name: str) -> Book:
                 for standard, at in header.known.items()
             }
             book.pages[sheet.name] = Page(title, [number for number, _ in below], header.known, columns)
-    listed: Rows = next((rows for title, rows in tabs.items() if squeeze(title) == "picklists" and rows), [[]])
+    pick_list_rows: Rows = next((rows for title, rows in tabs.items() if squeeze(title) == "picklists" and rows), [[]])
     names = {squeeze(column.pick_list): column.pick_list for sheet in SHEETS for column in sheet.columns}
     book.lists = {
-        names[key]: [text for row in listed[1:] if at < len(row) and (text := cell_text(row[at]))]
-        for at, cell in enumerate(listed[0])
+        names[key]: [text for row in pick_list_rows[1:] if at < len(row) and (text := cell_text(row[at]))]
+        for at, cell in enumerate(pick_list_rows[0])
         if (key := squeeze(cell_text(cell))) in names
     }
     return book
 
 
 def book_of(tables: list[Table], lists: Mapping[str, Sequence[str]]) -> Book:
-    """As the export would be."""
+    """Build the workbook that an export of these tables would produce."""
     book = Book(lists=lists)
     for table in tables:
         positions = {column.header: at for at, column in enumerate(table.sheet.columns)}

@@ -1,4 +1,4 @@
-"""Checking a workbook, or a project as it would be exported."""
+"""Runs the quality check on a workbook, or on a project as it would be exported."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ from portal.errors import Refused
 class Checked:
     outcome: Outcome
     tabs: Mapping[str, Rows | None]
-    """The cells, by their sheet's title."""
+    """Each sheet's rows, by its title."""
     places: dict[str, tuple[str, dict[str, int]]]
     """For each sheet that a finding may name: its title, and its columns' positions."""
     records: dict[str, list[Record]] = field(default_factory=dict)
@@ -37,23 +37,23 @@ def check_workbook(path: Path, name: str, stage: str, today: date) -> Checked:
     if chains.is_pilot(list(tabs)):
         return _check_pilot(path, name, tabs)
     if not is_cobie(list(tabs), at_all=True):
-        raise Refused(f"{name}: has none of COBie's sheets.")
-    return _checked(book_in(tabs, name), tabs, stage, today)
+        raise Refused(f"{name}: the workbook has no COBie sheets.")
+    return _run_checks(book_in(tabs, name), tabs, stage, today)
 
 
 def check_facility(dataset: Dataset, stage: str, today: date | None) -> Checked:
-    """Without `today`, only for errors."""
+    """Check a facility as it would be exported. Without `today`, only the reference checker's rules run."""
     tables = list(tables_of(dataset)[1])
     tabs: dict[str, Rows | None] = {}
     for table in tables if today else ():
         rows: Rows = [[UNKNOWN if cell == "" else cell for cell in row] for row in table.rows]
         tabs[table.sheet.name] = [[*table.headers], *rows]
-    checked = _checked(book_of(tables, dataset.lists), tabs, stage, today)
+    checked = _run_checks(book_of(tables, dataset.lists), tabs, stage, today)
     checked.records = {table.sheet.name: table.records for table in tables}
     return checked
 
 
-def _checked(book: Book, tabs: Mapping[str, Rows | None], stage: str, today: date | None) -> Checked:
+def _run_checks(book: Book, tabs: Mapping[str, Rows | None], stage: str, today: date | None) -> Checked:
     outcome = book.outcome
     outcome.findings += Checker(book).findings(stage) + (warnings_on(book, today) if today else [])
     outcome.counts = {
@@ -65,7 +65,7 @@ def _checked(book: Book, tabs: Mapping[str, Rows | None], stage: str, today: dat
 def _check_pilot(path: Path, name: str, tabs: Mapping[str, Rows | None]) -> Checked:
     tables, _ = tables_in(tabs, name)
     note = Finding(
-        "note", "edition", "This is a 2007 workbook, so it is held to that edition's rules and not to 2.4's."
+        "note", "edition", "This is a 2007 workbook, so it was checked against the 2007 rules, not COBie 2.4's."
     )
     counts = {sheet: Counts(len(table.current), unchanged=len(table.current)) for sheet, table in tables.items()}
     outcome = Outcome(counts, [note, *read_pilot(path, name).outcome.findings, *pilot_findings(tables)])

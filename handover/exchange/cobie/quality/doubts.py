@@ -1,4 +1,4 @@
-"""What the reference checker lets through."""
+"""Warnings about problems that the reference checker does not catch."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,7 +14,7 @@ from handover.exchange.dataset import Finding
 from handover.exchange.tables.values import day_comes_first, parse_moment
 from handover.exchange.units import factor_between
 
-# What is plausible, in metres or square metres. Zero stands for unknown.
+# Plausible ranges, in metres or square metres. A size of zero counts as unknown.
 _SIZES = {
     ("Floor", "Height"): (0.5, 100),
     ("Floor", "Elevation"): (0, 5000),
@@ -27,10 +27,10 @@ _YEARS_AHEAD = 10
 
 def warnings_on(book: Book, today: date) -> list[Finding]:
     checks = {
-        "key-case": _near_twins(book),
-        "outside-pick-list": _unlisted(book),
-        "impossible-date": _dates(book, today),
-        "size-and-unit": _sizes(book),
+        "key-case": _near_duplicate_keys(book),
+        "outside-pick-list": _unlisted_values(book),
+        "impossible-date": _implausible_dates(book, today),
+        "size-and-unit": _implausible_sizes(book),
         "repeated-space": _repeated_spaces(book),
         "unused-resource": _unused_resources(book),
     }
@@ -44,30 +44,30 @@ def warnings_on(book: Book, today: date) -> list[Finding]:
         for header in [
             column.header for column in sheet.columns if page.numbers and column.header not in page.positions
         ]:
-            found.append(Finding("warning", "missing-column", "The sheet lacks this column.", sheet.name, None, header))
+            found.append(Finding("warning", "missing-column", "This column is missing.", sheet.name, None, header))
     return found
 
 
 _Faults = Iterator[tuple[str, str, int, str]]
-"""Sheet, header, the row's place, and what is wrong."""
+"""Sheet, header, row index and message."""
 
 
-def _near_twins(book: Book) -> _Faults:
+def _near_duplicate_keys(book: Book) -> _Faults:
     for rule in rules_at("design"):
         page, exact = book.pages[rule.sheet], set()
         first: dict[tuple[str, ...], int] = {}
         for at, key in enumerate(zip(*(page[h] for h in rule.target), strict=True) if rule.test == "Unique" else ()):
-            if (twin := first.setdefault(tuple(map(book.fold, key)), at)) != at and key not in exact:
+            if (earlier := first.setdefault(tuple(map(book.fold, key)), at)) != at and key not in exact:
                 yield (
                     rule.sheet,
                     rule.column,
                     at,
-                    f"Its key differs from row {page.numbers[twin]}'s only in case or spacing.",
+                    f"This row's key differs from row {page.numbers[earlier]}'s only in case or spacing.",
                 )
             exact.add(key)
 
 
-def _unlisted(book: Book) -> _Faults:
+def _unlisted_values(book: Book) -> _Faults:
     for sheet in SHEETS:
         for column in sheet.columns:
             name, cells = column.pick_list, book.pages[sheet.name][column.header]
@@ -80,43 +80,43 @@ def _unlisted(book: Book) -> _Faults:
                         yield sheet.name, column.header, at, f"{quoted(text)} is not in the list {name}."
 
 
-def _dates(book: Book, today: date) -> _Faults:
+def _implausible_dates(book: Book, today: date) -> _Faults:
     days: dict[str, list[date | None]] = {}
     columns = [(sheet.name, "CreatedOn") for sheet in SHEETS]
     for sheet, header in [*columns, ("Component", "InstallationDate"), ("Component", "WarrantyStartDate")]:
         cells = book.pages[sheet][header]
         order = day_comes_first(set(cells))
-        known = {text: _day(text, order) for text in set(cells) if not is_unknown(text)}
+        known = {text: _parse_day(text, order) for text in set(cells) if not is_unknown(text)}
         days[header] = [known.get(text) for text in cells]
         last_year = today.year + (1 if header == "CreatedOn" else _YEARS_AHEAD)
         for at, (text, day) in enumerate(zip(cells, days[header], strict=True)):
             if day and not 1900 < day.year <= last_year:
-                yield sheet, header, at, f"{quoted(text)} cannot be the real date."
+                yield sheet, header, at, f"{quoted(text)} is not a plausible date."
             elif (
                 not day
                 and text in known
                 and (header != "CreatedOn" or TIMESTAMP.fullmatch(text) or not date_fault(text))
             ):
                 yield sheet, header, at, date_fault(text) or f"{quoted(text)} could be day/month or month/day."
-    for at, (fitted, start) in enumerate(zip(days["InstallationDate"], days["WarrantyStartDate"], strict=True)):
-        if fitted and start and start.year > 1900 and start < fitted:
+    for at, (installed, start) in enumerate(zip(days["InstallationDate"], days["WarrantyStartDate"], strict=True)):
+        if installed and start and start.year > 1900 and start < installed:
             yield "Component", "WarrantyStartDate", at, "The warranty starts before the asset was installed."
 
 
-def _day(text: str, day_first: bool | None) -> date | None:
+def _parse_day(text: str, day_first: bool | None) -> date | None:
     with suppress(ValueError):
         return parse_moment(text, day_first).date()
     return None
 
 
-def _sizes(book: Book) -> _Faults:
+def _implausible_sizes(book: Book) -> _Faults:
     facility = book.pages["Facility"]
     for (sheet, header), (least, most) in _SIZES.items() if facility.numbers else ():
         is_area = header.endswith("Area")
         unit = facility["AreaUnits" if is_area else "LinearUnits"][0]
         if factor := factor_between(unit, "squaremeters" if is_area else "meters"):
             for at, text in enumerate(book.pages[sheet][header]):
-                if (size := abs(_size(text)) * factor) and not least <= size <= most:
+                if (size := abs(_parse_size(text)) * factor) and not least <= size <= most:
                     yield (
                         sheet,
                         header,
@@ -125,7 +125,7 @@ def _sizes(book: Book) -> _Faults:
                     )
 
 
-def _size(text: str) -> float:
+def _parse_size(text: str) -> float:
     with suppress(ValueError):
         return float(text)
     return 0
@@ -135,7 +135,7 @@ def _repeated_spaces(book: Book) -> _Faults:
     names = set(map(book.fold, book.pages["Space"]["Name"]))
     for at, text in enumerate(book.pages["Component"]["Space"]):
         if "," in text and len(found := names_in(text, names, book.fold)[0]) > len(set(found)):
-            yield "Component", "Space", at, f"{quoted(text)} names one space twice."
+            yield "Component", "Space", at, f"{quoted(text)} lists the same space twice."
 
 
 def _unused_resources(book: Book) -> _Faults:

@@ -1,4 +1,4 @@
-"""Running the reference checker's rules."""
+"""Runs the reference checker's rules."""
 
 import math
 import re
@@ -11,15 +11,15 @@ from handover.exchange.cobie.quality.rules import UNCHECKED_SHEETS, Rule, rules_
 from handover.exchange.dataset import Finding
 from handover.exchange.tables.values import UNKNOWN, parse_moment
 
-_ADDRESS = re.compile(r"[^@\s,;]+@[^@\s,;.]+(\.[^@\s,;.]+)+")
+_EMAIL_ADDRESS = re.compile(r"[^@\s,;]+@[^@\s,;.]+(\.[^@\s,;.]+)+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d{2,}(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
-_OPENING = re.compile(r"(?i)(?<!out)(?<!in)door|window|skylight|^-20000(14|23)$")
+_DOOR_OR_WINDOW = re.compile(r"(?i)(?<!out)(?<!in)door|window|skylight|^-20000(14|23)$")
 _VIA = {(sheet.name, column.header): column.via or "SheetName" for sheet in SHEETS for column in sheet.columns}
 _WHOLE_KEYS = {"Job": ("Name", "TypeName", "TaskNumber"), "Document": ("Name", "Stage", "SheetName", "RowName")}
 
 Faults = Iterator[tuple[int | None, str]]
-"""A row's place in its page, and what is wrong."""
+"""A row's index in its sheet, and a message."""
 
 
 def is_unknown(text: str) -> bool:
@@ -30,7 +30,7 @@ def quoted(text: str) -> str:
     return f"“{text[:80]}”" if text else "An empty cell"
 
 
-def _number(text: str, *, may_be_negative: bool) -> str:
+def _number_fault(text: str, *, may_be_negative: bool) -> str:
     if text.lower() == UNKNOWN:
         return ""
     if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
@@ -47,13 +47,13 @@ def date_fault(text: str) -> str:
 
 
 _CELL_TESTS: dict[str, Callable[[str], str]] = {
-    "NotNull": lambda text: "It needs a value." if is_unknown(text) else "",
-    "NotEmpty": lambda text: "" if text else "It is empty. Give a value, or n/a.",
-    "Format": lambda text: "" if _ADDRESS.fullmatch(text) else f"{quoted(text)} is not one e-mail address.",
-    # One that has the form, but is no possible time, gets a warning.
+    "NotNull": lambda text: "A required value is missing." if is_unknown(text) else "",
+    "NotEmpty": lambda text: "" if text else "The cell is empty. Enter a value, or n/a.",
+    "Format": lambda text: "" if _EMAIL_ADDRESS.fullmatch(text) else f"{quoted(text)} is not a single e-mail address.",
+    # A timestamp that is well formed but impossible gets a warning instead.
     "ValidDateTime": lambda text: "" if TIMESTAMP.fullmatch(text) else date_fault(text),
-    "ValidNumberOrNA": lambda text: _number(text, may_be_negative=True),
-    "ZeroOrGreaterOrNA": lambda text: _number(text, may_be_negative=False),
+    "ValidNumberOrNA": lambda text: _number_fault(text, may_be_negative=True),
+    "ZeroOrGreaterOrNA": lambda text: _number_fault(text, may_be_negative=False),
     "OneOf": lambda text: (
         "" if text.lower() in ("type", "component") else f"{quoted(text)} is neither Type nor Component."
     ),
@@ -98,14 +98,14 @@ class Checker:
         elif rule.test == "HasComponent":
             used = set(map(self.fold, self.book.pages["Component"]["TypeName"]))
             yield from (
-                (at, f"No component is of the type {quoted(t)}.")
+                (at, f"No component has the type {quoted(t)}.")
                 for at, t in enumerate(cells)
                 if self.fold(t) not in used
             )
         elif rule.test.startswith("CrossReference"):
             yield from self.references(rule, page)
         elif not count or (count > 1 and rule.test == "OneAndOnlyOneRow"):
-            yield None, f"The sheet has {count} rows, and needs exactly one." if count else "The sheet has no row."
+            yield None, f"The sheet has {count} rows, and needs exactly one." if count else "The sheet has no rows."
 
     def references(self, rule: Rule, page: Page) -> Faults:
         sheets = rule.target * len(page.numbers) or page[_VIA[rule.sheet, rule.column]]
@@ -118,14 +118,17 @@ class Checker:
             )
             for at, (_, text) in enumerate(pairs):
                 is_list = "," in text and pairs[at] not in wrong and self.fold(text) not in self.names("Space")
-                if is_list and not any(map(_OPENING.search, words[at])):
-                    yield at, f"{quoted(text)} is several spaces, and only a door or a window may be in more than one."
+                if is_list and not any(map(_DOOR_OR_WINDOW.search, words[at])):
+                    yield (
+                        at,
+                        f"{quoted(text)} lists several spaces, but only a door or a window may be in more than one.",
+                    )
 
     def reference_fault(self, rule: Rule, written_sheet: str, text: str) -> str:
         if rule.test.endswith("OrNA") and text.lower() == UNKNOWN:
             return ""
         if not (sheet := self.sheets.get(self.fold(written_sheet))):
-            return f"{quoted(written_sheet)} is no sheet in which to find {quoted(text).replace('An', 'an', 1)}."
+            return f"{quoted(written_sheet)} is not a sheet, so {quoted(text).replace('An', 'an', 1)} was not found."
         if self.fold(text) in self.names(sheet):
             return ""
         is_list = "List" in rule.test or "Space" in rule.test
@@ -134,7 +137,7 @@ class Checker:
 
 
 def names_in(text: str, names: set[str], fold: Callable[[str], str]) -> tuple[list[str], list[str]]:
-    """A list's names, and its pieces that are none. A name may hold commas."""
+    """Split a list into the known names and the pieces that match no name. A name may contain commas."""
     pieces, found, missing = text.split(","), [], []
     while pieces:
         for end in range(min(len(pieces), 8), 0, -1):

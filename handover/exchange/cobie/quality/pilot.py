@@ -11,7 +11,7 @@ from handover.exchange.dataset import Finding
 _TASK = "RegisterIDList, TaskStatus, Task Number, TaskName, TaskDurationValue, TaskDurationUnit"
 _TIMING = "TaskStartValue, TaskStartUnit, TaskFrequencyValue, TaskFrequencyUnit"
 _RESOURCES = ("Material", "Tool", "Training")
-_OWN = {
+_REQUIRED_BY_SHEET = {
     "Contact": "ContactRole, GivenName, FamilyName, OfficeName, AddressStreet, AddressTown, AddressStateRegion, "
     "AddressPostalCode, ContactPhone, ContactEmail",
     "Facility": "FacilityName",
@@ -42,8 +42,11 @@ _OWN = {
     "Emergency": _TASK,
 }
 _AUTHORSHIP = ("CreatedBy", "CreatedDate", "CreatedTime")
-REQUIRED = {sheet: [*own.split(", "), *(h for h in _AUTHORSHIP if h in HEADERS[sheet])] for sheet, own in _OWN.items()}
-"""Besides a row's id, and Withdrawn, which is No if it is blank."""
+REQUIRED = {
+    sheet: [*headers.split(", "), *(h for h in _AUTHORSHIP if h in HEADERS[sheet])]
+    for sheet, headers in _REQUIRED_BY_SHEET.items()
+}
+"""The required columns, apart from the row's id and Withdrawn (a blank Withdrawn means No)."""
 
 
 def pilot_findings(tables: Mapping[str, Table]) -> list[Finding]:
@@ -61,14 +64,14 @@ def pilot_findings(tables: Mapping[str, Table]) -> list[Finding]:
         }
         unused = [line for line in tables[sheet].current if line not in used]
         found += [
-            Finding("warning", "unused-resource", "No job uses it.", sheet, line.number, f"{sheet}Name")
+            Finding("warning", "unused-resource", "No job uses this resource.", sheet, line.number, f"{sheet}Name")
             for line in unused
         ]
     return found
 
 
 def blanks_in(rows: Iterable[Row]) -> list[Finding]:
-    """For a project, one finding a column."""
+    """Report the required cells that a project's export would leave blank, with one finding for each column."""
     blank = Counter((row.sheet, h) for row in rows for h in REQUIRED[row.sheet] if row.cells.get(h, "") in ("", []))
     return [
         Finding(

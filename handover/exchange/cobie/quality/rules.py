@@ -1,4 +1,4 @@
-"""The rules of the US standard's reference checker, by the names that it gives them."""
+"""The rules of the US standard's reference checker, under that checker's names."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,7 +7,7 @@ from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
 
 STAGES = ("design", "construction")
 UNCHECKED_SHEETS = ("Impact", "Coordinate", "Issue")
-"""The reference checker passes them by. We hold them to the common rules, with warnings."""
+"""The reference checker skips these sheets. We apply the common rules to them, and report only warnings."""
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,11 @@ class Rule:
     column: str
     test: str
     target: tuple[str, ...] = ()
-    """A key's columns, or the sheet that is referred to. Without one, the row itself names that sheet."""
+    """A key's columns, or the sheet referred to. If it is empty, each row names that sheet itself."""
 
 
-# Columns that must have a value. Any other may read n/a, but not be empty.
-_KNOWN = {
+# Columns that must have a value. Any other column may be n/a, but not empty.
+_REQUIRED = {
     "Contact": "Category Company Phone",
     "Facility": "ProjectName SiteName LinearUnits AreaUnits VolumeUnits CurrencyUnit AreaMeasurement",
     "Space": "FloorName Description",
@@ -35,12 +35,12 @@ _KNOWN = {
     "Job": "Status TypeName",
     "Document": "Stage SheetName RowName",
 }
-_KNOWN_ONCE_BUILT = {
+_REQUIRED_AT_CONSTRUCTION = {
     "Type": "Manufacturer ModelNumber WarrantyGuarantorParts WarrantyGuarantorLabor WarrantyDurationUnit DurationUnit",
     "Component": "InstallationDate WarrantyStartDate",
     "Document": "Directory File",
 }
-_FREE = (
+_UNCHECKED_COLUMNS = (
     "Facility.ProjectDescription",
     "Facility.SiteDescription",
     "Facility.Phase",
@@ -66,8 +66,8 @@ _COMMON = {
     "ExtIdentifier": "ExternalIdentifier.NotEmpty",
 }
 _SHEET_OF = {sheet.kind: sheet.name for sheet in SHEETS}
-# Where the checker's name is not `Sheet.Column.Test`.
-_IRREGULAR = {
+# Rules whose name in the reference checker is not `Sheet.Column.Test`.
+_IRREGULAR_NAMES = {
     "Facility.CurrencyUnit.NotNull": "Facility.Currency.NotNull",
     "Facility.ExternalProjectIdentifier.NotEmpty": "Facility.ProjectIdentifier.NotEmpty",
     "Facility.ExternalFacilityObject.NotEmpty": "FacilityExternalFacilityObjectNotEmpty",
@@ -89,7 +89,7 @@ def rules_at(stage: str) -> tuple[Rule, ...]:
         for column in sheet.columns:
             for test, target in _tests(sheet, column, stage):
                 rules.append(
-                    Rule(_name(sheet.name, column.header, test, stage), sheet.name, column.header, test, target)
+                    Rule(_rule_name(sheet.name, column.header, test, stage), sheet.name, column.header, test, target)
                 )
     return tuple(rules)
 
@@ -108,15 +108,15 @@ def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[st
         if column.form is Form.REFERENCE:
             return [("CrossReferenceRowOrNA" if column.via else "CrossReferenceOrNA", target)]
         return []
-    if f"{name}.{header}" in _FREE:
+    if f"{name}.{header}" in _UNCHECKED_COLUMNS:
         return []
     if column.form is Form.NUMBER and name != "Job":
         return [("ValidNumberOrNA" if header == "Elevation" else "ZeroOrGreaterOrNA", ())]
-    known = _KNOWN.get(name, "").split()
+    required = _REQUIRED.get(name, "").split()
     if stage == "construction":
-        known += _KNOWN_ONCE_BUILT.get(name, "").split()
-    is_known = header in known or header == "Category"
-    presence: tuple[str, tuple[str, ...]] = ("NotNull" if is_known else "NotEmpty", ())
+        required += _REQUIRED_AT_CONSTRUCTION.get(name, "").split()
+    is_required = header in required or header == "Category"
+    presence: tuple[str, tuple[str, ...]] = ("NotNull" if is_required else "NotEmpty", ())
     special: dict[str, list[tuple[str, tuple[str, ...]]]] = {
         "Component.Space": [presence, ("CrossReferenceSpace", target)],
         "Job.TypeName": [presence, ("CrossReference", target)],
@@ -132,13 +132,13 @@ def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[st
     if column.form is Form.REFERENCE:
         return (
             [presence, ("CrossReferenceRow" if column.via else "CrossReference", target)]
-            if is_known
+            if is_required
             else [("CrossReferenceOrNA", target)]
         )
     return [presence]
 
 
-def _name(sheet: str, header: str, test: str, stage: str) -> str:
+def _rule_name(sheet: str, header: str, test: str, stage: str) -> str:
     if sheet != "Contact" and header in _COMMON:
         return f"Common.{_COMMON[header]}"
     if test == "Unique" and sheet in _KEYS:
@@ -151,4 +151,4 @@ def _name(sheet: str, header: str, test: str, stage: str) -> str:
     if test.startswith("CrossReference") and (sheet, test) != ("Type", "CrossReferenceOrNA"):
         word = "CrossReference"
     name = f"{'Common' if is_common and sheet not in ('Contact', *UNCHECKED_SHEETS) else sheet}.{header}.{word}"
-    return _IRREGULAR.get(name, name)
+    return _IRREGULAR_NAMES.get(name, name)
