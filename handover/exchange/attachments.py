@@ -1,4 +1,4 @@
-"""Finding each Document row's file among those that came with it."""
+"""Match each Document row to one of the files that were imported with the workbook."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,21 +8,23 @@ from handover.exchange.dataset import Content, Dataset, Finding, Record
 from handover.exchange.tables.values import fold, squeeze
 
 
-def _steps(path: str) -> list[str]:
-    return [step for step in re.split(r"[/\\]", path) if step.strip(". ")]
+def _path_parts(path: str) -> list[str]:
+    return [part for part in re.split(r"[/\\]", path) if part.strip(". ")]
 
 
-def _steps_of(record: Record) -> list[str]:
-    return _steps(f"{record.text('directory')}/{record.text('file')}")
+def _path_parts_of(record: Record) -> list[str]:
+    return _path_parts(f"{record.text('directory')}/{record.text('file')}")
 
 
 def shared_folders(file: Content, record: Record) -> int:
-    """How many of the folders just above the file are those that the row names."""
-    pairs = list(zip(reversed(_steps(file.path)[:-1]), reversed(_steps_of(record)[:-1]), strict=False))
+    """Count how many of the file's nearest parent folders match the folders that the row names."""
+    pairs = list(zip(reversed(_path_parts(file.path)[:-1]), reversed(_path_parts_of(record)[:-1]), strict=False))
     return next((depth for depth, (a, b) in enumerate(pairs) if fold(a) != fold(b)), len(pairs))
 
 
 class Folder:
+    """The imported files, indexed by file name in several spellings from exact to loose."""
+
     def __init__(self, files: list[Content]) -> None:
         self.by_name: defaultdict[tuple[int, str], list[Content]] = defaultdict(list)
         for file in files:
@@ -35,18 +37,18 @@ class Folder:
         return [(0, name), (1, fold(name)), (2, squeeze(re.sub(r"(?<=\d)[\W_]+(?=\d)", "x0x", unquote(name))))]
 
     def look_up(self, record: Record) -> list[Content]:
-        """The files that fit best: by name, ever more loosely, and then by the folders above it."""
-        steps = _steps_of(record)
-        if not steps:
+        """Return the best matches for a row: first by file name, from exact to loose, then by parent folders."""
+        parts = _path_parts_of(record)
+        if not parts:
             return []
-        keys = self.keys(steps[-1]) + ([(3, fold(steps[-1]))] if record.text("file") else [])
+        keys = self.keys(parts[-1]) + ([(3, fold(parts[-1]))] if record.text("file") else [])
         found = next((self.by_name[key] for key in keys if key[1] and key in self.by_name), [])
-        # A file of the same name in the right folder beats one of the same case in another.
+        # A name that differs only in case but is in the right folder beats an exact name in another folder.
         if len(same_name := self.by_name.get(keys[1], [])) > len(found):
             found = same_name
 
         def fit(file: Content) -> tuple[int, bool]:
-            return shared_folders(file, record), file.filename == steps[-1]
+            return shared_folders(file, record), file.filename == parts[-1]
 
         best = max(map(fit, found), default=None)
         return [file for file in found if fit(file) == best]
@@ -58,7 +60,7 @@ def files_named_by(dataset: Dataset, files: list[Content]) -> list[Content]:
 
 
 def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
-    """Give each Document row its file. Returns the files that no row names."""
+    """Attach a file to each Document row. Return the files that no row names."""
     usable = [file for file in files if file.size]
     for file in files:
         if not file.size:
@@ -70,19 +72,21 @@ def attach(dataset: Dataset, files: list[Content]) -> list[Content]:
     for record, found in candidates.items():
         claims |= Counter({file: shared_folders(file, record) for file in found})
     for record, found in candidates.items():
-        # A file in the folder that one row names is not the namesake that another row has in another folder.
+        # Two rows may name the same file name in different folders. A file goes to the row that names its folder.
         found = [
-            file for file in found if shared_folders(file, record) >= min(claims[file], len(_steps_of(record)) - 1)
+            file for file in found if shared_folders(file, record) >= min(claims[file], len(_path_parts_of(record)) - 1)
         ]
         if len({file.sha256 for file in found}) > 1:
-            message = f"Several different files fit: {', '.join(file.path for file in found)}. Name the Directory."
+            message = (
+                f"Several different files match this row: {', '.join(file.path for file in found)}. Fill in Directory."
+            )
             dataset.find("warning", "ambiguous-file", message, record, "File")
         elif found:
             record.content = found[0]
             named.update(found)
     unnamed = [file for file in usable if file not in named]
     for file in unnamed:
-        message = f"No row names “{file.path}”. It is kept as work in progress, outside the package."
+        message = f"No Document row names “{file.path}”. It is kept as work in progress, outside the package."
         dataset.outcome.findings.append(Finding("warning", "unnamed-file", message, "Document"))
     return unnamed
 

@@ -1,46 +1,50 @@
-"""The part of a project that bidders get."""
+"""Select the part of a project that bidders receive."""
 
 from collections.abc import Collection, Mapping
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.kinds import KINDS
 
-_DESIGN = (
+_DESIGN_KINDS = (
     "facility site sitefeature floor space zone producttype warranty component system assembly connection "
     "spare resource job"
 )
-_ABOUT = ("attribute", "coordinate", "documentlink")
+_KINDS_WITH_SUBJECT = ("attribute", "coordinate", "documentlink")
 _SUBJECTS = ("facility", "floor", "space", "zone", "system", "producttype", "component", "documentlink")
 
 
 def bid_data(
     project: Dataset, documents: Collection[str], responses: Mapping[int | None, Mapping[str, str]]
 ) -> Dataset:
-    """The design, without costs, field work or the team's own issues. It takes `project` apart.
+    """Return the design without costs, field work or the team's own issues. This modifies the records of `project`.
 
-    `documents` are the hashes of the formal ones. `responses` has the published wording, by the id of its issue.
+    `documents` holds the hashes of the formal documents. `responses` maps an issue's id to its published wording.
     """
     data = Dataset(lists=project.lists, classifications=project.classifications)
-    for kind in _DESIGN.split():
+    for kind in _DESIGN_KINDS.split():
         data[kind].extend(project[kind])
     for product in data["producttype"]:
-        for held in (product.values, product.raw):
-            held.pop("replacement_cost", None)
+        for fields in (product.values, product.raw):
+            fields.pop("replacement_cost", None)
     kept = set(data)
-    for kind in _ABOUT:
+    for kind in _KINDS_WITH_SUBJECT:
         data[kind].extend(record for record in project[kind] if record.one("subject") in kept)
     data["documentlink"][:] = [
         link for link in data["documentlink"] if link.content and link.content.sha256 in documents
     ]
     for issue in project["issue"]:
         if published := responses.get(issue.pk):
-            said = {"name": published["title"], "description": published["question"], "response": published["answer"]}
+            wording = {
+                "name": published["title"],
+                "description": published["question"],
+                "response": published["answer"],
+            }
             facts = {
                 name: issue.values[name]
                 for name in ("category", "subject", "other_subject", "facility")
                 if name in issue.values
             }
-            data["issue"].append(Record("issue", facts | said, pk=issue.pk))
+            data["issue"].append(Record("issue", facts | wording, pk=issue.pk))
     _keep_named_contacts(project, data)
     kept = set(data)
     for record in data:
@@ -53,10 +57,11 @@ def bid_data(
 
 
 def _keep_named_contacts(project: Dataset, data: Dataset) -> None:
-    """The list of contacts may hold the other bidders."""
+    """Keep only the contacts that `data` refers to, since the full list may include the other bidders."""
     named = {target for record in data for name in record.values for target in record.targets(name)}
     data["contact"].extend(contact for contact in project["contact"] if contact in named)
 
 
 def subjects_in(data: Dataset) -> dict[str, tuple[str, int | None]]:
+    """Map a label to the kind and id of each record that a bidder's question can be about."""
     return {f"{record.name} ({KINDS[kind].sheet})": (kind, record.pk) for kind in _SUBJECTS for record in data[kind]}

@@ -1,4 +1,4 @@
-"""The first year's maintenance, from the job plans."""
+"""Build the first year's maintenance calendar from the job plans."""
 
 import csv
 import hashlib
@@ -32,7 +32,7 @@ def _unit(text: str) -> str:
 
 
 def span(length: float, unit: str) -> relativedelta | None:
-    """A length of time, or None for a unit such as `as required`."""
+    """Convert a length and a unit to a period of time. Return None for a unit such as `as required`."""
     months = length * _MONTHS.get(_unit(unit), 0)
     days = length * _DAYS.get(_unit(unit), 0) + months % 1 * 30
     if _unit(unit) not in (*_MONTHS, *_DAYS) or length < 0 or days + months * 31 > _LONGEST_DAYS:
@@ -41,7 +41,7 @@ def span(length: float, unit: str) -> relativedelta | None:
 
 
 def warranty_start(stated: Any, runs_from: str, installed: Any, own: Any, accepted: Any) -> date | None:
-    """`own` is the warranty start that was recorded with the installation."""
+    """Return the day on which a warranty starts. `own` is the start date that was recorded with the installation."""
     return stated or {"installation": installed, "acceptance": accepted, "": own or installed}.get(runs_from)
 
 
@@ -52,7 +52,7 @@ def last_day(start: date, length: float, unit: str) -> date | None:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """The steps of one plan that are done together, and the days on which they fall."""
+    """The steps of one job plan that are done together, and the dates on which they are due."""
 
     steps: list[Record]
     every: str
@@ -68,7 +68,7 @@ class Round:
 
     @property
     def minutes(self) -> float | None:
-        """In real files, a step 0 stands for the whole job and has its total."""
+        """The total duration. In real files, step 0 stands for the whole job and holds its total."""
         timed = {step: minutes for step in self.steps if (minutes := _minutes(step)) is not None}
         totals = [minutes for step, minutes in timed.items() if step.text("task_number") == "0"]
         return round(sum(totals or timed.values()), 2) if timed else None
@@ -80,12 +80,12 @@ def _minutes(step: Record) -> float | None:
 
 
 def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Record]]:
-    """The rounds up to the first anniversary, and the first step of each plan that has no frequency."""
+    """Return the rounds due within a year of `start`, and the first step of each plan that has no frequency."""
     rounds, undated, end = [], [], start + relativedelta(years=1)
     for plan in plans_of(jobs):
         groups: dict[tuple[tuple[float, str], date | None], list[Record]] = {}
         own = [(every, _first_day(step, every[1], start)) if (every := _frequency(step)) else None for step in plan]
-        # A step with no frequency of its own goes with the plan's first.
+        # A step with no frequency uses the first frequency that its plan states.
         if usual := next(filter(None, own), None):
             for step, frequency in zip(plan, own, strict=True):
                 groups.setdefault(frequency or usual, []).append(step)
@@ -100,7 +100,7 @@ def first_year(jobs: list[Record], start: date) -> tuple[list[Round], list[Recor
 
 
 def frequencies(plan: list[Record]) -> str:
-    """As stated, also where the calendar does not know the unit."""
+    """Describe a plan's frequencies as stated, including those whose unit the calendar does not know."""
     stated = [(step.number("frequency") or 0, step.text("frequency_unit")) for step in plan]
     return ", ".join(dict.fromkeys(_in_words(n, unit) for n, unit in stated if n > 0))
 
@@ -117,7 +117,7 @@ def _frequency(step: Record) -> tuple[float, str] | None:
 
 
 def _first_day(step: Record, unit: str, start: date) -> date | None:
-    """A step's own start, which is a delay or a date."""
+    """Return the date on which a step is first due. Its `start` field holds either a delay or a date."""
     with suppress(ValueError):
         if (delay := span(parse_number(step.text("start")), step.text("start_unit") or unit)) is not None:
             return start + delay
@@ -132,7 +132,7 @@ def _days(length: float, unit: str, first: date | None, start: date, end: date) 
     if longest < 1:
         length, unit, longest = 1, "day", 1
     count = max(0, int((start - first).days / longest)) if first else 1
-    # From the first day each time, so that a job on the 31st does not drift to the 28th.
+    # Count from the first day each time, so that a job on the 31st does not drift to the 28th.
     while (offset := span(length * count, unit)) is not None and (day := (first or start) + offset) <= end:
         if day >= start:
             yield day
@@ -171,7 +171,7 @@ def as_csv(rounds: list[Round]) -> bytes:
 
 
 def as_icalendar(rounds: list[Round], name: str, project_id: str) -> bytes:
-    """All-day events whose ids stay the same, so that importing the file again does not double them."""
+    """Write all-day events with stable ids, so that importing the file again does not duplicate them."""
     calendar = icalendar.Calendar()
     for key, value in {"prodid": "-//Handover Portal//EN", "version": "2.0", "x-wr-calname": name}.items():
         calendar.add(key, value)

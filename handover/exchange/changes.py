@@ -1,4 +1,4 @@
-"""What changed between one package and the next, told from a short digest of each record."""
+"""Find what changed between two handover packages by comparing a short hash of each record."""
 
 import hashlib
 from collections import defaultdict
@@ -8,33 +8,33 @@ from handover.exchange.dataset import Dataset, Record, Value
 from handover.exchange.kinds import KINDS, PROVENANCE
 
 Digests = dict[str, list[str]]
-"""By kind and id: a name, and a hash."""
-_ABOUT = ("attribute", "coordinate", "impact")
+"""Maps "kind:id" to the record's name and hash."""
+_KINDS_WITH_SUBJECT = ("attribute", "coordinate", "impact")
 
 
 def digests_of(dataset: Dataset) -> Digests:
-    """An installation, a warranty or an attribute counts with the record that it describes."""
+    """Hash each record. An installation, warranty or attribute is hashed as part of the record that it describes."""
 
     def plain(value: Value) -> object:
         if isinstance(value, list):
             return sorted(each.pk or 0 for each in value)
         return value.pk if isinstance(value, Record) else value
 
-    said: defaultdict[Record, list[str]] = defaultdict(list)
+    texts_by_record: defaultdict[Record, list[str]] = defaultdict(list)
     for record in dataset:
-        holder = (record.one("subject") or record if record.kind in _ABOUT else record).anchor
+        holder = (record.one("subject") or record if record.kind in _KINDS_WITH_SUBJECT else record).anchor
         values = sorted((name, repr(plain(value))) for name, value in record.values.items() if name not in PROVENANCE)
-        said[holder].append(
+        texts_by_record[holder].append(
             repr((values, sorted(record.raw.items()), record.extra, record.content and record.content.sha256))
         )
     return {
         f"{record.kind}:{record.pk}": [record.name, hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:12]]
-        for record, texts in said.items()
+        for record, texts in texts_by_record.items()
     }
 
 
 def changes_between(old: Digests, new: Digests) -> list[dict[str, Any]]:
-    """For each sheet that has any: the names that were added, changed and removed."""
+    """List the names that were added, changed and removed, for each sheet that has changes."""
     sheets: dict[str, dict[str, Any]] = {}
     for key, (name, digest) in (old | new).items():
         if key not in old or key not in new or digest != old[key][1]:

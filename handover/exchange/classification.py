@@ -1,4 +1,4 @@
-"""Classification tables: csv, a spreadsheet such as Uniclass's, an IFC library, or a COBie workbook's PickLists."""
+"""Read classification tables from a csv, a spreadsheet such as Uniclass's, an IFC library or COBie's PickLists."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from handover.exchange.tables.values import Cell, Rows, known_text, squeeze
 from portal.errors import Refused
 
 SHEET = "Classification"
-# The surest spelling first.
+# The most reliable spelling comes first.
 _SPELLINGS = {
     "code": ("code", "classcode", "kode", "omniclassnumber", "identification", "notation", "number", "no", "id"),
     "title": ("title", "classtitle", "omniclasstitle", "name", "label", "description"),
@@ -30,16 +30,16 @@ class Entry:
     title: str
     row: int | None = None
     parent: str = ""
-    """The key of the entry above it."""
+    """The key of the parent entry."""
 
 
 @dataclass
 class Table:
     purpose: str = ""
-    """For a column of PickLists: its list."""
+    """The name of the COBie category list, if the table is a column of PickLists."""
     edition: str = ""
     entries: dict[str, Entry] = field(default_factory=dict)
-    """By key."""
+    """The entries by `code_key`."""
     read: int = 0
     merged: int = 0
     findings: list[Finding] = field(default_factory=list)
@@ -52,17 +52,21 @@ class Table:
         elif (first := self.entries.setdefault(key, entry)) is not entry:
             self.merged += 1
             if squeeze(entry.title) not in squeeze(first.title):
-                message = f"The code {entry.code} is also “{first.title}”. The entry has both titles."
+                message = f"The code {entry.code} is also used for “{first.title}”. Both titles were kept."
                 self.findings.append(Finding("warning", "duplicate-key", message, SHEET, entry.row))
                 first.title = " / ".join(filter(None, [first.title, entry.title]))
 
     def nest(self, stored: Mapping[str, str]) -> None:
-        """An entry that names no parent keeps its stored one, or stands under the longest code that begins its own."""
+        """Set each entry's parent.
+
+        An entry that names no parent keeps its stored parent, or else gets the longest code that is a prefix of its
+        own.
+        """
         parents = dict.fromkeys(self.entries, "") | dict(stored)
         for key, entry in self.entries.items():
             above = [key[:end].strip() for end in range(len(key) - 1, 0, -1) if key[end] == " " or " " not in key]
             if _MASTERFORMAT.fullmatch(entry.code) and " " in key:
-                # Its 03 31 00 is under 03 30 00, which is under 03 00 00.
+                # In MasterFormat, 03 31 00 is under 03 30 00, which is under 03 00 00.
                 above.insert(above.index(key[:2]), f"{key[:4]}0")
             named, was = entry.parent, parents[key]
             candidates = [named, *above] if was in above else [named, was, *above]
@@ -70,7 +74,7 @@ class Table:
                 (k for k in candidates if k in parents and not _is_under(k, key, parents)), ""
             )
             if named not in ("", key, entry.parent):
-                message = f"The parent of {entry.code} is unknown, or is itself under it."
+                message = f"The parent of {entry.code} is unknown, or is one of its own sub-entries."
                 self.findings.append(Finding("warning", "dangling-reference", message, SHEET, entry.row))
 
 
@@ -81,7 +85,7 @@ def _is_under(key: str, top: str, parents: Mapping[str, str]) -> bool:
 
 
 def read_classification(path: Path, name: str) -> list[Table]:
-    """One table, or for a COBie workbook one for each of its category lists."""
+    """Return the file's table. A COBie workbook gives one table for each of its category lists."""
     try:
         with path.open("rb") as file:
             is_ifc = b"ISO-10303" in file.read(64)
@@ -104,7 +108,7 @@ def _from_ifc(path: Path, name: str) -> Table:
         raise Refused(f"{name}: cannot be read as IFC ({error}).") from error
     table = Table(edition=next((each.Edition or "" for each in model.by_type("IfcClassification")), ""))
     for each in model.by_type("IfcClassificationReference"):
-        # The second attribute is the code, whatever a schema calls it.
+        # The second attribute is the code. Its name differs between IFC schemas.
         above = each.ReferencedSource
         parent = above[1] if above and above.is_a("IfcClassificationReference") else ""
         table.add(Entry(known_text(each[1] or ""), known_text(each.Name or ""), parent=code_key(parent or "")))
@@ -132,15 +136,15 @@ def _from_sheets(sheets: dict[str, Rows]) -> Iterator[Table]:
         entries = [e for number, row in enumerate(rows[start:], start + 1) if (e := _entry(row, positions, number))]
         is_numbered = sum(_has_digit(entry.code) for entry in entries) * 2 > len(entries)
         for entry in entries:
-            is_edge = entry is entries[-1] and squeeze(entry.code) in ("total", "sum")
-            if is_numbered and not _has_digit(entry.code) and (is_edge or (entry is entries[0] and not header)):
+            is_total = entry is entries[-1] and squeeze(entry.code) in ("total", "sum")
+            if is_numbered and not _has_digit(entry.code) and (is_total or (entry is entries[0] and not header)):
                 table.read += 1
-                message = f"“{entry.code}” was taken for a header or a total, and skipped."
+                message = f"“{entry.code}” looks like a header or a total, so it was skipped."
                 table.findings.append(Finding("note", "row-skipped", message, SHEET, entry.row))
             else:
                 table.add(entry)
     if not headed and sum(map(_has_digit, table.entries)) * 2 < len(table.entries):
-        # With no header, only the codes show that this is a classification.
+        # Without a header, only numbered codes show that the sheet is a classification.
         table.entries.clear()
 
 

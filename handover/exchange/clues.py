@@ -1,4 +1,4 @@
-"""Finding tags, register numbers and model numbers in a file's name or text, however they are punctuated."""
+"""Find tags, register numbers and model numbers in a file's name or text, however they are punctuated."""
 
 import re
 from collections import defaultdict
@@ -10,18 +10,18 @@ from portal.words import plain
 T = TypeVar("T")
 
 _PIECE = re.compile(r"[0-9]+|[^\W\d_]+")
-_MOST_PIECES = 16
-# A short number is a register number only where the name says so.
+_MAX_PIECES = 16
+# A short number counts as a register number only after a prefix such as "#", "No." or "Submittal".
 _NUMBERED = re.compile(r"(?:#|(?<![a-z])(?:no|nr|sub|submittal|item)[\W_]{0,2})0*([0-9]+)(?![0-9a-z]|\.[0-9])")
 
 
 def _key(pieces: Iterable[str]) -> str:
-    """`AHU-01` is `ahu1`, but `1-12` is not `11-2`."""
+    """Normalise an identifier. `AHU-01` becomes `ahu1`, but `1-12` stays different from `11-2`."""
     return re.sub(r"(?<![0-9]) | (?![0-9])", "", " ".join(piece.lstrip("0") or "0" for piece in pieces))
 
 
 class Clues(Generic[T]):
-    """Marks that are distinct enough to be looked for, and what each stands for."""
+    """An index of the identifiers (`marks`) that are distinctive enough to search for, and what each identifies."""
 
     def __init__(self, marks: Iterable[tuple[str, T]], least_digits: int = 5, least_length: int = 2) -> None:
         self.meanings: defaultdict[str, dict[T, str]] = defaultdict(dict)
@@ -30,12 +30,15 @@ class Clues(Generic[T]):
             pieces = _PIECE.findall(plain(mark))
             text = "".join(pieces)
             least = least_digits if text.isdigit() else least_length
-            if len(text) >= least and len(pieces) <= _MOST_PIECES and not text.isalpha():
+            if len(text) >= least and len(pieces) <= _MAX_PIECES and not text.isalpha():
                 self.meanings[_key(pieces)].setdefault(meaning, mark)
                 self.starts.update(_key(pieces[:end]) for end in range(1, len(pieces) + 1))
 
     def found_in(self, text: str) -> dict[T, str]:
-        """Each meaning with its mark. Of two marks that overlap the longer counts, so `P-1-2` is not also `P-1`."""
+        """Map each thing that `text` mentions to its identifier.
+
+        Where two identifiers overlap, the longer wins, so `P-1-2` does not also match `P-1`.
+        """
         found: dict[T, str] = {}
         for key in self._keys(plain(text)) if self.meanings else ():
             found = self.meanings[key] | found
@@ -51,7 +54,7 @@ class Clues(Generic[T]):
             ):
                 continue
             key, best = "", ""
-            for end, last in enumerate(pieces[start : start + _MOST_PIECES], start=start + 1):
+            for end, last in enumerate(pieces[start : start + _MAX_PIECES], start=start + 1):
                 word = last[0].lstrip("0") or "0"
                 key += f" {word}" if key[-1:].isdigit() and word.isdigit() else word
                 if key not in self.starts:
@@ -63,5 +66,8 @@ class Clues(Generic[T]):
 
 
 def register_numbers_in(name: str) -> dict[str, bool]:
-    """Each with whether it can be nothing else. `Boiler No. 1` is hardly about the first submittal."""
+    """Map each possible register number in a file name to whether it is certainly one.
+
+    For example, `Boiler No. 1` is unlikely to be about submittal 1.
+    """
     return {found[1]: not found.start() or found[0].startswith("sub") for found in _NUMBERED.finditer(name.lower())}

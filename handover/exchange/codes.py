@@ -1,4 +1,4 @@
-"""Classification codes, as cells and tables spell them."""
+"""Parse and compare classification codes, which cells and tables spell in many ways."""
 
 import re
 from collections.abc import Container
@@ -14,14 +14,14 @@ PURPOSES = {
     "CategoryProduct": gettext_noop("products"),
     "CategoryRole": gettext_noop("roles"),
 }
-_BETWEEN = re.compile(r"[,;|\n](?=\s*(?:[A-Za-z]{1,3}[_-]?)?\d\d[\d._ -]*\d\s*(?:[:,;|]|$|\s[-–]\s))")
+_CATEGORY_SEPARATOR = re.compile(r"[,;|\n](?=\s*(?:[A-Za-z]{1,3}[_-]?)?\d\d[\d._ -]*\d\s*(?:[:,;|]|$|\s[-–]\s))")
 _LEADING_CODE = re.compile(
     r"((?:[A-Za-z]{1,3}[_-]?)?\d[\d\s._/-]*?|[A-Za-z]{1,3}_[\w]+)(?:\s+[-–]\s+|\s+(?=[^\W\d]))(.*)", re.S
 )
 
 
 def code_and_title(text: str) -> tuple[str, str]:
-    """Part `code: title`, `code title` or a bare code."""
+    """Split `code: title`, `code title` or a bare code into its code and title."""
     code, colon, title = text.partition(":")
     if not colon and (found := _LEADING_CODE.fullmatch(text.strip())):
         code, title = found[1], found[2]
@@ -29,24 +29,24 @@ def code_and_title(text: str) -> tuple[str, str]:
 
 
 def code_key(code: str) -> str:
-    """A code however it is punctuated or padded: `13-11 11 00`, `13.11.11` and `131111` are one."""
+    """Normalise a code's punctuation and padding. `13-11 11 00`, `13.11.11` and `131111` get the same key."""
     groups = re.findall(r"[^\W_]+", code.casefold())
     if all(group.isdigit() and len(group) % 2 == 0 for group in groups) and len("".join(groups)) >= 6:
         groups = re.findall("..", "".join(groups))
-    # Uniclass's SL_35_80_00 is not SL_35_80, but a code of digits alone is only padded.
+    # A trailing 00 is only padding in an all-digit code. In Uniclass, SL_35_80_00 differs from SL_35_80.
     while len(groups) > 1 and groups[-1] == "00" and groups[0].isdigit():
         groups.pop()
     return " ".join(groups)
 
 
 def entry_text(code: str, title: str) -> str:
-    """As a COBie cell has it."""
+    """Format an entry as a COBie cell holds it: `code: title`."""
     return ": ".join(filter(None, [code, title]))
 
 
 def categories_in(text: str) -> list[str]:
-    """A cell may have several. A comma parts them only before a code, since titles have commas."""
-    return [piece.strip() for piece in _BETWEEN.split(text) if piece.strip()] or [""]
+    """Split a cell into its categories. A comma separates them only before a code, since titles contain commas."""
+    return [piece.strip() for piece in _CATEGORY_SEPARATOR.split(text) if piece.strip()] or [""]
 
 
 def is_listed(list_name: str, text: str, keys: Container[str]) -> bool:
@@ -55,5 +55,5 @@ def is_listed(list_name: str, text: str, keys: Container[str]) -> bool:
 
 
 def key_in(list_name: str, text: str) -> str:
-    """What a cell is matched by: in a classification its code, in a pick list its words."""
+    """Return the key by which a cell is looked up: its code in a classification, or its words in a pick list."""
     return code_key(code_and_title(text)[0]) if list_name in PURPOSES else squeeze(text)

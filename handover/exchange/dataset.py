@@ -1,4 +1,4 @@
-"""The neutral form that every format is read into and written from."""
+"""The format-neutral Dataset that every file format is read into and written from."""
 
 from __future__ import annotations
 
@@ -16,16 +16,19 @@ if TYPE_CHECKING:
 Severity: TypeAlias = Literal["error", "warning", "note"]
 
 
-# In `Record.raw`, parts a sheet's name from a row's, and one dangling name in a list from the next.
+# In `Record.raw`, these separate a sheet name from a row name, and the unresolved names in a list.
 SHEET_SEPARATOR = "\t"
 LIST_SEPARATOR = "\n"
-# After a list's field name in `Record.raw`: the cell as written, which holds while the list has the same members.
+# Added to a list field's name to make the `Record.raw` key for the cell as written. That text is used for as long as
+# the list has the same members.
 SPELLING = ".spelling"
 _OWNERS = {name: kind.owner for name, kind in KINDS.items() if kind.owner}
 
 
 @dataclass(frozen=True)
 class Finding:
+    """An error, warning or note about a file, with the place that it refers to."""
+
     severity: Severity
     rule: str
     message: str
@@ -68,7 +71,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Content:
-    """A document's file, known by its hash."""
+    """A document's file, identified by its hash."""
 
     path: str
     sha256: str
@@ -83,7 +86,7 @@ class Content:
 
 @dataclass(slots=True)
 class Mention:
-    """A reference by name, as read, until `references.link` resolves it."""
+    """A reference by name, as read from a file. `resolve_references` replaces it with the record that it names."""
 
     field: str
     kind: str | None
@@ -92,39 +95,41 @@ class Mention:
     column: str
     many: bool = False
     sheet: str | None = None
-    """The sheet's name as written, where the row chooses its own target sheet."""
+    """The target sheet's name as written, for rows that name their own target sheet."""
     cells: tuple[tuple[str, str], ...] = ()
-    """On a group's member row: the cells that differ from the group's."""
+    """For a group's member row: the cells that differ from the group's own."""
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Record:
+    """One record of any kind, such as a space or a component. Its fields have the same names as the model's."""
+
     kind: str
     values: dict[str, Value] = field(default_factory=dict)
     """Typed values by field. An unknown value has no entry."""
     raw: dict[str, str] = field(default_factory=dict)
-    """Text as written, where the typed value does not say it all: it did not parse, it dangles, or it has a zone."""
+    """Text as written, kept where it did not parse, is an unresolved reference, or has a time zone."""
     extra: dict[str, str] = field(default_factory=dict)
     """Unknown columns, by header."""
     member_rows: MemberRows = field(default_factory=dict)
     """For a group: the cells in which a member's rows differ from the group's own values."""
     content: Content | None = None
     sources: list[tuple[str, str]] = field(default_factory=list)
-    """(source, external id) pairs, the first source first."""
+    """(source, external id) pairs, starting with the source that created the record."""
     pk: int | None = None
     withdrawn: bool = False
     row: int | None = None
     mentions: tuple[Mention, ...] = ()
     placeholders: tuple[str, ...] = ()
-    """Fields whose raw text only stands in for a value."""
+    """Fields whose raw text is only a placeholder for a value."""
     former_names: tuple[str, ...] = ()
-    """Oldest first, where a file tells its history."""
+    """Earlier names, oldest first, if the file records them."""
     guessed: tuple[str, ...] = ()
-    """Fields that were computed, and so give way to what another source states."""
+    """Fields that were computed. A value that another source states takes precedence over them."""
     decisive: tuple[str, ...] = ()
-    """Fields that replace whatever the project has."""
+    """Fields that always replace the project's value."""
     ambiguous: tuple[str, ...] = ()
-    """Reference fields whose name fits several records."""
+    """Reference fields whose name matches several records."""
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name!r}>"
@@ -138,7 +143,7 @@ class Record:
 
     @property
     def anchor(self) -> Record:
-        """The record whose workbook row holds this one: an installation's component, say."""
+        """The record whose workbook row holds this record: an installation's component, for example. Often itself."""
         return (self.one(_OWNERS[self.kind]) or self) if self.kind in _OWNERS else self
 
     def text(self, name: str) -> str:
@@ -162,12 +167,12 @@ class Record:
         return value if isinstance(value, list) else []
 
     def targets(self, name: str) -> list[Record]:
-        """What a field refers to, be it one record or a list."""
+        """Return the records that a field refers to, whether it holds one record or a list."""
         return [one] if (one := self.one(name)) else self.many(name)
 
     @property
     def authorship(self) -> dict[str, Value]:
-        """For a record that is derived from this one."""
+        """The created-by and created-on values, for copying to a record that is derived from this one."""
         return {name: self.values[name] for name in AUTHORSHIP if name in self.values}
 
 
@@ -177,17 +182,19 @@ MemberRows: TypeAlias = dict[Record | str, list[dict[str, str]]]
 
 @dataclass
 class Dataset:
+    """The records of a file or a project, by kind, with what the reader found."""
+
     records: defaultdict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
     outcome: Outcome = field(default_factory=Outcome)
-    """What the reader counted and found."""
+    """The reader's row counts and findings."""
     layout: Layout | None = None
     """How a submittal log's columns were read."""
     has_facilities: bool = False
-    """Whether a file's records each name their facility."""
+    """Whether each record in the file names its own facility."""
     only_updates: bool = False
-    """Whether a file's rows only add to records that exist, and say nothing of the others."""
+    """Whether the file only updates existing records. A record that it omits is then not treated as removed."""
     is_model: bool = False
-    """Whether the file is an IFC model. A record's `row` is then its entity's number."""
+    """Whether the file is an IFC model. If so, a record's `row` is its IFC entity number."""
     withdrawn: set[tuple[str, str]] = field(default_factory=set)
     """The kind and folded name of each record that a file says is withdrawn."""
     lists: dict[str, Sequence[str]] = field(default_factory=dict)
@@ -224,11 +231,11 @@ class Dataset:
         self.outcome.findings.append(Finding(severity, rule, message, sheet, row, column))
 
     def parts(self, kind: str) -> dict[Record, Record]:
-        """Each owner's first record of a kind that shares its row: component -> installation."""
+        """Map each owner to its first active record of `kind`, such as each component to its installation."""
         return {part.anchor: part for part in reversed(self[kind]) if not part.withdrawn}
 
     def grouped(self, kind: str, name: str) -> defaultdict[Record, list[Record]]:
-        """The records of a kind, under each record that their field refers to."""
+        """Group the records of `kind` by each record that their field `name` refers to."""
         groups: defaultdict[Record, list[Record]] = defaultdict(list)
         for record in self[kind]:
             for target in record.targets(name):
@@ -236,7 +243,7 @@ class Dataset:
         return groups
 
     def of_facility(self, facility: Record | None) -> Dataset:
-        """One facility's records, with those that belong to the whole project."""
+        """Return one facility's records, together with those that belong to the whole project."""
         part = Dataset(lists=self.lists, job_sheets=self.job_sheets, classifications=self.classifications)
         for record in self:
             home = record if record.kind == "facility" else record.one("facility")

@@ -1,4 +1,7 @@
-"""A floor plan for SVG: 1,000 units across from the top left, since renderers lose precision far from the origin."""
+"""Lay out a floor plan for SVG.
+
+The plan is 1,000 units across and starts at the top left, since renderers lose precision far from the origin.
+"""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -12,23 +15,27 @@ _SIZE, _MARGIN = 1000, 40
 def plan_of(
     rooms: Sequence[tuple[Any, str, Shape]], assets: Sequence[tuple[Any, Shape]], lit: Collection[Any] = ()
 ) -> dict[str, Any]:
-    """A room comes with its label. Whatever stands first in each tuple is handed back with its place."""
+    """Return the SVG view box, room outlines and asset points. `lit` holds the rooms to highlight.
+
+    `rooms` holds (room, label, shape) and `assets` holds (asset, shape). Each room and asset is returned unchanged,
+    with its position.
+    """
     left, front, right, back = shapely.total_bounds([shape.outline for *_, shape in rooms])
-    # However small, since a workbook's coordinates are often not in the unit that it names.
+    # Scale up even a tiny plan, since a workbook's coordinates are often not in the unit that it states.
     scale = _SIZE / max(right - left, back - front, 1e-9)
 
     def at(x: float, y: float) -> dict[str, str]:
         return {"x": f"{(x - left) * scale:.1f}", "y": f"{(back - y) * scale:.1f}"}
 
     drawn = []
-    # The largest first, so that a room inside another can be clicked.
+    # Draw the largest first, so that a room inside another can be clicked.
     for room, label, shape in sorted(rooms, key=lambda each: -each[2].outline.area):
         middle, (x0, y0, x1, y1) = shape.outline.representative_point(), shape.outline.bounds
-        letters = min(_SIZE / 45, (x1 - x0) * scale * 1.4 / max(len(label), 1), (y1 - y0) * scale)
+        font_size = min(_SIZE / 45, (x1 - x0) * scale * 1.4 / max(len(label), 1), (y1 - y0) * scale)
         rings = shapely.get_rings(shapely.get_parts(shape.outline))
         path = " ".join("M" + " ".join(",".join(at(*point).values()) for point in ring.coords) + "Z" for ring in rings)
         drawn.append(
-            {"space": room, "label": label, "path": path, "letters": f"{letters:.1f}", "is_lit": room in lit}
+            {"space": room, "label": label, "path": path, "letters": f"{font_size:.1f}", "is_lit": room in lit}
             | at(middle.x, middle.y)
         )
     width, height = ((far - near) * scale + 2 * _MARGIN for near, far in ((left, right), (front, back)))

@@ -1,4 +1,4 @@
-"""Parting a project by facility, since most formats hold only one."""
+"""Split a project by facility, since most formats hold only one."""
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.tables.values import fold
@@ -6,7 +6,7 @@ from portal.errors import Refused
 
 
 def facility_parts(project: Dataset, name: str = "") -> list[Dataset]:
-    """A Dataset for each facility, or for the named one."""
+    """Return a Dataset for each facility, or only for the named one."""
     facilities = [record for record in project["facility"] if not name or fold(record.name) == fold(name)]
     if name and not facilities:
         raise Refused(
@@ -16,7 +16,7 @@ def facility_parts(project: Dataset, name: str = "") -> list[Dataset]:
 
 
 def only_facility(parts: list[Dataset], holder: str = "A COBie workbook") -> Dataset:
-    """The one facility that a workbook can hold. A Facility row with nothing under it rides along as a row."""
+    """Return the one facility that a workbook can hold. Facilities with no records are added to it as bare rows."""
     filled = [part for part in parts if any(r.one("facility") for r in part if r.kind != "site")] or parts[:1]
     if len(filled) > 1:
         names = facility_names([part["facility"][0] for part in filled])

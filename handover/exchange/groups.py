@@ -1,4 +1,4 @@
-"""A project's assets, in the orders that people look for them."""
+"""Sort and group a project's assets and rooms in the ways that people look for them."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ def by_name(records: list[Record]) -> list[Record]:
 
 
 def assets_by_system(dataset: Dataset) -> dict[Record | None, list[Record]]:
-    """An asset in two systems is under both, and one in none is under None."""
+    """Group assets by system. An asset in two systems is listed under both, and an asset in no system under None."""
     groups: dict[Record | None, list[Record]] = {
         each: by_name(each.many("components")) for each in by_name(dataset["system"])
     }
@@ -20,7 +20,7 @@ def assets_by_system(dataset: Dataset) -> dict[Record | None, list[Record]]:
 
 
 def namesakes(records: list[Record]) -> set[Record]:
-    """Those that share a name. COBie tells such systems apart by category."""
+    """Return the records that share their name with another. COBie distinguishes such systems by category."""
     counts = Counter(fold(record.name) for record in records)
     return {record for record in records if counts[fold(record.name)] > 1}
 

@@ -21,7 +21,7 @@ from handover.exchange.tables.values import (
 from portal.spreadsheet import write_table
 
 ASSET, ASSET_ID, AS_SENT = "Asset", "Asset ID", "As sent (do not edit)"
-_FOR_READING = ("Type", "Room", "Specified model")
+_READ_ONLY_HEADERS = ("Type", "Room", "Specified model")
 FIELDS = {
     "Manufacturer": "manufacturer",
     "Model": "model_number",
@@ -32,7 +32,7 @@ FIELDS = {
     "Note": "description",
     "Certificate needed": "needs_certificate",
 }
-HEADERS = (ASSET, *_FOR_READING, *FIELDS, ASSET_ID, AS_SENT)
+HEADERS = (ASSET, *_READ_ONLY_HEADERS, *FIELDS, ASSET_ID, AS_SENT)
 _SPELLINGS = {squeeze(header): header for header in HEADERS} | {
     **dict.fromkeys(["serial", "serialno", "sn"], "Serial number"),
     **dict.fromkeys(["modelnumber", "modelno"], "Model"),
@@ -46,16 +46,20 @@ _FLAGS = dict.fromkeys(["yes", "y", "x", "true", "1"], True) | dict.fromkeys(["n
 
 
 def mark_of(field: str, value: object) -> str:
-    """A cell that still has its mark was not typed in, and must not undo a later correction."""
+    """Hash a cell as it was sent out.
+
+    A cell that comes back with the same hash was not edited, so it must not undo a later correction.
+    """
     return hashlib.sha256(f"{field} {known_text(str(value))}".encode()).hexdigest()[:8]
 
 
 def write_sheet(rows: Iterable[list[str | float | date]], out: IO[bytes]) -> None:
-    """Rows in the order of `HEADERS`. Cells are formatted as text, so that a typed serial keeps its zeros."""
+    """Write rows whose cells follow `HEADERS`. Cells are formatted as text, so a serial number keeps leading zeros."""
     write_table(out, HEADERS, rows, title="Installations", as_text=set(HEADERS) - {"Installed on"})
 
 
 def header_of(rows: Rows) -> Header | None:
+    """Return the header row if the rows are an installation sheet, or else None."""
     header = find_header(rows, _SPELLINGS)
     return header if header and {ASSET, "Serial number"} <= header.known.keys() else None
 
@@ -82,7 +86,11 @@ def read_sheet(rows: Rows, header: Header, day_first: bool | None = None) -> Dat
         name, pk = known_text(cells.get(ASSET, "")), known_text(cells.get(ASSET_ID, ""))
         if (fold(name), pk) in seen or not name:
             counts.skipped += 1
-            find("warning", "row-skipped", f"“{name}” has a row above already." if name else "The row names no asset.")
+            find(
+                "warning",
+                "row-skipped",
+                f"“{name}” is already in an earlier row." if name else "The row names no asset.",
+            )
             continue
         seen.add((fold(name), pk))
         asset = Record("component", {"name": name}, pk=int(pk) if pk.isascii() and pk.isdigit() else None, row=number)
@@ -100,7 +108,12 @@ def read_sheet(rows: Rows, header: Header, day_first: bool | None = None) -> Dat
                 elif field not in ("has_deviation", "needs_certificate"):
                     installation.values[field] = text
                     if isinstance(cell, date):
-                        find("warning", "date-for-text", f"“{text}” may have been made from a code.", column)
+                        find(
+                            "warning",
+                            "date-for-text",
+                            f"“{text}” may be a code that the spreadsheet turned into a date.",
+                            column,
+                        )
                     elif _ROUNDED.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= 1e15):
                         find("warning", "long-number", f"“{text}” may have been rounded by the spreadsheet.", column)
                 elif text.lower() in _FLAGS:

@@ -1,4 +1,4 @@
-"""Job plans: the steps that share a name and what they are for, in order."""
+"""Job plans. A plan is the ordered steps that share a name and apply to the same types, systems or assets."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -23,7 +23,10 @@ def plans_of(jobs: Iterable[Record]) -> list[list[Record]]:
 
 
 def circle_in(priors: Mapping[str, str]) -> list[str]:
-    """Steps that wait for each other, given each step's priors. A step that names itself is a first step."""
+    """Return the steps that form a cycle, if any. `priors` maps each step to its Priors cell.
+
+    A step that names itself is a first step.
+    """
     try:
         TopologicalSorter({step: set(prior_numbers(text)) - {step} for step, text in priors.items()}).prepare()
     except CycleError as error:

@@ -10,11 +10,11 @@ class Kind:
     """The COBie sheet under which it is counted."""
     key: tuple[str, ...] = ("name",)
     fallbacks: tuple[tuple[str, ...], ...] = ()
-    """Weaker keys, for rows that the key did not match."""
+    """Weaker keys, tried for rows that `key` did not match."""
     is_thing: bool = False
-    """Its external id is its own. Other rows often carry the id of the thing they describe."""
+    """Whether the row's external id identifies the row itself. Other rows often carry the id of what they describe."""
     owner: str = ""
-    """For a record that shares a workbook row with another: the field that names that other."""
+    """For a record that shares a workbook row with another: the field that refers to that other record."""
     members: str = ""
     """For a group: the field that lists its members."""
     is_field_work: bool = False
@@ -62,11 +62,11 @@ KINDS = {
         Kind("pastaction", "Action", key=("name", "item", "transmittal")),
     )
 }
-# The submittal process's own records. They belong to the whole project, and no document or attribute is about them.
+# The submittal process's records. They belong to the whole project, and cannot have documents or attributes.
 PROCESS_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
 COBIE_KINDS = [name for name in KINDS if name not in (*PROCESS_KINDS, "sitefeature")]
 
-# Who wrote a row, and where. A second source never overwrites what the first one said here.
+# Who wrote a row, and in which program. A second source never overwrites the first source's values for these.
 AUTHORSHIP = ("created_by", "created_on")
 PROVENANCE = frozenset({*AUTHORSHIP, "ext_system", "ext_object", "ext_identifier"})
 

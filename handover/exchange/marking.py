@@ -1,6 +1,6 @@
-"""Marking the few words of this layer that pages show, without importing Django."""
+"""Mark text for translation without importing Django. Pages show a few of this layer's words."""
 
 
 def gettext_noop(text: str) -> str:
-    """`makemessages` finds the text by this name. The page that shows it translates it."""
+    """Return `text` unchanged. `makemessages` looks for this function's name, and the page translates the text."""
     return text

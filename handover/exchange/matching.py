@@ -1,4 +1,4 @@
-"""Deciding which record of a project a file's record is."""
+"""Match each record of an imported file to the project's existing record, if there is one."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
@@ -16,7 +16,10 @@ MODEL_SOURCE = "ifc"
 
 
 def is_model_source(source: str) -> bool:
-    """A model never revises a workbook, since it would seem to have dropped all that only a workbook holds."""
+    """Whether a source is an IFC model.
+
+    A model is never a revision of a workbook, since all the data that only workbooks hold would seem to be removed.
+    """
     return source.startswith(MODEL_SOURCE)
 
 
@@ -40,7 +43,10 @@ def _global(ids: Iterable[str]) -> set[str]:
 
 
 def _are_different_assets(before: Record, after: Record, *, is_revision: bool) -> bool:
-    """Two disciplines may each have a Pump-1. In a revision, an asset that changed only its id is the same."""
+    """Whether two components are different assets. Two disciplines may each have a Pump-1.
+
+    Within a revision of one source, an asset that changed only its id is still the same asset.
+    """
     old, new = _ids(before), _ids(after)
     if before.kind != "component" or not (old and new) or old & new:
         return False
@@ -51,13 +57,16 @@ def _type_name(component: Record) -> str:
     return key_part(component, "product_type", {})
 
 
-def _is_retitled(before: Record, after: Record | None) -> bool:
-    """Every log has an item 1, so a number counts only with a title that is much the same."""
+def _has_similar_title(before: Record, after: Record | None) -> bool:
+    """Whether the titles are similar. Every log has an item 1, so an equal number alone is not a match."""
     return after is not None and SequenceMatcher(None, fold(before.name), fold(after.name)).ratio() >= 0.5
 
 
 def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
-    """The source that the file is a revision of: the most similar one of which it holds at least half."""
+    """Return the source that the file is a revision of, if any.
+
+    That is the most similar source among those that have at least half of their records in the file.
+    """
     named = {(record.kind, key_of(record)): record for record in incoming}
     ids = _global(map(external_id, incoming))
     numbered = {external_id(item): item for item in incoming["registeritem"] if external_id(item)}
@@ -68,13 +77,13 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
             namesake = named.get((record.kind, key_of(record)))
             is_named = namesake is not None and not _are_different_assets(record, namesake, is_revision=True)
             for source, known_id in record.sources:
-                is_held = is_named or known_id in ids or _is_retitled(record, numbered.get(known_id))
+                is_in_file = is_named or known_id in ids or _has_similar_title(record, numbered.get(known_id))
                 for among_assets in {False, record.kind == "component"}:
                     sizes[source, among_assets] += 1
-                    shared[source, among_assets] += is_held
+                    shared[source, among_assets] += is_in_file
 
     def is_likely(source: str) -> bool:
-        # Discipline files share their rooms and contacts, so where there are assets only those tell.
+        # Different disciplines' files share rooms and contacts, so compare only assets if the source has any.
         measure = source, bool(sizes[source, True])
         return shared[measure] * 2 >= sizes[measure]
 
@@ -86,20 +95,23 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
 
 
 class Matcher:
-    """Maps incoming records to existing ones: by external id, then by key; twins by content, then by order."""
+    """Maps incoming records to existing ones by external id, then by key.
+
+    Records that share a key are matched by their content, and failing that by their order.
+    """
 
     def __init__(
         self, existing: Dataset, incoming: Dataset, source: str, given: dict[Record, Record], locked: set[int | None]
     ) -> None:
         self.source, self.locked = source, locked
         self.by_number: list[Record] = []
-        """Register items whose title has nothing in common with the one that their number had."""
+        """Register items that were matched by number alone, although their titles are quite different."""
         self.matches, self.by_facility = dict(given), incoming.has_facilities
         self.by_order: list[Record] = []
-        """Twins that nothing but their order told apart."""
+        """Records that share a key and could be matched only by their order."""
         self.taken = set(given.values())
         self.parts = {part.anchor: part for part in (*existing, *incoming) if part.anchor is not part}
-        # Only what the file states can tell its rows apart.
+        # Only fields that the file states can distinguish its rows.
         self.stated: defaultdict[str, set[str]] = defaultdict(set)
         for record in incoming if any(existing) else ():
             self.stated[record.kind].update(record.values, record.raw)
@@ -113,7 +125,7 @@ class Matcher:
 
     def match_kind(self) -> None:
         kind = KINDS[self.new[0].kind]
-        # A sheet of our own names each row by its id. The name must agree, since another project has the same ids.
+        # Our own sheets give each row's id. The name must agree too, since another project may use the same ids.
         self.pair_by(lambda record: (record.pk or id(record), fold(record.name)))
         if kind.is_thing:
             self.match_ids()
@@ -147,7 +159,7 @@ class Matcher:
         for record in self.new:
             known = external_id(record)
             if counts[known] == len(old[known]) == 1 and record not in self.matches and old[known][0] not in self.taken:
-                # Short ids may be row numbers, which shift. Where the name says otherwise, the name wins.
+                # Short ids may be row numbers, which shift. If the name suggests another match, the name wins.
                 was, now = self.key(old[known][0]), self.key(record)
                 if is_global_id(known) or was == now or (now not in old_keys and was not in new_keys):
                     self.pair_by_id(old[known][0], record)
@@ -156,7 +168,7 @@ class Matcher:
         if (
             after.kind == "registeritem"
             and after.name
-            and not (after.text("ext_identifier") or _is_retitled(before, after))
+            and not (after.text("ext_identifier") or _has_similar_title(before, after))
         ):
             if before.withdrawn or before.pk in self.locked:
                 return
@@ -189,7 +201,7 @@ class Matcher:
                         self.pair(before, after)
 
     def key(self, record: Record) -> Hashable:
-        # Names can repeat, so a part goes with its very owner.
+        # Names can repeat, so a record that shares its owner's row is keyed by the owner itself.
         if record.anchor is not record:
             return self.matches.get(record.anchor, record.anchor)
         key = (fold(record.name),) if KINDS[record.kind].owner else key_of(record, self.matches)
@@ -215,7 +227,7 @@ class Matcher:
         return tuple(key_part(record, name, self.matches) for name in fields)
 
     def agree(self, names: tuple[str, ...], before: Record, after: Record) -> bool:
-        """On a weaker key, the rest of the key may be blank or spelt otherwise, but not contradict."""
+        """Check a match on a fallback key. The other key fields may be blank or spelt differently, but not conflict."""
         if names == ("name", "number"):
             return True
         rest = [name for name in KINDS[after.kind].key if name not in names]

@@ -1,4 +1,4 @@
-"""The one merge: what would change in a Dataset if another were brought into it. It alters neither."""
+"""Work out what would change if one Dataset were merged into another. Neither Dataset is modified."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -22,7 +22,7 @@ from handover.exchange.shapes import BY_A_PERSON, PLACEMENT
 from handover.exchange.tables.values import fold
 
 Locks = dict[tuple[str, int | None], str]
-"""Why a record may not change, by its kind and the id of the record whose row holds it."""
+"""The reason why each locked record may not change, keyed by its kind and the id of its `anchor`."""
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Update:
     before: Record
     after: Record
     fields: list[str] = field(default_factory=list)
-    """The changed fields, `extra`, `member_rows` and `content` among them. Empty where only a source is noted."""
+    """The changed fields, which may include `extra`, `member_rows` and `content`. Empty if only `sources` changes."""
 
     @classmethod
     def of(cls, record: Record) -> "Update":
@@ -44,9 +44,9 @@ class Changes:
     created: list[Record] = field(default_factory=list)
     updates: list[Update] = field(default_factory=list)
     vanished: list[Record] = field(default_factory=list)
-    """Records that the source's earlier revisions held and this one does not. They are left alone."""
+    """Records that were in the source's earlier revisions but are not in this one. The merge does not change them."""
     matches: dict[Record, Record] = field(default_factory=dict)
-    """The existing record for each incoming one that has one."""
+    """Maps each matched incoming record to its existing record."""
     outcome: Outcome = field(default_factory=Outcome)
 
     def apply_to(self, dataset: Dataset) -> None:
@@ -67,7 +67,10 @@ def merge(
     locks: Locks | None = None,
     paired: dict[Record, Record] | None = None,
 ) -> Changes:
-    """Compare a linked file with one facility's records. What is locked, or not `editable`, is skipped."""
+    """Compare a file, whose references are resolved, with one facility's records.
+
+    Records that are locked, or whose kind is not in `editable`, are skipped.
+    """
     return _Merge(existing, incoming, source, editable, locks or {}, paired or {}).run()
 
 
@@ -94,7 +97,7 @@ class _Merge:
             existing, incoming, source, joined | paired, {pk for kind, pk in locks if kind == "registeritem"}
         )
         for record in matcher.by_number:
-            message = f"By its number, “{record.name}” takes the place of “{matcher.matches[record].name}”. Check it."
+            message = f"“{record.name}” replaces “{matcher.matches[record].name}”, which has the same number. Check it."
             self.find("matched-by-number", message, record)
         self.matches = self.changes.matches = matcher.matches
         for record in matcher.by_order:
@@ -110,15 +113,15 @@ class _Merge:
     def run(self) -> Changes:
         for record in self.incoming:
             self.choose_target(record)
-        homes = [self.targets[record] for record in self.incoming["facility"][:1]] + self.existing["facility"][:1]
-        home = None if self.incoming.is_project_wide else next(filter(None, homes), None)
+        facilities = [self.targets[record] for record in self.incoming["facility"][:1]] + self.existing["facility"][:1]
+        facility = None if self.incoming.is_project_wide else next(filter(None, facilities), None)
         for record in self.incoming:
             if (target := self.targets[record]) is None:
                 continue
             if record in self.matches:
                 self.update(target, record)
             else:
-                self.create(target, record, home)
+                self.create(target, record, facility)
         self.count()
         self.changes.vanished = [
             record
@@ -147,7 +150,10 @@ class _Merge:
         return [origin for origin, _ in record.sources] == [self.source]
 
     def is_locked(self, record: Record) -> bool:
-        """Says why, if so. Its row then counts as skipped, unless another part of it changes."""
+        """Whether the record is locked. If so, add a finding with the reason.
+
+        The row then counts as skipped, unless another record in the same row changes.
+        """
         holder = self.matches.get(record.anchor)
         if why := self.locks.get((record.kind, holder.pk if holder else None)):
             self.find("locked", f"“{holder and holder.name}” was not changed: {why}.", record)
@@ -166,7 +172,7 @@ class _Merge:
             self.find("withdrawn", f"“{record.name}” is withdrawn here, so it was skipped. Restore it first.", record)
         elif not before and record.kind == "registeritem" and not (record.name and record.kind in self.editable):
             self.targets[record] = None
-            self.find("no-such-item", "No item of the register fits this row, so it was skipped.", record)
+            self.find("no-such-item", "No register item matches this row, so it was skipped.", record)
         elif not before and self.incoming.only_updates and record.anchor is record:
             self.targets[record] = None
             self.find("no-such-asset", f"No asset is named “{record.name}”, so the row was skipped.", record)
@@ -178,8 +184,8 @@ class _Merge:
         elif not before:
             self.targets[record] = Record(record.kind, row=record.row)
 
-    def carried(self, record: Record, name: str) -> tuple[Value | None, str | None]:
-        """A field's value and raw text, with references turned to the merged records."""
+    def merged_value(self, record: Record, name: str) -> tuple[Value | None, str | None]:
+        """Return a field's value and raw text, with its references pointing to the merged records."""
         value, raw = record.values.get(name), record.raw.get(name)
         if isinstance(value, Record):
             target = self.targets.get(value, value)
@@ -188,7 +194,7 @@ class _Merge:
                 return None, sheet + value.name
             return target, raw
         if isinstance(value, list):
-            # A withdrawn member is simply left out. One that could not be created stays as text.
+            # A withdrawn member is left out. A member that could not be created is kept as text.
             lost = [m.name for m in value if self.targets.get(m, m) is None and m not in self.matches]
             kept = [target for member in value if (target := self.targets.get(member, member))]
             return kept or None, LIST_SEPARATOR.join(filter(None, [raw, *lost])) or None
@@ -200,16 +206,16 @@ class _Merge:
             for member, rows in record.member_rows.items()
         }
 
-    def create(self, target: Record, record: Record, home: Record | None) -> None:
+    def create(self, target: Record, record: Record, facility: Record | None) -> None:
         for name in record.values | record.raw:
-            _put(target, name, *self.carried(record, name))
+            _put(target, name, *self.merged_value(record, name))
         if record.anchor is not record:
             for name in AUTHORSHIP:
                 if name not in record.values:
-                    _put(target, name, *self.carried(record.anchor, name))
-        home = target.anchor.one("facility") or home
-        if home and record.kind not in ("contact", "facility", *PROCESS_KINDS):
-            target.values.setdefault("facility", home)
+                    _put(target, name, *self.merged_value(record.anchor, name))
+        facility = target.anchor.one("facility") or facility
+        if facility and record.kind not in ("contact", "facility", *PROCESS_KINDS):
+            target.values.setdefault("facility", facility)
         target.extra, target.content = dict(record.extra), record.content
         target.member_rows = self.member_rows(record)
         target.sources = [(self.source, external_id(record))]
@@ -219,15 +225,15 @@ class _Merge:
     def update(self, before: Record, record: Record) -> None:
         update = Update.of(before)
         after, update.after.row = update.after, record.row
-        # The portal's own id for an item says nothing of what a log calls it.
+        # The portal's own id for an item must not be stored as the id that a log uses for it.
         if not (self.incoming.only_updates or (record.kind == "registeritem" and "ext_identifier" in record.values)):
             after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
         # Only what the file states is compared: a blank cell erases nothing.
         for name in record.values | record.raw:
             old = before.values.get(name), before.raw.get(name)
-            new = self.carried(record, name)
+            new = self.merged_value(record, name)
             if self.incoming.only_updates and new == (old[0], None):
-                # The same day, though first written with its time.
+                # The date is unchanged. It was first written with a time, so keep that text.
                 continue
             if name == KINDS[record.kind].members and name not in record.ambiguous:
                 new = self.with_other_members(before, name, new)
@@ -238,17 +244,17 @@ class _Merge:
                 update.fields.append(name)
         was_placed = before.text("geo_placed_by") not in ("", BY_A_PERSON)
         if was_placed and "geo_shape" in update.fields and not record.many("spaces"):
-            # It has moved out of every room.
+            # The asset has moved and is no longer in any room.
             after.values = {name: value for name, value in after.values.items() if name not in PLACEMENT}
             update.fields += PLACEMENT
         after.extra = before.extra | record.extra
-        # A format that has no row for each member says nothing of these cells.
+        # Keep the stored member rows if the file's format has no row for each member.
         if self.precedence.is_from_here(before) and (record.member_rows or update.fields):
             restated = {self.targets.get(member) for member in record.many(KINDS[record.kind].members)}
             after.member_rows = {m: rows for m, rows in before.member_rows.items() if m not in restated}
         after.member_rows = after.member_rows | self.member_rows(record)
-        held = {before.content.sha256, *before.content.earlier} if before.content else set()
-        if record.content and record.content.sha256 not in held:
+        known_hashes = {before.content.sha256, *before.content.earlier} if before.content else set()
+        if record.content and record.content.sha256 not in known_hashes:
             after.content = record.content
         elif record.content and before.content and record.content.sha256 != before.content.sha256:
             message = f"“{record.content.path}” is an earlier version of this document. The current one stays."
@@ -272,7 +278,10 @@ class _Merge:
     def with_other_members(
         self, before: Record, name: str, new: tuple[Value | None, str | None]
     ) -> tuple[Value | None, str | None]:
-        """A file removes from a group only members that it defines itself; another discipline's stay."""
+        """Add the members that the file may not remove from a group.
+
+        A file removes only members that it defines itself, so another discipline's members stay.
+        """
         listed = new[0] if isinstance(new[0], list) else []
         kept = [
             m
@@ -295,7 +304,7 @@ class _Merge:
                 self.status[record.anchor] = "updated"
         outcome = self.changes.outcome
         for record in self.incoming:
-            # A record with no row was added for the file, as the contact of `--author` is.
+            # A record with no row was not read from the file. The contact added for `--author` is an example.
             if record.anchor is record and record.row is not None:
                 counts, status = outcome.counts[KINDS[record.kind].sheet], self.status.get(record, "skipped")
                 setattr(counts, status, getattr(counts, status) + 1)
@@ -319,7 +328,7 @@ def _same(old: tuple[Value | None, str | None], new: tuple[Value | None, str | N
         if isinstance(value, list):
             return {identity(member) for member in value if not member.withdrawn}
         if isinstance(value, Record):
-            # A name that fits twins says nothing about which of them is meant.
+            # A name that several records share does not say which one is meant, so compare only names.
             return fold(value.name) if by_name else value.anchor
         return value
 

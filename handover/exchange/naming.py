@@ -1,4 +1,4 @@
-"""Unique names for a model's records, which stay the same from one revision to the next."""
+"""Give an IFC model's records unique names that stay the same from one revision to the next."""
 
 import re
 from collections import Counter, defaultdict
@@ -31,27 +31,32 @@ def make_keys_unique(dataset: Dataset) -> None:
             if record.name != name:
                 renamed.append(record)
         if renamed:
-            message = f"{len(renamed):,} repeat another's name and were numbered, such as “{renamed[0].name}”."
+            message = f"Duplicate names were numbered ({len(renamed):,} in all), such as “{renamed[0].name}”."
             dataset.find("note", "numbered", message, renamed[0])
 
 
 def keep_names(incoming: Dataset, existing: Dataset, source: str) -> None:
-    """A numbered name follows its GUID. A new GUID does not take the number of a twin, nor another model's name."""
+    """Keep each numbered name, such as "Pump (2)", with the GUID that had it before.
+
+    A new GUID does not take the number of another record with the same name, nor a name that another model uses.
+    """
     for kind in ("floor", "space", "producttype", "component"):
-        befores = _known(incoming[kind], existing[kind], source)
+        matches = _match_existing(incoming[kind], existing[kind], source)
         holders = {fold(record.name): record for record in existing[kind]}
-        twins, known = Counter(fold(_stem(record.name)) for record in incoming[kind]), set(befores.values())
-        for record, before in befores.items():
+        name_counts, known = Counter(fold(_stem(record.name)) for record in incoming[kind]), set(matches.values())
+        for record, before in matches.items():
             if fold(_stem(before.name)) == fold(_stem(record.name)) and fold(before.name) != fold(record.name):
                 record.values["name"] = before.name
-        kept = {fold(record.name): record for record in befores}
+        kept = {fold(record.name): record for record in matches}
         taken = {fold(record.name) for record in existing[kind] + incoming[kind]}
         own = {fold(record.name) for record in existing[kind] if source in dict(record.sources) and record not in known}
         for record in incoming[kind]:
-            holder, is_twin = holders.get(fold(record.name)), twins[fold(_stem(record.name))] > 1
-            is_another = holder is not None and holder not in known and _is_another(holder, record, source, is_twin)
-            if is_another or kept.get(fold(record.name), record) is not record:
-                # A type's GUID may change with every export, so it goes back to the number that it had.
+            holder, is_duplicate = holders.get(fold(record.name)), name_counts[fold(_stem(record.name))] > 1
+            is_different = (
+                holder is not None and holder not in known and _is_different_thing(holder, record, source, is_duplicate)
+            )
+            if is_different or kept.get(fold(record.name), record) is not record:
+                # A type's GUID may change with every export, so a type may reuse the number that it had.
                 free = own if kind == "producttype" else set()
                 names = (f"{_stem(record.name)} ({number})" for number in count(2))
                 record.values["name"] = name = next(n for n in names if fold(n) not in taken or fold(n) in free)
@@ -59,8 +64,8 @@ def keep_names(incoming: Dataset, existing: Dataset, source: str) -> None:
                 own.discard(fold(name))
 
 
-def _is_another(holder: Record, record: Record, source: str, is_twin: bool) -> bool:
-    """Whether the project's record of the same name is something else."""
+def _is_different_thing(holder: Record, record: Record, source: str, is_duplicate: bool) -> bool:
+    """Whether `holder`, the project's record with the same name, is a different thing from `record`."""
     is_own = source in dict(holder.sources)
     if record.kind == "producttype":
         facts = [(holder.text(name), record.text(name)) for name in ("ext_object", "model_number")]
@@ -68,11 +73,11 @@ def _is_another(holder: Record, record: Record, source: str, is_twin: bool) -> b
         return is_of_a_model and not is_own and any(all(pair) and pair[0] != pair[1] for pair in facts)
     if record.kind == "floor" or not all(is_global_id(each.text("ext_identifier")) for each in (holder, record)):
         return False
-    return is_twin if is_own else record.kind == "component"
+    return is_duplicate if is_own else record.kind == "component"
 
 
-def _known(records: list[Record], others: list[Record], source: str) -> dict[Record, Record]:
-    """The project's record for each that has one: by GUID, and among those that share or lack one, by nearness."""
+def _match_existing(records: list[Record], others: list[Record], source: str) -> dict[Record, Record]:
+    """Map incoming records to the project's by GUID. Records that share or lack a GUID are matched by distance."""
     groups: defaultdict[str, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
     for side, each in (*((0, record) for record in records), *((1, record) for record in others)):
         if (guid := each.text("ext_identifier")) or not side or source in dict(each.sources):
@@ -80,15 +85,15 @@ def _known(records: list[Record], others: list[Record], source: str) -> dict[Rec
     found: dict[Record, Record] = {}
     for new, old in groups.values():
         taken = set()
-        # A model with no GUIDs at all may have too many twins to compare each with each.
+        # A model without GUIDs may have too many records of one name to compare every pair.
         pairs = product(new, old) if len(new) * len(old) <= 40_000 else zip(new, old, strict=False)
-        for record, before in sorted(pairs, key=lambda pair: _apart(*pair)):
+        for record, before in sorted(pairs, key=lambda pair: _match_cost(*pair)):
             if record not in found and before not in taken:
                 found[record] = before
                 taken.add(before)
     return found
 
 
-def _apart(record: Record, before: Record) -> tuple[bool, float, bool]:
+def _match_cost(record: Record, before: Record) -> tuple[bool, float, bool]:
     distance = distance_between(record.text("geo_shape"), before.text("geo_shape"))
     return _stem(record.name) != _stem(before.name), distance or 0, record.name != before.name

@@ -1,4 +1,4 @@
-"""A project's records as JSON, by which a handover package imports whole, and reading such a package."""
+"""Write a project's records as JSON for the handover package, and read such a package back in full."""
 
 import hashlib
 import json
@@ -21,12 +21,12 @@ from portal.lazy import shapely
 RECORDS = "records.json"
 DOCUMENTS = "documents"
 VERSION = 1
-_MOST_BYTES = 1 << 30
+_MAX_BYTES = 1 << 30
 _GEOMETRY = {"geo_shape": shape_in, "geo_body": body_in, "geo_reference": georeference_in}
 
 
 def write_records(dataset: Dataset, out: IO[bytes]) -> None:
-    """One record a line. A reference is the number of a record, from 1."""
+    """Write one record per line. A reference is written as the target's position in the list, counting from 1."""
     numbers = {record: number for number, record in enumerate(dataset, start=1)}
 
     def encoded(value: Value) -> Any:
@@ -53,7 +53,7 @@ def write_records(dataset: Dataset, out: IO[bytes]) -> None:
 
 
 def _root(archive: zipfile.ZipFile) -> str | None:
-    """Someone may have unpacked it and zipped its folder."""
+    """Find the package's root folder in the zip. Someone may have unpacked the package and zipped its folder."""
     names = set(archive.namelist())
     roots = [name.removesuffix("bagit.txt") for name in names if name.endswith("bagit.txt")]
     return min((root for root in roots if f"{root}data/{RECORDS}" in names), key=len, default=None)
@@ -68,7 +68,7 @@ def is_package(path: Path) -> bool:
 
 
 def documents_in(path: Path, name: str) -> Iterator[tuple[str, IO[bytes]]]:
-    """Nothing if the file is no package."""
+    """Yield the path and open file of each document in a package. Yield nothing if the file is not a package."""
     for inner, file in each_file(path, name) if is_package(path) else ():
         if (steps := inner.split("/"))[-3:-1] == ["data", DOCUMENTS]:
             yield "/".join(steps[-2:]), file
@@ -80,9 +80,9 @@ def read_package(path: Path, name: str) -> Dataset:
         try:
             if (
                 max(archive.getinfo(root + each).file_size for each in ("manifest-sha256.txt", f"data/{RECORDS}"))
-                > _MOST_BYTES
+                > _MAX_BYTES
             ):
-                raise Refused(f"{name}: its records are over {_MOST_BYTES >> 30} GB.")
+                raise Refused(f"{name}: its records are over {_MAX_BYTES >> 30} GB.")
             for line in archive.read(f"{root}manifest-sha256.txt").decode().splitlines():
                 wanted, _, inner = line.partition("  ")
                 if inner.startswith((f"data/{RECORDS}", f"data/{DOCUMENTS}/")):
@@ -90,7 +90,7 @@ def read_package(path: Path, name: str) -> Dataset:
                         if hashlib.file_digest(file, "sha256").hexdigest() != wanted:  # type: ignore[call-overload]
                             raise Refused(f"{name}: “{inner}” has changed since the package was made.")
         except KeyError as error:
-            raise Refused(f"{name}: the package is not whole. {error.args[0]}.") from error
+            raise Refused(f"{name}: the package is incomplete. {error.args[0]}.") from error
         content = archive.read(f"{root}data/{RECORDS}")
     try:
         data = json.loads(content)
@@ -109,10 +109,12 @@ def _dataset(entries: list[dict[str, Any]]) -> Dataset:
         if isinstance(value, list):
             return [records[number] for number in value]
         if isinstance(value, dict):
-            ((form, said),) = value.items()
-            return records[said] if form == "record" else {"date": date, "time": datetime}[form].fromisoformat(said)
+            ((form, payload),) = value.items()
+            return (
+                records[payload] if form == "record" else {"date": date, "time": datetime}[form].fromisoformat(payload)
+            )
         if not isinstance(value, str) and not math.isfinite(value):
-            raise ValueError(f"{value} is no number")
+            raise ValueError(f"{value} is not a number")
         return value.replace("\0", "") if isinstance(value, str) else value
 
     def texts(held: dict[str, Any]) -> dict[str, str]:

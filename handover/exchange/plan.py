@@ -1,4 +1,4 @@
-"""From a file as read to the changes that it would make. Imports and `convert` share these steps."""
+"""The steps from a file's Dataset to the changes that it would make. Imports and `convert` share them."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -46,15 +46,16 @@ def plan_merge(
     locks: Locks | None = None,
     same: Mapping[str, int] | None = None,
 ) -> Plan:
-    """Complete `incoming` in place and merge it. `new_source` names it unless it revises a known source.
+    """Complete `incoming` in place, and work out the changes that merging it would make.
 
-    `files` is None where documents are not the caller's concern. `same` has, by new GUID, the id of each asset that a
-    person took it for.
+    `new_source` becomes the file's source name, unless the file is a revision of a known source. `files` is None if the
+    caller does not handle documents. `same` maps a new GUID to the id of the existing asset that a person matched it
+    with.
     """
     facility = None if incoming.is_project_wide else _choose_facility(project, incoming, facility_name)
     existing = project if incoming.is_project_wide else project.of_facility(facility)
     if len(incoming["facility"]) > 1 and not incoming.has_facilities:
-        message = "A workbook holds one facility. Every other row goes with the first; this one is kept, empty."
+        message = "A workbook holds one facility. All records go to the first facility. This one is kept, empty."
         for record in incoming["facility"][1:]:
             incoming.find("error", "several-facilities", message, record)
         others = [other for other in project["facility"] if other is not facility]
@@ -62,7 +63,7 @@ def plan_merge(
             existing["facility"].extend(others)
             existing["site"].extend(site for site in project["site"] if site.anchor in others)
     if author:
-        _name_author(incoming, existing, author)
+        _set_missing_authors(incoming, existing, author)
     link(incoming, existing)
     installed.take_back(incoming)
     beyond.take_back(incoming)
@@ -104,7 +105,7 @@ def _number_new_items(existing: Dataset, changes: Changes) -> None:
     numbers = next_numbers(record.text("number") for record in existing["registeritem"] + new)
     ids = {record.text("ext_identifier") for record in existing["registeritem"]}
     for record in new:
-        # A row that was copied in our own export brings its original's id.
+        # A row that someone copied within our own export still has the original row's id.
         if record.text("ext_identifier") in ids:
             record.values.pop("ext_identifier", None)
         ids.add(record.text("ext_identifier"))
@@ -113,7 +114,7 @@ def _number_new_items(existing: Dataset, changes: Changes) -> None:
 
 
 def _has_file(record: Record, before: Record | None) -> bool:
-    """Whether the row's file came with it, or is held already under the name that it gives."""
+    """Whether the row's file was imported with it, or is already stored under the name that the row gives."""
     if record.content or not (before and before.content):
         return bool(record.content)
     return fold(record.text("file")) in ("", fold(before.text("file")), fold(before.content.filename))
@@ -133,7 +134,7 @@ def _choose_facility(project: Dataset, incoming: Dataset, name: str) -> Record |
     for theirs in incoming["facility"][:1]:
         return _same_facility(facilities, theirs)
     names = facility_names(facilities)
-    raise Refused(f"The file names no facility, and the project has several: {names}. Say which one it is for.")
+    raise Refused(f"The file names no facility, and the project has several: {names}. Choose the one that it is for.")
 
 
 def _same_facility(facilities: list[Record], theirs: Record) -> Record | None:
@@ -144,7 +145,7 @@ def _same_facility(facilities: list[Record], theirs: Record) -> Record | None:
 
 
 def _drop_user_names(model: Dataset, email: str) -> None:
-    """A model's author is often only a sign-in name, and COBie names people by their address."""
+    """Remove authors that have only a sign-in name, as is common in models. COBie identifies people by e-mail."""
     needed = {
         each for record in model for name in record.values.keys() - {"created_by"} for each in record.targets(name)
     }
@@ -161,10 +162,10 @@ def _drop_user_names(model: Dataset, email: str) -> None:
             del record.values["created_by"]
 
 
-def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
+def _set_missing_authors(incoming: Dataset, existing: Dataset, email: str) -> None:
     if incoming.is_model:
         _drop_user_names(incoming, email)
-    nameless = [
+    authorless = [
         record
         for record in incoming
         if record.anchor is record
@@ -172,8 +173,8 @@ def _name_author(incoming: Dataset, existing: Dataset, email: str) -> None:
         and all(mention.field != "created_by" for mention in record.mentions)
     ]
     contacts = [contact for contact in incoming["contact"] + existing["contact"] if not contact.withdrawn]
-    if nameless and all(fold(contact.name) != fold(email) for contact in contacts):
-        nameless.append(incoming.add("contact", email=email, created_on=datetime.now(UTC).replace(microsecond=0)))
-    for record in nameless:
+    if authorless and all(fold(contact.name) != fold(email) for contact in contacts):
+        authorless.append(incoming.add("contact", email=email, created_on=datetime.now(UTC).replace(microsecond=0)))
+    for record in authorless:
         record.mentions += (Mention("created_by", "contact", email, record.row or 0, "CreatedBy"),)
         record.placeholders += ("created_by",)

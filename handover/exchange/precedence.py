@@ -1,4 +1,4 @@
-"""Whose value holds, where a file and the project differ."""
+"""Decide whose value wins where a file and the project differ."""
 
 import math
 from collections.abc import Callable
@@ -19,9 +19,10 @@ class Precedence:
     incoming: Dataset
     source: str
     find: Callable[[str, str, Record], None]
-    """Takes a rule, a message and the file's record."""
+    """Adds a warning, given a rule, a message and the file's record."""
 
     def is_from_here(self, before: Record) -> bool:
+        """Whether the existing record was created by the source that is being imported."""
         return bool(before.sources) and before.sources[0][0] == self.source
 
     def may_replace(self, before: Record, record: Record, name: str, value: Value | None) -> bool:
@@ -39,12 +40,13 @@ class Precedence:
         if self.is_from_here(before):
             return True
         if record.anchor.kind in ("facility", "floor") and name not in PROVENANCE and before.sources:
-            message = f"The file joins “{before.name}”, which keeps “{before.values[name]}” and not “{value}”."
+            message = f"“{before.name}” already has “{before.values[name]}”, so the file's “{value}” was not used."
             self.find("value-kept", message, record)
             return False
         return name not in PROVENANCE
 
     def outranks_model(self, before: Record, record: Record, name: str) -> bool:
+        """Whether the project's value of a field wins over the value in the incoming IFC model."""
         if name in PLACEMENT and before.text("geo_placed_by") == BY_A_PERSON:
             return before.text("geo_shape") == record.text("geo_shape")
         old, new = before.values.get(name), record.values.get(name)
@@ -55,15 +57,15 @@ class Precedence:
             return True
         first_model = next((source for source, _ in before.sources if is_model_source(source)), self.source)
         if old is not None and first_model != self.source and record.kind not in ("component", "facility", "floor"):
-            # Each discipline has its own copy of the rooms. The first model's holds.
+            # Each discipline's model has its own copy of the rooms. The first model's copy wins.
             return True
         is_from_workbook = bool(before.sources) and not is_model_source(before.sources[0][0])
         if is_from_workbook and old and name in ("name", "category", "description", "product_type"):
-            # People chose these, and an asset's warranty, spares and jobs hang from the workbook's type.
+            # People chose these values, and an asset's warranty, spares and jobs are linked to the workbook's type.
             return True
         if name in record.guessed:
             is_stated = not before.text("geo_areas").startswith(AREAS_COMPUTED)
             return is_stated and not before.values.keys().isdisjoint(set(record.guessed) - {"geo_areas"})
-        # Every export has a new date, and some have new GUIDs for all but the building's own things.
+        # Every export has a new date, and some have new GUIDs for everything except spaces and components.
         is_lasting = name == "ext_identifier" and record.kind in ("space", "component")
         return name in PROVENANCE - {"ext_object"} and name in before.values and not is_lasting

@@ -1,4 +1,4 @@
-"""Any file to a Dataset. Its kind is told from its content."""
+"""Read any supported file into a Dataset. The format is detected from the file's content."""
 
 import zipfile
 from pathlib import Path
@@ -36,9 +36,9 @@ def read_file(
     model: ModelOptions | None = None,
     day_first: bool | None = None,
 ) -> Dataset:
-    """`name` is what messages call the file. `layout` is a person's reading of a log's columns.
+    """Read a file. `name` is the file's name in messages, and `layout` is a person's mapping of a log's columns.
 
-    `day_first` is for a column of dates that does not show its own order.
+    `day_first` applies to date columns whose values do not show whether the day or the month comes first.
     """
     name = name or path.name
     if is_package(path):
@@ -88,14 +88,14 @@ def _read_text_or_tables(
 
 
 def read_tables(path: Path, name: str) -> dict[str, Rows]:
-    """A workbook's sheets, or a csv as one sheet with no name."""
+    """Return a workbook's sheets. A csv is returned as one sheet with an empty name."""
     if (text := _text_of(path)) and _is_csv(text):
         return {"": delimited.read_rows(text, name)}
     return {title: rows or [] for title, rows in read_sheets(path, name, lambda title: True).items()}
 
 
 def _text_of(path: Path) -> str | None:
-    """None for whatever the workbook reader should judge, a missing file included."""
+    """Return the file's text, or None if the workbook reader should handle the file. That includes a missing file."""
     if not path.is_file() or path.stat().st_size > LIMITS.workbook_mb << 20:
         return None
     try:

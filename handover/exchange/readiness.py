@@ -1,4 +1,4 @@
-"""How far a project is from what its handover requires. Each check is of one record, and passes or leaves gaps."""
+"""Measure how ready a project is for handover. Each check covers one record, and lists what is missing."""
 
 import re
 from collections import defaultdict
@@ -52,8 +52,10 @@ _FIELD_SHEETS = ("Spare", "Resource", "Job", "Document")
 
 @dataclass(frozen=True)
 class Need:
+    """What the handover requires for the products of one category."""
+
     category: str = ""
-    """How a product category's code or words begin. Nothing stands for the whole project."""
+    """The start of a product category's code or title. Empty means the whole project."""
     items: Collection[str] = USUAL
     attributes: Sequence[str] = ()
 
@@ -75,7 +77,7 @@ class Check:
     record: Record | None
     faults: list[str] = field(default_factory=list)
     is_design: bool = False
-    """Whether the designer owes it, and not the contractor."""
+    """Whether the designer is responsible for it, rather than the contractor."""
 
     @property
     def product_type(self) -> Record | None:
@@ -83,7 +85,7 @@ class Check:
 
 
 def checks_of(project: Dataset, needs: Sequence[Need], stage: str, open_items: Collection[int | None]) -> list[Check]:
-    """`open_items` has the ids of the submittals that are not closed."""
+    """Run every readiness check. `open_items` holds the ids of the submittals that are not closed."""
     checks = list(_Products(project, needs).checks())
     for link in project["documentlink"]:
         checks.append(Check("file", link, [] if link.content else ["No file has been released."]))
@@ -93,8 +95,8 @@ def checks_of(project: Dataset, needs: Sequence[Need], stage: str, open_items: C
     return checks + _quality(project, stage) if has_building or checks else []
 
 
-def _is_given(value: str, stand_in: str) -> bool:
-    """Programs write a field's name where they have no value, and people write TBD."""
+def _is_real_value(value: str, stand_in: str) -> bool:
+    """Whether a value is real. Programs write the field's name where they have no value, and people write TBD."""
     return squeeze(value) not in _PLACEHOLDERS and squeeze(value) != squeeze(stand_in)
 
 
@@ -115,10 +117,11 @@ class _Products:
         for key, kind in (("spares", "spare"), ("job_plan", "job")):
             self.note(key, [each for record in project[kind] for each in covered_by(record)])
         self.note(
-            "serial", [each.anchor for each in project["installation"] if _is_given(each.text("serial_number"), "none")]
+            "serial",
+            [each.anchor for each in project["installation"] if _is_real_value(each.text("serial_number"), "none")],
         )
         for attribute in project["attribute"]:
-            if (subject := attribute.one("subject")) and _is_given(attribute.text("value"), attribute.name):
+            if (subject := attribute.one("subject")) and _is_real_value(attribute.text("value"), attribute.name):
                 self.note(f":{squeeze(attribute.name)}", [subject.anchor])
         self.flagged = {each.anchor for each in project["installation"] if each.values.get("needs_certificate")}
 
@@ -134,7 +137,7 @@ class _Products:
         for product in self.project["producttype"]:
             for key in (key for key in OF_TYPES if key in needs[product].items):
                 is_met = product in self.has[key] or (assets[product] and self.has[key].issuperset(assets[product]))
-                yield Check(key, product, [] if is_met else ["None is recorded."])
+                yield Check(key, product, [] if is_met else ["Missing."])
         for asset in self.project["component"]:
             kind = asset.one("product_type")
             need = needs.get(kind, needs[None])
@@ -143,7 +146,7 @@ class _Products:
                 is_met = asset in self.has[key] or (
                     key == "certificate" and kind in self.has[key] and asset not in self.flagged
                 )
-                fault = "None is recorded. The asset has no type." if key in OF_TYPES else "None is recorded."
+                fault = "Missing. The asset has no type." if key in OF_TYPES else "Missing."
                 yield Check(key, asset, [] if is_met else [fault])
             for name in need.attributes:
                 is_met = not self.has[f":{squeeze(name)}"].isdisjoint((asset, kind))
@@ -151,7 +154,7 @@ class _Products:
 
 
 def _quality(project: Dataset, stage: str) -> list[Check]:
-    """One check a record, in which its attributes' faults count too."""
+    """Turn COBie quality errors into one check per record. An attribute's errors count against its subject."""
     checks: dict[object, Check] = {}
     originals: dict[object, Record] = {(record.kind, record.pk): record for record in project if record.pk}
 
@@ -180,14 +183,17 @@ def _quality(project: Dataset, stage: str) -> list[Check]:
         if asset.one("floor") and not (asset.many("spaces") or "spaces" in asset.raw):
             check_of(asset).faults.append("Space: Its room is not known.")
     for link in project["documentlink"]:
-        # Such a row is made for the export only, so nobody can fill its cells in.
+        # This row is generated for the export only, so nobody can fill in its cells.
         if (link.pk or 0) < 0:
             check_of(link).faults[:] = ["It is published, but linked to nothing. Link it, or archive it."]
     return list(checks.values())
 
 
 def completeness(project: Dataset, checks: list[Check]) -> dict[str, list[tuple[str, int, int]]]:
-    """By system and by floor: each one's name, passed checks and checks. An asset counts its type's checks too."""
+    """Return (name, checks passed, checks in total) for each system and each floor.
+
+    An asset's score includes the checks of its type.
+    """
     scores: defaultdict[Record | None, list[int]] = defaultdict(lambda: [0, 0])
     for check in checks:
         scores[check.record][0] += not check.faults
@@ -197,12 +203,12 @@ def completeness(project: Dataset, checks: list[Check]) -> dict[str, list[tuple[
         held = [scores[each] for asset in assets for each in (asset, asset.one("product_type")) if each]
         return name, sum(done for done, _ in held), sum(number for _, number in held)
 
-    twins = namesakes(project["system"])
+    duplicates = namesakes(project["system"])
 
     def label(record: Record) -> str:
         home = record.one("facility") if len(project["facility"]) > 1 else None
         code, title = code_and_title(record.text("category"))
-        name = f"{record.name} ({title or code})" if record in twins and (title or code) else record.name
+        name = f"{record.name} ({title or code})" if record in duplicates and (title or code) else record.name
         return f"{home.name}: {name}" if home else name
 
     systems, floors = assets_by_system(project), defaultdict(list)

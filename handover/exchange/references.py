@@ -1,4 +1,4 @@
-"""Turning the names that rows mention into references."""
+"""Resolve the names that rows mention into references to records."""
 
 from collections import defaultdict
 from functools import cache
@@ -17,7 +17,7 @@ from handover.exchange.kinds import COBIE_KINDS, KINDS
 from handover.exchange.tables.values import fold, known_text
 
 
-class _Names:
+class _NameIndex:
     """The records of one kind by name. The file's own rows come before the project's."""
 
     def __init__(self, own: list[Record], others: list[Record]) -> None:
@@ -28,22 +28,22 @@ class _Names:
             if record.name:
                 self.exact[record.name].append(record)
                 self.folded[fold(record.name)].append(record)
-        self.most_pieces = 1 + max((name.count(",") for name in self.exact), default=0)
+        self.max_pieces = 1 + max((name.count(",") for name in self.exact), default=0)
 
     def look_up(self, text: str) -> list[Record]:
         return self.exact.get(text) or self.folded.get(fold(text), [])
 
     def split(self, text: str) -> list[tuple[str, list[Record]]]:
-        """Part a comma list. Names may hold commas, so the longest run of pieces that names something wins."""
+        """Split a comma-separated list. Names may contain commas, so the longest run that is a known name wins."""
         pieces, start = text.split(","), 0
         found: list[tuple[str, list[Record]]] = []
         while start < len(pieces):
-            for end in range(min(len(pieces), start + self.most_pieces), start, -1):
+            for end in range(min(len(pieces), start + self.max_pieces), start, -1):
                 name = ",".join(pieces[start:end]).strip()
                 if records := self.look_up(name):
                     break
             if not records and found and not found[-1][1] and known_text(name):
-                # Nothing tells whether two unknown pieces are one name, so they stay together.
+                # Two unknown pieces in a row might be one name, so keep them together.
                 found[-1] = (f"{found[-1][0]},{pieces[start]}".strip(), [])
             elif known_text(name):
                 found.append((name, records))
@@ -52,11 +52,14 @@ class _Names:
 
 
 def link(dataset: Dataset, project: Dataset | None = None) -> None:
-    """Resolve every mention, against the file and then the project. What dangles stays as text, with a finding."""
+    """Resolve every mention, first against the file and then against the project.
+
+    A name that is not found is kept as text, with a finding.
+    """
 
     @cache
-    def names(kind: str | None) -> _Names:
-        return _Names(dataset[kind], project[kind] if project else []) if kind else _Names([], [])
+    def names(kind: str | None) -> _NameIndex:
+        return _NameIndex(dataset[kind], project[kind] if project else []) if kind else _NameIndex([], [])
 
     for record in dataset:
         for mention in record.mentions:
@@ -74,7 +77,7 @@ def link(dataset: Dataset, project: Dataset | None = None) -> None:
     _report_shared_keys(dataset)
 
 
-def _link_list(dataset: Dataset, record: Record, mention: Mention, index: _Names) -> None:
+def _link_list(dataset: Dataset, record: Record, mention: Mention, index: _NameIndex) -> None:
     members: list[Record | str] = []
     for text, candidates in index.split(mention.text):
         if target := _choose(dataset, record, mention, text, candidates):
@@ -96,11 +99,12 @@ def _link_list(dataset: Dataset, record: Record, mention: Mention, index: _Names
 
 
 def dangling_in(record: Record, name: str) -> list[str]:
+    """Return the names in a reference field that could not be resolved."""
     return record.raw[name].split(LIST_SEPARATOR) if name in record.raw else []
 
 
 def list_text(record: Record, name: str) -> str:
-    """A list as one cell."""
+    """Format a list field as the text of one cell."""
     names = [member.name for member in dict.fromkeys(record.many(name))] + dangling_in(record, name)
     text, written = ", ".join(names), record.raw.get(name + SPELLING, "")
     listed, spelled = ({piece.strip() for piece in each.split(",")} - {""} for each in (text, written))
@@ -125,19 +129,19 @@ def _choose(dataset: Dataset, record: Record, mention: Mention, text: str, candi
         record.ambiguous += (mention.field,)
         # A job's steps share its name by design.
         if mention.kind != "job":
-            find("warning", "ambiguous-reference", f"{len(candidates)} rows are named “{text}”. The first was taken.")
+            find("warning", "ambiguous-reference", f"{len(candidates)} rows are named “{text}”. The first was used.")
     if candidates:
         return candidates[0]
     if text and mention.kind:
         find("error", "dangling-reference", f"No {KINDS[mention.kind].sheet} is named “{text}”. It was kept as text.")
     elif text:
-        message = f"“{mention.sheet or 'n/a'}” is no sheet in which to look for “{text}”. Both were kept as text."
+        message = f"Cannot look up “{text}”: “{mention.sheet or 'n/a'}” is not a known sheet. Both were kept as text."
         find("error", "dangling-reference", message)
     return None
 
 
 def key_part(record: Record, name: str, renamed: dict[Record, Record]) -> str:
-    """One field of a record's key. A reference counts by name, so that it equals its dangling form."""
+    """Return one field of a record's key. A reference counts by name, so it is the same resolved or unresolved."""
     value = record.values.get(name)
     if isinstance(value, str):
         return fold(value)
@@ -149,7 +153,7 @@ def key_part(record: Record, name: str, renamed: dict[Record, Record]) -> str:
 
 
 def key_of(record: Record, renamed: dict[Record, Record] | None = None) -> tuple[str, ...]:
-    """The sheet's compound key. `renamed` maps a file's records to the project's that they were matched with."""
+    """Return the record's compound key. `renamed` maps a file's records to their matches in the project."""
     names = KINDS[record.kind].key
     key = tuple(key_part(record, name, renamed or {}) for name in names)
     if "subject" not in names:
@@ -163,7 +167,7 @@ def key_of(record: Record, renamed: dict[Record, Record] | None = None) -> tuple
 def _report_shared_keys(dataset: Dataset) -> None:
     first: dict[tuple[str, ...], Record] = {}
     for record in dataset:
-        # Nothing refers to a register item or a grid by name, so twins do no harm there.
+        # Nothing refers to a register item or a grid by name, so duplicate names do no harm there.
         if record.name and not KINDS[record.kind].owner and record.kind in COBIE_KINDS:
             earlier = first.setdefault((record.kind, key_part(record, "facility", {}), *key_of(record)), record)
             if earlier is not record:

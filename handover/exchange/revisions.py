@@ -1,4 +1,4 @@
-"""What a model's revision did to its assets: which moved, and which only got a new GUID."""
+"""Find which assets moved in a model's revision, and which only got a new GUID."""
 
 import math
 
@@ -18,7 +18,7 @@ def has_moved(update: Update) -> bool:
 
 
 def likely_matches(changes: Changes) -> list[tuple[Record, Record, str]]:
-    """A vanished asset, the new one that may be it, and why. The likeliest pairs are made first."""
+    """Return (vanished asset, new asset, reason) for assets that may be the same. The likeliest are paired first."""
     gone = [record for record in changes.vanished if record.kind == "component"]
     new = [record for record in changes.created if record.kind == "component" and record.text("ext_identifier")]
     places = {record: shape.centre for record in gone + new if (shape := shape_in(record.text("geo_shape")))}

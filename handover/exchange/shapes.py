@@ -23,7 +23,7 @@ class Shape:
         return middle.x, middle.y, (self.bottom + self.top) / 2
 
     def as_text(self) -> str:
-        """To the millimetre and in one order, so that an unchanged body reads the same in every export."""
+        """Serialise to the millimetre and in a normal order, so an unchanged shape reads the same in each export."""
         outline = shapely.normalize(shapely.transform(self.outline, lambda points: points.round(3) + 0.0))
         return f"{round(self.bottom, 3) + 0.0} {round(self.top, 3) + 0.0} {shapely.to_wkt(outline, 3)}"
 
@@ -36,7 +36,7 @@ def shape_in(text: str) -> Shape | None:
 
 
 def distance_between(first: str, second: str) -> float | None:
-    """Of two shapes' centres, if both are known."""
+    """Return the distance between the centres of two serialised shapes, or None if either is unknown."""
     if first == second:
         return 0 if first else None
     one, other = shape_in(first), shape_in(second)

@@ -1,4 +1,4 @@
-"""Bringing a file's lengths and areas into the units of the facility that it joins."""
+"""Convert a file's lengths and areas into the units of the facility that it is imported into."""
 
 import re
 
@@ -19,7 +19,7 @@ _METRES = {
     "ft": 0.3048,
     "feet": 0.3048,
     "foot": 0.3048,
-    # Revit names a unit by how it is shown. The number is in the first part.
+    # Revit names a unit after its display format. The stored number is in the first unit of the name.
     "feetandfractionalinche": 0.3048,
     "feetandinche": 0.3048,
     "fractionalinche": 0.0254,
@@ -58,12 +58,12 @@ def factor_between(given: str, wanted: str) -> float | None:
 
 
 def scaled(number: float, factor: float) -> float:
-    """Without the noise that binary fractions leave in the last digits."""
+    """Multiply, and round away the floating-point noise in the last digits."""
     return float(f"{number * factor:.12g}")
 
 
 def use_one_unit(dataset: Dataset) -> None:
-    """Rescale every further facility's own records, in place, to the units of the first."""
+    """Convert the records of every other facility, in place, to the units of the first facility."""
     for facility in dataset["facility"][1:]:
         convert_facility(dataset, facility, dataset["facility"][0])
 
@@ -78,7 +78,7 @@ def convert_facility(dataset: Dataset, facility: Record, model: Record) -> None:
 
 
 def convert_units(incoming: Dataset, facility: Record) -> None:
-    """Rescale `incoming` in place where its Facility row names other units than `facility` has."""
+    """Convert `incoming` in place if the units in its Facility row differ from those of `facility`."""
     for theirs in incoming["facility"][:1]:
         for name, measures in MEASURES.items():
             given, wanted = theirs.text(name), facility.text(name)

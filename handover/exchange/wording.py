@@ -1,4 +1,4 @@
-"""A merge's changes in words, for the preview and the log."""
+"""Describe a merge's changes in words, for the preview and the audit log."""
 
 from contextlib import suppress
 from datetime import date, datetime
@@ -38,7 +38,7 @@ def duration_text(length: float, unit: str) -> str:
 
 
 def describe_update(update: Update) -> list[tuple[str, str, str]]:
-    """Each changed column, with its old and new text."""
+    """Return (column header, old text, new text) for each changed column."""
     before, after = update.before, update.after
     changes = []
     for name in update.fields:
@@ -51,7 +51,7 @@ def describe_update(update: Update) -> list[tuple[str, str, str]]:
         elif name == "member_rows":
             changes.append(("Members' own cells", _member_cells(before, after), _member_cells(after, before)))
         else:
-            changes.append((_header(before.kind, name), _told(before, name), _told(after, name)))
+            changes.append((_header(before.kind, name), _display_text(before, name), _display_text(after, name)))
     return changes
 
 
@@ -59,11 +59,11 @@ def describe_new(record: Record) -> list[tuple[str, str, str]]:
     names = [
         name for name in record.values | record.raw if name not in (KINDS[record.kind].owner, "facility", *PROVENANCE)
     ]
-    return [(_header(record.kind, name), "", _told(record, name)) for name in names]
+    return [(_header(record.kind, name), "", _display_text(record, name)) for name in names]
 
 
-def _told(record: Record, name: str) -> str:
-    """A time is written like a day, since one may replace the other."""
+def _display_text(record: Record, name: str) -> str:
+    """Return a field's text, with timestamps in the same format as dates, since one may replace the other."""
     text = field_text(record, name)
     if isinstance(record.values.get(name), date):
         with suppress(ValueError):

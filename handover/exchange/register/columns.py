@@ -11,7 +11,7 @@ class Column:
     header: str
     field: str
     spellings: str = ""
-    """Other headers for it, the surest first, parted by commas."""
+    """Other headers for this column, separated by commas, with the most reliable first."""
     form: Form = Form.TEXT
     target: str = ""
     is_schedule: bool = False
@@ -103,9 +103,9 @@ COLUMNS = (
 )
 BY_FIELD = {column.field: column for column in COLUMNS}
 
-# What our own export says of each item's progress. It is for reading, so an import passes it by.
+# The progress columns of our own export. They are for information only, so an import ignores them.
 PROGRESS_HEADERS = ("Status", "Concurrence", "Transmittal", "Transmitted on", "Action", "Action on")
-# Follows the header of another program's column that has the name of one of ours.
+# Added to the header of an imported column that has the same name as one of ours.
 AS_IMPORTED = " (as imported)"
 
 
@@ -123,5 +123,5 @@ _RANKS = {
 
 
 def field_for(header: str) -> tuple[str, int] | None:
-    """The field that a header names, and how far down its spellings that is."""
+    """Return the field that a header names, and the rank of that spelling. Rank 0 is the most reliable."""
     return _RANKS.get(_plain(header))

@@ -1,4 +1,4 @@
-"""A schedule's arithmetic, in working days."""
+"""Calculate a submittal schedule's dates in working days."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class Calendar:
-    """Monday to Friday, less the project's holidays."""
+    """The working days: Monday to Friday, except the project's holidays."""
 
     min_review_days: int = 10
     holidays: frozenset[date] = frozenset()
@@ -28,16 +28,17 @@ class Calendar:
         return day
 
     def worked_back(self, needed_on: date, lead_days: float, review_days: float | None = None) -> tuple[date, date]:
-        """Submit-by and approve-by, for goods that take `lead_days` to arrive once they are approved."""
+        """Return the submit-by and approve-by dates for goods that take `lead_days` to arrive after approval."""
         approve_by = self.shifted(needed_on - timedelta(days=round(lead_days)) + _DAY, -1)
         return self.submit_by(approve_by, review_days), approve_by
 
     def submit_by(self, approve_by: date, review_days: float | None = None) -> date:
-        # From the last working day, so that a weekend does not count as review time.
+        # Count from the last working day, so that a weekend does not count as review time.
         last = self.shifted(approve_by + _DAY, -1)
         return self.shifted(last, -round(self.min_review_days if review_days is None else review_days))
 
     def flags(self, submit_by: date | None, approve_by: date | None, needed_on: date | None) -> list[str]:
+        """Return warnings about a schedule's dates."""
         known = [day for day in (submit_by, approve_by, needed_on) if day]
         if known != sorted(known):
             return ["Dates out of order"]
@@ -47,7 +48,7 @@ class Calendar:
 
 
 def complete_schedules(changes: Changes, calendar: Calendar) -> None:
-    """Where a file gives a new needed-on date, lead time or review time, work back the dates that it leaves blank."""
+    """Calculate the dates that a file leaves blank, where it gives a new needed-on date, lead time or review time."""
     rows = {before: record for record, before in changes.matches.items()}
     touched = [(record, record, [*record.values]) for record in changes.created if record.kind == "schedule"]
     touched += [
@@ -69,7 +70,7 @@ def complete_schedules(changes: Changes, calendar: Calendar) -> None:
 
 
 def find_items_by_number(sheet: Dataset, project: Dataset) -> None:
-    """On a sheet of dates, a number that only one item has is enough, whatever the row calls the item."""
+    """Match the rows of a sheet of dates to register items. A unique number is enough, whatever the row's title."""
     numbered: defaultdict[str, list[Record]] = defaultdict(list)
     for item in project["registeritem"]:
         if item.text("number") and not item.withdrawn:

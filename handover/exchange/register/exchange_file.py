@@ -1,4 +1,4 @@
-"""SpecsIntact's comma-delimited register, to the published list of its 18 fields."""
+"""Read and write SpecsIntact's comma-delimited register, following the published list of its 18 fields."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ from handover.exchange.register.rows import ItemReader
 from handover.exchange.tables.delimited import guarded, unguarded
 from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first
 
-# A field that the register does not hold is kept under its name, as an unknown column is.
+# Capitalised names are fields that the register does not have. They are kept in `extra`, like unknown columns.
 FIELDS = (
     "activity",
     "Transmittal",
@@ -43,7 +43,7 @@ def _heading(row: list[Cell]) -> str:
 
 
 def is_exchange_file(rows: Rows) -> bool:
-    """Whether SD headings stand in the fourth field, on rows of their own, with items below them."""
+    """Whether the fourth field has SD headings on rows of their own, with items below them."""
     filled = [row for row in rows if any(map(cell_text, row))]
     headings = [row for row in filled if _heading(row)]
     others = (cell for row in headings for cell in (*row[:_SECTION], *row[_TITLE + 2 :]))
@@ -68,19 +68,21 @@ def read_exchange_file(rows: Rows) -> Dataset:
             names = [*FIELDS, *(f"Field {position + 1}" for position in range(len(FIELDS), len(row)))]
             cells = {n: unguarded(cell) if isinstance(cell, str) else cell for n, cell in zip(names, row, strict=True)}
             extra = {name: text for name in names if name[0].isupper() and (text := cell_text(cells.pop(name)))}
-            cells["name"] = cell_text(cells["name"]).removeprefix("'") if _is_guarded(cells["name"]) else cells["name"]
-            # With no G, the contractor's own quality control approves.
+            cells["name"] = (
+                cell_text(cells["name"]).removeprefix("'") if _looks_like_heading(cells["name"]) else cells["name"]
+            )
+            # Without a G (government approval) code, the contractor's own quality control approves the item.
             given = {"section": cells["section"] or section, "approval_by": cells["approval_by"] or "QC"}
             reader.add(number, cells | given | {"category": category}, extra)
     return reader.dataset
 
 
-def _is_guarded(title: Cell) -> bool:
+def _looks_like_heading(title: Cell) -> bool:
     return isinstance(title, str) and bool(terms.SD_HEADING.fullmatch(title.lstrip("'")))
 
 
 def write_exchange_file(dataset: Dataset, progress: dict[Record, dict[str, str | date]], out: IO[bytes]) -> None:
-    """`progress` gives each item's further fields by name."""
+    """Write the register in SpecsIntact's format. `progress` holds each item's additional fields, by name."""
     schedules, text = dataset.parts("schedule"), io.StringIO()
     writer = csv.writer(text)
 
@@ -92,11 +94,11 @@ def write_exchange_file(dataset: Dataset, progress: dict[Record, dict[str, str |
         for item in items:
             schedule = schedules.get(item, Record("schedule"))
             cells = {**item.extra, **progress.get(item, {}), **item.values, **schedule.values, **schedule.raw}
-            title = f"'{item.name}" if _is_guarded(item.name) else item.name
+            title = f"'{item.name}" if _looks_like_heading(item.name) else item.name
             cells |= {"section": "", "name": title, "approval_by": _approval_code(item)}
             row = (cells.get(name, "") for name in FIELDS)
             writer.writerow([f"{cell:%m/%d/%Y}" if isinstance(cell, date) else guarded(str(cell)) for cell in row])
-    # Older programs read plain ASCII. Excel needs the mark to read anything else.
+    # Older programs read only plain ASCII. Excel needs a byte order mark to read anything else.
     out.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
 
 

@@ -1,4 +1,4 @@
-"""Where a log's header is and what its columns mean: guessed here, and corrected by a person."""
+"""Guess where a submittal log's header row is and what its columns mean. A person can correct the guess."""
 
 import re
 from dataclasses import dataclass, field
@@ -18,20 +18,20 @@ _WORDS = re.compile(r"\D{4,}")
 class Layout:
     sheet: str
     header_row: int
-    """As the spreadsheet numbers it."""
+    """The row number as the spreadsheet shows it, counting from 1."""
     fields: list[str] = field(default_factory=list)
-    """By position: a field, `LEFT_OUT`, or nothing for a column that is kept under its own header."""
+    """For each column: a field name, `LEFT_OUT`, or an empty string to keep the column under its own header."""
     day_first: bool | None = None
 
     @property
     def is_usable(self) -> bool:
-        """Rows need a title, or else a number by which dates can find their item."""
+        """Whether the log has a title column, or else has dates and a number column to match them to items."""
         has_dates = any(BY_FIELD[name].is_schedule for name in self.fields if name in BY_FIELD)
         return bool({"name", "description"} & set(self.fields)) or ("number" in self.fields and has_dates)
 
 
 def headers_of(rows: Rows, header_row: int) -> list[str]:
-    """A unique name for every column."""
+    """Return a unique name for every column."""
     cells = rows[header_row - 1] if 0 < header_row <= len(rows) else []
     headers: list[str] = []
     for position in range(max(map(len, rows), default=0)):
@@ -46,19 +46,19 @@ def guess_fields(rows: Rows, header_row: int, *, by_content: bool = True) -> lis
     body = rows[header_row : header_row + 200]
     best: dict[str, tuple[int, int]] = {}
     for position, header in enumerate(headers):
-        # A header may be spread over two rows: "Rev." above "Num." is no item number.
+        # A header may span two rows: "Rev." above "Num." is not an item number.
         upper = "" if "(column " in above[position] else above[position]
         is_revision = upper.lower().startswith("rev") and len(upper) < 10
         if not is_revision and (found := (upper and field_for(f"{upper} {header}")) or field_for(header)):
             name, rank = found
-            # "Item" and "Submittal" head numbers as often as titles, and "Spec Section" the section's name.
+            # An "Item" or "Submittal" column may hold numbers or titles. "Spec Section" may hold section titles.
             if by_content and name == "name" and _mostly(_CODE, body, position) and "title" not in header.lower():
                 name = "number"
             elif by_content and name == "section" and _mostly(_WORDS, body, position):
                 name = "section_title"
             best[name] = min(best.get(name, (rank, position)), (rank, position))
     if "description" in best and "name" in best and headers[best["name"][1]].lower() == "name":
-        # Beside a description, a bare "Name" is a person's.
+        # Next to a Description column, a bare "Name" column holds a person's name.
         del best["name"]
     if best and not {"name", "description"} & best.keys():
         taken = {position for _, position in best.values()}
@@ -85,7 +85,7 @@ def _mostly(pattern: re.Pattern[str], rows: Rows, position: int) -> bool:
 
 
 def guess_layout(sheets: dict[str, Rows]) -> Layout:
-    """The sheet and row that name most of a log's columns; failing any, the first row with several cells."""
+    """Choose the sheet and row that name the most log columns, or else the first row that has several cells."""
     candidates = []
     for order, (title, rows) in enumerate(sheets.items()):
         top = rows[:SEARCHED_ROWS]

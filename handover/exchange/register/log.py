@@ -1,4 +1,4 @@
-"""Any submittal log with a header: Procore's template, Pype's export, or a firm's own spreadsheet."""
+"""Read any submittal log that has a header: Procore's template, Pype's export, or a firm's own spreadsheet."""
 
 import re
 
@@ -18,10 +18,10 @@ _PROCORE = "submittal spec section number"
 
 
 def read_log(sheets: dict[str, Rows], name: str, layout: Layout, day_first: bool | None = None) -> Dataset:
-    """Read the layout's sheet, and every other that has the same header."""
+    """Read the layout's sheet, and every other sheet that has the same header."""
     if not layout.is_usable or layout.sheet not in sheets:
         sheet = f", sheet {layout.sheet}" if layout.sheet else ""
-        raise Refused(f"{name}{sheet}, row {layout.header_row}: no column is known to hold the items' titles.")
+        raise Refused(f"{name}{sheet}, row {layout.header_row}: no column was recognised as the items' titles.")
     dataset = Dataset()
     reader = ItemReader(dataset)
     headers = headers_of(sheets[layout.sheet], layout.header_row)
@@ -31,7 +31,7 @@ def read_log(sheets: dict[str, Rows], name: str, layout: Layout, day_first: bool
         if _named(headers_of(rows, header_row)) == _named(headers):
             tables[title] = header_row
         elif any(cell_text(cell) for row in rows for cell in row):
-            message = "This sheet has other columns than the log, so it was not read. It stays in the original file."
+            message = "This sheet's columns differ from the log's, so it was not read. It stays in the original file."
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
     for title, header_row in tables.items():
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
@@ -67,9 +67,9 @@ def _read_sheet(
     own = [header.removesuffix(AS_IMPORTED) for header in headers]
     header_cells = [cell_text(cell) for cell in rows[header_row - 1] if cell_text(cell)]
     stated = [text for row in body if "section" in positions and (text := known_text(row[positions["section"]]))]
-    # A section that is never repeated, and has blanks below it, heads a group.
+    # If no section is repeated, each one heads a group, and applies to the blank cells below it.
     is_grouped = len(set(stated)) == len(stated)
-    section, is_said = _section_in(title), False
+    section, is_reported = _section_in(title), False
     for number, row in enumerate(body, start=header_row + 1):
         filled = [text for cell in row if (text := cell_text(cell))]
         cells = {name: row[position] for name, position in positions.items()}
@@ -83,10 +83,10 @@ def _read_sheet(
                 section = cell_text(cells["section"]) if is_grouped else ""
             elif section and any(known_text(cells.get(name, "")) for name in ("name", "description")):
                 cells["section"] = section
-                if not is_said:
-                    message = "Rows with no section take that of the row, heading or sheet name above them."
+                if not is_reported:
+                    message = "Rows with no section use the section of the row, heading or sheet name above them."
                     reader.find("note", "section-carried", message, number, "section")
-                is_said = True
+                is_reported = True
             extra = {own[p]: text for p, name in enumerate(fields) if not name and (text := known_text(row[p]))}
             reader.add(number, cells, extra)
 
@@ -100,5 +100,5 @@ def _section_in(text: str) -> str:
 
 
 def _with_century(cell: Cell) -> Cell:
-    """A register is about years to come."""
+    """Expand a two-digit year to 20xx, since a register's dates are in the future."""
     return _SHORT_YEAR.sub(r"\g<1>20\2", cell) if isinstance(cell, str) and _SHORT_YEAR.fullmatch(cell) else cell

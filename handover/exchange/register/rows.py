@@ -1,4 +1,4 @@
-"""A register's rows to items and their schedules, whatever file they are from."""
+"""Turn a register's rows into items and their schedules, for every register format."""
 
 import re
 import textwrap
@@ -27,7 +27,7 @@ class ItemReader:
         self.day_first: dict[str, bool | None] = {}
         self.old_sections = False
         self.place = ""
-        """Said before each message, where the rows come from several sheets or files."""
+        """A prefix for each message, used when the rows come from several sheets or files."""
         self.seen: dict[tuple[tuple[str, str], ...], int | None] = {}
 
     def find(self, severity: Severity, rule: str, message: str, row: int | None, name: str = "") -> None:
@@ -116,6 +116,6 @@ class ItemReader:
 
 
 def title_from(description: str) -> str:
-    """A title for a log that has only descriptions: their start, cut at a word."""
+    """Make a title from the start of a description, cut at a word boundary. Some logs have no titles."""
     text = " ".join(description.split())
     return textwrap.shorten(text, TITLE_LENGTH, placeholder="…") if " " in text[:TITLE_LENGTH] else text[:TITLE_LENGTH]

@@ -1,4 +1,4 @@
-"""SpecsIntact specification sections (.sec). They are often not well formed, so no XML parser reads them."""
+"""Read SpecsIntact specification sections (.sec). They are often malformed, so an XML parser cannot be used."""
 
 import html
 import re
@@ -11,10 +11,10 @@ from handover.exchange.tables.values import Cell, fold
 from portal.errors import Refused
 
 _TOKEN = re.compile(r"<!--.*?-->|<\?.*?\?>|<(/?)([A-Za-z]\w*)((?:\s[^<>]*)?/?)>|[^<]+|<", re.DOTALL)
-_KEPT = {"PRT", "SPT", "TTL", "LST", "ITM", "SUB", "SCN", "STL"}
+_KEPT_TAGS = {"PRT", "SPT", "TTL", "LST", "ITM", "SUB", "SCN", "STL"}
 # Notes to the specifier, and text that a revision has struck out.
-_UNSEEN = {"NTE", "DEL"}
-_STANDS_FOR = {"BRK": " "}
+_HIDDEN_TAGS = {"NTE", "DEL"}
+_TEXT_FOR_TAG = {"BRK": " "}
 _MAX_DEPTH = 100
 _CODE = re.compile(r"([GS])\b[\s,\[]*([A-Za-z]{0,3})\b[\s,\[\]_]*")
 
@@ -36,7 +36,7 @@ class _Node:
         return [part for part in self.content if isinstance(part, _Node) and part.tag in tags]
 
     def within(self, *tags: str) -> Iterator["_Node"]:
-        for child in self.children(*_KEPT):
+        for child in self.children(*_KEPT_TAGS):
             if child.tag in tags:
                 yield child
             yield from child.within(*tags)
@@ -48,18 +48,18 @@ def is_section(text: str) -> bool:
 
 def _parse(text: str, name: str) -> _Node:
     stack, line = [_Node("")], 1
-    unseen: list[str] = []
+    hidden: list[str] = []
     for token in _TOKEN.finditer(text):
         is_end, tag, is_empty = bool(token[1]), (token[2] or "").upper(), (token[3] or "").endswith("/")
-        if tag in _UNSEEN and not is_empty:
+        if tag in _HIDDEN_TAGS and not is_empty:
             if not is_end:
-                unseen.append(tag)
-            elif tag in unseen:
-                del unseen[unseen.index(tag) :]
-        elif unseen or token[0].startswith(("<!--", "<?")):
+                hidden.append(tag)
+            elif tag in hidden:
+                del hidden[hidden.index(tag) :]
+        elif hidden or token[0].startswith(("<!--", "<?")):
             pass
-        elif tag not in _KEPT or is_empty:
-            words = _STANDS_FOR.get(tag, "") if tag else html.unescape(token[0]).replace("\ufffd", "")
+        elif tag not in _KEPT_TAGS or is_empty:
+            words = _TEXT_FOR_TAG.get(tag, "") if tag else html.unescape(token[0]).replace("\ufffd", "")
             stack[-1].content.append("".join(c if c.isprintable() else " " for c in words))
         elif not is_end:
             # An item or a heading that was never closed ends where the next begins.
@@ -76,7 +76,7 @@ def _parse(text: str, name: str) -> _Node:
 
 
 def _paragraphs(node: _Node, number: str = "") -> Iterator[tuple[str, _Node]]:
-    """SpecsIntact numbers parts and paragraphs by their place."""
+    """Yield each part and paragraph with its number. SpecsIntact numbers them by position."""
     for count, child in enumerate(node.children("PRT", "SPT"), start=1):
         yield (own := f"{number}.{count}".lstrip(".")), child
         yield from _paragraphs(child, own)
@@ -85,7 +85,7 @@ def _paragraphs(node: _Node, number: str = "") -> Iterator[tuple[str, _Node]]:
 def read_section(reader: ItemReader, text: str, name: str) -> None:
     root = _parse(text, name)
     if not (number := next(root.within("SCN"), None)):
-        raise Refused(f"{name}: has no section number (SCN), so it is not a whole SpecsIntact section.")
+        raise Refused(f"{name}: has no section number (SCN), so it is not a complete SpecsIntact section.")
     title = next((node.text for node in root.within("STL")), "")
     paragraphs = list(_paragraphs(root))
     articles = [

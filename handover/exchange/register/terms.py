@@ -52,7 +52,7 @@ _TYPE_OF_STEM = {_stem(name): name for name in SUBMITTAL_TYPES} | {"operationand
 
 
 def submittal_type(text: str) -> str:
-    """A standard type for its code or a near spelling. Any other stays as written."""
+    """Return the standard submittal type for an SD code or a similar spelling. Other text is returned unchanged."""
     if found := SD_HEADING.fullmatch(f"SD-{text}" if re.fullmatch(r"\d\d?", text) else text):
         code = int(found[1])
         return SUBMITTAL_TYPES[code - 1] if 1 <= code <= len(SUBMITTAL_TYPES) else found[2] if not code else text
@@ -60,12 +60,12 @@ def submittal_type(text: str) -> str:
 
 
 def type_heading(name: str) -> str:
-    """SD-00 heads a type that has no code."""
+    """Return a submittal type's SD heading. A type that has no code gets SD-00."""
     return f"SD-{SUBMITTAL_TYPES.index(name) + 1 if name in SUBMITTAL_TYPES else 0:02} {name}".strip()
 
 
 def approval(text: str) -> tuple[str, str]:
-    """Who approves, and the reviewer's code that may follow SpecsIntact's G."""
+    """Return who approves the item, and the reviewer code that may follow SpecsIntact's "G"."""
     if known := _APPROVAL_WORDS.get(squeeze(text)):
         return known, ""
     if found := _OWNER_CODE.fullmatch(text):
@@ -74,12 +74,12 @@ def approval(text: str) -> tuple[str, str]:
 
 
 def next_numbers(taken: Iterable[str]) -> Iterator[str]:
-    """Numbers for items that come without one."""
+    """Generate numbers for new items that have none, starting after the highest in `taken`."""
     return map(str, count(1 + max((int(number) for number in taken if re.fullmatch(r"[0-9]{1,9}", number)), default=0)))
 
 
 def has_old_sections(cells: Iterable[Cell]) -> bool:
-    """Whether a column has MasterFormat's five-digit numbers, and not six-digit ones that lost their zero."""
+    """Whether a column has old five-digit MasterFormat numbers, rather than six-digit ones that lost a leading 0."""
     texts = [known_text(cell) for cell in cells]
     short = [found[1] for text in texts if (found := _SHORT_SECTION.fullmatch(text))]
     # The old divisions end at 16. Read as six digits, all of these would be in division 01.
@@ -90,7 +90,7 @@ def has_old_sections(cells: Iterable[Cell]) -> bool:
 
 
 def section_and_title(cell: Cell, *, old_style: bool = False) -> tuple[str, str]:
-    """`24119` and `024119 - Demolition` both give section `02 41 19`."""
+    """Split a cell into section number and title. `24119` and `024119 - Demolition` both give `02 41 19`."""
     text = " ".join(known_text(cell).split())
     if isinstance(cell, float) and not cell.is_integer():
         text = f"{cell:.2f}"

@@ -1,4 +1,4 @@
-"""The register as a workbook, which the log reader takes back."""
+"""Write the register as a workbook that can be imported again as a submittal log."""
 
 from datetime import date
 from typing import IO

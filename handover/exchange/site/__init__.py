@@ -1,1 +1,1 @@
-"""Where a site lies on the earth, and what stands on it."""
+"""A site's position on the earth, and its features."""

@@ -1,4 +1,4 @@
-"""What a seed model shows of a site: its outline, survey, terrain, grids, geographic elements and alignments."""
+"""The site features in a seed model: footprint, survey, terrain, grids, geographic elements and alignments."""
 
 import json
 from dataclasses import asdict, dataclass, field, replace
@@ -12,18 +12,18 @@ Point = list[float]
 
 @dataclass(frozen=True)
 class Body:
-    """In metres and the model's own coordinates, so that it can be written in any schema."""
+    """A site feature's geometry, in metres and the model's own coordinates, so it can be written in any IFC schema."""
 
     points: list[Point] = field(default_factory=list)
     faces: list[list[int]] = field(default_factory=list)
-    """Triangles, by their places in `points`."""
+    """Triangles, as indexes into `points`."""
     lines: list[list[Point]] = field(default_factory=list)
     axes: list[list[str]] = field(default_factory=list)
-    """For each of a grid's lines: its row (U, V or W) and its tag."""
+    """For each grid line: its axis list (U, V or W) and its tag."""
     step: str = ""
-    """An alignment has no neutral form, so it stays a small IFC4X3 file."""
+    """An alignment has no format-neutral form, so it is kept as the text of a small IFC4X3 file."""
     surveyed_under: str = ""
-    """For what was given in the earth's coordinates: the georeference by which it was turned into the model's."""
+    """For geometry given in map or earth coordinates: the georeference that converted it to model coordinates."""
 
     def as_text(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if value}, separators=(",", ":"))
@@ -33,7 +33,7 @@ class Body:
         return ", ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in sizes.items() if n) or "As in its model"
 
     def under(self, new: Georeference | None) -> "Body":
-        """A survey stays put on the earth when the origin moves."""
+        """Return this geometry under a new georeference. A survey stays fixed on the earth if the origin moves."""
         old = georeference_in(self.surveyed_under)
         if not (old and new and new.to_earth(0, 0)) or old == new:
             return self

@@ -10,18 +10,21 @@ from handover.exchange.site.systems import System, metres_apart, system_named
 
 TYPED = "a person"
 Position = tuple[float, float]
-# A latitude is often typed to the minute, or taken from a town's centre.
-_MOST_METRES_APART = 2000
+# A latitude is often rounded to the minute, or taken from a town's centre.
+_MAX_METRES_APART = 2000
 _TEMPLATE_PLACES = {"Boston": (42.3587, -71.0568), "Chicago": (41.8744, -87.6394), "London": (51.5064, -0.1271)}
 
 
 def rescaled(number: float, by: float, over: float = 1) -> float:
-    """In decimals, so that 0.99998 thousandths is 0.00099998 and not a hair beside it."""
+    """Return `number * by / over`, calculated in decimal so that 0.99998 / 1000 is exactly 0.00099998."""
     return number if by == over else float(Decimal(repr(number)) * Decimal(repr(by)) / Decimal(repr(over)))
 
 
 def unit_ratio(given: float, wanted: float) -> float:
-    """From one unit to another, each in metres. Files write the survey foot as a plain foot, so those two are one."""
+    """Return the factor between two units, each given in metres.
+
+    Files often write the US survey foot as a plain foot, so those two count as equal.
+    """
     return 1.0 if math.isclose(given, wanted, rel_tol=1e-5) else given / wanted
 
 
@@ -52,10 +55,10 @@ class Georeference:
     """The model unit, of `scale` and `elevation`."""
     site_x: float = 0.0
     site_y: float = 0.0
-    """The point of the model, in metres, whose latitude and longitude are stated."""
+    """The point in the model, in metres, to which the stated latitude and longitude refer."""
     middle_x: float = 0.0
     middle_y: float = 0.0
-    """For a model that is drawn in the map's own coordinates: a point of it, in metres."""
+    """A point within the model, in metres. Used for a model that is drawn directly in map coordinates."""
     source: str = ""
 
     def as_text(self) -> str:
@@ -79,28 +82,28 @@ class Georeference:
 
     @property
     def position(self) -> Position | None:
-        """A map conversion outranks a stated latitude, which is often a template's."""
-        is_lost = self.is_on_the_map and not (self.middle_x or self.middle_y)
-        return (None if is_lost else self.to_earth(self.middle_x, self.middle_y)) or self.stated
+        """The site's latitude and longitude. The map conversion wins, since stated values are often from a template."""
+        has_no_point = self.is_on_the_map and not (self.middle_x or self.middle_y)
+        return (None if has_no_point else self.to_earth(self.middle_x, self.middle_y)) or self.stated
 
     @property
     def is_on_the_map(self) -> bool:
-        """Whether the model's origin is the map's, far from the site."""
+        """Whether the model is drawn in map coordinates, so that its origin is the map's and is far from the site."""
         return self.eastings == self.northings == 0
 
     @property
     def factor(self) -> float:
-        """The scale, units aside."""
+        """The scale without the unit conversion."""
         return rescaled(self.scale, self.map_metres, self.model_metres)
 
     @property
     def turn(self) -> float:
-        """Of the X axis from the grid's east, anticlockwise, in radians."""
+        """The angle of the model's X axis, anticlockwise from grid east, in radians."""
         return math.atan2(self.ordinate, self.abscissa)
 
     @property
     def bearing(self) -> float:
-        """Of the Y axis, clockwise from true north, in degrees."""
+        """The angle of the model's Y axis, clockwise from true north, in degrees."""
         if (system := self.known_system) and self.has_map and (origin := self.position):
             degrees = -math.degrees(self.turn) - system.convergence(*origin)
         elif self.north_x is not None and self.north_y is not None:
@@ -110,7 +113,7 @@ class Georeference:
         return round(degrees, 9) % 360
 
     def to_map(self, x: float, y: float) -> Position:
-        """From the model's metres to the map's units."""
+        """Convert a model point in metres to map coordinates in map units."""
         size, cos, sin = self.scale / self.model_metres, math.cos(self.turn), math.sin(self.turn)
         return (self.eastings or 0) + size * (x * cos - y * sin), (self.northings or 0) + size * (x * sin + y * cos)
 
@@ -131,38 +134,39 @@ class Georeference:
         return self.from_map(found[0] / self.to_system(system), found[1] / self.to_system(system))
 
     def to_system(self, system: System) -> float:
-        """From the map's unit to the system's own."""
+        """Return the factor from the map unit to the reference system's own unit."""
         return unit_ratio(self.map_metres, system.metres)
 
     @property
     def origin_height(self) -> float:
-        """In metres."""
+        """The height of the model's origin, in metres."""
         return self.height * self.map_metres if self.has_map else (self.elevation or 0) * self.model_metres
 
     def doubts(self) -> list[str]:
         found, system, origin = [], self.known_system, self.to_earth(0, 0)
         if self.has_map and not system:
-            found.append(f"“{self.system}” is no known projected system, so the map conversion cannot be placed.")
+            found.append(f"“{self.system}” is not a known projected system, so the map conversion cannot be used.")
         if system and self.has_map and not (origin and system.covers(*origin)) and (self.eastings or self.northings):
             found.append(f"The origin lies outside the area that {system} is meant for.")
         if self.has_map and not 0.9 <= self.factor <= 1.1:
-            found.append(f"The map conversion scales the model by {self.factor:g}, units aside. Check its scale.")
+            found.append(f"The map conversion scales the model by {self.factor:g}, apart from units. Check its scale.")
         return [*found, contradiction] if (contradiction := self.contradiction()) else found
 
     def contradiction(self) -> str:
+        """Return a warning if the stated latitude and longitude disagree with the map conversion, or else ""."""
         if not ((origin := self.position) and (stated := self.stated)):
             return ""
         site = self.to_earth(self.site_x, self.site_y) if self.site_x or self.site_y else None
         apart = min(metres_apart(stated, each) for each in (origin, site) if each)
-        if apart <= _MOST_METRES_APART:
+        if apart <= _MAX_METRES_APART:
             return ""
         town = next((name for name, at in _TEMPLATE_PLACES.items() if metres_apart(stated, at) < 20_000), "")
-        says = f"{town} ({position_text(stated)})" if town else position_text(stated)
+        stated_text = f"{town} ({position_text(stated)})" if town else position_text(stated)
         implied = f"{position_text(origin)}, {apart / 1000:,.0f} km away"
-        return f"The site says {says}, but the map conversion puts it at {implied}."
+        return f"The site says {stated_text}, but the map conversion puts it at {implied}."
 
     def reconciled(self) -> "Georeference":
-        """With the latitude, longitude and true north that its map conversion implies."""
+        """Return a copy with the latitude, longitude and true north that the map conversion implies."""
         (latitude, longitude), (x, y) = self.position or (None, None), true_north(self.bearing)
         return replace(
             self,
@@ -175,7 +179,7 @@ class Georeference:
         )
 
     def differences(self, other: "Georeference") -> list[str]:
-        """How `other` differs, beyond what rounding explains."""
+        """Describe each way in which `other` differs by more than rounding explains."""
         found, both_mapped = [], self.has_map and other.has_map
         mine, theirs = self.to_earth(0, 0), other.to_earth(0, 0)
         if both_mapped and not (mine and theirs):
@@ -185,11 +189,11 @@ class Georeference:
             apart = math.dist(*ends)
         else:
             apart = metres_apart(self.position, other.position) if self.position and other.position else 0
-        if apart > (0.01 if both_mapped else _MOST_METRES_APART):
+        if apart > (0.01 if both_mapped else _MAX_METRES_APART):
             found.append(f"its origin is {apart:,.2f} m away" if apart < 1000 else f"it is {apart / 1000:,.0f} km away")
         if both_mapped:
             if (turned := abs((self.bearing - other.bearing + 180) % 360 - 180)) > 0.001:
-                found.append(f"it is turned by {turned:.3f}°")
+                found.append(f"it is rotated by {turned:.3f}°")
             if (raised := abs(self.origin_height - other.origin_height)) > 0.01:
                 found.append(f"its height differs by {raised:,.2f} m")
             if not math.isclose(self.factor, other.factor, rel_tol=5e-6):
@@ -226,7 +230,10 @@ def set_out(
     factor: float = 1,
     vertical_datum: str = "",
 ) -> Georeference:
-    """A georeference whose parts all agree. Without the X `axis` on the grid, `bearing` turns it. Raises ValueError."""
+    """Build a consistent georeference. Raise ValueError if the origin is outside the system's area.
+
+    `axis` is the direction of the model's X axis on the map grid. Without it, `bearing` sets the rotation.
+    """
     if not (origin := system.to_earth(*on_map)) or not system.covers(*origin):
         where = f": it is at {position_text(origin)}" if origin else ""
         raise ValueError(f"The origin lies outside the area that {system} is meant for{where}.")

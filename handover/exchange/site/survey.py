@@ -1,4 +1,4 @@
-"""A footprint or survey points, from GeoJSON or csv, in the site's own coordinates."""
+"""Read a footprint or survey points from GeoJSON or csv, and convert them to the site's own coordinates."""
 
 import json
 import math
@@ -17,8 +17,8 @@ from handover.exchange.units import factor_between
 from portal.errors import Refused
 
 MAX_SURVEY_SIZE = 20 << 20
-_MOST_METRES_AWAY = 50_000
-# Surest last.
+_MAX_METRES_AWAY = 50_000
+# The most reliable spelling comes last.
 _HEADERS = {
     "easting": "x pointx positionx e east easting eastings",
     "northing": "y pointy positiony n north northing northings",
@@ -31,7 +31,7 @@ _UNIT = re.compile(r"[(\[](.*?)(?:[)\]]|$)|[ _,/](mm|m|met(?:re|er)s|ft|feet|us_
 
 
 def read_survey(content: bytes, name: str, georeference: Georeference, *, as_outline: bool) -> Body:
-    """With `as_outline`, loose points are the corners of one outline."""
+    """Read a survey file. With `as_outline`, separate points are joined as the corners of one outline."""
     if not georeference.to_earth(0, 0):
         raise Refused("Set the site's origin and reference system first.")
     if len(content) > MAX_SURVEY_SIZE:
@@ -43,8 +43,8 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
         raise Refused(f"{name}: holds no points or lines.")
     middle = georeference.middle_x, georeference.middle_y
     far = max(math.dist(point[:2], middle) for point in points + [p for line in lines for p in line])
-    if far > _MOST_METRES_AWAY and (any(middle) or not georeference.is_on_the_map):
-        raise Refused(f"{name}: has a point {far / 1000:,.0f} km from the origin. Are its system and axes the site's?")
+    if far > _MAX_METRES_AWAY and (any(middle) or not georeference.is_on_the_map):
+        raise Refused(f"{name}: has a point {far / 1000:,.0f} km from the origin. Check its reference system and axes.")
     if as_outline and not lines:
         if len(points) < 3:
             raise Refused(f"{name}: an outline needs three corners or more.")
@@ -52,9 +52,9 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
     return Body(points=[] if as_outline else points, lines=lines, surveyed_under=georeference.as_text())
 
 
-def _local(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
+def _model_point(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
     if not on_plan or not math.isfinite(sum(on_plan) + sum(heights)):
-        raise ValueError("the point is no place in the site's reference system")
+        raise ValueError("the point is outside the site's reference system")
     return rounded([*on_plan, *(height - site.origin_height for height in heights[:1])])
 
 
@@ -63,7 +63,7 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
     lines: list[list[Point]] = []
     try:
         data = json.loads(text.strip())
-        # GIS tools still write the older form, which may name a projected system.
+        # GIS tools still write the older GeoJSON format, which may name a projected system.
         named = str(((data.get("crs") or {}).get("properties") or {}).get("name", ""))
         system, shift = system_named(named), geographic_named(named)
         if named and not (system or shift or "CRS84" in named):
@@ -91,9 +91,11 @@ def _position(coordinates: list[Any]) -> list[float]:
 def _placed(site: Georeference, system: System | None, position: list[float]) -> Point:
     x, y, *heights = position
     if not system and (abs(x) > 180 or abs(y) > 90):
-        return _local(site, site.from_map(x, y), [height * site.map_metres for height in heights])
+        return _model_point(site, site.from_map(x, y), [height * site.map_metres for height in heights])
     place = system.to_earth(x, y) if system else (y, x)
-    return _local(site, place and site.from_earth(*place), [h * (system.metres if system else 1) for h in heights])
+    return _model_point(
+        site, place and site.from_earth(*place), [h * (system.metres if system else 1) for h in heights]
+    )
 
 
 def _geometries(data: Any) -> Iterator[tuple[str, Any]]:
@@ -124,7 +126,7 @@ def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[li
         if (cells := {key: row[at] for key, at in columns.items() if at < len(row) and row[at]})
     }
     if not re.search(r"\d", "".join(filled.get(start + 1, {}).values())):
-        # A row of units under the headers.
+        # The row under the headers has no digits, so it holds the units.
         headers |= {key: f"{headers[key]} ({unit.strip('()[]')})" for key, unit in filled.pop(start + 1, {}).items()}
     lengths = headers.keys() - {"latitude", "longitude"}
     metres = {key: _unit_in(headers[key], name) or site.map_metres for key in sorted(lengths)}
@@ -141,7 +143,7 @@ def _csv(text: str, name: str, site: Georeference) -> tuple[list[Point], list[li
 
 
 def _unit_in(header: str, name: str) -> float | None:
-    """In metres."""
+    """Return the size in metres of the unit that a header names, or None if it names no known unit."""
     if not (found := _UNIT.search(header)) or not (unit := (found[1] or found[2] or "").strip()):
         return None
     metres = factor_between(unit, "meters") or factor_between(unit.split()[0], "meters")
@@ -151,7 +153,10 @@ def _unit_in(header: str, name: str) -> float | None:
 
 
 def _number(key: str, written: str, decimal_comma: bool | None) -> float:
-    """A surveyor writes three decimals, so `1,099` has a decimal comma unless the file's other numbers have points."""
+    """Parse a coordinate.
+
+    Surveyors write three decimals, so `1,099` has a decimal comma unless the file's other numbers use decimal points.
+    """
     if not written:
         raise ValueError(f"the {key} is missing")
     plain = written.replace(".", "") if decimal_comma else written
@@ -166,16 +171,16 @@ def _number(key: str, written: str, decimal_comma: bool | None) -> float:
 def _csv_point(site: Georeference, metres: dict[str, float], numbers: dict[str, float]) -> Point:
     heights = [numbers["height"] * metres["height"]] if "height" in numbers else []
     if "latitude" in numbers:
-        return _local(site, site.from_earth(numbers["latitude"], numbers["longitude"]), heights)
+        return _model_point(site, site.from_earth(numbers["latitude"], numbers["longitude"]), heights)
     east, north = (numbers[key] * unit_ratio(metres[key], site.map_metres) for key in ("easting", "northing"))
     is_degrees = abs(east) <= 180 and abs(north) <= 90
-    return _local(site, site.from_earth(north, east) if is_degrees else site.from_map(east, north), heights)
+    return _model_point(site, site.from_earth(north, east) if is_degrees else site.from_map(east, north), heights)
 
 
 def _columns(row: list[str]) -> dict[str, int]:
     words = [squeeze(_UNIT.split(cell)[0]) for cell in row]
     if "y" in words and "e" not in words:
-        # Beside X and Y, `N°` is the point's number.
+        # Next to X and Y columns, `N°` is the point number and not the northing.
         words = ["" if word == "n" else word for word in words]
     found = {key: words.index(word) for key, names in _HEADERS.items() for word in names.split() if word in words}
     for pair in ({"easting", "northing"}, {"latitude", "longitude"}):

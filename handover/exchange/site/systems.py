@@ -1,4 +1,4 @@
-"""Projected reference systems, by their EPSG codes."""
+"""Look up projected coordinate reference systems by their EPSG codes."""
 
 import math
 import re
@@ -23,7 +23,7 @@ class System:
     zone: str
     unit: str
     metres: float
-    """In one of its units."""
+    """The length of the system's unit, in metres."""
     transformer: Any
     area: Any
 
@@ -31,25 +31,25 @@ class System:
         return f"EPSG:{self.code} {self.name}"
 
     def to_earth(self, eastings: float, northings: float) -> tuple[float, float] | None:
-        """Latitude and longitude in WGS 84."""
+        """Convert map coordinates to WGS 84 latitude and longitude."""
         longitude, latitude = self.transformer.transform(eastings, northings)
         return (latitude, longitude) if math.isfinite(latitude + longitude) else None
 
     def to_map(self, latitude: float, longitude: float) -> tuple[float, float] | None:
         eastings, northings = self.transformer.transform(longitude, latitude, direction="INVERSE")
-        # Near a border PROJ may take another country's datum shift on the way back, metres away.
+        # Near a border, PROJ may use another country's datum shift for the inverse, which is metres off.
         again = self.transformer.transform(*self.transformer.transform(eastings, northings), direction="INVERSE")
         if 0.01 < math.dist(again, (eastings, northings)) < 100:
             eastings, northings = 2 * eastings - again[0], 2 * northings - again[1]
         return (eastings, northings) if math.isfinite(eastings + northings) else None
 
     def convergence(self, latitude: float, longitude: float) -> float:
-        """The degrees by which true north lies clockwise of the grid's north."""
+        """Return the angle of true north, clockwise from grid north, in degrees."""
         south, north = (self.to_map(max(-90, min(90, latitude + step)), longitude) for step in (-1e-4, 1e-4))
         return math.degrees(math.atan2(north[0] - south[0], north[1] - south[1])) if south and north else 0.0
 
     def covers(self, latitude: float, longitude: float) -> bool:
-        """With a margin, since a zone is often used a little beyond its edge."""
+        """Whether the system's area includes the point. A margin allows for zones being used past their edge."""
         return _covers(self.area, latitude, longitude, 1)
 
 
@@ -71,7 +71,7 @@ def system_named(text: str) -> System | None:
 
 
 def geographic_named(text: str) -> Callable[[float, float], tuple[float, float]] | None:
-    """What turns a longitude and latitude on another datum into WGS 84's."""
+    """Return a function that converts longitude and latitude from the named geographic system to WGS 84, or None."""
     import pyproj
 
     with suppress(pyproj.exceptions.ProjError):
@@ -118,7 +118,7 @@ def _catalogue() -> list[tuple[str, str, Any]]:
 
 
 def search_systems(words: str, near: tuple[float, float] | None = None) -> list[str]:
-    """By code, name or region. Those that cover the place come first, the most local first."""
+    """Search by code, name or region. Systems that cover `near` come first, starting with the smallest area."""
     terms = words.casefold().split()
 
     def rank(entry: tuple[str, str, Any]) -> tuple[bool, bool, float]:

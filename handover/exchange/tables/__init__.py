@@ -1,1 +1,1 @@
-"""Spreadsheets to rows: sheets, headers, dates and numbers, for every tabular format."""
+"""Read spreadsheets into rows, and parse their headers, dates and numbers, for every tabular format."""

@@ -1,4 +1,4 @@
-"""The rows of a csv."""
+"""Read the rows of a csv file, and escape cells that a spreadsheet would run as formulas."""
 
 import csv
 import io
@@ -18,10 +18,10 @@ csv.field_size_limit(1 << 24)
 
 
 def read_rows(text: str, name: str) -> Rows:
-    """Rows by the separator that gives the most rows of one width."""
+    """Parse csv text, using the separator that gives the most rows of equal width."""
     text = text.rstrip("\x1a")
     if text[:4].lower() == "sep=" and text[5:6] in ("\r", "\n"):
-        # Excel's own hint, which it does not show as a row.
+        # Excel's "sep=" line names the separator. Excel does not show it as a row.
         separator, text = text[4], text[5:].removeprefix("\r").removeprefix("\n")
     else:
         separator = max(_SEPARATORS, key=lambda each: _regularity(text, each))
@@ -39,7 +39,7 @@ def read_rows(text: str, name: str) -> Rows:
 
 
 def _check_quotes(text: str, separator: str, width: int, name: str) -> None:
-    """The lenient reader takes the rows that follow a stray quotation mark, such as a ditto mark, for one cell."""
+    """Refuse a stray quotation mark, such as a ditto mark. The lenient parser reads the next rows as one cell."""
     number = 0
     try:
         for number, row in enumerate(_reader(text, separator, strict=True), start=1):
@@ -47,7 +47,7 @@ def _check_quotes(text: str, separator: str, width: int, name: str) -> None:
                 "\n" in cell and cell[0] in f"{separator}\r\n" and cell.count(separator) >= width - 1 > 0
                 for cell in row
             ):
-                raise Refused(f"{name}, row {number}: a lone quotation mark hides the next row. Write the value out.")
+                raise Refused(f"{name}, row {number}: a lone quotation mark hides the next row. Type the full value.")
     except csv.Error as error:
         fault = "is opened and never closed" if "end of data" in str(error) else "is out of place, or never closed"
         raise Refused(f"{name}, row {number + 1}: a quotation mark {fault}.") from error
@@ -63,7 +63,7 @@ def _regularity(text: str, separator: str) -> tuple[int, int]:
 
 
 def guarded(text: str) -> str:
-    """A csv cell that a spreadsheet will not take for a formula."""
+    """Escape a csv cell so that a spreadsheet will not treat it as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 

@@ -1,4 +1,4 @@
-"""Finding a table's header row, and telling its known columns from the others."""
+"""Find a table's header row, and separate its known columns from the unknown ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ class Header:
 
 
 def find_header(rows: Rows, spellings: Mapping[str, str]) -> Header | None:
-    """The first of the top rows that names most columns. `spellings` maps squeezed headers to standard names."""
+    """Return the first of the top rows that names the most known columns.
+
+    `spellings` maps each header, reduced to letters and digits, to its standard name.
+    """
     scores = [
         len({spellings[text] for cell in row if (text := squeeze(cell_text(cell))) in spellings})
         for row in rows[:SEARCHED_ROWS]

@@ -1,4 +1,4 @@
-"""What calamine does not tell about a sheet, to be laid over the rows that it gives."""
+"""Cell details that calamine does not report, which are applied on top of the rows that it returns."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from handover.exchange.tables.values import Rows, Unreadable
 
 @dataclass
 class Overlay:
-    """Cells are by zero-based row and column."""
+    """One sheet's extent, unreadable cells and code formats. Cells are keyed by zero-based (row, column)."""
 
     extent: tuple[int, int] = (0, 0)
     """An upper bound of the rows and columns that hold values, where it is known."""

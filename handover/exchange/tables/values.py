@@ -1,4 +1,4 @@
-"""Cells to text, numbers and dates, and back."""
+"""Convert between spreadsheet cells and text, numbers and dates."""
 
 import math
 import re
@@ -18,7 +18,7 @@ UNKNOWN = "n/a"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d{1,3}(\.\d{3})+,\d+)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})", re.ASCII)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _ISO = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?", re.ASCII)
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|(?<=/)\d\d)(?:[T, ]\s*(.+))?", re.ASCII)
 _DAY_MONTH = re.compile(r"(\d\d?)[- ]([A-Za-z]{3,9})\.?[-, ]+(\d{4}|\d\d)(?:[T, ]\s*(.+))?", re.ASCII)
@@ -26,15 +26,15 @@ _MONTH_DAY = re.compile(r"([A-Za-z]{3,9})\.? (\d\d?),? (\d{4})(?:[, ]\s*(.+))?",
 _CLOCK = re.compile(r"(\d\d?)(:\d\d.*?)\s*([AaPp][Mm])?", re.ASCII)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _EXCEL_EPOCH = datetime(1899, 12, 30)
-# Serial numbers for 1954 to 2119. Anything else in a date column is more likely a year or a count.
+# Excel's date serial numbers for 1954 to 2119. Any other number in a date column is probably a year or a count.
 _SERIALS = (20_000, 80_000)
-# Pasted text brings these along, and nobody sees them.
-_UNSEEN = "\u200b\u2060\ufeff\xad"
-_WITHOUT_UNSEEN = dict.fromkeys(map(ord, _UNSEEN))
+# Invisible characters that often come with pasted text.
+_INVISIBLE = "\u200b\u2060\ufeff\xad"
+_WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，－\N{MINUS SIGN}", "0123456789.,--")
 AMBIGUOUS_DATE = "could be day/month or month/day"
-# A sheet says the same few things thousands of times.
-_remembered = lru_cache(maxsize=1 << 15, typed=True)
+# Results are cached, since a sheet repeats the same few values thousands of times.
+_cached = lru_cache(maxsize=1 << 15, typed=True)
 
 
 class Unreadable(str):
@@ -44,7 +44,7 @@ class Unreadable(str):
 
 
 def check_extent(place: str, height: int, width: int, before: int = 0) -> None:
-    """`before` is the number of cells in the sheets that were read already."""
+    """Refuse a sheet with too many rows or cells. `before` is the number of cells in the sheets already read."""
     if height > LIMITS.rows:
         raise Refused(f"{place}: has {height:,} rows; the limit is {LIMITS.rows:,}.")
     if before + height * width > LIMITS.cells:
@@ -59,18 +59,18 @@ def number_text(value: float) -> str:
 
 
 def moment_text(value: date | datetime) -> str:
-    """A COBie timestamp."""
+    """Format a date or datetime as a COBie timestamp."""
     if not isinstance(value, datetime):
         return f"{value.isoformat()}T00:00:00"
     return (value.astimezone(UTC) if value.tzinfo else value).replace(tzinfo=None).isoformat(timespec="seconds")
 
 
-@_remembered
+@_cached
 def cell_text(cell: Cell) -> str:
-    """The cell as the person who typed it sees it: room 101 is not `101.0`."""
+    """Return the cell's text as the person who typed it sees it: room 101 is not `101.0`."""
     if isinstance(cell, str):
         # PostgreSQL cannot store NUL.
-        return cell.replace("\0", "").replace("\r\n", "\n").strip().strip(_UNSEEN).strip()
+        return cell.replace("\0", "").replace("\r\n", "\n").strip().strip(_INVISIBLE).strip()
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
@@ -80,42 +80,42 @@ def cell_text(cell: Cell) -> str:
     return str(cell)
 
 
-@_remembered
+@_cached
 def known_text(cell: Cell) -> str:
-    """The cell's text, or nothing where it says that the value is unknown."""
+    """Return the cell's text, or an empty string if the cell says "n/a"."""
     text = cell_text(cell)
     return "" if len(text) == len(UNKNOWN) and text.lower() == UNKNOWN else text
 
 
-@_remembered
+@_cached
 def fold(text: str) -> str:
-    """The form in which names are compared: case and runs of white space do not count."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_WITHOUT_UNSEEN).casefold().split())
+    """Normalise a name for comparison, ignoring case and repeated white space."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_WITHOUT_INVISIBLE).casefold().split())
 
 
 def natural(text: str) -> list[str]:
-    """For sorting as people expect: Door-2 before Door-10."""
+    """Return a sort key that orders numbers by value: Door-2 before Door-10."""
     return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", text.casefold())]
 
 
-@_remembered
+@_cached
 def squeeze(text: str) -> str:
-    """Letters and digits only, for headers, sheet names and unit names."""
+    """Keep only letters and digits, in lower case, for comparing headers, sheet names and unit names."""
     return "".join(filter(str.isalnum, fold(text)))
 
 
 def comma_is_decimal(cells: Iterable[Cell]) -> bool | None:
-    """Whether a column's numbers have decimal commas; None where no cell, or cells both ways, tell."""
-    texts = {cell.strip() for cell in cells if isinstance(cell, str) and not _EITHER.fullmatch(cell.strip())}
+    """Whether a column's numbers use decimal commas. Return None if no cell shows it, or if the cells disagree."""
+    texts = {cell.strip() for cell in cells if isinstance(cell, str) and not _AMBIGUOUS_NUMBER.fullmatch(cell.strip())}
     votes = {True for text in texts if _DECIMAL_COMMA.fullmatch(text)}
     votes |= {False for text in texts if _GROUPED.fullmatch(text) or ("." in text and _NUMBER.fullmatch(text))}
     return votes.pop() if len(votes) == 1 else None
 
 
 def parse_number(text: str, decimal_comma: bool | None = None) -> float:
-    """Read a number. `1,234` could be either of two, so unless its column tells, it raises like any other bad text."""
+    """Parse a number, or raise ValueError. `1,234` is ambiguous, so it raises unless `decimal_comma` is given."""
     text = text if text.isascii() else text.translate(_PLAIN_DIGITS)
-    if decimal_comma is not None and _EITHER.fullmatch(text):
+    if decimal_comma is not None and _AMBIGUOUS_NUMBER.fullmatch(text):
         return float(text.replace("." if decimal_comma else ",", "").replace(",", "."))
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text)
     if _DECIMAL_COMMA.fullmatch(text):
@@ -130,7 +130,7 @@ def parse_number(text: str, decimal_comma: bool | None = None) -> float:
 
 
 def day_comes_first(cells: Iterable[Cell], otherwise: bool | None = None) -> bool | None:
-    """Whether a column's dates are day/month/year; `otherwise` where no cell, or cells both ways, tell."""
+    """Whether a column's dates are day/month/year. Return `otherwise` if no cell shows it, or if cells disagree."""
     votes = set()
     for cell in cells:
         if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell.strip())):
@@ -140,9 +140,9 @@ def day_comes_first(cells: Iterable[Cell], otherwise: bool | None = None) -> boo
     return votes.pop() if len(votes) == 1 else otherwise
 
 
-@_remembered
+@_cached
 def parse_moment(cell: Cell, day_first: bool | None = None) -> datetime:
-    """Read a date with an optional time and zone. The ValueError completes a sentence about the text."""
+    """Parse a date with an optional time and zone. A ValueError's message is written to follow the quoted text."""
     if isinstance(cell, datetime):
         return cell
     if isinstance(cell, date):

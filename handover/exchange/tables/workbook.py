@@ -1,4 +1,4 @@
-"""A workbook's sheets as rows of cells. The file's form is told from its content."""
+"""Read a workbook's sheets as rows of cells. The file format is detected from the content."""
 
 import io
 import zipfile
@@ -20,20 +20,22 @@ from portal.limits import LIMITS
 
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_OTHER_FORMS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
+_OTHER_FORMATS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML or HTML file"}
 _ADVICE = "Workbooks are .xlsx, .xls, .ods, .csv or 2003 XML. An import also takes .ifc, .ifczip and .sec."
 
 
 class DoubtedRows(list[list[Cell]]):
+    """Rows from a csv whose encoding was guessed. `doubt` is the warning about it."""
+
     def __init__(self, rows: Rows, doubt: str) -> None:
         super().__init__(rows)
         self.doubt = doubt
 
 
 def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
-    """Every sheet by name, with rows for the wanted ones. Index 0 is the row that a person sees as 1."""
+    """Map each sheet's name to its rows, or to None if it is not `wanted`. Index 0 is the spreadsheet's row 1."""
     with ExitStack() as stack:
-        archive = _check_form(path, name, stack)
+        archive = _check_format(path, name, stack)
         if archive and "content.xml" in archive.namelist():
             return read_xml_sheets(stack.enter_context(archive.open("content.xml")), name, wanted)
         if archive and is_csv_set(archive):
@@ -56,7 +58,7 @@ def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[st
 def _read_with_calamine(
     path: Path, name: str, wanted: Callable[[str], bool], archive: zipfile.ZipFile | None
 ) -> dict[str, Rows | None]:
-    # From a path, calamine would trust the extension.
+    # Pass an open file, because calamine trusts the extension when it is given a path.
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
         sheets: dict[str, Rows | None] = dict.fromkeys(book.sheet_names)
         titles = list(filter(wanted, book.sheet_names))
@@ -91,7 +93,7 @@ def _csv_entries(archive: zipfile.ZipFile) -> list[str]:
 
 
 def is_csv_set(archive: zipfile.ZipFile) -> bool:
-    """A zip with one csv for each sheet, named after it."""
+    """Whether the zip holds only csv files. Each is then a sheet, named after its file."""
     return {PurePosixPath(entry).suffix.lower() for entry in _csv_entries(archive)} == {".csv"}
 
 
@@ -108,7 +110,7 @@ def _csv_set(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool])
     return sheets
 
 
-def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | None:
+def _check_format(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | None:
     try:
         with path.open("rb") as file:
             head = file.read(64)
@@ -125,10 +127,10 @@ def _check_form(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | No
     if head.startswith(b"PK"):
         archive = stack.enter_context(open_zip(path, name, LIMITS.workbook_unpacked_mb))
         if WORKBOOK_ENTRIES.isdisjoint(entry.lower() for entry in archive.namelist()) and not is_csv_set(archive):
-            raise Refused(f"{name}: is a zip, but not a workbook. {_ADVICE} A zip of documents goes beside it.")
+            raise Refused(f"{name}: is a zip, but not a workbook. {_ADVICE} Add a zip of documents separately.")
         return archive
     if is_xml_spreadsheet(path):
         return None
     head = head.removeprefix(b"\xef\xbb\xbf").lstrip()
-    form = next((f"{form}, " for mark, form in _OTHER_FORMS.items() if head.startswith(mark)), "")
+    form = next((f"{form}, " for mark, form in _OTHER_FORMATS.items() if head.startswith(mark)), "")
     raise Refused(f"{name}: is {form}not a workbook. {_ADVICE}")

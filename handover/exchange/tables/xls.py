@@ -1,4 +1,4 @@
-"""What calamine does not tell about an xls file: its error cells, and the numbers that it shows as codes."""
+"""Read what calamine does not report about an xls file: error cells, and numbers that are formatted as codes."""
 
 import io
 import re
@@ -14,16 +14,16 @@ from portal.lazy import lazy
 _xlrd = lazy("xlrd")
 # A cell that is an error, or a formula whose result is one.
 _ERROR = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x02\x00[\x00\x07\x0f\x17\x1d\x24\x2a]\x00\x00\x00\xff\xff", re.S)
-# A FORMAT record up to its text: the number of characters, and whether each takes two bytes.
+# A FORMAT record up to the start of its text. The groups are its length and whether characters take two bytes.
 _FORMAT = re.compile(rb"\x1e\x04.[\x00-\x02]..(.)\x00([\x00\x01])", re.S)
 
 
 def overlays(content: bytes, titles: Collection[str]) -> dict[str, Overlay]:
-    """Most files have neither errors nor codes, and are read only once."""
+    """Return each sheet's overlay. Most files have no errors or codes, so they are not parsed a second time."""
     has_codes = _has_code_format(content)
     if has_codes or _ERROR.search(content):
         options = {"formatting_info": has_codes, "ragged_rows": True, "logfile": io.StringIO()}
-        # Whatever xlrd makes of a damaged file, calamine's verdict is the one that counts.
+        # Ignore xlrd's errors. Only calamine decides whether a file is damaged.
         with suppress(Exception), _xlrd.open_workbook(file_contents=content, **options) as book:
             return {sheet.name: _overlay(book, sheet) for sheet in book.sheets() if sheet.name in titles}
     return {}

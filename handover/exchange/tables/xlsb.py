@@ -1,4 +1,4 @@
-"""What calamine does not tell about an xlsb file: its extent and its error cells. The records are those of MS-XLSB."""
+"""Read what calamine does not report about an xlsb file: its extent and error cells. See MS-XLSB for the records."""
 
 import zipfile
 from collections.abc import Collection, Iterator
@@ -30,7 +30,7 @@ def _overlay(content: bytes) -> Overlay:
         if kind == _ROW:
             row = _number(body, 0)
         elif kind in _FILLED_CELLS:
-            # A cell is its column, its style, and then its value.
+            # A cell record holds the column, the style and then the value.
             column = _number(body, 0)
             height, width = max(height, row + 1), max(width, column + 1)
             if kind in _ERROR_CELLS and len(body) > 8:
@@ -41,14 +41,14 @@ def _overlay(content: bytes) -> Overlay:
 def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
     at = 0
     while at < len(content):
-        kind, at = _packed(content, at)
-        size, at = _packed(content, at)
+        kind, at = _varint(content, at)
+        size, at = _varint(content, at)
         yield kind, content[at : at + size]
         at += size
 
 
-def _packed(content: bytes, at: int) -> tuple[int, int]:
-    """A number in seven bits a byte, where the eighth says that more follow; and where it ends."""
+def _varint(content: bytes, at: int) -> tuple[int, int]:
+    """Return a variable-length integer and its end offset. Each byte has seven bits, and the eighth means "more"."""
     number = 0
     for count, byte in enumerate(content[at : at + 4]):
         number |= (byte & 0x7F) << 7 * count
@@ -62,6 +62,6 @@ def _number(body: bytes, at: int) -> int:
 
 
 def _text(body: bytes, at: int) -> tuple[str, int]:
-    """A text after its length, and where it ends."""
+    """Return a length-prefixed string and its end offset."""
     end = at + 4 + 2 * _number(body, at)
     return body[at + 4 : end].decode("utf-16-le", "replace"), end

@@ -1,4 +1,4 @@
-"""What calamine does not tell about an xlsx file: its extent, error cells, uncomputed formulas and codes."""
+"""Read what calamine does not report about an xlsx file: extent, error cells, uncomputed formulas and codes."""
 
 import html
 import posixpath
@@ -11,7 +11,7 @@ from handover.exchange.tables.number_formats import CodeFormat, code_format
 from handover.exchange.tables.overlay import Overlay
 from handover.exchange.tables.values import Unreadable
 
-# It starts with plain text, which is searched for many times faster.
+# This pattern starts with literal text, which makes the search many times faster.
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d[^>]*(?<!/)>(?!</)')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="[A-Z]{1,3}(\d+)"[^>]*(?<!/)>(?!</)')
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -25,24 +25,24 @@ _TAIL = 1 << 16
 def overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
     book = read_entry(archive, "xl/workbook.xml")
     parts, styles = related_parts(archive, "workbook.xml"), _code_styles(read_entry(archive, "xl/styles.xml"))
-    # A program that writes formulas and cannot compute them stores 0 for each, and asks for this.
-    doubts_zero = b'fullCalcOnLoad="1"' in book
+    # A program that writes formulas but cannot compute them stores 0 as each result, and sets this flag.
+    zero_is_uncomputed = b'fullCalcOnLoad="1"' in book
     found = {}
     for sheet in _parse(book).iterfind(".//{*}sheet"):
         relation = next((value for attribute, value in sheet.items() if attribute.endswith("}id")), "")
         if (title := sheet.get("name", "")) in titles and relation in parts:
             xml = read_entry(archive, parts[relation])
-            found[title] = Overlay(_extent(xml), _unreadable_cells(xml, doubts_zero), _code_cells(xml, styles))
+            found[title] = Overlay(_extent(xml), _unreadable_cells(xml, zero_is_uncomputed), _code_cells(xml, styles))
     return found
 
 
 def read_entry(archive: zipfile.ZipFile, name: str) -> bytes:
-    """In any case of its name. Empty if there is none."""
+    """Read a zip entry, ignoring the case of its name. Return empty bytes if it does not exist."""
     return next((archive.read(entry) for entry in archive.namelist() if entry.lower() == name.lower()), b"")
 
 
 def related_parts(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
-    """The zip entry for each id by which the workbook refers to one."""
+    """Map each of the workbook's relationship ids to the name of its zip entry."""
     return {
         link.get("Id", ""): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
         for link in _parse(read_entry(archive, f"xl/_rels/{book}.rels"))
@@ -70,7 +70,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
     return max(map(int, rows), default=0), max(map(_column_index, wide), default=25) + 1
 
 
-def _unreadable_cells(xml: bytes, doubts_zero: bool) -> dict[tuple[int, int], Unreadable]:
+def _unreadable_cells(xml: bytes, zero_is_uncomputed: bool) -> dict[tuple[int, int], Unreadable]:
     """Error cells and uncomputed formulas."""
     if b't="e"' not in xml and not any(mark in xml for mark in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
         return {}
@@ -79,7 +79,7 @@ def _unreadable_cells(xml: bytes, doubts_zero: bool) -> dict[tuple[int, int], Un
         formula, value = _FORMULA.search(body), _VALUE.search(body)
         if b't="e"' in attributes and value:
             text = value[1]
-        elif formula and (doubts_zero and value[1] == b"0" if value else b't="str"' not in attributes):
+        elif formula and (zero_is_uncomputed and value[1] == b"0" if value else b't="str"' not in attributes):
             text = b"=" + (formula[1] or b"")
         else:
             continue
@@ -89,8 +89,8 @@ def _unreadable_cells(xml: bytes, doubts_zero: bool) -> dict[tuple[int, int], Un
 
 
 def _code_styles(xml: bytes) -> dict[bytes, CodeFormat]:
-    """By the number that a cell gives as its style."""
-    # A workbook may have tens of thousands of styles, so they are parsed only if one can matter.
+    """Map each style number that formats numbers as codes to its format."""
+    # A workbook may have tens of thousands of styles, so parse them only if it has a code format.
     if not any(code_format(html.unescape(text.decode(errors="replace"))) for text in _FORMAT_CODE.findall(xml)):
         return {}
     root = _parse(xml)

@@ -1,6 +1,6 @@
-"""Sheets that are plain XML: OpenDocument, and the spreadsheet of Office 2003.
+"""Read spreadsheets that are plain XML: OpenDocument and Office 2003 XML.
 
-calamine cannot read the second, hides the first one's error cells, and would repeat its rows without limit.
+calamine cannot read Office 2003 XML. In OpenDocument it hides error cells, and expands repeated rows without limit.
 """
 
 import re
@@ -23,11 +23,11 @@ _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _SHOWN_AS_CODE = re.compile(r"0\d[\d -]*|\d\d(?: \d\d)+", re.ASCII)
 _parser = lazy("defusedxml.ElementTree")
 
-_Filled = list[tuple[int, int, Cell]]
-"""A row's cells that hold something: the first column of each, how often it is repeated, and its value."""
+_FilledCells = list[tuple[int, int, Cell]]
+"""A row's non-empty cells, each as (first column, repeat count, value)."""
 
 
-def _moment(text: str) -> Cell:
+def _date_or_datetime(text: str) -> Cell:
     moment = datetime.fromisoformat(text).replace(tzinfo=None)
     return moment if moment.time() != datetime.min.time() else moment.date()
 
@@ -42,7 +42,7 @@ def _words(element: Element) -> Iterator[str]:
         yield child.tail or ""
 
 
-def _open_cell(cell: Element) -> Cell:
+def _opendocument_cell(cell: Element) -> Cell:
     kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join("".join(_words(p)) for p in cell.iterfind(f"{_TEXT}p"))
     formula = cell.get(f"{_TABLE}formula")
     if cell.get(f"{_CALC}value-type") == "error" or (formula and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
@@ -51,7 +51,7 @@ def _open_cell(cell: Element) -> Cell:
         number = float(cell.get(f"{_OFFICE}value") or text)
         return text if _SHOWN_AS_CODE.fullmatch(text) and float(re.sub("[ -]", "", text)) == number else number
     if kind == "date":
-        return _moment(cell.get(f"{_OFFICE}date-value", ""))
+        return _date_or_datetime(cell.get(f"{_OFFICE}date-value", ""))
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if formula and not (kind or len(cell)):
@@ -59,11 +59,11 @@ def _open_cell(cell: Element) -> Cell:
     return cell.get(f"{_OFFICE}string-value") or text
 
 
-def _open_row(row: Element, at: int) -> tuple[int, int, _Filled]:
+def _opendocument_row(row: Element, at: int) -> tuple[int, int, _FilledCells]:
     cells, column = [], 0
     for cell in row:
         count = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        if (value := _open_cell(cell)) != "":
+        if (value := _opendocument_cell(cell)) != "":
             cells.append((column, count, value))
         column += count
     return at, int(row.get(f"{_TABLE}number-rows-repeated", 1)), cells
@@ -73,14 +73,14 @@ def _office_cell(cell: Element) -> Cell:
     if (data := cell.find(f"{_SS}Data")) is None:
         return Unreadable(formula) if (formula := cell.get(f"{_SS}Formula")) else ""
     text = "".join(data.itertext())
-    forms: dict[str, Any] = {"Number": float, "DateTime": _moment, "Boolean": "1".__eq__, "Error": Unreadable}
+    forms: dict[str, Any] = {"Number": float, "DateTime": _date_or_datetime, "Boolean": "1".__eq__, "Error": Unreadable}
     try:
         return forms.get(data.get(f"{_SS}Type", ""), str)(text)
     except ValueError:
         return text
 
 
-def _office_row(row: Element, at: int) -> tuple[int, int, _Filled]:
+def _office_row(row: Element, at: int) -> tuple[int, int, _FilledCells]:
     cells, column = [], 0
     for cell in row.iterfind(f"{_SS}Cell"):
         column = max(column, int(cell.get(f"{_SS}Index", 0)) - 1)
@@ -91,7 +91,7 @@ def _office_row(row: Element, at: int) -> tuple[int, int, _Filled]:
 
 
 _NAMES = {f"{_TABLE}table": f"{_TABLE}name", f"{_SS}Worksheet": f"{_SS}Name"}
-_ROWS = {f"{_TABLE}table-row": _open_row, f"{_SS}Row": _office_row}
+_ROWS = {f"{_TABLE}table-row": _opendocument_row, f"{_SS}Row": _office_row}
 
 
 def read_xml_sheets(source: IO[Any], name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
@@ -101,7 +101,7 @@ def read_xml_sheets(source: IO[Any], name: str, wanted: Callable[[str], bool]) -
         for event, element in _parser.iterparse(source, ("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > MOST_DEPTH:
-                raise Refused(f"{name}: its XML is nested over {MOST_DEPTH} levels deep, as no spreadsheet's is.")
+                raise Refused(f"{name}: its XML is nested over {MOST_DEPTH} levels deep, so it is not a spreadsheet.")
             if event == "start" and element.tag in _NAMES:
                 title, at, before, width = element.get(_NAMES[element.tag], ""), 0, before + len(rows or ()) * width, 0
                 rows = sheets[title] = [] if wanted(title) else None
@@ -118,7 +118,7 @@ def read_xml_sheets(source: IO[Any], name: str, wanted: Callable[[str], bool]) -
     return sheets
 
 
-def _add(rows: Rows, first: int, count: int, cells: _Filled) -> None:
+def _add(rows: Rows, first: int, count: int, cells: _FilledCells) -> None:
     row: list[Cell] = []
     for column, repeats, value in cells:
         row += [""] * (column - len(row)) + [value] * repeats
