@@ -1,4 +1,4 @@
-"""Who sees which version. Every page, list and export of documents starts from here."""
+"""Decides who sees which document version. Every page, list and export of documents starts from these querysets."""
 
 from typing import Any
 
@@ -27,7 +27,10 @@ def visible_documents(actor: Actor) -> QuerySet[Document]:
 
 
 def listed_documents(actor: Actor) -> QuerySet[Any]:
-    """With the file name, state and date of the newest version that the actor sees, archived ones last."""
+    """The visible documents, annotated with the file name, state and date of the newest visible version.
+
+    An archived version is used only if there is no other.
+    """
     newest = (
         visible_versions(actor)
         .filter(document=OuterRef("pk"))
@@ -42,7 +45,10 @@ def listed_documents(actor: Actor) -> QuerySet[Any]:
 
 
 def twins_of(actor: Actor, *hashes: str) -> QuerySet[Version]:
-    """The current versions with this content, oldest first. What lies behind a wall does not count."""
+    """The unarchived versions with any of these hashes, oldest first.
+
+    Versions that the actor cannot see are left out.
+    """
     return visible_versions(actor).filter(sha256__in=hashes).exclude(state=State.ARCHIVED).order_by("pk")
 
 
@@ -51,7 +57,7 @@ def released_versions() -> QuerySet[Version]:
 
 
 def public_links() -> Q:
-    """The links that no wall hides: to no document, or to one that has been released."""
+    """A filter for links that are private to no side: those with no document, or whose document has been published."""
     return Q(document=None) | Q(document__in=Version.objects.exclude(published_at=None).values("document"))
 
 
@@ -60,6 +66,6 @@ def visible_links(actor: Actor) -> Q:
 
 
 def side_of(document: Document | None) -> str:
-    """The side to which news of a document is confined, until a version has left it."""
+    """The side that a document is private to, or an empty string once any version has been shared or published."""
     versions = list(document.versions.order_by("pk")) if document else []
     return versions[0].side if versions and not any(version.number for version in versions) else ""

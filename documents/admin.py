@@ -1,3 +1,5 @@
+"""The read-only admin page for document versions."""
+
 from django.contrib import admin
 from django.db.models import QuerySet
 

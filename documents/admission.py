@@ -1,4 +1,4 @@
-"""What a file must pass before it is stored."""
+"""The size, quota and content checks that a file must pass before it is stored."""
 
 import os
 from collections.abc import Sequence
@@ -29,17 +29,17 @@ def check_size(name: str, size: int) -> None:
         raise Refused(gettext("“{name}” is empty.").format(name=name))
     if size > LIMITS.upload_mb << 20:
         raise Refused(
-            gettext("“{name}” has {size:,} MB; the limit for one file is {upload_mb:,} MB.").format(
+            gettext("“{name}” is {size:,} MB; the limit for one file is {upload_mb:,} MB.").format(
                 name=name, size=size >> 20, upload_mb=LIMITS.upload_mb
             )
         )
 
 
 def used_space() -> int:
-    """Identical files count once. One that is on its way counts already."""
+    """The bytes that the project uses. Identical files count once, and uploads in progress are included."""
     arriving = Upload.objects.filter(state__in=Upload.ARRIVING)
     total = sum(rows.aggregate(size=Sum("size"))["size"] or 0 for rows in (Inspection.objects.all(), arriving))
-    # Every version has an inspection. Other files have one only once they were downloaded.
+    # Every version has an inspection. Other files get one only when they are first downloaded.
     others: dict[str, int] = {}
     for model in apps.get_models():
         if issubclass(model, StoredFile) and not issubclass(model, MadeFile | Version):
@@ -52,13 +52,14 @@ def check_room(name: str, size: int) -> None:
     if used_space() + size > LIMITS.project_mb << 20:
         raise Refused(
             gettext(
-                "“{name}” does not fit: the project may hold {project_mb:,} MB. Ask the portal's operator for more."
+                "“{name}” does not fit: the project's storage limit is {project_mb:,} MB. "
+                "Ask the portal's operator to raise it."
             ).format(name=name, project_mb=LIMITS.project_mb)
         )
 
 
 def check_fit(project: Project, files: Sequence[NamedFile]) -> None:
-    """Whether there is room for all of them together."""
+    """Refuse the files if together they would exceed the project's quota."""
     if files:
         with in_project(project):
             check_room(files[0][0], sum(size_of(file) for _, file in files))
@@ -69,10 +70,8 @@ def check_content(name: str, file: IO[bytes]) -> None:
 
     file.seek(0)
     format = formats.format_of(file.read(formats.HEAD))
-    if why := formats.contradiction(name, format):
-        raise Refused(
-            gettext("“{name}” {why}. Give it its own extension, or save it again.").format(name=name, why=why)
-        )
+    if reason := formats.contradiction(name, format):
+        raise Refused(gettext("“{name}” {why}. Correct its extension, or save it again.").format(name=name, why=reason))
     file.seek(0)
     if format in formats.PICTURES and (pixels := pixels_of(file)) > LIMITS.megapixels * 10**6:
         raise Refused(

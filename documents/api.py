@@ -1,4 +1,4 @@
-"""Documents, versions and uploads in parts."""
+"""API routes for documents, versions and multipart uploads."""
 
 from typing import Any
 
@@ -66,28 +66,28 @@ def _document(actor: Actor, pk: int) -> Document:
     return access.listed_documents(actor).get(pk=pk)
 
 
-def _describe(actor: Actor, pk: int, etag: str, **values: str) -> Document:
-    was = _document(actor, pk)
-    values = {name: values.get(name, getattr(was, name)) for name in ("title", "description", "tags")}
+def _update_document(actor: Actor, pk: int, etag: str, **values: str) -> Document:
+    current = _document(actor, pk)
+    values = {name: values.get(name, getattr(current, name)) for name in ("title", "description", "tags")}
     services.describe_document(actor=actor, document_id=pk, seen=etag, **values)
     return _document(actor, pk)
 
 
-def _add(actor: Actor, file: Any, document: int | None = None, **options: Any) -> Version:
+def _add_version(actor: Actor, file: Any, document: int | None = None, **options: Any) -> Version:
     earlier = _document(actor, document) if document is not None else None
     blob = services.store_upload(actor=actor, file=file, filename=file.name)
     return services.add_version(actor=actor, blob=blob, filename=file.name, document=earlier, **options)
 
 
-def _file(request: ProjectRequest, pk: int) -> HttpResponseBase:
+def _download_version(request: ProjectRequest, pk: int) -> HttpResponseBase:
     return download(request, access.visible_versions(request.actor).get(pk=pk))
 
 
-def _move(actor: Actor, pk: int, state: str, **labels: str) -> Version:
+def _change_state(actor: Actor, pk: int, state: str, **labels: str) -> Version:
     return services.move_version(actor=actor, version_id=pk, state=State(state), **labels)
 
 
-def _with_parts(upload: Any) -> Upload:
+def _with_missing_parts(upload: Any) -> Upload:
     missing = uploads.missing_parts(upload)
     upload.received, direct = upload.size - sum(missing.values()), uploads.direct_urls(upload, missing)
     upload.missing = [
@@ -107,7 +107,7 @@ def _batch_uploads(actor: Actor, pk: int) -> QuerySet[Upload]:
     return uploads.batches_of(actor).get(pk=pk).uploads.select_related("task")
 
 
-def _part(request: ProjectRequest, pk: int, number: int) -> None:
+def _receive_part(request: ProjectRequest, pk: int, number: int) -> None:
     source: Any = request
     uploads.receive_part(actor=request.actor, upload_id=pk, number=number, source=source)
 
@@ -128,7 +128,7 @@ NewUpload = shape(
     "NewUpload",
     path=text(1000, required=True),
     size=row_id(),
-    mark=text(100, help_text="With the same path, size and mark, an upload that broke off goes on."),
+    mark=text(100, help_text="An interrupted upload resumes if its path, size and mark are the same."),
     unpack=flag(default=True),
 )
 
@@ -149,7 +149,9 @@ urlpatterns = [
         "documents/<int:pk>/",
         "document_detail",
         get=Operation(_document, VISITORS, "Read a document", DocumentShape),
-        patch=Operation(_describe, UPLOADERS, "Describe a document", DocumentShape, Description),
+        patch=Operation(
+            _update_document, UPLOADERS, "Edit a document's title, description or tags", DocumentShape, Description
+        ),
     ),
     api_route(
         "versions/",
@@ -163,7 +165,12 @@ urlpatterns = [
             paged=True,
         ),
         post=Operation(
-            _add, UPLOADERS, "Upload one file, as a new document or a new version", VersionShape, NewVersion, 201
+            _add_version,
+            UPLOADERS,
+            "Upload one file, as a new document or a new version",
+            VersionShape,
+            NewVersion,
+            201,
         ),
     ),
     api_route(
@@ -173,9 +180,15 @@ urlpatterns = [
             lambda actor, pk: access.visible_versions(actor).get(pk=pk), VISITORS, "Read a version", VersionDetail
         ),
     ),
-    api_route("versions/<int:pk>/file/", "version_file", get=Operation(_file, VISITORS, "Download it", is_raw=True)),
     api_route(
-        "versions/<int:pk>/move/", "version_move", post=Operation(_move, UPLOADERS, "Move it on", VersionShape, Move)
+        "versions/<int:pk>/file/",
+        "version_file",
+        get=Operation(_download_version, VISITORS, "Download a version's file", is_raw=True),
+    ),
+    api_route(
+        "versions/<int:pk>/move/",
+        "version_move",
+        post=Operation(_change_state, UPLOADERS, "Share, publish or archive a version", VersionShape, Move),
     ),
     api_route(
         "batches/",
@@ -188,9 +201,9 @@ urlpatterns = [
         "batch_uploads",
         get=Operation(_batch_uploads, UPLOADERS, "List a batch's files", UploadShape, paged=True),
         post=Operation(
-            lambda actor, pk, **values: _with_parts(uploads.begin_upload(actor=actor, batch_id=pk, **values)),
+            lambda actor, pk, **values: _with_missing_parts(uploads.begin_upload(actor=actor, batch_id=pk, **values)),
             UPLOADERS,
-            "Begin an upload in parts",
+            "Begin a multipart upload",
             UploadDetail,
             NewUpload,
             201,
@@ -200,7 +213,7 @@ urlpatterns = [
         "uploads/<int:pk>/",
         "upload_detail",
         get=Operation(
-            lambda actor, pk: _with_parts(uploads.uploads_of(actor).get(pk=pk)),
+            lambda actor, pk: _with_missing_parts(uploads.uploads_of(actor).get(pk=pk)),
             UPLOADERS,
             "Read an upload, with its next hundred missing parts",
             UploadDetail,
@@ -209,7 +222,7 @@ urlpatterns = [
     api_route(
         "uploads/<int:pk>/parts/<int:number>/",
         "upload_part",
-        put=Operation(_part, UPLOADERS, "Send a part", is_raw=True),
+        put=Operation(_receive_part, UPLOADERS, "Send a part", is_raw=True),
     ),
     api_route(
         "uploads/<int:pk>/complete/",
@@ -217,7 +230,7 @@ urlpatterns = [
         post=Operation(
             lambda actor, pk: intake.complete_upload(actor=actor, upload_id=pk),
             UPLOADERS,
-            "Have it checked and taken in",
+            "Complete an upload, so that it is checked and stored",
             UploadShape,
             status=202,
         ),
@@ -226,7 +239,10 @@ urlpatterns = [
         "uploads/<int:pk>/cancel/",
         "upload_cancel",
         post=Operation(
-            lambda actor, pk: uploads.cancel_upload(actor=actor, upload_id=pk), UPLOADERS, "Cancel it", UploadShape
+            lambda actor, pk: uploads.cancel_upload(actor=actor, upload_id=pk),
+            UPLOADERS,
+            "Cancel an upload",
+            UploadShape,
         ),
     ),
 ]

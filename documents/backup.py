@@ -1,4 +1,4 @@
-"""The database and the vault in one zip, as they stood at one moment."""
+"""Writes a consistent snapshot of the database and the vault to one zip."""
 
 import hashlib
 import json
@@ -23,7 +23,10 @@ MANIFEST = "manifest.json"
 
 
 def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[Fault]]:
-    """Returns the number of files, and those that are lost or damaged. The rest is still worth saving."""
+    """Write the backup, and return the number of files and the problems found.
+
+    A missing or damaged file does not stop the backup.
+    """
     manifest: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
@@ -42,15 +45,15 @@ def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[Fault]]:
             for project in Project.objects.all():
                 with in_project(project):
                     files += [(project, sha256, name) for sha256, name in named_files().items()]
-        # A file that a row names never changes and is never deleted, so these can be read at leisure.
+        # A referenced file is never changed or deleted, so the files can be read after the snapshot has ended.
         faults = []
         for number, (project, sha256, name) in enumerate(files):
             progress(number / len(files), f"Saving {name}")
             key = storage.key_of(project, sha256)
             with archive.open(zipfile.ZipInfo(f"vault/{key}", time.localtime()[:6]), "w", force_zip64=True) as copy:
-                found, its_faults = examine(project, sha256, name, copy)
-            faults += its_faults
-            # Only what the manifest lists is restored, so a file that was read in part is not.
+                found, file_faults = examine(project, sha256, name, copy)
+            faults += file_faults
+            # A partly read file is left out of the manifest, so it is never restored.
             if found:
                 manifest["files"][key] = found
         archive.writestr(MANIFEST, json.dumps(manifest | {"faults": list(map(str, faults))}, indent=1))

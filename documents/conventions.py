@@ -1,4 +1,4 @@
-"""A project's suitability codes, revision labels and naming pattern, after ISO 19650."""
+"""A project's suitability codes, revision labels and naming pattern, following ISO 19650."""
 
 import re
 from pathlib import PurePosixPath
@@ -25,35 +25,39 @@ def fields_text(fields: dict[str, list[str]]) -> str:
     return "\n".join(f"{name}: {', '.join(codes)}" for name, codes in fields.items())
 
 
-def _described(conventions: Conventions) -> dict[str, str]:
+def _audit_values(conventions: Conventions) -> dict[str, str]:
     texts = {name: getattr(conventions, name) for name in ("shared_label", "published_label", "pattern")}
     codes = "\n".join(codes_text(conventions.codes, state) for state in (State.SHARED, State.PUBLISHED))
     return texts | {"codes": codes, "fields": fields_text(conventions.fields)}
 
 
 def set_conventions(*, actor: Actor, **values: Any) -> None:
-    """Versions keep the codes and labels that they were given."""
+    """Save the project's conventions. Existing versions keep their codes and revision labels."""
     new = Conventions(**values)
     for name in ("shared_label", "published_label"):
         if not _LABEL.fullmatch(getattr(new, name)):
             raise ValidationError(
-                {name: gettext("End it with a number or a capital letter, which is then counted up.")}
+                {name: gettext("End the label with a number or a capital letter. Later revisions count up from it.")}
             )
     names = _FIELD.findall(new.pattern)
     if new.pattern and not (0 < len(names) <= 20 and all(_FIELD.split(new.pattern)[2:-1:2])):
         raise ValidationError(
-            {"pattern": gettext("Put each of up to 20 fields in braces, with a sign such as - between them.")}
+            {"pattern": gettext("Put each of up to 20 fields in braces, with a separator such as - between them.")}
         )
     if unknown := [name for name in new.fields if name not in names]:
         raise ValidationError({"fields": gettext("The pattern has no field {{{unknown}}}.").format(unknown=unknown[0])})
     with actor.writing(ADMINS):
-        was, now = _described(Conventions.current()), _described(new)
-        if changes := [(label_of(Conventions, name), was[name], now[name]) for name in now if was[name] != now[name]]:
+        old_values, new_values = _audit_values(Conventions.current()), _audit_values(new)
+        if changes := [
+            (label_of(Conventions, name), old_values[name], new_values[name])
+            for name in new_values
+            if old_values[name] != new_values[name]
+        ]:
             stored, _ = Conventions.objects.update_or_create(project=actor.project, defaults=values)
             audit.log(actor, "changed", stored, changes)
 
 
-def _following(label: str) -> str:
+def _increment_label(label: str) -> str:
     start, end = found.groups() if (found := _LABEL.fullmatch(label)) else (label, "0")
     if end.isdigit():
         return f"{start}{int(end) + 1:0{len(end)}}"
@@ -61,7 +65,7 @@ def _following(label: str) -> str:
 
 
 def next_label(version: Version, state: State) -> str:
-    """The one after the last of its series that the document has had."""
+    """The document's next unused revision label in the series for this state."""
     conventions = Conventions.current()
     label = conventions.published_label if state == State.PUBLISHED else conventions.shared_label
     series = re.compile(
@@ -73,7 +77,7 @@ def next_label(version: Version, state: State) -> str:
     if own := [each for each in used if series.fullmatch(each)]:
         label = max(own, key=lambda each: (len(each), each))
     while label in used:
-        label = _following(label)
+        label = _increment_label(label)
     return label
 
 
@@ -90,14 +94,14 @@ def check_code(code: str, state: State) -> None:
         )
         raise ValidationError(
             {
-                "suitability": gettext("{code} is no code for what is {label}. {choice}").format(
+                "suitability": gettext("{code} is not a suitability code for {label} documents. {choice}").format(
                     code=code, label=state.label.lower(), choice=choice
                 )
             }
         )
 
 
-def _misfit(conventions: Conventions, name: str) -> str:
+def _pattern_mismatch(conventions: Conventions, name: str) -> str:
     pieces = _FIELD.split(conventions.pattern)
     shape = "".join("([^\\W_]+)" if index % 2 else re.escape(piece) for index, piece in enumerate(pieces))
     # A revision or a description may follow the name.
@@ -112,8 +116,11 @@ def _misfit(conventions: Conventions, name: str) -> str:
 
 
 def naming_fault(conventions: Conventions, version: Version) -> str:
-    """The document's title or the file's name must follow the pattern, so that a title can mend a supplier's name."""
-    if not conventions.pattern or not _misfit(conventions, PurePosixPath(version.filename).stem):
+    """Why the version breaks the naming pattern, or an empty string.
+
+    Either the file name or the document's title may match, so editing the title can correct a supplier's file name.
+    """
+    if not conventions.pattern or not _pattern_mismatch(conventions, PurePosixPath(version.filename).stem):
         return ""
-    why = _misfit(conventions, version.document.title)
+    why = _pattern_mismatch(conventions, version.document.title)
     return why and f"“{version.document.title}” {why}."

@@ -1,4 +1,4 @@
-"""Answering a download that the caller has authorised, and noting who took what."""
+"""Serves downloads that the caller has authorised, and records who downloaded each file."""
 
 import re
 from collections.abc import Iterator
@@ -24,10 +24,10 @@ from portal.models import Walled
 from portal.roles import EDITORS, TEAM, Role, Side
 from portal.routes import ProjectRequest
 
-# Types that a browser shows without running anything in our origin. All else is only offered for saving.
+# Types that a browser displays without running scripts in our origin. All others are sent as attachments.
 _INLINE = {".pdf": "application/pdf", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
-# A viewer fetches one file in many pieces.
-_ONE_VISIT = timedelta(minutes=10)
+# A PDF viewer fetches one file in many requests. Requests within this period count as one download.
+_REPEAT_WINDOW = timedelta(minutes=10)
 
 
 def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False) -> HttpResponseBase:
@@ -41,7 +41,7 @@ def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False)
     headers = {"ResponseContentType": content_type, "ResponseContentDisposition": disposition}
     response: HttpResponseBase
     with reaching_store(file.filename):
-        # A signature covers the method, so a HEAD could not follow.
+        # A signed URL is valid for one HTTP method, so a HEAD request cannot be redirected to it.
         may_redirect = settings.SIGNED_DOWNLOADS and request.method == "GET"
         if url := may_redirect and store.signed_url("get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers):
             if not store.exists(key):
@@ -52,7 +52,7 @@ def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False)
             response["Content-Disposition"] = disposition
     response["Cache-Control"] = "private, no-store"
     if request.method == "GET":
-        _note(request.actor, file)
+        _record_download(request.actor, file)
     return response
 
 
@@ -66,12 +66,12 @@ def _streamed(request: ProjectRequest, file: StoredFile, key: str, content_type:
             return HttpResponse(status=416, headers={"Content-Range": f"bytes */{file.size}"})
         headers["Content-Range"], status = f"bytes {first}-{last}/{file.size}", 206
     headers["Content-Length"] = str(last - first + 1)
-    body = _Part(backend().stream(key, first), last - first + 1)
+    body = _ByteRange(backend().stream(key, first), last - first + 1)
     return StreamingHttpResponse(body, content_type, status, headers=headers)
 
 
-class _Part:
-    """Not a generator, since one that never started would not close its file."""
+class _ByteRange:
+    """Streams a byte range of a file. It is not a generator, because one that never starts would not close the file."""
 
     def __init__(self, source: IO[bytes], length: int) -> None:
         self.source, self.length, self.close = source, length, source.close
@@ -84,7 +84,10 @@ class _Part:
 
 
 def _side_for(actor: Actor, file: StoredFile) -> str:
-    """Who supplies, who reviews and who bids is not for all to know, and nor is a file that has not left its side."""
+    """The side that may see the record of this download, or an empty string for the whole team.
+
+    The identities of suppliers, reviewers and bidders are private, and so are files that have not been shared.
+    """
     if actor.has(frozenset({Role.BIDDER})) and not actor.has(TEAM):
         return Side.ADMIN
     if (
@@ -98,11 +101,11 @@ def _side_for(actor: Actor, file: StoredFile) -> str:
     return actor.side if is_private or not actor.has(EDITORS) else ""
 
 
-def _note(actor: Actor, file: StoredFile) -> None:
+def _record_download(actor: Actor, file: StoredFile) -> None:
     version = file if isinstance(file, Version) else None
-    taken = {"who": str(actor), "filename": file.filename, "content_hash": file.sha256, "version": version}
-    if not Download.objects.filter(at__gt=timezone.now() - _ONE_VISIT, **taken).exists():
-        Download.objects.create(project=actor.project, side=_side_for(actor, file), company=actor.company, **taken)
+    values = {"who": str(actor), "filename": file.filename, "content_hash": file.sha256, "version": version}
+    if not Download.objects.filter(at__gt=timezone.now() - _REPEAT_WINDOW, **values).exists():
+        Download.objects.create(project=actor.project, side=_side_for(actor, file), company=actor.company, **values)
 
 
 def visible_downloads(actor: Actor) -> QuerySet[Download]:

@@ -1,4 +1,4 @@
-"""What a file is by its first bytes, and whether its name says the same."""
+"""Detects a file's format from its first bytes, and checks it against the file's extension."""
 
 import re
 from pathlib import PurePosixPath
@@ -23,7 +23,7 @@ _SIGNATURES = {
     "html": rb"(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<(?:!doctype html|html|head|body|script|iframe)\b",
 }
 PICTURES = ("png", "jpeg", "gif", "webp", "heic", "tiff")
-_WORDS = {
+_DESCRIPTIONS = {
     **dict.fromkeys(PICTURES, "a picture"),
     "zip": "a zip or an Office file",
     "office": "an Office file",
@@ -34,8 +34,9 @@ _WORDS = {
     "svg": "an SVG drawing",
     "html": "a web page",
 }
-# What each extension may hold. Phones mix picture formats up, and Office saves much under its old extensions.
-_MAY_HOLD = {
+# The formats allowed for each extension. Phones mix up picture formats, and Office saves many formats under its old
+# extensions.
+_ALLOWED_FORMATS = {
     "pdf": ("pdf",),
     "png jpg jpeg gif webp heic heif tif tiff": PICTURES,
     "docx xlsx xlsm pptx doc xls ppt": ("zip", "office", "rtf", "html"),
@@ -46,11 +47,11 @@ _MAY_HOLD = {
     "csv txt dxf": ("html", "svg"),
     "svg": ("svg", "html"),
 }
-_BY_SUFFIX = {f".{suffix}": formats for suffixes, formats in _MAY_HOLD.items() for suffix in suffixes.split()}
+_BY_SUFFIX = {f".{suffix}": formats for suffixes, formats in _ALLOWED_FORMATS.items() for suffix in suffixes.split()}
 
 
 def format_of(head: bytes) -> str:
-    """Nothing for plain text, and for what is not known."""
+    """The format's name, or an empty string for plain text and unknown formats."""
     for name, start in _SIGNATURES.items():
         if re.match(start, head, re.S | re.I if name in ("svg", "html") else re.S):
             return name
@@ -62,9 +63,12 @@ def suffix_of(filename: str) -> str:
 
 
 def contradiction(filename: str, format: str) -> str:
-    """Content of no known kind contradicts nothing: it may be a damaged file, and that is kept."""
+    """How the content conflicts with the extension, or an empty string.
+
+    Unknown content is accepted, because it may be a damaged file, and damaged files are kept.
+    """
     allowed = _BY_SUFFIX.get(suffix := suffix_of(filename))
-    return f"is {_WORDS[format]}, not a {suffix} file" if format and allowed and format not in allowed else ""
+    return f"is {_DESCRIPTIONS[format]}, not a {suffix} file" if format and allowed and format not in allowed else ""
 
 
 def promises_pages(filename: str) -> bool:

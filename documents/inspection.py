@@ -1,4 +1,4 @@
-"""Looking at each stored file once, in a worker: its virus scan, its thumbnail and its text."""
+"""Inspects each stored file once, in a worker: scans it for viruses, makes a thumbnail and extracts its text."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -38,17 +38,20 @@ def start_inspecting(project: Project) -> None:
 
 
 def require_cleared(file: StoredFile) -> None:
+    """Refuse an uploaded file that the virus scanner has flagged or has not yet scanned."""
     if file.is_supplied:
         inspection = inspections_of([file]).get(file.sha256)
         if why := scanning.hindrance(inspection):
             ask_for_inspection(file)
-            raise Refused(gettext("“{filename}” {why}, so it is not served.").format(filename=file.filename, why=why))
+            raise Refused(
+                gettext("“{filename}” {why}, so it cannot be downloaded.").format(filename=file.filename, why=why)
+            )
 
 
 def notice(filename: str, inspection: Inspection | None) -> str:
-    """What a person should know of a file before they open it."""
+    """A warning that the file cannot be downloaded or previewed, or an empty string."""
     if why := scanning.hindrance(inspection):
-        return gettext("Not served: it {why}").format(why=why)
+        return gettext("Cannot be downloaded: it {why}").format(why=why)
     if not (inspection and inspection.read_at):
         return ""
     why = formats.contradiction(filename, inspection.format) or inspection.fault
@@ -65,7 +68,7 @@ def inspect_files(actor: Actor, progress: Progress) -> None:
     ids = list(waiting().order_by("pk").values_list("pk", flat=True))
     for number, pk in enumerate(ids):
         progress(number / len(ids), gettext("Reading documents"))
-        # A lost file is for `verify_vault` to report. It must not hold up the others.
+        # `verify_vault` reports missing files. One must not stop the other inspections.
         with suppress(storage.Lost):
             if inspection := waiting().filter(pk=pk).first():
                 inspect(inspection)
@@ -74,19 +77,19 @@ def inspect_files(actor: Actor, progress: Progress) -> None:
 def inspect(inspection: Inspection) -> None:
     from documents import previews
 
-    place = inspection.project, inspection.content_hash, inspection.content_hash[:12]
+    location = inspection.project, inspection.content_hash, inspection.content_hash[:12]
     if scanning.is_pending(inspection):
-        scanning.scan(inspection, place[2])
+        scanning.scan(inspection, location[2])
     if inspection.read_at or scanning.hindrance(inspection):
         return
-    with storage.opened(*place) as source:
+    with storage.opened(*location) as source:
         format = formats.format_of(source.read(formats.HEAD))
     row, found = Inspection.objects.filter(pk=inspection.pk, read_at=None), previews.Contents()
     if inspection.attempts >= settings.TASK_ATTEMPTS:
         found.fault = "is damaged"
     elif format in ("pdf", *formats.PICTURES):
-        with storage.readable_path(*place) as path:
-            # Counted first, so that a file that brings the worker down is given up.
+        with storage.readable_path(*location) as path:
+            # Count the attempt first, so that a file that crashes the worker is not retried for ever.
             row.update(attempts=F("attempts") + 1)
             found = previews.contents_of(path)
     facts = {"format": format, "page_count": len(found.texts), "fault": found.fault, "thumbnail": found.thumbnail}
@@ -94,5 +97,6 @@ def inspect(inspection: Inspection) -> None:
         if row.update(read_at=timezone.now(), **facts):
             pages = [(number, text) for number, text in enumerate(found.texts, start=1) if text]
             Page.objects.bulk_create(
-                (Page(project=place[0], inspection=inspection, number=number, text=text) for number, text in pages), 200
+                (Page(project=location[0], inspection=inspection, number=number, text=text) for number, text in pages),
+                200,
             )

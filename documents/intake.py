@@ -1,4 +1,4 @@
-"""Completing an upload. A worker checks the whole file, unpacks it, and takes it into the vault."""
+"""Completes an upload. A worker checks the whole file, unpacks it if it is a zip, and stores it in the vault."""
 
 from pathlib import Path
 
@@ -21,7 +21,10 @@ from portal.tasks import start_task
 
 
 def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
-    """What is hashed and stored is the worker's own copy, which no upload URL can reach."""
+    """Check and store a completed upload.
+
+    The worker hashes and stores its own copy, which no upload URL can overwrite.
+    """
     if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.SENT:
         return
     progress(0, gettext("Checking {filename}").format(filename=upload.filename))
@@ -29,11 +32,11 @@ def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
         with storage.reaching_store(upload.path), backend().draft() as draft:
             backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
             if draft.tell() != upload.size:
-                raise Refused(gettext("“{upload}” did not arrive whole. Upload it again.").format(upload=upload))
+                raise Refused(gettext("“{upload}” did not arrive completely. Upload it again.").format(upload=upload))
             admission.check_content(upload.filename, draft)
             if upload.unpack and suffix_of(upload.path) == ".zip":
                 draft.flush()
-                found = _unpacked(actor, upload, Path(draft.name), progress)
+                found = _unpack(actor, upload, Path(draft.name), progress)
             else:
                 found = [(upload, storage.keep(actor.project, draft, storage.measure(draft)))]
     except Unavailable:
@@ -44,11 +47,11 @@ def take_in(actor: Actor, progress: Progress, upload_id: int) -> None:
         if Upload.objects.filter(pk=upload.pk, state=Step.SENT).exists():
             end_upload(upload, Step.UNPACKED, upload.fault)
             for each, blob in found:
-                _add(actor, each, blob)
+                _add_to_vault(actor, each, blob)
     drop_parts(upload)
 
 
-def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[tuple[Upload, storage.Blob | None]]:
+def _unpack(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[tuple[Upload, storage.Blob | None]]:
     admission.check_room(upload.path, unpacked_size(path, upload.path) - upload.size)
     found: list[tuple[Upload, storage.Blob | None]] = []
     for name, file in each_file(path, upload.path):
@@ -63,18 +66,18 @@ def _unpacked(actor: Actor, upload: Upload, path: Path, progress: Progress) -> l
                 inner.fault = str(error)
             found.append((inner, None if inner.fault else storage.keep(actor.project, draft, blob)))
     if not found:
-        raise Refused(gettext("“{upload}” holds no files.").format(upload=upload))
+        raise Refused(gettext("“{upload}” contains no files.").format(upload=upload))
     return found
 
 
-def _add(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
+def _add_to_vault(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
     if blob is None:
         end_upload(upload, Step.REFUSED, upload.fault)
         return
-    twins = twins_of(actor, blob.sha256)
-    # Not a supplier's draft: filing it would publish their name for it.
-    own = twins.filter(actor.own_side(), company=actor.company, document__is_controlled=False)
-    upload.version = twins.filter(state=State.PUBLISHED).first() or own.first()
+    duplicates = twins_of(actor, blob.sha256)
+    # Never reuse a supplier's draft as the duplicate, because filing it would publish the supplier's name for it.
+    own = duplicates.filter(actor.own_side(), company=actor.company, document__is_controlled=False)
+    upload.version = duplicates.filter(state=State.PUBLISHED).first() or own.first()
     upload.is_repeat = upload.version is not None
     if upload.version is None:
         upload.version = add_version(actor=actor, blob=blob, filename=upload.filename, logged=False)
@@ -83,11 +86,14 @@ def _add(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
 
 
 def complete_upload(*, actor: Actor, upload_id: int) -> Upload:
-    """Safe to repeat. After a failure of the store or the worker, it tries again."""
+    """Start the task that processes an upload.
+
+    Calling it again is safe, and retries after a store or worker failure.
+    """
     actor.require(UPLOADERS)
     if missing := missing_parts(upload := uploads_of(actor).get(pk=upload_id)):
         raise Refused(
-            gettext("“{upload}” is not whole: {count:,} parts are missing, the first being {missing}.").format(
+            gettext("“{upload}” is incomplete: {count:,} parts are missing, starting with part {missing}.").format(
                 upload=upload, count=len(missing), missing=min(missing)
             )
         )

@@ -1,4 +1,4 @@
-"""Reading PDFs and photos: their pages as images, so that any browser can show them, and their text."""
+"""Reads PDFs and photos: renders their pages as images that any browser can show, and extracts their text."""
 
 import io
 import threading
@@ -21,8 +21,8 @@ WIDTH = 1400
 _THUMBNAIL = (240, 240)
 _PHOTO_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "HEIF", "TIFF")
 _UNREADABLE = (OSError, ValueError, EOFError, SyntaxError, RuntimeError)
-_MOST_PAGE_TEXT = 100_000
-_MOST_TEXT = 50_000_000
+_MAX_PAGE_TEXT = 100_000
+_MAX_TEXT = 50_000_000
 _DAY = 86_400
 # PDFium is not thread-safe.
 _PDFIUM = threading.Lock()
@@ -37,7 +37,7 @@ def _is_too_large(photo: Image.Image) -> bool:
 
 
 def pixels_of(file: IO[bytes]) -> int:
-    """From the header alone."""
+    """The picture's pixel count, read from its header without decoding it."""
     try:
         photo = Image.open(file, formats=_PHOTO_FORMATS)
     except _UNREADABLE:
@@ -65,7 +65,7 @@ def jpeg_of_heic(content: bytes) -> bytes | None:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """A PDF, a photo, or in words why it is neither."""
+    """Yield an open PDF or photo, or a string that says why the file cannot be opened."""
     import pypdfium2
 
     try:
@@ -104,7 +104,7 @@ def _jpeg(source: Any, index: int, box: tuple[int, int]) -> bytes:
 
 
 def page_sizes(file: StoredFile) -> list[tuple[int, int]]:
-    """Each page's width and height. Nothing for a file that cannot be shown."""
+    """Each page's width and height. The list is empty for a file that cannot be shown."""
     key = f"pages-{file.project_id}-{file.sha256}"
     if (sizes := cache.get(key)) is None:
         with readable_path(file.project, file.sha256, file.filename) as path, _opened(path) as source:
@@ -129,7 +129,7 @@ def page_image(file: StoredFile, number: int) -> bytes:
 @dataclass
 class Contents:
     texts: list[str] = field(default_factory=list)
-    """One for each page."""
+    """The text of each page."""
     thumbnail: bytes | None = None
     fault: str = ""
 
@@ -138,10 +138,10 @@ def _text(pdf: Any, index: int) -> str:
     try:
         with closing(pdf[index]) as page, closing(page.get_textpage()) as words:
             # PDFium marks a word that was split over two lines.
-            text = words.get_text_range()[:_MOST_PAGE_TEXT].replace("\ufffe", "").replace("\x02", "")
+            text = words.get_text_range()[:_MAX_PAGE_TEXT].replace("\ufffe", "").replace("\x02", "")
     except _UNREADABLE:
         return ""
-    # NFKC takes ligatures apart.
+    # NFKC splits ligatures into their letters.
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     return text if text.isprintable() else "".join(filter(str.isprintable, text))
 
@@ -158,6 +158,6 @@ def contents_of(path: Path) -> Contents:
             found.texts.append("")
             return found
         for index in range(len(source)):
-            found.texts.append(_text(source, index) if length < _MOST_TEXT else "")
+            found.texts.append(_text(source, index) if length < _MAX_TEXT else "")
             length += len(found.texts[-1])
         return found

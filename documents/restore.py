@@ -27,16 +27,16 @@ _KEY = re.compile(r"projects/[0-9a-f-]{36}/[0-9a-f]{2}/[0-9a-f]{64}")
 
 
 def restore_backup(path: Path, progress: Progress) -> dict[str, Any]:
-    """Files first and then all rows in one transaction, so a failure leaves an installation that is still empty."""
+    """Restore the files, then all rows in one transaction, so that a failure leaves the installation empty."""
     try:
         with zipfile.ZipFile(path) as archive:
             if MANIFEST not in archive.namelist() or "migrations" not in (
                 manifest := json.loads(archive.read(MANIFEST))
             ):
                 raise Refused(f"{path}: is not a backup of this portal.")
-            executor, targets = _checked(manifest, path)
+            executor, targets = _plan_migrations(manifest, path)
             _verify(archive, manifest, path, progress)
-            # Some stores make a bucket at its first write, so a misspelt name would go unnoticed.
+            # Some stores create a bucket on the first write, so a misspelt bucket name would go unnoticed.
             if faults := health.faults("store"):
                 raise Refused(f"{faults['store']} Nothing was restored.")
             _restore_files(archive, manifest["files"], progress)
@@ -53,11 +53,13 @@ def restore_backup(path: Path, progress: Progress) -> dict[str, Any]:
     call_command("migrate", verbosity=0)
     with across_projects():
         unfinished = Upload.objects.filter(state__in=Upload.ARRIVING)
-        unfinished.update(state=Upload.State.CANCELLED, fault="It had not arrived when the backup was made.")
+        unfinished.update(
+            state=Upload.State.CANCELLED, fault="The upload was still in progress when the backup was made."
+        )
     return manifest
 
 
-def _checked(manifest: dict[str, Any], path: Path) -> tuple[MigrationExecutor, list[tuple[str, str]]]:
+def _plan_migrations(manifest: dict[str, Any], path: Path) -> tuple[MigrationExecutor, list[tuple[str, str]]]:
     executor, wanted = MigrationExecutor(connection), {(app, name) for app, name in manifest["migrations"]}
     graph = executor.loader.graph
     if manifest["format"] > FORMAT or not wanted <= graph.nodes.keys():
@@ -77,7 +79,7 @@ def _verify(archive: zipfile.ZipFile, manifest: dict[str, Any], path: Path, prog
         progress(0.3 * number / len(hashes), "Checking the backup")
         with archive.open(name) as entry:
             if storage.measure(entry).sha256 != sha256:
-                raise Refused(f"{path}: {name} is not as it was saved. Nothing was restored.")
+                raise Refused(f"{path}: {name} does not match its checksum. Nothing was restored.")
 
 
 def _restore_files(archive: zipfile.ZipFile, files: dict[str, str], progress: Progress) -> None:
@@ -90,13 +92,15 @@ def _restore_files(archive: zipfile.ZipFile, files: dict[str, str], progress: Pr
                 store.keep(draft, key)
             with closing(store.stream(key)) as stored:
                 if storage.measure(stored).sha256 != sha256:
-                    raise Refused(f"The store gave {key} back changed. Nothing was restored.")
+                    raise Refused(
+                        f"{key} does not match its checksum after being written to the store. Nothing was restored."
+                    )
 
 
 def _restore_rows(archive: zipfile.ZipFile, saved: dict[str, Any], apps: Any) -> None:
     tables = dumps.tables(apps)
     with transaction.atomic(), connection.cursor() as cursor:
-        # What migrations put there, such as the pick lists, comes back under its own ids.
+        # Delete the rows that migrations created, such as pick lists. The backup restores them with their own ids.
         for table in {*tables, "django_session"} & set(connection.introspection.table_names()):
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")  # noqa: S608
         for table, facts in saved.items():

@@ -1,4 +1,4 @@
-"""Virus scanning by clamd, where the operator has named one."""
+"""Virus scanning by clamd, if `CLAMAV_URL` is set."""
 
 import socket
 from contextlib import suppress
@@ -14,15 +14,15 @@ from portal.errors import Refused, Unavailable
 from portal.models import Project
 
 _CHUNK = 1 << 16
-_PATIENCE = 300
+_TIMEOUT_SECONDS = 300
 
 
 def _connect() -> socket.socket:
     address = urlsplit(settings.CLAMAV_URL)
     if address.scheme == "tcp":
-        return socket.create_connection((address.hostname, address.port or 3310), _PATIENCE)
+        return socket.create_connection((address.hostname, address.port or 3310), _TIMEOUT_SECONDS)
     connection = socket.socket(socket.AF_UNIX)
-    connection.settimeout(_PATIENCE)
+    connection.settimeout(_TIMEOUT_SECONDS)
     try:
         connection.connect(address.path)
     except OSError:
@@ -31,10 +31,10 @@ def _connect() -> socket.socket:
     return connection
 
 
-def _answer_for(source: IO[bytes]) -> str:
+def _clamd_reply(source: IO[bytes]) -> str:
     try:
         with _connect() as connection:
-            # clamd hangs up on a file over its limit, and its answer says so.
+            # clamd closes the connection when a file exceeds its limit, and its reply says so.
             with suppress(BrokenPipeError, ConnectionResetError):
                 connection.sendall(b"zINSTREAM\0")
                 while chunk := source.read(_CHUNK):
@@ -52,9 +52,9 @@ def is_pending(inspection: Inspection | None) -> bool:
 
 
 def scan(inspection: Inspection, name: str) -> None:
-    """Only a plain OK clears a file."""
+    """Scan the file and save the result. Only the exact reply OK marks a file as clean."""
     with storage.opened(inspection.project, inspection.content_hash, name) as source:
-        answer = _answer_for(source)
+        answer = _clamd_reply(source)
     if answer == "OK":
         inspection.scan, inspection.scan_note = Inspection.Scan.CLEAN, ""
     elif answer.endswith(" FOUND"):
@@ -65,7 +65,10 @@ def scan(inspection: Inspection, name: str) -> None:
 
 
 def hindrance(inspection: Inspection | None) -> str:
-    """Why the file is not served. A flag holds even after scanning is switched off."""
+    """Why the file may not be downloaded, or an empty string.
+
+    A flagged file stays blocked even after scanning is switched off.
+    """
     if inspection and inspection.scan == Inspection.Scan.FLAGGED:
         return gettext("was flagged by the virus scanner ({scan_note})").format(scan_note=inspection.scan_note)
     if not is_pending(inspection):
@@ -79,11 +82,14 @@ def hindrance(inspection: Inspection | None) -> str:
 
 
 def copy_cleared(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
-    """For workers that pass a person's file on inside one of ours."""
+    """Copy an uploaded file, scanning it first if needed.
+
+    Workers use this to include it in a file that the portal generates.
+    """
     rows = Inspection._base_manager.defer("thumbnail").filter(project=project, content_hash=sha256)
     if is_pending(inspection := rows.first()):
         inspection = inspection or rows.get_or_create(project=project, content_hash=sha256, defaults={"size": 0})[0]
         scan(inspection, name)
     if why := hindrance(inspection):
-        raise Refused(gettext("“{name}” {why}, so it cannot be passed on.").format(name=name, why=why))
+        raise Refused(gettext("“{name}” {why}, so it cannot be included.").format(name=name, why=why))
     storage.copy_out(project, sha256, name, out)

@@ -1,4 +1,4 @@
-"""Finding documents by their names, tags and text. It starts from the versions that the actor sees."""
+"""Searches documents by name, tags and text, among the versions that the actor may see."""
 
 from dataclasses import dataclass
 from unicodedata import normalize
@@ -28,7 +28,7 @@ class Found:
 
 
 def find_documents(actor: Actor, query: str, limit: int) -> list[Found]:
-    """Those that are named so come first, then those with the words as a phrase, then with all on one page."""
+    """Search in this order: names and descriptions, then the exact phrase in the text, then all words on one page."""
     versions = visible_versions(actor).exclude(state=State.ARCHIVED).select_related("document")
     described = Document.objects.filter(index_of(Document).matching(query))
     named = versions.filter(Q(document__in=described) | index_of(Version).matching(query))[:limit]
@@ -39,13 +39,13 @@ def find_documents(actor: Actor, query: str, limit: int) -> list[Found]:
     readable = Inspection.objects.filter(content_hash__in=versions.values("sha256")).exclude(
         scan=Inspection.Scan.FLAGGED
     )
-    # As the pages' text was stored.
+    # Normalise the query in the same way as the stored page text.
     query = normalize("NFKC", query)
     phrase = '"{}"'.format(query.replace('"', " "))
-    for asked in [phrase, query] if len(terms_of(query)) > 1 else [query]:
-        pages = Page.objects.filter(index_of(Page).matching(asked), inspection__in=readable)
-        firsts = pages.values("inspection").annotate(first=Min("pk")).order_by("-inspection")[:limit]
-        rows = Page.objects.filter(pk__in=[each["first"] for each in firsts])
+    for attempt in [phrase, query] if len(terms_of(query)) > 1 else [query]:
+        pages = Page.objects.filter(index_of(Page).matching(attempt), inspection__in=readable)
+        first_pages = pages.values("inspection").annotate(first=Min("pk")).order_by("-inspection")[:limit]
+        rows = Page.objects.filter(pk__in=[each["first"] for each in first_pages])
         texts = {row[0]: row[1:] for row in rows.values_list("inspection__content_hash", "number", "text")}
         for version in versions.filter(sha256__in=texts)[:limit]:
             if not (version.pk in found and found[version.pk].page):

@@ -1,4 +1,4 @@
-"""Every change to the vault."""
+"""Services that add documents and versions, and change their states and descriptions."""
 
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -26,12 +26,15 @@ _NEXT_STATES = {
     State.PUBLISHED: (State.ARCHIVED,),
     State.ARCHIVED: (),
 }
-_MOVING = ("state", "number", "issued_by", "issued_at", "published_at", "revision", "shared_as", "suitability")
-_CUSTODIANS = ADMINS | {Role.REPRESENTATIVE}
+_STATE_FIELDS = ("state", "number", "issued_by", "issued_at", "published_at", "revision", "shared_as", "suitability")
+_DOCUMENT_CONTROLLERS = ADMINS | {Role.REPRESENTATIVE}
 
 
 def store_upload(*, actor: Actor, file: IO[bytes], filename: str) -> Blob:
-    """Put a file in the store. Do it before the transaction, which would hold up other writers meanwhile."""
+    """Check a file and put it in the store.
+
+    Call this before the transaction, so that other writers do not wait for it.
+    """
     actor.require(UPLOADERS)
     admission.check_size(filename, admission.size_of(file))
     admission.check_content(filename, file)
@@ -50,9 +53,9 @@ def add_version(
     controlled: bool = False,
     logged: bool = True,
 ) -> Version:
-    """Add a stored file to a document, or start one. To publish at once is to file it as a record.
+    """Add a stored file as a version of `document`, or of a new document. `publish` files it as a record at once.
 
-    `controlled` is for the process that the document belongs to.
+    Only the workflow that manages the document, such as a submittal, passes `controlled`.
     """
     with actor.writing(EDITORS if publish else UPLOADERS):
         if document is None:
@@ -60,7 +63,7 @@ def add_version(
                 project=actor.project, title=title or PurePosixPath(filename).stem, is_controlled=controlled
             )
         elif not visible_documents(actor).filter(pk=document.pk).exists():
-            raise PermissionDenied(gettext("This document is not open to you."))
+            raise PermissionDenied(gettext("You do not have access to this document."))
         elif document.is_controlled and not controlled:
             raise Refused(
                 gettext("“{document}” belongs to a submittal. Send its new version there.").format(document=document)
@@ -83,42 +86,42 @@ def add_version(
 
 
 def states_open_to(actor: Actor, version: Version) -> list[State]:
-    """Where the actor may move a version that they see."""
+    """The states to which the actor may move a version. The version must be one that the actor can see."""
     if version.document.is_controlled:
         return []
     is_own = Version.objects.filter(actor.own_side(), pk=version.pk).exists()
-    if actor.has(EDITORS) and (is_own or actor.has(_CUSTODIANS)):
+    if actor.has(EDITORS) and (is_own or actor.has(_DOCUMENT_CONTROLLERS)):
         return list(_NEXT_STATES[State(version.state)])
     is_own_draft = is_own and version.state == State.WORK_IN_PROGRESS and version.company == actor.company
     return [State.ARCHIVED] if is_own_draft else []
 
 
 def move_version(*, actor: Actor, version_id: int, state: State, suitability: str = "", revision: str = "") -> Version:
-    """With no revision label, it gets the next."""
+    """Share, publish or archive a version. If `revision` is blank, the version gets the next label."""
     with actor.writing(UPLOADERS):
         version = visible_versions(actor).get(pk=version_id)
         if state not in _NEXT_STATES[State(version.state)]:
             raise Refused(
-                gettext("“{filename}” is {state}, and cannot go there now.").format(
+                gettext("“{filename}” is {state}, so it cannot be moved to that state.").format(
                     filename=version.filename, state=version.get_state_display().lower()
                 )
             )
         if state not in states_open_to(actor, version):
             raise PermissionDenied(
-                gettext("That is for the side that supplied this version, or the owner's representative.")
+                gettext("Only the side that supplied this version, or the owner's representative, can do that.")
             )
         if state != State.ARCHIVED:
             if version.number and version.document.versions.filter(state=State.PUBLISHED, number__gt=version.number):
                 raise Refused(
                     gettext(
-                        "A later version of “{document}” is published. Archive this one, or upload it anew."
+                        "A later version of “{document}” is published. Archive this one, or upload it again."
                     ).format(document=version.document)
                 )
             conventions.check_code(suitability, state)
             if revision in conventions.labels_used(version):
                 raise ValidationError(
                     {
-                        "revision": gettext("“{document}” has had a revision {revision}.").format(
+                        "revision": gettext("“{document}” already has a revision {revision}.").format(
                             document=version.document, revision=revision
                         )
                     }
@@ -130,7 +133,7 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
 
 
 def move_versions(*, actor: Actor, version_ids: Sequence[int], state: State, suitability: str = "") -> None:
-    """All or none."""
+    """Change the state of several versions in one transaction, so that all of them change or none does."""
     with actor.writing(UPLOADERS):
         for pk in version_ids:
             move_version(actor=actor, version_id=pk, state=state, suitability=suitability)
@@ -139,7 +142,11 @@ def move_versions(*, actor: Actor, version_ids: Sequence[int], state: State, sui
 def set_state(
     actor: Actor, version: Version, state: State, *, logged: bool = True, suitability: str = "", revision: str = ""
 ) -> None:
-    """For services that hold the lock and have checked the right. Publishing archives what it supersedes."""
+    """Set a version's state.
+
+    Publishing archives the version that it supersedes. The caller must hold the project's lock and have checked the
+    permission.
+    """
     before = version.get_state_display()
     if state != State.ARCHIVED and version.number is None:
         version.number = 1 + (version.document.versions.aggregate(last=Max("number"))["last"] or 0)
@@ -152,7 +159,7 @@ def set_state(
         version.revision, version.suitability = revision or conventions.next_label(version, state), suitability
         version.shared_as = version.revision if state == State.SHARED else version.shared_as
     version.state = state
-    version.save(update_fields=_MOVING)
+    version.save(update_fields=_STATE_FIELDS)
     if logged:
         change = (str(version), before, " ".join(filter(None, [str(state.label), version.revision, suitability])))
         audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
@@ -161,7 +168,7 @@ def set_state(
 def describe_document(
     *, actor: Actor, document_id: int, title: str, description: str, tags: str = "", seen: str = ""
 ) -> None:
-    """`seen` is the `etag` that the person had before them."""
+    """Update a document's title, description and tags. `seen` is the `etag` that the user loaded."""
     with actor.writing(UPLOADERS):
         document = visible_documents(actor).get(pk=document_id)
         if not (side := side_of(document)):
@@ -178,14 +185,14 @@ def describe_document(
 
 
 def is_loose(version: Version) -> bool:
-    """Whether it is a draft that makes up a document of its own, with no links."""
+    """Whether the version is a draft, the only version of its document, and not linked to any record or workflow."""
     document = version.document
     is_alone = not (document.is_controlled or document.links.exists()) and document.versions.count() == 1
     return version.state == State.WORK_IN_PROGRESS and is_alone
 
 
 def make_version_of(actor: Actor, version: Version, document: Document) -> None:
-    """For services that hold the lock. A loose draft turns out to be another document's next version."""
+    """Move a standalone draft to another document, as its next version. The caller must hold the project's lock."""
     version.document = document
     version.save(update_fields=["document"])
     audit.log(actor, "draft_added", document, [("file", "", version.filename)], side=version.side)

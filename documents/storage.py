@@ -1,4 +1,4 @@
-"""Stored files, keyed by project and SHA-256. A file is stored before the row that names it."""
+"""Stored files, keyed by project and SHA-256. A file is always stored before the row that refers to it."""
 
 import hashlib
 import tempfile
@@ -21,7 +21,7 @@ PROJECTS = "projects/"
 
 
 class Lost(Refused):
-    """The store answers, and has no such file."""
+    """The store is reachable, but the file is missing from it."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ def key_of(project: Project, sha256: str) -> str:
 
 
 def parts_of(key: str) -> tuple[str, str]:
-    """The project's uid and the hash that `key_of` was given."""
+    """Split a storage key into the project's uid and the file's hash."""
     uid, _, sha256 = key.removeprefix(PROJECTS).split("/")
     return uid, sha256
 
 
 def measure(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
-    """Hash a stream, and copy it on the way."""
+    """Hash a stream and count its bytes. If `copy` is given, also write the stream to it."""
     return _measure_chunks(_chunks(source), copy)
 
 
@@ -66,11 +66,14 @@ def _measure_chunks(chunks: Iterator[bytes], copy: IO[bytes] | None) -> Blob:
 
 @contextmanager
 def reaching_store(name: str) -> Iterator[None]:
+    """Translate the store's errors into `StoredFileMissing` or `Unavailable`, with a message that names the file."""
     try:
         yield
     except FileNotFoundError as error:
         raise Lost(
-            gettext("The stored file “{name}” is lost. Upload it again, or restore it from a backup.").format(name=name)
+            gettext("The stored file “{name}” is missing. Upload it again, or restore it from a backup.").format(
+                name=name
+            )
         ) from error
     except (OSError, *backend().ERRORS) as error:
         raise Unavailable(
@@ -81,21 +84,30 @@ def reaching_store(name: str) -> Iterator[None]:
 
 
 def _cause(error: BaseException) -> str:
-    """Not the error's own text, which can hold the store's address. boto3 wraps what the store said to an upload."""
+    """A short cause that is safe to show, since the error's own text may contain the store's URL.
+
+    boto3 wraps the store's reply to an upload in a second exception, so the context is checked too.
+    """
     for each in (error, error.__context__):
-        if isinstance(said := getattr(each, "response", None), dict) and (code := said.get("Error", {}).get("Code")):
+        if isinstance(response := getattr(each, "response", None), dict) and (
+            code := response.get("Error", {}).get("Code")
+        ):
             return str(code)
     return getattr(error, "strerror", None) or type(error).__name__
 
 
 def store(project: Project, source: IO[bytes], name: str) -> Blob:
-    """Store what was hashed, not the source, which could change meanwhile. Storing again mends a damaged file."""
+    """Copy, hash and store a stream.
+
+    The copy is stored because the source could change after hashing. Storing the same content again repairs a damaged
+    file.
+    """
     with reaching_store(name), backend().draft() as draft:
         return keep(project, draft, measure(source, draft))
 
 
 def keep(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
-    """Put a draft of the store's own in its place."""
+    """Move a temporary file from the backend's `draft` to its permanent key, after recording a `Deposit`."""
     key = key_of(project, blob.sha256)
     Deposit.objects.update_or_create(key=key, defaults={"at": timezone.now()})
     backend().keep(draft, key)
@@ -109,7 +121,10 @@ def opened(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
 
 
 def measure_stored(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> Blob:
-    """Only the reading is inside `opened`, so that a copy that fails is not put down to the store."""
+    """Hash a stored file.
+
+    Only the reading runs inside `open_stored`, so a failure to write `copy` is not blamed on the store.
+    """
 
     def chunks() -> Iterator[bytes]:
         with opened(project, sha256, name) as source:
@@ -119,7 +134,7 @@ def measure_stored(project: Project, sha256: str, name: str, copy: IO[bytes] | N
 
 
 def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
-    """Copy a stored file, and refuse one that is lost or no longer has its hash."""
+    """Copy a stored file to `out`. Refuse it if it is missing or no longer matches its hash."""
     with opened(project, sha256, name) as source:
         found = measure(source, out)
     if found.sha256 != sha256:
@@ -132,7 +147,7 @@ def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
 
 @contextmanager
 def readable_path(project: Project, sha256: str, name: str) -> Iterator[Path]:
-    """For a quick look: the stored file itself where it is on this disk, unchecked."""
+    """Yield a local path for previews: the stored file itself, unverified, if it is on this disk, or else a copy."""
     if isinstance(store := backend(), DiskStorage) and store.exists(key := key_of(project, sha256)):
         yield Path(store.path(key))
     else:

@@ -1,4 +1,4 @@
-"""Clearing away what abandoned uploads and interrupted work leave in the store."""
+"""Deletes what abandoned uploads and interrupted tasks leave in the store."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -20,7 +20,9 @@ def sweep_uploads(before: datetime) -> None:
         idle = Upload.objects.filter(state__in=Upload.ARRIVING, changed_at__lt=before)
         idle = idle.exclude(task__state__in=Task.ACTIVE)
         for upload in idle:
-            if idle.filter(pk=upload.pk).update(state=Upload.State.CANCELLED, fault=gettext("It was never finished.")):
+            if idle.filter(pk=upload.pk).update(
+                state=Upload.State.CANCELLED, fault=gettext("The upload was never finished.")
+            ):
                 drop_parts(upload)
         live = tuple(upload.key for upload in Upload.objects.filter(state__in=Upload.ARRIVING))
     store = backend()
@@ -33,7 +35,10 @@ def sweep_uploads(before: datetime) -> None:
 
 
 def sweep_deposits(before: datetime) -> None:
-    """Deletes only what the portal itself stored, and then gave no row. Any other file is for a person to judge."""
+    """Delete files that have an old `Deposit` but that no row refers to.
+
+    A file with no `Deposit` was not left by the portal, so a person must decide about it.
+    """
     due, by_project = Deposit.objects.filter(at__lt=before), defaultdict(list)
     for key in due.values_list("key", flat=True):
         by_project[storage.parts_of(key)[0]].append(key)
@@ -43,7 +48,8 @@ def sweep_deposits(before: datetime) -> None:
             with in_project(project):
                 named = named_files()
         for key in keys:
-            # Whoever stores the same content again renews the deposit first, and so waits here or keeps the file.
+            # Storing the same content again renews the deposit first. That writer either waits for this transaction, or
+            # has already saved the file from deletion.
             with transaction.atomic():
                 if due.filter(key=key).delete()[0] and storage.parts_of(key)[1] not in named:
                     backend().delete(key)

@@ -1,4 +1,4 @@
-"""The vault's periodic work. huey finds it by this file's name."""
+"""The vault's periodic tasks. huey discovers them by this file's name."""
 
 from datetime import timedelta
 
@@ -18,7 +18,7 @@ from portal.tasks import start_task, tasks_of
 
 @db_periodic_task(crontab(minute="*/10"))
 def resume_inspections() -> None:
-    """After the scanner or the store was down, or scanning was switched on."""
+    """Restart pending inspections, for when the scanner or store was down or scanning has just been switched on."""
     with across_projects():
         projects = list(Project.objects.filter(pk__in=inspection.waiting().values("project")))
     for project in projects:

@@ -1,4 +1,4 @@
-"""Uploads in parts: begin, send the parts, or cancel. `intake` takes over once they are all there."""
+"""Multipart uploads: begin, send the parts, or cancel. `complete_upload` takes over once all parts have arrived."""
 
 import re
 from contextlib import suppress
@@ -20,8 +20,8 @@ from portal.errors import Refused, Unavailable
 from portal.limits import LIMITS
 
 Step = Upload.State
-# S3 takes no more.
-_MOST_PARTS = 10_000
+# S3's limit on the parts of one upload.
+_MAX_PARTS = 10_000
 MOST_PARTS_LISTED = 100
 
 
@@ -39,23 +39,23 @@ def start_batch(*, actor: Actor) -> Batch:
 
 
 def tidy_path(path: str) -> str:
-    steps = "".join(filter(str.isprintable, re.sub(r"\s", " ", path))).replace("\\", "/").split("/")
-    return "/".join(step.strip() for step in steps if step.strip(". "))
+    segments = "".join(filter(str.isprintable, re.sub(r"\s", " ", path))).replace("\\", "/").split("/")
+    return "/".join(segment.strip() for segment in segments if segment.strip(". "))
 
 
 def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str = "", unpack: bool = True) -> Upload:
-    """A file that broke off before, with the same path, size and mark, goes on where it stopped."""
+    """Begin an upload, or resume an interrupted one that has the same path, size and mark."""
     actor.require(UPLOADERS)
     batch, path = batches_of(actor).get(pk=batch_id), tidy_path(path)
     if not path or is_litter(path):
-        raise ValidationError({"path": gettext("Name a file that is not the operating system's own.")})
+        raise ValidationError({"path": gettext("Give a file name. System files such as Thumbs.db are not accepted.")})
     admission.check_size(path, size)
     with actor.writing(UPLOADERS):
         if mark and (begun := uploads_of(actor).filter(state=Step.OPEN, path=path, size=size, mark=mark).first()):
             begun.batch, begun.unpack, begun.changed_at = batch, unpack, timezone.now()
             begun.save()
             return begun
-    part_size = max(settings.UPLOAD_PART_SIZE, -(-size // _MOST_PARTS))
+    part_size = max(settings.UPLOAD_PART_SIZE, -(-size // _MAX_PARTS))
     upload = Upload(
         project=actor.project, batch=batch, path=path, size=size, mark=mark, part_size=part_size, unpack=unpack
     )
@@ -72,11 +72,11 @@ def begin_upload(*, actor: Actor, batch_id: int, path: str, size: int, mark: str
     return upload
 
 
-def _open(actor: Actor, upload_id: int) -> Upload:
+def _get_open_upload(actor: Actor, upload_id: int) -> Upload:
     actor.require(UPLOADERS)
     if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.OPEN:
         raise Refused(
-            gettext("“{upload}” takes no more parts: it is {state}.").format(
+            gettext("“{upload}” accepts no more parts: it is {state}.").format(
                 upload=upload, state=upload.get_state_display().lower()
             )
         )
@@ -84,16 +84,19 @@ def _open(actor: Actor, upload_id: int) -> Upload:
 
 
 def missing_parts(upload: Upload) -> dict[int, int]:
-    """Their sizes, by number. The store is asked, since parts may have gone straight to it."""
+    """The sizes of the missing parts, by part number. Parts may go directly to the store, so the store is asked."""
     if upload.state != Step.OPEN:
         return {}
     with storage.reaching_store(upload.path):
-        held = backend().parts(upload.key, upload.store_id)
-    return {number: size for number, size in upload.part_sizes.items() if held.get(number) != size}
+        received = backend().parts(upload.key, upload.store_id)
+    return {number: size for number, size in upload.part_sizes.items() if received.get(number) != size}
 
 
 def direct_urls(upload: Upload, parts: dict[int, int]) -> dict[int, str]:
-    """For the next parts, where the store takes them itself. Each is signed for one part and its length."""
+    """Signed URLs for sending the next parts directly to the store, if it allows that.
+
+    Each URL is valid for one part of one length.
+    """
     place = {"Key": upload.key, "UploadId": upload.store_id}
     wanted = list(parts.items())[:MOST_PARTS_LISTED] if settings.DIRECT_UPLOADS else []
     seconds = settings.UPLOAD_URL_SECONDS
@@ -105,7 +108,7 @@ def direct_urls(upload: Upload, parts: dict[int, int]) -> dict[int, str]:
 
 
 def receive_part(*, actor: Actor, upload_id: int, number: int, source: IO[bytes]) -> None:
-    upload = _open(actor, upload_id)
+    upload = _get_open_upload(actor, upload_id)
     if not (size := upload.part_sizes.get(number)):
         raise ValidationError(
             gettext("The parts of “{upload}” are numbered from 1 to {count:,}.").format(
@@ -128,14 +131,16 @@ def cancel_upload(*, actor: Actor, upload_id: int) -> Upload:
     with actor.writing(UPLOADERS):
         upload = uploads_of(actor).get(pk=upload_id)
         if upload.state not in (Step.OPEN, Step.CANCELLED):
-            raise Refused(gettext("“{upload}” has arrived already.").format(upload=upload))
+            raise Refused(
+                gettext("“{upload}” has already been received, so it cannot be cancelled.").format(upload=upload)
+            )
         end_upload(upload, Step.CANCELLED)
     drop_parts(upload)
     return upload
 
 
 def drop_parts(upload: Upload) -> None:
-    # What stays behind is swept up later.
+    # If the store is down, the periodic sweep deletes the parts later.
     with suppress(Unavailable), storage.reaching_store(upload.path):
         backend().drop_parts(upload.key, upload.store_id)
 

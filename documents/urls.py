@@ -1,3 +1,5 @@
+"""The vault's pages within a project, and the roles that may use each."""
+
 from documents.access import UPLOADERS, VISITORS
 from documents.views import control, documents, uploads, vault
 from portal.roles import ADMINS, EDITORS, TEAM

@@ -1,4 +1,4 @@
-"""Comparing the store with the rows that name its files."""
+"""Verifies the stored files against the rows that refer to them."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -20,7 +20,7 @@ from portal.progress import Progress, silent
 from portal.roles import Role
 from portal.scoping import in_project, project_url
 
-_MOST_MAILED = 50
+_MAX_FAULTS_IN_MAIL = 50
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,10 @@ class Fault:
 
 
 def named_files() -> dict[str, str]:
-    """A name for each hash that a row of the project in scope holds. Any column that ends in `sha256` is one."""
+    """Map each hash that the current project refers to, to a file name.
+
+    Every column whose name ends in `sha256` is such a reference.
+    """
     named: dict[str, str] = {}
     for model in apps.get_models():
         columns = [field.name for field in model._meta.fields] if issubclass(model, ProjectModel) else []
@@ -46,20 +49,20 @@ def named_files() -> dict[str, str]:
     return named
 
 
-def _strangers(keys: set[str]) -> set[str]:
-    """What the portal itself is storing, or will sweep up, is no fault."""
+def _without_deposits(keys: set[str]) -> set[str]:
+    """Leave out keys that have a `Deposit`. The portal is still storing those files, or will sweep them up."""
     return keys - set(Deposit.objects.values_list("key", flat=True)) if keys else keys
 
 
 def examine(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> tuple[str, list[Fault]]:
-    """Read a stored file through. Returns the hash that it has, if it can be read, and its fault, if any."""
+    """Read a whole stored file. Returns its actual hash, if it is readable, and any problem found."""
     key = storage.key_of(project, sha256)
     try:
         found = storage.measure_stored(project, sha256, name, copy).sha256
     except storage.Lost:
         return "", [Fault("missing", key, name)]
     except Unavailable:
-        # One bad file must not stop the rest, but an outage is not the file's fault.
+        # One bad file must not stop the check, but an outage must not be reported as a bad file.
         if health.faults("store"):
             raise
         return "", [Fault("unreadable", key, name)]
@@ -67,31 +70,38 @@ def examine(project: Project, sha256: str, name: str, copy: IO[bytes] | None = N
 
 
 def verify_project(project: Project, progress: Progress = silent) -> VaultCheck:
-    """In this order, so that a file that arrives meanwhile is no fault: the listing, the deposits, the rows."""
+    """Check all of a project's files and save the result.
+
+    It reads the store's listing, then the deposits, then the rows, so that a file that arrives meanwhile is not
+    reported.
+    """
     with storage.reaching_store("the list of files"):
-        strangers = _strangers({entry.key for entry in backend().walk(storage.prefix_of(project))})
+        unreferenced = _without_deposits({entry.key for entry in backend().walk(storage.prefix_of(project))})
     with in_project(project):
         named = named_files()
     faults = []
     for number, (sha256, name) in enumerate(named.items()):
         progress(number / len(named), f"{project.slug}: {name}")
-        strangers.discard(storage.key_of(project, sha256))
+        unreferenced.discard(storage.key_of(project, sha256))
         faults += examine(project, sha256, name)[1]
-    faults += [Fault("orphaned", key) for key in sorted(strangers) if backend().exists(key)]
+    faults += [Fault("orphaned", key) for key in sorted(unreferenced) if backend().exists(key)]
     with in_project(project):
         return VaultCheck.objects.create(project=project, files=len(named), faults=list(map(asdict, faults)))
 
 
 def strays() -> list[Fault]:
-    """Files of no project."""
+    """The stored files that belong to no project."""
     with storage.reaching_store("the list of files"):
-        keys = _strangers({entry.key for entry in backend().walk("") if not entry.key.startswith(STAGING)})
+        keys = _without_deposits({entry.key for entry in backend().walk("") if not entry.key.startswith(STAGING)})
     known = tuple(map(storage.prefix_of, Project.objects.all()))
     return [Fault("orphaned", key) for key in sorted(keys) if not key.startswith(known)]
 
 
 def faults_for(actor: Actor, check: VaultCheck) -> Iterator[Fault]:
-    """A file's name could tell what lies behind a wall, so it is given only for a version that the actor sees."""
+    """The check's problems as the actor may see them.
+
+    A file name could reveal another side's drafts, so it is given only for versions that the actor can see.
+    """
     hashes = [each["key"].rpartition("/")[2] for each in check.faults]
     names = dict(visible_versions(actor).filter(sha256__in=hashes[:10_000]).values_list("sha256", "filename"))
     for each, sha256 in zip(check.faults, hashes, strict=True):
@@ -101,17 +111,17 @@ def faults_for(actor: Actor, check: VaultCheck) -> Iterator[Fault]:
 def _send(to: str, about: str, faults: list[Fault], path: str = "") -> None:
     context = {
         "about": about,
-        "faults": faults[:_MOST_MAILED],
+        "faults": faults[:_MAX_FAULTS_IN_MAIL],
         "count": len(faults),
         "url": path and mail.site_url(path),
     }
     mail.send_after_commit(
-        to, gettext("Faults in the stored files of {about}").format(about=about), "documents/faults.txt", context
+        to, gettext("Problems with the stored files of {about}").format(about=about), "documents/faults.txt", context
     )
 
 
 def report(check: VaultCheck) -> None:
-    """To the project's admins and the operators."""
+    """E-mail a check's problems to the project's admins and the operators."""
     if not check.faults:
         return
     with in_project(check.project):

@@ -1,4 +1,4 @@
-"""Sign-in, by django-allauth. Accounts come from invitations, and an account's address does not change."""
+"""Sign-in pages from django-allauth. Accounts come from invitations, and an account's e-mail address never changes."""
 
 from allauth.account import urls as account_urls
 from django.conf import settings
@@ -6,7 +6,7 @@ from django.urls import include, path
 
 from portal.views import accounts
 
-_OFFERED = {
+_ENABLED_PAGES = {
     "account_login",
     "account_logout",
     "account_inactive",
@@ -20,7 +20,7 @@ _OFFERED = {
 }
 
 urlpatterns = [
-    *(pattern for pattern in account_urls.urlpatterns if pattern.name in _OFFERED),
+    *(pattern for pattern in account_urls.urlpatterns if pattern.name in _ENABLED_PAGES),
     path("name/", accounts.own_name, name="account_name"),
     path("2fa/", include("allauth.mfa.urls")),
 ]

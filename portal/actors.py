@@ -17,7 +17,7 @@ from portal.scoping import across_projects, in_project
 
 @dataclass(frozen=True)
 class Guest:
-    """Someone with no account, who came by a link."""
+    """Someone without an account who arrived through an upload link."""
 
     email: str
     company: Company
@@ -26,6 +26,8 @@ class Guest:
 
 @dataclass(frozen=True)
 class Actor:
+    """The person or operator on whose behalf a service runs, with their project and roles."""
+
     project: Project
     roles: Roles
     user: User | None = None
@@ -46,7 +48,7 @@ class Actor:
 
     @classmethod
     def of(cls, user: User, project: Project) -> "Actor | None":
-        """The user as they stand in the project, or None for an outsider."""
+        """The user's actor in the project, or None if the user is inactive or not a member."""
         if not user.is_active:
             return None
         with in_project(project):
@@ -57,23 +59,23 @@ class Actor:
 
     @property
     def company(self) -> Company | None:
-        seat = self.membership or self.guest
-        return seat.company if seat else None
+        participant = self.membership or self.guest
+        return participant.company if participant else None
 
     @property
     def side(self) -> str:
-        """Where this actor's drafts stay."""
+        """The side of the project that this actor's drafts are private to."""
         if self.is_operator:
             return Side.ADMIN
         return next((side for role, side in SIDE_OF.items() if role in self.roles), "")
 
     @property
     def wall(self) -> dict[str, Any]:
-        """The fields that put a new `Walled` row on this actor's side."""
+        """The field values that make a new `SidePrivateModel` row private to this actor's side."""
         return {"side": self.side, "company": self.company}
 
     def own_side(self, prefix: str = "") -> Q:
-        """The `Walled` rows that lie on this actor's side."""
+        """A filter for the `SidePrivateModel` rows that belong to this actor's side."""
         sides = {SIDE_OF[role] for role in self.roles - {Role.SUPPLIER} if role in SIDE_OF}
         rows = Q(**{f"{prefix}side__in": sides})
         if Role.SUPPLIER in self.roles and self.company:
@@ -90,7 +92,10 @@ class Actor:
 
     @contextmanager
     def writing(self, roles: Roles) -> Iterator[None]:
-        """Check the right, then enter the project in one transaction. A project's writes take turns."""
+        """Check the roles, enter the project and open a transaction.
+
+        The lock on the project's row makes its writes run one at a time.
+        """
         self.require(roles)
         with in_project(self.project), transaction.atomic():
             Project.objects.select_for_update(no_key=True).get(pk=self.project.pk)

@@ -1,4 +1,4 @@
-"""Admin pages for accounts, companies and the log, and the base of those for project data."""
+"""Admin pages for accounts, companies and the audit log, and the base class for admin pages of project data."""
 
 from functools import reduce
 from operator import or_
@@ -22,7 +22,7 @@ admin.site.disable_action("delete_selected")
 
 
 class SavesAsValidated(forms.BaseForm):
-    """An admin form whose service runs in `is_valid`, since only there can a refusal still be shown on the form."""
+    """An admin form that calls its service in `is_valid`, the last point at which a refusal can appear on the form."""
 
     def store(self) -> None:
         raise NotImplementedError
@@ -79,7 +79,7 @@ class UserAdmin(OperatorAdmin):
     search_fields = ["email", "name"]
 
     def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
-        # So that there is always an operator left.
+        # Operators cannot deactivate or demote themselves, so one always remains.
         return ["email", "last_login", *(["is_active", "is_superuser"] if obj == request.user else [])]
 
 
@@ -99,7 +99,7 @@ class ProjectFilter(admin.SimpleListFilter):
 
 
 class ProjectDataAdmin(BaseAdmin):
-    """Shows an admin the rows of their own projects that they may see there: the walls hold here too."""
+    """Shows project admins only the rows that they may see in their projects. Each side's drafts stay private."""
 
     list_filter = [ProjectFilter]
     list_select_related = ["project"]
@@ -121,7 +121,7 @@ class ProjectDataAdmin(BaseAdmin):
         return rows.filter(reduce(or_, allowed, Q(pk=None)))
 
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
-        # A filter typed into the URL could probe rows behind a wall.
+        # A filter typed into the URL could reveal facts about another side's private rows.
         return lookup == ProjectFilter.parameter_name
 
 

@@ -1,3 +1,5 @@
+"""Django's app configurations for the portal and its admin site."""
+
 from importlib import import_module
 
 from django.apps import AppConfig
@@ -19,7 +21,7 @@ class PortalConfig(AppConfig):
 
 
 class AdminConfig(admin_apps.SimpleAdminConfig):
-    """The URLs load the admin's pages, so that a command does not have to."""
+    """Skips autodiscovery. The URLconf loads the admin pages instead, so commands start without them."""
 
     default = False
     default_site = "portal.admin_site.PortalAdminSite"

@@ -11,19 +11,19 @@ from typing import IO
 from portal.errors import Refused
 from portal.limits import LIMITS
 
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|desktop\.ini$|~\$|\._)", re.IGNORECASE)
+_SYSTEM_FILE = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|desktop\.ini$|~\$|\._)", re.IGNORECASE)
 _UTF8_FLAG = 0x800
 
 
 @contextmanager
 def open_zip(path: Path, name: str, most_mb: int = 0) -> Iterator[zipfile.ZipFile]:
-    """Open a zip, and turn damage that shows while it is read into a refusal."""
+    """Open a zip within the size limits. Damage found while the caller reads it raises `Refused`."""
     max_unpacked = (most_mb or LIMITS.unpacked_mb) << 20
     try:
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()
             if len(entries) > LIMITS.entries:
-                raise Refused(f"{name}: holds {len(entries):,} entries; the limit is {LIMITS.entries:,}.")
+                raise Refused(f"{name}: contains {len(entries):,} entries; the limit is {LIMITS.entries:,}.")
             # zipfile never yields more than an entry's declared size, so this sum is a true bound.
             if (size := sum(entry.file_size for entry in entries)) > max_unpacked:
                 raise Refused(f"{name}: unpacks to {size >> 20:,} MB; the limit is {max_unpacked >> 20:,} MB.")
@@ -42,12 +42,15 @@ def unpacked_size(path: Path, name: str) -> int:
 
 
 def is_litter(path: str) -> bool:
-    """Whether an operating system, not a person, put the file there."""
-    return bool(_LITTER.search(path))
+    """Whether the file is an operating system's by-product, such as `.DS_Store` or `Thumbs.db`."""
+    return bool(_SYSTEM_FILE.search(path))
 
 
 def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[bytes]]]:
-    """Each file of a folder or a zip, open, with its path inside. Nothing is unpacked to that path."""
+    """Yield the relative path and an open stream for each file in a folder or zip.
+
+    Nothing is extracted to that path.
+    """
     name = name or str(place)
     try:
         if place.is_dir():
@@ -66,7 +69,7 @@ def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[by
         for entry in archive.infolist():
             inner = _entry_name(entry)
             if not inner.endswith("/") and not is_litter(inner):
-                # Read once here, so that damage is this zip's refusal and not the caller's error.
+                # Read the entry once here, so that damage raises `Refused` for this zip, not an error in the caller.
                 with archive.open(entry) as member:
                     while member.read(1 << 20):
                         pass
@@ -75,7 +78,7 @@ def each_file(place: Path, name: str | None = None) -> Iterator[tuple[str, IO[by
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Follows links to folders, but not round in a circle."""
+    """Yield the files under a folder. Symbolic links to folders are followed, unless they form a loop."""
     for path in sorted(folder.iterdir()):
         if path.is_file():
             yield path
@@ -84,12 +87,12 @@ def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
 
 
 def readable_name(name: str) -> str:
-    """A name from the file system, which may be in a Windows code page."""
+    """Decode a file system name, which may be in a Windows code page instead of UTF-8."""
     return _decode(name.encode(errors="surrogateescape"), "cp1252")
 
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
-    # macOS writes UTF-8 without saying so.
+    # macOS writes UTF-8 names without setting the UTF-8 flag.
     name = entry.filename if entry.flag_bits & _UTF8_FLAG else _decode(entry.filename.encode("cp437"), "cp437")
     return name.replace("\\", "/")
 

@@ -1,4 +1,4 @@
-"""The audit log. Services write to it explicitly, in the transaction of the act."""
+"""The audit log. Services write to it explicitly, in the same transaction as the change."""
 
 from collections.abc import Iterable, Sequence
 
@@ -15,7 +15,7 @@ Change = tuple[str, str, str]
 def entry(
     actor: Actor, verb: str, subject: models.Model, changes: Sequence[Change] = (), *, side: str = ""
 ) -> LogEntry:
-    """An entry, not yet saved. With a side, only that side sees it."""
+    """Build an unsaved log entry. If `side` is given, only that side can see the entry."""
     return LogEntry(
         project=actor.project,
         user=actor.user,
@@ -35,7 +35,7 @@ def log(actor: Actor, verb: str, subject: models.Model, changes: Sequence[Change
 
 
 def log_changes(actor: Actor, verb: str, subject: models.Model, values: Iterable[Change], *, side: str = "") -> None:
-    """Only the values that differ, and nothing if none does."""
+    """Log the values that changed. Nothing is logged if none did."""
     if changes := [(name, old, new) for name, old, new in values if old != new]:
         log(actor, verb, subject, changes, side=side)
 

@@ -1,4 +1,4 @@
-"""Inserting many rows by their columns. `bulk_create` spends ten times as long on building models and SQL."""
+"""Fast bulk inserts from column lists. `bulk_create` spends ten times as long on building models and SQL."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -8,11 +8,11 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
-_MOST_VALUES = 8000
+_MAX_VALUES = 8000
 
 
 def reserve_ids(model: type[models.Model], count: int) -> Sequence[int]:
-    """Within a transaction, which on SQLite keeps every other writer out."""
+    """Reserve primary keys for new rows. Call it inside a transaction, which on SQLite keeps other writers out."""
     connection, table = connections[DEFAULT_DB_ALIAS], model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
@@ -32,15 +32,15 @@ def _prepared(field: Any, values: Sequence[Any] | None, count: int) -> Sequence[
         return [None if value is None else _json(value) for value in values]
     prepare = _json if is_json else cache(partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS]))
     if values is None:
-        # A text that is made anew for each row is an id.
-        is_own = callable(field.default) and isinstance(field, models.TextField)
-        return [field.get_default() for _ in range(count)] if is_own else [prepare(field.get_default())] * count
+        # A text field with a callable default holds an identifier, so each row needs its own value.
+        is_per_row = callable(field.default) and isinstance(field, models.TextField)
+        return [field.get_default() for _ in range(count)] if is_per_row else [prepare(field.get_default())] * count
     is_plain = field.is_relation or isinstance(field, models.TextField | models.CharField | models.IntegerField)
     return values if is_plain else list(map(prepare, values))
 
 
 def insert_columns(model: type[models.Model], count: int, columns: Mapping[str, Sequence[Any]]) -> None:
-    """`columns` has `count` values for each attribute name. A field that it lacks gets its default."""
+    """Insert `count` rows. `columns` maps attribute names to lists of values, and other fields get their defaults."""
     connection = connections[DEFAULT_DB_ALIAS]
     fields = [field for field in model._meta.fields if field.attname in columns or not field.primary_key]
     rows = zip(*(_prepared(field, columns.get(field.attname), count) for field in fields), strict=True)
@@ -48,15 +48,15 @@ def insert_columns(model: type[models.Model], count: int, columns: Mapping[str, 
     target = f"{connection.ops.quote_name(model._meta.db_table)} ({names})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "sqlite":
-            # Many rows to a statement, since the full-text index is flushed after each.
-            places = f"({', '.join('?' * len(fields))})"
-            while some := list(islice(rows, _MOST_VALUES // len(fields))):
-                sql = f"INSERT INTO {target} VALUES {', '.join([places] * len(some))}"  # noqa: S608
-                connection.connection.execute(sql, list(chain.from_iterable(some)))
+            # Insert many rows per statement, because the full-text index is flushed after each statement.
+            placeholders = f"({', '.join('?' * len(fields))})"
+            while batch := list(islice(rows, _MAX_VALUES // len(fields))):
+                sql = f"INSERT INTO {target} VALUES {', '.join([placeholders] * len(batch))}"  # noqa: S608
+                connection.connection.execute(sql, list(chain.from_iterable(batch)))
             return
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
-        if count > _MOST_VALUES:
-            # Or queries would be planned for an empty table until autovacuum comes by.
+        if count > _MAX_VALUES:
+            # Without ANALYZE, PostgreSQL would plan queries for an empty table until autovacuum runs.
             cursor.execute(f"ANALYZE (SKIP_LOCKED) {connection.ops.quote_name(model._meta.db_table)}")

@@ -1,3 +1,5 @@
+"""The command line entry point."""
+
 import gc
 import io
 import os
@@ -10,19 +12,19 @@ from django.db import OperationalError, connection
 from portal import VERSION
 from portal.environment import WrongSetting
 
-# These need no model, and setting Django up would take a second.
-_STANDING_ALONE = ("convert", "check_file")
+# These commands use no models, so they skip Django's setup, which takes a second.
+_STANDALONE_COMMANDS = ("convert", "check_file")
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # Users' text must not end a finished command on a terminal that cannot show it.
+        # A character that the terminal cannot show must not crash a command that has already done its work.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if sys.argv[1:] in (["--version"], ["version"]):
             sys.stdout.write(f"{VERSION}\n")
-        elif len(sys.argv) > 1 and sys.argv[1] in _STANDING_ALONE:
+        elif len(sys.argv) > 1 and sys.argv[1] in _STANDALONE_COMMANDS:
             from portal.limits import GC_THRESHOLDS
 
             gc.set_threshold(*GC_THRESHOLDS)
@@ -40,5 +42,5 @@ def main() -> None:
         setting = "DATABASE_URL" if settings.DATABASE_URL else "PORTAL_DATA_DIR"
         sys.stderr.write(f"{setting}: the database cannot be reached ({' '.join(str(error).split())}).\n")
         sys.exit(2)
-    # Or Python would spend a tenth of a large import on tidying up before it ends.
+    # Without this, garbage collection at exit takes a tenth of a large import's time.
     gc.freeze()

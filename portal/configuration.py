@@ -1,4 +1,4 @@
-"""The parts of the settings that take some work to make."""
+"""Functions that build the more complex Django settings."""
 
 import os
 import secrets
@@ -21,7 +21,7 @@ def stored_secret_key(data_dir: Path) -> str:
             with tempfile.NamedTemporaryFile("w", dir=data_dir) as draft:
                 draft.write(secrets.token_urlsafe(50))
                 draft.flush()
-                # A link cannot replace a key that another process made meanwhile.
+                # `os.link` never overwrites a key that another process created in the meantime.
                 with suppress(FileExistsError):
                     os.link(draft.name, path)
         return path.read_text().strip()
@@ -38,7 +38,7 @@ def data_folder(path: Path) -> Path:
 
 
 def public_url() -> str:
-    # As a browser writes it in `Origin`.
+    # Normalised to the form that a browser sends in the `Origin` header.
     if urlsplit(given := url("PORTAL_URL", "https", "http").rstrip("/").lower()).path:
         raise WrongSetting("PORTAL_URL must have no path. Give the portal a host name of its own.")
     return given
@@ -49,7 +49,11 @@ def mail_server(address: str) -> dict[str, Any]:
 
 
 def _with_timeouts(redis_url: str) -> str:
-    """redis-py waits for ever by default, and huey takes either a URL or options. It blocks for a second itself."""
+    """Add timeouts to the URL.
+
+    redis-py has none by default, and huey accepts either a URL or options, not both. huey's own reads block for one
+    second.
+    """
     options = "socket_connect_timeout=3&socket_timeout=10&health_check_interval=30"
     return f"{redis_url}{'&' if '?' in redis_url else '?'}{options}"
 
@@ -62,7 +66,7 @@ def queue(redis_url: str, data_dir: Path) -> dict[str, Any]:
 
 
 def counters(redis_url: str) -> dict[str, Any]:
-    """Not in the database, where every call to the API would be a write."""
+    """The cache for rate limit counters. It avoids the database, where every API call would become a write."""
     if redis_url:
         return {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": _with_timeouts(redis_url)}
     return {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}}
@@ -90,11 +94,11 @@ def database(address: str, data_dir: Path) -> dict[str, Any]:
     # A new SQLite connection has to parse the whole schema, and a new PostgreSQL one starts a process.
     config = {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True} | config
     if "sqlite" in config["ENGINE"]:
-        # A deferred transaction that later writes fails at once instead of waiting its turn.
+        # A deferred transaction that later writes would fail at once instead of waiting for the lock.
         config["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 120,
-            # With no limit, the log would stay as large as the largest import.
+            # Without a size limit, the write-ahead log would stay as large as the largest import.
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=67108864; PRAGMA cache_size=-32000",
         }
     return config

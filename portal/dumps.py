@@ -1,4 +1,4 @@
-"""A database's tables as lines of JSON that either database can load."""
+"""Dumps and loads tables as JSON lines, in a form that works for both SQLite and PostgreSQL."""
 
 import base64
 import json
@@ -13,9 +13,9 @@ from django.db import connection, models
 
 from portal.bulk import insert_columns
 
-# Sign-ins end with a restore. Single sign-on stores nothing, and its tables come and go with its setting.
+# A restore signs everyone out. Single sign-on stores nothing, and its tables exist only while it is configured.
 APPS_LEFT_OUT = ("sessions", "socialaccount")
-_ROWS_AT_ONCE = 500
+_BATCH_SIZE = 500
 
 
 def tables(apps: Any) -> dict[str, type[models.Model]]:
@@ -26,18 +26,21 @@ def tables(apps: Any) -> dict[str, type[models.Model]]:
 
 
 def all_rows(model: type[models.Model]) -> models.QuerySet[Any]:
-    """Past the manager, and so of every project."""
+    """The rows of every project, bypassing the scoped manager."""
     return models.QuerySet(model)
 
 
 def has_rows(model: type[models.Model]) -> bool:
-    """It may be asked of a database that is not migrated."""
+    """Whether the model has any rows. Safe to call before the database is migrated."""
     return model._meta.db_table in connection.introspection.table_names() and all_rows(model).exists()
 
 
 @contextmanager
 def frozen() -> Iterator[None]:
-    """Every query sees one moment, and no writer is held up. `atomic` would take SQLite's write lock."""
+    """Let all queries read one consistent snapshot without blocking writers.
+
+    `atomic` would take SQLite's write lock.
+    """
     with connection.cursor() as cursor:
         cursor.execute(
             "BEGIN DEFERRED" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -48,7 +51,7 @@ def frozen() -> Iterator[None]:
             cursor.execute("ROLLBACK")
 
 
-def _plain(value: object) -> str:
+def _json_default(value: object) -> str:
     if isinstance(value, date | uuid.UUID):
         return str(value)
     if isinstance(value, bytes | memoryview):
@@ -57,19 +60,19 @@ def _plain(value: object) -> str:
 
 
 def dump(model: type[models.Model]) -> Iterator[bytes]:
-    """The columns' names, then a line for each row."""
-    names, encode = [field.attname for field in model._meta.fields], json.JSONEncoder(default=_plain).encode
+    """Yield a line of column names, then one line for each row."""
+    names, encode = [field.attname for field in model._meta.fields], json.JSONEncoder(default=_json_default).encode
     yield f"{encode(names)}\n".encode()
-    for row in all_rows(model).order_by("pk").values_list(*names).iterator(_ROWS_AT_ONCE):
+    for row in all_rows(model).order_by("pk").values_list(*names).iterator(_BATCH_SIZE):
         yield f"{encode(row)}\n".encode()
 
 
 def load(model: type[models.Model], lines: Iterable[bytes]) -> None:
     rows, by_name = map(json.loads, lines), {field.attname: field for field in model._meta.fields}
     fields = [by_name[name] for name in next(rows)]
-    while some := list(islice(rows, _ROWS_AT_ONCE)):
+    while batch := list(islice(rows, _BATCH_SIZE)):
         columns = {
             field.attname: [None if value is None else field.to_python(value) for value in values]
-            for field, values in zip(fields, zip(*some, strict=True), strict=True)
+            for field, values in zip(fields, zip(*batch, strict=True), strict=True)
         }
-        insert_columns(model, len(some), columns)
+        insert_columns(model, len(batch), columns)

@@ -17,7 +17,7 @@ logger = logging.getLogger("portal.requests")
 
 
 def _readiness() -> HttpResponse:
-    """It names the parts only. The causes go to the log."""
+    """Report each component as up or down. The causes go only to the log."""
     for cause in (faults := health.faults()).values():
         logger.warning("%s", cause)
     return JsonResponse(
@@ -26,7 +26,7 @@ def _readiness() -> HttpResponse:
 
 
 def _drop_body(response: Any) -> None:
-    """waitress sends whatever it is given, and a client would take that for the next response."""
+    """Empty the body of a HEAD response. waitress would send it, and the client would read it as the next response."""
     if response.streaming:
         response.streaming_content = ()
     else:
@@ -39,24 +39,24 @@ class EdgeMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         given, start = request.headers.get("X-Request-ID", ""), time.perf_counter()
-        # Not reset afterwards, since Django logs a server error once the middleware has returned.
+        # The id is not reset afterwards, because Django logs a server error after the middleware has returned.
         current_id.set(given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid.uuid4().hex)
-        # Before the checks of host and scheme, since a probe comes by address and without TLS.
+        # Health probes come by IP address and without TLS, so answer them before the host and scheme are checked.
         if request.path in ("/healthz", "/readyz"):
             response = _readiness() if request.path == "/readyz" else JsonResponse({"portal": "up"})
         else:
             response = self.get_response(request)
         response["X-Request-ID"] = current_id.get()
-        # A browser's PDF viewer would not run under it.
+        # Only HTML gets the content security policy, because it would stop a browser's PDF viewer.
         if response.get("Content-Type", "").startswith("text/html") and not (
             settings.DEBUG and response.status_code >= 400
         ):
-            # The identity provider sends the sign-in form on to hosts of its own choice.
+            # The identity provider may redirect the sign-in form to any host, so that page gets no `form-action`.
             is_sso = settings.OIDC_URL and request.path == "/accounts/login/"
             forms = "" if is_sso else "; form-action 'self'"
             response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY + forms
         if request.method == "HEAD":
             _drop_body(response)
-        took = 1000 * (time.perf_counter() - start)
-        logger.info("%s %s %s %.0f ms", request.method, ascii(request.path)[1:-1], response.status_code, took)
+        elapsed_ms = 1000 * (time.perf_counter() - start)
+        logger.info("%s %s %s %.0f ms", request.method, ascii(request.path)[1:-1], response.status_code, elapsed_ms)
         return response

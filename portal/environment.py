@@ -1,4 +1,4 @@
-"""Reading settings from the environment. A wrong one stops start-up, and the message names it."""
+"""Reads settings from environment variables. An invalid value stops start-up with a message that names it."""
 
 import os
 import re
@@ -11,7 +11,7 @@ _known: set[str] = set()
 
 
 class WrongSetting(Exception):  # noqa: N818
-    """The message never quotes an address, which may hold a password."""
+    """A setting is invalid. The message never quotes a URL, which may contain a password."""
 
 
 def text(name: str, default: str = "") -> str:
@@ -40,39 +40,43 @@ def flag(name: str, default: bool) -> bool:
 
 
 def url(name: str, *schemes: str) -> str:
-    """Nothing, if it is not set."""
+    """Read a URL with one of the given schemes. Returns "" if the variable is not set."""
     if not (given := text(name)):
         return ""
     try:
         parts = urlsplit(given)
         needs_host = parts.scheme.startswith(("http", "tcp", "redis", "smtp"))
-        has_place = parts.hostname if needs_host else given.partition("://")[1]
-        is_sound = parts.scheme in schemes and bool(has_place) and parts.port != 0
+        has_location = parts.hostname if needs_host else given.partition("://")[1]
+        is_valid = parts.scheme in schemes and bool(has_location) and parts.port != 0
     except ValueError:
-        is_sound = False
-    if not is_sound:
+        is_valid = False
+    if not is_valid:
         raise WrongSetting(f"{name} must be a URL that starts with {' or '.join(f'{each}://' for each in schemes)}.")
     return given
 
 
 def mail_address(name: str, default: str) -> str:
-    """It may come with a name, as `Name <address>`."""
+    """Read an e-mail address, which may include a display name, as in `Name <address>`."""
     if not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(given := text(name, default))[1]):
         raise WrongSetting(f"{name} must be an e-mail address, not “{given}”.")
     return given
 
 
 def need_together(*names: str) -> None:
-    """If the first is set, so must the others be."""
+    """If the first variable is set, require all the others."""
     if text(names[0]) and (missing := [name for name in names if not text(name)]):
         raise WrongSetting(f"{missing[0]} must be set together with {names[0]}.")
 
 
 def refuse_misspellings() -> None:
-    """Call it once all have been read. Other programs set names such as PORTAL_PORT, so only a near miss counts."""
+    """Reject variables that look like misspelt settings.
+
+    Call it after all settings have been read. Other programs set names such as PORTAL_PORT, so only a close match
+    counts.
+    """
     # A name without one of our prefixes may be another program's, unless the setting that it resembles is missing.
     unset = [name for name in _known if not text(name) and not name.startswith("AWS_")]
     for name in sorted(os.environ.keys() - _known):
         is_ours = name.startswith(("PORTAL_", "S3_", "OIDC_"))
         if meant := get_close_matches(name, _known if is_ours else unset, 1, 0.9):
-            raise WrongSetting(f"{name} is no setting. Did you mean {meant[0]}?")
+            raise WrongSetting(f"{name} is not a known setting. Did you mean {meant[0]}?")

@@ -6,8 +6,8 @@ class Refused(Exception):  # noqa: N818
 
 
 class Unavailable(Refused):
-    """Something that the portal needs is down or full. The same request may work later."""
+    """A service that the portal needs is down, or its storage is full. The same request may work later."""
 
 
 class Stale(Refused):
-    """Someone else changed it since the person saw it."""
+    """Someone else changed the record after the user loaded it."""

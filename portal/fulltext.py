@@ -1,6 +1,6 @@
 """The database's own full-text index over a model's columns: FTS5 on SQLite, GIN on PostgreSQL.
 
-The database keeps it up to date, so no write can forget it. It is made after each `migrate`, because SQLite
+The database updates the index itself, so no write can miss it. It is installed after each `migrate`, because SQLite
 drops a table's triggers whenever a migration rebuilds that table.
 """
 
@@ -36,8 +36,8 @@ class Index:
         return f"to_tsvector('simple', regexp_replace({text}, '{_PG_SEPARATORS}', ' ', 'g'))"
 
     def matching(self, query: str) -> Q:
-        """The rows that hold every term. A term's last word may be the start of a longer one."""
-        # SQLite drops the accents itself, and only those of Latin letters.
+        """A filter for the rows that contain every term. The last word of a term matches as a prefix."""
+        # SQLite strips accents itself, and only from Latin letters.
         terms = terms_of(query, partial(normalize, "NFC")) if connection.vendor == "sqlite" else terms_of(query)
         rows = Q() if terms else Q(pk__in=[])
         for words in [words for words in terms if UNSPACED.search("".join(words))]:
@@ -48,11 +48,11 @@ class Index:
             return rows
         if connection.vendor == "sqlite":
             sql = f"SELECT rowid FROM {self.name} WHERE {self.name} MATCH %s"  # noqa: S608
-            asked = " ".join(f'"{" ".join(words)}"*' for words in terms)
+            expression = " ".join(f'"{" ".join(words)}"*' for words in terms)
         else:
             sql = f"SELECT id FROM {self.model._meta.db_table} WHERE {self.vector} @@ to_tsquery('simple', %s)"  # noqa: S608
-            asked = " & ".join(f"({' <-> '.join(words)}:*)" for words in terms)
-        return rows & Q(pk__in=RawSQL(sql, [asked]))  # noqa: S611
+            expression = " & ".join(f"({' <-> '.join(words)}:*)" for words in terms)
+        return rows & Q(pk__in=RawSQL(sql, [expression]))  # noqa: S611
 
     def install(self, cursor: Any) -> None:
         table, name, columns = self.model._meta.db_table, self.name, ", ".join(f'"{c}"' for c in self.columns)
@@ -83,7 +83,7 @@ class Index:
 
 
 def index_of(model: type[models.Model]) -> Index:
-    """A model names the columns in `SEARCHED`."""
+    """The index over the columns that the model lists in `SEARCHED`."""
     return Index(model, model.SEARCHED)  # type: ignore[attr-defined]
 
 

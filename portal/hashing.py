@@ -1,4 +1,4 @@
-"""A link's or a program's token is stored only as its hash."""
+"""Hashing of link tokens and API tokens, which are never stored in plain text."""
 
 import hashlib
 

@@ -1,4 +1,4 @@
-"""Whether the portal can do its work, for start-up and for a load balancer."""
+"""Health checks of the database, file store and queue, for start-up and for load balancers."""
 
 from collections.abc import Callable
 
@@ -14,17 +14,17 @@ def _database() -> None:
 
 
 def probes() -> dict[str, tuple[str, Callable[[], object]]]:
-    """Each part, with the setting that names it."""
-    own = "PORTAL_DATA_DIR"
+    """Map each component to the setting that configures it and the function that tests it."""
+    local_setting = "PORTAL_DATA_DIR"
     return {
-        "database": ("DATABASE_URL" if settings.DATABASE_URL else own, _database),
-        "store": ("S3_BUCKET" if settings.S3_BUCKET else own, default_storage.probe),  # type: ignore[attr-defined]
-        "queue": ("REDIS_URL" if settings.REDIS_URL else own, HUEY.pending_count),
+        "database": ("DATABASE_URL" if settings.DATABASE_URL else local_setting, _database),
+        "store": ("S3_BUCKET" if settings.S3_BUCKET else local_setting, default_storage.probe),  # type: ignore[attr-defined]
+        "queue": ("REDIS_URL" if settings.REDIS_URL else local_setting, HUEY.pending_count),
     }
 
 
 def faults(*parts: str) -> dict[str, str]:
-    """Of these parts, or of all."""
+    """Test the named components, or all of them, and return a message for each that fails."""
     found = {}
     for part, (setting, probe) in probes().items():
         if parts and part not in parts:

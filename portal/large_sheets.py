@@ -1,6 +1,6 @@
-"""Workbooks of many rows. XlsxWriter makes the form, and the data rows are put into its sheets afterwards.
+"""Writes large workbooks quickly. XlsxWriter builds the empty sheets, and this module inserts the data rows as XML.
 
-It takes a dozen calls for each cell, and this takes one look-up.
+XlsxWriter makes a dozen calls for each cell, where this module needs one dictionary look-up.
 """
 
 import io
@@ -15,9 +15,9 @@ from typing import IO, Any
 from portal.spreadsheet import MAX_CELL_LENGTH, column_letters, new_workbook
 
 _STRINGS = "xl/sharedStrings.xml"
-# What XML cannot hold, and text that would be taken for the way of writing that.
-_CODED = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-_ROWS_AT_ONCE = 2000
+# Characters that XML cannot hold, and text that Excel would mistake for their `_xHHHH_` escape.
+_NEEDS_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_BATCH_SIZE = 2000
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Filling:
 
 
 class _Cells(dict[str | float, str]):
-    """The end of a cell's XML, by its value."""
+    """A cache from a cell's value to the end of its XML."""
 
     def __init__(self, first: int, blank: str) -> None:
         self.first, self.blank = first, blank
@@ -44,7 +44,7 @@ class _Cells(dict[str | float, str]):
         return self[value]
 
 
-def _rows(filling: Filling, head: str, cells: _Cells) -> Iterator[str]:
+def _rows_xml(filling: Filling, head: str, cells: _Cells) -> Iterator[str]:
     spans = re.findall(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"', head)
     styles = {at: style for first, last, style in spans for at in range(int(first), int(last) + 1)}
     starts = (
@@ -52,24 +52,27 @@ def _rows(filling: Filling, head: str, cells: _Cells) -> Iterator[str]:
         for at in range(1, len(filling.rows[0]) + 1)
     )
     row, end_of = f'<row r="{{0}}">{"".join(starts)}</row>'.format, cells.__getitem__
-    for start in range(0, len(filling.rows), _ROWS_AT_ONCE):
-        some = enumerate(filling.rows[start : start + _ROWS_AT_ONCE], start=start + 2)
-        yield "".join([row(str(number), *map(end_of, values)) for number, values in some])
+    for start in range(0, len(filling.rows), _BATCH_SIZE):
+        batch = enumerate(filling.rows[start : start + _BATCH_SIZE], start=start + 2)
+        yield "".join([row(str(number), *map(end_of, values)) for number, values in batch])
 
 
-def _shared(text: str) -> str:
-    coded = _CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:MAX_CELL_LENGTH])
+def _shared_string_xml(text: str) -> str:
+    coded = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:MAX_CELL_LENGTH])
     return f'<si><t xml:space="preserve">{escape(coded, quote=False)}</t></si>'
 
 
 @contextmanager
 def large_workbook(out: IO[bytes], blank: str) -> Iterator[tuple[Any, list[Filling]]]:
-    """Gives the workbook, and a list to add fillings to. An empty text is written as `blank`."""
+    """Yield the workbook and a list to which the caller appends `SheetRows`. An empty string is written as `blank`."""
     fillings: list[Filling] = []
-    with new_workbook(form := io.BytesIO()) as book:
+    with new_workbook(skeleton := io.BytesIO()) as book:
         yield book, fillings
     by_entry = {f"xl/worksheets/sheet{each.sheet.index + 1}.xml": each for each in fillings if each.rows}
-    with zipfile.ZipFile(form) as source, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as target:
+    with (
+        zipfile.ZipFile(skeleton) as source,
+        zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as target,
+    ):
         strings = source.read(_STRINGS).decode()
         cells = _Cells(strings.count("<si>"), blank)
         for name in [name for name in source.namelist() if name != _STRINGS]:
@@ -80,9 +83,9 @@ def large_workbook(out: IO[bytes], blank: str) -> Iterator[tuple[Any, list[Filli
             corner = f"{column_letters(len(filling.rows[0]) - 1)}{len(filling.rows) + 1}"
             with target.open(name, "w", force_zip64=len(filling.rows) * len(filling.rows[0]) > 40_000_000) as entry:
                 entry.write(re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', head).encode())
-                for xml in _rows(filling, head, cells):
+                for xml in _rows_xml(filling, head, cells):
                     entry.write(xml.encode())
                 entry.write(f"</sheetData>{tail}".encode())
         counts = f' uniqueCount="{cells.first + len(cells.texts)}"'
         strings = re.sub(r' count="\d+" uniqueCount="\d+"', counts, strings, count=1).removesuffix("</sst>")
-        target.writestr(_STRINGS, "".join([strings, *map(_shared, cells.texts), "</sst>"]))
+        target.writestr(_STRINGS, "".join([strings, *map(_shared_string_xml, cells.texts), "</sst>"]))

@@ -1,4 +1,4 @@
-"""Libraries that are slow to import, and that most commands never use."""
+"""Deferred imports for libraries that are slow to import and that most commands never use."""
 
 from importlib import import_module
 from typing import Any

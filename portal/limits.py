@@ -1,16 +1,19 @@
-"""Limits on what comes in. They are read from the environment here, since the readers run without Django."""
+"""Size and time limits on input.
+
+They are read from the environment here because the file readers run without Django.
+"""
 
 from dataclasses import dataclass, fields
 
 from portal.environment import whole_number
 
-# Imports and reports make millions of objects, and by default the collector would scan them all again and again.
+# Imports and reports create millions of objects, which the garbage collector's defaults would rescan constantly.
 GC_THRESHOLDS = (50_000, 20, 20)
 
 
 @dataclass
 class Limits:
-    """Each is set by `PORTAL_MAX_` and its name in capitals."""
+    """Each limit is set by an environment variable: `PORTAL_MAX_` plus the field's name in capitals."""
 
     upload_mb: int = 4096
     project_mb: int = 512_000

@@ -1,4 +1,4 @@
-"""Outgoing e-mail. As with tasks, a row is the record of what must still be sent, and the queue only wakes a worker."""
+"""Outgoing e-mail. As with tasks, a database row records what must still be sent. The queue only wakes a worker."""
 
 import logging
 from datetime import timedelta
@@ -14,9 +14,9 @@ from huey.contrib.djhuey import db_task
 
 from portal.models import Mail
 
-# The pause doubles, so a message is tried for a day and a half.
-_FIRST_PAUSE = timedelta(minutes=2)
-_MOST_ATTEMPTS = 11
+# The delay doubles after each attempt, so a message is retried for a day and a half.
+_FIRST_RETRY_DELAY = timedelta(minutes=2)
+_MAX_ATTEMPTS = 11
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ def site_url(path: str) -> str:
     return settings.SITE_URL + path
 
 
-def _was_taken(to: str, subject: str, body: str) -> bool:
+def _try_send(to: str, subject: str, body: str) -> bool:
     try:
         send_mail(settings.ACCOUNT_EMAIL_SUBJECT_PREFIX + " ".join(subject.split())[:200], body, None, [to])
     except (OSError, ValueError) as error:
@@ -35,12 +35,15 @@ def _was_taken(to: str, subject: str, body: str) -> bool:
 
 
 def send(to: str, subject: str, template: str, context: dict[str, Any]) -> bool:
-    """At once. Returns whether a mail server took the message."""
-    return _was_taken(to, subject, render_to_string(template, context)) and settings.SENDS_EMAIL
+    """Send a message immediately. Returns whether a mail server accepted it."""
+    return _try_send(to, subject, render_to_string(template, context)) and settings.SENDS_EMAIL
 
 
 def send_after_commit(to: str, subject: str, template: str, context: dict[str, Any]) -> None:
-    """By a worker, so that a slow mail server holds nobody up, and not at all if the act is rolled back."""
+    """Queue a message for a worker, so that a slow mail server delays nobody.
+
+    Nothing is sent if the transaction is rolled back.
+    """
     mail = Mail.objects.create(to=to, subject=subject, body=render_to_string(template, context))
     transaction.on_commit(lambda: deliver(mail.pk), robust=True)
 
@@ -48,21 +51,21 @@ def send_after_commit(to: str, subject: str, template: str, context: dict[str, A
 @db_task()
 def deliver(mail_id: int) -> None:
     due = Mail.objects.filter(pk=mail_id, due_at__lte=(now := timezone.now()))
-    # Whichever worker moves the date sends the message.
-    if not ((mail := due.first()) and due.update(attempts=F("attempts") + 1, due_at=now + _pause(mail))):
+    # The worker that succeeds in updating `due_at` is the one that sends the message.
+    if not ((mail := due.first()) and due.update(attempts=F("attempts") + 1, due_at=now + _retry_delay(mail))):
         return
-    if _was_taken(mail.to, mail.subject, mail.body):
+    if _try_send(mail.to, mail.subject, mail.body):
         mail.delete()
-    elif mail.attempts + 1 >= _MOST_ATTEMPTS:
-        logger.error("Mail to %s is given up: %s", mail.to, mail.subject)
+    elif mail.attempts + 1 >= _MAX_ATTEMPTS:
+        logger.error("Mail to %s was dropped after too many failed attempts: %s", mail.to, mail.subject)
         mail.delete()
 
 
-def _pause(mail: Mail) -> timedelta:
-    return _FIRST_PAUSE * 2**mail.attempts
+def _retry_delay(mail: Mail) -> timedelta:
+    return _FIRST_RETRY_DELAY * 2**mail.attempts
 
 
 def recover_mail() -> None:
-    """Send what the queue lost, a dead worker left, or the mail server refused."""
+    """Retry messages that the queue lost, a dead worker left behind, or the mail server refused."""
     for pk in Mail.objects.filter(due_at__lte=timezone.now()).order_by("pk").values_list("pk", flat=True):
         deliver(pk)

@@ -35,7 +35,7 @@ class ProjectMiddleware:
             raise Http404
         request.actor = actor
         request.scopes.enter_context(in_project(project))
-        # A view that was not declared with `route` has no rule, so it fails here.
+        # A view that was not declared with `route` has no `roles_by_method`, so it raises here instead of being open.
         if request.method not in view.roles_by_method:
             return HttpResponseNotAllowed(view.roles_by_method)
         actor.require(view.roles_by_method[request.method])

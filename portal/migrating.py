@@ -7,7 +7,7 @@ from django.db.migrations.operations.base import Operation
 
 
 class CreateModels(Operation):
-    """The same as its operations one by one, but Django builds the models once and not once for each.
+    """Runs many `CreateModel` operations as one, so that Django builds its model classes only once.
 
     That takes ten seconds off setting up a database.
     """

@@ -1,16 +1,16 @@
-"""What SQLite needs to be told to choose the right index. It is told again after each `migrate`.
+"""Fixed statistics and extra indexes for SQLite's query planner, installed after each `migrate`.
 
-With no statistics it takes every index for a good one, and so may search a whole project once for each row.
-PostgreSQL gathers its own, and cannot index text of any length.
+Without statistics SQLite assumes that every index is selective, and may scan a whole project once for each row.
+PostgreSQL gets neither: it gathers its own statistics, and cannot index text of unlimited length.
 """
 
 from typing import Any
 
 from django.db import connection
 
-_ROWS = 100_000
-# Columns that most rows of a table share.
-_COMMON = {
+_ASSUMED_ROWS = 100_000
+# Columns in which most rows of a table have the same value.
+_UNSELECTIVE = {
     "project_id",
     "facility_id",
     "created_by_id",
@@ -20,14 +20,14 @@ _COMMON = {
     "withdrawn_at",
     "state",
 }
-_COMMON |= {f"{name}_type_id" for name in ("subject", "other_subject", "parent", "first", "second")}
+_UNSELECTIVE |= {f"{name}_type_id" for name in ("subject", "other_subject", "parent", "first", "second")}
 
 
 def _statistics(cursor: Any, index: str, is_unique: bool) -> str:
-    """The number of rows, then how many are left after each of the index's columns."""
-    left = [_ROWS]
+    """The index's `sqlite_stat1` value: the row count, then the rows that still match after each column."""
+    left = [_ASSUMED_ROWS]
     for _, _, column in cursor.execute(f'PRAGMA index_info("{index}")').fetchall():
-        left.append(left[-1] // 2 if column in _COMMON else min(left[-1], 5))
+        left.append(left[-1] // 2 if column in _UNSELECTIVE else min(left[-1], 5))
     return " ".join(map(str, [*(max(1, rows) for rows in left[:-1]), 1 if is_unique else max(1, left[-1])]))
 
 
@@ -50,5 +50,5 @@ def guide_planner(app_config: Any, **options: Any) -> None:
                     "INSERT INTO sqlite_stat1 VALUES (%s, %s, %s)",
                     [table, index, _statistics(cursor, index, is_unique)],
                 )
-        # This loads them.
+        # This makes SQLite load the new statistics.
         cursor.execute("ANALYZE sqlite_master")

@@ -1,15 +1,15 @@
-"""How long work says where it is."""
+"""Progress reporting for long-running work."""
 
 from collections.abc import Callable
 
 Progress = Callable[[float, str], None]
-"""Takes the share done, from 0 to 1, and what is being done."""
+"""Called with the fraction done, from 0 to 1, and a description of the current step."""
 
 
 def silent(share: float, step: str) -> None:
-    """For callers with nobody to tell."""
+    """A progress callback that does nothing."""
 
 
 def within(progress: Progress, start: float, end: float) -> Progress:
-    """Progress for one stretch of a longer piece of work."""
+    """A callback for one stage, which maps its 0 to 1 onto `start` to `end` of the overall progress."""
     return lambda share, step: progress(start + share * (end - start), step)

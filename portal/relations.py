@@ -16,7 +16,7 @@ def fields_of(model: type[models.Model]) -> dict[str, Any]:
 
 
 def referring(model: type[models.Model], name: str, target: models.Model) -> Q:
-    """The rows whose relation `name` is, or includes, the target."""
+    """A filter for the rows whose relation `name` points to the target, or includes it."""
     field = model._meta.get_field(name)
     if isinstance(field, GenericForeignKey):
         return Q(**{field.ct_field: ContentType.objects.get_for_model(target), field.fk_field: target.pk})

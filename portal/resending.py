@@ -1,6 +1,6 @@
-"""A form that is sent twice, by a double click or a retry, is acted on once.
+"""Processes a form only once, even if a double click or a retry submits it twice.
 
-Django masks the CSRF token anew for each page, so the same token with the same values is the same form again.
+Django masks the CSRF token differently on each page, so the same token with the same values means a repeat submission.
 """
 
 import hashlib
@@ -13,9 +13,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
 from django.utils.translation import gettext
 
-_AT_WORK = "at work"
+_IN_PROGRESS = "at work"
 _REMEMBERED_SECONDS = 120
-_PATIENCE_SECONDS = 30
+_MAX_WAIT_SECONDS = 30
 
 
 def _key(request: HttpRequest) -> str:
@@ -33,7 +33,7 @@ class ResendingMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
         if key := getattr(request, "form_key", ""):
-            # A form that was refused, or that shows a secret, did not redirect, and may be sent again.
+            # A form that was refused, or whose response shows a secret, does not redirect. It may be submitted again.
             if response.status_code == 302:
                 cache.set(key, response["Location"], _REMEMBERED_SECONDS)
             else:
@@ -41,16 +41,16 @@ class ResendingMiddleware:
         return response
 
     def process_view(self, request: Any, *_: Any) -> HttpResponse | None:
-        deadline, key = time.monotonic() + _PATIENCE_SECONDS, _key(request)
-        while key and not cache.add(key, _AT_WORK, _REMEMBERED_SECONDS):
-            if (outcome := cache.get(key)) not in (_AT_WORK, None):
+        deadline, key = time.monotonic() + _MAX_WAIT_SECONDS, _key(request)
+        while key and not cache.add(key, _IN_PROGRESS, _REMEMBERED_SECONDS):
+            if (outcome := cache.get(key)) not in (_IN_PROGRESS, None):
                 return HttpResponseRedirect(outcome)
-            if outcome is None and not cache.has_key(key) and time.monotonic() > deadline - _PATIENCE_SECONDS + 1:
-                # The database takes no note, as when it is full. The view will say so.
+            if outcome is None and not cache.has_key(key) and time.monotonic() > deadline - _MAX_WAIT_SECONDS + 1:
+                # The cache cannot store the key, as when the database is full. The view will report the error.
                 return None
             if time.monotonic() > deadline:
                 reason = gettext(
-                    "This form was sent a moment ago, and is still being worked on. Look for its result first."
+                    "This form was just submitted and is still being processed. Check the result before you resubmit."
                 )
                 return render(request, "portal/refused.html", {"reason": reason}, status=409)
             time.sleep(0.1)

@@ -1,4 +1,4 @@
-"""What a member is to a project, and which side of its walls that puts them on."""
+"""Project roles, and the side of the project that each belongs to. A side's drafts are private to it."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -26,13 +26,13 @@ Roles = frozenset[Role]
 
 EVERYONE: Roles = frozenset(Role)
 ADMINS: Roles = frozenset({Role.ADMIN})
-# Those who bring data in and file documents as records.
+# Roles that import data and publish documents as records.
 EDITORS: Roles = ADMINS | {Role.REPRESENTATIVE, Role.DESIGNER, Role.CONTRACTOR}
-# Those who see what is shared but not yet released.
+# Roles that see documents that are shared but not yet published.
 TEAM: Roles = EDITORS | {Role.REVIEWER}
 READERS: Roles = TEAM | {Role.OWNER}
 
-# A member with several roles works on the first of their sides. A supplier sees only their own company's part.
+# A member with several roles works on the side listed first here. A supplier sees only their own company's rows.
 SIDE_OF = {
     Role.CONTRACTOR: Side.CONTRACTOR,
     Role.SUPPLIER: Side.CONTRACTOR,

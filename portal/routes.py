@@ -1,4 +1,4 @@
-"""Declaring a project's routes. Each names the roles that may use each of its methods."""
+"""Declares a project's routes. Each route lists the roles allowed for each HTTP method."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -33,7 +33,10 @@ def route(
     form: Roles | None = None,
     **arguments: Any,
 ) -> URLPattern:
-    """`form` stands for both `get` and `post`. Other keywords are passed to the view."""
+    """Like Django's `path`, with the allowed roles.
+
+    `form` sets both `get` and `post`. Other keywords are passed to the view.
+    """
     guarded: Any = update_wrapper(partial(view, **arguments), view)
     methods = {"GET": get or form, "HEAD": get or form, "POST": post or form}
     guarded.roles_by_method = {method: roles for method, roles in methods.items() if roles}

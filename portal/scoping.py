@@ -1,4 +1,4 @@
-"""Entering a project. Outside one, a query on project data raises."""
+"""Sets the current project. With no project in scope, a query on project data raises."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -12,8 +12,8 @@ from portal.models import Project
 
 @contextmanager
 def in_project(project: Project) -> Iterator[None]:
-    """Also takes on its time zone, for what is shown and for what day it is."""
-    # django-scopes takes None for "every project".
+    """Put the project in scope and activate its time zone, which decides displayed times and today's date."""
+    # django-scopes would treat None as "every project".
     if not isinstance(project, Project):
         raise ScopeError(f"Not a project: {project!r}")
     with scope(project=project), timezone.override(project.time_zone):
@@ -25,10 +25,10 @@ def in_projects(projects: list[Project]) -> AbstractContextManager[None]:
 
 
 def across_projects() -> AbstractContextManager[None]:
-    """For the few lookups that find the project in the first place."""
+    """Turn scoping off, for the few queries that have to find the project in the first place."""
     return scopes_disabled()
 
 
 def project_url(name: str, *args: object) -> str:
-    """A page of the project in scope."""
+    """The URL of a page in the current project."""
     return reverse(name, args=[get_scope()["project"].slug, *args])

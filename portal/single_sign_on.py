@@ -1,4 +1,4 @@
-"""Sign-in by OpenID Connect. It opens an account that exists, by its address, and never makes one."""
+"""Sign-in by OpenID Connect. It matches an existing account by e-mail address, and never creates one."""
 
 from typing import Any
 
@@ -29,7 +29,8 @@ class Adapter(DefaultSocialAccountAdapter):
                 request,
                 gettext("{known} has no account here. Ask a project's admin for an invitation.").format(known=known[0]),
             )
-        # allauth's own matching by address would wipe the account's password. This keeps the second factor, too.
+        # allauth's own matching by e-mail address would wipe the account's password. `perform_login` also keeps the
+        # two-factor check.
         raise ImmediateHttpResponse(perform_login(request, user, redirect_url=sociallogin.get_redirect_url(request)))
 
     def on_authentication_error(self, request: HttpRequest, *_: Any, **__: Any) -> None:

@@ -1,4 +1,4 @@
-"""The one way that cells are written, so that text is never taken for a formula or a link."""
+"""Writes spreadsheet cells so that text is never interpreted as a formula or a link."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class _ExactFloat(float):
 
 
 def column_letters(position: int) -> str:
-    """A for 0."""
+    """The letters of a zero-based column: 0 is A, and 26 is AA."""
     return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 

@@ -1,3 +1,5 @@
+"""The root URLconf."""
+
 from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
@@ -30,7 +32,7 @@ urlpatterns = [
     path("accounts/", include("portal.account_urls")),
     path("upload/", include(settings.GUEST_URLCONF)),
     path("api/v1/", include(settings.API_URLCONF)),
-    # A browser asks for it when it shows a picture by itself.
+    # A browser requests this URL when it displays an image on its own.
     path("favicon.ico", login_not_required(RedirectView.as_view(url="/static/portal/icon.svg")), name="favicon"),
     path("admin/", admin.site.urls),
     path("p/<slug:project>/", include(project_patterns)),

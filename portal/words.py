@@ -1,31 +1,31 @@
-"""A search's words, and where they stand in a text."""
+"""Splits a search query into terms, and finds them in a text for snippets."""
 
 import re
 import unicodedata
 from collections.abc import Callable
 
-_MOST_WORDS = 12
-# Scripts with no spaces between words, or with vowel signs, which the databases do not split rightly.
+_MAX_TERMS = 12
+# Scripts that have no spaces between words, or that have vowel signs. The databases split these incorrectly.
 UNSPACED = re.compile("[\u0900-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
 _WORD = re.compile(r"[^\W_]+")
 _MARKS = re.compile("[\u0300-\u036f]")
 
 
 def plain(text: str) -> str:
-    """In lower case, without accents."""
+    """The text in lower case, without accents."""
     return unicodedata.normalize("NFC", _MARKS.sub("", unicodedata.normalize("NFD", text.lower())))
 
 
 def terms_of(query: str, fold: Callable[[str], str] = plain) -> list[list[str]]:
-    """Each term is words that must follow each other, as in `AHU-1` or a quoted phrase."""
+    """Split a query into terms. A term is a list of words that must be adjacent, as in `AHU-1` or a quoted phrase."""
     found = (_WORD.findall(fold(term)) for term in re.findall(r'"[^"]+"|\S+', query[:500]))
-    return [words for words in found if words][:_MOST_WORDS]
+    return [words for words in found if words][:_MAX_TERMS]
 
 
 def snippet(text: str, query: str, around: int = 90) -> list[tuple[str, bool]]:
-    """The text about the best match, in pieces, each with whether it matched."""
+    """The text around the best match, as (piece, is_match) pairs."""
     text, terms = " ".join(text.split()), terms_of(query)
-    # Letter by letter, so that places in the one are places in the other.
+    # Fold one letter at a time, so that positions in `folded` match positions in `text`.
     folded = text.lower() if text.isascii() else "".join(plain(letter)[:1] or " " for letter in text)
 
     def pattern(words: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The two stores, with one set of operations: Django's, and those that streams and uploads in parts need."""
+"""The disk and S3 storage backends. Both offer Django's storage API, plus streaming and multipart uploads."""
 
 from dataclasses import dataclass
 from datetime import datetime

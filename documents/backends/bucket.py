@@ -1,4 +1,4 @@
-"""Any S3-compatible store."""
+"""The storage backend for any S3-compatible store."""
 
 import io
 import shutil
@@ -25,16 +25,19 @@ def _is_absent(error: ClientError) -> bool:
 
 
 class _Download(io.RawIOBase):
-    """boto3 retries a request, but not a body that breaks off. This asks for the rest, while that gets anywhere."""
+    """A download that resumes after a broken connection, as long as it makes progress.
+
+    boto3 retries a request, but not a response body that is cut off.
+    """
 
     def __init__(self, get: Callable[..., dict[str, Any]], start: int, attempts: int) -> None:
         self.get, self.at, self.attempts = get, start, attempts
-        self.same: dict[str, str] = {}
-        self.body = self._rest()
+        self.precondition: dict[str, str] = {}
+        self.body = self._request_remainder()
 
-    def _rest(self) -> Any:
-        answer = self.get(**self.same, **{"Range": f"bytes={self.at}-"} if self.at else {})
-        self.same = {"IfMatch": answer["ETag"]}
+    def _request_remainder(self) -> Any:
+        answer = self.get(**self.precondition, **{"Range": f"bytes={self.at}-"} if self.at else {})
+        self.precondition = {"IfMatch": answer["ETag"]}
         return answer["Body"]
 
     def readable(self) -> bool:
@@ -49,7 +52,7 @@ class _Download(io.RawIOBase):
                 if (failures := failures + 1) >= self.attempts:
                     raise
                 self.body.close()
-                self.body = self._rest()
+                self.body = self._request_remainder()
             else:
                 self.at += count
                 return count
@@ -91,7 +94,7 @@ class BucketStorage(S3Storage):
 
     @cached_property
     def signer(self) -> Any:
-        """A signature covers the host, so it is made for the one that browsers use."""
+        """The client that signs URLs. A signature covers the host, so this client uses the host that browsers see."""
         address = self.public_url or self.endpoint_url
         return self._create_session().client("s3", self.region_name, endpoint_url=address, config=self.client_config)
 
@@ -105,14 +108,14 @@ class BucketStorage(S3Storage):
         self.client.upload_file(draft.name, self.bucket_name, key, Config=self.transfer_config)
 
     def probe(self) -> None:
-        said = self.client.head_bucket(Bucket=self.bucket_name)["ResponseMetadata"]["HTTPHeaders"]
-        region = said.get("x-amz-bucket-region") if said.get("server") == "AmazonS3" else None
+        headers = self.client.head_bucket(Bucket=self.bucket_name)["ResponseMetadata"]["HTTPHeaders"]
+        region = headers.get("x-amz-bucket-region") if headers.get("server") == "AmazonS3" else None
         # boto3 follows Amazon to the right region, but a browser with a signed URL cannot.
         if region and region != self.signer.meta.region_name:
             raise Unavailable(f"set AWS_DEFAULT_REGION to {region}, where the bucket is")
 
     def stream(self, key: str, start: int = 0) -> IO[bytes]:
-        """Django's `open` would fetch the whole file before giving its first byte."""
+        """Open a file for streaming. Django's `open` would fetch the whole file before returning its first byte."""
         get = partial(self.client.get_object, Bucket=self.bucket_name, Key=key)
         try:
             return cast(IO[bytes], io.BufferedReader(_Download(get, start, self.attempts)))
@@ -121,13 +124,13 @@ class BucketStorage(S3Storage):
                 raise FileNotFoundError(key) from error
             raise
 
-    def _listed(self, operation: str, under: str, **parameters: Any) -> Iterator[dict[str, Any]]:
-        """A listing comes a thousand entries at a time."""
+    def _paginate(self, operation: str, under: str, **parameters: Any) -> Iterator[dict[str, Any]]:
+        """Yield every entry of a listing, which S3 returns in pages of a thousand."""
         for page in self.client.get_paginator(operation).paginate(Bucket=self.bucket_name, **parameters):
             yield from page.get(under, [])
 
     def walk(self, prefix: str) -> Iterator[Entry]:
-        for each in self._listed("list_objects_v2", "Contents", Prefix=prefix):
+        for each in self._paginate("list_objects_v2", "Contents", Prefix=prefix):
             if not each["Key"].endswith("/"):
                 yield Entry(each["Key"], each["Size"], each["LastModified"])
 
@@ -144,7 +147,7 @@ class BucketStorage(S3Storage):
     def _parts(self, key: str, store_id: str) -> dict[int, dict[str, Any]]:
         try:
             return {
-                each["PartNumber"]: each for each in self._listed("list_parts", "Parts", Key=key, UploadId=store_id)
+                each["PartNumber"]: each for each in self._paginate("list_parts", "Parts", Key=key, UploadId=store_id)
             }
         except ClientError as error:
             if _is_absent(error):
@@ -174,5 +177,5 @@ class BucketStorage(S3Storage):
         self.delete(key)
 
     def begun(self) -> Iterator[tuple[str, str, datetime]]:
-        for each in self._listed("list_multipart_uploads", "Uploads", Prefix=STAGING):
+        for each in self._paginate("list_multipart_uploads", "Uploads", Prefix=STAGING):
             yield each["Key"], each["UploadId"], each.get("Initiated") or datetime.now(UTC)

@@ -1,3 +1,5 @@
+"""The storage backend for the local disk."""
+
 import os
 import shutil
 import tempfile
@@ -22,7 +24,7 @@ class DiskStorage(FileSystemStorage):
 
     @contextmanager
     def draft(self) -> Iterator[IO[bytes]]:
-        """A file that `keep` can put in place without a copy."""
+        """Yield a temporary file that `keep` can move into place without copying it."""
         (folder := Path(self.path(STAGING))).mkdir(parents=True, exist_ok=True)
         handle, name = tempfile.mkstemp(dir=folder, prefix="draft-")
         os.close(handle)
@@ -37,7 +39,8 @@ class DiskStorage(FileSystemStorage):
         os.fsync(draft.fileno())
         (path := Path(self.path(key))).parent.mkdir(parents=True, exist_ok=True)
         Path(draft.name).replace(path)
-        # Or a power cut could keep the row that names the file, and lose the file's name. Windows has no such call.
+        # Sync the folders too. Otherwise a power cut could keep the database row but lose the file's directory entry.
+        # Windows cannot sync a folder.
         for folder in Path(key).parents if os.name == "posix" else ():
             handle = os.open(self.path(str(folder)), os.O_RDONLY)
             try:
@@ -91,5 +94,5 @@ class DiskStorage(FileSystemStorage):
         shutil.rmtree(self.path(key), ignore_errors=True)
 
     def begun(self) -> Iterator[tuple[str, str, datetime]]:
-        """Uploads in parts that `walk` does not show. Here it shows them all."""
+        """The unfinished multipart uploads that `walk` does not list. On disk there are none."""
         yield from ()

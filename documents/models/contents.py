@@ -1,4 +1,4 @@
-"""What is known of the stored files themselves, whichever rows name them."""
+"""Facts about the stored files themselves, independent of the rows that refer to them."""
 
 from django.db import models
 from django.utils import timezone
@@ -8,7 +8,11 @@ from portal.models import ProjectModel
 
 
 class Deposit(models.Model):
-    """Noted before a file is stored, so that what interrupted work leaves behind is told from a stranger's file."""
+    """Written before a file is stored.
+
+    The sweep deletes a file that has a Deposit but no row that refers to it, because its task failed. A file with
+    neither is only reported.
+    """
 
     key = models.CharField(max_length=200, unique=True)
     at = models.DateTimeField(default=timezone.now, db_index=True)
@@ -18,6 +22,8 @@ class Deposit(models.Model):
 
 
 class Inspection(ProjectModel):
+    """What a worker found in one stored file: the virus scan's result, the format, a thumbnail and the page count."""
+
     class Scan(models.TextChoices):
         CLEAN = "clean"
         FLAGGED = "flagged"
@@ -26,13 +32,13 @@ class Inspection(ProjectModel):
     size = models.BigIntegerField()
     scan = models.CharField(max_length=10, choices=Scan, blank=True)
     scan_note = models.TextField(blank=True)
-    """What the scanner found, or why it could not look."""
+    """The virus that the scanner found, or why it could not scan the file."""
     attempts = models.PositiveSmallIntegerField(default=0)
     read_at = models.DateTimeField(null=True)
     format = models.CharField(max_length=20, blank=True)
     page_count = models.PositiveIntegerField(default=0)
     fault = models.TextField(blank=True)
-    """Why it cannot be shown."""
+    """Why the file cannot be previewed."""
     thumbnail = models.BinaryField(null=True)
 
     class Meta:
@@ -43,6 +49,8 @@ class Inspection(ProjectModel):
 
 
 class Page(ProjectModel):
+    """The extracted text of one page of a stored file, for search."""
+
     inspection = models.ForeignKey(Inspection, models.CASCADE, "pages")
     number = models.PositiveIntegerField()
     text = models.TextField()
@@ -57,7 +65,7 @@ class VaultCheck(ProjectModel):
     at = models.DateTimeField(default=timezone.now)
     files = models.PositiveIntegerField()
     faults = models.JSONField(default=list)
-    """Each is a `verify.Fault`."""
+    """A list of `FileProblem` values, as dictionaries."""
 
     class Meta:
         ordering = ["-pk"]

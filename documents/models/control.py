@@ -1,4 +1,4 @@
-"""Document control: a project's conventions, and who took which file."""
+"""Document control: a project's conventions, and the record of downloads."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ class Conventions(ProjectModel):
     published_label = models.CharField(_("first published revision"), max_length=20, default="C01")
     pattern = models.TextField(_("naming pattern"), blank=True)
     fields = models.JSONField(_("the pattern's codes"), default=dict)
-    """The codes that each of the pattern's fields may hold. One that is not listed takes any."""
+    """The allowed codes for each field of the pattern. A field that is not listed accepts any code."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_set_of_conventions")]
@@ -40,12 +40,12 @@ class Conventions(ProjectModel):
 
     @classmethod
     def current(cls) -> "Conventions":
-        """Unsaved, with the defaults, until something is set."""
+        """The project's conventions, or an unsaved instance with the defaults if none were set."""
         return cls.objects.first() or cls()
 
 
 class Download(Walled):
-    """With no side, the whole team sees it."""
+    """The record of one download. If `side` is blank, the whole team can see it."""
 
     at = models.DateTimeField(_("time"), default=timezone.now)
     who = models.TextField(_("who"))

@@ -1,4 +1,4 @@
-"""Files on their way into the vault."""
+"""Uploads and their batches."""
 
 import uuid
 
@@ -12,7 +12,7 @@ from portal.models import ProjectModel, Task, User, Walled
 
 
 class Batch(Walled):
-    """The files that one person dropped together. It is theirs alone."""
+    """The files that one user uploaded together. Only that user can see the batch."""
 
     user = models.ForeignKey(User, models.PROTECT, "+", null=True)
     created_at = models.DateTimeField(_("date"), default=timezone.now)
@@ -22,7 +22,7 @@ class Batch(Walled):
         "filed": _("filed"),
         "to_be_filed": _("to be filed"),
         "refused": _("refused"),
-        "not_whole": _("not yet whole"),
+        "not_whole": _("incomplete"),
     }
 
     class Meta:
@@ -51,7 +51,10 @@ class Upload(ProjectModel):
     path = models.TextField()
     size = models.BigIntegerField()
     mark = models.CharField(max_length=100, blank=True)
-    """The sender's own mark of the file, such as its time of change. Parts of two files must not mix."""
+    """The client's fingerprint of the file, such as its modification time.
+
+    It keeps parts of different files from being mixed.
+    """
     unpack = models.BooleanField(default=True)
     part_size = models.BigIntegerField(default=1)
     token = models.UUIDField(default=uuid.uuid4, unique=True)
@@ -60,7 +63,7 @@ class Upload(ProjectModel):
     fault = models.TextField(blank=True)
     version = models.ForeignKey(Version, models.PROTECT, "+", null=True)
     is_repeat = models.BooleanField(default=False)
-    """Its content was in the project already, as `version`."""
+    """True if the project already had the same content, in `version`."""
     task = models.ForeignKey(Task, models.PROTECT, "+", null=True)
     changed_at = models.DateTimeField(default=timezone.now)
 

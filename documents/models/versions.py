@@ -1,3 +1,5 @@
+"""Documents, their immutable versions, and the base classes for stored files and links."""
+
 import hashlib
 
 from django.contrib.contenttypes.fields import GenericForeignKey
@@ -14,7 +16,7 @@ from portal.scoping import project_url
 
 
 class StoredFile(ProjectModel):
-    """A row that names a file in the store."""
+    """A row that refers to a file in the store."""
 
     filename = models.TextField(_("file"))
     sha256 = models.CharField(_("SHA-256"), max_length=64, editable=False)
@@ -25,12 +27,12 @@ class StoredFile(ProjectModel):
 
     @property
     def is_supplied(self) -> bool:
-        """Whether a person sent it, so that it needs a virus scan."""
+        """Whether a person uploaded the file, in which case it needs a virus scan."""
         return True
 
 
 class MadeFile(StoredFile):
-    """One that the portal built, from files that were cleared."""
+    """A file that the portal generated from files that had passed the virus scan."""
 
     class Meta:
         abstract = True
@@ -48,15 +50,18 @@ class State(models.TextChoices):
 
 
 class Document(ProjectModel):
-    """One document through its versions. It exists for those who may see one of them."""
+    """A document with all its versions. A user sees the document only if they may see one of its versions."""
 
     title = models.TextField(_("title"))
     description = models.TextField(_("description"), blank=True)
     tags = models.TextField(_("tags"), blank=True)
     is_controlled = models.BooleanField(default=False)
-    """A process such as a review gives it its versions and their states, and people do not."""
+    """True if a workflow, such as a review, manages the versions and their states.
 
-    # Set by `access.listed_documents`, from the newest version that the actor may see.
+    Users cannot change them directly.
+    """
+
+    # Annotated by `documents_with_latest_version`, from the newest version that the actor may see.
     version_id: int
     filename: str
     state: str
@@ -98,14 +103,14 @@ class Version(StoredFile, Walled):
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.WORK_IN_PROGRESS)
     uploaded_by = models.TextField()
     uploaded_at = models.DateTimeField(default=timezone.now)
-    # Given when it leaves its side, so that the numbers do not tell how many drafts there were.
+    # Assigned when the version is first shared or published, so that numbers do not reveal how many drafts there were.
     number = models.PositiveIntegerField(null=True)
     issued_by = models.TextField(blank=True)
     issued_at = models.DateTimeField(null=True)
     published_at = models.DateTimeField(null=True)
     revision = models.CharField(_("revision"), max_length=30, blank=True)
     shared_as = models.CharField(max_length=30, blank=True)
-    """Its revision label while it was shared, which no later version may take."""
+    """The revision label that the version had while shared. No later version may reuse it."""
     suitability = models.CharField(_("suitability"), max_length=20, blank=True)
 
     SEARCHED = ("filename",)
@@ -138,7 +143,7 @@ class Version(StoredFile, Walled):
 
 
 class Link(ProjectModel):
-    """Ties a document to any record. Without a document, it stands for a file that is still owed."""
+    """Links a document to any record. A link without a document stands for a file that is still missing."""
 
     document = models.ForeignKey(
         Document, models.PROTECT, null=True, blank=True, related_name="links", verbose_name=_("document")

@@ -1,4 +1,4 @@
-"""Document control: moving versions through their states, the project's conventions, and the downloads."""
+"""Document control pages: changing a version's state, the project's conventions, and the list of downloads."""
 
 from functools import partial
 from typing import Any
@@ -48,10 +48,10 @@ def move(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     version = get_object_or_404(access.visible_versions(actor), pk=pk)
     if not (open_states := services.states_open_to(actor, version)):
-        raise PermissionDenied(gettext("This version is not yours to move, or has come to the end of its way."))
-    if (asked := request.POST.get("state") or request.GET.get("state") or open_states[0]) not in VERBS:
+        raise PermissionDenied(gettext("You may not change this version's state, or it is already archived."))
+    if (requested := request.POST.get("state") or request.GET.get("state") or open_states[0]) not in VERBS:
         raise Refused(gettext("Choose the state to move the version to."))
-    state = State(asked)
+    state = State(requested)
 
     def save(form: forms.Form) -> HttpResponse:
         moved = services.move_version(actor=actor, version_id=pk, state=state, **form.cleaned_data)
@@ -76,21 +76,25 @@ def move_many(request: ProjectRequest, state: State) -> HttpResponse:
     versions = list(access.visible_versions(actor).filter(pk__in=chosen).select_related("document"))
     ids = [version.pk for version in versions if state in services.states_open_to(actor, version)]
     if not ids:
-        messages.warning(request, gettext("Tick documents that you may {state}.").format(state=VERBS[state].lower()))
+        messages.warning(request, gettext("Select documents that you may {state}.").format(state=VERBS[state].lower()))
         return redirect(back)
 
     def save(form: forms.Form) -> HttpResponse:
         services.move_versions(actor=actor, version_ids=ids, state=state, **form.cleaned_data)
-        messages.success(request, gettext("Now {label}: {count:,}.").format(label=state.label.lower(), count=len(ids)))
+        messages.success(
+            request, gettext("Documents {label}: {count:,}.").format(label=state.label.lower(), count=len(ids))
+        )
         return redirect(back)
 
     left = len(versions) - len(ids)
-    left_out = gettext("Left out, as past this state or not yours to move: {count:,}.").format(count=left)
+    left_out = gettext("Skipped because they are past this state or you may not change them: {count:,}.").format(
+        count=left
+    )
     return form_page(
         request,
         partial(MoveForm, state=state, has_revision=False),
         save,
-        # What is confirmed is these versions, and not one that came meanwhile.
+        # The user confirms exactly these versions, not any that were uploaded after the form was shown.
         guarded=ids,
         title=ngettext("{verb} {count:,} document", "{verb} {count:,} documents", len(ids)).format(
             verb=VERBS[state], count=len(ids)
@@ -101,22 +105,22 @@ def move_many(request: ProjectRequest, state: State) -> HttpResponse:
     )
 
 
-def _lines(text: str) -> list[tuple[str, str]]:
+def _parse_lines(text: str) -> list[tuple[str, str]]:
     pairs = [(name.strip(), rest.strip()) for name, _, rest in (line.partition(":") for line in text.splitlines())]
     pairs = [pair for pair in pairs if any(pair)]
     if any(not (0 < len(name) <= 20 and rest) for name, rest in pairs) or len(dict(pairs)) < len(pairs):
-        raise forms.ValidationError(gettext("Start each line with a short name of its own and a colon."))
+        raise forms.ValidationError(gettext("Start each line with a unique short name and a colon."))
     return pairs
 
 
 class ConventionsForm(forms.Form):
     shared = long_text(
         5,
-        label=gettext_lazy("Suitability codes for what is shared"),
+        label=gettext_lazy("Suitability codes for shared documents"),
         required=False,
-        help_text=gettext_lazy("As S2: For information"),
+        help_text=gettext_lazy("One per line, such as S2: For information"),
     )
-    published = long_text(4, label=gettext_lazy("Suitability codes for what is published"), required=False)
+    published = long_text(4, label=gettext_lazy("Suitability codes for published documents"), required=False)
     shared_label = forms.CharField(
         label=gettext_lazy("First shared revision"),
         max_length=20,
@@ -134,17 +138,19 @@ class ConventionsForm(forms.Form):
     codes = long_text(
         label=gettext_lazy("The pattern's codes"),
         required=False,
-        help_text=gettext_lazy("A field to a line, as Type: DR, SP, RP"),
+        help_text=gettext_lazy("One field per line, such as Type: DR, SP, RP"),
     )
 
     def clean_shared(self) -> list[dict[str, str]]:
-        return [{"code": c, "title": t, "state": State.SHARED} for c, t in _lines(self.cleaned_data["shared"])]
+        return [{"code": c, "title": t, "state": State.SHARED} for c, t in _parse_lines(self.cleaned_data["shared"])]
 
     def clean_published(self) -> list[dict[str, str]]:
-        return [{"code": c, "title": t, "state": State.PUBLISHED} for c, t in _lines(self.cleaned_data["published"])]
+        return [
+            {"code": c, "title": t, "state": State.PUBLISHED} for c, t in _parse_lines(self.cleaned_data["published"])
+        ]
 
     def clean_codes(self) -> dict[str, list[str]]:
-        return {name: codes.replace(",", " ").split() for name, codes in _lines(self.cleaned_data["codes"])}
+        return {name: codes.replace(",", " ").split() for name, codes in _parse_lines(self.cleaned_data["codes"])}
 
 
 def conventions(request: ProjectRequest) -> HttpResponse:

@@ -1,3 +1,5 @@
+"""The pages for listing, viewing, uploading and editing documents."""
+
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -47,7 +49,7 @@ class UploadForm(forms.Form):
         label=gettext_lazy("Publish it as a record"),
         required=False,
         help_text=gettext_lazy(
-            "The owner gets what is published. Otherwise it is work in progress, seen by your side only."
+            "The owner receives published documents. Otherwise it stays work in progress, visible only to your side."
         ),
     )
 
@@ -63,12 +65,12 @@ class DescriptionForm(forms.Form):
         max_length=10_000, required=False, widget=forms.Textarea({"rows": 4}), label=gettext_lazy("Description")
     )
     tags = forms.CharField(
-        max_length=1000, required=False, help_text=gettext_lazy("Parted by commas."), label=gettext_lazy("Tags")
+        max_length=1000, required=False, help_text=gettext_lazy("Separated by commas."), label=gettext_lazy("Tags")
     )
 
 
 def listed(request: ProjectRequest) -> QuerySet[Any]:
-    # A draft that was transmitted or removed would only stand beside its own copy.
+    # Hide a submittal's archived drafts. A transmitted or removed draft would only duplicate its own copy.
     rows = access.listed_documents(request.actor).exclude(is_controlled=True, state=State.ARCHIVED)
     state = request.GET.get("show")
     return rows.filter(state=state) if state in State.values else rows.exclude(state=State.ARCHIVED)
@@ -112,7 +114,7 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     versions = [
         {
             "version": version,
-            # Across the wall, a file is credited to whoever let it through.
+            # Other sides see who issued a version, not who uploaded it.
             "by": version.uploaded_by if version.pk in own else version.issued_by,
             "at": version.uploaded_at if version.pk in own else version.issued_at,
             "notice": notice(version.filename, inspections.get(version.sha256)),
@@ -155,8 +157,8 @@ def upload(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
         )
         return redirect(version.document)
 
-    is_asked = {"title": not document, "publish": actor.has(EDITORS)}
-    form_class = partial(UploadForm, without=[name for name in is_asked if not is_asked[name]])
+    show_field = {"title": not document, "publish": actor.has(EDITORS)}
+    form_class = partial(UploadForm, without=[name for name in show_field if not show_field[name]])
     title = gettext("New version of {document}").format(document=document) if document else gettext("Upload a document")
     back = document.get_absolute_url() if document else project_url("document_list")
     return form_page(request, form_class, save, title=title, submit=gettext("Upload"), back=back)

@@ -1,4 +1,4 @@
-"""The page for dropping files. Its script sends them through the API."""
+"""The drag-and-drop upload page and the list of uploads. The page's script sends files through the API."""
 
 from django.db.models import Count, Q
 from django.http import HttpResponse

@@ -1,3 +1,5 @@
+"""The page that starts a check of the stored files and shows its result."""
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext

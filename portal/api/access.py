@@ -1,4 +1,4 @@
-"""Who is calling the API, and how often."""
+"""API authentication and rate limiting."""
 
 import time
 
@@ -22,14 +22,14 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
 
 def count_call(request: Request, user: User | None) -> None:
-    """Calls are counted by the minute: for each person, and for each address that has not signed in."""
+    """Enforce the per-minute rate limit: per user, or per IP address for anonymous calls."""
     now, rates = time.time(), caches["rates"]
     who = user.pk if user else f"at-{throttling.BaseThrottle().get_ident(request)}"
     try:
         rates.add(key := f"calls-{who}-{int(now // 60)}", 0, 120)
         count = rates.incr(key)
     except RedisError:
-        # Better uncounted than refused.
+        # If Redis is down, allow the call without counting it.
         return
     if count > (settings.API_CALLS_A_MINUTE if user else settings.API_CALLS_A_MINUTE // 20 + 1):
         raise exceptions.Throttled(60 - now % 60)

@@ -1,4 +1,4 @@
-"""The OpenAPI schema and its page. Neither holds anything of a project."""
+"""The OpenAPI schema and its documentation page. Neither contains project data."""
 
 import json
 from functools import cache
@@ -32,7 +32,7 @@ def docs(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @csrf_exempt
 def unknown(request: HttpRequest) -> HttpResponse:
-    return JsonResponse({"detail": "There is no such route. Each ends with a slash."}, status=404)
+    return JsonResponse({"detail": "There is no such route. Check that the URL ends with a slash."}, status=404)
 
 
 urlpatterns = [

@@ -1,4 +1,4 @@
-"""Serializers as plain lists of fields, and the fields that many share."""
+"""Helpers that build serializers from lists of fields, and the commonly used fields."""
 
 from datetime import UTC
 from typing import Any
@@ -11,18 +11,19 @@ MOST_ID = 2**63 - 1
 
 class Shape(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
-        # A misspelt name would otherwise be dropped without a word.
+        # A misspelt field name would otherwise be ignored silently.
         if hasattr(data, "keys") and (unknown := [name for name in data if name not in self.fields]):
             raise serializers.ValidationError({ascii(name)[1:-1]: ["There is no such field."] for name in unknown[:20]})
         return super().to_internal_value(data)
 
 
 def shape(name: str, /, *bases: type[Shape], **fields: Any) -> type[Shape]:
+    """Build a serializer class with the given name and fields."""
     return type(name, bases or (Shape,), fields)
 
 
 def text(length: int = 10_000, **options: Any) -> serializers.CharField:
-    """Optional, unless it is `required`."""
+    """A text field that is optional unless `required` is passed."""
     is_required = options.pop("required", False)
     return serializers.CharField(max_length=length, required=is_required, allow_blank=not is_required, **options)
 
@@ -44,7 +45,7 @@ def moment(**options: Any) -> serializers.DateTimeField:
 
 
 def told(of: str = "", kind: Any = serializers.CharField, **options: Any) -> Any:
-    """A field of an answer, from the attribute of its own name or from `of`. It may be null."""
+    """A nullable response field, read from the attribute of the same name or from the attribute `of`."""
     return kind(read_only=True, allow_null=True, **({"source": of} if of else {}), **options)
 
 
@@ -65,7 +66,7 @@ def told_json(of: str = "") -> Any:
 
 
 def worked_out(function: Any, kind: Any) -> serializers.SerializerMethodField:
-    """A field of an answer, as `function(actor, row)` gives it. `kind` describes it in the schema."""
+    """A response field computed by `function(actor, row)`. `kind` gives its type in the schema."""
 
     @extend_schema_field(kind)
     class WorkedOut(serializers.SerializerMethodField):

@@ -1,4 +1,4 @@
-"""Declaring an API route. Each method names its roles, its shapes and the function that does the work."""
+"""Declares API routes. Each HTTP method names its roles, its serializers and the function that does the work."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +29,9 @@ from portal.scoping import in_project
 
 Paging = shape(
     "Paging",
-    after=row_id(default=0, help_text="Rows come in the order of their ids. `next` sets this."),
+    after=row_id(
+        default=0, help_text="Return rows with an id above this one. Rows are ordered by id, and `next` sets this."
+    ),
     limit=serializers.IntegerField(min_value=1, max_value=1000, default=100),
 )
 Problem = shape("Problem", detail=told(), fields_at_fault=serializers.JSONField(required=False))
@@ -37,18 +39,18 @@ Problem = shape("Problem", detail=told(), fields_at_fault=serializers.JSONField(
 
 @dataclass(frozen=True)
 class Operation:
-    """`work` gets `actor`, the path's values, and the query's and body's fields, all by name."""
+    """One HTTP method of a route. `work` is called with `actor` and the path, query and body values as keywords."""
 
     work: Callable[..., Any]
     roles: Roles
     summary: str
     returns: type[Shape] | None = None
     takes: type[Shape] | None = None
-    """The query of a GET, or else the body."""
+    """The serializer for a GET's query string, or for another method's body."""
     status: int = 200
     paged: bool = False
     is_raw: bool = False
-    """It gets the `request` in place of the actor, to send or receive a file."""
+    """If true, `work` receives `request` instead of `actor`, so that it can send or receive a file."""
 
     @property
     def has_files(self) -> bool:
@@ -67,7 +69,7 @@ class _AlwaysJson(DefaultContentNegotiation):
 
 class _View(APIView):
     operations: dict[str, Operation]
-    givens: dict[str, type[Shape] | None]
+    input_serializers: dict[str, type[Shape] | None]
     authentication_classes = [TokenAuthentication, SessionAuthentication]
     permission_classes = []
     content_negotiation_class = _AlwaysJson
@@ -89,12 +91,12 @@ class _View(APIView):
         operation = self.operations[method := request.method.lower().replace("head", "get")]
         actor.require(operation.roles)
         if token and method != "get" and not token.may_write:
-            raise PermissionDenied("This token may only read.")
+            raise PermissionDenied("This token is read-only.")
         if max(ids.values(), default=0) > MOST_ID:
             raise Http404
         request._request.actor, values = actor, {}
         with in_project(project):
-            if given := self.givens[method]:
+            if given := self.input_serializers[method]:
                 form = given(data=request.query_params if method == "get" else request.data, context={"actor": actor})
                 form.is_valid(raise_exception=True)
                 values = dict(form.validated_data)
@@ -115,8 +117,8 @@ class _View(APIView):
                 {name: ValidationError(each).messages for name, each in by_field.items()}
             )
         if isinstance(error, exceptions.ValidationError):
-            faults: Any = error.detail if isinstance(error.detail, dict) else {"__all__": error.detail}
-            return Response({"detail": " ".join(_said(faults)), "fields_at_fault": faults}, 400)
+            errors: Any = error.detail if isinstance(error.detail, dict) else {"__all__": error.detail}
+            return Response({"detail": " ".join(_error_messages(errors)), "fields_at_fault": errors}, 400)
         if isinstance(error, Refused):
             return Response({"detail": str(error)}, 503 if isinstance(error, Unavailable) else 409)
         if isinstance(error, SuspiciousOperation | RecursionError):
@@ -125,18 +127,18 @@ class _View(APIView):
         return super().handle_exception(exceptions.NotFound() if is_absent else error)
 
 
-def _said(faults: Any, name: str = "") -> list[str]:
-    if isinstance(faults, dict):
-        return [line for key, each in faults.items() for line in _said(each, name or str(key))]
-    if isinstance(faults, list):
-        return [line for each in faults for line in _said(each, name)]
-    return [str(faults) if name in ("__all__", "non_field_errors") else f"{name}: {faults}"]
+def _error_messages(errors: Any, name: str = "") -> list[str]:
+    if isinstance(errors, dict):
+        return [line for key, each in errors.items() for line in _error_messages(each, name or str(key))]
+    if isinstance(errors, list):
+        return [line for each in errors for line in _error_messages(each, name)]
+    return [str(errors) if name in ("__all__", "non_field_errors") else f"{name}: {errors}"]
 
 
 def _page(request: Any, rows: QuerySet[Any], returns: type[Shape], after: int, limit: int) -> dict[str, Any]:
     page: dict[str, Any] = {"count": rows.count()}
     if "changed_at" in rows.query.annotations:
-        # Read before the rows, so that whatever changes from here on is later.
+        # Read this before the rows, so that any change from now on has a later timestamp.
         newest = rows.aggregate(newest=Max("changed_at"))["newest"]
         page["modified_until"] = told_time().to_representation(newest) or request.query_params.get("modified_since")
     found = list(rows.filter(pk__gt=after).order_by("pk")[: limit + 1])
@@ -149,7 +151,7 @@ def _page(request: Any, rows: QuerySet[Any], returns: type[Shape], after: int, l
 _PAGE_SHAPES: dict[type[Shape], type[Shape]] = {}
 
 
-def _described(name: str, tag: str, method: str, operation: Operation) -> Any:
+def _schema_decorator(name: str, tag: str, method: str, operation: Operation) -> Any:
     returns: Any = operation.returns
     if operation.paged:
         fields = {"count": told_id(), "next": told(), "results": returns(many=True)}
@@ -177,8 +179,11 @@ def _described(name: str, tag: str, method: str, operation: Operation) -> Any:
 
 
 def api_route(pattern: str, name: str, **operations: Operation) -> URLPattern:
-    """The keywords are HTTP methods."""
-    members: dict[str, Any] = {"operations": operations, "givens": {m: each.given for m, each in operations.items()}}
+    """Declare a route under a project's API URL. The keywords are HTTP methods."""
+    members: dict[str, Any] = {
+        "operations": operations,
+        "input_serializers": {m: each.given for m, each in operations.items()},
+    }
     members["parser_classes"] = [parsers.JSONParser]
     if any(operation.has_files for operation in operations.values()):
         members["parser_classes"].append(parsers.MultiPartParser)
@@ -187,5 +192,5 @@ def api_route(pattern: str, name: str, **operations: Operation) -> URLPattern:
         def handle(self: _View, request: Request, **arguments: Any) -> HttpResponseBase:
             return self.answer(request, **arguments)
 
-        members[method] = _described(name, pattern.partition("/")[0] or "project", method, operation)(handle)
+        members[method] = _schema_decorator(name, pattern.partition("/")[0] or "project", method, operation)(handle)
     return path(f"projects/<slug:slug>/{pattern}", type(name, (_View,), members).as_view(), name=f"api_{name}")  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""Fields for choosing among more rows than a page could list."""
+"""Search-as-you-type form fields, for choices that are too many to list on a page."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,14 +12,14 @@ from django.utils.translation import gettext, gettext_lazy
 
 from portal.scoping import project_url
 
-_WORDS = {"data-hint": gettext_lazy("Type to search"), "data-none": gettext_lazy("Nothing matches.")}
+_WIDGET_TEXTS = {"data-hint": gettext_lazy("Type to search"), "data-none": gettext_lazy("Nothing matches.")}
 
 
 class CodeSelect(forms.Select):
-    """One of very many texts, found as one types, or with `takes_any` any other text."""
+    """A search-as-you-type select for text values. With `takes_any`, the user may also enter a new value."""
 
     def __init__(self, source: str, *, takes_any: bool = True) -> None:
-        super().__init__({"data-choices": source, **_WORDS, "data-create": takes_any})
+        super().__init__({"data-choices": source, **_WIDGET_TEXTS, "data-create": takes_any})
 
     @property
     def media(self) -> forms.Media:
@@ -35,6 +35,7 @@ def is_row_id(text: str) -> bool:
 
 
 def token_of(row: models.Model) -> str:
+    """The row's value in a form, such as `space:12`."""
     return f"{row._meta.model_name}:{row.pk}"
 
 
@@ -43,7 +44,7 @@ def choice_label(row: models.Model, among_kinds: bool) -> str:
 
 
 class RowSelect(forms.Select):
-    """Renders only what is chosen. The script fetches the rest as one types."""
+    """Renders only the selected rows. The script fetches other options as the user types."""
 
     field: "RowField"
 
@@ -52,7 +53,7 @@ class RowSelect(forms.Select):
         js = ["django_tomselect/js/django-tomselect.min.js", "portal/choices.js"]
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
-        return data.getlist(name) if hasattr(data, "getlist") else _listed(data.get(name))
+        return data.getlist(name) if hasattr(data, "getlist") else _as_list(data.get(name))
 
     def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
         return False
@@ -64,18 +65,18 @@ class RowSelect(forms.Select):
         return super().optgroups(name, value, attrs)
 
 
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return [each for each in (value if isinstance(value, list | tuple) else [value]) if each not in (None, "")]
 
 
 class RowField(forms.Field):
-    """One row or several, of one kind or several, from the querysets that the actor may see."""
+    """Selects one or more rows from querysets that the actor may see. The querysets may be of different models."""
 
     def __init__(self, querysets: Iterable[QuerySet[Any]], *, many: bool = False, **kwargs: Any) -> None:
         self.querysets: Mapping[str, QuerySet[Any]] = {str(rows.model._meta.model_name): rows for rows in querysets}
         self.many = many
         source = f"{project_url('choices')}?kinds={','.join(self.querysets)}"
-        super().__init__(widget=RowSelect({"data-choices": source, **_WORDS}), **kwargs)
+        super().__init__(widget=RowSelect({"data-choices": source, **_WIDGET_TEXTS}), **kwargs)
         self.widget.allow_multiple_selected = many
         self.widget.field = self
 
@@ -89,13 +90,15 @@ class RowField(forms.Field):
         return {token: found[token] for token in tokens if token in found}
 
     def prepare_value(self, value: Any) -> list[str]:
-        return [token_of(each) if isinstance(each, models.Model) else each for each in _listed(value)]
+        return [token_of(each) if isinstance(each, models.Model) else each for each in _as_list(value)]
 
     def to_python(self, value: Any) -> Any:
         tokens = self.prepare_value(value)
         rows = self.find(tokens)
         if len(rows) < len(set(tokens)):
-            raise ValidationError(gettext("Choose from the list. What was chosen may have been withdrawn."))
+            raise ValidationError(
+                gettext("Choose from the list. The record that you selected may have been withdrawn.")
+            )
         return list(rows.values()) if self.many else next(iter(rows.values()), None)
 
     def has_changed(self, initial: Any, data: Any) -> bool:

@@ -1,4 +1,4 @@
-"""A field's value as people read it, for pages, lists and the log alike."""
+"""Formats field values for display in pages, lists and the audit log."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -10,19 +10,21 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext
 
 CELL_PIECES = 4
-"""How many of a list's members a table's cell names."""
+"""The most items of a list that one table cell shows."""
 
 
 @dataclass(frozen=True)
 class Shown:
+    """One value ready for display: its text, with an optional link, tag style or thumbnail."""
+
     text: str
     url: str = ""
     as_imported: bool = False
-    """Text from a file that gave no value."""
+    """True for imported text that could not be parsed into a value."""
     tone: str = ""
-    """Shows it as a tag: plain, done, warning or error."""
+    """If set, the value is shown as a tag in this style: plain, done, warning or error."""
     picture: str = ""
-    """The address of a thumbnail, which stands in for the text."""
+    """The URL of a thumbnail to show instead of the text."""
 
 
 def text_of(value: Any) -> str:
@@ -42,13 +44,13 @@ def text_of(value: Any) -> str:
 
 
 def label_of(model: type[models.Model], name: str) -> str:
-    """A model's `LABELS` name what is shown of it and has no `verbose_name`, such as a column that is worked out."""
+    """A field's label. A model's `LABELS` covers names that have no `verbose_name`, such as computed columns."""
     label = getattr(model, "LABELS", {}).get(name) or getattr(model._meta.get_field(name), "verbose_name", name)
     return capfirst(str(label))
 
 
 def show(row: models.Model, name: str) -> list[Shown]:
-    """The pieces of one field. A model overrides a field's look with a method `show_<field>`."""
+    """The display values of one field. A model can override them with a `show_<field>` method."""
     if custom := getattr(row, f"show_{name}", None):
         return custom()
     value = None if name in getattr(row, "first_members", ()) else getattr(row, name)

@@ -1,4 +1,4 @@
-"""Files that are made on the spot."""
+"""Download responses for files that are generated on request."""
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header

@@ -1,4 +1,4 @@
-"""The form page that every simple act shares, and its plain fields."""
+"""The shared page for simple forms, and common form fields."""
 
 import hashlib
 import json
@@ -32,9 +32,10 @@ def form_page(
     guarded: object = False,
     **context: Any,
 ) -> HttpResponse:
-    """Show a form, and pass it, once valid, to `save`. A service's refusal is shown beside what was typed.
+    """Show a form, and pass it to `save` once it is valid. If the service refuses, the form shows the error.
 
-    A `guarded` form is refused once if its initial values, or that value itself, have changed since it was shown.
+    `guarded` detects concurrent edits: the form is refused once if its initial values, or the value of `guarded`
+    itself, have changed since the form was shown.
     """
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form, status = form_class(*data, initial=initial), 200
@@ -73,7 +74,7 @@ def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:
 
 
 def text_in(values: QueryDict, name: str) -> str:
-    """A parameter that no form has cleaned. PostgreSQL's text cannot hold a NUL."""
+    """Read a request parameter that no form has cleaned. NULs are removed, because PostgreSQL text cannot hold them."""
     return str(values.get(name, "")).replace("\0", "")
 
 
@@ -101,7 +102,7 @@ class FilesField(forms.FileField):
 
 
 class SuggestingInput(forms.TextInput):
-    """Free text, with the usual values offered."""
+    """A text input that suggests common values."""
 
     def __init__(self, suggestions: Iterable[str]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The list page that every kind of row shares. Search, filters, order and page live in the URL."""
+"""The shared list page. The search, filters, sort order and page number are kept in the URL."""
 
 import dataclasses
 import io
@@ -30,35 +30,40 @@ from portal.spreadsheet import write_table
 from portal.templatetags.portal import cell
 
 PAGE_SIZE = 50
-_MOST_FILTER_VALUES = 300
+_MAX_FILTER_VALUES = 300
 
 Choices = Callable[[type[models.Model], str], Iterable[QuerySet[Any]]]
-"""The rows that a relation of a model may be set to."""
+"""Returns the querysets that a model's relation may be chosen from."""
 
 
 @dataclass(frozen=True)
 class Listing:
+    """A list page's configuration: its columns, searched fields and filters."""
+
     columns: tuple[str, ...]
     search: tuple[str, ...] = ("name",)
     filters: tuple[str, ...] = ()
     links: bool = True
-    """Whether the first column leads to the row's page."""
+    """Whether the first column links to the row's page."""
     cells: Mapping[str, Callable[[Any], list[Shown]]] = dataclasses.field(default_factory=dict)
-    """Columns that depend on more than the row."""
+    """Display functions for columns that need more than the row itself."""
     selectable: bool = False
 
     def show(self, row: models.Model, name: str) -> list[Shown]:
         return self.cells[name](row) if name in self.cells else show(row, name)
 
     def prepared(self, rows: QuerySet[Any], *, with_lists: bool = True) -> QuerySet[Any]:
-        """The rows with what their columns refer to, in a constant number of queries."""
+        """Prefetch the relations that the columns show, so that the number of queries is constant."""
         related = [
             field for field in fields_of(rows.model).values() if field.is_relation and field.name in self.columns
         ]
         return rows.prefetch_related(*(field.name for field in related if with_lists or not field.many_to_many))
 
     def shortened(self, rows: Iterable[Any]) -> list[Any]:
-        """Gives rows that were prepared without lists the members that a cell names. A system may have thousands."""
+        """Load only the first few members of each many-to-many column, since a system may have thousands.
+
+        Use it on rows that were prefetched without `with_lists`.
+        """
         by_id = {row.pk: row for row in rows}
         for row in by_id.values():
             row.first_members, row.left_out = {}, {}
@@ -82,11 +87,11 @@ class Listing:
 
 
 def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
-    """Not by a template, which would take four times as long."""
+    """Render the table's rows in Python. A template would take four times as long."""
 
     def cells(row: models.Model) -> Iterator[SafeString]:
         if listing.selectable:
-            label = gettext("Tick {row}").format(row=row)
+            label = gettext("Select {row}").format(row=row)
             yield format_html('<input type="checkbox" name="items" value="{}" aria-label="{}">', row.pk, label)
         for name in listing.columns:
             yield cell(row, name, listing.links and name == listing.columns[0], listing.show(row, name))
@@ -94,17 +99,19 @@ def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
     return format_html_join("", "<tr><td>{}</td></tr>", ([mark_safe("</td><td>".join(cells(row)))] for row in rows))  # noqa: S308
 
 
-def _table(listing: Listing, rows: QuerySet[Any], *, is_whole: bool) -> tables.Table:
+def _table(listing: Listing, rows: QuerySet[Any], *, is_export: bool) -> tables.Table:
     fields = fields_of(rows.model)
-    tick = format_html('<input type="checkbox" data-tick-page aria-label="{}">', gettext("Tick all on this page"))
-    columns = [("tick", tables.Column(tick, accessor="pk", orderable=False))] if listing.selectable else []
+    select_all = format_html(
+        '<input type="checkbox" data-tick-page aria-label="{}">', gettext("Select all on this page")
+    )
+    columns = [("tick", tables.Column(select_all, accessor="pk", orderable=False))] if listing.selectable else []
     for name in listing.columns:
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)
         options = {"orderable": sortable, "order_by": (name, "pk"), "accessor": "pk", "empty_values": ()}
         columns.append((name, tables.Column(label_of(rows.model, name), **options)))
     table = tables.Table(
-        listing.prepared(rows, with_lists=is_whole),
+        listing.prepared(rows, with_lists=is_export),
         extra_columns=columns,
         template_name="portal/table.html",
         attrs={"class": "table table-sm table-hover"},
@@ -130,7 +137,7 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
             named = getattr(rows.model, f"name_{name}", str)
             options = field.choices or [
                 (value, named(value))
-                for value in dict.fromkeys([*used[:_MOST_FILTER_VALUES], request.GET.get(name)])
+                for value in dict.fromkeys([*used[:_MAX_FILTER_VALUES], request.GET.get(name)])
                 if value
             ]
             form.fields[name] = forms.CharField(
@@ -142,7 +149,7 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
 def filtered(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None
 ) -> tuple[forms.Form, QuerySet[Any]]:
-    """The rows that the address's search and filters match."""
+    """Return the filter form, and the rows that match the search and filters in the URL."""
     form = _filter_form(request, listing, rows, choices)
     if not form.is_valid():
         rows = rows.none()
@@ -165,7 +172,7 @@ def list_page(
     **context: Any,
 ) -> HttpResponse:
     form, rows = filtered(request, listing, rows, choices)
-    table = _table(listing, rows, is_whole=(exporting := request.GET.get("export") == "xlsx"))
+    table = _table(listing, rows, is_export=(exporting := request.GET.get("export") == "xlsx"))
     tables.RequestConfig(request, paginate=False).configure(table)
     if exporting:
         return _export(listing, table, title)
@@ -182,7 +189,7 @@ def list_page(
 def ticked(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None = None
 ) -> QuerySet[Any]:
-    """The rows that were ticked in a list, or with `all` every one that its filters match."""
+    """The rows that were selected in a list. With `all` in the URL, every row that matches the filters."""
     if "all" in request.GET:
         return filtered(request, listing, rows, choices)[1]
     return rows.filter(pk__in=[pk for pk in request.GET.getlist("items") if is_row_id(pk)])

@@ -1,4 +1,4 @@
-"""Free tags. They are kept as one text, parted by a comma and a space."""
+"""Free-form tags. A row's tags are stored in one text field, separated by a comma and a space."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ _SEPARATOR = ", "
 
 
 def tidy_tags(text: str) -> str:
-    """In lower case, so that `Fire` and `fire` are one tag on any database."""
+    """Sort, deduplicate and lower-case the tags, so that `Fire` and `fire` are one tag on any database."""
     return _SEPARATOR.join(sorted({" ".join(tag.lower().split()) for tag in text.split(",")} - {""}))
 
 

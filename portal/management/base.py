@@ -1,4 +1,4 @@
-"""What the public commands share: their exit status, their progress line and the database's readiness."""
+"""The base class of the public commands: exit status, progress line and database setup."""
 
 import os
 import sys
@@ -32,13 +32,13 @@ class PortalCommand(BaseCommand):
         except Exception as error:
             if not (cause := outage(error)):
                 raise
-            said = " ".join(str(error).split())
-            raise CommandError(f"{cause} ({said}). Nothing was changed.", returncode=EXIT_REFUSED) from error
+            detail = " ".join(str(error).split())
+            raise CommandError(f"{cause} ({detail}). Nothing was changed.", returncode=EXIT_REFUSED) from error
         finally:
             self.clear_progress()
 
     def say(self, *lines: str) -> None:
-        """A name from a file must not reach the terminal as control codes."""
+        """Print lines without control characters, which a name from a file could otherwise send to the terminal."""
         self.clear_progress()
         for line in lines:
             self.stdout.write("".join(letter if letter.isprintable() else " " for letter in line))
@@ -55,7 +55,7 @@ class PortalCommand(BaseCommand):
             sys.stderr.write("\r\x1b[K")
 
     def ready_database(self, *, may_set_up: bool = True) -> None:
-        """Set up a new database. One that needs an upgrade is the operator's to migrate."""
+        """Set up a new database. Refuse one that needs an upgrade, which the operator must migrate."""
         from django.db.migrations.executor import MigrationExecutor
 
         executor = MigrationExecutor(connection)
@@ -74,7 +74,7 @@ class PortalCommand(BaseCommand):
 
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path`, or of what it links to, only once it is whole."""
+    """Yield a temporary file that replaces `path`, or its link target, only once it is completely written."""
     try:
         if path.exists() and not path.is_file():
             raise Refused(f"{path}: cannot be written (it is a folder, a pipe or a device). Name a file.")
@@ -84,7 +84,7 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
             draft.touch(mode)
             with draft.open("wb") as out:
                 yield out
-            # Or a power cut could lose both the old file and the new.
+            # Without fsync, a power cut could lose both the old file and the new one.
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
             draft.replace(target)

@@ -1,3 +1,5 @@
+"""User accounts and companies."""
+
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager

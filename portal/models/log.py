@@ -1,3 +1,5 @@
+"""The audit log's entries."""
+
 from django.apps import apps
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
@@ -11,7 +13,7 @@ from portal.models.projects import Walled
 
 
 class LogEntry(Walled):
-    """One act in a project. With no side, all who may read its subject see it."""
+    """One action in a project. If `side` is blank, everyone who may read the subject can see the entry."""
 
     at = models.DateTimeField(_("time"), default=timezone.now)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -23,7 +25,7 @@ class LogEntry(Walled):
     subject = GenericForeignKey("subject_type", "subject_id")
     label = models.TextField(_("record"))
     changes = models.JSONField(_("changes"), default=list)
-    """Each is [field, old, new], as text."""
+    """A list of [field, old, new], all as text."""
 
     class Meta:
         ordering = ["-pk"]
@@ -39,7 +41,7 @@ class LogEntry(Walled):
 
     @staticmethod
     def name_action(action: str) -> str:
-        """For the filter, which has only the stored text."""
+        """The label of a stored action value, for the list's filter."""
         model, _dot, verb = action.partition(".")
         kinds = (each._meta.verbose_name for each in apps.get_models() if each._meta.model_name == model)
         return f"{next(kinds, model)} {verb.replace('_', ' ')}".capitalize()

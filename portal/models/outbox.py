@@ -1,9 +1,11 @@
+"""The outbox for e-mail."""
+
 from django.db import models
 from django.utils import timezone
 
 
 class Mail(models.Model):
-    """A message that no mail server has taken yet. It may hold a link's token, so it is deleted once it is sent."""
+    """A message that no mail server has accepted yet. It may contain a link's token, so it is deleted once sent."""
 
     to = models.TextField()
     subject = models.TextField()

@@ -1,3 +1,5 @@
+"""Projects, their members and invitations, and the base classes for project data."""
+
 import uuid
 from functools import lru_cache
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
@@ -13,7 +15,7 @@ from portal.roles import Role, Side
 
 
 class Project(models.Model):
-    """The tenant."""
+    """A construction project. Each project is a tenant, whose data is isolated from the others."""
 
     name = models.CharField(max_length=200)
     slug = models.SlugField(_("short name"), max_length=60, unique=True)
@@ -44,8 +46,8 @@ class ProjectManager(_Scoped[_Row]):
 
 
 @lru_cache(maxsize=4096)
-def _pattern(name: str, slug: str) -> str:
-    """A list has hundreds of links, and `reverse` is slow."""
+def _url_template(name: str, slug: str) -> str:
+    """A cached URL template for a row's page. A list has hundreds of links, and `reverse` is slow."""
     before, _, after = reverse(name, args=[slug, 0]).rpartition("/0/")
     return f"{before}/{{}}/{after}"
 
@@ -65,13 +67,13 @@ class ProjectModel(models.Model):
 
     def url(self, page: str) -> str:
         current = get_scope().get("project")
-        # The project in scope saves a query for each row of a list.
+        # Using the project in scope saves a query for each row of a list.
         project = current if getattr(current, "pk", None) == self.project_id else self.project
-        return _pattern(f"{self._meta.model_name}_{page}", project.slug).format(self.pk)
+        return _url_template(f"{self._meta.model_name}_{page}", project.slug).format(self.pk)
 
 
 class Walled(ProjectModel):
-    """A row that starts out on one side of the project. `Actor.own_side` finds those that an actor may see."""
+    """A row that starts out private to one side of the project. `Actor.own_side_filter` finds an actor's own."""
 
     side = models.CharField(max_length=20, choices=Side, blank=True, editable=False)
     company = models.ForeignKey(
@@ -83,7 +85,7 @@ class Walled(ProjectModel):
 
 
 class Seat(ProjectModel):
-    """A place in a project, held or offered."""
+    """The company and roles that a membership holds or an invitation offers."""
 
     company = models.ForeignKey(Company, models.PROTECT, related_name="+")
     roles = models.JSONField(default=list)

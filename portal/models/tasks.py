@@ -1,3 +1,5 @@
+"""The database record of a background task."""
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -7,7 +9,7 @@ from portal.models.projects import ProjectModel
 
 
 class Task(ProjectModel):
-    """Background work. The row, not the queue, is the record of what must still be done."""
+    """A background task. This row, not the queue, is the record of what must still be done."""
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Queued")

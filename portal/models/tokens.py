@@ -1,3 +1,5 @@
+"""Personal API tokens."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -6,7 +8,7 @@ from portal.models.projects import ProjectModel
 
 
 class Token(ProjectModel):
-    """Lets a program act as one person in one project, with the roles that they have at the time."""
+    """Lets a program act as one user in one project, with that user's current roles."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     name = models.CharField(max_length=100)

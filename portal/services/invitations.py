@@ -1,4 +1,4 @@
-"""Invitations: the only way to an account, and to a place in a project."""
+"""Invitations, which are the only way to get an account or to join a project."""
 
 import secrets
 from datetime import timedelta
@@ -25,7 +25,10 @@ def open_invitations() -> QuerySet[Invitation]:
 
 
 def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple[Invitation, str]:
-    """Returns the invitation and its token, which is stored only as a hash. An earlier one stops working."""
+    """Return a new invitation and its token, which is stored only as a hash.
+
+    Any earlier invitation to the same e-mail address stops working.
+    """
     email, token = email.strip().lower(), secrets.token_urlsafe(32)
     with actor.writing(ADMINS):
         if Membership.objects.filter(user__email=email, ended_at=None).exists():
@@ -55,13 +58,18 @@ def find_invitation(token: str) -> Invitation | None:
 
 
 def accept_invitation(*, invitation: Invitation, user: User | None, name: str = "", password: str = "") -> User:
-    """Join as the signed-in user, or make the account. An invitation never opens an account that exists."""
+    """Join the project as the signed-in user, or create the account.
+
+    An invitation never signs anyone in to an existing account.
+    """
     with in_project(invitation.project), transaction.atomic():
         if not open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
             raise Refused(gettext("This invitation is no longer open. Ask for a new one."))
         if user != User.objects.filter(email__iexact=invitation.email).first():
             raise PermissionDenied(
-                gettext("This invitation is for {email}. Sign in with that address.").format(email=invitation.email)
+                gettext("This invitation is for {email}. Sign in with that e-mail address.").format(
+                    email=invitation.email
+                )
             )
         user = user or User.objects.create_user(invitation.email, password, name=name)
         membership = seat(invitation.project, user, invitation.company, invitation.roles)

@@ -25,14 +25,14 @@ def check_new_project(project: Project) -> None:
         project.full_clean(validate_unique=False)
     except ValidationError as error:
         raise Refused(
-            gettext("“{slug}” cannot name a project: {messages}").format(
+            gettext("The project “{slug}” cannot be created: {messages}").format(
                 slug=project.slug, messages=" ".join(error.messages)
             )
         ) from error
 
 
 def create_project(*, user: User | None, project: Project, company: str = "") -> Actor:
-    """Save a new project, with the user as its admin. With no user it is the operator at the shell."""
+    """Save a new project with the user as its admin. With no user, the operator is acting from the command line."""
     if user and not user.may_create_projects:
         raise PermissionDenied(gettext("Your account may not create projects. Ask the portal's operator."))
     check_new_project(project)
@@ -58,16 +58,16 @@ def describe_project(*, actor: Actor, name: str, time_zone: str) -> None:
 
 
 def seat(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:
-    """Make the user a member, again if they once were. The caller has checked the right."""
+    """Make the user a member, or restore their ended membership. The caller must check the permission."""
     values = {"company": company, "roles": [role.value for role in Role if role in set(roles)], "ended_at": None}
     return Membership.objects.update_or_create(project=project, user=user, defaults=values)[0]
 
 
 def change_member(*, actor: Actor, membership_id: int, company: str, roles: list[str]) -> None:
     with actor.writing(ADMINS):
-        old = _current(membership_id)
+        old = _active_membership(membership_id)
         if Role.ADMIN not in roles:
-            _keep_an_admin(old)
+            _require_another_admin(old)
         new = seat(actor.project, old.user, company_named(company), roles)
         changes = [("company", str(old.company), str(new.company)), ("roles", old.role_names, new.role_names)]
         audit.log_changes(actor, "changed", new, changes, side=Side.ADMIN)
@@ -75,20 +75,20 @@ def change_member(*, actor: Actor, membership_id: int, company: str, roles: list
 
 def remove_member(*, actor: Actor, membership_id: int) -> None:
     with actor.writing(ADMINS):
-        membership = _current(membership_id)
-        _keep_an_admin(membership)
+        membership = _active_membership(membership_id)
+        _require_another_admin(membership)
         membership.ended_at = timezone.now()
         membership.save()
         audit.log(actor, "removed", membership, [("roles", membership.role_names, "")], side=Side.ADMIN)
 
 
-def _current(membership_id: int) -> Membership:
+def _active_membership(membership_id: int) -> Membership:
     if membership := Membership.objects.filter(pk=membership_id, ended_at=None).first():
         return membership
     raise Refused(gettext("This person is no longer a member."))
 
 
-def _keep_an_admin(leaving: Membership) -> None:
+def _require_another_admin(leaving: Membership) -> None:
     others = Membership.objects.filter(ended_at=None, user__is_active=True).exclude(pk=leaving.pk)
     if Role.ADMIN in leaving.roles and not any(Role.ADMIN in other.roles for other in others):
         raise Refused(

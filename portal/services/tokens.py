@@ -16,20 +16,20 @@ from portal.roles import ADMINS, EVERYONE, Side
 from portal.scoping import across_projects
 
 MOST_DAYS = 730
-# So that a scanner for leaked secrets knows one.
+# The prefix lets scanners for leaked secrets recognise a token.
 _PREFIX = "hpt_"
 
 
-def _live() -> QuerySet[Token]:
+def _active_tokens() -> QuerySet[Token]:
     return Token.objects.filter(revoked_at=None, expires_at__gt=timezone.now()).select_related("user", "project")
 
 
 def visible_tokens(actor: Actor) -> QuerySet[Token]:
-    return _live() if actor.has(ADMINS) else _live().filter(user=actor.user)
+    return _active_tokens() if actor.has(ADMINS) else _active_tokens().filter(user=actor.user)
 
 
 def make_token(*, actor: Actor, name: str, days: int, may_write: bool = False) -> str:
-    """Returns the secret, which is stored only as a hash."""
+    """Create a token and return its secret, which is stored only as a hash."""
     if not (actor.user and 1 <= days <= MOST_DAYS):
         raise ValidationError(
             {
@@ -62,4 +62,4 @@ def revoke_token(*, actor: Actor, token_id: int) -> None:
 
 def find_token(secret: str) -> Token | None:
     with across_projects():
-        return _live().filter(token_hash=hash_token(secret), user__is_active=True).first()
+        return _active_tokens().filter(token_hash=hash_token(secret), user__is_active=True).first()

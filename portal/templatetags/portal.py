@@ -1,4 +1,4 @@
-"""Tags that every template has."""
+"""Template tags and filters that are available in every template."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -20,7 +20,7 @@ register.simple_tag(project_url)
 register.filter("text", text_of)
 
 _CELL_LENGTH = 140
-_UNBROKEN = 17
+_MAX_NOWRAP_LENGTH = 17
 
 
 @register.simple_tag
@@ -35,10 +35,10 @@ def day(moment: datetime | None) -> str:
 
 @register.filter
 def pieces(shown: list[Shown]) -> SafeString:
-    return format_html_join(", ", "{}", ((_piece(piece),) for piece in shown))
+    return format_html_join(", ", "{}", ((_render_piece(piece),) for piece in shown))
 
 
-def _piece(piece: Shown) -> Any:
+def _render_piece(piece: Shown) -> Any:
     if piece.picture:
         html = '<a href="{}"><img class="thumbnail" src="{}" alt="{}" loading="lazy"></a>'
         return format_html(html, piece.url, piece.picture, piece.text)
@@ -48,7 +48,7 @@ def _piece(piece: Shown) -> Any:
         )
     if piece.tone:
         return format_html('<span class="tag {}">{}</span>', piece.tone, piece.text)
-    if not piece.url and len(piece.text) <= _UNBROKEN and piece.text[:1].isdigit():
+    if not piece.url and len(piece.text) <= _MAX_NOWRAP_LENGTH and piece.text[:1].isdigit():
         # A date or a section number reads badly over two lines.
         return format_html('<span class="text-nowrap">{}</span>', piece.text)
     return format_html('<a href="{}">{}</a>', piece.url, piece.text) if piece.url else piece.text
@@ -56,7 +56,7 @@ def _piece(piece: Shown) -> Any:
 
 @register.simple_tag
 def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | None = None) -> SafeString:
-    """A field, cut to fit a table. With `link`, it leads to the row's own page."""
+    """Render a field, shortened to fit a table cell. With `link`, it links to the row's own page."""
     shown = show(row, name) if shown is None else shown
     if link:
         shown = [Shown(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""What a person changes of their own account, beyond what django-allauth offers."""
+"""Account pages that django-allauth does not provide."""
 
 from django import forms
 from django.contrib import messages
@@ -23,7 +23,7 @@ def own_name(request: UserRequest) -> HttpResponse:
         messages.success(request, gettext("Saved."))
         return redirect("project_list")
 
-    lead = gettext("What you have done so far keeps the name that you had then.")
+    lead = gettext("Earlier entries in the audit log keep your old name.")
     return form_page(
         request, NameForm, save, initial={"name": request.user.name}, title=gettext("Your name"), lead=lead
     )

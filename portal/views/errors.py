@@ -1,3 +1,5 @@
+"""The server error page."""
+
 import sys
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -9,14 +11,16 @@ from portal.outages import outage
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """It must not need the database."""
+    """Render the 500 or 503 response without using the database, which may be down."""
     cause = outage(sys.exc_info()[1])
     status = 503 if cause else 500
-    said = (
+    message = (
         gettext("{cause}, so this could not be done.").format(cause=cause)
         if cause
-        else gettext("The fault is the portal's.")
+        else gettext("The portal had an internal error.")
     )
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": f"{said} The log has it as {current_id.get()}."}, status=status)
-    return HttpResponse(render_to_string("500.html", {"said": said, "id": current_id.get()}), status=status)
+        return JsonResponse(
+            {"detail": f"{message} The reference in the server log is {current_id.get()}."}, status=status
+        )
+    return HttpResponse(render_to_string("500.html", {"said": message, "id": current_id.get()}), status=status)

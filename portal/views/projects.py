@@ -1,4 +1,4 @@
-"""The list of one's projects, and a project's settings and log."""
+"""The user's project list, and a project's settings and audit log."""
 
 from functools import cache
 from typing import Any
@@ -32,7 +32,7 @@ class NameForm(forms.Form):
     time_zone = forms.ChoiceField(
         choices=_zones,
         required=False,
-        help_text=gettext_lazy("Times are shown in it, and days end by it."),
+        help_text=gettext_lazy("Used to show times and to decide when a day ends."),
         label=gettext_lazy("Time zone"),
     )
 
@@ -42,7 +42,7 @@ class ProjectForm(NameForm):
         label=gettext_lazy("Short name"),
         max_length=60,
         required=False,
-        help_text=gettext_lazy("Used in addresses and commands. Leave it blank to make one from the name."),
+        help_text=gettext_lazy("Used in URLs and commands. Leave it blank to make one from the name."),
     )
     company = forms.CharField(label=gettext_lazy("Your company"), max_length=200)
 
@@ -56,8 +56,8 @@ class ProjectForm(NameForm):
 
 @require_safe
 def project_list(request: UserRequest) -> HttpResponse:
-    seats = {membership.project_id: membership for membership in memberships_of(request.user)}
-    rows = [(project, seats.get(project.pk)) for project in projects_of(request.user)]
+    memberships = {membership.project_id: membership for membership in memberships_of(request.user)}
+    rows = [(project, memberships.get(project.pk)) for project in projects_of(request.user)]
     return render(request, "portal/project_list.html", {"rows": rows})
 
 

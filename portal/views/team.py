@@ -29,7 +29,9 @@ class MemberForm(forms.Form):
     roles = forms.MultipleChoiceField(
         choices=Role.choices,
         widget=forms.CheckboxSelectMultiple,
-        help_text=gettext_lazy("A supplier needs no account: the contractor can assign a submittal to any address."),
+        help_text=gettext_lazy(
+            "A supplier needs no account: the contractor can assign a submittal to any e-mail address."
+        ),
         label=gettext_lazy("Roles"),
     )
 
@@ -136,7 +138,9 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "portal/refused.html", {"reason": reason}, status=404)
     user = request.user if isinstance(request.user, User) else None
     if user and user.email.lower() != invitation.email:
-        raise PermissionDenied(gettext("This invitation is for another address. Sign out, then open the link again."))
+        raise PermissionDenied(
+            gettext("This invitation is for another e-mail address. Sign out, then open the link again.")
+        )
     if not user and User.objects.filter(email__iexact=invitation.email).exists():
         return redirect_to_login(request.path)
 

@@ -1,3 +1,5 @@
+"""The page for creating and revoking API tokens."""
+
 from typing import Any
 
 from django import forms
@@ -18,7 +20,7 @@ class TokenForm(forms.Form):
     days = forms.IntegerField(
         label=gettext_lazy("Days until it expires"), min_value=1, max_value=tokens.MOST_DAYS, initial=90
     )
-    may_write = forms.BooleanField(label=gettext_lazy("It may change things, as far as my roles may"), required=False)
+    may_write = forms.BooleanField(label=gettext_lazy("Allow changes, within my roles"), required=False)
 
 
 @never_cache

@@ -16,13 +16,13 @@ class Command(PortalCommand):
         parser.add_argument("path", type=Path, metavar="OUT")
 
     def handle(self, *, path: Path, **options: Any) -> None:
-        # Without the portal's environment, as under cron, an empty backup would take the place of the last good one.
+        # Without the portal's environment variables, as under cron, an empty backup would replace the last good one.
         if not (dumps.has_rows(User) or dumps.has_rows(Project)):
             raise Refused(
                 "There is no account or project here to save. Set the portal's PORTAL_DATA_DIR or DATABASE_URL."
             )
         self.ready_database()
-        # It holds every project, and the passwords' hashes.
+        # Only the owner may read the backup, because it contains every project and the password hashes.
         with replacing(path, mode=0o600) as out:
             count, faults = write_backup(out, self.progress)
         self.say(*map(str, faults), f"Wrote {path}. Files: {count:,}. Lost or damaged in the store: {len(faults):,}.")

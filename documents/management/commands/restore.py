@@ -15,7 +15,7 @@ class Command(PortalCommand):
     def handle(self, *, path: Path, **options: Any) -> None:
         saved = restore_backup(path, self.progress)
         rows = sum(table["rows"] for table in saved["tables"].values())
-        self.say(*(f"Already so when it was saved: {fault}" for fault in saved["faults"]))
+        self.say(*(f"Problem already present when the backup was made: {fault}" for fault in saved["faults"]))
         self.say(
             f"Restored and verified, as of {saved['at'][:16]} UTC. Rows: {rows:,}. Files: {len(saved['files']):,}."
         )

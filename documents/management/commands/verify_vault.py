@@ -11,7 +11,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--project", default="", metavar="PROJECT", help="check only this project")
-        parser.add_argument("--mail", action="store_true", help="also tell the admins of any fault")
+        parser.add_argument("--mail", action="store_true", help="also e-mail any problems to the admins")
 
     def handle(self, *, project: str, mail: bool, **options: Any) -> None:
         self.ready_database()
@@ -19,12 +19,12 @@ class Command(PortalCommand):
             verify_project(each, self.progress)
             for each in ([self.project(project)] if project else Project.objects.all())
         ]
-        foreign = [] if project else strays()
+        stray_files = [] if project else strays()
         lines = [f"{check.project.slug}: {Fault(**fault)}" for check in checks for fault in check.faults]
-        lines += map(str, foreign)
+        lines += map(str, stray_files)
         self.say(*lines, f"Files checked: {sum(check.files for check in checks):,}. Faults: {len(lines):,}.")
         if mail:
-            report_strays(foreign)
+            report_strays(stray_files)
             for check in checks:
                 report(check)
         if lines:
