@@ -8,7 +8,7 @@ import django_stubs_ext
 from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
-from portal import VERSION, configuration, environment as env
+from portal import VERSION, configuration, environment as env, logs
 from portal.limits import GC_THRESHOLDS, LIMITS
 
 django_stubs_ext.monkeypatch()
@@ -28,7 +28,7 @@ SECURE_HSTS_SECONDS = 31_536_000 * SECURE_SSL_REDIRECT
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 PROXY_COUNT = env.whole_number("PORTAL_PROXY_COUNT", 0, least=0, most=10)
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
-# For links in mail. `serve` sets the second to where it listens.
+# For links in mail. `serve` sets PORTAL_LISTENING_AT to the address that it listens on.
 SITE_URL = PORTAL_URL or env.text("PORTAL_LISTENING_AT", "http://127.0.0.1:8000")
 DEMO_SIGN_INS = DATA_DIR / "demo-sign-ins.txt"
 FIRST_ADMIN_EMAIL = env.mail_address("PORTAL_ADMIN_EMAIL", "admin@example.com")
@@ -112,7 +112,7 @@ CACHES = {
 
 env.need_together("S3_ENDPOINT_URL", "S3_BUCKET")
 S3_BUCKET, S3_ENDPOINT_URL = env.text("S3_BUCKET"), env.url("S3_ENDPOINT_URL", "http", "https")
-# boto3 reads only the first, and Amazon's other tools set the second.
+# boto3 reads only AWS_DEFAULT_REGION, but Amazon's other tools set AWS_REGION.
 _REGION = env.text("AWS_DEFAULT_REGION") or env.text("AWS_REGION")
 _STORE = {
     "region_name": _REGION or None,
@@ -250,6 +250,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "portal": {"level": env.choice("PORTAL_LOG_LEVEL", "warning", "info", "error").upper()},
+        "weasyprint": {"filters": [logs._once]},
         # A refused request, and a short wait for a thread, are routine.
         **{name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools")},
     },

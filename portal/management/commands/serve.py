@@ -53,15 +53,15 @@ class Command(PortalCommand):
             self.ready_database(may_set_up=False)
         else:
             call_command("migrate", verbosity=0)
-            self.create_first_admin()
-        # Loaded now, so that the first visitor does not wait for it.
-        get_resolver().reverse_dict  # noqa: B018
-        if demo and not Project.objects.exists():
-            self.say("Loading the demo project...")
-            try:
-                call_command("load_demo", quick=True, verbosity=0)
-            except CommandError as error:
-                self.say(f"The demo was not loaded. {error}")
+        first_admin = [] if web_only else _create_first_admin()
+        try:
+            # Load the URLs now, so that the first visitor does not wait for them.
+            get_resolver().reverse_dict  # noqa: B018
+            if demo and not Project.objects.exists():
+                self._load_demo()
+        finally:
+            # The password is shown only once: after all other output, and even if the start is interrupted.
+            self.say(*first_admin)
         if demo and settings.DEMO_SIGN_INS.exists():
             self.say(*settings.DEMO_SIGN_INS.read_text().splitlines())
         stopping = threading.Event()
@@ -78,16 +78,27 @@ class Command(PortalCommand):
                 keeper.join()
 
     def create_first_admin(self) -> None:
-        if not User.objects.exists():
-            password = secrets.token_urlsafe(15)
-            user = User.objects.create_superuser(settings.FIRST_ADMIN_EMAIL, password, name="Administrator")
-            self.say(
-                "The first administrator (shown only now):", f"  E-mail:   {user.email}", f"  Password: {password}"
-            )
+        self.say(*_create_first_admin())
+
+    def _load_demo(self) -> None:
+        self.say("Loading the demo project...")
+        try:
+            call_command("load_demo", quick=True, verbosity=0)
+        except CommandError as error:
+            self.say(f"The demo was not loaded. {error}")
+
+
+def _create_first_admin() -> list[str]:
+    """Create the administrator if there is no account yet. Returns the lines that show how to sign in."""
+    if User.objects.exists():
+        return []
+    password = secrets.token_urlsafe(15)
+    user = User.objects.create_superuser(settings.FIRST_ADMIN_EMAIL, password, name="Administrator")
+    return ["The first administrator (shown only now):", f"  E-mail:   {user.email}", f"  Password: {password}"]
 
 
 def _keep_worker(stopping: threading.Event) -> None:
-    """Run a worker, and another if it dies."""
+    """Run a worker, and start a new one whenever it dies."""
     command = [sys.executable, "-m", "portal", "run_huey", "--quiet"]
     while not stopping.is_set():
         # The data folder may have been given relative to this process's own folder.
