@@ -29,7 +29,7 @@ class Conventions(ProjectModel):
     shared_label = models.CharField(_("first shared revision"), max_length=20, default="P01")
     published_label = models.CharField(_("first published revision"), max_length=20, default="C01")
     pattern = models.TextField(_("naming pattern"), blank=True)
-    fields = models.JSONField(_("the pattern's codes"), default=dict)
+    fields = models.JSONField(_("naming pattern codes"), default=dict)
     """The allowed codes for each field of the pattern. A field that is not listed accepts any code."""
 
     class Meta:

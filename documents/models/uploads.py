@@ -37,7 +37,7 @@ class Batch(Walled):
 
 class Upload(ProjectModel):
     class State(models.TextChoices):
-        OPEN = "open", _("Not yet whole")
+        OPEN = "open", _("Incomplete")
         SENT = "sent", _("Being checked")
         STORED = "stored", _("To be filed")
         FILED = "filed", _("Filed")

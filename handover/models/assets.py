@@ -81,8 +81,8 @@ class Assembly(NamedRecord):
     parent_type = any_type()
     parent_id = any_id()
     parent = GenericForeignKey("parent_type", "parent_id")
-    child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types in it"))
-    child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name=_("assets in it"))
+    child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("member types"))
+    child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name=_("member assets"))
     description = text(_("description"))
 
     LABELS = {"parent": _("parent")}
@@ -102,7 +102,7 @@ class Connection(NamedRecord):
     second_id = any_id()
     second = GenericForeignKey("second_type", "second_id")
     second_port = text(_("second port"))
-    realizing_element = reference("Component", _("made by"))
+    realizing_element = reference("Component", _("connecting asset"))
     description = text(_("description"))
 
     LABELS = {"first": _("first end"), "second": _("second end")}

@@ -51,7 +51,7 @@ class Impact(NamedRecord, AboutRecord):
 class DocumentLink(DescribedRecord, Link):
     """A row of COBie's Document sheet."""
 
-    pages = text(_("pages"), _("If not all of them."))
+    pages = text(_("pages"), _("Leave blank if the whole document applies."))
     approval_by = text(_("approval by"))
     stage = text(_("stage"))
     directory = text(_("folder in the workbook"))

@@ -68,7 +68,7 @@ class Draft(Walled):
         OPEN = "open", _("In preparation")
         SENT = "sent", _("Sent in")
         RETURNED = "returned", _("Returned")
-        TAKEN = "taken", _("Taken")
+        TAKEN = "taken", _("Accepted")
         TRANSMITTED = "transmitted", _("Transmitted")
 
     WITH_SUPPLIER = (State.OPEN, State.SENT, State.RETURNED)

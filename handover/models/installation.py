@@ -11,7 +11,7 @@ from handover.models.facility import Contact, Space
 from handover.models.register import RegisterItem
 from portal.generic.display import Shown
 
-_FOR_ITEMS = _("Only for what is no named asset, such as a finish.")
+_FOR_ITEMS = _("Only for an item that is not an asset, such as a finish.")
 
 
 class Installation(FacilityRecord):
@@ -105,7 +105,7 @@ class Warranty(FacilityRecord, Covering):
     class RunsFrom(models.TextChoices):
         INSTALLATION = "installation", _("Installation")
         ACCEPTANCE = "acceptance", _("Acceptance of the facility")
-        __empty__ = _("Each asset's own date")
+        __empty__ = _("Each asset's warranty start or installation date")
 
     name = text(_("name"))
     product_type = reference("ProductType", _("type"), "warranties")
@@ -116,10 +116,10 @@ class Warranty(FacilityRecord, Covering):
     duration_unit = text(_("duration unit"))
     runs_from = models.TextField(_("runs from"), choices=RunsFrom, blank=True)
     """If blank, the warranty runs from each asset's own warranty start date, or else its installation date."""
-    starts_on = models.DateField(_("or starts on"), null=True, blank=True)
-    ends_on = models.DateField(_("or ends on"), null=True, blank=True)
-    guarantors = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("further guarantors"))
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("further types"))
+    starts_on = models.DateField(_("fixed start date"), null=True, blank=True)
+    ends_on = models.DateField(_("fixed end date"), null=True, blank=True)
+    guarantors = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("additional guarantors"))
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("additional types"))
     description = text(_("description"))
 
     LABELS = {"warranty": _("warranty")}

@@ -131,7 +131,7 @@ class BidRequest(ProjectModel):
 
     class Audience(models.TextChoices):
         ALL = "all", _("Every bidder, in the next amendment")
-        ASKER = "asker", _("Only the bidder who asked, at once")
+        ASKER = "asker", _("Only the bidder who asked, immediately")
 
     bid = models.ForeignKey(BidIssue, models.PROTECT, related_name="requests")
     issue = models.OneToOneField(Issue, models.PROTECT, related_name="request")

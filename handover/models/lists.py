@@ -42,7 +42,12 @@ class Classification(models.Model):
     name = models.CharField(max_length=200)
     edition = models.CharField(max_length=100, blank=True)
     project = models.ForeignKey(
-        Project, models.PROTECT, "+", null=True, blank=True, help_text=_("Leave it blank for every project.")
+        Project,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        help_text=_("Leave blank to make it available to every project."),
     )
     pick_list = models.CharField(max_length=40, blank=True, editable=False)
     """For a COBie pick list, its name in COBie. A project's own list overrides the site-wide list of that name."""
@@ -60,13 +65,15 @@ class Classification(models.Model):
 
 class ClassificationEntry(models.Model):
     system = models.ForeignKey(Classification, models.PROTECT, "entries", verbose_name=_("list"))
-    code = models.TextField(blank=True, help_text=_("A pick list's entries have none."))
+    code = models.TextField(blank=True, help_text=_("Leave blank for an entry in a pick list."))
     title = models.TextField(blank=True)
     key = models.CharField(max_length=300, editable=False)
     """The text that the entry is matched by: its normalised code or, in a pick list, its normalised title."""
     parent = models.ForeignKey("self", models.PROTECT, "children", null=True, editable=False)
     is_retired = models.BooleanField(
-        _("retired"), default=False, help_text=_("Records keep it, but it is offered no more.")
+        _("retired"),
+        default=False,
+        help_text=_("A retired entry is no longer offered. Records that already use it keep it."),
     )
     job_sheet = models.CharField(_("sheet in the 2007 workbook"), max_length=20, blank=True)
 

@@ -14,9 +14,9 @@ class Spare(DescribedRecord, Covering):
     suppliers = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("suppliers"))
     part_number = text(_("part number"))
     set_number = text(_("set number"))
-    part_of = reference("self", _("in the set"))
+    part_of = reference("self", _("part of set"))
     quantity = number(_("quantity to keep"))
-    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("further types"))
+    product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("additional types"))
 
     class Meta(DescribedRecord.Meta):
         verbose_name = _("spare")
@@ -26,8 +26,8 @@ class Spare(DescribedRecord, Covering):
 class Resource(DescribedRecord, Covering):
     """A material, tool, training or labour that a job needs. A training programme has its sessions as parts."""
 
-    part_of = reference("self", _("in the programme"))
-    position = number(_("order in it"))
+    part_of = reference("self", _("part of programme"))
+    position = number(_("order in programme"))
     product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types"))
 
     class Meta(DescribedRecord.Meta):
@@ -40,7 +40,7 @@ class Job(DescribedRecord, Covering):
 
     product_types = models.ManyToManyField(ProductType, "jobs", blank=True, verbose_name=_("types"))
     task_number = text(_("step"))
-    priors = text(_("steps before it"))
+    priors = text(_("prior steps"))
     status = text(_("status"))
     duration = number(_("duration"))
     duration_unit = text(_("duration unit"))

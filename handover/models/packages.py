@@ -75,10 +75,10 @@ class Readiness(ProjectModel):
 class Gap(ProjectModel):
     """One item that handover requires and that is missing."""
 
-    key = models.CharField(_("required"), max_length=20, choices=[(key, _(title)) for key, title in TITLES.items()])
+    key = models.CharField(_("requirement"), max_length=20, choices=[(key, _(title)) for key, title in TITLES.items()])
     kind = models.CharField(max_length=20, blank=True)
     record_id = models.BigIntegerField(null=True)
-    name = models.TextField(_("of"))
+    name = models.TextField(_("applies to"))
     message = models.TextField(_("what is missing"))
     product_type_id = models.BigIntegerField(null=True)
     owed_by = models.TextField(_("owed by"))
@@ -108,7 +108,7 @@ class QualityCheck(MadeFile, Walled):
     source_sha256 = models.CharField(max_length=64, blank=True)
     facility_name = models.TextField(blank=True)
     stage = models.CharField(_("stage"), max_length=20)
-    asked_by = models.TextField(_("asked by"))
+    asked_by = models.TextField(_("requested by"))
     asked_at = models.DateTimeField(_("date"), default=timezone.now)
     task = models.ForeignKey(Task, models.PROTECT, null=True, related_name="+")
     errors = models.PositiveIntegerField(_("errors"), null=True)

@@ -12,7 +12,7 @@ from portal.models import ProjectModel, Task, Walled
 class Import(StoredFile, Walled):
     """An imported file, stored unchanged. The file and its preview are private to the side that uploaded it."""
 
-    uploaded_by = models.TextField(_("from"))
+    uploaded_by = models.TextField(_("uploaded by"))
     uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
     facility_name = models.TextField(blank=True)
     dates_only = models.BooleanField(default=False)
@@ -65,7 +65,7 @@ class ModelSettings(ProjectModel):
 class ModelCheck(StoredFile, Walled):
     """A model and its conformance report. Like an import, it is private to the side that uploaded it."""
 
-    uploaded_by = models.TextField(_("from"))
+    uploaded_by = models.TextField(_("uploaded by"))
     uploaded_at = models.DateTimeField(_("date"), default=timezone.now)
     ids_filename = models.TextField(_("IDS file"), blank=True)
     ids_sha256 = models.CharField(max_length=64, blank=True)

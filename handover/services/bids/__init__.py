@@ -1,1 +1,1 @@
-"""The bid issue: what goes out to bidders, and what they ask."""
+"""Bidding: the documents issued to bidders, and bidders' requests."""

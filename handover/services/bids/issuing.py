@@ -1,4 +1,4 @@
-"""Freezing a bid issue and its amendments."""
+"""Building and publishing a bid issue and its amendments. Each is a fixed set of document versions."""
 
 import tempfile
 from collections.abc import Iterable
@@ -34,7 +34,7 @@ def series_of(bid: BidIssue) -> list[BidIssue]:
 
 
 def current_documents(series: list[BidIssue]) -> dict[int, BidFile]:
-    """By document: the version that holds after the last of the series."""
+    """The file in force for each document after the last amendment in `series`, keyed by document id."""
     found: dict[int, BidFile] = {}
     for file in BidFile.objects.filter(bid__in=series).select_related("version", "bid").order_by("bid_id"):
         if file.version:
@@ -43,12 +43,14 @@ def current_documents(series: list[BidIssue]) -> dict[int, BidFile]:
 
 
 def revised_versions(held: dict[int, BidFile]) -> list[Version]:
+    """The released versions that supersede those in `held`, which is a result of `current_documents`."""
     return list(
         released_versions().filter(document__in=held).exclude(pk__in=[file.version_id for file in held.values()])
     )
 
 
 def waiting_responses(bid: BidIssue) -> QuerySet[BidRequest]:
+    """The requests whose responses are for all bidders, and are not yet published in an amendment."""
     return bid.requests.filter(audience=BidRequest.Audience.ALL, published_in=None, issue__withdrawn_at=None)
 
 
@@ -56,10 +58,10 @@ def issue_bid(
     *, actor: Actor, title: str, documents: Iterable[Document], note: str = "", requests_until: date | None = None
 ) -> BidIssue:
     with actor.writing(BID_MANAGERS):
-        if not (versions := _released(documents)):
-            raise Refused(gettext("A bid issue needs one formal document or more."))
-        bid = _start(actor, title=title, note=note, requests_until=requests_until)
-        _pin(bid, versions, BidFile.Change.ADDED)
+        if not (versions := _require_released_versions(documents)):
+            raise Refused(gettext("A bid issue needs at least one formal document."))
+        bid = _start_build(actor, title=title, note=note, requests_until=requests_until)
+        _add_files(bid, versions, BidFile.Change.ADDED)
     return bid
 
 
@@ -73,36 +75,37 @@ def amend_bid(
     withdrawn: Iterable[int] = (),
     requests_until: date | None = None,
 ) -> BidIssue:
-    """It takes every waiting response, and every document that has a newer released version."""
+    """Issue an amendment. It includes every unpublished response, and every newer released version of a document."""
     with actor.writing(BID_MANAGERS):
         series = series_of(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
         if bid.amendments.filter(task__state__in=Task.ACTIVE).exists():
-            raise Refused(gettext("Another amendment is being built. Wait for it."))
+            raise Refused(gettext("Another amendment is being built. Try again when it has finished."))
         held = current_documents(series)
-        gone = [file.version for document in withdrawn if (file := held.pop(document, None)) and file.version]
-        new = [version for version in _released(added) if version.document_id not in held]
-        if set(new) & set(gone):
+        removed = [file.version for document in withdrawn if (file := held.pop(document, None)) and file.version]
+        new = [version for version in _require_released_versions(added) if version.document_id not in held]
+        if set(new) & set(removed):
             raise Refused(gettext("A document cannot be both added and withdrawn."))
         responses = [
             {"request": each.pk, "title": each.public_title, "question": each.public_question, "answer": each.answer}
             for each in waiting_responses(bid)
         ]
         revised = revised_versions(held)
-        if not (gone or new or revised or responses or note or requests_until != series[-1].requests_until):
+        if not (removed or new or revised or responses or note or requests_until != series[-1].requests_until):
             raise Refused(
                 gettext(
-                    "No response waits and no document has changed. To issue only new model data, say so in the note."
+                    "There are no new responses and no document has changed. "
+                    "To issue only new model data, say so in the note."
                 )
             )
-        amendment = _start(
+        amendment = _start_build(
             actor, original=bid, title=title, note=note, requests_until=requests_until, responses=responses
         )
-        for versions, change in zip((new, revised, gone), BidFile.Change, strict=True):
-            _pin(amendment, versions, change)
+        for versions, change in zip((new, revised, removed), BidFile.Change, strict=True):
+            _add_files(amendment, versions, change)
     return amendment
 
 
-def _released(documents: Iterable[Document]) -> list[Version]:
+def _require_released_versions(documents: Iterable[Document]) -> list[Version]:
     documents = list(documents)
     versions = list(released_versions().filter(document__in=documents))
     if missing := [each for each in documents if each.pk not in {version.document_id for version in versions}]:
@@ -110,20 +113,21 @@ def _released(documents: Iterable[Document]) -> list[Version]:
     return versions
 
 
-def _start(actor: Actor, **values: Any) -> BidIssue:
+def _start_build(actor: Actor, **values: Any) -> BidIssue:
     bid = BidIssue.objects.create(project=actor.project, size=0, issued_by=str(actor), **values)
     bid.task = start_task(actor, build_bid, bid_id=bid.pk)
     bid.save()
     return bid
 
 
-def _pin(bid: BidIssue, versions: list[Version], change: str) -> None:
+def _add_files(bid: BidIssue, versions: list[Version], change: str) -> None:
     for each in versions:
         file = {"filename": each.filename, "sha256": each.sha256, "size": each.size}
         bid.files.create(project=bid.project, version=each, title=each.document.title, change=change, **file)
 
 
 def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
+    """The task that writes the model data and the zip of a bid issue or amendment, and then publishes it."""
     with actor.writing(BID_MANAGERS):
         if (bid := BidIssue.objects.get(pk=bid_id)).issued_at:
             return
@@ -136,24 +140,24 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
         data = bid_data(snapshot(), hashes, {issues[each["request"]]: each for each in responses})
         bid.number = _next_number(bid)
     progress(0.2, gettext("Writing the model data"))
-    made = []
+    generated = []
     for title, filename, content in model_files(data, stamp_of(actor), current):
         blob = storage.store(actor.project, content, filename)
-        made.append(
+        generated.append(
             BidFile(project=actor.project, bid=bid, title=title, filename=filename, sha256=blob.sha256, size=blob.size)
         )
     progress(0.6, gettext("Packing the documents"))
     bid.subjects, bid.issued_at = subjects_in(data), timezone.now()
     with tempfile.TemporaryFile() as out:
-        write_bid(bid, [*bid.files.all(), *made], names, out)
+        write_bid(bid, [*bid.files.all(), *generated], names, out)
         out.seek(0)
         blob = storage.store(actor.project, out, bid.title)
     with actor.writing(BID_MANAGERS):
-        is_overtaken = _next_number(bid) != bid.number
-        if not is_overtaken:
-            _publish(actor, bid, made, blob)
-    if is_overtaken:
-        # Another took the number that this one's papers bear.
+        is_number_taken = _next_number(bid) != bid.number
+        if not is_number_taken:
+            _publish(actor, bid, generated, blob)
+    if is_number_taken:
+        # Another build took the number that is printed in these files, so build them again with the next number.
         build_bid(actor, progress, bid_id)
 
 
@@ -161,13 +165,13 @@ def _next_number(bid: BidIssue) -> int:
     return 1 + (BidIssue.objects.filter(original=bid.original).aggregate(last=Max("number"))["last"] or 0)
 
 
-def _publish(actor: Actor, bid: BidIssue, made: list[BidFile], blob: storage.Blob) -> None:
+def _publish(actor: Actor, bid: BidIssue, generated: list[BidFile], blob: storage.Blob) -> None:
     numbers = f"{bid.original.number}-amendment-{bid.number}" if bid.original else bid.number
     bid.filename, bid.sha256, bid.size = f"{actor.project.slug}-bid-issue-{numbers}.zip", blob.sha256, blob.size
     bid.save()
-    BidFile.objects.bulk_create(made)
+    BidFile.objects.bulk_create(generated)
     for response in bid.responses:
-        # One that was reworded meanwhile waits for the next amendment.
+        # A response that was reworded during the build stays unpublished until the next amendment.
         BidRequest.objects.filter(pk=response["request"], answer=response["answer"]).update(published_in=bid)
     audit.log(actor, "issued", bid, [(file.title, "", file.get_change_display()) for file in bid.files.all()])
     tell(

@@ -21,12 +21,13 @@ from portal.errors import Refused
 from portal.generic.display import text_of
 from portal.roles import Side
 
-_LEGAL_FORM = re.compile(
+_COMPANY_SUFFIX = re.compile(
     r"(?i)([\s,&]+(pty|ltd|limited|inc|llc|llp|plc|corp|co|company|gmbh|ag|kg|as|ab|oy|s\.?a|b\.?v|n\.?v)\.?)+$"
 )
 
 
 def closed_because(latest: BidIssue) -> str:
+    """A message if the deadline for requests has passed, or else an empty string."""
     is_closed = latest.requests_until and latest.requests_until < timezone.localdate()
     return (
         gettext("Requests closed on {requests_until}.").format(requests_until=text_of(latest.requests_until))
@@ -51,8 +52,8 @@ def raise_request(
     stored = [store_file(actor.project, file) for file in files]
     with actor.writing(BIDDERS):
         bid = BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None)
-        if why := closed_because(latest := series_of(bid)[-1]):
-            raise Refused(why)
+        if reason := closed_because(latest := series_of(bid)[-1]):
+            raise Refused(reason)
         issue = Issue(
             project=actor.project,
             category=category,
@@ -81,34 +82,37 @@ def raise_request(
 def respond(
     *, actor: Actor, issue_id: int, response: str, audience: str = "", title: str = "", question: str = ""
 ) -> None:
-    """For a bidder's request, `title` and `question` are as every bidder may read them."""
+    """Respond to an issue. For a bidder's request, `title` and `question` are the wording that all bidders see."""
     with actor.writing(EDITORS_OF["issue"]):
         if request := BidRequest.objects.filter(issue=issue_id).first():
             actor.require(BID_MANAGERS)
-            _answer(actor, request, response, BidRequest.Audience(audience), title, question)
+            _answer_request(actor, request, response, BidRequest.Audience(audience), title, question)
         save_record(actor=actor, model=Issue, pk=issue_id, values={"response": response})
 
 
-def _names_of(request: BidRequest) -> list[str]:
+def _identifying_names(request: BidRequest) -> list[str]:
+    """The names that would identify the bidder: the e-mail domain, and the company with and without "Ltd" etc."""
     company = request.company.name if request.company else ""
-    return [name for name in (request.asked_by.rpartition("@")[2], company, _LEGAL_FORM.sub("", company)) if name]
+    return [name for name in (request.asked_by.rpartition("@")[2], company, _COMPANY_SUFFIX.sub("", company)) if name]
 
 
-def _answer(actor: Actor, request: BidRequest, answer: str, audience: str, title: str, question: str) -> None:
+def _answer_request(actor: Actor, request: BidRequest, answer: str, audience: str, title: str, question: str) -> None:
     wording = {"title": title or request.title, "question": question or request.question, "response": answer}
     if audience == BidRequest.Audience.ALL:
-        names = _names_of(request)
+        names = _identifying_names(request)
         for field, text in wording.items():
             if named := next((name for name in names if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)), None):
                 raise ValidationError(
                     {
-                        field: gettext("This names “{named}”, and every bidder would read it. Reword it.").format(
-                            named=named
-                        )
+                        field: gettext(
+                            "This mentions “{named}”, which would tell every bidder who asked. Reword it."
+                        ).format(named=named)
                     }
                 )
     elif request.published_in:
-        raise Refused(gettext("Every bidder has the earlier response, so the correction must go to all of them."))
+        raise Refused(
+            gettext("Every bidder has received the earlier response, so the correction must go to all of them.")
+        )
     if (request.public_title, request.public_question, request.answer) != tuple(wording.values()):
         request.published_in = None
     request.public_title, request.public_question, request.answer = wording.values()

@@ -1,4 +1,4 @@
-"""Who sees what of a bid."""
+"""Which roles can see bid issues and bidders' requests."""
 
 from django.db.models import QuerySet
 
@@ -12,7 +12,7 @@ BID_READERS: Roles = READERS | BIDDERS
 
 
 def bid_issues(actor: Actor) -> QuerySet[BidIssue]:
-    """With amendments. One that is still being built, or failed, shows only to those who issue them."""
+    """The bid issues and amendments that the actor may see. Only bid managers see unfinished or failed builds."""
     found = BidIssue.objects.defer("subjects") if actor.has(BID_READERS) else BidIssue.objects.none()
     return found if actor.has(BID_MANAGERS) else found.exclude(issued_at=None)
 

@@ -1,4 +1,4 @@
-"""Asking people for a submittal, and their answers."""
+"""Assigning submittals to people, and their responses. The assignee sees an assignment as a "request"."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -23,7 +23,7 @@ from portal.services.projects import company_named
 
 State = Assignment.State
 Links = dict[str, str]
-"""The path of a new upload link, by the address that it was sent to."""
+"""The paths of new upload links, keyed by the e-mail address that each was sent to."""
 
 
 def live_assignments() -> QuerySet[Assignment]:
@@ -50,37 +50,45 @@ def open_request(actor: Actor, assignment_id: int) -> Assignment:
     raise Refused(gettext("This request is no longer open."))
 
 
-def _member(email: str) -> Membership | None:
+def _assignable_member(email: str) -> Membership | None:
     return next((member for member in members_with(*ASSIGNEES) if member.user.email == email), None)
 
 
 def log(actor: Actor, verb: str, item: RegisterItem, *details: tuple[str, str]) -> None:
+    """Write an audit log entry that only the contractor's side can see."""
     audit.log(actor, verb, item, [(name, "", text) for name, text in details if text], side=Side.CONTRACTOR)
 
 
 def assign(*, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], company: str = "", note: str = "") -> Links:
-    """Ask each person for each item. `company` is that of those who are not members."""
+    """Assign each item to each person. `company` is the company of anyone who is not a project member."""
     with actor.writing(CONTRACTORS):
         items = list(current_items().filter(pk__in=item_ids).exclude(status=Status.CLOSED))
         if not items:
-            raise Refused(gettext("These items are closed, so there is nothing to ask for."))
+            raise Refused(gettext("These items are closed, so they cannot be assigned."))
         links: Links = {}
         for email in dict.fromkeys(email.lower() for email in emails):
-            member = _member(email)
+            member = _assignable_member(email)
             if not (member or company):
                 raise ValidationError(
-                    {"company": gettext("{email} is not a member. Name their company.").format(email=email)}
+                    {
+                        "company": gettext("{email} is not a member of this project. Enter their company.").format(
+                            email=email
+                        )
+                    }
                 )
-            firm = member.company if member else company_named(company)
-            asked = [_ask(actor, item, email, firm, note) for item in items]
+            assignee_company = member.company if member else company_named(company)
+            assignments = [_save_assignment(actor, item, email, assignee_company, note) for item in items]
             links |= send_request(
-                actor, asked, gettext("{actor} asks you for submittals").format(actor=actor.company or actor), note
+                actor,
+                assignments,
+                gettext("{actor} asks you for submittals").format(actor=actor.company or actor),
+                note,
             )
     return links
 
 
-def _ask(actor: Actor, item: RegisterItem, email: str, company: Company | None, note: str) -> Assignment:
-    member = _member(email)
+def _save_assignment(actor: Actor, item: RegisterItem, email: str, company: Company | None, note: str) -> Assignment:
+    member = _assignable_member(email)
     earlier = Assignment.objects.filter(item=item, email=email, company=company, state__in=Assignment.LIVE).first()
     assignment = earlier or Assignment(project=actor.project, side=Side.CONTRACTOR, item=item, email=email)
     assignment.company, assignment.user = company, member.user if member and member.company == company else None
@@ -92,9 +100,9 @@ def _ask(actor: Actor, item: RegisterItem, email: str, company: Company | None, 
 
 
 def send_request(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> Links:
-    """Tell one person of their assignments, with a new link unless they are a member."""
+    """E-mail one person their assignments. Anyone who is not a member gets a new upload link."""
     first = assignments[0]
-    member = _member(first.email)
+    member = _assignable_member(first.email)
     is_member = member and member.company == first.company
     path = project_url("request_list") if is_member else make_link(actor, first.email, first.company)
     tell(actor, [first.email], news, [each.item for each in assignments], path, note)
@@ -102,21 +110,21 @@ def send_request(actor: Actor, assignments: Sequence[Assignment], news: str, not
 
 
 def is_shut_out(assignment: Assignment) -> bool:
-    """Whether the person's membership has ended or their link was revoked. Only asking them by name undoes that."""
+    """Whether the assignee's membership ended or their link was revoked. Only a direct request restores access."""
     if assignment.user_id:
-        return _member(assignment.email) is None
+        return _assignable_member(assignment.email) is None
     newest = UploadLink.objects.filter(email=assignment.email, company=assignment.company).last()
     return bool(newest and newest.revoked_at)
 
 
 def remind(*, actor: Actor, assignment_id: int) -> Links:
-    """Send the person all their open requests again, with a new link."""
+    """E-mail the assignee all their open requests again. Anyone who is not a member gets a new upload link."""
     with actor.writing(CONTRACTORS):
-        asked = Assignment.objects.get(pk=assignment_id)
-        if not (theirs := list(live_assignments().filter(email=asked.email, company=asked.company))):
-            raise Refused(gettext("{email} has no open request.").format(email=asked.email))
+        assignment = Assignment.objects.get(pk=assignment_id)
+        if not (outstanding := list(live_assignments().filter(email=assignment.email, company=assignment.company))):
+            raise Refused(gettext("{email} has no open request.").format(email=assignment.email))
         return send_request(
-            actor, theirs, gettext("{actor} is waiting for your submittals").format(actor=actor.company or actor)
+            actor, outstanding, gettext("{actor} is waiting for your submittals").format(actor=actor.company or actor)
         )
 
 
@@ -129,12 +137,12 @@ def cancel(*, actor: Actor, assignment_id: int) -> None:
             log(actor, "assignment_cancelled", assignment.item, ("of", str(assignment)))
 
 
-def _answer(actor: Actor, assignment: Assignment, state: State, note: str, news: str) -> None:
+def _record_response(actor: Actor, assignment: Assignment, state: State, note: str, headline: str) -> None:
     assignment.state, assignment.answer = state, note
     assignment.save()
     log(actor, f"request_{state.value}", assignment.item, ("of", str(assignment)), ("note", note))
-    asker = addresses(Role.CONTRACTOR, only=[assignment.assigned_by]) or addresses(Role.CONTRACTOR)
-    tell(actor, asker, f"{actor} {news}", [assignment.item], assignment.item.get_absolute_url(), note)
+    recipients = addresses(Role.CONTRACTOR, only=[assignment.assigned_by]) or addresses(Role.CONTRACTOR)
+    tell(actor, recipients, f"{actor} {headline}", [assignment.item], assignment.item.get_absolute_url(), note)
 
 
 def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> Links:
@@ -142,31 +150,35 @@ def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> 
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         if (email := email.lower()) == assignment.email:
-            raise ValidationError({"email": gettext("The request is with this address already.")})
-        new = _ask(actor, assignment.item, email, assignment.company, assignment.request)
+            raise ValidationError({"email": gettext("The request is already assigned to this e-mail address.")})
+        new = _save_assignment(actor, assignment.item, email, assignment.company, assignment.request)
         new.assigned_by = assignment.assigned_by
         new.save()
-        _answer(actor, assignment, State.PASSED, note, gettext("passed a request on to {email}").format(email=email))
+        _record_response(
+            actor, assignment, State.PASSED, note, gettext("passed a request on to {email}").format(email=email)
+        )
         return send_request(actor, [new], gettext("{actor} has passed a request on to you").format(actor=actor), note)
 
 
 def decline(*, actor: Actor, assignment_id: int, note: str = "") -> None:
     with actor.writing(ASSIGNEES):
-        _answer(actor, open_request(actor, assignment_id), State.DECLINED, note, gettext("declined a request"))
+        _record_response(actor, open_request(actor, assignment_id), State.DECLINED, note, gettext("declined a request"))
 
 
 def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str = "") -> None:
-    """The request stays open, and the contractor is told so that they can ask someone else."""
+    """Tell the contractor that the assignee is away, so that they can ask someone else. The request stays open."""
     if until < timezone.localdate():
-        raise ValidationError({"until": gettext("That day has passed.")})
+        raise ValidationError({"until": gettext("That date is in the past. Enter today or a later date.")})
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         assignment.away_until = until
-        _answer(actor, assignment, State.ABSENT, note, gettext("is away until {until:%d-%b-%Y}").format(until=until))
+        _record_response(
+            actor, assignment, State.ABSENT, note, gettext("is away until {until:%d-%b-%Y}").format(until=until)
+        )
 
 
 def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
-    """Send the company's draft in. With no draft, as for a sample sent by post, the note must say what was done."""
+    """Send the draft to the contractor. Without a draft (a sample sent by post, say), a note is required."""
     with actor.writing(ASSIGNEES):
         assignment = open_request(actor, assignment_id)
         draft = draft_for(assignment)
@@ -175,14 +187,15 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
             draft.save()
         elif not note:
             raise ValidationError({"note": gettext("Add a file or product data, or say here what you have done.")})
-        _answer(actor, assignment, State.COMPLETED, note, gettext("completed a request"))
+        _record_response(actor, assignment, State.COMPLETED, note, gettext("completed a request"))
 
 
 def sent_by(actor: Actor) -> QuerySet[Assignment]:
-    """What the actor's company has sent in, the latest request first."""
+    """The requests that the actor's company has completed, newest first."""
     sent = asked_of(actor).filter(state=State.COMPLETED, item__withdrawn_at=None)
     return sent.select_related("item", "user").order_by("-pk")
 
 
 def draft_for(assignment: Assignment) -> Draft | None:
+    """The assigned company's draft for the item, if it has one that the contractor has not yet accepted."""
     return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()

@@ -1,4 +1,4 @@
-"""Files and product data on their way to the contractor. They are drafts until the contractor transmits them."""
+"""Drafts: the files and product data prepared for a submittal, until the contractor transmits them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,12 +31,12 @@ from portal.errors import Refused
 from portal.roles import Side
 
 
-def _stored(actor: Actor, uploads: Sequence[NamedFile]) -> list[tuple[str, Blob]]:
+def _store_uploads(actor: Actor, uploads: Sequence[NamedFile]) -> list[tuple[str, Blob]]:
     return [(name, vault.store_upload(actor=actor, file=file, filename=name)) for name, file in uploads]
 
 
 def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> None:
-    # The operator, too, works on the contractor's side here.
+    # Drop any other rights, so that even the operator's files are stored on the contractor's side.
     supplier = replace(actor, roles=actor.roles & ASSIGNEES, is_operator=False)
     for name, blob in files:
         if not draft.versions.filter(filename=name, sha256=blob.sha256).exists():
@@ -47,13 +47,13 @@ def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> Non
 
 
 def adopt_file(*, actor: Actor, item_id: int, version: Version) -> None:
-    """Make a file that was dropped as loose work a draft of the item: the contractor's own, or for a request."""
+    """Add an uploaded file to a draft of the item: the contractor's own draft, or the one for an open request."""
     with actor.writing(ASSIGNEES):
         item: RegisterItem = current_items().get(pk=item_id)
         if actor.has(CONTRACTORS):
             draft = _own_draft(actor, item)
         elif assignment := requests_of(actor).filter(item=item).first():
-            draft = _request_draft(actor, assignment)
+            draft = _draft_for_request(actor, assignment)
         else:
             raise Refused(gettext("Your company has no open request for {item}.").format(item=item))
         _add_files(actor, draft, [(version.filename, Blob(version.sha256, version.size))])
@@ -66,14 +66,14 @@ def _own_draft(actor: Actor, item: RegisterItem) -> Draft:
     )
 
 
-def _request_draft(actor: Actor, assignment: Assignment) -> Draft:
+def _draft_for_request(actor: Actor, assignment: Assignment) -> Draft:
     return draft_for(assignment) or Draft.objects.create(
         project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
     )
 
 
 def discard(actor: Actor, draft: Draft, version: Version) -> None:
-    """For services that hold the lock. The file stays in the vault, archived."""
+    """Remove a file from a draft, and archive it in the vault. The caller must hold the project's lock."""
     draft.versions.remove(version)
     vault.set_state(actor, version, State.ARCHIVED, logged=False)
 
@@ -88,14 +88,14 @@ def save_draft(
     note: str = "",
     remove: Sequence[int] = (),
 ) -> Draft:
-    """Add to the company's draft for a request. `remove` has the ids of versions that go.
+    """Add to the company's draft for a request. `remove` has the ids of the versions to remove.
 
-    Of `product`, only what differs from `seen_product` is taken, since a colleague may have saved meanwhile.
+    Only the values in `product` that differ from `seen_product` are saved, so as not to undo a colleague's changes.
     """
     actor.require(ASSIGNEES)
-    files = _stored(actor, uploads)
+    files = _store_uploads(actor, uploads)
     with actor.writing(ASSIGNEES):
-        draft = _request_draft(actor, open_request(actor, assignment_id))
+        draft = _draft_for_request(actor, open_request(actor, assignment_id))
         for version in draft.versions.filter(pk__in=remove):
             discard(actor, draft, version)
             log(actor, "draft_removed", draft.item, ("file", version.filename))
@@ -111,17 +111,17 @@ def save_draft(
 
 
 def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[NamedFile]) -> None:
-    """The contractor's own files need no taking."""
+    """Add the contractor's own files to an item. They go into a draft that is already accepted."""
     actor.require(CONTRACTORS)
-    files = _stored(actor, uploads)
+    files = _store_uploads(actor, uploads)
     with actor.writing(CONTRACTORS):
         _add_files(actor, _own_draft(actor, current_items().get(pk=item_id)), files)
 
 
 def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:
-    """Put aside a taken file that is not to be transmitted."""
+    """Remove a file from an accepted draft, so that it is not transmitted."""
     with actor.writing(CONTRACTORS):
-        draft = _offered(draft_id, [Draft.State.TAKEN])
+        draft = _draft_in_state(draft_id, [Draft.State.TAKEN])
         for version in draft.versions.filter(pk=version_id):
             discard(actor, draft, version)
             log(actor, "draft_removed", draft.item, ("file", version.filename))
@@ -129,7 +129,7 @@ def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:
             Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
 
 
-def _offered(draft_id: int, states: Sequence[str]) -> Draft:
+def _draft_in_state(draft_id: int, states: Sequence[str]) -> Draft:
     draft = Draft.objects.select_related("item").get(pk=draft_id)
     if draft.state not in states:
         raise Refused(gettext("This draft is already {state}.").format(state=draft.get_state_display().lower()))
@@ -137,9 +137,9 @@ def _offered(draft_id: int, states: Sequence[str]) -> Draft:
 
 
 def take_draft(*, actor: Actor, draft_id: int) -> None:
-    """Make a draft the contractor's, to transmit. That ends the company's request."""
+    """Accept a draft, so that the contractor can transmit it. This completes the company's open requests for it."""
     with actor.writing(CONTRACTORS):
-        draft = _offered(draft_id, Draft.WITH_SUPPLIER)
+        draft = _draft_in_state(draft_id, Draft.WITH_SUPPLIER)
         draft.state = Draft.State.TAKEN
         draft.save()
         live_assignments().filter(item=draft.item, company=draft.company).update(state=Assignment.State.COMPLETED)
@@ -147,23 +147,29 @@ def take_draft(*, actor: Actor, draft_id: int) -> None:
 
 
 def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
-    """Send a draft back, and open the request again for those who had it."""
+    """Return a draft to its company, and reopen the request for the people who were assigned."""
     if not note:
-        raise ValidationError({"note": gettext("Say what is to be changed.")})
+        raise ValidationError({"note": gettext("Describe what needs to be changed.")})
     with actor.writing(CONTRACTORS):
-        draft = _offered(draft_id, [Draft.State.OPEN, Draft.State.SENT, Draft.State.TAKEN])
-        theirs = draft.item.assignments.filter(company=draft.company)
-        asked = {each.email: each for each in theirs.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])}
-        asked = {email: each for email, each in asked.items() if not is_shut_out(each)}
-        if not asked or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
-            raise Refused(gettext("There is no request to open again. Assign the item to someone first."))
-        if (newer := draft_for(theirs[0])) and newer != draft:
-            raise Refused(gettext("{company} is at work on a newer draft.").format(company=draft.company))
+        draft = _draft_in_state(draft_id, [Draft.State.OPEN, Draft.State.SENT, Draft.State.TAKEN])
+        assignments = draft.item.assignments.filter(company=draft.company)
+        by_email = {
+            each.email: each for each in assignments.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])
+        }
+        by_email = {email: each for email, each in by_email.items() if not is_shut_out(each)}
+        if not by_email or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
+            raise Refused(gettext("There is no request to reopen. Assign the item to someone first."))
+        if (newer := draft_for(assignments[0])) and newer != draft:
+            raise Refused(
+                gettext("This draft cannot be returned, because {company} is working on a newer draft.").format(
+                    company=draft.company
+                )
+            )
         draft.state, draft.return_note = Draft.State.RETURNED, note
         draft.save()
         log(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))
         links: Links = {}
-        for assignment in asked.values():
+        for assignment in by_email.values():
             assignment.state, assignment.assigned_at = Assignment.State.OPEN, timezone.now()
             assignment.save()
             links |= send_request(

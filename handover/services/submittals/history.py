@@ -1,4 +1,4 @@
-"""The portal's own transmittals and official actions, in the form that the 2007 workbook has for them."""
+"""The portal's own transmittals and official actions, as records for the 2007 workbook."""
 
 from handover.exchange.dataset import Dataset, Record
 from handover.exchange.merge import Locks
@@ -6,7 +6,10 @@ from handover.models import Action, TransmittedFile
 
 
 def add_history(dataset: Dataset) -> Locks:
-    """They get negative ids, being no rows of those tables. Returns the locks that keep an import off them."""
+    """Add the portal's transmittals and actions to the dataset, as past transmittals and past actions.
+
+    They get negative ids, since they are not rows of those tables. Returns locks that stop an import changing them.
+    """
     items, files = {record.pk: record for record in dataset["registeritem"]}, {}
     contacts = {record.pk: record for record in dataset["contact"]}
 
@@ -16,19 +19,19 @@ def add_history(dataset: Dataset) -> Locks:
         return record
 
     for file in TransmittedFile.objects.select_related("transmittal", "version").order_by("pk"):
-        sent = file.transmittal
+        transmittal = file.transmittal
         files[file.pk] = add(
             "pasttransmittal",
             file.pk,
             name=file.version.filename,
             file=file.version.filename,
-            item=items.get(sent.item_id),
-            number=f"{sent.series}-{sent.sequence}",
-            revision=str(sent.revision),
-            deviation="Yes" if sent.has_deviation else "No",
-            description=sent.note,
-            created_by=contacts.get(sent.author_id),
-            created_on=sent.sent_at.replace(microsecond=0),
+            item=items.get(transmittal.item_id),
+            number=f"{transmittal.series}-{transmittal.sequence}",
+            revision=str(transmittal.revision),
+            deviation="Yes" if transmittal.has_deviation else "No",
+            description=transmittal.note,
+            created_by=contacts.get(transmittal.author_id),
+            created_on=transmittal.sent_at.replace(microsecond=0),
         )
     for action in Action.objects.filter(whole=None).select_related("transmittal"):
         add(
@@ -41,5 +44,5 @@ def add_history(dataset: Dataset) -> Locks:
             created_by=contacts.get(action.author_id),
             created_on=action.at.replace(microsecond=0),
         )
-    own = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if (record.pk or 0) < 0]
-    return {(record.kind, record.pk): "it is the portal's own record" for record in own}
+    added = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if (record.pk or 0) < 0]
+    return {(record.kind, record.pk): "it is the portal's own record" for record in added}

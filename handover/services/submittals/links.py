@@ -1,4 +1,4 @@
-"""Upload links, for people with no account. Only a link's hash is stored, so each mail carries a new one."""
+"""Upload links, for people with no account. Only a link's hash is stored, so each e-mail carries a new one."""
 
 import secrets
 from datetime import timedelta
@@ -23,7 +23,7 @@ def working_links() -> QuerySet[UploadLink]:
 
 
 def make_link(actor: Actor, email: str, company: Company | None) -> str:
-    """The path of a new link. For services that hold the lock and have checked the right."""
+    """Create a link and return its path. The caller must hold the project's lock and have checked permission."""
     token = secrets.token_urlsafe(32)
     parent = UploadLink.objects.get(pk=actor.guest.link_id) if actor.guest else None
     link = UploadLink.objects.create(
@@ -40,17 +40,18 @@ def make_link(actor: Actor, email: str, company: Company | None) -> str:
 
 
 def revoke_links(*, actor: Actor, link_id: int) -> None:
-    """End all of that person's links, and those that they passed on."""
+    """Revoke all of the link holder's links, and the links of anyone to whom they passed a request."""
     with actor.writing(CONTRACTORS):
         link = UploadLink.objects.get(pk=link_id)
-        ending = list(UploadLink.objects.filter(email=link.email, company=link.company))
-        while ending:
-            working_links().filter(pk__in=[each.pk for each in ending]).update(revoked_at=timezone.now())
-            ending = list(UploadLink.objects.filter(parent__in=ending))
+        to_revoke = list(UploadLink.objects.filter(email=link.email, company=link.company))
+        while to_revoke:
+            working_links().filter(pk__in=[each.pk for each in to_revoke]).update(revoked_at=timezone.now())
+            to_revoke = list(UploadLink.objects.filter(parent__in=to_revoke))
         audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
 
 
 def guest_for(token: str) -> Actor | None:
+    """The guest actor for an upload link's token, or None if the link is unknown, expired or revoked."""
     with across_projects():
         link = working_links().select_related("project", "company").filter(token_hash=hash_token(token)).first()
     if link is None or link.company is None:

@@ -1,6 +1,6 @@
-"""Product data that travels with a submittal, and its way into the product type once it is approved.
+"""The product data sent with a submittal. It is copied to the product type once the submittal is approved.
 
-It is a dict with any of the keys of `LABELS`, and `spares`: a list of [name, part number].
+The data is a dict with any of the keys of `LABELS`, and `spares`: a list of [name, part number].
 """
 
 from dataclasses import replace
@@ -26,6 +26,7 @@ LABELS = {
 
 
 def described(product: dict[str, Any]) -> list[tuple[str, str]]:
+    """The product data as (label, text) pairs, for display."""
     spares = [
         (gettext("Spare part"), f"{name} ({number})" if number else name) for name, number in product.get("spares", [])
     ]
@@ -33,66 +34,78 @@ def described(product: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def transmitted_product(item: RegisterItem) -> dict[str, Any]:
-    """Each transmittal states the product data whole, so the latest counts."""
+    """The product data of the item's latest transmittal. Each transmittal carries the complete data."""
     latest = item.transmittals.last()
     return latest.product if latest else {}
 
 
 def adopt_product(actor: Actor, item: RegisterItem) -> None:
-    """For services that hold the lock. The approval is the right to write, though its giver edits no types."""
-    kind, product = item.product_type, transmitted_product(item)
-    if kind is None or not product:
+    """Copy the transmitted product data to the item's product type. The caller must hold the project's lock.
+
+    The approval authorises these writes, even if the approver has no permission to edit product types.
+    """
+    product_type, product = item.product_type, transmitted_product(item)
+    if product_type is None or not product:
         return
-    scribe = replace(actor, roles=EVERYONE)
-    maker = _maker(scribe, product)
-    _save(scribe, kind, {"manufacturer": maker, "model_number": product.get("model_number")})
-    _adopt_warranty(scribe, kind, maker, product)
-    spares = {fold(spare.name): spare for spare in kind.spares.filter(withdrawn_at=None)}
+    editor = replace(actor, roles=EVERYONE)
+    manufacturer = _manufacturer_contact(editor, product)
+    _save_changes(editor, product_type, {"manufacturer": manufacturer, "model_number": product.get("model_number")})
+    _apply_warranty(editor, product_type, manufacturer, product)
+    spares = {fold(spare.name): spare for spare in product_type.spares.filter(withdrawn_at=None)}
     names = [fold(name) for name, _ in product.get("spares", [])]
     for given, number in product.get("spares", []):
         known = spares.get(fold(given))
-        is_another = names.count(fold(given)) > 1 or (known and known.part_number not in ("", number))
-        name = f"{given} {number}".strip() if is_another else given
+        is_different_part = names.count(fold(given)) > 1 or (known and known.part_number not in ("", number))
+        name = f"{given} {number}".strip() if is_different_part else given
         spare = spares.get(fold(name)) or Spare()
         new = (
-            {} if spare.pk else {"name": name, "category": "Part", "product_type": kind, "suppliers": maker and [maker]}
+            {}
+            if spare.pk
+            else {
+                "name": name,
+                "category": "Part",
+                "product_type": product_type,
+                "suppliers": manufacturer and [manufacturer],
+            }
         )
-        spares[fold(name)] = _save(scribe, spare, new | {"part_number": number})
+        spares[fold(name)] = _save_changes(editor, spare, new | {"part_number": number})
 
 
-def _save(actor: Actor, record: Record, values: dict[str, Any]) -> Any:
-    """What the submittal leaves blank stays as it is."""
+def _save_changes(actor: Actor, record: Record, values: dict[str, Any]) -> Any:
+    """Save the values that changed. A field that the submittal leaves blank keeps its value."""
     given = {name: value for name, value in values.items() if value not in (None, "")}
     changed = {name: value for name, value in given.items() if not record.pk or getattr(record, name) != value}
     return save_record(actor=actor, model=type(record), pk=record.pk, values=changed)
 
 
-def _maker(actor: Actor, product: dict[str, Any]) -> Contact | None:
+def _manufacturer_contact(actor: Actor, product: dict[str, Any]) -> Contact | None:
     if not (email := product.get("manufacturer_email")):
         return None
     known = Contact.objects.filter(email__iexact=email, withdrawn_at=None).first()
     values = {"email": email, "company": product.get("manufacturer"), "category": "Manufacturer"}
-    return known or _save(actor, Contact(), values)
+    return known or _save_changes(actor, Contact(), values)
 
 
-def _adopt_warranty(actor: Actor, kind: ProductType, maker: Contact | None, product: dict[str, Any]) -> None:
-    warranty = kind.warranties.filter(withdrawn_at=None).first() or Warranty()
+def _apply_warranty(
+    actor: Actor, product_type: ProductType, manufacturer: Contact | None, product: dict[str, Any]
+) -> None:
+    warranty = product_type.warranties.filter(withdrawn_at=None).first() or Warranty()
     given = {cover: product[f"{cover}_months"] for cover in ("parts", "labour") if f"{cover}_months" in product}
     if not (given or product.get("warranty_terms")):
         return
-    values: dict[str, Any] = {"product_type": kind, "description": product.get("warranty_terms")}
-    # Both durations share one unit, so one that stays is restated in it.
-    factor = {"year": 12, "month": 1, "quarter": 3}.get(warranty.duration_unit.lower().removesuffix("s"))
+    values: dict[str, Any] = {"product_type": product_type, "description": product.get("warranty_terms")}
+    # Parts and labour share one unit, so a duration that the submittal does not give is converted to the new unit.
+    months_per_unit = {"year": 12, "month": 1, "quarter": 3}.get(warranty.duration_unit.lower().removesuffix("s"))
     kept = {
         c: n for c in ("parts", "labour") if c not in given and (n := getattr(warranty, f"{c}_duration")) is not None
     }
-    if kept and not factor:
+    if kept and not months_per_unit:
         warranty, kept = Warranty(), {}
-    months = {cover: length * (factor or 1) for cover, length in kept.items()} | given
+    months = {cover: length * (months_per_unit or 1) for cover, length in kept.items()} | given
     if given:
-        per_unit = 12 if all(length % 12 == 0 for length in months.values()) else 1
-        values |= {f"{cover}_duration": length / per_unit for cover, length in months.items()}
-        values |= {f"{cover}_guarantor": maker for cover in given} | {
-            "duration_unit": "year" if per_unit == 12 else "month"
+        months_per_new_unit = 12 if all(length % 12 == 0 for length in months.values()) else 1
+        values |= {f"{cover}_duration": length / months_per_new_unit for cover, length in months.items()}
+        values |= {f"{cover}_guarantor": manufacturer for cover in given} | {
+            "duration_unit": "year" if months_per_new_unit == 12 else "month"
         }
-    _save(actor, warranty, values)
+    _save_changes(actor, warranty, values)

@@ -1,4 +1,4 @@
-"""Where each item stands, for the register's exports. It holds only what both sides may know."""
+"""Each item's status columns for the register's exports. They hold only what both sides may see."""
 
 from datetime import date
 
@@ -12,17 +12,17 @@ from handover.services.submittals.turns import outcome, with_turns
 
 def progress_of(dataset: Dataset) -> dict[Record, dict[str, str | date]]:
     items = with_turns(current_items()).in_bulk()
-    found = {}
+    cells_by_record = {}
     for record in dataset["registeritem"]:
         item = items[record.pk]
         cells: dict[str, str | date] = {"Status": outcome(item), "Concurrence": ""}
         if item.schedule:
             cells["Concurrence"] = item.schedule.concurrence
         for latest in list(item.transmittals.all())[-1:]:
-            sent = timezone.localdate(latest.sent_at)
-            cells |= {"Transmittal": str(latest), "Transmitted on": sent}
-            cells |= {"Contractor's action": "B" if latest.has_deviation else "A", "Contractor's action on": sent}
-            # What a file said of an earlier round must not stand beside this one.
+            sent_on = timezone.localdate(latest.sent_at)
+            cells |= {"Transmittal": str(latest), "Transmitted on": sent_on}
+            cells |= {"Contractor's action": "B" if latest.has_deviation else "A", "Contractor's action on": sent_on}
+            # Blank these columns, so that imported values from an earlier revision do not appear beside this one.
             cells |= dict.fromkeys(["Action", "Action code", "Action on", "Returned on"], "")
             actions = [a for a in latest.actions.all() if a.file_id is None or (a.must_resubmit and not a.whole_id)]
             if actions and item.status != Status.IN_REVIEW:
@@ -33,5 +33,5 @@ def progress_of(dataset: Dataset) -> dict[Record, dict[str, str | date]]:
                     "Action on": day,
                     "Returned on": day,
                 }
-        found[record] = cells
-    return found
+        cells_by_record[record] = cells
+    return cells_by_record

@@ -1,4 +1,4 @@
-"""The register as a whole: its lists, its acceptance, and what a batch may no longer touch."""
+"""The register as a whole: its settings, its acceptance, and which items an import may no longer change."""
 
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -21,7 +21,7 @@ from portal.errors import Refused
 from portal.roles import ADMINS, Role
 from portal.scoping import project_url
 
-# What can be generated for a product type: the title's ending, and the submittal type.
+# The items that can be generated for a product type. Maps the end of the item's title to its submittal type.
 USUAL_ITEMS = {
     "product data": "Product Data",
     "O&M manual": "Operation and Maintenance",
@@ -33,29 +33,29 @@ def current_items() -> QuerySet[RegisterItem]:
     return RegisterItem.objects.filter(withdrawn_at=None)
 
 
-def _stored(actor: Actor) -> Register:
+def _get_or_create_register(actor: Actor) -> Register:
     return Register.objects.get_or_create(project=actor.project)[0]
 
 
 def configure(
     *, actor: Actor, types: list[str], actions: list[ActionKind], min_review_days: int, holidays: list[date]
 ) -> None:
-    """Items and actions keep the words that they were given, so a list may lose an entry at any time."""
+    """Save the register's settings. Items and actions store their own wording, so any entry can be removed."""
     if not any(kind.may_proceed and not kind.must_resubmit for kind in actions):
-        raise Refused(gettext("One action at least must let work proceed with no resubmittal, or no item could close."))
+        raise Refused(gettext("At least one action must let work proceed with no resubmittal, or no item could close."))
     if len({kind.name.casefold() for kind in actions}) < len(actions):
-        raise Refused(gettext("Two actions have the same name."))
+        raise Refused(gettext("Two actions have the same name. Rename one of them."))
     with actor.writing(ADMINS):
-        register = _stored(actor)
-        before = _described(register)
+        register = _get_or_create_register(actor)
+        before = _settings_as_text(register)
         register.types, register.actions = list(dict.fromkeys(types)), list(map(asdict, actions))
         register.min_review_days, register.holidays = min_review_days, sorted({day.isoformat() for day in holidays})
         register.save()
-        changes = [(name, before[name], new) for name, new in _described(register).items()]
+        changes = [(name, before[name], new) for name, new in _settings_as_text(register).items()]
         audit.log_changes(actor, "changed", register, changes)
 
 
-def _described(register: Register) -> dict[str, str]:
+def _settings_as_text(register: Register) -> dict[str, str]:
     actions = (
         f"{kind.name} [{kind.code}{', proceed' if kind.may_proceed else ''}"
         f"{', resubmit' if kind.must_resubmit else ''}]"
@@ -70,45 +70,51 @@ def _described(register: Register) -> dict[str, str]:
 
 
 def accept_register(*, actor: Actor, seen: datetime) -> None:
-    """`seen` is when the person looked at it."""
+    """Accept the register, unless an item has changed since `seen`, the time when the user loaded it."""
     with actor.writing(REPRESENTATIVES):
-        register, count = _stored(actor), current_items().count()
+        register, count = _get_or_create_register(actor), current_items().count()
         if register.accepted_at or not count:
             raise Refused(
                 gettext("The register is already accepted.") if count else gettext("The register has no items yet.")
             )
         if RegisterItem.objects.filter(modified_at__gt=seen).exists():
-            raise Refused(gettext("The register changed while you were looking. Look at it again."))
+            raise Refused(gettext("The register changed while you were viewing it. Check it again before accepting."))
         register.accepted_at, register.accepted_by = timezone.now(), str(actor)
         register.save()
         audit.log(actor, "accepted", register, [("items", "", f"{count:,}")])
-        news = gettext("The register is accepted, and ready for its schedule")
-        tell(actor, addresses(Role.CONTRACTOR, Role.DESIGNER), news, [], project_url("schedule_list"))
+        headline = gettext("The register was accepted and is ready for scheduling")
+        tell(actor, addresses(Role.CONTRACTOR, Role.DESIGNER), headline, [], project_url("schedule_list"))
 
 
 def generate_items(
     *, actor: Actor, product_types: Iterable[ProductType], wanted: list[str], approval_by: str = OWNER_APPROVAL
 ) -> list[RegisterItem]:
-    """Add the usual items for each type, where it does not have one of that submittal type yet."""
+    """Add the wanted standard items to each product type, unless it already has an item of that submittal type."""
     with actor.writing(REGISTRARS):
         present = set(current_items().values_list("product_type", "category"))
-        made = []
-        for kind in product_types:
-            for ending in wanted:
-                if (kind.pk, USUAL_ITEMS[ending]) not in present:
-                    values = {"name": f"{kind} {ending}", "category": USUAL_ITEMS[ending], "approval_by": approval_by}
-                    made.append(save_record(actor=actor, model=RegisterItem, values=values | {"product_type": kind}))
-    return [item for item in made if isinstance(item, RegisterItem)]
+        created = []
+        for product_type in product_types:
+            for suffix in wanted:
+                if (product_type.pk, USUAL_ITEMS[suffix]) not in present:
+                    values = {
+                        "name": f"{product_type} {suffix}",
+                        "category": USUAL_ITEMS[suffix],
+                        "approval_by": approval_by,
+                    }
+                    created.append(
+                        save_record(actor=actor, model=RegisterItem, values=values | {"product_type": product_type})
+                    )
+    return [item for item in created if isinstance(item, RegisterItem)]
 
 
 def batch_locks(*, dates_only: bool) -> Locks:
-    """What an import may not change. The contractor's own dates are barred only by a transmittal."""
+    """The records that an import may not change. A dates-only import may change a schedule until its transmittal."""
     locks: Locks = {}
     if Register.current().accepted_at:
-        with_data = Q(pk__in=Schedule.objects.filter(withdrawn_at=None).values("item"))
-        with_data |= Q(pk__in=Assignment.objects.values("item")) | Q(pk__in=Draft.objects.values("item"))
+        worked_on = Q(pk__in=Schedule.objects.filter(withdrawn_at=None).values("item"))
+        worked_on |= Q(pk__in=Assignment.objects.values("item")) | Q(pk__in=Draft.objects.values("item"))
         kinds = ["registeritem"] if dates_only else ["registeritem", "schedule"]
-        for pk in RegisterItem.objects.filter(with_data).values_list("pk", flat=True):
+        for pk in RegisterItem.objects.filter(worked_on).values_list("pk", flat=True):
             locks |= {
                 (kind, pk): "the register is accepted, and the contractor has worked on this item" for kind in kinds
             }

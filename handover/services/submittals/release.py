@@ -1,4 +1,4 @@
-"""An item's files as they stand, and their release to the owner."""
+"""An item's current files and status, and the release of its files to the owner."""
 
 from pathlib import PurePosixPath
 from typing import Any
@@ -29,16 +29,19 @@ def title_for(item: RegisterItem, filename: str) -> str:
 
 
 def item_at(item_id: int, step: int) -> RegisterItem:
-    """The item, if nothing has happened to it since the person saw it. So two acting at once cannot both win."""
+    """Return the item if it is still at the step that the user saw. Of two simultaneous changes, one is refused."""
     item = current_items().filter(pk=item_id).first()
     if item is None or item.step != step:
         raise Refused(
-            gettext("Someone else acted on this item while you were at it. Open it again to see where it stands.")
+            gettext(
+                "Someone else acted on this item while you were working on it. Open it again to see its current status."
+            )
         )
     return item
 
 
 def advance(item: RegisterItem, status: Status) -> None:
+    """Set the item's status and increment its step. Open reviews are closed unless the item is in review."""
     item.status, item.step, item.stepped_at = status, item.step + 1, timezone.now()
     item.save(update_fields=["status", "step", "stepped_at", "was_reopened", "review_due"])
     if status != Status.IN_REVIEW:
@@ -46,7 +49,7 @@ def advance(item: RegisterItem, status: Status) -> None:
 
 
 def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
-    """Publish a file, and link it to what the item is about."""
+    """Publish a file, and link it to the item's product type, or else its systems and spaces, or else the facility."""
     version = file.version
     if version.state != State.PUBLISHED:
         vault.set_state(actor, version, State.PUBLISHED)
@@ -69,7 +72,7 @@ def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
 
 
 def retract(actor: Actor, file: TransmittedFile) -> None:
-    """Take back a file that was released and may now not proceed."""
+    """Archive a released file that may no longer proceed, and withdraw its document links."""
     if file.version.state == State.PUBLISHED:
         vault.set_state(actor, file.version, State.ARCHIVED)
         for link in DocumentLink.objects.filter(document=file.version.document, withdrawn_at=None):

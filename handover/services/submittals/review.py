@@ -44,19 +44,19 @@ def review_of(actor: Actor, item: RegisterItem) -> Review | None:
     return Review.objects.filter(transmittal=item.transmittals.last(), reviewer=actor.user).first()
 
 
-def _latest(item: RegisterItem) -> Transmittal:
+def _latest_transmittal(item: RegisterItem) -> Transmittal:
     if transmittal := item.transmittals.last():
         return transmittal
     raise Refused(gettext("Nothing has been transmitted for this item yet."))
 
 
 def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
-    """Make these the reviewers. One who has recommended already stays on the record."""
+    """Set the item's reviewers. A removed reviewer's review is kept if it already has a recommendation."""
     with actor.writing(REPRESENTATIVES):
         item = item_at(item_id, step)
         if item.status != Status.IN_REVIEW:
             raise Refused(gettext("This item is not in review."))
-        transmittal = _latest(item)
+        transmittal = _latest_transmittal(item)
         reviewers = [member.user for member in members_with(Role.REVIEWER) if member.user_id in user_ids]
         if len(reviewers) < len(set(user_ids)):
             raise Refused(gettext("Only a member with the Reviewer role can review."))
@@ -64,20 +64,20 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
         dropped = transmittal.reviews.exclude(reviewer__in=reviewers)
         dropped.update(is_open=False)
         dropped.filter(recommendations=None).delete()
-        asked = []
+        to_notify = []
         for reviewer in reviewers:
             review, is_new = transmittal.reviews.get_or_create(
                 project=actor.project, side=Side.OWNER, reviewer=reviewer
             )
             if is_new or not (review.is_open or review.is_done):
                 transmittal.reviews.filter(pk=review.pk).update(is_open=True)
-                asked.append(reviewer.email)
+                to_notify.append(reviewer.email)
         audit.log(
             actor, "reviewers_chosen", item, [("reviewers", before, ", ".join(map(str, reviewers)))], side=Side.OWNER
         )
         tell(
             actor,
-            asked,
+            to_notify,
             gettext("Please review transmittal {transmittal}").format(transmittal=transmittal),
             [item],
             transmittal.get_absolute_url(),
@@ -95,29 +95,29 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
     with actor.writing(OWNERS_SIDE):
         item = file.transmittal.item
         if not (actor.has(REPRESENTATIVES) or review_of(actor, item)):
-            raise PermissionDenied(gettext("You have no review of this item."))
+            raise PermissionDenied(gettext("You are not a reviewer of this item."))
         audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
         return Comment.objects.create(
             project=actor.project, side=Side.OWNER, file=file, page=page, text=text, by=str(actor)
         )
 
 
-def _verdict(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
+def _verdict_fields(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
     if not (kind := Register.current().action_kinds.get(name)):
         raise ValidationError({"name": gettext("Choose an action from the project's list.")})
     if has_deviation and not note:
-        raise ValidationError({"note": gettext("Say what the deviation is.")})
+        raise ValidationError({"note": gettext("Describe the deviation.")})
     return asdict(kind) | {"project": actor.project, "has_deviation": has_deviation, "note": note, "by": str(actor)}
 
 
-def _file(item: RegisterItem, file_id: int | None) -> TransmittedFile | None:
+def _current_file(item: RegisterItem, file_id: int | None) -> TransmittedFile | None:
     file = current_files(item).filter(pk=file_id).first() if file_id else None
     if file_id and not file:
         raise Refused(gettext("That file has been replaced. Act on its latest version."))
     return file
 
 
-def _details(file: TransmittedFile | None, verdict: dict[str, Any]) -> list[tuple[str, str, str]]:
+def _log_details(file: TransmittedFile | None, verdict: dict[str, Any]) -> list[tuple[str, str, str]]:
     note = [("deviation" if verdict["has_deviation"] else "note", "", verdict["note"])] if verdict["note"] else []
     return [(str(file or "on the whole"), "", verdict["name"]), *note]
 
@@ -132,26 +132,29 @@ def recommend(
     has_deviation: bool = False,
     note: str = "",
 ) -> None:
-    """Advise the owner's representative. The review is done once it covers the whole, or every file that waits."""
+    """Recommend an action to the owner's representative.
+
+    The review is done once it covers the whole submittal, or every file that has no action yet.
+    """
     with actor.writing(REVIEWERS):
         item = RegisterItem.objects.get(pk=item_id)
         if not (review := review_of(actor, item)):
-            raise PermissionDenied(gettext("You have no review of this item, or it has been acted on."))
+            raise PermissionDenied(gettext("You are not a reviewer of this item, or it has already been acted on."))
         if review.transmittal_id != transmittal_id:
             raise Stale(gettext("That is not the item's latest transmittal. Review the latest."))
-        file, verdict = _file(item, file_id), _verdict(actor, name, has_deviation, note)
+        file, verdict = _current_file(item, file_id), _verdict_fields(actor, name, has_deviation, note)
         Recommendation.objects.create(review=review, file=file, **verdict)
-        audit.log(actor, "recommended", item, _details(file, verdict), side=Side.OWNER)
+        audit.log(actor, "recommended", item, _log_details(file, verdict), side=Side.OWNER)
         waiting = {each.pk for each in current_files(item) if not each.action}
         if not review.is_done and (
             file is None or waiting <= set(review.recommendations.values_list("file", flat=True))
         ):
             review.is_open, review.is_done = False, True
             review.save()
-            news = gettext("{actor} has reviewed transmittal {transmittal}").format(
+            headline = gettext("{actor} has reviewed transmittal {transmittal}").format(
                 actor=actor, transmittal=review.transmittal
             )
-            tell(actor, addresses(Role.REPRESENTATIVE), news, [item], review.transmittal.get_absolute_url(), note)
+            tell(actor, addresses(Role.REPRESENTATIVE), headline, [item], review.transmittal.get_absolute_url(), note)
 
 
 def take_action(
@@ -165,13 +168,18 @@ def take_action(
     note: str = "",
     comment_ids: Sequence[int] = (),
 ) -> Action:
-    """The official action on one file, or on the whole and so on the latest version of each file.
+    """Record the official action on one file, or on the whole submittal (the latest version of each file).
 
-    Only an action on the whole closes an item, since more files may be to come. `comment_ids` go to the contractor.
+    Only an action on the whole submittal closes an item, since more files may follow. The comments in `comment_ids`
+    become visible to the contractor.
     """
     with actor.writing(REPRESENTATIVES):
         item = item_at(item_id, step)
-        transmittal, file, verdict = _latest(item), _file(item, file_id), _verdict(actor, name, has_deviation, note)
+        transmittal, file, verdict = (
+            _latest_transmittal(item),
+            _current_file(item, file_id),
+            _verdict_fields(actor, name, has_deviation, note),
+        )
         is_final = file is None and not verdict["must_resubmit"]
         if item.status == Status.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
             raise Refused(gettext("This item is closed. Reopen it first."))
@@ -182,7 +190,7 @@ def take_action(
                 gettext("The item cannot be approved while “{blocking}” may not proceed.").format(blocking=blocking[0])
             )
         action = Action.objects.create(transmittal=transmittal, file=file, author=contact_of(actor), **verdict)
-        audit.log(actor, "acted_on", item, _details(file, verdict))
+        audit.log(actor, "acted_on", item, _log_details(file, verdict))
         for each in files:
             if file is None:
                 Action.objects.create(transmittal=transmittal, file=each, whole=action, **verdict)
@@ -193,13 +201,20 @@ def take_action(
         Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, action=None).update(action=action)
         if is_final and action.may_proceed and item.status != Status.CLOSED:
             adopt_product(actor, item)
-        was = item.status
+        old_status = item.status
         advance(item, Status.CLOSED if is_final else _status_by_files(item))
-        if file is None or item.status != was:
-            news = gettext("Transmittal {transmittal}: {outcome}").format(
+        if file is None or item.status != old_status:
+            headline = gettext("Transmittal {transmittal}: {outcome}").format(
                 transmittal=transmittal, outcome=name if file is None else Status(item.status).label.lower()
             )
-            tell(actor, addresses(Role.CONTRACTOR), news, [item], transmittal.get_absolute_url(), _notes(item, action))
+            tell(
+                actor,
+                addresses(Role.CONTRACTOR),
+                headline,
+                [item],
+                transmittal.get_absolute_url(),
+                _notification_note(item, action),
+            )
     return action
 
 
@@ -208,23 +223,23 @@ def _status_by_files(item: RegisterItem) -> Status:
     return Status.RESUBMIT if all(actions) and any(a.must_resubmit for a in actions if a) else Status.IN_REVIEW
 
 
-def _notes(item: RegisterItem, action: Action) -> str:
+def _notification_note(item: RegisterItem, action: Action) -> str:
     if action.file is None:
         return action.note
     return "\n".join(f"{f}: {f.action}. {f.action.note}".strip() for f in current_files(item) if f.action)
 
 
 def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
-    """Put a closed item back in review. From then on it needs the owner's action, whatever its kind."""
+    """Put a closed item back in review. From then on it needs the owner's action, whatever its `approval_by` says."""
     if not note:
-        raise ValidationError({"note": gettext("Say why it is reopened.")})
+        raise ValidationError({"note": gettext("Give a reason for reopening this item.")})
     with actor.writing(REPRESENTATIVES):
         item = item_at(item_id, step)
         if item.status != Status.CLOSED:
             raise Refused(gettext("This item is not closed."))
         item.was_reopened = True
-        Review.objects.filter(transmittal=_latest(item)).update(is_done=False)
+        Review.objects.filter(transmittal=_latest_transmittal(item)).update(is_done=False)
         due_for_review(item)
         advance(item, Status.IN_REVIEW)
         audit.log(actor, "reopened", item, [("note", "", note)])
-        tell(actor, addresses(Role.CONTRACTOR), gettext("An item is reopened"), [item], item.get_absolute_url(), note)
+        tell(actor, addresses(Role.CONTRACTOR), gettext("An item was reopened"), [item], item.get_absolute_url(), note)

@@ -1,4 +1,4 @@
-"""Who takes which step. A project admin keeps the register and its lists, but takes no step in another's name."""
+"""The roles allowed to take each step. A project admin maintains the register, but cannot act for another role."""
 
 from portal.roles import ADMINS, Role, Roles
 

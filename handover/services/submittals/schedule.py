@@ -23,7 +23,7 @@ from portal.scoping import project_url
 def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) -> tuple[int, int]:
     """Set the given fields on each item. Returns how many changed, and how many were locked by a transmittal.
 
-    A new needed-on date, lead time or review time works back the dates that are not given with it.
+    A new needed-on date, lead time or review time recalculates approve-by and submit-by, unless they are given too.
     """
     with actor.writing(SCHEDULERS):
         calendar, changed, locked = Register.current().calendar, [], 0
@@ -50,16 +50,19 @@ def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
 
 
 def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
-    """Concur, or not, with the items' dates as they stood at `seen`. Returns how many were decided."""
+    """Record whether the owner concurs with the items' dates, and return how many schedules were decided.
+
+    The decision is refused if a schedule has changed since `seen`, the time when the user loaded it.
+    """
     if not concurs and not note:
-        raise ValidationError({"note": gettext("Say why you do not concur.")})
+        raise ValidationError({"note": gettext("Explain why you do not concur.")})
     with actor.writing(REPRESENTATIVES):
         items = current_items().filter(pk__in=item_ids, status=Status.OPEN)
         schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
         for schedule in schedules:
             if max(schedule.modified_at, schedule.decided_at or seen) > seen:
                 raise Refused(
-                    gettext("The schedule of {item} changed while you were looking. Look at it again.").format(
+                    gettext("The schedule of {item} changed while you were viewing it. Check it again.").format(
                         item=schedule.item
                     )
                 )
@@ -69,12 +72,17 @@ def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, not
             changes = [("concurrence", before, schedule.concurrence), *([("note", "", note)] if note else [])]
             audit.log(actor, "concurred" if concurs else "not_concurred", schedule, changes)
         if schedules:
-            news = (
+            headline = (
                 gettext("The owner's representative concurs with the dates")
                 if concurs
                 else gettext("The owner's representative does not concur with the dates")
             )
             tell(
-                actor, addresses(Role.CONTRACTOR), news, [s.item for s in schedules], project_url("schedule_list"), note
+                actor,
+                addresses(Role.CONTRACTOR),
+                headline,
+                [s.item for s in schedules],
+                project_url("schedule_list"),
+                note,
             )
     return len(schedules)

@@ -1,4 +1,4 @@
-"""The contractor's transmittal: the one way by which a draft crosses the wall."""
+"""The contractor's transmittal, which is the only way for a draft's contents to reach the owner's side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,19 +29,22 @@ PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".heif", ".webp")
 
 @dataclass(frozen=True)
 class Enclosure:
+    """One file to send with a transmittal."""
+
     version_id: int
-    """A file of a taken draft."""
+    """A file in an accepted draft."""
     replaces_id: int | None = None
-    """The transmitted file that it is sent in place of."""
+    """The previously transmitted file that this one replaces."""
 
 
 def ready_files(item: RegisterItem) -> dict[Version, Draft]:
+    """The files in the item's accepted drafts, each with its draft."""
     drafts = item.drafts.filter(state=Draft.State.TAKEN)
     return {version: draft for draft in drafts for version in draft.versions.order_by("pk")}
 
 
 def may_transmit(item: RegisterItem) -> bool:
-    """More may follow on an item that closed by itself, as a monthly report does."""
+    """Whether the item can be transmitted. A closed item can be if it needs no approval, such as a monthly report."""
     return not item.withdrawn_at and (item.status != Status.CLOSED or not item.needs_approval)
 
 
@@ -58,14 +61,15 @@ def transmit(
     sample: str = "",
     product: dict[str, Any] | None = None,
 ) -> Transmittal:
-    """Send files, in order, for the owner's action. `sample` describes a physical sample, whose photos they are.
+    """Send files, in the given order, for the owner's action.
 
-    `drop_ids` are files that must be resubmitted and are given up instead.
+    `sample` describes a physical sample; the files must then include a photo of it. `drop_ids` are files that must
+    be resubmitted, but that the contractor withdraws instead.
     """
     if not is_certified:
         raise ValidationError({"is_certified": gettext("A transmittal must be certified.")})
     if has_deviation and not note:
-        raise ValidationError({"note": gettext("Say how it deviates from the contract.")})
+        raise ValidationError({"note": gettext("Describe how the submittal deviates from the contract.")})
     with actor.writing(CONTRACTORS):
         item = item_at(item_id, step)
         if not may_transmit(item):
@@ -74,8 +78,8 @@ def transmit(
         if product is None:
             product = previous.product if previous else {}
         if not (enclosures or (previous and (drop_ids or product != previous.product))):
-            raise Refused(gettext("Choose at least one file."))
-        files = _checked(item, ready, enclosures, drop_ids)
+            raise Refused(gettext("Select at least one file."))
+        files = _validate_enclosures(item, ready, enclosures, drop_ids)
         if sample and not any(version.filename.lower().endswith(PHOTO_SUFFIXES) for version, _ in files):
             raise ValidationError(
                 {"sample": gettext("Add a photo of the sample, since the sample itself cannot be kept.")}
@@ -95,7 +99,9 @@ def transmit(
             sample=sample,
             product=product,
         )
-        sent = [_pin(actor, transmittal, position, *file) for position, file in enumerate(files, start=1)]
+        sent = [
+            _add_transmitted_file(actor, transmittal, position, *file) for position, file in enumerate(files, start=1)
+        ]
         for file in current_files(item).filter(pk__in=drop_ids):
             retract(actor, file)
             if file.version.state == State.SHARED:
@@ -113,48 +119,49 @@ def transmit(
         if item.needs_approval:
             _start_review(actor, item, transmittal, previous)
         else:
-            _close(actor, item, transmittal, sent)
+            _close_without_review(actor, item, transmittal, sent)
     return transmittal
 
 
-def _checked(
+def _validate_enclosures(
     item: RegisterItem, ready: dict[Version, Draft], enclosures: Sequence[Enclosure], drop_ids: Sequence[int]
 ) -> list[tuple[Version, TransmittedFile | None]]:
-    versions, standing = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
-    owed = {pk for pk, file in standing.items() if file.is_owed}
-    if not owed.issuperset(drop_ids) or (not enclosures and standing.keys() <= set(drop_ids)):
+    """Validate the selected files, and return each with the file that it replaces, if any."""
+    versions, current = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
+    to_resubmit = {pk for pk, file in current.items() if file.is_owed}
+    if not to_resubmit.issuperset(drop_ids) or (not enclosures and current.keys() <= set(drop_ids)):
         raise Refused(
-            gettext("Only a file that must be resubmitted can be given up, and one file at least must remain.")
+            gettext("Only a file that must be resubmitted can be withdrawn, and at least one file must remain.")
         )
-    owed -= set(drop_ids)
+    to_resubmit -= set(drop_ids)
     files = []
     for enclosure in enclosures:
         if not (version := versions.pop(enclosure.version_id, None)):
-            raise Refused(gettext("A chosen file is no longer among the taken drafts."))
-        if enclosure.replaces_id is not None and enclosure.replaces_id not in owed:
+            raise Refused(gettext("A selected file is no longer in an accepted draft. Reload the page."))
+        if enclosure.replaces_id is not None and enclosure.replaces_id not in to_resubmit:
             raise Refused(
                 gettext("“{filename}” can replace only a file that must be resubmitted, and only once.").format(
                     filename=version.filename
                 )
             )
-        for file in standing.values():
+        for file in current.values():
             if file.version.sha256 == version.sha256 and file.pk != enclosure.replaces_id:
                 raise Refused(
-                    gettext("“{filename}” was sent before, in {transmittal}. Leave it out.").format(
+                    gettext("“{filename}” was already sent in {transmittal}. Leave it out.").format(
                         filename=version.filename, transmittal=file.transmittal
                     )
                 )
-        owed.discard(enclosure.replaces_id or 0)
-        files.append((version, standing.get(enclosure.replaces_id or 0)))
-    if item.status == Status.RESUBMIT and owed and not drop_ids and not any(replaced for _, replaced in files):
-        raise Refused(gettext("Say which file replaces “{owed}”.").format(owed=standing[min(owed)]))
+        to_resubmit.discard(enclosure.replaces_id or 0)
+        files.append((version, current.get(enclosure.replaces_id or 0)))
+    if item.status == Status.RESUBMIT and to_resubmit and not drop_ids and not any(replaced for _, replaced in files):
+        raise Refused(gettext("Select the file that replaces “{owed}”.").format(owed=current[min(to_resubmit)]))
     return files
 
 
-def _pin(
+def _add_transmitted_file(
     actor: Actor, transmittal: Transmittal, position: int, draft: Version, replaces: TransmittedFile | None
 ) -> TransmittedFile:
-    """The file crosses as a new version in the contractor's name. The draft, and who supplied it, stay behind."""
+    """Share a draft's file as a new version in the contractor's name. The draft and its supplier stay private."""
     version = vault.add_version(
         actor=replace(actor, roles=CONTRACTORS, is_operator=False),
         blob=Blob(draft.sha256, draft.size),
@@ -165,7 +172,7 @@ def _pin(
         logged=False,
     )
     vault.set_state(actor, version, State.SHARED)
-    # One that was let through stays released until its replacement is.
+    # A replaced file that was allowed to proceed stays published until its replacement is published.
     if replaces and replaces.version.state == State.SHARED:
         vault.set_state(actor, replaces.version, State.ARCHIVED)
     return TransmittedFile.objects.create(
@@ -174,7 +181,7 @@ def _pin(
 
 
 def due_for_review(item: RegisterItem) -> None:
-    """The approve-by date, but never less than the minimum review time from today."""
+    """Set `review_due`, without saving, to the approve-by date or the end of the minimum review time if later."""
     calendar = Register.current().calendar
     earliest = calendar.shifted(timezone.localdate(), calendar.min_review_days)
     item.review_due = max(earliest, (item.schedule and item.schedule.approve_by) or earliest)
@@ -201,10 +208,12 @@ def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, pr
     )
 
 
-def _close(actor: Actor, item: RegisterItem, transmittal: Transmittal, files: list[TransmittedFile]) -> None:
+def _close_without_review(
+    actor: Actor, item: RegisterItem, transmittal: Transmittal, files: list[TransmittedFile]
+) -> None:
     for file in files:
         release(actor, item, file)
     adopt_product(actor, item)
     advance(item, Status.CLOSED)
-    news = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
-    tell(actor, addresses(Role.REPRESENTATIVE), news, [item], transmittal.get_absolute_url(), transmittal.note)
+    headline = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
+    tell(actor, addresses(Role.REPRESENTATIVE), headline, [item], transmittal.get_absolute_url(), transmittal.note)

@@ -1,4 +1,4 @@
-"""Whose turn it is, and what is due. Across a wall, only the side is named."""
+"""Ball in court, due dates and work queues. A user sees names on their own side, but only a role on the other."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -21,24 +21,26 @@ _WITH_CONTRACTOR = Q(status__in=[Status.OPEN, Status.RESUBMIT])
 
 @dataclass(frozen=True)
 class Queue:
+    """A labelled filter on register items."""
+
     label: str
     items: Q
 
 
-def _schedules() -> QuerySet[Schedule]:
+def _current_schedules() -> QuerySet[Schedule]:
     return Schedule.objects.filter(withdrawn_at=None)
 
 
 def _open_reviews() -> QuerySet[Review]:
-    """One whose reviewer has left holds nothing up."""
+    """The open reviews. A review whose reviewer has left is excluded, so that it does not hold up the item."""
     return Review.objects.filter(is_open=True, reviewer__in=[member.user for member in members_with(Role.REVIEWER)])
 
 
 def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
-    """Adds the schedule's columns, and `due`: the date by which whoever has the item must act."""
-    own = _schedules().filter(item=OuterRef("pk"))
+    """Annotate the schedule's columns, and `due`: the date by which the ball-in-court party must act."""
+    schedule = _current_schedules().filter(item=OuterRef("pk"))
     names = "activity", "submit_by", "approve_by", "needed_on"
-    return items.annotate(**{name: Subquery(own.values(name)[:1]) for name in names}).annotate(
+    return items.annotate(**{name: Subquery(schedule.values(name)[:1]) for name in names}).annotate(
         due=Case(
             When(status=Status.OPEN, then=F("submit_by")),
             When(status=Status.IN_REVIEW, then=F("review_due")),
@@ -49,7 +51,7 @@ def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
 
 
 def with_turns(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
-    """Fetches what `turn` and `outcome` look at."""
+    """Prefetch the rows that `ball_in_court` and `status_text` read."""
     return items.prefetch_related(
         "schedules",
         Prefetch("assignments", Assignment.objects.select_related("company")),
@@ -60,6 +62,7 @@ def with_turns(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
 
 
 def turn(actor: Actor, item: RegisterItem) -> str:
+    """Who must act next on the item, in as much detail as the actor may see. Blank for a closed item."""
     if item.status == Status.CLOSED:
         return ""
     if item.status == Status.IN_REVIEW:
@@ -67,10 +70,10 @@ def turn(actor: Actor, item: RegisterItem) -> str:
         names = [str(review.reviewer) for review in reviews] if actor.has(OWNERS_SIDE) else []
         return ", ".join(names) or str(Role.REPRESENTATIVE.label)
     is_sent_in = any(draft.state == Draft.State.SENT for draft in item.drafts.all())
-    # A request from before the last action is not one for what that action wants.
+    # Ignore requests made before the item's last step: they did not ask for what is needed now.
     recent = [each for each in item.assignments.all() if each.assigned_at >= item.stepped_at]
-    asked = [str(each.company) for each in recent if each.state == Assignment.State.OPEN]
-    names = asked if actor.has(CONTRACTORS) and not is_sent_in else []
+    companies = [str(each.company) for each in recent if each.state == Assignment.State.OPEN]
+    names = companies if actor.has(CONTRACTORS) and not is_sent_in else []
     return ", ".join(dict.fromkeys(names)) or str(Role.CONTRACTOR.label)
 
 
@@ -86,39 +89,39 @@ def queues(actor: Actor) -> dict[str, Queue]:
     """What waits on the actor, by the kind of work."""
     found = {}
     undecided = Q(decided_at=None) | Q(decided_at__lt=F("modified_at"))
-    unclosed = ~Q(status=Status.CLOSED)
+    not_closed = ~Q(status=Status.CLOSED)
     if actor.has(REPRESENTATIVES):
         being_reviewed = Q(pk__in=_open_reviews().values("transmittal__item"))
         found["action"] = Queue(gettext("Transmittals for your action"), Q(status=Status.IN_REVIEW) & ~being_reviewed)
-        dated = Q(pk__in=_schedules().filter(undecided).values("item"))
-        found["concurrence"] = Queue(gettext("Dates for your concurrence"), Q(status=Status.OPEN) & dated)
+        awaits_concurrence = Q(pk__in=_current_schedules().filter(undecided).values("item"))
+        found["concurrence"] = Queue(gettext("Dates for your concurrence"), Q(status=Status.OPEN) & awaits_concurrence)
     if actor.has(REVIEWERS) and actor.user:
         mine = Review.objects.filter(is_open=True, reviewer=actor.user)
         found["review"] = Queue(gettext("Transmittals for your review"), Q(pk__in=mine.values("transmittal__item")))
     if actor.has(CONTRACTORS):
         live = live_assignments()
-        unasked = ~Q(
+        no_open_request = ~Q(
             pk__in=live.filter(state=Assignment.State.OPEN, assigned_at__gte=F("item__stepped_at")).values("item")
         )
-        sent, taken = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
-        answered = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
-        refused = Q(pk__in=_schedules().exclude(undecided).filter(concurs=False).values("item"))
-        fresh = Q(status=Status.OPEN) & unasked & ~sent & ~taken
+        sent, accepted = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
+        was_assigned = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
+        not_concurred = Q(pk__in=_current_schedules().exclude(undecided).filter(concurs=False).values("item"))
+        not_started = Q(status=Status.OPEN) & no_open_request & ~sent & ~accepted
         found |= {
-            "drafts": Queue(gettext("Drafts sent in"), sent & unclosed),
-            "ready": Queue(gettext("Ready to transmit"), taken & _WITH_CONTRACTOR),
-            "resubmit": Queue(gettext("To be resubmitted"), Q(status=Status.RESUBMIT) & unasked),
-            "answered": Queue(gettext("Declined, away, or answered with no files"), fresh & answered),
-            "dates": Queue(gettext("Dates not concurred with"), Q(status=Status.OPEN) & refused),
-            "unassigned": Queue(gettext("Not yet assigned"), fresh & ~answered),
+            "drafts": Queue(gettext("Drafts sent in"), sent & not_closed),
+            "ready": Queue(gettext("Ready to transmit"), accepted & _WITH_CONTRACTOR),
+            "resubmit": Queue(gettext("To be resubmitted"), Q(status=Status.RESUBMIT) & no_open_request),
+            "answered": Queue(gettext("Declined, away, or answered with no files"), not_started & was_assigned),
+            "dates": Queue(gettext("Dates not concurred with"), Q(status=Status.OPEN) & not_concurred),
+            "unassigned": Queue(gettext("Not yet assigned"), not_started & ~was_assigned),
         }
         if actor.user:
-            found["asked"] = Queue(gettext("Asked of you"), Q(pk__in=live.filter(user=actor.user).values("item")))
+            found["asked"] = Queue(gettext("Assigned to you"), Q(pk__in=live.filter(user=actor.user).values("item")))
     return found
 
 
 def selections(actor: Actor) -> dict[str, Queue]:
-    """The register's ready-made filters. They need `with_dates`."""
+    """The register's preset filters. Apply them to a queryset from `with_dates`."""
     today, waiting = timezone.localdate(), queues(actor)
     mine = Q(pk=None)
     for queue in waiting.values():
@@ -132,7 +135,7 @@ def selections(actor: Actor) -> dict[str, Queue]:
 
 
 def summary(actor: Actor) -> list[tuple[str, str, int]]:
-    """Each selection that has items, with its label and count. `requests` are those to a supplier's company."""
+    """(key, label, count) for each preset filter that has items, and for a supplier's open requests."""
     found = []
     if actor.has(TEAM):
         items = with_dates(current_items())
