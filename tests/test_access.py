@@ -37,7 +37,7 @@ SIGNED_IN = MEMBERS | {"outsider"}
 ANYONE = SIGNED_IN | {"anonymous"}
 NOBODY = frozenset()
 VISITORS = sorted(ANYONE | {"operator"})
-# Left to `make test-all`, for their time.
+# These visitors are marked `thorough`, so that `make test` stays quick. CI runs them all.
 SLOW = ("operator", "designer", "representative", "reviewer", "owner", "bidder")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 

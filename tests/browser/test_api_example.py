@@ -17,8 +17,8 @@ def test_the_manuals_example_runs_with_a_token_from_the_page(portal, new_page, t
     page = portal.signed_in(new_page())
     page.goto(f"{portal.url}/p/demo/tokens/")
     page.get_by_label("What it is for").fill("Maintenance system")
-    page.get_by_label("It may change things").check()
-    press(page, "Make a token")
+    page.get_by_label("Allow changes").check()
+    press(page, "Create token")
     given = {
         "API": f"{portal.url}/api/v1/projects/demo/",
         "TOKEN": page.get_by_label("Token", exact=True).input_value(),

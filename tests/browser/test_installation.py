@@ -21,7 +21,7 @@ def test_an_installation_with_a_photo_on_a_phone(portal, new_page):
     page.get_by_label("Note").fill("Turned to face the door.")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     press(page, "Save")
-    expect(page.get_by_text("Boiler 1 is recorded.")).to_be_visible()
+    expect(page.get_by_text("The installation of Boiler 1 was recorded.")).to_be_visible()
     page.get_by_role("link", name="Boiler 1").click()
     expect(page.get_by_label("Serial number")).to_have_value("SN-0042")
     follow(page, "IMG_1.jpg")

@@ -21,7 +21,7 @@ def sound(page):
 def set_up(admin, new_page):
     create_project(admin, "Duplex")
     sound(admin)
-    follow(admin, "Say what handover requires")
+    follow(admin, "Set the handover requirements")
     press(admin, "Save")
     roles = {
         "Designer": {},
@@ -35,7 +35,7 @@ def set_up(admin, new_page):
 
 
 def bring_the_building(designer, contractor, book, folder):
-    follow(designer, "Bring the model")
+    follow(designer, "Import the model")
     designer.get_by_label("COBie workbook").set_input_files(book)
     press(designer, "Preview")
     expect(designer.get_by_text("Nothing has changed yet")).to_be_visible()
@@ -61,7 +61,7 @@ def submit_and_approve(contractor, supplier, reviewer, representative):
     sound(supplier)
     press(supplier, "Send to the contractor")
     follow(contractor, "Home", "Drafts sent in 1", "Boiler test report")
-    press(contractor, "Take the draft")
+    press(contractor, "Accept")
     contractor.get_by_label("I certify").check()
     press(contractor, "Transmit")
     follow(representative, "Home", "Transmittals for your action 1")
@@ -96,7 +96,7 @@ def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal
 
     page.goto(asset)
     follow(page, "Handover", "Issue a package")
-    page.get_by_label("Reason for issuing with gaps").fill("The manuals follow.")
+    page.get_by_label("Reason for issuing with missing items").fill("The manuals follow.")
     press(page, "Issue")
     expect(page.get_by_role("link", name="Download", exact=True)).to_be_visible(timeout=180_000)
 

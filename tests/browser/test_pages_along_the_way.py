@@ -71,7 +71,7 @@ def test_from_a_model_to_a_bid(portal, new_page, look):
     create_project(page := portal.signed_in(new_page()), "Along")
     home, model = page.url, real_file("data/ifc/pcert-building-architecture.ifc")
     for name, chosen, text in (
-        ("refused", file("notes.xlsx", b"%PDF-1.4"), "The project is as it was"),
+        ("refused", file("notes.xlsx", b"%PDF-1.4"), "The project was not changed"),
         ("preview", model, "Nothing has changed yet"),
     ):
         page.goto(f"{home}imports/new/")
@@ -84,8 +84,8 @@ def test_from_a_model_to_a_bid(portal, new_page, look):
     follow(page, "Submittals", "Import a register")
     page.get_by_label("File").set_input_files(file("log.csv", LOG))
     press(page, "Preview")
-    look(page, "date-question", "Some dates do not show their order")
-    follow(page, "Change what the columns mean")
+    look(page, "date-question", "Some dates could be day first or month first")
+    follow(page, "Change the column mapping")
     look(page, "columns")
     page.get_by_label("A date such as").select_option("day")
     press(page, "Preview")

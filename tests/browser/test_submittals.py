@@ -28,15 +28,15 @@ def request_from(maker, contractor, *names):
     maker.get_by_label("Model number").fill("MK-5")
     assert maker.evaluate("document.documentElement.scrollWidth <= innerWidth")
     press(maker, "Send to the contractor")
-    expect(maker.get_by_text("is sent to the contractor")).to_be_visible()
+    expect(maker.get_by_text("was sent to the contractor")).to_be_visible()
     follow(contractor, "Home", "Drafts sent in 1", ITEM)
-    press(contractor, "Take the draft")
+    press(contractor, "Accept")
 
 
 def transmit(contractor, number):
     contractor.get_by_label("I certify").check()
     press(contractor, "Transmit")
-    expect(contractor.get_by_text(f"Transmittal {number} is sent")).to_be_visible()
+    expect(contractor.get_by_text(f"Transmittal {number} was sent")).to_be_visible()
 
 
 def decide(page, button, scope, action, note=""):
@@ -59,11 +59,11 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     press(designer, "Preview")
     press(designer, "Apply the import")
     follow(designer, "See the register")
-    follow(representative, "Home", "Items in a register for your acceptance 7")
+    follow(representative, "Home", "Register items awaiting your acceptance 7")
     press(representative, "Accept the register")
 
     follow(contractor, "Submittals")
-    contractor.get_by_label("Tick all on this page").check()
+    contractor.get_by_label("Select all on this page").check()
     press(contractor, "Set dates")
     contractor.get_by_label("Needed on site").fill("2099-06-01")
     contractor.get_by_label("Lead time").fill("28")

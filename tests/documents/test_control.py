@@ -36,10 +36,10 @@ def test_revision_labels_count_up_beside_the_version(operator, designer, firsts,
 
 def test_a_code_must_suit_the_state_and_a_label_be_new(designer):
     first = upload(designer)
-    with pytest.raises(ValidationError, match="A1 is no code for what is shared"):
+    with pytest.raises(ValidationError, match="A1 is not a suitability code for shared documents"):
         moved(designer, first, State.SHARED, suitability="A1")
     assert moved(designer, first, State.SHARED, suitability="S3", revision="T1") == (1, "T1")
-    with pytest.raises(ValidationError, match="has had a revision T1"):
+    with pytest.raises(ValidationError, match="already has a revision T1"):
         moved(designer, upload(designer, document=first.document), State.SHARED, revision="T1")
 
 

@@ -74,7 +74,7 @@ def test_only_a_scanned_and_clean_file_is_served(designer, project, settings, cl
     settings.CLAMAV_URL = ""
     api.get(f"versions/{versions[1].pk}/file/", 409)
     assert client.get(versions[1].url("thumbnail")).status_code == 409
-    with pytest.raises(Refused, match="cannot be passed on"):
+    with pytest.raises(Refused, match="cannot be included"):
         copy_cleared(project, versions[1].sha256, "a.pdf", io.BytesIO())
 
 

@@ -168,7 +168,7 @@ def picture(format="PNG", size=(20, 20)):
     [
         ("unpacked_mb", 1, "a.zip", lambda: zipped({"a.txt": bytes(2 * MB)}), "unpacks to 2 MB"),
         ("project_mb", 1, "a.zip", lambda: zipped({"a.txt": bytes(2 * MB)}), "does not fit"),
-        ("entries", 2, "a.zip", lambda: zipped({f"{n}.txt": b"x" for n in range(3)}), "holds 3 entries"),
+        ("entries", 2, "a.zip", lambda: zipped({f"{n}.txt": b"x" for n in range(3)}), "contains 3 entries"),
         ("megapixels", 1, "a.png", lambda: picture(size=(2000, 1000)), "has 2 megapixels"),
     ],
 )
@@ -183,17 +183,23 @@ def test_size_and_quota_refuse_before_a_byte_is_sent(api, project, monkeypatch):
     monkeypatch.setattr(LIMITS, "project_mb", 3)
     assert "the limit for one file is 2 MB" in begin(api, bytes(3 * MB), status=409)["detail"]
     begin(api, bytes(2 * MB))
-    assert "may hold 3 MB" in begin(api, bytes(2 * MB), status=409)["detail"]
-    with pytest.raises(Refused, match="may hold 3 MB"):
+    assert "storage limit is 3 MB" in begin(api, bytes(2 * MB), status=409)["detail"]
+    with pytest.raises(Refused, match="storage limit is 3 MB"):
         upload(member(project, "designer"), content=bytes(2 * MB))
-    assert "may hold 3 MB" in api.form("imports/", 409, file=SimpleUploadedFile("in.xlsx", bytes(2 * MB)))["detail"]
+    assert (
+        "storage limit is 3 MB"
+        in api.form("imports/", 409, file=SimpleUploadedFile("in.xlsx", bytes(2 * MB)))["detail"]
+    )
 
 
 def test_files_that_are_no_documents_count_against_the_quota_too(api, monkeypatch):
     monkeypatch.setattr(LIMITS, "project_mb", 3)
     api.form("model-checks/", 202, file=SimpleUploadedFile("a.ifc", bytes(2 * MB)))
     for path, more in (("model-checks/", {}), ("quality-checks/", {"stage": "design"}), ("versions/", {})):
-        assert "may hold 3 MB" in api.form(path, 409, file=SimpleUploadedFile("b.ifc", bytes(2 * MB)), **more)["detail"]
+        assert (
+            "storage limit is 3 MB"
+            in api.form(path, 409, file=SimpleUploadedFile("b.ifc", bytes(2 * MB)), **more)["detail"]
+        )
 
 
 @pytest.mark.parametrize(

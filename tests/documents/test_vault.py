@@ -70,7 +70,7 @@ def test_other_files_are_only_offered_for_saving_whatever_their_name(contractor,
 
 def test_projects_do_not_share_stored_files(contractor, store):
     version = upload(contractor)
-    with pytest.raises(Refused, match="is lost"):
+    with pytest.raises(Refused, match="is missing"):
         storage.copy_out(new_project("other"), version.sha256, version.filename, io.BytesIO())
 
 
@@ -81,7 +81,7 @@ def test_a_lost_or_altered_file_is_named_and_uploading_it_again_mends_it(contrac
     with pytest.raises(Refused, match=r"“sheet.pdf” is damaged"):
         storage.copy_out(contractor.project, version.sha256, version.filename, io.BytesIO())
     default_storage.delete(key)
-    assert "“sheet.pdf” is lost" in client_of(contractor).get(version.get_absolute_url()).text
+    assert "“sheet.pdf” is missing" in client_of(contractor).get(version.get_absolute_url()).text
     upload(contractor, content=b"good")
     assert fetch(client_of(contractor), version.get_absolute_url())[0] == b"good"
 

@@ -58,7 +58,7 @@ def test_a_record_is_added_changed_and_withdrawn_by_the_same_rules(api):
 
 def test_a_reference_cannot_leave_the_project(api):
     theirs = Api(member(new_project("other"), "admin")).post("types/", name="Theirs")
-    assert "current record of this project" in api.post("assets/", 400, name="P", product_type=theirs["id"])["detail"]
+    assert "current record in this project" in api.post("assets/", 400, name="P", product_type=theirs["id"])["detail"]
 
 
 @pytest.mark.database

@@ -83,7 +83,7 @@ def test_a_request_is_answered_in_an_amendment_and_nobody_learns_who_asked(
     assert "acme@" not in str([contractor.get(page).text for page in (issue.get_absolute_url(), issue.url("history"))])
 
     answer = fields_on(designer.get(issue.url("respond"))) | {"response": "2 l/s", "audience": "all"}
-    assert "every bidder would read it" in designer.post(issue.url("respond"), answer).text
+    assert "would tell every bidder who asked" in designer.post(issue.url("respond"), answer).text
     designer.post(issue.url("respond"), answer | {"question": "What duty?"})
     assert "response" not in fields_on(designer.get(issue.url("edit")))
     assert "2 l/s" not in asker.get(tender.bid.get_absolute_url()).text
@@ -108,7 +108,7 @@ def test_a_request_is_answered_in_an_amendment_and_nobody_learns_who_asked(
     seen = tender.seen_by_rival()
     assert "2 l/s" in seen
     assert [secret for secret in ("acme", "budget risk", "98765", "'s-1'") if secret in seen] == []
-    with pytest.raises(Refused, match="No response waits"):
+    with pytest.raises(Refused, match="no new responses"):
         tender.amend()
 
 
@@ -134,7 +134,7 @@ def test_a_lost_file_stops_an_amendment_and_takes_no_number(tender):
     version = upload(tender.designer, "spec.pdf", b"second", document=tender.spec, publish=True)
     default_storage.delete(key_of(tender.project, version.sha256))
     failed = tender.amend()
-    assert "“spec.pdf” is lost" in client_of(tender.designer).get(failed.get_absolute_url()).text
+    assert "“spec.pdf” is missing" in client_of(tender.designer).get(failed.get_absolute_url()).text
     assert client_of(tender.rival).get(failed.get_absolute_url()).status_code == 404
     upload(tender.designer, "spec.pdf", b"third", document=tender.spec, publish=True)
     assert tender.amend().number == 1

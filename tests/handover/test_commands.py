@@ -62,7 +62,7 @@ def test_a_dry_run_reports_and_leaves_nothing(db, book, settings):
     ("arguments", "message"),
     [
         ("import_file new {book}", "no project “new”. Add --create"),
-        ("import_file a/b {book} --create", "cannot name a project"),
+        ("import_file a/b {book} --create", "“a/b” cannot be created"),
         ("import_file new {book} {folder}/absent.xlsx --create", "absent.xlsx: cannot be opened"),
         ("import_file new {book} --create --documents {folder}/absent", "absent: cannot be opened"),
         ("import_file new {book} --create --author nobody", "not an e-mail address"),
@@ -85,7 +85,7 @@ def test_several_workbooks_share_one_zip_of_documents(db, book, tmp_path):
     (more := tmp_path / "more.xlsx").write_bytes(workbook(Document=[{"Name": "Plan", "File": "plan.pdf"}]))
     (archive := tmp_path / "docs.zip").write_bytes(zipped({"p.pdf": b"1", "plan.pdf": b"2", "stray.pdf": b"3"}))
     printed = run("import_file", "new", book, more, "--create", "--documents", archive)
-    assert printed.count("No row names") == 1
+    assert printed.count("No Document row names") == 1
     with across_projects():
         states = dict(Version.objects.values_list("filename", "state"))
     assert states == {"p.pdf": "published", "plan.pdf": "published", "stray.pdf": "wip"}

@@ -76,7 +76,7 @@ def test_tags_and_model_numbers_give_links_that_a_person_confirms(project):
     )
     assert {name: [each["reason"] for each in found] for name, found in api.proposals(batch).items()} == {
         "misc.pdf": [],
-        "p07 test.pdf": ["The name has its tag P-7"],
+        "p07 test.pdf": ["The file name has its tag P-7"],
         "scan.pdf": ["Its model number UP 26-99F is on page 2"],
     }
     assert not DocumentLink.objects.exists()

@@ -41,7 +41,7 @@ def test_a_preview_changes_nothing_and_applying_does_what_it_showed(client, proj
     batch, page = preview(client, project, small_building(), archive=archive)
     assert everything(*BOOKKEEPING) == before
     assert "1 document row will get a file" in page
-    assert "No row names “d/stray.pdf”" in page
+    assert "No Document row names “d/stray.pdf”" in page
     assert sheets_of(client.get(batch.url("findings")).content)["Sheet1"][0]["Rule"] == "unnamed-file"
 
     assert "Applied on" in confirm(client, batch)

@@ -82,7 +82,7 @@ def test_a_person_accepts_a_likely_match_and_their_placing_holds(project, admin)
 
 def test_a_project_chooses_its_asset_classes(project, admin):
     browser, address = client_of(admin), url(project, "model_settings")
-    assert "“IfcDoors” is not a class" in browser.post(address, {"assets": "IfcDoors"}).text
+    assert "“IfcDoors” is not an IFC element class" in browser.post(address, {"assets": "IfcDoors"}).text
     assert (
         browser.post(address, {"assets": "ifcwall\nIfcDistributionElement", "excepted": "IfcFlowTerminal"}).status_code
         == 302

@@ -84,7 +84,7 @@ def test_a_package_is_numbered_frozen_and_acknowledged(project, tmp_path):
     team.send(item := team.item("Valve"), {"wrong.pdf": pdf("wrong")})
     team.act(item, "Denied, resubmittal required", note="No")
     representative, owner = (client_of(member(project, role)) for role in ("representative", "owner"))
-    assert "Say why" in representative.post(issue).text
+    assert "Give a reason for issuing" in representative.post(issue).text
     representative.post(issue, {"reason": "Manuals follow"})
     work()
     upload(admin, "p.pdf", b"newer", document=Version.objects.get(filename="p.pdf").document, publish=True)
@@ -154,7 +154,7 @@ def test_a_packages_record_cannot_name_a_row_of_another_table(operator):
         "manifest-sha256.txt": b"",
         "data/records.json": json.dumps({"version": 1, "records": records}),
     }
-    with pytest.raises(Refused, match="floor of the wrong kind"):
+    with pytest.raises(Refused, match="wrong kind of value for floor"):
         bring_in(operator, zipped(files))
 
 

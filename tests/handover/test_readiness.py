@@ -108,13 +108,13 @@ def test_a_large_project_is_assessed_by_a_worker_and_a_failure_is_no_pass(projec
     client, home = client_of(admin), url(project, "project_home")
     assert "being brought up to date" in client.get(home).text
     work()
-    assert "checks pass" in client.get(home).text
+    assert "%</b> ready." in client.get(home).text
     requirements.configure_handover(actor=admin, stage="design")
     monkeypatch.setattr(readiness, "checks_of", lambda *arguments: 1 / 0)
     client.get(home)
     work()
     text = client.get(home).text
-    assert ("could not be assessed" in text, "checks pass" in text) == (True, False)
+    assert ("could not be assessed" in text, "%</b> ready." in text) == (True, False)
 
 
 def test_a_check_links_to_records_and_marks_cells_and_an_upload_stays_on_its_side(project, admin):

@@ -101,9 +101,9 @@ def test_an_empty_project_is_set_up_and_what_was_changed_wins(send, operator):
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ({"northings": ""}, "Give this too"),
+        ({"northings": ""}, "Enter both values of this pair"),
         ({"latitude": "-30", "longitude": "151"}, "Clear one pair"),
-        ({"bearing": "90"}, "Clear one of them"),
+        ({"bearing": "90"}, "Clear the X axis or the direction"),
         ({"eastings": "6246775.89", "northings": "333780.62"}, "outside the area"),
         ({"system": "EPSG:4326"}, "Choose the projected system"),
         ({"height": "nan"}, "is not a number"),

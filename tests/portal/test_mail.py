@@ -58,4 +58,4 @@ def test_mail_is_given_up_in_the_end_and_the_log_says_so(no_server, caplog):
         assert Mail.objects.exists()
         later()
     assert not Mail.objects.exists()
-    assert "Mail to owner@example.com is given up" in caplog.text
+    assert "Mail to owner@example.com was dropped after too many failed attempts" in caplog.text

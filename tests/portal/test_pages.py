@@ -27,7 +27,7 @@ def test_error_pages_say_what_happened_and_lead_back(project, monkeypatch):
     for path, status, words in [
         ("team/", 403, "Project admin"),
         ("nothing/", 404, "no such page"),
-        ("", 500, "The fault is"),
+        ("", 500, "The portal had an internal error"),
     ]:
         response = client.get(f"/p/depot/{path}")
         assert (response.status_code, words in response.text, "Back to" in response.text) == (status, True, True)

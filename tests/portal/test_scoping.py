@@ -44,7 +44,7 @@ def test_the_admin_holds_the_projects_that_one_administers_not_those_one_is_in()
     listed = client.get(reverse("admin:handover_floor_changelist")).context["cl"].result_list
     assert [floor.name for floor in listed] == ["Floor of first", "Floor of second"]
     add = reverse("admin:handover_floor_add")
-    assert "To which project?" in client.get(add).text
+    assert "Choose a project" in client.get(add).text
     assert client.post(f"{add}?in=third", {"name": "Roof"}).status_code == 404
     assert client.post(f"{add}?in=second", {"name": "Roof"}).status_code == 302
     with in_project(second):

@@ -212,7 +212,7 @@ def test_a_backup_made_while_in_use_moves_back_and_an_altered_one_is_refused(sta
         entries = {name: good.read(name).replace(b"%PDF", b"%FDP") for name in good.namelist()}
     (folder / "altered.zip").write_bytes(zipped(entries))
     refused = manage(folder / "third", "restore", folder / "altered.zip")
-    assert (refused.returncode, "is not as it was saved" in refused.stderr, (folder / "third/vault").exists()) == (
+    assert (refused.returncode, "does not match its checksum" in refused.stderr, (folder / "third/vault").exists()) == (
         2,
         True,
         False,

@@ -73,7 +73,7 @@ def test_an_id_that_leads_nowhere_is_a_finding(memory):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([{"SpaceID": 1}, {"SpaceID": 1}], "row 3: the id 1 is also that of row 2"),
+        ([{"SpaceID": 1}, {"SpaceID": 1}], "row 3: the id 1 is already used by row 2"),
         (
             [{"SpaceID": 1, "ReplacesID": 2}, {"SpaceID": 2, "ReplacesID": 1}],
             "ReplacesID 2 is not the id of an earlier",

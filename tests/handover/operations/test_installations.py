@@ -58,7 +58,7 @@ def test_a_heic_photo_is_kept_and_gets_a_jpeg(project, browser):
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
-        ({"has_deviation": "on"}, "Say how it deviates"),
+        ({"has_deviation": "on"}, "Describe the deviation"),
         ({"installed_on": "2026-02-30"}, "valid date"),
         ({"photos": SimpleUploadedFile("notes.jpg", b"no picture")}, "“notes.jpg” is not a photo"),
     ],
@@ -85,16 +85,16 @@ def test_a_repeated_serial_and_another_model_warn_and_are_saved(project, browser
     team.act(item, "Approved")
     assert "differs from" not in record(browser, "P-1", model_number="mk 5").text
     page = record(browser, "P-2", serial_number="s-1", model_number="MK-6").text
-    assert "is also that of P-1" in page
+    assert "is also recorded for P-1" in page
     assert "“MK-6” differs from “MK-5” in the approved submittal" in page
     assert fitted("P-2").model_number == "MK-6"
 
 
 def test_a_needed_certificate_is_shown_until_there_is_one(browser, save):
     record(browser, "P-2", needs_certificate="on")
-    assert "It needs a certificate" in browser.get(asset("P-2").get_absolute_url()).text
+    assert "This installation needs a certificate" in browser.get(asset("P-2").get_absolute_url()).text
     save(Certification, name="Pressure", installations=[fitted("P-2")])
-    assert "It needs a certificate" not in browser.get(asset("P-2").get_absolute_url()).text
+    assert "This installation needs a certificate" not in browser.get(asset("P-2").get_absolute_url()).text
 
 
 def test_a_finish_is_counted_by_room(browser):
@@ -126,7 +126,7 @@ def test_the_sheet_goes_out_and_comes_back(project, browser, contractor):
     counts, done = outcome.counts["Component"], fitted("P-2")
     assert (counts.updated, counts.unchanged, counts.skipped, counts.created) == (1, 1, 1, 0)
     assert (done.installed_on, done.has_deviation, done.description) == (date(2026, 3, 25), True, "Turned")
-    assert "is also that of P-1" in " ".join(finding.message for finding in outcome.findings)
+    assert "is also recorded for P-1" in " ".join(finding.message for finding in outcome.findings)
     assert openpyxl.load_workbook(io.BytesIO(content)).active.column_dimensions["A"].number_format == "@"
 
 
@@ -177,12 +177,12 @@ def test_an_old_sheet_does_not_undo_a_later_correction(project, browser, contrac
 def test_the_grid_names_a_row_whose_asset_was_withdrawn(project, operator, browser):
     shown, pk = fields_on(browser.get(address := url(project, "install_grid"))), asset("P-2").pk
     withdraw_record(actor=operator, model=Component, pk=pk)
-    assert "P-2: The asset was withdrawn" in browser.post(address, shown | {f"serial_number_{pk}": "S-2"}).text
+    assert "P-2: The asset has been withdrawn" in browser.post(address, shown | {f"serial_number_{pk}": "S-2"}).text
 
 
 def test_a_refused_field_is_named_above_the_form(browser):
     page = record(browser, "P-2", has_deviation="on").text
-    assert page.index('href="#id_description">Note</a>: Say how it deviates.') < page.index('name="serial_number"')
+    assert page.index('href="#id_description">Note</a>: Describe the deviation.') < page.index('name="serial_number"')
 
 
 def test_an_asset_that_is_found_shows_its_serial_or_nothing(project, browser):

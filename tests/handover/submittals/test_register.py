@@ -148,7 +148,7 @@ def test_dates_come_by_spreadsheet_and_change_nothing_else(team):
 
 def test_concurrence_needs_a_note_to_object_and_lapses_with_a_change(team):
     team.date(item := team.item())
-    with pytest.raises(ValidationError, match="Say why"):
+    with pytest.raises(ValidationError, match="Explain why"):
         decide(team, item, concurs=False)
     with pytest.raises(PermissionDenied):
         decide(team, item, actor=team.contractor)

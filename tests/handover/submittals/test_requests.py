@@ -32,7 +32,7 @@ def test_many_items_go_to_several_people_with_one_mail_each(team, mail):
         "members": [team.supplier.user.email],
         "emails": "Sales <Sales@maker.example.com>; desk@maker.example.com",
     }
-    assert "Name their company" in client.post(page, values).text
+    assert "Enter their company" in client.post(page, values).text
     assert not Assignment.objects.exists()
     mail()
     shown, sent = client.post(page, values | {"company": "Maker"}).text, mail()
@@ -72,7 +72,7 @@ def test_a_manufacturer_sends_a_draft_which_is_returned_and_then_taken(team, mai
     with pytest.raises(Refused, match="at least one file"):
         team.send(item)
 
-    with pytest.raises(ValidationError, match="Say what"):
+    with pytest.raises(ValidationError, match="Describe what"):
         drafts.return_draft(actor=team.contractor, draft_id=draft.pk, note="")
     drafts.return_draft(actor=team.contractor, draft_id=draft.pk, note="One file is wrong")
     assert "One file is wrong" in mail()["sales"]
@@ -181,4 +181,4 @@ def test_a_company_that_is_asked_again_gets_the_reason_and_need_not_repeat_itsel
     contractor.post(assign, fields_on(contractor.get(assign)) | {"members": [team.supplier.user.email]})
     page = supplier.get(url(team.project, "request_detail", assignments.requests_of(team.supplier).get().pk))
     assert "The curve is missing." in page.text
-    assert "Give only what is new or changed" in page.text
+    assert "Send only what is new or changed" in page.text

@@ -92,8 +92,8 @@ def test_a_rejected_file_blocks_approval_and_only_it_is_sent_again(team, item):
     assert fresh(item).status == "resubmit"
     for files, replaces, message in [
         ({"a2.pdf": b"a2"}, {"a2.pdf": "a.pdf"}, "only a file that must be resubmitted"),
-        ({"again.pdf": TWO["a.pdf"]}, None, "was sent before"),
-        ({"b2.pdf": b"b2"}, None, "which file replaces"),
+        ({"again.pdf": TWO["a.pdf"]}, None, "was already sent"),
+        ({"b2.pdf": b"b2"}, None, "the file that replaces"),
     ]:
         with pytest.raises(Refused, match=message):
             team.send(item, files, replaces)
@@ -328,5 +328,5 @@ def test_no_item_waits_on_someone_who_will_not_act(team, item):
 
 def test_asking_for_a_review_says_what_came_of_it(team, item):
     client, address = client_of(team.representative), item.transmittals.get().url("reviewers")
-    for ticked, words in (([], "nobody is asked"), ([team.reviewer.user.pk], "The review is asked for.")):
+    for ticked, words in (([], "no review was requested"), ([team.reviewer.user.pk], "The review was requested.")):
         assert words in client.post(address, {"step": fresh(item).step, "reviewers": ticked}, follow=True).text
