@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test test-all test-postgresql bench lint install pins
+.PHONY: run test test-thorough test-all test-postgresql bench lint install pins
 
 run: $(INSTALLED)
 	@scripts/system-packages run || echo "Going on without them: reports and the demo may fail."
@@ -14,7 +14,11 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	@scripts/system-packages test
 	$(PYTEST) -m "not thorough"
-	TEST_DATABASE=postgresql $(PYTEST) -m "database and not thorough"
+	TEST_DATABASE=postgresql $(PYTEST) -m database
+
+test-thorough: $(INSTALLED)
+	@scripts/system-packages test
+	$(PYTEST) -m thorough
 
 test-all: $(INSTALLED)
 	@scripts/system-packages test
@@ -37,6 +41,7 @@ bench: $(INSTALLED) .venv/peer/bin/python
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check --lint --quiet templates
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run

@@ -6,15 +6,15 @@ from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
 from documents.models import Document, State, Version
-from portal.actors import Actor
-from portal.roles import READERS, TEAM, Role, Roles
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import READERS, TEAM, Role, Roles
 
 UPLOADERS: Roles = TEAM | {Role.SUPPLIER}
-VISITORS: Roles = READERS | UPLOADERS
+DOCUMENT_VIEWERS: Roles = READERS | UPLOADERS
 
 
 def visible_versions(actor: Actor) -> QuerySet[Version]:
-    allowed = actor.own_side()
+    allowed = actor.own_side_filter()
     if actor.has(TEAM):
         allowed |= Q(number__isnull=False)
     if actor.has(READERS):
@@ -26,7 +26,7 @@ def visible_documents(actor: Actor) -> QuerySet[Document]:
     return Document.objects.filter(pk__in=visible_versions(actor).values("document"))
 
 
-def listed_documents(actor: Actor) -> QuerySet[Any]:
+def documents_with_latest_version(actor: Actor) -> QuerySet[Any]:
     """The visible documents, annotated with the file name, state and date of the newest visible version.
 
     An archived version is used only if there is no other.
@@ -44,7 +44,7 @@ def listed_documents(actor: Actor) -> QuerySet[Any]:
     )
 
 
-def twins_of(actor: Actor, *hashes: str) -> QuerySet[Version]:
+def versions_with_content(actor: Actor, *hashes: str) -> QuerySet[Version]:
     """The unarchived versions with any of these hashes, oldest first.
 
     Versions that the actor cannot see are left out.
@@ -65,7 +65,7 @@ def visible_links(actor: Actor) -> Q:
     return public_links() | Q(document__in=visible_versions(actor).values("document"))
 
 
-def side_of(document: Document | None) -> str:
+def private_side_of(document: Document | None) -> str:
     """The side that a document is private to, or an empty string once any version has been shared or published."""
     versions = list(document.versions.order_by("pk")) if document else []
     return versions[0].side if versions and not any(version.number for version in versions) else ""

@@ -5,8 +5,8 @@ from django.db.models import QuerySet
 
 from documents.access import visible_versions
 from documents.models import Version
-from portal.actors import Actor
 from portal.admin import ProjectDataAdmin
+from portal.tenancy.actors import Actor
 
 
 @admin.register(Version)

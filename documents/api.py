@@ -6,70 +6,93 @@ from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from rest_framework import serializers
 
-from documents import access, intake, services, uploads
-from documents.access import UPLOADERS, VISITORS
+from documents import access, services
+from documents.access import DOCUMENT_VIEWERS, UPLOADERS
 from documents.downloads import download
-from documents.inspection import inspections_of, notice
+from documents.inspecting.inspection import file_warning, inspections_of
 from documents.models import Document, State, Upload, Version
-from portal.actors import Actor
-from portal.api.fields import TaskShape, flag, row_id, shape, text, told, told_flag, told_id, told_time, worked_out
+from documents.uploading import intake, uploads
+from portal.api.fields import (
+    TaskSerializer,
+    computed_field,
+    flag,
+    make_serializer,
+    read_only_bool,
+    read_only_datetime,
+    read_only_int,
+    read_only_text,
+    row_id,
+    text,
+)
 from portal.api.routes import Operation, api_route
 from portal.mail import site_url
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
-DocumentShape = shape(
+DocumentSerializer = make_serializer(
     "Document",
-    id=told_id(),
+    id=read_only_int(),
     **{
-        name: told()
+        name: read_only_text()
         for name in ("etag", "title", "description", "tags", "filename", "state", "revision", "suitability")
     },
-    version=told_id("version_id"),
-    is_controlled=told_flag(),
+    version=read_only_int("version_id"),
+    is_controlled=read_only_bool(),
 )
-VersionShape = shape(
+VersionSerializer = make_serializer(
     "Version",
-    id=told_id(),
-    document=told_id("document_id"),
-    number=told_id(),
-    size=told_id(),
-    **{name: told() for name in ("filename", "sha256", "state", "revision", "suitability", "issued_by")},
-    issued_at=told_time(),
-    published_at=told_time(),
-    file_url=worked_out(lambda _, version: site_url(project_url("api_version_file", version.pk)), str),
+    id=read_only_int(),
+    document=read_only_int("document_id"),
+    number=read_only_int(),
+    size=read_only_int(),
+    **{name: read_only_text() for name in ("filename", "sha256", "state", "revision", "suitability", "issued_by")},
+    issued_at=read_only_datetime(),
+    published_at=read_only_datetime(),
+    file_url=computed_field(lambda _, version: site_url(project_url("api_version_file", version.pk)), str),
 )
-VersionDetail = shape(
+VersionDetail = make_serializer(
     "VersionDetail",
-    VersionShape,
-    notice=worked_out(lambda _, version: notice(version.filename, inspections_of([version]).get(version.sha256)), str),
+    VersionSerializer,
+    notice=computed_field(
+        lambda _, version: file_warning(version.filename, inspections_of([version]).get(version.sha256)), str
+    ),
 )
-PartShape = shape("Part", number=told_id(), offset=told_id(), size=told_id(), url=told(), direct_url=told())
-UploadShape = shape(
+PartSerializer = make_serializer(
+    "Part",
+    number=read_only_int(),
+    offset=read_only_int(),
+    size=read_only_int(),
+    url=read_only_text(),
+    direct_url=read_only_text(),
+)
+UploadSerializer = make_serializer(
     "Upload",
-    id=told_id(),
-    batch=told_id("batch_id"),
-    path=told(),
-    size=told_id(),
-    state=told(),
-    fault=told(),
-    version=told_id("version_id"),
-    is_repeat=told_flag(),
-    task=told(kind=TaskShape),
-    url=worked_out(lambda _, upload: project_url("api_upload_detail", upload.pk), str),
+    id=read_only_int(),
+    batch=read_only_int("batch_id"),
+    path=read_only_text(),
+    size=read_only_int(),
+    state=read_only_text(),
+    fault=read_only_text(),
+    version=read_only_int("version_id"),
+    is_repeat=read_only_bool(),
+    task=read_only_text(kind=TaskSerializer),
+    url=computed_field(lambda _, upload: project_url("api_upload_detail", upload.pk), str),
 )
-UploadDetail = shape("UploadDetail", UploadShape, received=told_id(), missing=told(kind=PartShape, many=True))
-BatchShape = shape("Batch", id=told_id(), created_at=told_time())
+UploadDetail = make_serializer(
+    "UploadDetail", UploadSerializer, received=read_only_int(), missing=read_only_text(kind=PartSerializer, many=True)
+)
+BatchSerializer = make_serializer("Batch", id=read_only_int(), created_at=read_only_datetime())
 
 
 def _document(actor: Actor, pk: int) -> Document:
-    return access.listed_documents(actor).get(pk=pk)
+    return access.documents_with_latest_version(actor).get(pk=pk)
 
 
 def _update_document(actor: Actor, pk: int, etag: str, **values: str) -> Document:
     current = _document(actor, pk)
     values = {name: values.get(name, getattr(current, name)) for name in ("title", "description", "tags")}
-    services.describe_document(actor=actor, document_id=pk, seen=etag, **values)
+    services.update_document(actor=actor, document_id=pk, seen=etag, **values)
     return _document(actor, pk)
 
 
@@ -84,7 +107,7 @@ def _download_version(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 
 def _change_state(actor: Actor, pk: int, state: str, **labels: str) -> Version:
-    return services.move_version(actor=actor, version_id=pk, state=State(state), **labels)
+    return services.change_version_state(actor=actor, version_id=pk, state=State(state), **labels)
 
 
 def _with_missing_parts(upload: Any) -> Upload:
@@ -98,7 +121,7 @@ def _with_missing_parts(upload: Any) -> Upload:
             "url": project_url("api_upload_part", upload.pk, number),
             "direct_url": direct.get(number) or None,
         }
-        for number, size in list(missing.items())[: uploads.MOST_PARTS_LISTED]
+        for number, size in list(missing.items())[: uploads.MAX_PARTS_LISTED]
     ]
     return upload
 
@@ -113,18 +136,18 @@ def _receive_part(request: ProjectRequest, pk: int, number: int) -> None:
 
 
 _state = serializers.ChoiceField(State.choices, required=False)
-Description = shape(
+Description = make_serializer(
     "Description",
     etag=text(100, required=True),
     title=serializers.CharField(max_length=300, required=False),
     description=text(),
     tags=text(1000),
 )
-NewVersion = shape(
+NewVersion = make_serializer(
     "NewVersion", file=serializers.FileField(), document=row_id(required=False), title=text(300), publish=flag()
 )
-Move = shape("Move", state=serializers.ChoiceField(State.choices), suitability=text(20), revision=text(30))
-NewUpload = shape(
+Move = make_serializer("Move", state=serializers.ChoiceField(State.choices), suitability=text(20), revision=text(30))
+NewUpload = make_serializer(
     "NewUpload",
     path=text(1000, required=True),
     size=row_id(),
@@ -137,20 +160,20 @@ urlpatterns = [
         "documents/",
         "document_list",
         get=Operation(
-            lambda actor, **filters: access.listed_documents(actor).filter(**filters),
-            VISITORS,
+            lambda actor, **filters: access.documents_with_latest_version(actor).filter(**filters),
+            DOCUMENT_VIEWERS,
             "List documents, each with its newest version",
-            DocumentShape,
-            shape("DocumentQuery", state=_state),
+            DocumentSerializer,
+            make_serializer("DocumentQuery", state=_state),
             paged=True,
         ),
     ),
     api_route(
         "documents/<int:pk>/",
         "document_detail",
-        get=Operation(_document, VISITORS, "Read a document", DocumentShape),
+        get=Operation(_document, DOCUMENT_VIEWERS, "Read a document", DocumentSerializer),
         patch=Operation(
-            _update_document, UPLOADERS, "Edit a document's title, description or tags", DocumentShape, Description
+            _update_document, UPLOADERS, "Edit a document's title, description or tags", DocumentSerializer, Description
         ),
     ),
     api_route(
@@ -158,17 +181,17 @@ urlpatterns = [
         "version_list",
         get=Operation(
             lambda actor, **filters: access.visible_versions(actor).filter(**filters),
-            VISITORS,
+            DOCUMENT_VIEWERS,
             "List versions",
-            VersionShape,
-            shape("VersionQuery", state=_state, document=row_id(required=False), sha256=text(64)),
+            VersionSerializer,
+            make_serializer("VersionQuery", state=_state, document=row_id(required=False), sha256=text(64)),
             paged=True,
         ),
         post=Operation(
             _add_version,
             UPLOADERS,
             "Upload one file, as a new document or a new version",
-            VersionShape,
+            VersionSerializer,
             NewVersion,
             201,
         ),
@@ -177,29 +200,32 @@ urlpatterns = [
         "versions/<int:pk>/",
         "version_detail",
         get=Operation(
-            lambda actor, pk: access.visible_versions(actor).get(pk=pk), VISITORS, "Read a version", VersionDetail
+            lambda actor, pk: access.visible_versions(actor).get(pk=pk),
+            DOCUMENT_VIEWERS,
+            "Read a version",
+            VersionDetail,
         ),
     ),
     api_route(
         "versions/<int:pk>/file/",
         "version_file",
-        get=Operation(_download_version, VISITORS, "Download a version's file", is_raw=True),
+        get=Operation(_download_version, DOCUMENT_VIEWERS, "Download a version's file", is_raw=True),
     ),
     api_route(
         "versions/<int:pk>/move/",
         "version_move",
-        post=Operation(_change_state, UPLOADERS, "Share, publish or archive a version", VersionShape, Move),
+        post=Operation(_change_state, UPLOADERS, "Share, publish or archive a version", VersionSerializer, Move),
     ),
     api_route(
         "batches/",
         "batch_list",
-        get=Operation(uploads.batches_of, UPLOADERS, "List your batches", BatchShape, paged=True),
-        post=Operation(uploads.start_batch, UPLOADERS, "Start a batch of uploads", BatchShape, status=201),
+        get=Operation(uploads.batches_of, UPLOADERS, "List your batches", BatchSerializer, paged=True),
+        post=Operation(uploads.start_batch, UPLOADERS, "Start a batch of uploads", BatchSerializer, status=201),
     ),
     api_route(
         "batches/<int:pk>/uploads/",
         "batch_uploads",
-        get=Operation(_batch_uploads, UPLOADERS, "List a batch's files", UploadShape, paged=True),
+        get=Operation(_batch_uploads, UPLOADERS, "List a batch's files", UploadSerializer, paged=True),
         post=Operation(
             lambda actor, pk, **values: _with_missing_parts(uploads.begin_upload(actor=actor, batch_id=pk, **values)),
             UPLOADERS,
@@ -231,7 +257,7 @@ urlpatterns = [
             lambda actor, pk: intake.complete_upload(actor=actor, upload_id=pk),
             UPLOADERS,
             "Complete an upload, so that it is checked and stored",
-            UploadShape,
+            UploadSerializer,
             status=202,
         ),
     ),
@@ -242,7 +268,7 @@ urlpatterns = [
             lambda actor, pk: uploads.cancel_upload(actor=actor, upload_id=pk),
             UPLOADERS,
             "Cancel an upload",
-            UploadShape,
+            UploadSerializer,
         ),
     ),
 ]

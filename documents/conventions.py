@@ -8,10 +8,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 
 from documents.models import Conventions, State, Version
-from portal import audit
-from portal.actors import Actor
-from portal.generic.display import label_of
-from portal.roles import ADMINS
+from portal.generic.display import field_label
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS
 
 _FIELD = re.compile(r"\{([^{}]+)\}")
 _LABEL = re.compile(r"(.*?)([0-9]{1,6}|[A-Z])")
@@ -49,7 +49,7 @@ def set_conventions(*, actor: Actor, **values: Any) -> None:
     with actor.writing(ADMINS):
         old_values, new_values = _audit_values(Conventions.current()), _audit_values(new)
         if changes := [
-            (label_of(Conventions, name), old_values[name], new_values[name])
+            (field_label(Conventions, name), old_values[name], new_values[name])
             for name in new_values
             if old_values[name] != new_values[name]
         ]:
@@ -86,7 +86,7 @@ def labels_used(version: Version) -> set[str]:
     return {label for row in rows for label in row if label}
 
 
-def check_code(code: str, state: State) -> None:
+def check_suitability_code(code: str, state: State) -> None:
     listed = [each["code"] for each in Conventions.current().codes if each["state"] == state]
     if code and code not in listed:
         choice = (
@@ -115,7 +115,7 @@ def _pattern_mismatch(conventions: Conventions, name: str) -> str:
     return ""
 
 
-def naming_fault(conventions: Conventions, version: Version) -> str:
+def naming_error(conventions: Conventions, version: Version) -> str:
     """Why the version breaks the naming pattern, or an empty string.
 
     Either the file name or the document's title may match, so editing the title can correct a supplier's file name.

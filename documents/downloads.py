@@ -15,14 +15,14 @@ from django.utils.http import content_disposition_header
 
 from documents.access import visible_versions
 from documents.backends import CHUNK, backend
-from documents.formats import suffix_of
-from documents.inspection import require_cleared
+from documents.inspecting.formats import suffix_of
+from documents.inspecting.inspection import require_clean_scan
 from documents.models import Download, StoredFile, Version
-from documents.storage import key_of, reaching_store
-from portal.actors import Actor
+from documents.storage import storage_key, translate_store_errors
 from portal.models import Walled
-from portal.roles import EDITORS, TEAM, Role, Side
-from portal.routes import ProjectRequest
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import EDITORS, TEAM, Role, Side
+from portal.web.routes import ProjectRequest
 
 # Types that a browser displays without running scripts in our origin. All others are sent as attachments.
 _INLINE = {".pdf": "application/pdf", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
@@ -32,15 +32,15 @@ _REPEAT_WINDOW = timedelta(minutes=10)
 
 def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False) -> HttpResponseBase:
     """Stream the file, or redirect to a short-lived signed URL where the store can make one. Both can be resumed."""
-    require_cleared(file)
+    require_clean_scan(file)
     shown_as = _INLINE.get(suffix_of(file.filename))
     content_type = shown_as or "application/octet-stream"
     name = "".join(filter(str.isprintable, file.filename)) or "file"
     disposition = content_disposition_header(not (inline and shown_as), name) or "attachment"
-    key, store = key_of(file.project, file.sha256), backend()
+    key, store = storage_key(file.project, file.sha256), backend()
     headers = {"ResponseContentType": content_type, "ResponseContentDisposition": disposition}
     response: HttpResponseBase
-    with reaching_store(file.filename):
+    with translate_store_errors(file.filename):
         # A signed URL is valid for one HTTP method, so a HEAD request cannot be redirected to it.
         may_redirect = settings.SIGNED_DOWNLOADS and request.method == "GET"
         if url := may_redirect and store.signed_url("get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers):
@@ -109,5 +109,5 @@ def _record_download(actor: Actor, file: StoredFile) -> None:
 
 
 def visible_downloads(actor: Actor) -> QuerySet[Download]:
-    rows = Download.objects.filter(Q(side="") | actor.own_side()).select_related("version__document", "company")
+    rows = Download.objects.filter(Q(side="") | actor.own_side_filter()).select_related("version__document", "company")
     return rows.filter(Q(version=None) | Q(version__in=visible_versions(actor)))

@@ -9,16 +9,17 @@ from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from documents import admission, conventions, storage
-from documents.access import UPLOADERS, side_of, visible_documents, visible_versions
-from documents.inspection import ask_for_inspection
+from documents import conventions, storage
+from documents.access import UPLOADERS, private_side_of, visible_documents, visible_versions
+from documents.inspecting.inspection import request_inspection
 from documents.models import Conventions, Document, State, Version
 from documents.storage import Blob
-from portal import audit
-from portal.actors import Actor
+from documents.uploading import file_checks
 from portal.errors import Refused, Stale
-from portal.generic.tags import tidy_tags
-from portal.roles import ADMINS, EDITORS, Role
+from portal.generic.tags import normalize_tags
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, EDITORS, Role
 
 _NEXT_STATES = {
     State.WORK_IN_PROGRESS: (State.SHARED, State.PUBLISHED, State.ARCHIVED),
@@ -36,9 +37,9 @@ def store_upload(*, actor: Actor, file: IO[bytes], filename: str) -> Blob:
     Call this before the transaction, so that other writers do not wait for it.
     """
     actor.require(UPLOADERS)
-    admission.check_size(filename, admission.size_of(file))
-    admission.check_content(filename, file)
-    admission.check_fit(actor.project, [(filename, file)])
+    file_checks.check_size(filename, file_checks.size_of(file))
+    file_checks.check_content(filename, file)
+    file_checks.check_quota_for_files(actor.project, [(filename, file)])
     return storage.store(actor.project, file, filename)
 
 
@@ -75,9 +76,9 @@ def add_version(
             sha256=blob.sha256,
             size=blob.size,
             uploaded_by=str(actor),
-            **actor.wall,
+            **actor.side_fields,
         )
-        ask_for_inspection(version)
+        request_inspection(version)
         if publish:
             set_state(actor, version, State.PUBLISHED, logged=logged)
         elif logged:
@@ -85,18 +86,20 @@ def add_version(
     return version
 
 
-def states_open_to(actor: Actor, version: Version) -> list[State]:
+def allowed_states(actor: Actor, version: Version) -> list[State]:
     """The states to which the actor may move a version. The version must be one that the actor can see."""
     if version.document.is_controlled:
         return []
-    is_own = Version.objects.filter(actor.own_side(), pk=version.pk).exists()
+    is_own = Version.objects.filter(actor.own_side_filter(), pk=version.pk).exists()
     if actor.has(EDITORS) and (is_own or actor.has(_DOCUMENT_CONTROLLERS)):
         return list(_NEXT_STATES[State(version.state)])
     is_own_draft = is_own and version.state == State.WORK_IN_PROGRESS and version.company == actor.company
     return [State.ARCHIVED] if is_own_draft else []
 
 
-def move_version(*, actor: Actor, version_id: int, state: State, suitability: str = "", revision: str = "") -> Version:
+def change_version_state(
+    *, actor: Actor, version_id: int, state: State, suitability: str = "", revision: str = ""
+) -> Version:
     """Share, publish or archive a version. If `revision` is blank, the version gets the next label."""
     with actor.writing(UPLOADERS):
         version = visible_versions(actor).get(pk=version_id)
@@ -106,7 +109,7 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
                     filename=version.filename, state=version.get_state_display().lower()
                 )
             )
-        if state not in states_open_to(actor, version):
+        if state not in allowed_states(actor, version):
             raise PermissionDenied(
                 gettext("Only the side that supplied this version, or the owner's representative, can do that.")
             )
@@ -117,7 +120,7 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
                         "A later version of “{document}” is published. Archive this one, or upload it again."
                     ).format(document=version.document)
                 )
-            conventions.check_code(suitability, state)
+            conventions.check_suitability_code(suitability, state)
             if revision in conventions.labels_used(version):
                 raise ValidationError(
                     {
@@ -126,17 +129,17 @@ def move_version(*, actor: Actor, version_id: int, state: State, suitability: st
                         )
                     }
                 )
-            if why := conventions.naming_fault(Conventions.current(), version):
+            if why := conventions.naming_error(Conventions.current(), version):
                 raise Refused(gettext("{why} Edit the document's title first.").format(why=why))
         set_state(actor, version, state, suitability=suitability, revision=revision)
     return version
 
 
-def move_versions(*, actor: Actor, version_ids: Sequence[int], state: State, suitability: str = "") -> None:
+def change_version_states(*, actor: Actor, version_ids: Sequence[int], state: State, suitability: str = "") -> None:
     """Change the state of several versions in one transaction, so that all of them change or none does."""
     with actor.writing(UPLOADERS):
         for pk in version_ids:
-            move_version(actor=actor, version_id=pk, state=state, suitability=suitability)
+            change_version_state(actor=actor, version_id=pk, state=state, suitability=suitability)
 
 
 def set_state(
@@ -165,33 +168,33 @@ def set_state(
         audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
 
 
-def describe_document(
+def update_document(
     *, actor: Actor, document_id: int, title: str, description: str, tags: str = "", seen: str = ""
 ) -> None:
     """Update a document's title, description and tags. `seen` is the `etag` that the user loaded."""
     with actor.writing(UPLOADERS):
         document = visible_documents(actor).get(pk=document_id)
-        if not (side := side_of(document)):
+        if not (side := private_side_of(document)):
             actor.require(EDITORS)
         if seen and seen != document.etag:
             raise Stale(
                 gettext("Someone changed this document while you were editing. Open it again to see their change.")
             )
         changes = [("title", document.title, title), ("description", document.description, description)]
-        changes.append(("tags", document.tags, tidy_tags(tags)))
-        document.title, document.description, document.tags = title, description, tidy_tags(tags)
+        changes.append(("tags", document.tags, normalize_tags(tags)))
+        document.title, document.description, document.tags = title, description, normalize_tags(tags)
         document.save()
         audit.log_changes(actor, "changed", document, changes, side=side)
 
 
-def is_loose(version: Version) -> bool:
+def is_standalone_draft(version: Version) -> bool:
     """Whether the version is a draft, the only version of its document, and not linked to any record or workflow."""
     document = version.document
     is_alone = not (document.is_controlled or document.links.exists()) and document.versions.count() == 1
     return version.state == State.WORK_IN_PROGRESS and is_alone
 
 
-def make_version_of(actor: Actor, version: Version, document: Document) -> None:
+def move_to_document(actor: Actor, version: Version, document: Document) -> None:
     """Move a standalone draft to another document, as its next version. The caller must hold the project's lock."""
     version.document = document
     version.save(update_fields=["document"])

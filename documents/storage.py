@@ -17,10 +17,10 @@ from documents.models import Deposit
 from portal.errors import Refused, Unavailable
 from portal.models import Project
 
-PROJECTS = "projects/"
+PROJECTS_PREFIX = "projects/"
 
 
-class Lost(Refused):
+class StoredFileMissing(Refused):
     """The store is reachable, but the file is missing from it."""
 
 
@@ -30,21 +30,21 @@ class Blob:
     size: int
 
 
-def prefix_of(project: Project) -> str:
-    return f"{PROJECTS}{project.uid}/"
+def project_prefix(project: Project) -> str:
+    return f"{PROJECTS_PREFIX}{project.uid}/"
 
 
-def key_of(project: Project, sha256: str) -> str:
-    return f"{prefix_of(project)}{sha256[:2]}/{sha256}"
+def storage_key(project: Project, sha256: str) -> str:
+    return f"{project_prefix(project)}{sha256[:2]}/{sha256}"
 
 
-def parts_of(key: str) -> tuple[str, str]:
+def split_key(key: str) -> tuple[str, str]:
     """Split a storage key into the project's uid and the file's hash."""
-    uid, _, sha256 = key.removeprefix(PROJECTS).split("/")
+    uid, _, sha256 = key.removeprefix(PROJECTS_PREFIX).split("/")
     return uid, sha256
 
 
-def measure(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
+def hash_stream(source: IO[bytes], copy: IO[bytes] | None = None) -> Blob:
     """Hash a stream and count its bytes. If `copy` is given, also write the stream to it."""
     return _measure_chunks(_chunks(source), copy)
 
@@ -65,12 +65,12 @@ def _measure_chunks(chunks: Iterator[bytes], copy: IO[bytes] | None) -> Blob:
 
 
 @contextmanager
-def reaching_store(name: str) -> Iterator[None]:
+def translate_store_errors(name: str) -> Iterator[None]:
     """Translate the store's errors into `StoredFileMissing` or `Unavailable`, with a message that names the file."""
     try:
         yield
     except FileNotFoundError as error:
-        raise Lost(
+        raise StoredFileMissing(
             gettext("The stored file “{name}” is missing. Upload it again, or restore it from a backup.").format(
                 name=name
             )
@@ -102,41 +102,41 @@ def store(project: Project, source: IO[bytes], name: str) -> Blob:
     The copy is stored because the source could change after hashing. Storing the same content again repairs a damaged
     file.
     """
-    with reaching_store(name), backend().draft() as draft:
-        return keep(project, draft, measure(source, draft))
+    with translate_store_errors(name), backend().draft() as draft:
+        return store_draft(project, draft, hash_stream(source, draft))
 
 
-def keep(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
+def store_draft(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
     """Move a temporary file from the backend's `draft` to its permanent key, after recording a `Deposit`."""
-    key = key_of(project, blob.sha256)
+    key = storage_key(project, blob.sha256)
     Deposit.objects.update_or_create(key=key, defaults={"at": timezone.now()})
     backend().keep(draft, key)
     return blob
 
 
 @contextmanager
-def opened(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
-    with reaching_store(name), closing(backend().stream(key_of(project, sha256))) as source:
+def open_stored(project: Project, sha256: str, name: str) -> Iterator[IO[bytes]]:
+    with translate_store_errors(name), closing(backend().stream(storage_key(project, sha256))) as source:
         yield source
 
 
-def measure_stored(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> Blob:
+def hash_stored(project: Project, sha256: str, name: str, copy: IO[bytes] | None = None) -> Blob:
     """Hash a stored file.
 
     Only the reading runs inside `open_stored`, so a failure to write `copy` is not blamed on the store.
     """
 
     def chunks() -> Iterator[bytes]:
-        with opened(project, sha256, name) as source:
+        with open_stored(project, sha256, name) as source:
             yield from _chunks(source)
 
     return _measure_chunks(chunks(), copy)
 
 
-def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
+def copy_verified(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
     """Copy a stored file to `out`. Refuse it if it is missing or no longer matches its hash."""
-    with opened(project, sha256, name) as source:
-        found = measure(source, out)
+    with open_stored(project, sha256, name) as source:
+        found = hash_stream(source, out)
     if found.sha256 != sha256:
         raise Refused(
             gettext("The stored file “{name}” is damaged. Upload it again, or restore it from a backup.").format(
@@ -148,7 +148,7 @@ def copy_out(project: Project, sha256: str, name: str, out: IO[bytes]) -> None:
 @contextmanager
 def readable_path(project: Project, sha256: str, name: str) -> Iterator[Path]:
     """Yield a local path for previews: the stored file itself, unverified, if it is on this disk, or else a copy."""
-    if isinstance(store := backend(), DiskStorage) and store.exists(key := key_of(project, sha256)):
+    if isinstance(store := backend(), DiskStorage) and store.exists(key := storage_key(project, sha256)):
         yield Path(store.path(key))
     else:
         with local_copy(project, sha256, name) as path:
@@ -160,5 +160,5 @@ def local_copy(project: Project, sha256: str, name: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "file")
         with path.open("wb") as out:
-            copy_out(project, sha256, name, out)
+            copy_verified(project, sha256, name, out)
         yield path

@@ -1,23 +1,23 @@
 """The vault's pages within a project, and the roles that may use each."""
 
-from documents.access import UPLOADERS, VISITORS
+from documents.access import DOCUMENT_VIEWERS, UPLOADERS
 from documents.views import control, documents, uploads, vault
-from portal.roles import ADMINS, EDITORS, TEAM
-from portal.routes import route
+from portal.tenancy.roles import ADMINS, EDITORS, TEAM
+from portal.web.routes import route
 
 urlpatterns = [
-    route("documents/", documents.document_list, "document_list", get=VISITORS),
+    route("documents/", documents.document_list, "document_list", get=DOCUMENT_VIEWERS),
     route("documents/new/", documents.upload, "document_add", form=UPLOADERS),
     *(
-        route(f"documents/{verb}/", control.move_many, f"documents_{verb}", form=EDITORS, state=state)
+        route(f"documents/{verb}/", control.bulk_change_state, f"documents_{verb}", form=EDITORS, state=state)
         for state, verb in documents.ROUTES.items()
     ),
-    route("documents/<int:pk>/", documents.document_detail, "document_detail", get=VISITORS),
+    route("documents/<int:pk>/", documents.document_detail, "document_detail", get=DOCUMENT_VIEWERS),
     route("documents/<int:pk>/edit/", documents.document_edit, "document_edit", form=UPLOADERS),
     route("documents/<int:pk>/upload/", documents.upload, "document_upload", form=UPLOADERS),
-    route("versions/<int:pk>/", documents.version_download, "version_download", get=VISITORS),
-    route("versions/<int:pk>/thumbnail/", documents.version_thumbnail, "version_thumbnail", get=VISITORS),
-    route("versions/<int:pk>/move/", control.move, "version_move", form=UPLOADERS),
+    route("versions/<int:pk>/", documents.version_download, "version_download", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/thumbnail/", documents.version_thumbnail, "version_thumbnail", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/move/", control.change_state, "version_move", form=UPLOADERS),
     route("downloads/", control.download_list, "download_list", get=TEAM),
     route("document-control/", control.conventions, "document_conventions", form=ADMINS),
     route("uploads/", uploads.batch_list, "batch_list", get=UPLOADERS),

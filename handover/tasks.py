@@ -8,12 +8,12 @@ from django.utils.translation import gettext
 from huey import crontab
 from huey.contrib.djhuey import db_periodic_task
 
-from handover.services.submittals.turns import summary
-from handover.views.submittals.items import selection_url
+from handover.services.submittals.work_queues import queue_counts
+from handover.views.submittals.items import queue_list_url
 from portal import mail
-from portal.actors import Actor, memberships_of
 from portal.models import User
-from portal.scoping import in_project
+from portal.tenancy.actors import Actor, memberships_of
+from portal.tenancy.scoping import in_project
 
 
 @db_periodic_task(crontab(minute="*/15"))
@@ -29,10 +29,13 @@ def send_digests() -> None:
             # Only the worker that updates `digest_sent_on` sends the e-mail, so it is sent once.
             if unsent.filter(pk=user.pk).update(digest_sent_on=now.date()) and projects:
                 mail.send_after_commit(
-                    user.email, gettext("Your submittals today"), "submittals/mail/digest.txt", {"projects": projects}
+                    user.email,
+                    gettext("Your submittals today"),
+                    "handover/submittals/mail/digest.txt",
+                    {"projects": projects},
                 )
 
 
 def _lines(actor: Actor) -> list[tuple[str, int, str]]:
     with in_project(actor.project):
-        return [(label, count, mail.site_url(selection_url(key))) for key, label, count in summary(actor)]
+        return [(label, count, mail.site_url(queue_list_url(key))) for key, label, count in queue_counts(actor)]

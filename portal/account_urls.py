@@ -21,7 +21,7 @@ _ENABLED_PAGES = {
 
 urlpatterns = [
     *(pattern for pattern in account_urls.urlpatterns if pattern.name in _ENABLED_PAGES),
-    path("name/", accounts.own_name, name="account_name"),
+    path("name/", accounts.edit_own_name, name="account_name"),
     path("2fa/", include("allauth.mfa.urls")),
 ]
 if settings.OIDC_URL:

@@ -11,17 +11,17 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.urls import URLPattern
 
-from portal import audit
-from portal.actors import Actor, projects_of
 from portal.errors import Refused
-from portal.generic.forms import add_refusal
+from portal.generic.forms import add_service_error
 from portal.models import Company, LogEntry, User
-from portal.roles import Role
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor, projects_of
+from portal.tenancy.roles import Role
 
 admin.site.disable_action("delete_selected")
 
 
-class SavesAsValidated(forms.BaseForm):
+class SaveOnValidateForm(forms.BaseForm):
     """An admin form that calls its service in `is_valid`, the last point at which a refusal can appear on the form."""
 
     def store(self) -> None:
@@ -32,7 +32,7 @@ class SavesAsValidated(forms.BaseForm):
             if super().is_valid():
                 self.store()
         except (Refused, ValidationError) as error:
-            add_refusal(self, error)
+            add_service_error(self, error)
         return self.is_bound and not self.errors
 
 
@@ -116,7 +116,9 @@ class ProjectDataAdmin(BaseAdmin):
         rows = super().get_queryset(request)
         if request.user.is_superuser:
             return rows
-        actors = filter(None, (Actor.of(request.user, project) for project in projects_of(request.user, Role.ADMIN)))
+        actors = filter(
+            None, (Actor.for_user(request.user, project) for project in projects_of(request.user, Role.ADMIN))
+        )
         allowed = (Q(project=actor.project, pk__in=self.visible(actor).values("pk")) for actor in actors)
         return rows.filter(reduce(or_, allowed, Q(pk=None)))
 
@@ -132,4 +134,4 @@ class LogEntryAdmin(ProjectDataAdmin):
     search_fields = ["who", "label"]
 
     def visible(self, actor: Actor) -> QuerySet[Any]:
-        return audit.entries_for(actor)
+        return audit.visible_entries(actor)

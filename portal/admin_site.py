@@ -21,8 +21,8 @@ class PortalAdminSite(admin.AdminSite):
     final_catch_all_view = False
 
     def has_permission(self, request: Any) -> bool:
-        from portal.actors import projects_of
-        from portal.roles import Role
+        from portal.tenancy.actors import projects_of
+        from portal.tenancy.roles import Role
 
         user = request.user
         return user.is_active and (user.is_superuser or projects_of(user, Role.ADMIN).exists())

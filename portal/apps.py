@@ -6,8 +6,8 @@ from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
 from django.db.models.signals import post_migrate
 
-from portal.fulltext import install_indexes
-from portal.planner import guide_planner
+from portal.db.fulltext import install_indexes
+from portal.db.sqlite_planner import install_planner_statistics
 
 
 class PortalConfig(AppConfig):
@@ -15,9 +15,9 @@ class PortalConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
-        import_module("portal.checks")
+        import_module("portal.conf.checks")
         post_migrate.connect(install_indexes)
-        post_migrate.connect(guide_planner)
+        post_migrate.connect(install_planner_statistics)
 
 
 class AdminConfig(admin_apps.SimpleAdminConfig):

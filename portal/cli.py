@@ -10,7 +10,7 @@ from django.core.management import execute_from_command_line, load_command_class
 from django.db import OperationalError, connection
 
 from portal import VERSION
-from portal.environment import WrongSetting
+from portal.conf.environment import InvalidSetting
 
 # These commands use no models, so they skip Django's setup, which takes a second.
 _STANDALONE_COMMANDS = ("convert", "check_file")
@@ -25,14 +25,14 @@ def main() -> None:
         if sys.argv[1:] in (["--version"], ["version"]):
             sys.stdout.write(f"{VERSION}\n")
         elif len(sys.argv) > 1 and sys.argv[1] in _STANDALONE_COMMANDS:
-            from portal.limits import GC_THRESHOLDS
+            from portal.conf.limits import GC_THRESHOLDS
 
             gc.set_threshold(*GC_THRESHOLDS)
             settings.configure(USE_I18N=False)
             load_command_class("handover", sys.argv[1]).run_from_argv(sys.argv)
         else:
             execute_from_command_line(sys.argv)
-    except WrongSetting as error:
+    except InvalidSetting as error:
         sys.stderr.write(f"{error}\n")
         sys.exit(2)
     except OperationalError as error:

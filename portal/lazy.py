@@ -14,9 +14,9 @@ class _Lazy:
         return value
 
 
-def lazy(name: str) -> Any:
+def lazy_import(name: str) -> Any:
     """A module that is imported when it is first used."""
     return _Lazy(name)
 
 
-shapely = lazy("shapely")
+shapely = lazy_import("shapely")

@@ -65,7 +65,7 @@ def _retry_delay(mail: Mail) -> timedelta:
     return _FIRST_RETRY_DELAY * 2**mail.attempts
 
 
-def recover_mail() -> None:
+def retry_pending_mail() -> None:
     """Retry messages that the queue lost, a dead worker left behind, or the mail server refused."""
     for pk in Mail.objects.filter(due_at__lte=timezone.now()).order_by("pk").values_list("pk", flat=True):
         deliver(pk)

@@ -8,15 +8,19 @@ import django_stubs_ext
 from bootstrap_wrapper import get_bootstrap_css_dir
 from django.contrib.messages import constants as message_levels
 
-from portal import VERSION, configuration, environment as env, logs
-from portal.limits import GC_THRESHOLDS, LIMITS
+from portal import VERSION
+from portal.conf import configuration, environment as env, logs
+from portal.conf.limits import GC_THRESHOLDS, LIMITS
 
 django_stubs_ext.monkeypatch()
 gc.set_threshold(*GC_THRESHOLDS)
 
 _CHECKOUT = Path(__file__).resolve().parent.parent
-_DEFAULT_DATA_DIR = _CHECKOUT / "var" if (_CHECKOUT / "manage.py").exists() else Path.home() / ".handover-portal"
-DATA_DIR = configuration.data_folder(Path(env.text("PORTAL_DATA_DIR") or _DEFAULT_DATA_DIR))
+_IS_CHECKOUT = (_CHECKOUT / "manage.py").exists()
+# A wheel carries templates/ and static/ inside this package, so that they do not litter site-packages.
+_ASSETS = _CHECKOUT if _IS_CHECKOUT else _CHECKOUT / "portal" / "assets"
+_DEFAULT_DATA_DIR = _CHECKOUT / "var" if _IS_CHECKOUT else Path.home() / ".handover-portal"
+DATA_DIR = configuration.ensure_data_folder(Path(env.text("PORTAL_DATA_DIR") or _DEFAULT_DATA_DIR))
 
 DEBUG = env.flag("PORTAL_DEBUG", False)
 SECRET_KEY = env.text("SECRET_KEY") or configuration.stored_secret_key(DATA_DIR)
@@ -56,7 +60,7 @@ INSTALLED_APPS = [
     "huey.contrib.djhuey",
 ]
 MIDDLEWARE = [
-    "portal.edge.EdgeMiddleware",
+    "portal.web.middleware.RequestMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -67,8 +71,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "portal.middleware.ProjectMiddleware",
-    "portal.resending.ResendingMiddleware",
+    "portal.tenancy.middleware.ProjectMiddleware",
+    "portal.web.idempotency.IdempotencyMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
 PROJECT_URLCONFS = ["documents.urls", "handover.urls"]
@@ -78,6 +82,7 @@ WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -98,7 +103,7 @@ MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
 DATABASE_URL = env.url("DATABASE_URL", "postgres", "postgresql", "sqlite")
 REDIS_URL = env.url("REDIS_URL", "redis", "rediss", "unix")
-DATABASES = {"default": configuration.database(DATABASE_URL, DATA_DIR)}
+DATABASES = {"default": configuration.database_config(DATABASE_URL, DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # In the database, so that every process counts the same sign-in attempts.
 CACHES = {
@@ -107,10 +112,10 @@ CACHES = {
         "LOCATION": "portal_cache",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     },
-    "rates": configuration.counters(REDIS_URL),
+    "rates": configuration.rate_cache_config(REDIS_URL),
 }
 
-env.need_together("S3_ENDPOINT_URL", "S3_BUCKET")
+env.require_together("S3_ENDPOINT_URL", "S3_BUCKET")
 S3_BUCKET, S3_ENDPOINT_URL = env.text("S3_BUCKET"), env.url("S3_ENDPOINT_URL", "http", "https")
 # boto3 reads only AWS_DEFAULT_REGION, but Amazon's other tools set AWS_REGION.
 _REGION = env.text("AWS_DEFAULT_REGION") or env.text("AWS_REGION")
@@ -120,7 +125,7 @@ _STORE = {
     "attempts": env.whole_number("S3_ATTEMPTS", 4, most=20),
 }
 STORAGES = {
-    "default": configuration.vault_storage(S3_BUCKET, S3_ENDPOINT_URL, DATA_DIR, **_STORE),
+    "default": configuration.storage_config(S3_BUCKET, S3_ENDPOINT_URL, DATA_DIR, **_STORE),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 SIGNED_DOWNLOADS = env.flag("S3_SIGNED_DOWNLOADS", True)
@@ -138,10 +143,10 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 800
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [("bootstrap", get_bootstrap_css_dir())]
+STATICFILES_DIRS = [_ASSETS / "static", ("bootstrap", get_bootstrap_css_dir())]
 WHITENOISE_USE_FINDERS = True
 
-HUEY = configuration.queue(REDIS_URL, DATA_DIR) | {
+HUEY = configuration.queue_config(REDIS_URL, DATA_DIR) | {
     "name": "portal",
     "immediate": False,
     "results": False,
@@ -153,22 +158,22 @@ HUEY = configuration.queue(REDIS_URL, DATA_DIR) | {
 }
 MAP_TILE_URL = env.url("PORTAL_MAP_TILE_URL", "http", "https")
 MAP_ATTRIBUTION = env.text("PORTAL_MAP_ATTRIBUTION")
-CONTENT_SECURITY_POLICY = configuration.content_policy(
+CONTENT_SECURITY_POLICY = configuration.content_security_policy(
     MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL, _REGION
 )
 # A task's row stores one of these names. A function may move, but its name here never changes.
 TASKS = {
-    "documents.check_vault": "documents.verify.check_vault",
-    "documents.inspect_files": "documents.inspection.inspect_files",
-    "documents.store_upload": "documents.intake.take_in",
-    "handover.apply_import": "handover.services.imports.apply_import",
-    "handover.assess_readiness": "handover.services.readiness.refresh",
+    "documents.check_vault": "documents.upkeep.verify.check_vault",
+    "documents.inspect_files": "documents.inspecting.inspection.inspect_files",
+    "documents.store_upload": "documents.uploading.intake.store_completed_upload",
+    "handover.apply_import": "handover.services.importing.imports.apply_import",
+    "handover.assess_readiness": "handover.services.closeout.readiness.refresh_readiness",
     "handover.build_bid": "handover.services.bids.issuing.build_bid",
-    "handover.build_export": "handover.services.exports.build_export",
-    "handover.build_package": "handover.services.packages.build_package",
-    "handover.check_model": "handover.services.model_checks.run_check",
-    "handover.check_quality": "handover.services.quality.run_quality_check",
-    "handover.preview_import": "handover.services.imports.preview_import",
+    "handover.build_export": "handover.services.closeout.exports.build_export",
+    "handover.build_package": "handover.services.closeout.packages.build_package",
+    "handover.check_model": "handover.services.importing.model_checks.run_model_check",
+    "handover.check_quality": "handover.services.closeout.quality.run_quality_check",
+    "handover.preview_import": "handover.services.importing.imports.preview_import",
 }
 TASK_LEASE_SECONDS = env.whole_number("PORTAL_TASK_LEASE_SECONDS", 120, least=2)
 TASK_RECOVERY_SECONDS = env.whole_number("PORTAL_TASK_RECOVERY_SECONDS", 30)
@@ -213,13 +218,13 @@ INVITATION_DAYS = 14
 UPLOAD_LINK_DAYS = env.whole_number("PORTAL_UPLOAD_LINK_DAYS", 30)
 DIGEST_HOUR = env.whole_number("PORTAL_DIGEST_HOUR", 6, least=0, most=24)
 
-env.need_together("OIDC_URL", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET")
+env.require_together("OIDC_URL", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET")
 OIDC_URL, OIDC_NAME = env.url("OIDC_URL", "https", "http"), env.text("OIDC_NAME", "your organisation")
 OIDC_TRUST_EMAIL = env.flag("OIDC_TRUST_EMAIL", False)
 _OIDC_CLIENT = {"client_id": env.text("OIDC_CLIENT_ID"), "secret": env.text("OIDC_CLIENT_SECRET")}
 if OIDC_URL:
     INSTALLED_APPS += ["allauth.socialaccount", "allauth.socialaccount.providers.openid_connect"]
-    SOCIALACCOUNT_ADAPTER = "portal.single_sign_on.Adapter"
+    SOCIALACCOUNT_ADAPTER = "portal.conf.single_sign_on.Adapter"
     _OIDC_APP = {
         "provider_id": "sso",
         "name": OIDC_NAME,
@@ -229,7 +234,7 @@ if OIDC_URL:
 
 SENDS_EMAIL = bool(_mail_url := env.url("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl"))
 if SENDS_EMAIL:
-    vars().update(configuration.mail_server(_mail_url))
+    vars().update(configuration.mail_config(_mail_url))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
@@ -245,7 +250,7 @@ USE_TZ = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "portal.logs.Formatter"}},
+    "formatters": {"plain": {"()": "portal.conf.logs.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

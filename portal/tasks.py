@@ -21,21 +21,22 @@ from huey import crontab
 from huey.contrib.djhuey import HUEY, db_periodic_task, db_task
 from redis import RedisError
 
-from portal.actors import Actor
+from portal._renamed import _old_paths
+from portal.conf.logs import current_id
+from portal.db.outages import describe_outage
 from portal.errors import Refused
-from portal.logs import current_id
-from portal.mail import recover_mail
+from portal.mail import retry_pending_mail
 from portal.models import Task
-from portal.outages import outage
 from portal.progress import Progress
-from portal.scoping import across_projects, in_project
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import across_projects, in_project
 
 _QUEUE_ERRORS = (RedisError, sqlite3.Error, OSError)
 logger = logging.getLogger(__name__)
 
 
 @dataclass
-class Status:
+class TaskStatus:
     """A running task's progress. It is kept in the queue's store, because the task's transaction would hide a row."""
 
     percent: int = 0
@@ -46,8 +47,9 @@ class Status:
 def _stored_names(function: Callable[..., None]) -> list[str]:
     """The names by which a task's row may refer to this function. New rows get the first."""
     path = f"{function.__module__}.{function.__name__}"
+    old_paths = _old_paths(function.__module__, function.__name__)
     # Release 0.1.0 stored the path. So does a function that has no name in `settings.TASKS`.
-    return [*(name for name, target in settings.TASKS.items() if target == path), path]
+    return [*(name for name, target in settings.TASKS.items() if target == path), path, *old_paths]
 
 
 def tasks_of(function: Callable[..., None]) -> QuerySet[Task]:
@@ -62,15 +64,15 @@ def start_task(actor: Actor, function: Callable[..., None], **arguments: Any) ->
     return task
 
 
-def status_of(task: Task) -> Status:
+def task_status(task: Task) -> TaskStatus:
     try:
-        return Status(**HUEY.get(f"task-{task.pk}", peek=True) or {})
+        return TaskStatus(**HUEY.get(f"task-{task.pk}", peek=True) or {})
     except _QUEUE_ERRORS:
-        return Status(step=gettext("The queue cannot be reached. The work goes on when it is back."))
+        return TaskStatus(step=gettext("The queue cannot be reached. The work goes on when it is back."))
 
 
-def status_while_active(task: Task | None) -> Status | None:
-    return status_of(task) if task and task.is_active else None
+def active_task_status(task: Task | None) -> TaskStatus | None:
+    return task_status(task) if task and task.is_active else None
 
 
 @db_task()
@@ -91,7 +93,7 @@ def run_task(task_id: int) -> None:
 
 
 def _attempt(task: Task, progress: Progress) -> str:
-    actor = Actor.of(task.user, task.project) if task.user else Actor.at_shell(task.project)
+    actor = Actor.for_user(task.user, task.project) if task.user else Actor.as_operator(task.project)
     if actor is None:
         return gettext("The person who started this is no longer a member of the project.")
     try:
@@ -100,7 +102,7 @@ def _attempt(task: Task, progress: Progress) -> str:
         return str(error)
     except Exception as error:
         logger.exception("Task %s failed", task.pk)
-        if cause := outage(error):
+        if cause := describe_outage(error):
             if isinstance(error, DatabaseError | InterfaceError) and task.attempts < settings.TASK_ATTEMPTS:
                 # The task stays marked as running, so it is retried like one whose worker died.
                 raise
@@ -114,7 +116,7 @@ def _attempt(task: Task, progress: Progress) -> str:
 
 @contextmanager
 def _reporting(task: Task) -> Iterator[Progress]:
-    status, done = Status(step=gettext("Starting")), threading.Event()
+    status, done = TaskStatus(step=gettext("Starting")), threading.Event()
 
     def publish() -> None:
         status.beat = time.time()
@@ -147,7 +149,7 @@ def recover_tasks() -> None:
     HUEY.pending_count()
     with across_projects():
         for task in Task.objects.filter(state__in=Task.ACTIVE):
-            if time.time() - max(status_of(task).beat, task.changed_at.timestamp()) < settings.TASK_LEASE_SECONDS:
+            if time.time() - max(task_status(task).beat, task.changed_at.timestamp()) < settings.TASK_LEASE_SECONDS:
                 continue
             unchanged = Task.objects.filter(pk=task.pk, changed_at=task.changed_at)
             if task.state == Task.State.RUNNING and task.attempts >= settings.TASK_ATTEMPTS:
@@ -171,7 +173,7 @@ def _keep_recovering() -> None:
         try:
             close_old_connections()
             recover_tasks()
-            recover_mail()
+            retry_pending_mail()
         except Exception as error:
             logger.warning("Tasks cannot be recovered now: %s", error)
 

@@ -6,9 +6,9 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
-from portal.roles import ADMINS, EVERYONE, TEAM
-from portal.routes import route
+from portal.tenancy.roles import ADMINS, EVERYONE, TEAM
 from portal.views import projects, team, tokens
+from portal.web.routes import route
 
 admin.autodiscover()
 

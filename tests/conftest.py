@@ -6,9 +6,9 @@ import pytest
 from django.conf import settings as django_settings
 from hypothesis.internal.conjecture import providers
 
-from portal.actors import Actor
-from portal.configuration import vault_storage
-from portal.scoping import in_project
+from portal.conf.configuration import storage_config
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import in_project
 from tests.support import servers
 from tests.support.portal import new_project
 
@@ -41,7 +41,7 @@ def s3_endpoint():
 
 @pytest.fixture
 def s3(settings, s3_endpoint):
-    settings.STORAGES = settings.STORAGES | {"default": vault_storage("vault", s3_endpoint, settings.DATA_DIR)}
+    settings.STORAGES = settings.STORAGES | {"default": storage_config("vault", s3_endpoint, settings.DATA_DIR)}
 
 
 @pytest.fixture(params=["disk", "s3"])
@@ -62,4 +62,4 @@ def project(db):
 
 @pytest.fixture
 def operator(project):
-    return Actor.at_shell(project)
+    return Actor.as_operator(project)

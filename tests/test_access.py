@@ -16,10 +16,10 @@ from django.utils import timezone
 
 from handover.models import UploadLink
 from handover.services.submittals.links import revoke_links
-from portal.actors import Actor
 from portal.models import User
-from portal.scoping import in_project
-from portal.services.tokens import make_token
+from portal.services.tokens import create_token
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import in_project
 from tests.support.portal import client_of
 from tests.support.world import World
 
@@ -359,12 +359,12 @@ def worlds(django_db_setup, django_db_blocker):
 def test_every_route_and_method(worlds, visitor):
     ours, theirs = worlds
     if visitor == "operator":
-        actor = Actor.of(User.objects.create_superuser("operator@example.com"), ours.project)
+        actor = Actor.for_user(User.objects.create_superuser("operator@example.com"), ours.project)
     else:
         actor = (ours.actors | {"outsider": theirs.actors["admin"]}).get(visitor)
     client = client_of(actor) if actor else Client()
     if actor:
-        client.token = make_token(actor=actor, name="A program", days=1, may_write=True)
+        client.token = create_token(actor=actor, name="A program", days=1, may_write=True)
     hidden = {"operator": None, "outsider": "ours"}.get(visitor, "theirs")
     wrong = []
     for number, (name, arguments) in enumerate(routes(), start=VISITORS.index(visitor)):

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from documents.models import Version
 from handover.models import Component, Floor
-from handover.services.records import save_record
+from handover.services.records.editing import save_record
 from tests.support.files import small_building
 from tests.support.portal import bring_in, upload
 from tests.support.threads import at_once

@@ -6,8 +6,8 @@ from html import unescape
 import pytest
 from django.utils import translation
 
-from portal.actors import Actor
 from portal.models import User
+from portal.tenancy.actors import Actor
 from tests.support.portal import client_of
 from tests.support.world import World
 from tests.test_access import RULES, address, routes
@@ -24,7 +24,7 @@ OF_THE_PROJECTS_DATA = {"import_columns"}
 @pytest.mark.django_db
 def test_the_menus_headers_labels_buttons_and_empty_states_are_marked(monkeypatch):
     world, unmarked = World("ours"), set()
-    client = client_of(Actor.of(User.objects.create_superuser("operator@example.com"), world.project))
+    client = client_of(Actor.for_user(User.objects.create_superuser("operator@example.com"), world.project))
     monkeypatch.setattr(translation._trans, "gettext", lambda text: f"⟦{text}⟧")
     monkeypatch.setattr(translation._trans, "ngettext", lambda one, many, count: f"⟦{many}⟧")
     for name, arguments in routes():

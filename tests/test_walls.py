@@ -7,10 +7,10 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from documents.models import State
-from documents.services import describe_document, move_version
+from documents.services import change_version_state, update_document
 from handover.models import DocumentLink, Issue
-from handover.services.records import save_record
-from portal.scoping import in_project
+from handover.services.records.editing import save_record
+from portal.tenancy.scoping import in_project
 from tests.support.files import sheets_of
 from tests.support.portal import client_of, exported, member, upload, url
 from tests.support.world import World
@@ -55,7 +55,7 @@ def test_a_draft_stays_on_its_side(author, filer, others):
     with in_project(project):
         author = member(project, author, name="author")
         draft = upload(author, f"{SECRET}.pdf", SECRET.encode())
-        describe_document(actor=author, document_id=draft.document_id, title=f"{SECRET} title", description=SECRET)
+        update_document(actor=author, document_id=draft.document_id, title=f"{SECRET} title", description=SECRET)
         values = {"name": f"{SECRET} link", "document": draft.document, "subject": world.rows["component"]}
         link = save_record(actor=filer, model=DocumentLink, values=values)
         upload(filer, f"{SECRET}-2.pdf", document=world.rows["document"])
@@ -85,7 +85,7 @@ def test_a_shared_file_is_credited_to_the_contractor_and_its_number_hides_the_dr
     supplier, contractor = member(project, "supplier", name="acme"), member(project, "contractor")
     document = upload(supplier).document
     version = upload(supplier, document=document)
-    assert move_version(actor=contractor, version_id=version.pk, state=State.SHARED).number == 1
+    assert change_version_state(actor=contractor, version_id=version.pk, state=State.SHARED).number == 1
     reviewer = client_of(member(project, "reviewer"))
     for page in (document.get_absolute_url(), url(project, "project_log")):
         text = reviewer.get(page).text
@@ -103,5 +103,5 @@ def test_the_log_keeps_a_draft_on_the_side_that_holds_it(project):
     assert SECRET not in client_of(member(project, "owner")).get(link.url("history")).text
 
     designers = upload(member(project, "designer"), "sketch.pdf").document
-    describe_document(actor=both, document_id=designers.pk, title="sketch", description="first try")
+    update_document(actor=both, document_id=designers.pk, title="sketch", description="first try")
     assert "sketch" not in client_of(contractor).get(url(project, "project_log")).text

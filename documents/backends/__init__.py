@@ -15,7 +15,7 @@ STAGING = "staging/"
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoreEntry:
     key: str
     size: int
     changed_at: datetime

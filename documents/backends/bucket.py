@@ -16,7 +16,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from storages.backends.s3 import S3Storage
 from urllib3.exceptions import HTTPError
 
-from documents.backends import CHUNK, STAGING, Entry
+from documents.backends import CHUNK, STAGING, StoreEntry
 from portal.errors import Unavailable
 
 
@@ -129,10 +129,10 @@ class BucketStorage(S3Storage):
         for page in self.client.get_paginator(operation).paginate(Bucket=self.bucket_name, **parameters):
             yield from page.get(under, [])
 
-    def walk(self, prefix: str) -> Iterator[Entry]:
+    def walk(self, prefix: str) -> Iterator[StoreEntry]:
         for each in self._paginate("list_objects_v2", "Contents", Prefix=prefix):
             if not each["Key"].endswith("/"):
-                yield Entry(each["Key"], each["Size"], each["LastModified"])
+                yield StoreEntry(each["Key"], each["Size"], each["LastModified"])
 
     def signed_url(self, operation: str, seconds: int, **parameters: Any) -> str:
         return self.signer.generate_presigned_url(operation, {"Bucket": self.bucket_name, **parameters}, seconds)

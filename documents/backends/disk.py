@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from django.core.files.storage import FileSystemStorage
 
-from documents.backends import CHUNK, STAGING, Entry
+from documents.backends import CHUNK, STAGING, StoreEntry
 
 
 class DiskStorage(FileSystemStorage):
@@ -63,7 +63,7 @@ class DiskStorage(FileSystemStorage):
         file.seek(start)
         return file
 
-    def walk(self, prefix: str) -> Iterator[Entry]:
+    def walk(self, prefix: str) -> Iterator[StoreEntry]:
         for folder, _, names in os.walk(self.path(prefix)):
             for path in (Path(folder, name) for name in sorted(names)):
                 try:
@@ -71,7 +71,7 @@ class DiskStorage(FileSystemStorage):
                 except FileNotFoundError:
                     continue
                 key = path.relative_to(self.location).as_posix()
-                yield Entry(key, found.st_size, datetime.fromtimestamp(found.st_mtime, UTC))
+                yield StoreEntry(key, found.st_size, datetime.fromtimestamp(found.st_mtime, UTC))
 
     def signed_url(self, operation: str, seconds: int, **parameters: Any) -> str:
         return ""

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import documents.models.control
-from portal.migrating import CreateModels
+from portal.db.migration_operations import CreateModels
 
 
 class Migration(migrations.Migration):

@@ -1,7 +1,7 @@
 from documents.models.contents import Deposit, Inspection, Page, VaultCheck
 from documents.models.control import Conventions, Download
 from documents.models.uploads import Batch, Upload
-from documents.models.versions import Document, Link, MadeFile, State, StoredFile, Version
+from documents.models.versions import Document, GeneratedFile, Link, State, StoredFile, Version
 
 __all__ = [
     "Batch",
@@ -9,9 +9,9 @@ __all__ = [
     "Deposit",
     "Document",
     "Download",
+    "GeneratedFile",
     "Inspection",
     "Link",
-    "MadeFile",
     "Page",
     "State",
     "StoredFile",

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models.versions import Version
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Walled
 
 
@@ -60,5 +60,5 @@ class Download(Walled):
     def __str__(self) -> str:
         return self.filename
 
-    def show_version(self) -> list[Shown]:
-        return [Shown(self.version.edition, self.version.document.get_absolute_url())] if self.version else []
+    def show_version(self) -> list[DisplayValue]:
+        return [DisplayValue(self.version.edition, self.version.document.get_absolute_url())] if self.version else []

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models.versions import Version
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Task, User, Walled
 
 
@@ -31,8 +31,8 @@ class Batch(Walled):
     def __str__(self) -> str:
         return gettext("Upload of {created_at:%d-%b-%Y %H:%M}").format(created_at=timezone.localtime(self.created_at))
 
-    def show_batch(self) -> list[Shown]:
-        return [Shown(str(self))]
+    def show_batch(self) -> list[DisplayValue]:
+        return [DisplayValue(str(self))]
 
 
 class Upload(ProjectModel):

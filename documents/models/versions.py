@@ -9,10 +9,10 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.generic.tags import show_tags
 from portal.models import ProjectModel, Walled
-from portal.scoping import project_url
+from portal.tenancy.scoping import project_url
 
 
 class StoredFile(ProjectModel):
@@ -31,7 +31,7 @@ class StoredFile(ProjectModel):
         return True
 
 
-class MadeFile(StoredFile):
+class GeneratedFile(StoredFile):
     """A file that the portal generated from files that had passed the virus scan."""
 
     class Meta:
@@ -86,14 +86,14 @@ class Document(ProjectModel):
     def etag(self) -> str:
         return hashlib.sha256(repr((self.title, self.description, self.tags)).encode()).hexdigest()[:20]
 
-    def show_tags(self) -> list[Shown]:
+    def show_tags(self) -> list[DisplayValue]:
         return show_tags(self.tags, project_url("document_list"))
 
-    def show_filename(self) -> list[Shown]:
-        return [Shown(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]
+    def show_filename(self) -> list[DisplayValue]:
+        return [DisplayValue(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]
 
-    def show_state(self) -> list[Shown]:
-        return [Shown(str(State(self.state).label), tone="done" if self.state == State.PUBLISHED else "plain")]
+    def show_state(self) -> list[DisplayValue]:
+        return [DisplayValue(str(State(self.state).label), tone="done" if self.state == State.PUBLISHED else "plain")]
 
 
 class Version(StoredFile, Walled):

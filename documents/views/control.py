@@ -14,12 +14,12 @@ from documents import access, services
 from documents.conventions import codes_text, fields_text, next_label, set_conventions
 from documents.downloads import visible_downloads
 from documents.models import Conventions, State
-from documents.views.documents import LISTING, VERBS, listed
+from documents.views.documents import LISTING, VERBS, document_list_rows
 from portal.errors import Refused
 from portal.generic.forms import form_page, long_text
-from portal.generic.lists import Listing, list_page, ticked
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.generic.lists import Listing, list_page, selected_rows
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 _EFFECTS = {
     State.SHARED: gettext_lazy("The whole team will see it, but not the owner."),
@@ -30,7 +30,7 @@ _EFFECTS = {
 }
 
 
-class MoveForm(forms.Form):
+class ChangeStateForm(forms.Form):
     suitability = forms.ChoiceField(required=False, label=gettext_lazy("Suitability"))
     revision = forms.CharField(max_length=30, required=False, label=gettext_lazy("Revision"))
 
@@ -44,23 +44,23 @@ class MoveForm(forms.Form):
             del self.fields["revision"]
 
 
-def move(request: ProjectRequest, pk: int) -> HttpResponse:
+def change_state(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     version = get_object_or_404(access.visible_versions(actor), pk=pk)
-    if not (open_states := services.states_open_to(actor, version)):
+    if not (open_states := services.allowed_states(actor, version)):
         raise PermissionDenied(gettext("You may not change this version's state, or it is already archived."))
     if (requested := request.POST.get("state") or request.GET.get("state") or open_states[0]) not in VERBS:
         raise Refused(gettext("Choose the state to move the version to."))
     state = State(requested)
 
     def save(form: forms.Form) -> HttpResponse:
-        moved = services.move_version(actor=actor, version_id=pk, state=state, **form.cleaned_data)
+        moved = services.change_version_state(actor=actor, version_id=pk, state=state, **form.cleaned_data)
         messages.success(request, gettext("{moved} is now {label}.").format(moved=moved, label=state.label.lower()))
         return redirect(moved.document)
 
     return form_page(
         request,
-        partial(MoveForm, state=state, has_revision=True),
+        partial(ChangeStateForm, state=state, has_revision=True),
         save,
         initial={"revision": next_label(version, state)},
         title=f"{VERBS[state]} {version}",
@@ -70,17 +70,17 @@ def move(request: ProjectRequest, pk: int) -> HttpResponse:
     )
 
 
-def move_many(request: ProjectRequest, state: State) -> HttpResponse:
+def bulk_change_state(request: ProjectRequest, state: State) -> HttpResponse:
     actor, back = request.actor, project_url("document_list")
-    chosen = ticked(request, LISTING, listed(request)).values("version_id")
+    chosen = selected_rows(request, LISTING, document_list_rows(request)).values("version_id")
     versions = list(access.visible_versions(actor).filter(pk__in=chosen).select_related("document"))
-    ids = [version.pk for version in versions if state in services.states_open_to(actor, version)]
+    ids = [version.pk for version in versions if state in services.allowed_states(actor, version)]
     if not ids:
         messages.warning(request, gettext("Select documents that you may {state}.").format(state=VERBS[state].lower()))
         return redirect(back)
 
     def save(form: forms.Form) -> HttpResponse:
-        services.move_versions(actor=actor, version_ids=ids, state=state, **form.cleaned_data)
+        services.change_version_states(actor=actor, version_ids=ids, state=state, **form.cleaned_data)
         messages.success(
             request, gettext("Documents {label}: {count:,}.").format(label=state.label.lower(), count=len(ids))
         )
@@ -92,7 +92,7 @@ def move_many(request: ProjectRequest, state: State) -> HttpResponse:
     )
     return form_page(
         request,
-        partial(MoveForm, state=state, has_revision=False),
+        partial(ChangeStateForm, state=state, has_revision=False),
         save,
         # The user confirms exactly these versions, not any that were uploaded after the form was shown.
         guarded=ids,

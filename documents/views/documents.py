@@ -12,17 +12,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext, gettext_lazy
 
 from documents import access, downloads, services
-from documents.conventions import naming_fault
-from documents.inspection import inspections_of, notice, require_cleared
+from documents.conventions import naming_error
+from documents.inspecting.inspection import file_warning, inspections_of, require_clean_scan
+from documents.inspecting.scanning import blocked_reason
 from documents.models import Conventions, Inspection, State, Version
-from documents.scanning import hindrance
-from portal import audit
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page
-from portal.roles import EDITORS, READERS, TEAM
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy import audit
+from portal.tenancy.roles import EDITORS, READERS, TEAM
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 LISTING = Listing(
     columns=("title", "picture", "filename", "state", "revision", "suitability", "date", "tags"),
@@ -69,16 +69,16 @@ class DescriptionForm(forms.Form):
     )
 
 
-def listed(request: ProjectRequest) -> QuerySet[Any]:
+def document_list_rows(request: ProjectRequest) -> QuerySet[Any]:
     # Hide a submittal's archived drafts. A transmitted or removed draft would only duplicate its own copy.
-    rows = access.listed_documents(request.actor).exclude(is_controlled=True, state=State.ARCHIVED)
+    rows = access.documents_with_latest_version(request.actor).exclude(is_controlled=True, state=State.ARCHIVED)
     state = request.GET.get("show")
     return rows.filter(state=state) if state in State.values else rows.exclude(state=State.ARCHIVED)
 
 
-def _picture(document: Any) -> list[Shown]:
+def _picture(document: Any) -> list[DisplayValue]:
     version = Version(pk=document.version_id, project_id=document.project_id)
-    shown = Shown(
+    shown = DisplayValue(
         gettext("Open {filename}").format(filename=document.filename),
         version.url("download"),
         picture=version.url("thumbnail"),
@@ -92,7 +92,7 @@ def document_list(request: ProjectRequest) -> HttpResponse:
     return list_page(
         request,
         replace(LISTING, selectable=actor.has(EDITORS), cells={"picture": _picture}),
-        listed(request).annotate(has_picture=Exists(pictured.exclude(scan=Inspection.Scan.FLAGGED))),
+        document_list_rows(request).annotate(has_picture=Exists(pictured.exclude(scan=Inspection.Scan.FLAGGED))),
         title=gettext("Documents"),
         template="documents/list.html",
         tabs=State.choices if actor.has(TEAM) else [],
@@ -108,7 +108,7 @@ def document_list(request: ProjectRequest) -> HttpResponse:
 def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     actor = request.actor
     document = get_object_or_404(access.visible_documents(actor), pk=pk)
-    own = set(Version.objects.filter(actor.own_side(), document=document).values_list("pk", flat=True))
+    own = set(Version.objects.filter(actor.own_side_filter(), document=document).values_list("pk", flat=True))
     visible = list(access.visible_versions(actor).filter(document=document))
     inspections = inspections_of(visible)
     versions = [
@@ -117,8 +117,8 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             # Other sides see who issued a version, not who uploaded it.
             "by": version.uploaded_by if version.pk in own else version.issued_by,
             "at": version.uploaded_at if version.pk in own else version.issued_at,
-            "notice": notice(version.filename, inspections.get(version.sha256)),
-            "moves": [(state.value, VERBS[state]) for state in services.states_open_to(actor, version)],
+            "notice": file_warning(version.filename, inspections.get(version.sha256)),
+            "moves": [(state.value, VERBS[state]) for state in services.allowed_states(actor, version)],
         }
         for version in visible
     ]
@@ -129,16 +129,18 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         "document": document,
         "versions": versions,
         "pictured": next(
-            (v for v in visible if (i := inspections.get(v.sha256)) and i.page_count and not hindrance(i)), None
+            (v for v in visible if (i := inspections.get(v.sha256)) and i.page_count and not blocked_reason(i)), None
         ),
-        "twins": access.twins_of(actor, *inspections).exclude(document=document).select_related("document")[:20],
-        "naming_fault": "" if document.is_controlled else naming_fault(Conventions.current(), visible[0]),
+        "twins": access.versions_with_content(actor, *inspections)
+        .exclude(document=document)
+        .select_related("document")[:20],
+        "naming_fault": "" if document.is_controlled else naming_error(Conventions.current(), visible[0]),
         "downloads": downloads.visible_downloads(actor).filter(version__document=document)[:20]
         if actor.has(TEAM)
         else [],
         "entries": audit.history_of(actor, document) if actor.has(TEAM) else [],
         "may_upload": actor.has(access.UPLOADERS) and not document.is_controlled,
-        "may_describe": actor.has(access.UPLOADERS if access.side_of(document) else EDITORS),
+        "may_describe": actor.has(access.UPLOADERS if access.private_side_of(document) else EDITORS),
         "may_link": actor.has(EDITORS),
         "links": document.links.filter(withdrawn_at=None) if actor.has(READERS) else None,
     }
@@ -166,11 +168,11 @@ def upload(request: ProjectRequest, pk: int | None = None) -> HttpResponse:
 
 def document_edit(request: ProjectRequest, pk: int) -> HttpResponse:
     document = get_object_or_404(access.visible_documents(request.actor), pk=pk)
-    if not access.side_of(document):
+    if not access.private_side_of(document):
         request.actor.require(EDITORS)
 
     def save(form: forms.Form) -> HttpResponse:
-        services.describe_document(actor=request.actor, document_id=pk, **form.cleaned_data)
+        services.update_document(actor=request.actor, document_id=pk, **form.cleaned_data)
         return redirect(document)
 
     initial = {"title": document.title, "description": document.description, "tags": document.tags}
@@ -192,6 +194,6 @@ def version_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 
 def version_thumbnail(request: ProjectRequest, pk: int) -> HttpResponse:
-    require_cleared(version := get_object_or_404(access.visible_versions(request.actor), pk=pk))
+    require_clean_scan(version := get_object_or_404(access.visible_versions(request.actor), pk=pk))
     picture = get_object_or_404(Inspection.objects.exclude(thumbnail=None), content_hash=version.sha256).thumbnail
     return HttpResponse(bytes(picture or b""), "image/jpeg", headers={"Cache-Control": "private, max-age=86400"})

@@ -6,11 +6,11 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 
 from documents.models import Upload
-from documents.uploads import batches_of
+from documents.uploading.uploads import batches_of
+from portal.conf.limits import LIMITS
 from portal.generic.lists import Listing, list_page
-from portal.limits import LIMITS
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 Step = Upload.State
 

@@ -4,12 +4,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 
-from documents import verify
 from documents.models import VaultCheck
-from portal.limits import LIMITS
-from portal.roles import ADMINS
-from portal.routes import ProjectRequest
-from portal.tasks import start_task, status_while_active, tasks_of
+from documents.upkeep import verify
+from portal.conf.limits import LIMITS
+from portal.tasks import active_task_status, start_task, tasks_of
+from portal.tenancy.roles import ADMINS
+from portal.web.routes import ProjectRequest
 
 
 def vault(request: ProjectRequest) -> HttpResponse:
@@ -23,8 +23,8 @@ def vault(request: ProjectRequest) -> HttpResponse:
     context = {
         "title": gettext("Vault"),
         "check": check,
-        "faults": list(verify.faults_for(actor, check))[:500] if check else [],
-        "status": status_while_active(task),
+        "faults": list(verify.visible_problems(actor, check))[:500] if check else [],
+        "status": active_task_status(task),
         "error": task and task.error,
         "file_limit": LIMITS.upload_mb << 20,
         "project_limit": LIMITS.project_mb << 20,

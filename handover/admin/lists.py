@@ -15,14 +15,14 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 
 from handover.exchange.cobie.pilot.sheets import JOB_SHEETS
+from handover.forms.records.classification import ClassificationImportForm
 from handover.models import Classification, ClassificationEntry
-from handover.services import lists
-from handover.views.classification import ImportForm
-from portal.actors import projects_of
-from portal.admin import BaseAdmin, SavesAsValidated
-from portal.generic.choosing import is_row_id
+from handover.services.records import lists
+from portal.admin import BaseAdmin, SaveOnValidateForm
+from portal.generic.choice_fields import is_row_id
 from portal.generic.forms import form_page
-from portal.roles import Role
+from portal.tenancy.actors import projects_of
+from portal.tenancy.roles import Role
 
 
 def project_field(user: Any) -> forms.Field:
@@ -30,7 +30,7 @@ def project_field(user: Any) -> forms.Field:
     return forms.ModelChoiceField(projects_of(user, Role.ADMIN), required=not user.is_superuser, help_text=help_text)
 
 
-class ListAdmin(BaseAdmin):
+class ClassificationBaseAdmin(BaseAdmin):
     pages = BaseAdmin.pages | {"add"}
     change_form_template = "admin/project_data_form.html"
 
@@ -48,8 +48,8 @@ class ListAdmin(BaseAdmin):
 
 
 @admin.register(Classification)
-class ClassificationAdmin(ListAdmin):
-    pages = ListAdmin.pages | {"import"}
+class ClassificationAdmin(ClassificationBaseAdmin):
+    pages = ClassificationBaseAdmin.pages | {"import"}
     list_display = ["name", "edition", "project", "entries"]
     list_filter = [("project", admin.EmptyFieldListFilter), ("pick_list", admin.EmptyFieldListFilter)]
     search_fields = ["name"]
@@ -67,12 +67,12 @@ class ClassificationAdmin(ListAdmin):
         return ["project"] if obj else []
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        class Form(SavesAsValidated, forms.ModelForm[Any]):
+        class Form(SaveOnValidateForm, forms.ModelForm[Any]):
             if obj is None:
                 project = project_field(request.user)
 
             def store(self) -> None:
-                lists.save_system(user=request.user, system=self.instance)
+                lists.save_classification(user=request.user, system=self.instance)
 
         return super().get_form(request, obj, change, form=Form, **kwargs)
 
@@ -81,7 +81,7 @@ class ClassificationAdmin(ListAdmin):
         return [path("import/", view, name="handover_classification_import"), *super().get_urls()]
 
     def import_view(self, request: Any) -> HttpResponse:
-        class Form(ImportForm):
+        class Form(ClassificationImportForm):
             project = project_field(request.user)
 
         def save(form: Form) -> HttpResponse:
@@ -94,7 +94,7 @@ class ClassificationAdmin(ListAdmin):
         )
 
 
-class SystemFilter(admin.SimpleListFilter):
+class ClassificationFilter(admin.SimpleListFilter):
     title, parameter_name = "list", "system"
 
     def lookups(self, request: Any, model_admin: Any) -> list[tuple[str, str]]:
@@ -107,11 +107,11 @@ class SystemFilter(admin.SimpleListFilter):
 
 
 @admin.register(ClassificationEntry)
-class EntryAdmin(ListAdmin):
-    pages = ListAdmin.pages | {"delete"}
+class ClassificationEntryAdmin(ClassificationBaseAdmin):
+    pages = ClassificationBaseAdmin.pages | {"delete"}
     list_display = ["__str__", "system", "parent", "state"]
     list_select_related = ["system", "parent"]
-    list_filter = [SystemFilter, "is_retired"]
+    list_filter = [ClassificationFilter, "is_retired"]
     search_fields = ["^code", "title"]
 
     def state(self, entry: ClassificationEntry) -> str:
@@ -129,7 +129,7 @@ class EntryAdmin(ListAdmin):
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         systems = Classification.objects.all()
 
-        class Form(SavesAsValidated, forms.ModelForm[Any]):
+        class Form(SaveOnValidateForm, forms.ModelForm[Any]):
             parent_code = forms.CharField(
                 required=False, initial=obj.parent.code if obj and obj.parent else "", label=gettext("Parent code")
             )

@@ -9,21 +9,21 @@ from django.http import HttpResponse
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext
 
+from handover.forms.records.editing import RecordForm
 from handover.models import Action, Transmittal
-from handover.schema import data_fields, visible
-from handover.views.forms import RecordForm
-from handover.views.kinds import PAGES
-from portal.actors import Actor, projects_of
-from portal.admin import ProjectDataAdmin, SavesAsValidated
-from portal.roles import Role
-from portal.scoping import in_project
+from handover.models.schema import data_fields, visible_records
+from handover.registry import PAGES
+from portal.admin import ProjectDataAdmin, SaveOnValidateForm
+from portal.tenancy.actors import Actor, projects_of
+from portal.tenancy.roles import Role
+from portal.tenancy.scoping import in_project
 
 
 class RecordAdmin(ProjectDataAdmin):
     pages = ProjectDataAdmin.pages | {"add"}
 
     def visible(self, actor: Actor) -> QuerySet[Any]:
-        return visible(actor, self.model)
+        return visible_records(actor, self.model)
 
     def has_add_permission(self, request: Any) -> bool:
         return self.has_view_permission(request)
@@ -50,14 +50,14 @@ class RecordAdmin(ProjectDataAdmin):
                 }
                 return TemplateResponse(request, "admin/choose_project.html", context, status=200 if named else 404)
             project, form_url = named[0], request.get_full_path()
-        request.admin_actor = Actor.of(request.user, project)
+        request.admin_actor = Actor.for_user(request.user, project)
         request.scopes.enter_context(in_project(project))
         return super().changeform_view(request, object_id, form_url, extra_context)
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         record = obj or self.model()
 
-        class AdminForm(SavesAsValidated, RecordForm):
+        class AdminForm(SaveOnValidateForm, RecordForm):
             _meta = SimpleNamespace(model=self.model, labels=None, help_texts=None)
 
             def __init__(form, *args: Any, instance: Any = None, **options: Any) -> None:  # noqa: N805

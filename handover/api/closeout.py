@@ -10,50 +10,66 @@ from rest_framework import serializers
 from documents.downloads import download
 from handover.exchange.cobie.quality.rules import STAGES
 from handover.models import Gap, HandoverSettings, Package, QualityCheck
-from handover.services import exports, packages, quality, readiness
+from handover.services.closeout import exports, packages, quality, readiness
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
-from portal.actors import Actor
 from portal.api.fields import (
-    Shape,
-    TaskShape,
+    StrictSerializer,
+    TaskSerializer,
+    computed_field,
     flag,
-    shape,
+    make_serializer,
+    read_only_bool,
+    read_only_datetime,
+    read_only_int,
+    read_only_json,
+    read_only_text,
     text,
-    told,
-    told_flag,
-    told_id,
-    told_json,
-    told_time,
-    worked_out,
 )
 from portal.api.routes import Operation, api_route
-from portal.roles import READERS
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import READERS
 
-_BuiltFile = shape("Built", id=told_id(), filename=told(), sha256=told(), size=told_id(), task=told(kind=TaskShape))
-ExportShape = shape("Export", _BuiltFile, format=told(), asked_at=told_time())
-CheckShape = shape(
-    "QualityCheck", _BuiltFile, stage=told(), error_count=told_id("errors"), warning_count=told_id("warnings")
+_BuiltFile = make_serializer(
+    "Built",
+    id=read_only_int(),
+    filename=read_only_text(),
+    sha256=read_only_text(),
+    size=read_only_int(),
+    task=read_only_text(kind=TaskSerializer),
 )
-PackageShape = shape(
-    "Package", _BuiltFile, number=told_id(), reason=told(), issued_at=told_time(), acknowledged_at=told_time()
+ExportSerializer = make_serializer("Export", _BuiltFile, format=read_only_text(), asked_at=read_only_datetime())
+QualityCheckSerializer = make_serializer(
+    "QualityCheck",
+    _BuiltFile,
+    stage=read_only_text(),
+    error_count=read_only_int("errors"),
+    warning_count=read_only_int("warnings"),
 )
-ReadinessShape = shape(
+PackageSerializer = make_serializer(
+    "Package",
+    _BuiltFile,
+    number=read_only_int(),
+    reason=read_only_text(),
+    issued_at=read_only_datetime(),
+    acknowledged_at=read_only_datetime(),
+)
+ReadinessSerializer = make_serializer(
     "Readiness",
-    is_current=told_flag(),
-    percent=told_id(),
-    done=told_id(),
-    total=told_id(),
-    gaps=told_id(),
-    error=told(),
+    is_current=read_only_bool(),
+    percent=read_only_int(),
+    done=read_only_int(),
+    total=read_only_int(),
+    gaps=read_only_int(),
+    error=read_only_text(),
 )
-GapShape = shape(
+GapSerializer = make_serializer(
     "Gap",
-    **{name: told() for name in ("key", "kind", "name", "message")},
-    record=told_id("record_id"),
+    **{name: read_only_text() for name in ("key", "kind", "name", "message")},
+    record=read_only_int("record_id"),
     # Only the contractor may see which supplier was asked for an item.
-    owed_by=worked_out(lambda actor, gap: gap.supplier if actor.has(CONTRACTORS) else gap.owed_by, str),
+    owed_by=computed_field(lambda actor, gap: gap.supplier if actor.has(CONTRACTORS) else gap.owed_by, str),
 )
-NewExport = shape(
+NewExport = make_serializer(
     "NewExport",
     format=serializers.ChoiceField([str(name) for name in exports.FORMATS]),
     facility=text(500, source="facility_name"),
@@ -61,7 +77,7 @@ NewExport = shape(
     system=text(500),
     paper=serializers.ChoiceField(HandoverSettings.Paper.values, required=False),
 )
-NewCheck = shape(
+NewQualityCheck = make_serializer(
     "NewQualityCheck",
     stage=serializers.ChoiceField(STAGES),
     file=serializers.FileField(required=False, help_text="Omit the file to check the project's own data."),
@@ -86,12 +102,12 @@ def _gaps(actor: Actor) -> QuerySet[Gap]:
 
 
 def _acknowledge(actor: Actor, pk: int, note: str = "") -> Package:
-    packages.acknowledge(actor=actor, package_id=pk, note=note)
+    packages.acknowledge_package(actor=actor, package_id=pk, note=note)
     return Package.objects.get(pk=pk)
 
 
 def _routes(
-    path: str, name: str, rows: Callable[[Actor], QuerySet[Any]], start: Operation, detail: type[Shape]
+    path: str, name: str, rows: Callable[[Actor], QuerySet[Any]], start: Operation, detail: type[StrictSerializer]
 ) -> list[URLPattern]:
     def file(request: Any, pk: int) -> Any:
         return download(request, rows(request.actor).exclude(sha256="").get(pk=pk))
@@ -120,28 +136,33 @@ urlpatterns = [
     api_route(
         "readiness/",
         "readiness",
-        get=Operation(_readiness, READERS, "Read the project's readiness for handover", ReadinessShape),
+        get=Operation(_readiness, READERS, "Read the project's readiness for handover", ReadinessSerializer),
     ),
     api_route(
         "readiness/gaps/",
         "gap_list",
-        get=Operation(_gaps, READERS, "List the items missing at the last assessment", GapShape, paged=True),
+        get=Operation(_gaps, READERS, "List the items missing at the last assessment", GapSerializer, paged=True),
     ),
     *_routes(
         "quality-checks",
         "qualitycheck",
         quality.visible_quality_checks,
         Operation(
-            _start_check, READERS, "Start a quality check of the project or a workbook", CheckShape, NewCheck, 202
+            _start_check,
+            READERS,
+            "Start a quality check of the project or a workbook",
+            QualityCheckSerializer,
+            NewQualityCheck,
+            202,
         ),
-        shape("QualityCheckDetail", CheckShape, groups=told_json()),
+        make_serializer("QualityCheckDetail", QualityCheckSerializer, groups=read_only_json()),
     ),
     *_routes(
         "exports",
         "export",
         exports.visible_exports,
-        Operation(exports.request_export, READERS, "Start an export", ExportShape, NewExport, 202),
-        shape("ExportDetail", ExportShape, findings=told_json()),
+        Operation(exports.request_export, READERS, "Start an export", ExportSerializer, NewExport, 202),
+        make_serializer("ExportDetail", ExportSerializer, findings=read_only_json()),
     ),
     *_routes(
         "packages",
@@ -151,17 +172,21 @@ urlpatterns = [
             packages.issue_package,
             REPRESENTATIVES,
             "Issue a package",
-            PackageShape,
-            shape("NewPackage", reason=text(), with_history=flag()),
+            PackageSerializer,
+            make_serializer("NewPackage", reason=text(), with_history=flag()),
             202,
         ),
-        shape("PackageDetail", PackageShape, readiness=told_json(), changes=told_json()),
+        make_serializer("PackageDetail", PackageSerializer, readiness=read_only_json(), changes=read_only_json()),
     ),
     api_route(
         "packages/<int:pk>/acknowledge/",
         "package_acknowledge",
         post=Operation(
-            _acknowledge, packages.OWNERS, "Acknowledge receipt", PackageShape, shape("Receipt", note=text())
+            _acknowledge,
+            packages.OWNERS,
+            "Acknowledge receipt",
+            PackageSerializer,
+            make_serializer("Receipt", note=text()),
         ),
     ),
 ]

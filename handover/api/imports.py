@@ -5,20 +5,33 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from handover.exchange.kinds import KINDS
+from handover.exchange.core.kinds import KINDS
 from handover.models import Import, ModelCheck
-from handover.services import imports, model_checks
-from portal.actors import Actor
-from portal.api.fields import TaskShape, shape, text, told, told_id, told_json, told_time
-from portal.api.routes import Operation, api_route
-from portal.roles import EDITORS, TEAM
-
-_UploadedFile = shape(
-    "Sent", id=told_id(), filename=told(), sha256=told(), uploaded_at=told_time(), task=told(kind=TaskShape)
+from handover.services.importing import imports, model_checks
+from portal.api.fields import (
+    TaskSerializer,
+    make_serializer,
+    read_only_datetime,
+    read_only_int,
+    read_only_json,
+    read_only_text,
+    text,
 )
-ImportShape = shape("Import", _UploadedFile, applied_at=told_time())
-ImportDetail = shape("ImportDetail", ImportShape, preview=told_json())
-NewImport = shape(
+from portal.api.routes import Operation, api_route
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import EDITORS, TEAM
+
+_UploadedFile = make_serializer(
+    "Sent",
+    id=read_only_int(),
+    filename=read_only_text(),
+    sha256=read_only_text(),
+    uploaded_at=read_only_datetime(),
+    task=read_only_text(kind=TaskSerializer),
+)
+ImportSerializer = make_serializer("Import", _UploadedFile, applied_at=read_only_datetime())
+ImportDetail = make_serializer("ImportDetail", ImportSerializer, preview=read_only_json())
+NewImport = make_serializer(
     "NewImport",
     file=serializers.FileField(),
     documents=serializers.FileField(required=False, help_text="A zip of the documents that the file refers to."),
@@ -27,14 +40,16 @@ NewImport = shape(
         ["dmy", "mdy"], required=False, help_text="The order of day and month in ambiguous dates."
     ),
 )
-Applying = shape(
+ApplyImportSerializer = make_serializer(
     "Applying",
     fingerprint=text(64, required=True, help_text="The fingerprint of the preview that you accept."),
     withdraw=serializers.ListField(child=serializers.ChoiceField(list(KINDS)), default=list),
 )
-CheckShape = shape("ModelCheck", _UploadedFile)
-CheckDetail = shape("ModelCheckDetail", CheckShape, report=told_json())
-NewCheck = shape("NewModelCheck", file=serializers.FileField(), ids=serializers.FileField(required=False))
+ModelCheckSerializer = make_serializer("ModelCheck", _UploadedFile)
+ModelCheckDetail = make_serializer("ModelCheckDetail", ModelCheckSerializer, report=read_only_json())
+NewModelCheck = make_serializer(
+    "NewModelCheck", file=serializers.FileField(), ids=serializers.FileField(required=False)
+)
 
 
 def _imports(actor: Actor) -> QuerySet[Import]:
@@ -58,19 +73,21 @@ def _apply(actor: Actor, pk: int, **values: Any) -> Import:
 
 
 def _checks(actor: Actor) -> QuerySet[ModelCheck]:
-    return model_checks.visible_checks(actor).select_related("task").defer("report")
+    return model_checks.visible_model_checks(actor).select_related("task").defer("report")
 
 
 def _start_check(actor: Actor, file: Any, ids: Any = None) -> ModelCheck:
-    return model_checks.start_check(actor=actor, model=(file.name, file), ids=ids and (ids.name, ids))
+    return model_checks.start_model_check(actor=actor, model=(file.name, file), ids=ids and (ids.name, ids))
 
 
 urlpatterns = [
     api_route(
         "imports/",
         "import_list",
-        get=Operation(_imports, EDITORS, "List your side's imports", ImportShape, paged=True),
-        post=Operation(_start_import, EDITORS, "Upload a file and preview its import", ImportShape, NewImport, 202),
+        get=Operation(_imports, EDITORS, "List your side's imports", ImportSerializer, paged=True),
+        post=Operation(
+            _start_import, EDITORS, "Upload a file and preview its import", ImportSerializer, NewImport, 202
+        ),
     ),
     api_route(
         "imports/<int:pk>/",
@@ -80,17 +97,19 @@ urlpatterns = [
     api_route(
         "imports/<int:pk>/apply/",
         "import_apply",
-        post=Operation(_apply, EDITORS, "Apply a previewed import", ImportShape, Applying, 202),
+        post=Operation(_apply, EDITORS, "Apply a previewed import", ImportSerializer, ApplyImportSerializer, 202),
     ),
     api_route(
         "model-checks/",
         "modelcheck_list",
-        get=Operation(_checks, TEAM, "List your side's model checks", CheckShape, paged=True),
-        post=Operation(_start_check, TEAM, "Start a model check", CheckShape, NewCheck, 202),
+        get=Operation(_checks, TEAM, "List your side's model checks", ModelCheckSerializer, paged=True),
+        post=Operation(_start_check, TEAM, "Start a model check", ModelCheckSerializer, NewModelCheck, 202),
     ),
     api_route(
         "model-checks/<int:pk>/",
         "modelcheck_detail",
-        get=Operation(lambda actor, pk: _checks(actor).get(pk=pk), TEAM, "Read a model check's report", CheckDetail),
+        get=Operation(
+            lambda actor, pk: _checks(actor).get(pk=pk), TEAM, "Read a model check's report", ModelCheckDetail
+        ),
     ),
 ]

@@ -12,30 +12,47 @@ from django.urls import URLPattern
 from rest_framework import serializers
 
 from documents.models import Version
-from handover.api.shapes import record_shape, values_shape
-from handover.models import BidRequest, DocumentLink, Issue, Record, RegisterItem, Schedule
-from handover.schema import data_fields, visible
-from handover.services import withdrawal
-from handover.services.records import save_record
-from handover.views.kinds import Pages
-from portal import audit
-from portal.actors import Actor
-from portal.api.fields import flag, moment, row_id, shape, text, told, told_id, told_json, told_time
+from handover.api.serializers import record_input_serializer, record_serializer
+from handover.models import BidRequest, DocumentLink, Issue, RecordModel, RegisterItem, Schedule
+from handover.models.schema import data_fields, visible_records
+from handover.registry import RecordPages
+from handover.services.records import withdrawal
+from handover.services.records.editing import save_record
+from portal.api.fields import (
+    flag,
+    make_serializer,
+    read_only_datetime,
+    read_only_int,
+    read_only_json,
+    read_only_text,
+    row_id,
+    text,
+    utc_datetime,
+)
 from portal.api.routes import Operation, api_route
-from portal.generic.tags import tagged
+from portal.generic.tags import has_tag_filter
 from portal.models import LogEntry
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
 
-EntryShape = shape("LogEntry", id=told_id(), at=told_time(), who=told(), action=told(), changes=told_json())
-Withdrawal = shape("Withdrawal", reason=text(1000))
+LogEntrySerializer = make_serializer(
+    "LogEntry",
+    id=read_only_int(),
+    at=read_only_datetime(),
+    who=read_only_text(),
+    action=read_only_text(),
+    changes=read_only_json(),
+)
+Withdrawal = make_serializer("Withdrawal", reason=text(1000))
 _EXACT_FILTERS = ("name", "email", "number", "serial_number", "tag_number", "ext_identifier")
 
 
-def _changed_at(model: type[Record]) -> Any:
+def _changed_at(model: type[RecordModel]) -> Any:
     """Return an expression for a record's last change, counting workflow steps and its document's publication."""
     published = (
         Version.objects.filter(document=OuterRef("document")).exclude(published_at=None).order_by("-published_at")
     )
-    others: dict[type[Record], Any] = {
+    others: dict[type[RecordModel], Any] = {
         RegisterItem: "stepped_at",
         Schedule: "decided_at",
         DocumentLink: Subquery(published.values("published_at")[:1]),
@@ -44,12 +61,12 @@ def _changed_at(model: type[Record]) -> Any:
 
 
 class _RecordOperations:
-    def __init__(self, pages: Pages) -> None:
+    def __init__(self, pages: RecordPages) -> None:
         self.pages, self.model, self.fields = pages, pages.model, data_fields(pages.model)
 
     def rows(self, actor: Actor) -> QuerySet[Any]:
         lists = [name for name, field in self.fields.items() if field.many_to_many]
-        return visible(actor, self.model).annotate(changed_at=_changed_at(self.model)).prefetch_related(*lists)
+        return visible_records(actor, self.model).annotate(changed_at=_changed_at(self.model)).prefetch_related(*lists)
 
     def filters(self) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -77,28 +94,28 @@ class _RecordOperations:
         elif not withdrawn:
             rows = rows.filter(withdrawn_at=None)
         if tag := filters.pop("tags", ""):
-            rows = rows.filter(tagged(tag.lower()))
+            rows = rows.filter(has_tag_filter(tag.lower()))
         if q:
             rows = rows.filter(
-                pk__in=self.pages.listing.searched(self.pages.refine(self.model.objects.all()), q).values("pk")
+                pk__in=self.pages.listing.apply_search(self.pages.refine(self.model.objects.all()), q).values("pk")
             )
         return rows.filter(**{name: value for name, value in filters.items() if value is not None})
 
-    def read(self, actor: Actor, pk: int) -> Record:
+    def read(self, actor: Actor, pk: int) -> RecordModel:
         return self.rows(actor).get(pk=pk)
 
-    def save(self, actor: Actor, pk: int | None = None, etag: str = "", **values: Any) -> Record:
+    def save(self, actor: Actor, pk: int | None = None, etag: str = "", **values: Any) -> RecordModel:
         if self.model is Issue and "response" in values and BidRequest.objects.filter(issue=pk or 0).exists():
             raise ValidationError({"response": "A bidder's request is answered on its Respond page."})
         if not pk:
             values = {name: value for name, value in values.items() if value not in (None, "", [])}
         return self.read(actor, save_record(actor=actor, model=self.model, values=values, pk=pk, seen=etag).pk)
 
-    def withdraw(self, actor: Actor, pk: int, reason: str = "") -> Record:
+    def withdraw(self, actor: Actor, pk: int, reason: str = "") -> RecordModel:
         withdrawal.withdraw_record(actor=actor, model=self.model, pk=pk, reason=reason)
         return self.read(actor, pk)
 
-    def restore(self, actor: Actor, pk: int) -> Record:
+    def restore(self, actor: Actor, pk: int) -> RecordModel:
         withdrawal.restore_record(actor=actor, model=self.model, pk=pk)
         return self.read(actor, pk)
 
@@ -106,22 +123,24 @@ class _RecordOperations:
         return audit.history_of(actor, self.read(actor, pk))
 
 
-def routes(pages: Pages) -> list[URLPattern]:
+def record_api_routes(pages: RecordPages) -> list[URLPattern]:
     kind, output, record_path, readers, editors = (
         _RecordOperations(pages),
-        record_shape(pages.model),
+        record_serializer(pages.model),
         f"{pages.path}/<int:pk>",
         pages.readers,
         pages.editors,
     )
-    query = shape(
+    query = make_serializer(
         "Query",
         q=text(500, help_text="Words to look for, as in the list page."),
-        modified_since=moment(required=False, help_text="Only records changed after this time, withdrawals included."),
+        modified_since=utc_datetime(
+            required=False, help_text="Only records changed after this time, withdrawals included."
+        ),
         withdrawn=flag(help_text="Include withdrawn records."),
         **kind.filters(),
     )
-    new, change = (values_shape(pages.model, is_new=is_new) for is_new in (True, False))
+    new, change = (record_input_serializer(pages.model, is_new=is_new) for is_new in (True, False))
     return [
         api_route(
             f"{pages.path}/",
@@ -148,6 +167,6 @@ def routes(pages: Pages) -> list[URLPattern]:
         api_route(
             f"{record_path}/history/",
             f"{pages.kind}_history",
-            get=Operation(kind.history, readers, "List a record's history", EntryShape, paged=True),
+            get=Operation(kind.history, readers, "List a record's history", LogEntrySerializer, paged=True),
         ),
     ]

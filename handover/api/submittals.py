@@ -7,27 +7,27 @@ from django.db.models import QuerySet
 from django.urls import URLPattern
 from rest_framework import serializers
 
-from handover.api.submittal_shapes import (
-    SEEN,
-    AssignmentShape,
-    CommentShape,
+from handover.api.submittal_serializers import (
+    SEEN_HELP_TEXT,
+    AssignmentSerializer,
+    CommentSerializer,
     Dates,
-    DraftShape,
-    Items,
-    Links,
+    DraftSerializer,
+    NewTransmittal,
     Note,
-    OfItem,
     Product,
-    RegisterShape,
+    RegisterSerializer,
     RequestDetail,
-    Sending,
-    Step,
+    StepSerializer,
+    SubmittalFilter,
+    SubmittalIdsSerializer,
     TransmittalDetail,
-    TransmittalShape,
+    TransmittalSerializer,
+    UploadLinksSerializer,
     Verdict,
-    VerdictShape,
-    day,
-    some_files,
+    VerdictSerializer,
+    date_field,
+    file_list_field,
 )
 from handover.models import Assignment, Draft, Register, Transmittal
 from handover.services.submittals import assignments, drafts, register, review, schedule
@@ -40,18 +40,10 @@ from handover.services.submittals.rights import (
     SCHEDULERS,
 )
 from handover.services.submittals.transmit import Enclosure, transmit
-from portal.actors import Actor
-from portal.api.fields import (
-    Shape,
-    moment,
-    row_id,
-    row_ids,
-    shape,
-    text,
-    told_id,
-)
+from portal.api.fields import StrictSerializer, make_serializer, read_only_int, row_id, row_ids, text, utc_datetime
 from portal.api.routes import Operation, api_route
-from portal.roles import TEAM, Roles
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import TEAM, Roles
 
 
 def _without_blanks(product: dict[str, Any] | None) -> dict[str, Any] | None:
@@ -82,7 +74,7 @@ def _add_own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
 def _save_draft(
     actor: Actor, assignment_id: int, files: Any = (), product: dict[str, Any] | None = None, **values: Any
 ) -> Draft:
-    existing = assignments.draft_for(assignments.open_request(actor, assignment_id))
+    existing = assignments.pending_draft_for(assignments.get_open_request(actor, assignment_id))
     values.setdefault("note", existing.note if existing else "")
     if product is not None:
         values |= {"product": _without_blanks(product), "seen_product": existing.product if existing else {}}
@@ -102,7 +94,7 @@ def _returning_links(service: Callable[..., dict[str, str]]) -> Callable[..., di
 # For each first segment of a path: the rows in which to look up the URL's id, and the service's argument for the id.
 _ROWS: dict[str, tuple[Callable[[Actor], QuerySet[Any]], str]] = {
     "submittals": (lambda _: register.current_items(), "item_id"),
-    "requests": (assignments.requests_of, "assignment_id"),
+    "requests": (assignments.open_requests_for, "assignment_id"),
     "assignments": (lambda _: Assignment.objects.all(), "assignment_id"),
     "drafts": (lambda _: Draft.objects.all(), "draft_id"),
 }
@@ -114,8 +106,8 @@ def _step_route(
     service: Callable[..., Any],
     roles: Roles,
     summary: str,
-    takes: type[Shape] | None = None,
-    returns: type[Shape] | None = None,
+    takes: type[StrictSerializer] | None = None,
+    returns: type[StrictSerializer] | None = None,
 ) -> URLPattern:
     def work(actor: Actor, pk: int | None = None, **values: Any) -> Any:
         if pk is not None:
@@ -127,9 +119,11 @@ def _step_route(
 
 
 def _list_route(
-    pattern: str, name: str, rows: Callable[..., QuerySet[Any]], roles: Roles, returns: type[Shape]
+    pattern: str, name: str, rows: Callable[..., QuerySet[Any]], roles: Roles, returns: type[StrictSerializer]
 ) -> URLPattern:
-    return api_route(pattern, name, get=Operation(rows, roles, f"List {pattern[:-1]}", returns, OfItem, paged=True))
+    return api_route(
+        pattern, name, get=Operation(rows, roles, f"List {pattern[:-1]}", returns, SubmittalFilter, paged=True)
+    )
 
 
 urlpatterns = [
@@ -137,7 +131,10 @@ urlpatterns = [
         "register/",
         "register",
         get=Operation(
-            lambda actor: Register.current(), TEAM, "Read the register's types, actions and reviewers", RegisterShape
+            lambda actor: Register.current(),
+            TEAM,
+            "Read the register's types, actions and reviewers",
+            RegisterSerializer,
         ),
     ),
     _step_route(
@@ -146,7 +143,7 @@ urlpatterns = [
         register.accept_register,
         REPRESENTATIVES,
         "Accept the register",
-        shape("Seen", seen=moment(help_text=SEEN)),
+        make_serializer("Seen", seen=utc_datetime(help_text=SEEN_HELP_TEXT)),
     ),
     _step_route(
         "register/dates/",
@@ -155,20 +152,20 @@ urlpatterns = [
         SCHEDULERS,
         "Set dates",
         Dates,
-        shape("Dated", changed=told_id(), locked=told_id()),
+        make_serializer("Dated", changed=read_only_int(), locked=read_only_int()),
     ),
     _step_route(
         "register/concur/",
         "items_concur",
-        schedule.decide_on_dates,
+        schedule.record_concurrence,
         REPRESENTATIVES,
         "Concur with dates, or object",
-        shape(
+        make_serializer(
             "Concurrence",
-            Items,
+            SubmittalIdsSerializer,
             concurs=serializers.BooleanField(),
             note=text(default=""),
-            seen=moment(help_text=SEEN),
+            seen=utc_datetime(help_text=SEEN_HELP_TEXT),
         ),
     ),
     _step_route(
@@ -177,21 +174,21 @@ urlpatterns = [
         _returning_links(assignments.assign),
         CONTRACTORS,
         "Ask people for submittals",
-        shape(
+        make_serializer(
             "Assigning",
-            Items,
+            SubmittalIdsSerializer,
             Note,
             emails=serializers.ListField(child=serializers.EmailField(max_length=254), min_length=1, max_length=50),
             company=text(200),
         ),
-        Links,
+        UploadLinksSerializer,
     ),
     _list_route(
         "assignments/",
         "assignment_list",
         lambda actor, **of: Assignment.objects.filter(**of).select_related("item", "company"),
         CONTRACTORS,
-        AssignmentShape,
+        AssignmentSerializer,
     ),
     _step_route(
         "assignments/<int:pk>/remind/",
@@ -200,23 +197,27 @@ urlpatterns = [
         CONTRACTORS,
         "Send a reminder",
         None,
-        Links,
+        UploadLinksSerializer,
     ),
     _step_route(
-        "assignments/<int:pk>/cancel/", "assignment_cancel", assignments.cancel, CONTRACTORS, "Cancel a request"
+        "assignments/<int:pk>/cancel/",
+        "assignment_cancel",
+        assignments.cancel_assignment,
+        CONTRACTORS,
+        "Cancel a request",
     ),
     _list_route(
         "requests/",
         "request_list",
-        lambda actor, **of: assignments.requests_of(actor).filter(**of),
+        lambda actor, **of: assignments.open_requests_for(actor).filter(**of),
         ASSIGNEES,
-        AssignmentShape,
+        AssignmentSerializer,
     ),
     api_route(
         "requests/<int:pk>/",
         "request_detail",
         get=Operation(
-            lambda actor, pk: assignments.requests_of(actor).get(pk=pk),
+            lambda actor, pk: assignments.open_requests_for(actor).get(pk=pk),
             ASSIGNEES,
             "Read a request to your company",
             RequestDetail,
@@ -228,8 +229,8 @@ urlpatterns = [
         _save_draft,
         ASSIGNEES,
         "Add files to your draft",
-        shape("DraftFiles", files=some_files()),
-        DraftShape,
+        make_serializer("DraftFiles", files=file_list_field()),
+        DraftSerializer,
     ),
     _step_route(
         "requests/<int:pk>/draft/",
@@ -237,19 +238,24 @@ urlpatterns = [
         _save_draft,
         ASSIGNEES,
         "Change your draft's product data or note, or remove files",
-        shape("DraftChange", Note, product=Product(required=False), remove=row_ids(required=False)),
-        DraftShape,
+        make_serializer("DraftChange", Note, product=Product(required=False), remove=row_ids(required=False)),
+        DraftSerializer,
     ),
     _step_route(
         "requests/<int:pk>/complete/",
         "request_complete",
-        assignments.complete,
+        assignments.complete_request,
         ASSIGNEES,
         "Send your draft to the contractor",
         Note,
     ),
     _step_route(
-        "requests/<int:pk>/decline/", "request_decline", assignments.decline, ASSIGNEES, "Decline a request", Note
+        "requests/<int:pk>/decline/",
+        "request_decline",
+        assignments.decline_request,
+        ASSIGNEES,
+        "Decline a request",
+        Note,
     ),
     _step_route(
         "requests/<int:pk>/absent/",
@@ -257,32 +263,32 @@ urlpatterns = [
         assignments.report_absence,
         ASSIGNEES,
         "Report your absence",
-        shape("Absence", Note, until=day()),
+        make_serializer("Absence", Note, until=date_field()),
     ),
     _step_route(
         "requests/<int:pk>/pass/",
         "request_pass",
-        assignments.pass_on,
+        assignments.pass_to_colleague,
         ASSIGNEES,
         "Pass a request to a colleague",
-        shape("Colleague", Note, email=serializers.EmailField(max_length=254)),
+        make_serializer("Colleague", Note, email=serializers.EmailField(max_length=254)),
     ),
     _list_route(
         "drafts/",
         "draft_list",
         lambda actor, **of: Draft.objects.filter(**of).select_related("company").prefetch_related("versions"),
         CONTRACTORS,
-        DraftShape,
+        DraftSerializer,
     ),
-    _step_route("drafts/<int:pk>/take/", "draft_take", drafts.take_draft, CONTRACTORS, "Accept a draft"),
+    _step_route("drafts/<int:pk>/take/", "draft_take", drafts.accept_draft, CONTRACTORS, "Accept a draft"),
     _step_route(
         "drafts/<int:pk>/return/",
         "draft_return",
         _returning_links(drafts.return_draft),
         CONTRACTORS,
         "Return a draft",
-        shape("Return", note=text(required=True)),
-        Links,
+        make_serializer("Return", note=text(required=True)),
+        UploadLinksSerializer,
     ),
     _step_route(
         "drafts/<int:pk>/remove/",
@@ -290,7 +296,7 @@ urlpatterns = [
         drafts.remove_file,
         CONTRACTORS,
         "Remove a file from a draft",
-        shape("Removal", version=row_id(source="version_id")),
+        make_serializer("Removal", version=row_id(source="version_id")),
     ),
     _step_route(
         "submittals/<int:pk>/files/",
@@ -298,8 +304,8 @@ urlpatterns = [
         _add_own_files,
         CONTRACTORS,
         "Add your own files",
-        shape("OwnFiles", files=some_files(allow_empty=False)),
-        DraftShape,
+        make_serializer("OwnFiles", files=file_list_field(allow_empty=False)),
+        DraftSerializer,
     ),
     _step_route(
         "submittals/<int:pk>/transmit/",
@@ -307,8 +313,8 @@ urlpatterns = [
         _transmit,
         CONTRACTORS,
         "Transmit",
-        Sending,
-        TransmittalShape,
+        NewTransmittal,
+        TransmittalSerializer,
     ),
     _step_route(
         "submittals/<int:pk>/reviewers/",
@@ -316,7 +322,7 @@ urlpatterns = [
         review.assign_reviewers,
         REPRESENTATIVES,
         "Assign reviewers",
-        shape("Reviewers", Step, reviewers=row_ids(source="user_ids")),
+        make_serializer("Reviewers", StepSerializer, reviewers=row_ids(source="user_ids")),
     ),
     _step_route(
         "submittals/<int:pk>/recommend/",
@@ -324,16 +330,16 @@ urlpatterns = [
         review.recommend,
         REVIEWERS,
         "Recommend an action",
-        shape("Recommendation", Verdict, transmittal=row_id(source="transmittal_id")),
+        make_serializer("Recommendation", Verdict, transmittal=row_id(source="transmittal_id")),
     ),
     _step_route(
         "submittals/<int:pk>/act/",
         "registeritem_act",
-        review.take_action,
+        review.record_action,
         REPRESENTATIVES,
         "Take the official action",
-        shape("Action", Verdict, Step, comments=row_ids(source="comment_ids", required=False)),
-        VerdictShape,
+        make_serializer("Action", Verdict, StepSerializer, comments=row_ids(source="comment_ids", required=False)),
+        VerdictSerializer,
     ),
     _step_route(
         "submittals/<int:pk>/reopen/",
@@ -341,9 +347,9 @@ urlpatterns = [
         review.reopen,
         REPRESENTATIVES,
         "Reopen a submittal",
-        shape("Reopening", Step, note=text(required=True)),
+        make_serializer("Reopening", StepSerializer, note=text(required=True)),
     ),
-    _list_route("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalShape),
+    _list_route("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalSerializer),
     api_route(
         "transmittals/<int:pk>/",
         "transmittal_detail",
@@ -355,7 +361,7 @@ urlpatterns = [
         review.add_comment,
         OWNERS_SIDE,
         "Comment on a page",
-        shape("NewComment", file=row_id(source="file_id"), page=row_id(), text=text(required=True)),
-        CommentShape,
+        make_serializer("NewComment", file=row_id(source="file_id"), page=row_id(), text=text(required=True)),
+        CommentSerializer,
     ),
 ]

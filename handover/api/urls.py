@@ -2,12 +2,12 @@
 
 from documents import api as documents
 from handover.api import closeout, imports, project, records, submittals
-from handover.views.kinds import PAGES
+from handover.registry import PAGES
 from portal.api import docs
 
 urlpatterns = [
     *project.urlpatterns,
-    *(pattern for pages in PAGES.values() for pattern in records.routes(pages)),
+    *(pattern for pages in PAGES.values() for pattern in records.record_api_routes(pages)),
     *submittals.urlpatterns,
     *documents.urlpatterns,
     *imports.urlpatterns,

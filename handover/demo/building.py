@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
-from handover.exchange.dataset import Dataset, Record, Value
+from handover.exchange.core.dataset import Dataset, Record, Value
 
 NAME = "Riverside Library"
 _CREATED = datetime(2026, 3, 2, 9, tzinfo=UTC)
@@ -23,7 +23,7 @@ _ROOMS = {
 
 
 @dataclass(frozen=True)
-class Product:
+class DemoProduct:
     name: str
     maker: str
     model: str
@@ -38,17 +38,17 @@ class Product:
 
 
 PRODUCTS = (
-    Product("Boiler", "heating", "DH-60", "B", "Heating", "G03", (600, 480, 850), 4200, 5, ("Output", "60", "kW")),
-    Product("Pump", "heating", "DP-25", "P", "Heating", "G03 G03", (180, 150, 210), 640, 2, ("Flow", "1.2", "l/s")),
-    Product(
+    DemoProduct("Boiler", "heating", "DH-60", "B", "Heating", "G03", (600, 480, 850), 4200, 5, ("Output", "60", "kW")),
+    DemoProduct("Pump", "heating", "DP-25", "P", "Heating", "G03 G03", (180, 150, 210), 640, 2, ("Flow", "1.2", "l/s")),
+    DemoProduct(
         "Radiator", "heating", "DR-12", "R", "Heating", "G01 G02 G02 101 102", (1200, 100, 600), 210, 10,
         ("Output", "1.8", "kW"),
     ),
-    Product(
+    DemoProduct(
         "Pendant light", "lighting", "DL-40", "L", "Lighting", "G01 G02 G02 G02 101 101 102 103", (400, 400, 250), 180,
         5, ("Power", "32", "W"),
     ),
-    Product(
+    DemoProduct(
         "Fire door", "joinery", "DJ-FD30", "D", "Fire doors", "G01+G02 G01+G03 101+102", (926, 54, 2040), 890, 3,
         ("Fire rating", "30", "minute"),
     ),
@@ -89,7 +89,7 @@ class _Builder:
             )
 
 
-def building() -> Dataset:
+def build_demo_dataset() -> Dataset:
     builder = _Builder()
     add, firms = builder.add, builder.firms
     for number, (key, (company, role)) in enumerate(_FIRMS.items()):
@@ -154,7 +154,7 @@ def _add_rooms(builder: _Builder) -> dict[str, Record]:
     return spaces
 
 
-def _add_type(builder: _Builder, product: Product) -> Record:
+def _add_type(builder: _Builder, product: DemoProduct) -> Record:
     maker, (length, width, height) = builder.firms[product.maker], map(float, product.millimetres)
     kind = builder.add(
         "producttype",

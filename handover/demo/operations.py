@@ -5,8 +5,8 @@ from typing import Any
 
 from documents.models import Document
 from handover import models
-from handover.services.records import save_record
-from portal.actors import Actor
+from handover.services.records.editing import save_record
+from portal.tenancy.actors import Actor
 
 ACCEPTED_ON = date(2026, 10, 1)
 _PLANS = {
@@ -19,7 +19,7 @@ _PLANS = {
 
 
 def add_operations(actor: Actor) -> None:
-    def add(model: type[models.Record], **values: Any) -> models.Record:
+    def add(model: type[models.RecordModel], **values: Any) -> models.RecordModel:
         return save_record(actor=actor, model=model, values=values)
 
     save_record(

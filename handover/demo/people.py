@@ -8,19 +8,19 @@ from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 
 from documents.access import released_versions
-from handover.models import Component, Contact, Issue, ProductType, RegisterItem, Status
-from handover.reports.pdf import lay_out
+from handover.models import Component, Contact, Issue, ProductType, RegisterItem, SubmittalStatus
+from handover.reports.pdf import lay_out_pdf
 from handover.services.bids.issuing import issue_bid
-from handover.services.issues import assign_follow_up
-from handover.services.packages import issue_package
-from handover.services.records import save_record
+from handover.services.closeout.packages import issue_package
+from handover.services.records.editing import save_record
+from handover.services.records.issues import assign_follow_up
 from handover.services.submittals import assignments, drafts, register, review
-from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Membership, Project, User
-from portal.roles import Role
-from portal.scoping import in_project
-from portal.services.projects import company_named, seat
+from portal.services.projects import get_or_create_company, save_membership
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role
+from portal.tenancy.scoping import in_project
 
 _COMPANIES = {
     Role.ADMIN: "Demo Project Office",
@@ -38,7 +38,7 @@ def _address(role: Role) -> str:
     return f"{role.value}@demo.example.com"
 
 
-def check_addresses_are_free() -> None:
+def check_emails_are_unused() -> None:
     if taken := User.objects.filter(email__in=map(_address, Role)).first():
         raise Refused(f"The demo's account {taken.email} exists already.")
 
@@ -48,7 +48,7 @@ def add_members(project: Project) -> dict[Role, Actor]:
     people = {}
     for role, company in _COMPANIES.items():
         user = User.objects.create(email=_address(role), name=str(role.label), password=make_password(None))
-        people[role] = Actor.as_member(seat(project, user, company_named(company), [role]))
+        people[role] = Actor.as_member(save_membership(project, user, get_or_create_company(company), [role]))
     return people
 
 
@@ -58,7 +58,7 @@ def complete_contacts() -> None:
         Contact.objects.filter(email=_address(role)).update(category=str(role.label), phone=f"555-011{number}")
 
 
-def open_to_visitors(project: Project) -> list[str]:
+def prepare_for_visitors(project: Project) -> list[str]:
     """Set the accounts' password and add work for them. Return the sign-in details as lines to print.
 
     The bid issue and the package are queued for a worker to build.
@@ -84,13 +84,15 @@ def _add_requests(people: dict[Role, Actor]) -> None:
     register.generate_items(actor=people[Role.DESIGNER], product_types=pumps, wanted=["warranty"])
     asked = RegisterItem.objects.filter(product_type__in=pumps).order_by("pk")
     assignments.assign(actor=contractor, item_ids=[item.pk for item in asked], emails=[_address(Role.SUPPLIER)])
-    request = assignments.requests_of(supplier).get(item=asked[0])
-    pdf = lay_out("reports/demo_sheet.html", {"project": asked[0].name, "facts": {"Care": "Vent it twice a year."}})
+    request = assignments.open_requests_for(supplier).get(item=asked[0])
+    pdf = lay_out_pdf(
+        "handover/reports/demo_sheet.html", {"project": asked[0].name, "facts": {"Care": "Vent it twice a year."}}
+    )
     drafts.save_draft(
         actor=supplier, assignment_id=request.pk, uploads=[("Pump care.pdf", io.BytesIO(pdf.write_pdf()))]
     )
-    assignments.complete(actor=supplier, assignment_id=request.pk)
-    for item in RegisterItem.objects.filter(status=Status.IN_REVIEW):
+    assignments.complete_request(actor=supplier, assignment_id=request.pk)
+    for item in RegisterItem.objects.filter(status=SubmittalStatus.IN_REVIEW):
         ids = [reviewer.user.pk] if reviewer.user else []
         review.assign_reviewers(actor=people[Role.REPRESENTATIVE], item_id=item.pk, step=item.step, user_ids=ids)
         # No service can make a review overdue, so set the due date directly.

@@ -4,14 +4,14 @@ import io
 import json
 
 from handover import models
-from handover.exchange.shapes import Shape
+from handover.exchange.core.shapes import Shape
 from handover.exchange.site.features import FOOTPRINT
-from handover.exchange.site.georeference import set_out
-from handover.exchange.site.systems import system_named
-from handover.services.records import save_record
-from handover.services.sites import add_survey, set_up_site
-from portal.actors import Actor
+from handover.exchange.site.georeference import build_georeference
+from handover.exchange.site.reference_systems import find_reference_system
+from handover.services.records.editing import save_record
+from handover.services.site.setup import add_survey, set_up_site
 from portal.lazy import shapely
+from portal.tenancy.actors import Actor
 
 _ADDRESS = {"street": "1 Demo Street", "town": "Demo Town", "postal_code": "00000", "land_title": "DEMO 12/3"}
 _PLOT = ((-6, -8), (26, -8), (26, 12), (14, 18), (-6, 18), (-6, -8))
@@ -27,9 +27,9 @@ _OUTLINES = {
 
 
 def add_site(actor: Actor) -> None:
-    facility, system = models.Facility.objects.get(), system_named("EPSG:25832")
+    facility, system = models.Facility.objects.get(), find_reference_system("EPSG:25832")
     assert system  # noqa: S101
-    place = set_out(system, (477400.0, 5474300.0), bearing=12, height=114.5, vertical_datum="DHHN2016")
+    place = build_georeference(system, (477400.0, 5474300.0), bearing=12, height=114.5, vertical_datum="DHHN2016")
     set_up_site(actor=actor, facility_id=facility.pk, georeference=place, values=_ADDRESS)
     ring = [at[::-1] for corner in _PLOT if (at := place.to_earth(*corner))]
     file = io.BytesIO(json.dumps({"type": "Polygon", "coordinates": [ring]}).encode())

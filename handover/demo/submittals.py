@@ -6,12 +6,12 @@ from datetime import timedelta
 from django.utils import timezone
 
 from handover.models import ProductType, RegisterItem
-from handover.reports.pdf import lay_out
-from handover.services.records import save_record
+from handover.reports.pdf import lay_out_pdf
+from handover.services.records.editing import save_record
 from handover.services.submittals import drafts, register, review, schedule
-from handover.services.submittals.transmit import Enclosure, ready_files, transmit
-from portal.actors import Actor
-from portal.roles import Role
+from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit, transmit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role
 
 _SECTIONS = {
     "Boiler": ("23 52 00", "Boilers"),
@@ -34,12 +34,12 @@ def add_submittals(people: dict[Role, Actor]) -> None:
         schedule.set_dates(actor=contractor, item_ids=[item.pk], values=dates)
     register.accept_register(actor=representative, seen=timezone.now())
     ids = [item.pk for item in items[:-1]]
-    schedule.decide_on_dates(actor=representative, item_ids=ids, concurs=True, note="", seen=timezone.now())
+    schedule.record_concurrence(actor=representative, item_ids=ids, concurs=True, note="", seen=timezone.now())
     for item, (action, note) in zip(items, _ACTIONS, strict=False):
         facts = {"Care": "Keep it clean and dry.", "Service": "By a qualified person only."}
-        pdf = lay_out("reports/demo_sheet.html", {"project": item.name, "facts": facts}).write_pdf()
+        pdf = lay_out_pdf("handover/reports/demo_sheet.html", {"project": item.name, "facts": facts}).write_pdf()
         drafts.add_own_files(actor=contractor, item_id=item.pk, uploads=[(f"{item.name}.pdf", io.BytesIO(pdf))])
-        enclosures = [Enclosure(version.pk) for version in ready_files(item)]
+        enclosures = [Enclosure(version.pk) for version in files_ready_to_transmit(item)]
         transmit(actor=contractor, item_id=item.pk, step=0, enclosures=enclosures, is_certified=True)
         if action:
-            review.take_action(actor=representative, item_id=item.pk, step=1, file_id=None, name=action, note=note)
+            review.record_action(actor=representative, item_id=item.pk, step=1, file_id=None, name=action, note=note)

@@ -3,27 +3,33 @@
 import zipfile
 from pathlib import Path
 
-from handover.exchange import installations
-from handover.exchange.cobie.pilot.chains import is_pilot
 from handover.exchange.cobie.pilot.read import read_pilot
-from handover.exchange.cobie.read import has_cobie_columns, is_cobie, read_cobie, read_sheets_as_cobie, sheet_by_header
-from handover.exchange.dataset import Dataset, Finding
-from handover.exchange.ifc.isolated import read_model
-from handover.exchange.ifc.opening import is_model
+from handover.exchange.cobie.pilot.replacement_chains import is_pilot
+from handover.exchange.cobie.read import (
+    has_cobie_columns,
+    identify_sheet_by_header,
+    is_cobie,
+    read_cobie,
+    read_sheets_as_cobie,
+)
+from handover.exchange.core.dataset import Dataset, Finding
+from handover.exchange.ifc.child_process import read_model
 from handover.exchange.ifc.options import ModelOptions
-from handover.exchange.package import is_package, read_package
-from handover.exchange.register.exchange_file import is_exchange_file, read_exchange_file
-from handover.exchange.register.layout import Layout, guess_layout
+from handover.exchange.ifc.reading.opening import is_model
+from handover.exchange.installations.sheet import find_installation_header, read_sheet
+from handover.exchange.package.records import is_package, read_package
+from handover.exchange.register.layout import LogLayout, guess_layout
 from handover.exchange.register.log import read_log
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.sections import is_section, read_section
+from handover.exchange.register.specsintact_register import is_exchange_file, read_exchange_file
 from handover.exchange.tables import delimited
-from handover.exchange.tables.encodings import decode, doubt_about
+from handover.exchange.tables.encodings import decode, encoding_warning
 from handover.exchange.tables.values import Rows
 from handover.exchange.tables.workbook import WORKBOOK_ENTRIES, read_sheets
-from portal.archives import each_file
+from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.limits import LIMITS
+from portal.files.archives import iter_files
 
 _BINARY = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"%PDF")
 _NOT_TABLES = ("<", "ISO-10303", "{")
@@ -32,7 +38,7 @@ _NOT_TABLES = ("<", "ISO-10303", "{")
 def read_file(
     path: Path,
     name: str | None = None,
-    layout: Layout | None = None,
+    layout: LogLayout | None = None,
     model: ModelOptions | None = None,
     day_first: bool | None = None,
 ) -> Dataset:
@@ -48,13 +54,13 @@ def read_file(
     if _holds_sections(path):
         return _read_sections(path, name)
     dataset = _read_text_or_tables(path, name, text := _text_of(path), layout, day_first)
-    if doubt := doubt_about(text):
-        dataset.find("warning", "encoding-guessed", doubt)
+    if doubt := encoding_warning(text):
+        dataset.add_finding("warning", "encoding-guessed", doubt)
     return dataset
 
 
 def _read_text_or_tables(
-    path: Path, name: str, text: str | None, layout: Layout | None, day_first: bool | None
+    path: Path, name: str, text: str | None, layout: LogLayout | None, day_first: bool | None
 ) -> Dataset:
     if text and is_section(text):
         read_section(reader := ItemReader(Dataset()), text, name)
@@ -67,11 +73,11 @@ def _read_text_or_tables(
     sheets = read_tables(path, name)
     if not layout and has_cobie_columns(sheets):
         return read_cobie(path, name, day_first)
-    if not layout and len(sheets) == 1 and (sheet := sheet_by_header(*sheets.values())):
+    if not layout and len(sheets) == 1 and (sheet := identify_sheet_by_header(*sheets.values())):
         return read_sheets_as_cobie({sheet.name: next(iter(sheets.values()))}, name, day_first)
     for rows in [] if layout else sheets.values():
-        if header := installations.header_of(rows):
-            return installations.read_sheet(rows, header, day_first)
+        if header := find_installation_header(rows):
+            return read_sheet(rows, header, day_first)
     if not layout and is_exchange_file(rows := next(filter(None, sheets.values()), [])):
         return read_exchange_file(rows)
     if not layout and not (layout := guess_layout(sheets)).is_usable:
@@ -121,7 +127,7 @@ def _holds_sections(path: Path) -> bool:
 
 def _read_sections(path: Path, name: str) -> Dataset:
     reader = ItemReader(Dataset())
-    for inner, file in each_file(path, name):
+    for inner, file in iter_files(path, name):
         content = file.read((LIMITS.workbook_mb << 20) + 1)
         if len(content) > LIMITS.workbook_mb << 20:
             raise Refused(f"{name}: {inner} is over {LIMITS.workbook_mb} MB.")

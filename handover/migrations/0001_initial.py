@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import handover.models.register
-from portal.migrating import CreateModels
+from portal.db.migration_operations import CreateModels
 
 
 class Migration(migrations.Migration):

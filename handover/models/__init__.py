@@ -1,5 +1,5 @@
 from handover.models.assets import Assembly, Component, Connection, ProductType, System
-from handover.models.base import Record
+from handover.models.base import RecordModel
 from handover.models.details import Attribute, Coordinate, DocumentLink, Impact
 from handover.models.drafts import Assignment, Draft, UploadLink
 from handover.models.facility import Contact, Facility, Floor, Site, SiteFeature, Space, Zone
@@ -8,7 +8,7 @@ from handover.models.issues import BidFile, BidIssue, BidRequest, FollowUp, Issu
 from handover.models.lists import Classification, ClassificationChoice, ClassificationEntry
 from handover.models.maintenance import Job, Resource, Spare
 from handover.models.packages import Gap, HandoverSettings, Package, QualityCheck, Readiness, Requirement
-from handover.models.register import Register, RegisterItem, Schedule, Status
+from handover.models.register import Register, RegisterItem, Schedule, SubmittalStatus
 from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
     Action,
@@ -64,7 +64,7 @@ __all__ = [
     "QualityCheck",
     "Readiness",
     "Recommendation",
-    "Record",
+    "RecordModel",
     "Register",
     "RegisterItem",
     "RequestFile",
@@ -76,7 +76,7 @@ __all__ = [
     "SiteFeature",
     "Space",
     "Spare",
-    "Status",
+    "SubmittalStatus",
     "System",
     "Test",
     "Transmittal",

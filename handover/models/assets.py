@@ -4,11 +4,20 @@ from django.contrib.contenttypes.fields import GenericForeignKey
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from handover.models.base import DescribedRecord, Group, NamedRecord, any_id, any_type, number, reference, text
+from handover.models.base import (
+    DescribedRecord,
+    GroupRecord,
+    NamedRecord,
+    generic_id_field,
+    generic_type_field,
+    number,
+    reference,
+    text,
+)
 from handover.models.facility import Space
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.generic.tags import show_tags
-from portal.scoping import project_url
+from portal.tenancy.scoping import project_url
 
 
 class ProductType(DescribedRecord):
@@ -62,24 +71,24 @@ class Component(NamedRecord):
         verbose_name = _("asset")
         verbose_name_plural = _("assets")
 
-    def show_tags(self) -> list[Shown]:
+    def show_tags(self) -> list[DisplayValue]:
         return show_tags(self.tags, project_url("component_list"))
 
 
-class System(Group):
+class System(GroupRecord):
     components = models.ManyToManyField(Component, "systems", blank=True, verbose_name=_("assets"))
 
     SEARCHED = ("name", "description")
 
-    class Meta(Group.Meta):
+    class Meta(GroupRecord.Meta):
         verbose_name = _("system")
         verbose_name_plural = _("systems")
 
 
 class Assembly(NamedRecord):
     assembly_type = text(_("assembly type"))
-    parent_type = any_type()
-    parent_id = any_id()
+    parent_type = generic_type_field()
+    parent_id = generic_id_field()
     parent = GenericForeignKey("parent_type", "parent_id")
     child_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("member types"))
     child_components = models.ManyToManyField(Component, "+", blank=True, verbose_name=_("member assets"))
@@ -94,12 +103,12 @@ class Assembly(NamedRecord):
 
 class Connection(NamedRecord):
     connection_type = text(_("connection type"))
-    first_type = any_type()
-    first_id = any_id()
+    first_type = generic_type_field()
+    first_id = generic_id_field()
     first = GenericForeignKey("first_type", "first_id")
     first_port = text(_("first port"))
-    second_type = any_type()
-    second_id = any_id()
+    second_type = generic_type_field()
+    second_id = generic_id_field()
     second = GenericForeignKey("second_type", "second_id")
     second_port = text(_("second port"))
     realizing_element = reference("Component", _("connecting asset"))

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from handover.exchange.dataset import LIST_SEPARATOR, SHEET_SEPARATOR
+from handover.exchange.core.dataset import LIST_SEPARATOR, SHEET_SEPARATOR
 from portal.models import ProjectModel
 
 # An assembly's children are either types or assets. The model has a field for each, but a Dataset has one list.
@@ -32,17 +32,17 @@ def reference(model: str, label: StrOrPromise, related_name: str = "+", help_tex
     )
 
 
-def any_type() -> Any:
+def generic_type_field() -> Any:
     """The content type column of a generic foreign key."""
     return models.ForeignKey(ContentType, models.PROTECT, "+", null=True, editable=False)
 
 
-def any_id() -> "models.BigIntegerField[int | None, int | None]":
+def generic_id_field() -> "models.BigIntegerField[int | None, int | None]":
     """The object id column of a generic foreign key."""
     return models.BigIntegerField(null=True, editable=False, db_index=True)
 
 
-class Record(ProjectModel):
+class RecordModel(ProjectModel):
     """A fact about the building. Fields are named as in a Dataset's `Record`, which explains the JSON fields."""
 
     created_by = models.ForeignKey(
@@ -80,7 +80,7 @@ class Record(ProjectModel):
         return [] if getattr(self, name) not in (None, "") else [written.replace(SHEET_SEPARATOR, " ").strip()]
 
 
-class FacilityRecord(Record):
+class FacilityRecord(RecordModel):
     facility = reference("handover.Facility", _("facility"))
     """None for a record that belongs to the whole project."""
 
@@ -104,7 +104,7 @@ class DescribedRecord(NamedRecord):
         abstract = True
 
 
-class Group(DescribedRecord):
+class GroupRecord(DescribedRecord):
     """A system or zone: a record that has members."""
 
     member_rows = models.JSONField(default=list, editable=False)
@@ -114,11 +114,11 @@ class Group(DescribedRecord):
         abstract = True
 
 
-class AboutRecord(models.Model):
+class SubjectMixin(models.Model):
     """Adds `subject`, a generic foreign key to the record that this one describes."""
 
-    subject_type = any_type()
-    subject_id = any_id()
+    subject_type = generic_type_field()
+    subject_id = generic_id_field()
     subject = GenericForeignKey("subject_type", "subject_id")
 
     LABELS = {"subject": _("about")}

@@ -3,11 +3,11 @@
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Link, State
-from handover.models.base import AboutRecord, DescribedRecord, NamedRecord, number, text
-from portal.generic.display import Shown
+from handover.models.base import DescribedRecord, NamedRecord, SubjectMixin, number, text
+from portal.generic.display import DisplayValue
 
 
-class Attribute(DescribedRecord, AboutRecord):
+class Attribute(DescribedRecord, SubjectMixin):
     value = text(_("value"))
     unit = text(_("unit"))
     allowed_values = text(_("allowed values"))
@@ -19,7 +19,7 @@ class Attribute(DescribedRecord, AboutRecord):
         verbose_name_plural = _("attributes")
 
 
-class Coordinate(NamedRecord, AboutRecord):
+class Coordinate(NamedRecord, SubjectMixin):
     category = text(_("category"))
     x = number(_("x"))
     y = number(_("y"))
@@ -33,7 +33,7 @@ class Coordinate(NamedRecord, AboutRecord):
         verbose_name_plural = _("coordinates")
 
 
-class Impact(NamedRecord, AboutRecord):
+class Impact(NamedRecord, SubjectMixin):
     impact_type = text(_("impact type"))
     stage = text(_("stage"))
     value = number(_("value"))
@@ -64,9 +64,9 @@ class DocumentLink(DescribedRecord, Link):
         verbose_name = _("document link")
         verbose_name_plural = _("document links")
 
-    def show_released_file(self) -> list[Shown]:
+    def show_released_file(self) -> list[DisplayValue]:
         if self.document is None:
-            return [Shown(gettext("No file yet"))]
+            return [DisplayValue(gettext("No file yet"))]
         versions = self.document.versions.all()
-        released = [Shown(v.filename, v.get_absolute_url()) for v in versions if v.state == State.PUBLISHED]
-        return released or [Shown(gettext("Not released"))]
+        released = [DisplayValue(v.filename, v.get_absolute_url()) for v in versions if v.state == State.PUBLISHED]
+        return released or [DisplayValue(gettext("Not released"))]

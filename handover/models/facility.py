@@ -3,14 +3,23 @@
 from django.db import models
 from django.utils.translation import gettext, gettext_lazy as _
 
-from handover.exchange.site.features import body_in
-from handover.exchange.site.georeference import Georeference, georeference_in
-from handover.models.base import DescribedRecord, FacilityRecord, Group, NamedRecord, Record, number, reference, text
-from portal.generic.display import Shown
+from handover.exchange.site.features import parse_feature_geometry
+from handover.exchange.site.georeference import Georeference, parse_georeference
+from handover.models.base import (
+    DescribedRecord,
+    FacilityRecord,
+    GroupRecord,
+    NamedRecord,
+    RecordModel,
+    number,
+    reference,
+    text,
+)
+from portal.generic.display import DisplayValue
 from portal.models import Membership
 
 
-class Contact(Record):
+class Contact(RecordModel):
     """A person or company named in the handover data. Most contacts are not users."""
 
     email = models.TextField(_("e-mail"))
@@ -40,7 +49,7 @@ class Contact(Record):
         return self.email or self.company or gettext("Unnamed contact")
 
 
-class Facility(Record):
+class Facility(RecordModel):
     name = models.TextField(_("name"))
     category = text(_("category"))
     description = text(_("description"))
@@ -83,10 +92,14 @@ class Site(FacilityRecord):
 
     @property
     def georeference(self) -> Georeference | None:
-        return georeference_in(self.geo_reference)
+        return parse_georeference(self.geo_reference)
 
-    def show_geo_reference(self) -> list[Shown]:
-        return [Shown(str(self.georeference or gettext("Not set")), self.facility.url("site") if self.facility else "")]
+    def show_geo_reference(self) -> list[DisplayValue]:
+        return [
+            DisplayValue(
+                str(self.georeference or gettext("Not set")), self.facility.url("site") if self.facility else ""
+            )
+        ]
 
 
 class SiteFeature(NamedRecord):
@@ -100,8 +113,8 @@ class SiteFeature(NamedRecord):
         verbose_name = _("site feature")
         verbose_name_plural = _("site features")
 
-    def show_geo_body(self) -> list[Shown]:
-        return [Shown(str(body_in(self.geo_body)))]
+    def show_geo_body(self) -> list[DisplayValue]:
+        return [DisplayValue(str(parse_feature_geometry(self.geo_body)))]
 
 
 class Floor(DescribedRecord):
@@ -131,9 +144,9 @@ class Space(DescribedRecord):
         verbose_name_plural = _("spaces")
 
 
-class Zone(Group):
+class Zone(GroupRecord):
     spaces = models.ManyToManyField(Space, "zones", blank=True, verbose_name=_("spaces"))
 
-    class Meta(Group.Meta):
+    class Meta(GroupRecord.Meta):
         verbose_name = _("zone")
         verbose_name_plural = _("zones")

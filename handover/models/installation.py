@@ -4,12 +4,12 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext, gettext_lazy as _
 
-from handover.exchange.wording import duration_text
+from handover.exchange.merging.change_descriptions import duration_text
 from handover.models.assets import ProductType, System
 from handover.models.base import FacilityRecord, NamedRecord, number, reference, text
 from handover.models.facility import Contact, Space
 from handover.models.register import RegisterItem
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 
 _FOR_ITEMS = _("Only for an item that is not an asset, such as a finish.")
 
@@ -50,11 +50,11 @@ class Installation(FacilityRecord):
             component=self.component or self.name or self.serial_number or gettext("no named asset")
         )
 
-    def show_item(self) -> list[Shown]:
-        return [Shown(str(self.component or self.name or gettext("Unnamed")))]
+    def show_item(self) -> list[DisplayValue]:
+        return [DisplayValue(str(self.component or self.name or gettext("Unnamed")))]
 
 
-class Covering(models.Model):
+class AppliesToMixin(models.Model):
     """Adds the submittals, installations and systems that a record applies to."""
 
     register_items = models.ManyToManyField(RegisterItem, "+", blank=True, verbose_name=_("submittals"))
@@ -65,7 +65,7 @@ class Covering(models.Model):
         abstract = True
 
 
-class Evidence(NamedRecord, Covering):
+class DocumentedRecord(NamedRecord, AppliesToMixin):
     """A manual, instruction, test or certification. Documents are linked to it, each with an optional page range."""
 
     product_types = models.ManyToManyField(ProductType, "+", blank=True, verbose_name=_("types"))
@@ -75,33 +75,33 @@ class Evidence(NamedRecord, Covering):
         abstract = True
 
 
-class Manual(Evidence):
-    class Meta(Evidence.Meta):
+class Manual(DocumentedRecord):
+    class Meta(DocumentedRecord.Meta):
         verbose_name = _("manual")
         verbose_name_plural = _("manuals")
 
 
-class Instruction(Evidence):
-    class Meta(Evidence.Meta):
+class Instruction(DocumentedRecord):
+    class Meta(DocumentedRecord.Meta):
         verbose_name = _("instruction")
         verbose_name_plural = _("instructions")
 
 
-class Test(Evidence):
+class Test(DocumentedRecord):
     __test__ = False
 
-    class Meta(Evidence.Meta):
+    class Meta(DocumentedRecord.Meta):
         verbose_name = _("test")
         verbose_name_plural = _("tests")
 
 
-class Certification(Evidence):
-    class Meta(Evidence.Meta):
+class Certification(DocumentedRecord):
+    class Meta(DocumentedRecord.Meta):
         verbose_name = _("certification")
         verbose_name_plural = _("certifications")
 
 
-class Warranty(FacilityRecord, Covering):
+class Warranty(FacilityRecord, AppliesToMixin):
     class RunsFrom(models.TextChoices):
         INSTALLATION = "installation", _("Installation")
         ACCEPTANCE = "acceptance", _("Acceptance of the facility")
@@ -134,7 +134,7 @@ class Warranty(FacilityRecord, Covering):
             product_type=self.product_type or gettext("no named type")
         )
 
-    def show_warranty(self) -> list[Shown]:
+    def show_warranty(self) -> list[DisplayValue]:
         terms = [(name, getattr(self, f"{name}_duration")) for name in ("parts", "labour")]
         known = [f"{name} {duration_text(n, self.duration_unit)}" for name, n in terms if n is not None]
         words = (
@@ -142,4 +142,4 @@ class Warranty(FacilityRecord, Covering):
             if self.ends_on
             else ", ".join(known).capitalize()
         )
-        return [Shown(": ".join(filter(None, [self.name, words])) or gettext("Terms not given"))]
+        return [DisplayValue(": ".join(filter(None, [self.name, words])) or gettext("Terms not given"))]

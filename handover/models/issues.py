@@ -5,16 +5,16 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
-from documents.models import MadeFile, StoredFile, Version
-from handover.models.base import AboutRecord, DescribedRecord, any_id, any_type, reference, text
-from portal.generic.display import Shown
+from documents.models import GeneratedFile, StoredFile, Version
+from handover.models.base import DescribedRecord, SubjectMixin, generic_id_field, generic_type_field, reference, text
+from portal.generic.display import DisplayValue
 from portal.models import Company, Membership, ProjectModel, Task
 
 
-class Issue(DescribedRecord, AboutRecord):
+class Issue(DescribedRecord, SubjectMixin):
     category = text(_("type"))
-    other_subject_type = any_type()
-    other_subject_id = any_id()
+    other_subject_type = generic_type_field()
+    other_subject_id = generic_id_field()
     other_subject = GenericForeignKey("other_subject_type", "other_subject_id")
     risk = text(_("risk"))
     chance = text(_("chance"))
@@ -29,8 +29,12 @@ class Issue(DescribedRecord, AboutRecord):
         verbose_name = _("issue")
         verbose_name_plural = _("issues")
 
-    def show_state(self) -> list[Shown]:
-        return [Shown(gettext("Answered"), tone="done") if self.response else Shown(gettext("Open"), tone="warning")]
+    def show_state(self) -> list[DisplayValue]:
+        return [
+            DisplayValue(gettext("Answered"), tone="done")
+            if self.response
+            else DisplayValue(gettext("Open"), tone="warning")
+        ]
 
 
 class FollowUp(ProjectModel):
@@ -54,17 +58,19 @@ class FollowUp(ProjectModel):
     def get_absolute_url(self) -> str:
         return self.issue.get_absolute_url()
 
-    def show_assignee(self) -> list[Shown]:
-        return [Shown(str(self.assignee))]
+    def show_assignee(self) -> list[DisplayValue]:
+        return [DisplayValue(str(self.assignee))]
 
-    def show_state(self) -> list[Shown]:
+    def show_state(self) -> list[DisplayValue]:
         if self.done_at:
-            return [Shown(gettext("Done"), tone="done")]
+            return [DisplayValue(gettext("Done"), tone="done")]
         is_late = self.due_on and self.due_on < timezone.localdate()
-        return [Shown(gettext("Overdue"), tone="error") if is_late else Shown(gettext("Open"), tone="warning")]
+        return [
+            DisplayValue(gettext("Overdue"), tone="error") if is_late else DisplayValue(gettext("Open"), tone="warning")
+        ]
 
 
-class BidIssue(MadeFile):
+class BidIssue(GeneratedFile):
     """A bid issue, or an amendment to one. Its file is a zip of its contents. Once issued it never changes."""
 
     original = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")

@@ -7,11 +7,11 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_scopes import ScopeError, get_scope
 
-from handover.exchange.codes import entry_text
+from handover.exchange.core.classification_codes import entry_text
 from portal.models import Project, ProjectModel
 
 
-class SharedManager(models.Manager[Any]):
+class SiteOrProjectManager(models.Manager[Any]):
     """Finds site-wide rows and those of the project in scope, and raises if no project is in scope."""
 
     path = "project"
@@ -34,7 +34,7 @@ class _Unscoped(QuerySet[Any]):
     _fetch_all = iterator = count = exists = aggregate = update = delete = _refuse
 
 
-class EntryManager(SharedManager):
+class EntryManager(SiteOrProjectManager):
     path = "system__project"
 
 
@@ -52,7 +52,7 @@ class Classification(models.Model):
     pick_list = models.CharField(max_length=40, blank=True, editable=False)
     """For a COBie pick list, its name in COBie. A project's own list overrides the site-wide list of that name."""
 
-    objects: ClassVar[SharedManager] = SharedManager()
+    objects: ClassVar[SiteOrProjectManager] = SiteOrProjectManager()
 
     class Meta:
         ordering = ["pick_list", "name", "edition"]

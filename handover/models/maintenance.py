@@ -6,10 +6,10 @@ from django.utils.translation import gettext, gettext_lazy as _
 from handover.models.assets import ProductType
 from handover.models.base import DescribedRecord, number, reference, text
 from handover.models.facility import Contact
-from handover.models.installation import Covering
+from handover.models.installation import AppliesToMixin
 
 
-class Spare(DescribedRecord, Covering):
+class Spare(DescribedRecord, AppliesToMixin):
     product_type = reference("ProductType", _("type"), "spares")
     suppliers = models.ManyToManyField(Contact, "+", blank=True, verbose_name=_("suppliers"))
     part_number = text(_("part number"))
@@ -23,7 +23,7 @@ class Spare(DescribedRecord, Covering):
         verbose_name_plural = _("spares")
 
 
-class Resource(DescribedRecord, Covering):
+class Resource(DescribedRecord, AppliesToMixin):
     """A material, tool, training or labour that a job needs. A training programme has its sessions as parts."""
 
     part_of = reference("self", _("part of programme"))
@@ -35,7 +35,7 @@ class Resource(DescribedRecord, Covering):
         verbose_name_plural = _("resources")
 
 
-class Job(DescribedRecord, Covering):
+class Job(DescribedRecord, AppliesToMixin):
     """One step of a maintenance job. The steps of a job share its name."""
 
     product_types = models.ManyToManyField(ProductType, "jobs", blank=True, verbose_name=_("types"))

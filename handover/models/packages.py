@@ -4,11 +4,11 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
-from documents.models import MadeFile, Version
-from handover.exchange.readiness import TITLES
-from portal.generic.display import Shown
+from documents.models import GeneratedFile, Version
+from handover.exchange.derived.readiness import TITLES
+from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Task, Walled
-from portal.scoping import project_url
+from portal.tenancy.scoping import project_url
 
 
 class HandoverSettings(ProjectModel):
@@ -91,14 +91,14 @@ class Gap(ProjectModel):
     def __str__(self) -> str:
         return self.name
 
-    def show_name(self) -> list[Shown]:
+    def show_name(self) -> list[DisplayValue]:
         if self.kind == "documentlink" and (self.record_id or 0) < 0:
-            return [Shown(self.name, project_url("document_detail", -(self.record_id or 0)))]
+            return [DisplayValue(self.name, project_url("document_detail", -(self.record_id or 0)))]
         is_open = self.record_id and self.record_id > 0 and self.kind != "registeritem"
-        return [Shown(self.name, project_url(f"{self.kind}_detail", self.record_id) if is_open else "")]
+        return [DisplayValue(self.name, project_url(f"{self.kind}_detail", self.record_id) if is_open else "")]
 
 
-class QualityCheck(MadeFile, Walled):
+class QualityCheck(GeneratedFile, Walled):
     """A COBie quality check of the project or of an uploaded workbook. Its file is the marked-up workbook.
 
     The check of an uploaded workbook is private to the side that uploaded it.
@@ -123,11 +123,11 @@ class QualityCheck(MadeFile, Walled):
     def __str__(self) -> str:
         return self.source_name or self.facility_name or gettext("The project")
 
-    def show_checked(self) -> list[Shown]:
-        return [Shown(str(self))]
+    def show_checked(self) -> list[DisplayValue]:
+        return [DisplayValue(str(self))]
 
 
-class Package(MadeFile):
+class Package(GeneratedFile):
     """An issued handover package. Only its acknowledgement is ever added to it."""
 
     number = models.PositiveIntegerField(null=True)

@@ -10,10 +10,10 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _, gettext_noop
 
-from handover.exchange.register.dates import Calendar
+from handover.exchange.register.dates import WorkingCalendar
 from handover.exchange.register.terms import CONTRACTOR_CERTIFIED, INFORMATION_ONLY, SUBMITTAL_TYPES
 from handover.models.assets import ProductType, System
-from handover.models.base import Record, text
+from handover.models.base import RecordModel, text
 from handover.models.facility import Space
 from portal.models import ProjectModel
 
@@ -65,8 +65,8 @@ class Register(ProjectModel):
         return cls.objects.first() or cls()
 
     @property
-    def calendar(self) -> Calendar:
-        return Calendar(self.min_review_days, frozenset(map(date.fromisoformat, self.holidays)))
+    def calendar(self) -> WorkingCalendar:
+        return WorkingCalendar(self.min_review_days, frozenset(map(date.fromisoformat, self.holidays)))
 
     @property
     def action_kinds(self) -> dict[str, ActionKind]:
@@ -77,14 +77,14 @@ def new_id() -> str:
     return uuid.uuid4().hex
 
 
-class Status(models.TextChoices):
+class SubmittalStatus(models.TextChoices):
     OPEN = "open", _("Not yet transmitted")
     IN_REVIEW = "review", _("In review")
     RESUBMIT = "resubmit", _("To be resubmitted")
     CLOSED = "closed", _("Closed")
 
 
-class RegisterItem(Record):
+class RegisterItem(RecordModel):
     name = models.TextField(_("title"))
     number = text(_("number"))
     section = text(_("section"))
@@ -104,7 +104,9 @@ class RegisterItem(Record):
     # Matches an exported row to its item on re-import, whatever else was changed in the row.
     ext_identifier = models.TextField(_("portal ID"), default=new_id, editable=False)
 
-    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.OPEN, editable=False)
+    status = models.CharField(
+        _("status"), max_length=10, choices=SubmittalStatus, default=SubmittalStatus.OPEN, editable=False
+    )
     step = models.PositiveIntegerField(default=0, editable=False)
     """Counts transmittals, actions and reopenings. A form sends the step that it saw, so a stale form is refused."""
     stepped_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -142,7 +144,7 @@ class RegisterItem(Record):
         return next((each for each in self.schedules.all() if not each.withdrawn_at), None)
 
 
-class Schedule(Record):
+class Schedule(RecordModel):
     item = models.ForeignKey(RegisterItem, models.PROTECT, "schedules", verbose_name=_("submittal"))
     activity = text(_("activity"))
     submit_by = models.DateField(_("submit by"), null=True, blank=True)

@@ -4,8 +4,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
-from documents.models import MadeFile, StoredFile, Version
-from portal.generic.display import Shown
+from documents.models import GeneratedFile, StoredFile, Version
+from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Task, Walled
 
 
@@ -37,14 +37,14 @@ class Import(StoredFile, Walled):
     def __str__(self) -> str:
         return self.filename
 
-    def show_status(self) -> list[Shown]:
+    def show_status(self) -> list[DisplayValue]:
         if self.applied_at:
-            return [Shown(gettext("Applied"))]
+            return [DisplayValue(gettext("Applied"))]
         if not self.task:
-            return [Shown(gettext("Discarded"))]
+            return [DisplayValue(gettext("Discarded"))]
         if self.task.state != Task.State.DONE:
-            return [Shown(gettext("Working") if self.task.is_active else gettext("Failed"))]
-        return [Shown(gettext("Previewed"))]
+            return [DisplayValue(gettext("Working") if self.task.is_active else gettext("Failed"))]
+        return [DisplayValue(gettext("Previewed"))]
 
 
 class ModelSettings(ProjectModel):
@@ -89,7 +89,7 @@ class ImportFile(StoredFile):
         return self.filename
 
 
-class Export(MadeFile):
+class Export(GeneratedFile):
     """A file built from what was released at the time."""
 
     class Format(models.TextChoices):

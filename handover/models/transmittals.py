@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Version
-from handover.models.base import Record, text
+from handover.models.base import RecordModel, text
 from handover.models.register import RegisterItem
 from portal.models import ProjectModel, User, Walled
 
@@ -60,7 +60,7 @@ class TransmittedFile(ProjectModel):
         return max(self.actions.all(), key=lambda action: action.pk, default=None)
 
     @property
-    def is_owed(self) -> bool:
+    def needs_resubmittal(self) -> bool:
         """Whether the latest action requires this file to be resubmitted."""
         return bool((action := self.action) and action.must_resubmit)
 
@@ -135,7 +135,7 @@ class Comment(Walled):
         return gettext("Page {page}: {text}").format(page=self.page, text=self.text)
 
 
-class PastTransmittal(Record):
+class PastTransmittal(RecordModel):
     """A file that was transmitted in another system, imported from a 2007 workbook."""
 
     name = models.TextField(_("name"))
@@ -152,7 +152,7 @@ class PastTransmittal(Record):
         verbose_name_plural = _("imported transmittals")
 
 
-class PastAction(Record):
+class PastAction(RecordModel):
     """A review action that was taken in another system, imported from a 2007 workbook."""
 
     name = models.TextField(_("action"))

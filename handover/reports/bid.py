@@ -7,28 +7,30 @@ from typing import IO
 
 from django.template.loader import render_to_string
 
-from documents.scanning import copy_cleared
+from documents.inspecting.scanning import copy_scanned_file
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Dataset
-from handover.exchange.facilities import facility_parts
-from handover.exchange.ifc.options import Stamp
+from handover.exchange.core.dataset import Dataset
+from handover.exchange.core.facilities import split_by_facility
+from handover.exchange.ifc.options import ExportStamp
 from handover.exchange.ifc.write import write_ifc
 from handover.models import BidFile, BidIssue
-from handover.reports.filenames import Names
+from handover.reports.filenames import FileNameAllocator
 
 
 def document_names(series: list[BidIssue]) -> dict[BidFile, str]:
     """Give each document a file name that lasts through amendments, so that each zip can be unpacked over the last."""
-    names, given, found = Names(), dict[tuple[int, str], str](), {}
+    names, given, found = FileNameAllocator(), dict[tuple[int, str], str](), {}
     for file in BidFile.objects.filter(bid__in=series).select_related("version").order_by("bid_id", "pk"):
         if file.version:
             if (key := (file.version.document_id, file.filename)) not in given:
-                given[key] = names.give(file.filename)
+                given[key] = names.allocate(file.filename)
             found[file] = given[key]
     return found
 
 
-def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> Iterator[tuple[str, str, IO[bytes]]]:
+def model_files(
+    data: Dataset, stamp: ExportStamp, documents: dict[BidFile, str]
+) -> Iterator[tuple[str, str, IO[bytes]]]:
     """Yield the title, file name and content of each facility's model files.
 
     `documents` holds the file name of each current document.
@@ -37,8 +39,8 @@ def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> I
     for link in data["documentlink"]:
         if link.content:
             link.values |= {"directory": "../documents", "file": by_hash[link.content.sha256]}
-    names = Names()
-    for part in facility_parts(data) if data["facility"] else ():
+    names = FileNameAllocator()
+    for part in split_by_facility(data) if data["facility"] else ():
         name = part["facility"][0].name
         write_cobie(part, workbook := io.BytesIO())
         write_ifc(part, "ifc4", stamp, model := io.BytesIO())
@@ -49,7 +51,7 @@ def model_files(data: Dataset, stamp: Stamp, documents: dict[BidFile, str]) -> I
             ("seed model", " seed.ifc", seed),
         ):
             out.seek(0)
-            yield f"{name}: {label}", names.give(name + ending), out
+            yield f"{name}: {label}", names.allocate(name + ending), out
 
 
 def write_bid(bid: BidIssue, files: list[BidFile], documents: dict[BidFile, str], out: IO[bytes]) -> None:
@@ -61,6 +63,6 @@ def write_bid(bid: BidIssue, files: list[BidFile], documents: dict[BidFile, str]
             if file.change != BidFile.Change.WITHDRAWN:
                 path = f"documents/{documents[file]}" if file.version_id else f"model/{file.filename}"
                 with archive.open(path, "w", force_zip64=file.size > 1 << 30) as entry:
-                    copy_cleared(bid.project, file.sha256, file.filename, entry)
+                    copy_scanned_file(bid.project, file.sha256, file.filename, entry)
             listed.append((file, path))
-        archive.writestr("README.txt", render_to_string("issues/bid.txt", {"bid": bid, "files": listed}))
+        archive.writestr("README.txt", render_to_string("handover/bids/bid.txt", {"bid": bid, "files": listed}))

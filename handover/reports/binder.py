@@ -2,31 +2,31 @@
 
 from typing import IO
 
-from documents.scanning import copy_cleared
+from documents.inspecting.scanning import copy_scanned_file
 from handover.exchange.cobie.flatten import covered_by
-from handover.exchange.dataset import Content, Dataset, Finding, Record
-from handover.exchange.groups import by_name, types_of
-from handover.exchange.tables.values import fold
+from handover.exchange.core.dataset import Dataset, FileContent, Finding, Record
+from handover.exchange.derived.grouping import sorted_by_name, types_of
+from handover.exchange.tables.values import fold_name
 from handover.reports import listings, tables
-from handover.reports.book import Book, Entry
 from handover.reports.dossier import Dossier
+from handover.reports.pdf_book import Bookmark, PdfBook
 from portal.errors import Refused
-from portal.progress import Progress, silent
+from portal.progress import Progress, no_progress
 
 
-def system_named(dossier: Dossier, name: str) -> list[Record]:
+def systems_named(dossier: Dossier, name: str) -> list[Record]:
     """Return the systems with this name. Systems that share a name share a binder."""
     systems = dossier.records["system"]
-    if found := [system for system in systems if fold(system.name) == fold(name)]:
+    if found := [system for system in systems if fold_name(system.name) == fold_name(name)]:
         return found
     if not name and len(systems) == 1:
         return systems
-    names = ", ".join(f"“{system.name}”" for system in by_name(systems)[:20]) or "none"
+    names = ", ".join(f"“{system.name}”" for system in sorted_by_name(systems)[:20]) or "none"
     cause = f"There is no system “{name}”" if name else "A binder needs the name of one system"
     raise Refused(f"{cause}. The project has: {names}.")
 
 
-def contents_of(records: Dataset, systems: list[Record]) -> Dataset:
+def binder_contents(records: Dataset, systems: list[Record]) -> Dataset:
     """Return the records that concern the systems, their assets and those assets' types."""
     assets = list(dict.fromkeys(asset for system in systems for asset in system.many("components")))
     contents = Dataset()
@@ -51,48 +51,55 @@ def has_pdf(own: Dataset) -> bool:
     return any(link.content and link.content.filename.lower().endswith(".pdf") for link in own["documentlink"])
 
 
-def write_binder(dossier: Dossier, systems: list[Record], out: IO[bytes], progress: Progress = silent) -> list[Finding]:
-    contents, name = contents_of(dossier.records, systems), binder_name(dossier, systems)
+def write_binder(
+    dossier: Dossier, systems: list[Record], out: IO[bytes], progress: Progress = no_progress
+) -> list[Finding]:
+    contents, name = binder_contents(dossier.records, systems), binder_name(dossier, systems)
     combined_system = Record("system", {"name": name, "components": contents["component"]})
-    with Book("O&M binder", f"{dossier.project.name}: {name}", dossier.paper, dossier.today) as book:
+    with PdfBook("O&M binder", f"{dossier.project.name}: {name}", dossier.paper, dossier.today) as book:
         book.add_table(tables.asset_register(contents, combined_system))
         for table in (
-            tables.warranties(contents),
-            tables.spares(contents),
-            listings.maintenance(contents["job"]),
-            tables.evidence(contents),
+            tables.warranties_table(contents),
+            tables.spares_table(contents),
+            listings.maintenance_table(contents["job"]),
+            tables.manuals_and_tests_table(contents),
         ):
             if table.rows:
                 book.add_table(table)
         pages, findings = _merge_documents(book, dossier, contents, progress)
-        index = listings.documents(contents["documentlink"])
+        index = listings.documents_table(contents["documentlink"])
         where = [
-            pages.get(link.content.sha256, "") if link.content else "" for link in by_name(contents["documentlink"])
+            pages.get(link.content.sha256, "") if link.content else ""
+            for link in sorted_by_name(contents["documentlink"])
         ]
         columns = {"Document": 26, "Category": 14, "About": 20, "Stage": 8, "File": 20, "In this binder": 12}
         book.add_table(
-            tables.Table(index.title, "", columns, [[*row, at] for row, at in zip(index.rows, where, strict=True)])
+            tables.ReportTable(
+                index.title, "", columns, [[*row, at] for row, at in zip(index.rows, where, strict=True)]
+            )
         )
         about = {
             "Project": dossier.project.name,
             "Category": systems[0].text("category"),
             "Description": systems[0].text("description"),
         }
-        book.save(out, {"facts": dossier.cover(**about), "project": name, "lists_below": True})
+        book.save(out, {"facts": dossier.cover_facts(**about), "project": name, "lists_below": True})
     return findings
 
 
 def _merge_documents(
-    book: Book, dossier: Dossier, contents: Dataset, progress: Progress
+    book: PdfBook, dossier: Dossier, contents: Dataset, progress: Progress
 ) -> tuple[dict[str, str], list[Finding]]:
     """Merge each file once, under its first subject.
 
     Returns each file's page (or why it is not merged) and findings.
     """
     pages: dict[str, str] = {}
-    findings, entry = [], Entry("", 0)
+    findings, entry = [], Bookmark("", 0)
     links = [
-        (link, link.content) for link in sorted(by_name(contents["documentlink"]), key=listings.about) if link.content
+        (link, link.content)
+        for link in sorted(sorted_by_name(contents["documentlink"]), key=listings.subject_label)
+        if link.content
     ]
     for number, (link, content) in enumerate(links):
         progress(number / len(links), f"Merging {content.filename}")
@@ -108,19 +115,19 @@ def _merge_documents(
             ]
             continue
         pages[content.sha256] = f"Page {first}"
-        if entry.title != (title := listings.about(link)):
-            book.entries.append(entry := Entry(title, first))
-        entry.below.append(Entry(link.name or content.filename, first))
+        if entry.title != (title := listings.subject_label(link)):
+            book.entries.append(entry := Bookmark(title, first))
+        entry.below.append(Bookmark(link.name or content.filename, first))
     return pages, findings
 
 
-def _append_document(book: Book, dossier: Dossier, content: Content) -> str:
+def _append_document(book: PdfBook, dossier: Dossier, content: FileContent) -> str:
     import pikepdf
 
     if not content.filename.lower().endswith(".pdf"):
         return "it is not a PDF"
     with (path := book.folder / "document.pdf").open("wb") as file:
-        copy_cleared(dossier.project, content.sha256, content.filename, file)
+        copy_scanned_file(dossier.project, content.sha256, content.filename, file)
     before = len(book.pdf.pages)
     try:
         book.append_file(path)

@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any
 
 from documents.models import Version
-from handover.exchange.dataset import Dataset, Finding, Record
-from handover.exchange.ifc.options import Stamp
+from handover.exchange.core.dataset import Dataset, Finding, Record
+from handover.exchange.ifc.options import ExportStamp
 from handover.models import Gap
 from portal.models import Project
 
@@ -23,7 +23,7 @@ class Dossier:
     """The status of each submittal."""
     readiness: dict[str, Any]
     gaps: list[Gap]
-    stamp: Stamp
+    stamp: ExportStamp
     today: date
     paper: str
     contract_number: str
@@ -51,9 +51,9 @@ class Dossier:
         missing = f". {gaps:,} {'item is' if gaps == 1 else 'items are'} missing" if gaps else ""
         return f"{100 * done // total}%: {done:,} of {total:,} checks pass{missing}"
 
-    def titled(self, title: str, part: Dataset) -> str:
+    def title_with_facility(self, title: str, part: Dataset) -> str:
         return f"{title}: {part['facility'][0].name}" if len(self.parts) > 1 else title
 
-    def cover(self, **more: str) -> dict[str, str]:
+    def cover_facts(self, **more: str) -> dict[str, str]:
         facts = more | {"Contract": self.contract_number, "Edition": self.edition, "Contact": self.contact}
         return {label: text for label, text in facts.items() if text}

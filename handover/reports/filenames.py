@@ -11,13 +11,13 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|cono
 _SUFFIX = re.compile(r"\.[A-Za-z0-9]{1,10}$")
 
 
-class Names:
+class FileNameAllocator:
     """Allocates file names that are short, safe on Windows, and unique regardless of case."""
 
     def __init__(self) -> None:
         self.taken: set[str] = set()
 
-    def give(self, wanted: str) -> str:
+    def allocate(self, wanted: str) -> str:
         name = " ".join(unicodedata.normalize("NFC", wanted).split())
         name = _FORBIDDEN.sub("_", "".join(letter if letter.isprintable() else "_" for letter in name)).rstrip(". ")
         suffix = found[0] if (found := _SUFFIX.search(name)) else ""

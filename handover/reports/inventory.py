@@ -4,25 +4,25 @@ from collections import defaultdict
 from itertools import chain
 from typing import IO
 
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.groups import by_name
-from handover.exchange.tables.values import fold, natural
-from handover.reports.book import Book
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.derived.grouping import sorted_by_name
+from handover.exchange.tables.values import fold_name, natural_sort_key
 from handover.reports.dossier import Dossier
-from handover.reports.facts import unit_of
-from handover.reports.tables import Table, company
-from portal.progress import Progress, silent
+from handover.reports.facts import unit_symbol
+from handover.reports.pdf_book import PdfBook
+from handover.reports.tables import ReportTable, company_name
+from portal.progress import Progress, no_progress
 
 _CLASSES = {"fixed": "Fixed assets", "moveable": "Moveable assets", "movable": "Moveable assets"}
 _UNSTATED = "Not stated whether fixed or moveable"
 
 
-def write_inventory(dossier: Dossier, out: IO[bytes], progress: Progress = silent) -> None:
-    with Book("Property inventory", dossier.project.name, dossier.paper, dossier.today) as book:
+def write_inventory(dossier: Dossier, out: IO[bytes], progress: Progress = no_progress) -> None:
+    with PdfBook("Property inventory", dossier.project.name, dossier.paper, dossier.today) as book:
         for part in dossier.parts:
             for table in (*_asset_tables(part), _area_table(part)):
-                book.add_table(table, dossier.titled(table.title, part), progress)
-        book.save(out, {"facts": dossier.cover()})
+                book.add_table(table, dossier.title_with_facility(table.title, part), progress)
+        book.save(out, {"facts": dossier.cover_facts()})
 
 
 def _amount(number: float | None) -> str:
@@ -34,14 +34,14 @@ def _sum(numbers: list[float | None]) -> str:
     return _amount(sum(known) if known else None)
 
 
-def _asset_tables(part: Dataset) -> tuple[Table, Table]:
-    assets, currency = part.grouped("component", "product_type"), unit_of(part, "currency")
+def _asset_tables(part: Dataset) -> tuple[ReportTable, ReportTable]:
+    assets, currency = part.grouped_by("component", "product_type"), unit_symbol(part, "currency")
     untyped = [asset for asset in part["component"] if not asset.one("product_type")]
     assets[stand_in := Record("producttype", {"name": "Assets with no type"})] = untyped
     classes: dict[str, list[Record]] = {title: [] for title in (*_CLASSES.values(), _UNSTATED)}
-    for product_type in [*by_name(part["producttype"]), stand_in]:
+    for product_type in [*sorted_by_name(part["producttype"]), stand_in]:
         if assets[product_type]:
-            classes[_CLASSES.get(fold(product_type.text("asset_type")), _UNSTATED)].append(product_type)
+            classes[_CLASSES.get(fold_name(product_type.text("asset_type")), _UNSTATED)].append(product_type)
     summary, rows = [], []
     for title, product_types in [*classes.items(), ("Total", list(chain(*classes.values())))]:
         costs = [
@@ -56,7 +56,7 @@ def _asset_tables(part: Dataset) -> tuple[Table, Table]:
                 facts = [
                     product_type.name,
                     product_type.text("category"),
-                    company(product_type, "manufacturer"),
+                    company_name(product_type, "manufacturer"),
                     product_type.text("model_number"),
                 ]
                 rows.append([*facts, f"{count:,}", _amount(cost), _amount(cost and cost * count)])
@@ -71,14 +71,14 @@ def _asset_tables(part: Dataset) -> tuple[Table, Table]:
         "Each": 10,
         "Replacement cost": 11,
     }
-    return Table("Summary", lead, totals, summary, tuple(totals)[1:]), Table(
+    return ReportTable("Summary", lead, totals, summary, tuple(totals)[1:]), ReportTable(
         "Assets by type", lead, columns, rows, tuple(columns)[4:]
     )
 
 
-def _area_table(part: Dataset) -> Table:
+def _area_table(part: Dataset) -> ReportTable:
     functions: defaultdict[str, list[Record]] = defaultdict(list)
-    for space in sorted(part["space"], key=lambda space: natural(space.text("category"))):
+    for space in sorted(part["space"], key=lambda space: natural_sort_key(space.text("category"))):
         functions[space.text("category") or "Function not stated"].append(space)
     rows = [
         [title, f"{len(spaces):,}", f"{sum(s.number('net_area') is None for s in spaces):,}"]
@@ -87,5 +87,5 @@ def _area_table(part: Dataset) -> Table:
         if spaces
     ]
     columns = {"Function": 46, "Rooms": 10, "Rooms with no net area": 16, "Net area": 14, "Gross area": 14}
-    lead = f"Areas are in {unit_of(part, 'area_units') or 'a unit that is not stated'}."
-    return Table("Areas by space function", lead, columns, rows, tuple(columns)[1:])
+    lead = f"Areas are in {unit_symbol(part, 'area_units') or 'a unit that is not stated'}."
+    return ReportTable("Areas by space function", lead, columns, rows, tuple(columns)[1:])

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from weasyprint import Document
 
 
-def lay_out(template: str, context: dict[str, Any]) -> "Document":
+def lay_out_pdf(template: str, context: dict[str, Any]) -> "Document":
     # WeasyPrint is slow to import, and needs a system library that the rest of the portal does not.
     try:
         from weasyprint import HTML

@@ -5,13 +5,13 @@ from typing import IO
 
 from django.utils import timezone
 
-from handover.exchange.dataset import Dataset, Record
+from handover.exchange.core.dataset import Dataset, Record
 from handover.models import Comment, Transmittal
-from handover.reports.book import Book
-from handover.reports.pdf import lay_out
-from handover.reports.tables import Table, said
-from handover.services.submittals.product import described
-from portal.generic.display import text_of
+from handover.models.product_data import product_data_rows
+from handover.reports.pdf import lay_out_pdf
+from handover.reports.pdf_book import PdfBook
+from handover.reports.tables import ReportTable, display_value
+from portal.generic.display import format_value
 from portal.progress import Progress
 
 
@@ -23,20 +23,23 @@ def write_printed_register(
     out: IO[bytes],
     progress: Progress,
 ) -> None:
-    schedules = dataset.parts("schedule")
+    schedules = dataset.by_owner("schedule")
     rows = [
         [
-            *(said(item, name) for name in ("number", "section", "paragraph", "name", "category", "approval_by")),
-            *(said(schedules.get(item), name) for name in ("submit_by", "approve_by", "needed_on")),
-            "\n".join(text_of(standing[item].get(name)) for name in ("Transmittal", "Transmitted on")).strip(),
-            "\n".join(text_of(standing[item].get(name)) for name in ("Status", "Action on")).strip(),
+            *(
+                display_value(item, name)
+                for name in ("number", "section", "paragraph", "name", "category", "approval_by")
+            ),
+            *(display_value(schedules.get(item), name) for name in ("submit_by", "approve_by", "needed_on")),
+            "\n".join(format_value(standing[item].get(name)) for name in ("Transmittal", "Transmitted on")).strip(),
+            "\n".join(format_value(standing[item].get(name)) for name in ("Status", "Action on")).strip(),
         ]
         for item in sorted(dataset["registeritem"], key=lambda item: item.text("section"))
     ]
     columns = {"No.": 4, "Section": 7, "Para.": 5, "Title": 22, "Type": 10, "Approval by": 9, "Submit by": 8}
     columns |= {"Approve by": 8, "Needed on site": 8, "Transmittal": 9, "Status": 10}
-    table = Table("Submittal register", "", columns, rows)
-    with Book("Submittal register", project_name, paper, timezone.localdate()) as book:
+    table = ReportTable("Submittal register", "", columns, rows)
+    with PdfBook("Submittal register", project_name, paper, timezone.localdate()) as book:
         book.add_table(table, progress=progress)
         book.save(out)
 
@@ -47,8 +50,8 @@ def cover_sheet(transmittal: Transmittal) -> bytes:
         "project": transmittal.project.name,
         "transmittal": transmittal,
         "item": transmittal.item,
-        "product": described(transmittal.product),
+        "product": product_data_rows(transmittal.product),
         "actions": transmittal.actions.filter(whole=None),
         "comments": Comment.objects.filter(action__transmittal=transmittal),
     }
-    return lay_out("reports/cover_sheet.html", context).write_pdf()
+    return lay_out_pdf("handover/reports/cover_sheet.html", context).write_pdf()

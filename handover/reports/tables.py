@@ -7,16 +7,16 @@ from itertools import compress
 from django.utils.text import Truncator
 
 from handover.exchange.cobie.columns import COLUMN_OF
-from handover.exchange.cobie.flatten import CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.groups import assets_by_system, by_name
-from handover.exchange.wording import duration_text, field_text
+from handover.exchange.cobie.flatten import DOCUMENT_CATEGORY_OF, WARRANTY_TERMS, covered_by, suppliers_of
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.derived.grouping import assets_by_system, sorted_by_name
+from handover.exchange.merging.change_descriptions import duration_text, field_text
 
 _FLAGS = {"Deviates from what was approved.": "has_deviation", "Needs a certificate.": "needs_certificate"}
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     lead: str
     columns: dict[str, int]
@@ -26,7 +26,7 @@ class Table:
     numbers: tuple[str, ...] = ()
     """The headers of the right-aligned columns."""
 
-    def without_blank_columns(self) -> "Table":
+    def without_blank_columns(self) -> "ReportTable":
         """Drop the blank columns, and share their width among the others."""
         used = [any(row[at] for row in self.rows if len(row) > 1) for at in range(len(self.columns))]
         if sum(used) < 2:
@@ -38,7 +38,7 @@ class Table:
         )
 
 
-def said(record: Record | None, name: str) -> str:
+def display_value(record: Record | None, name: str) -> str:
     """A field's value as text for display."""
     if record is None:
         return ""
@@ -50,16 +50,16 @@ def said(record: Record | None, name: str) -> str:
     return "" if value is None and column and text == column.header else text
 
 
-def company(record: Record | None, name: str) -> str:
+def company_name(record: Record | None, name: str) -> str:
     contact = record.one(name) if record else None
-    return (contact and contact.text("company")) or said(record, name)
+    return (contact and contact.text("company")) or display_value(record, name)
 
 
-def how_to_reach(contact: Record) -> str:
+def contact_details(contact: Record) -> str:
     return "\n".join(filter(None, [contact.text("company"), contact.name, contact.text("phone")]))
 
 
-def place(component: Record) -> str:
+def location_text(component: Record) -> str:
     rooms = [
         " ".join(dict.fromkeys([space.name, Truncator(space.text("description")).chars(60)]))
         for space in component.many("spaces")
@@ -67,11 +67,11 @@ def place(component: Record) -> str:
     return "\n".join([*rooms, component.raw.get("spaces", "")]).strip()
 
 
-def asset_register(dataset: Dataset, only: Record | None = None) -> Table:
+def asset_register(dataset: Dataset, only: Record | None = None) -> ReportTable:
     """The assets grouped by system, or just those of the system `only`."""
-    installations = dataset.parts("installation")
+    installations = dataset.by_owner("installation")
     groups: dict[Record | None, list[Record]] = (
-        {only: by_name(only.many("components"))} if only else assets_by_system(dataset)
+        {only: sorted_by_name(only.many("components"))} if only else assets_by_system(dataset)
     )
     rows = []
     for system, component in ((system, asset) for system, assets in groups.items() for asset in assets):
@@ -81,32 +81,32 @@ def asset_register(dataset: Dataset, only: Record | None = None) -> Table:
         rows.append(
             [
                 component.name,
-                said(component, "product_type"),
-                place(component),
-                said(installed, "manufacturer") or company(product_type, "manufacturer"),
-                said(installed, "model_number") or said(product_type, "model_number"),
-                said(installed, "serial_number"),
-                said(installed, "tag_number"),
-                said(installed, "installed_on"),
-                said(installed, "warranty_starts_on"),
+                display_value(component, "product_type"),
+                location_text(component),
+                display_value(installed, "manufacturer") or company_name(product_type, "manufacturer"),
+                display_value(installed, "model_number") or display_value(product_type, "model_number"),
+                display_value(installed, "serial_number"),
+                display_value(installed, "tag_number"),
+                display_value(installed, "installed_on"),
+                display_value(installed, "warranty_starts_on"),
             ]
         )
     columns = {"Asset": 17, "Type": 14, "Space": 14, "Manufacturer": 13, "Model": 11, "Serial": 9, "Tag": 6}
     lead = "Make and model are the installer's, or else the type's. A blank cell is a value that was not recorded."
-    return Table("Asset register", lead, columns | {"Installed": 8, "Warranty from": 8}, rows)
+    return ReportTable("Asset register", lead, columns | {"Installed": 8, "Warranty from": 8}, rows)
 
 
 def warranty_term(warranty: Record, name: str) -> str:
     length = warranty.values.get(f"{name}_duration")
     if isinstance(length, float):
         return duration_text(length, warranty.text("duration_unit"))
-    return said(warranty, f"{name}_duration")
+    return display_value(warranty, f"{name}_duration")
 
 
-def warranties(dataset: Dataset) -> Table:
-    assets = dataset.grouped("component", "product_type")
+def warranties_table(dataset: Dataset) -> ReportTable:
+    assets = dataset.grouped_by("component", "product_type")
     rows = []
-    for warranty in by_name(dataset["warranty"]):
+    for warranty in sorted_by_name(dataset["warranty"]):
         covered = covered_by(warranty)
         reached = {each for record in covered for each in assets[record] + record.many("components") or [record]}
         row = [", ".join(record.name for record in covered), str(sum(each.kind == "component" for each in reached))]
@@ -114,56 +114,60 @@ def warranties(dataset: Dataset) -> Table:
             guarantor = warranty.one(f"{name}_guarantor")
             row += [
                 warranty_term(warranty, name),
-                how_to_reach(guarantor) if guarantor else said(warranty, f"{name}_guarantor"),
+                contact_details(guarantor) if guarantor else display_value(warranty, f"{name}_guarantor"),
             ]
-        dates = [f"{word} {said(warranty, name)}" for word, name in WARRANTY_TERMS.items() if said(warranty, name)]
+        dates = [
+            f"{word} {display_value(warranty, name)}"
+            for word, name in WARRANTY_TERMS.items()
+            if display_value(warranty, name)
+        ]
         rows.append([*row, "\n".join(filter(None, [warranty.text("name"), *dates, warranty.text("description")]))])
     columns = {"Covers": 20, "Assets": 5, "Parts": 7, "Parts guarantor": 22, "Labour": 7, "Labour guarantor": 22}
     lead = (
         "Unless its terms say otherwise, each warranty runs from the date that the asset register gives for the asset."
     )
-    return Table("Warranties", lead, columns | {"Terms": 17}, rows)
+    return ReportTable("Warranties", lead, columns | {"Terms": 17}, rows)
 
 
-def spares(dataset: Dataset) -> Table:
+def spares_table(dataset: Dataset) -> ReportTable:
     rows = [
         [
             spare.name,
-            said(spare, "category"),
-            ", ".join(each.name for each in covered_by(spare)) or said(spare, "product_type"),
-            said(spare, "part_number"),
-            said(spare, "part_of") or said(spare, "set_number"),
-            said(spare, "quantity"),
-            "\n".join([*map(how_to_reach, suppliers_of(spare)), spare.raw.get("suppliers", "")]).strip(),
+            display_value(spare, "category"),
+            ", ".join(each.name for each in covered_by(spare)) or display_value(spare, "product_type"),
+            display_value(spare, "part_number"),
+            display_value(spare, "part_of") or display_value(spare, "set_number"),
+            display_value(spare, "quantity"),
+            "\n".join([*map(contact_details, suppliers_of(spare)), spare.raw.get("suppliers", "")]).strip(),
             spare.text("description"),
         ]
-        for spare in by_name(dataset["spare"])
+        for spare in sorted_by_name(dataset["spare"])
     ]
     columns = {"Spare": 16, "Kind": 7, "Fits": 14, "Part number": 10, "Set": 8, "Quantity": 7, "Suppliers": 20}
-    return Table("Spares", "", columns | {"Description": 18}, rows)
+    return ReportTable("Spares", "", columns | {"Description": 18}, rows)
 
 
-def site_records(dataset: Dataset) -> Table:
+def installation_notes_table(dataset: Dataset) -> ReportTable:
     """The installations with details that the asset register does not show."""
     rows = []
-    for each in by_name(dataset["installation"]):
+    for each in sorted_by_name(dataset["installation"]):
         asset = each.anchor
         flags = [word for word, name in _FLAGS.items() if each.values.get(name)]
-        product = " ".join(filter(None, [said(each, "manufacturer"), said(each, "model_number")]))
+        product = " ".join(filter(None, [display_value(each, "manufacturer"), display_value(each, "model_number")]))
         facts = [
             product,
-            said(each, "count"),
-            said(each, "colour"),
+            display_value(each, "count"),
+            display_value(each, "colour"),
             "\n".join([*flags, each.text("description")]).strip(),
         ]
         if asset is each or any(facts):
-            rows.append([each.name, said(asset, "product_type"), place(asset), *facts])
+            rows.append([each.name, display_value(asset, "product_type"), location_text(asset), *facts])
     columns = {"Item": 16, "Type": 13, "Space": 15, "Make and model": 17, "Count": 6, "Colour": 9, "Notes": 24}
-    return Table("Finishes and installers' notes", "", columns, rows)
+    return ReportTable("Finishes and installers' notes", "", columns, rows)
 
 
-def evidence(dataset: Dataset) -> Table:
-    links = dataset.grouped("documentlink", "subject")
+def manuals_and_tests_table(dataset: Dataset) -> ReportTable:
+    links = dataset.grouped_by("documentlink", "subject")
 
     def document(link: Record) -> str:
         return ", p. ".join(filter(None, [link.text("file") or link.name, link.text("pages")]))
@@ -176,13 +180,13 @@ def evidence(dataset: Dataset) -> Table:
             record.text("description"),
             "\n".join(map(document, links[record])),
         ]
-        for kind in CATEGORY_OF
-        for record in by_name(dataset[kind])
+        for kind in DOCUMENT_CATEGORY_OF
+        for record in sorted_by_name(dataset[kind])
     ]
     columns = {"Name": 20, "Kind": 10, "About": 20, "Description": 27, "Documents": 23}
-    return Table("Manuals, tests and certifications", "", columns, rows)
+    return ReportTable("Manuals, tests and certifications", "", columns, rows)
 
 
-def further_tables(dataset: Dataset) -> list[Table]:
+def optional_tables(dataset: Dataset) -> list[ReportTable]:
     """The optional tables, which are left out when they have no rows."""
-    return [table for table in (site_records(dataset), evidence(dataset)) if table.rows]
+    return [table for table in (installation_notes_table(dataset), manuals_and_tests_table(dataset)) if table.rows]

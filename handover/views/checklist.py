@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from django.utils.translation import gettext
 
 from handover.models import ClassificationChoice, Facility, Requirement
-from handover.schema import EDITORS_OF, current
-from handover.services.packages import issued_packages
+from handover.models.schema import EDITORS_OF, current_records
+from handover.services.closeout.packages import issued_packages
 from handover.services.submittals.register import current_items
-from portal.actors import Actor
 from portal.models import Membership
-from portal.roles import ADMINS
-from portal.scoping import project_url
 from portal.services.invitations import open_invitations
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS
+from portal.tenancy.scoping import project_url
 
 
 @dataclass(frozen=True)
-class Step:
+class SetupStep:
     title: str
     why: str
     url: str
     is_done: bool
 
 
-def first_steps(actor: Actor) -> list[Step]:
+def setup_steps(actor: Actor) -> list[SetupStep]:
     """Return the setup steps that the actor may take, or none once all are done or a package is issued."""
     steps = [
         (
@@ -38,7 +38,7 @@ def first_steps(actor: Actor) -> list[Step]:
             gettext("Import the model"),
             gettext("An IFC model or a COBie workbook gives the rooms and assets."),
             "import_add",
-            current(actor, Facility).exists,
+            current_records(actor, Facility).exists,
         ),
         (
             ADMINS,
@@ -63,6 +63,8 @@ def first_steps(actor: Actor) -> list[Step]:
         ),
     ]
     allowed = [
-        Step(title, why, project_url(page), is_done()) for roles, title, why, page, is_done in steps if actor.has(roles)
+        SetupStep(title, why, project_url(page), is_done())
+        for roles, title, why, page, is_done in steps
+        if actor.has(roles)
     ]
     return [] if all(step.is_done for step in allowed) or issued_packages().exists() else allowed

@@ -7,24 +7,24 @@ from django.utils.translation import gettext
 from documents.access import released_versions
 from handover import models
 from handover.models import Register
-from handover.schema import EDITORS_OF, current
-from handover.services.bids.rights import BID_MANAGERS, BIDDERS, bid_issues
-from handover.services.imports import visible_imports
-from handover.services.installations import INSTALLERS
-from handover.services.issues import follow_ups_of
-from handover.services.packages import OWNERS, issued_packages
+from handover.models.schema import EDITORS_OF, current_records
+from handover.registry import PAGES
+from handover.services.bids.rights import BID_MANAGERS, BIDDERS, visible_bid_issues
+from handover.services.closeout.packages import OWNERS, issued_packages
+from handover.services.importing.imports import visible_imports
+from handover.services.operations.installations import INSTALLERS
+from handover.services.records.issues import open_follow_ups_for
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
-from handover.services.submittals.turns import queues, summary
-from handover.views.checklist import first_steps
+from handover.services.submittals.work_queues import queue_counts, queues_for
+from handover.views.checklist import setup_steps
 from handover.views.closeout.readiness import readiness_context
-from handover.views.kinds import PAGES
-from handover.views.submittals.items import selection_url
-from portal.actors import Actor
+from handover.views.submittals.items import queue_list_url
 from portal.models import Task
-from portal.roles import READERS
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import READERS
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 
 def home(request: ProjectRequest) -> HttpResponse:
@@ -34,15 +34,17 @@ def home(request: ProjectRequest) -> HttpResponse:
         "may_import": actor.has(EDITORS_OF["component"]),
         "may_install": actor.has(INSTALLERS),
     }
-    waiting = [(label, count, _queue_url(actor, key, count)) for key, label, count in summary(actor)]
+    waiting = [(label, count, _queue_url(actor, key, count)) for key, label, count in queue_counts(actor)]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, (gettext("Register items awaiting your acceptance"), count, project_url("registeritem_list")))
     context["waiting"] = waiting + _other_waiting_work(actor)
-    context["bids"] = bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
+    context["bids"] = (
+        visible_bid_issues(actor).exclude(issued_at=None).filter(original=None) if actor.has(BIDDERS) else []
+    )
     if not actor.has(READERS):
         return render(request, "handover/guest_home.html", context)
     figures = [
-        (PAGES[kind].title, current(actor, PAGES[kind].model).count(), project_url(f"{kind}_list"))
+        (PAGES[kind].title, current_records(actor, PAGES[kind].model).count(), project_url(f"{kind}_list"))
         for kind in ("space", "producttype", "component", "system", "spare")
     ]
     previews = visible_imports(actor).filter(applied_at=None, task__state=Task.State.DONE, task__user=actor.user)
@@ -51,7 +53,7 @@ def home(request: ProjectRequest) -> HttpResponse:
             *figures,
             (gettext("Released documents"), released_versions().count(), project_url("document_list")),
         ],
-        "steps": first_steps(actor),
+        "steps": setup_steps(actor),
         "is_empty": not any(count for _, count, _ in figures),
         "previews": previews.filter(preview__changes_something=True).defer("preview")[:5],
         "package": issued_packages().defer("changes").first(),
@@ -62,15 +64,19 @@ def home(request: ProjectRequest) -> HttpResponse:
 def _queue_url(actor: Actor, key: str, count: int) -> str:
     """Return the URL of a queue's list, or of the transmittal itself if only one is waiting."""
     if count == 1 and key in ("review", "action"):
-        sent = models.Transmittal.objects.filter(item__in=current_items().filter(queues(actor)[key].items))
+        sent = models.Transmittal.objects.filter(item__in=current_items().filter(queues_for(actor)[key].items))
         if latest := sent.last():
             return latest.get_absolute_url()
-    return selection_url(key)
+    return queue_list_url(key)
 
 
 def _other_waiting_work(actor: Actor) -> list[tuple[str, int, str]]:
     counts = [
-        (gettext("Follow-up work for you"), follow_ups_of(actor).count(), f"{project_url('followup_list')}?show=mine")
+        (
+            gettext("Follow-up work for you"),
+            open_follow_ups_for(actor).count(),
+            f"{project_url('followup_list')}?show=mine",
+        )
     ]
     if actor.has(BID_MANAGERS):
         unanswered = models.BidRequest.objects.filter(audience="", issue__withdrawn_at=None)

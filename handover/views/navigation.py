@@ -9,9 +9,9 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from documents.access import VISITORS
-from handover.views.kinds import PAGES
-from portal.roles import Roles
+from documents.access import DOCUMENT_VIEWERS
+from handover.registry import PAGES
+from portal.tenancy.roles import Roles
 
 
 def _list_links(names: str) -> list[tuple[StrOrPromise, str]]:
@@ -105,4 +105,4 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             # A section with one link takes that link's label: a bidder sees "Bid issues", not "Issues".
             label = label if len(links) > 1 else links[0]["label"]
             sections.append({"label": label, "url": links[0]["url"], "links": links, "is_current": is_current})
-    return {"navigation": sections, "home": home, "may_search": actor.has(VISITORS)}
+    return {"navigation": sections, "home": home, "may_search": actor.has(DOCUMENT_VIEWERS)}

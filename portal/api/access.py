@@ -21,7 +21,7 @@ class TokenAuthentication(authentication.TokenAuthentication):
         return token.user, token
 
 
-def count_call(request: Request, user: User | None) -> None:
+def enforce_rate_limit(request: Request, user: User | None) -> None:
     """Enforce the per-minute rate limit: per user, or per IP address for anonymous calls."""
     now, rates = time.time(), caches["rates"]
     who = user.pk if user else f"at-{throttling.BaseThrottle().get_ident(request)}"

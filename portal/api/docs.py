@@ -31,12 +31,12 @@ def docs(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 @csrf_exempt
-def unknown(request: HttpRequest) -> HttpResponse:
+def unknown_route(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"detail": "There is no such route. Check that the URL ends with a slash."}, status=404)
 
 
 urlpatterns = [
     path("", docs, name="api_docs"),
     path("schema/", schema, name="api_schema"),
-    re_path(r"^projects/", unknown, name="api_unknown"),
+    re_path(r"^projects/", unknown_route, name="api_unknown"),
 ]

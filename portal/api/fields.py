@@ -6,10 +6,10 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-MOST_ID = 2**63 - 1
+MAX_ID = 2**63 - 1
 
 
-class Shape(serializers.Serializer[Any]):
+class StrictSerializer(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         # A misspelt field name would otherwise be ignored silently.
         if hasattr(data, "keys") and (unknown := [name for name in data if name not in self.fields]):
@@ -17,9 +17,9 @@ class Shape(serializers.Serializer[Any]):
         return super().to_internal_value(data)
 
 
-def shape(name: str, /, *bases: type[Shape], **fields: Any) -> type[Shape]:
+def make_serializer(name: str, /, *bases: type[StrictSerializer], **fields: Any) -> type[StrictSerializer]:
     """Build a serializer class with the given name and fields."""
-    return type(name, bases or (Shape,), fields)
+    return type(name, bases or (StrictSerializer,), fields)
 
 
 def text(length: int = 10_000, **options: Any) -> serializers.CharField:
@@ -29,7 +29,7 @@ def text(length: int = 10_000, **options: Any) -> serializers.CharField:
 
 
 def row_id(**options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=0, max_value=MOST_ID, **options)
+    return serializers.IntegerField(min_value=0, max_value=MAX_ID, **options)
 
 
 def row_ids(**options: Any) -> serializers.ListField:
@@ -40,32 +40,32 @@ def flag(**options: Any) -> serializers.BooleanField:
     return serializers.BooleanField(default=options.pop("default", False), **options)
 
 
-def moment(**options: Any) -> serializers.DateTimeField:
+def utc_datetime(**options: Any) -> serializers.DateTimeField:
     return serializers.DateTimeField(default_timezone=UTC, **options)
 
 
-def told(of: str = "", kind: Any = serializers.CharField, **options: Any) -> Any:
+def read_only_text(of: str = "", kind: Any = serializers.CharField, **options: Any) -> Any:
     """A nullable response field, read from the attribute of the same name or from the attribute `of`."""
     return kind(read_only=True, allow_null=True, **({"source": of} if of else {}), **options)
 
 
-def told_id(of: str = "") -> Any:
-    return told(of, serializers.IntegerField)
+def read_only_int(of: str = "") -> Any:
+    return read_only_text(of, serializers.IntegerField)
 
 
-def told_flag(of: str = "") -> Any:
-    return told(of, serializers.BooleanField)
+def read_only_bool(of: str = "") -> Any:
+    return read_only_text(of, serializers.BooleanField)
 
 
-def told_time(of: str = "") -> Any:
-    return told(of, moment)
+def read_only_datetime(of: str = "") -> Any:
+    return read_only_text(of, utc_datetime)
 
 
-def told_json(of: str = "") -> Any:
-    return told(of, serializers.JSONField)
+def read_only_json(of: str = "") -> Any:
+    return read_only_text(of, serializers.JSONField)
 
 
-def worked_out(function: Any, kind: Any) -> serializers.SerializerMethodField:
+def computed_field(function: Any, kind: Any) -> serializers.SerializerMethodField:
     """A response field computed by `function(actor, row)`. `kind` gives its type in the schema."""
 
     @extend_schema_field(kind)
@@ -80,4 +80,4 @@ def worked_out(function: Any, kind: Any) -> serializers.SerializerMethodField:
     return WorkedOut()
 
 
-TaskShape = shape("Task", id=told_id(), state=told(), error=told())
+TaskSerializer = make_serializer("Task", id=read_only_int(), state=read_only_text(), error=read_only_text())

@@ -19,22 +19,30 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from portal.actors import Actor
-from portal.api.access import TokenAuthentication, count_call
-from portal.api.fields import MOST_ID, Shape, row_id, shape, told, told_id, told_time
+from portal.api.access import TokenAuthentication, enforce_rate_limit
+from portal.api.fields import (
+    MAX_ID,
+    StrictSerializer,
+    make_serializer,
+    read_only_datetime,
+    read_only_int,
+    read_only_text,
+    row_id,
+)
 from portal.errors import Refused, Unavailable
 from portal.models import Project
-from portal.roles import Roles
-from portal.scoping import in_project
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Roles
+from portal.tenancy.scoping import in_project
 
-Paging = shape(
+Paging = make_serializer(
     "Paging",
     after=row_id(
         default=0, help_text="Return rows with an id above this one. Rows are ordered by id, and `next` sets this."
     ),
     limit=serializers.IntegerField(min_value=1, max_value=1000, default=100),
 )
-Problem = shape("Problem", detail=told(), fields_at_fault=serializers.JSONField(required=False))
+Problem = make_serializer("Problem", detail=read_only_text(), fields_at_fault=serializers.JSONField(required=False))
 
 
 @dataclass(frozen=True)
@@ -44,8 +52,8 @@ class Operation:
     work: Callable[..., Any]
     roles: Roles
     summary: str
-    returns: type[Shape] | None = None
-    takes: type[Shape] | None = None
+    returns: type[StrictSerializer] | None = None
+    takes: type[StrictSerializer] | None = None
     """The serializer for a GET's query string, or for another method's body."""
     status: int = 200
     paged: bool = False
@@ -58,8 +66,8 @@ class Operation:
         return any(isinstance(getattr(field, "child", field), serializers.FileField) for field in fields)
 
     @property
-    def given(self) -> type[Shape] | None:
-        return shape("Query", *filter(None, [self.takes]), Paging) if self.paged else self.takes
+    def input_serializer(self) -> type[StrictSerializer] | None:
+        return make_serializer("Query", *filter(None, [self.takes]), Paging) if self.paged else self.takes
 
 
 class _AlwaysJson(DefaultContentNegotiation):
@@ -69,7 +77,7 @@ class _AlwaysJson(DefaultContentNegotiation):
 
 class _View(APIView):
     operations: dict[str, Operation]
-    input_serializers: dict[str, type[Shape] | None]
+    input_serializers: dict[str, type[StrictSerializer] | None]
     authentication_classes = [TokenAuthentication, SessionAuthentication]
     permission_classes = []
     content_negotiation_class = _AlwaysJson
@@ -80,19 +88,19 @@ class _View(APIView):
         try:
             user = request.user if request.user.is_authenticated else None
         finally:
-            count_call(request, user)
+            enforce_rate_limit(request, user)
         if user is None:
             raise exceptions.NotAuthenticated("Send a token as “Authorization: Bearer TOKEN”.")
 
     def answer(self, request: Any, slug: str, **ids: int) -> HttpResponseBase:
         project, token = Project.objects.get(slug=slug), request.auth
-        if (token and token.project != project) or not (actor := Actor.of(request.user, project)):
+        if (token and token.project != project) or not (actor := Actor.for_user(request.user, project)):
             raise Http404
         operation = self.operations[method := request.method.lower().replace("head", "get")]
         actor.require(operation.roles)
         if token and method != "get" and not token.may_write:
             raise PermissionDenied("This token is read-only.")
-        if max(ids.values(), default=0) > MOST_ID:
+        if max(ids.values(), default=0) > MAX_ID:
             raise Http404
         request._request.actor, values = actor, {}
         with in_project(project):
@@ -135,12 +143,14 @@ def _error_messages(errors: Any, name: str = "") -> list[str]:
     return [str(errors) if name in ("__all__", "non_field_errors") else f"{name}: {errors}"]
 
 
-def _page(request: Any, rows: QuerySet[Any], returns: type[Shape], after: int, limit: int) -> dict[str, Any]:
+def _page(request: Any, rows: QuerySet[Any], returns: type[StrictSerializer], after: int, limit: int) -> dict[str, Any]:
     page: dict[str, Any] = {"count": rows.count()}
     if "changed_at" in rows.query.annotations:
         # Read this before the rows, so that any change from now on has a later timestamp.
         newest = rows.aggregate(newest=Max("changed_at"))["newest"]
-        page["modified_until"] = told_time().to_representation(newest) or request.query_params.get("modified_since")
+        page["modified_until"] = read_only_datetime().to_representation(newest) or request.query_params.get(
+            "modified_since"
+        )
     found = list(rows.filter(pk__gt=after).order_by("pk")[: limit + 1])
     page["next"] = (
         replace_query_param(request.build_absolute_uri(), "after", found[-2].pk) if len(found) > limit else None
@@ -148,15 +158,15 @@ def _page(request: Any, rows: QuerySet[Any], returns: type[Shape], after: int, l
     return page | {"results": returns(found[:limit], many=True, context={"actor": request.actor}).data}
 
 
-_PAGE_SHAPES: dict[type[Shape], type[Shape]] = {}
+_PAGE_SHAPES: dict[type[StrictSerializer], type[StrictSerializer]] = {}
 
 
 def _schema_decorator(name: str, tag: str, method: str, operation: Operation) -> Any:
     returns: Any = operation.returns
     if operation.paged:
-        fields = {"count": told_id(), "next": told(), "results": returns(many=True)}
-        fields |= {"modified_until": told_time()} if "modified_at" in returns._declared_fields else {}
-        returns = _PAGE_SHAPES.setdefault(returns, shape(f"{returns.__name__}Page", **fields))
+        fields = {"count": read_only_int(), "next": read_only_text(), "results": returns(many=True)}
+        fields |= {"modified_until": read_only_datetime()} if "modified_at" in returns._declared_fields else {}
+        returns = _PAGE_SHAPES.setdefault(returns, make_serializer(f"{returns.__name__}Page", **fields))
     responses: dict[Any, Any] = {operation.status if returns else 204: returns}
     body: Any = operation.takes
     if operation.has_files:
@@ -165,7 +175,7 @@ def _schema_decorator(name: str, tag: str, method: str, operation: Operation) ->
         responses = {(200, "*/*"): OpenApiTypes.BINARY, 302: None}
     elif operation.is_raw:
         body = {"application/octet-stream": OpenApiTypes.BINARY}
-    query = [operation.given] if method == "get" and operation.given else []
+    query = [operation.input_serializer] if method == "get" and operation.input_serializer else []
     return extend_schema(
         operation_id=f"{name}_{method}",
         summary=operation.summary,
@@ -182,7 +192,7 @@ def api_route(pattern: str, name: str, **operations: Operation) -> URLPattern:
     """Declare a route under a project's API URL. The keywords are HTTP methods."""
     members: dict[str, Any] = {
         "operations": operations,
-        "input_serializers": {m: each.given for m, each in operations.items()},
+        "input_serializers": {m: each.input_serializer for m, each in operations.items()},
     }
     members["parser_classes"] = [parsers.JSONParser]
     if any(operation.has_files for operation in operations.values()):

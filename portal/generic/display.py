@@ -9,12 +9,12 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
-CELL_PIECES = 4
+MAX_CELL_ITEMS = 4
 """The most items of a list that one table cell shows."""
 
 
 @dataclass(frozen=True)
-class Shown:
+class DisplayValue:
     """One value ready for display: its text, with an optional link, tag style or thumbnail."""
 
     text: str
@@ -27,7 +27,7 @@ class Shown:
     """The URL of a thumbnail to show instead of the text."""
 
 
-def text_of(value: Any) -> str:
+def format_value(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -39,17 +39,17 @@ def text_of(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, list | tuple):
-        return ", ".join(map(text_of, value))
+        return ", ".join(map(format_value, value))
     return str(value)
 
 
-def label_of(model: type[models.Model], name: str) -> str:
+def field_label(model: type[models.Model], name: str) -> str:
     """A field's label. A model's `LABELS` covers names that have no `verbose_name`, such as computed columns."""
     label = getattr(model, "LABELS", {}).get(name) or getattr(model._meta.get_field(name), "verbose_name", name)
     return capfirst(str(label))
 
 
-def show(row: models.Model, name: str) -> list[Shown]:
+def display_values(row: models.Model, name: str) -> list[DisplayValue]:
     """The display values of one field. A model can override them with a `show_<field>` method."""
     if custom := getattr(row, f"show_{name}", None):
         return custom()
@@ -62,17 +62,17 @@ def show(row: models.Model, name: str) -> list[Shown]:
     elif isinstance(value, models.Manager):
         values = [member for member in value.all() if not getattr(member, "withdrawn_at", None)]
     pieces = [
-        Shown(text_of(each), each.get_absolute_url() if hasattr(each, "get_absolute_url") else "")
+        DisplayValue(format_value(each), each.get_absolute_url() if hasattr(each, "get_absolute_url") else "")
         for each in values
         if each not in (None, "")
     ]
     leftovers = row.leftovers(name) if hasattr(row, "leftovers") else []
-    return pieces + [Shown(text, as_imported=True) for text in leftovers]
+    return pieces + [DisplayValue(text, as_imported=True) for text in leftovers]
 
 
-def joined(shown: list[Shown]) -> str:
+def join_display_values(shown: list[DisplayValue]) -> str:
     return ", ".join(piece.text for piece in shown)
 
 
-def shown_text(row: models.Model, name: str) -> str:
-    return joined(show(row, name))
+def display_text(row: models.Model, name: str) -> str:
+    return join_display_values(display_values(row, name))

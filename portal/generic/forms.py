@@ -46,7 +46,7 @@ def form_page(
         try:
             return save(form)
         except (Refused, ValidationError) as error:
-            add_refusal(form, error)
+            add_service_error(form, error)
             status = 409 if isinstance(error, Stale) else 200
     return render(request, template, {"form": form, **context}, status=status)
 
@@ -64,7 +64,7 @@ def _has_gone_stale(form: forms.BaseForm, also: object) -> bool:
     return shown != now
 
 
-def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:
+def add_service_error(form: forms.BaseForm, error: Refused | ValidationError) -> None:
     if isinstance(error, Refused):
         form.add_error(None, str(error))
         return
@@ -73,7 +73,7 @@ def add_refusal(form: forms.BaseForm, error: Refused | ValidationError) -> None:
             form.add_error(name if name in form.fields else NON_FIELD_ERRORS, problem)
 
 
-def text_in(values: QueryDict, name: str) -> str:
+def query_text(values: QueryDict, name: str) -> str:
     """Read a request parameter that no form has cleaned. NULs are removed, because PostgreSQL text cannot hold them."""
     return str(values.get(name, "")).replace("\0", "")
 
@@ -121,7 +121,7 @@ def note_field(label: StrOrPromise = _NOTE, *, required: bool = False, **options
     return long_text(label=label, required=required, max_length=10_000, **options)
 
 
-def day_field(label: StrOrPromise, required: bool = False) -> forms.DateField:
+def date_field(label: StrOrPromise, required: bool = False) -> forms.DateField:
     def check(day: Any) -> None:
         if not 1900 < day.year < 2200:
             raise forms.ValidationError(gettext("Check the year."))

@@ -20,14 +20,14 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
-from portal.generic.choosing import RowField, is_row_id
-from portal.generic.display import CELL_PIECES, Shown, joined, label_of, show
+from portal.db.relations import fields_of, refers_to_filter
+from portal.files.spreadsheets import write_table
+from portal.generic.choice_fields import RowField, is_row_id
+from portal.generic.display import MAX_CELL_ITEMS, DisplayValue, display_values, field_label, join_display_values
 from portal.generic.downloads import XLSX, attachment
-from portal.generic.tags import tagged, tags_in
-from portal.relations import fields_of, referring
-from portal.routes import ProjectRequest
-from portal.spreadsheet import write_table
+from portal.generic.tags import has_tag_filter, tags_in
 from portal.templatetags.portal import cell
+from portal.web.routes import ProjectRequest
 
 PAGE_SIZE = 50
 _MAX_FILTER_VALUES = 300
@@ -45,21 +45,21 @@ class Listing:
     filters: tuple[str, ...] = ()
     links: bool = True
     """Whether the first column links to the row's page."""
-    cells: Mapping[str, Callable[[Any], list[Shown]]] = dataclasses.field(default_factory=dict)
+    cells: Mapping[str, Callable[[Any], list[DisplayValue]]] = dataclasses.field(default_factory=dict)
     """Display functions for columns that need more than the row itself."""
     selectable: bool = False
 
-    def show(self, row: models.Model, name: str) -> list[Shown]:
-        return self.cells[name](row) if name in self.cells else show(row, name)
+    def show(self, row: models.Model, name: str) -> list[DisplayValue]:
+        return self.cells[name](row) if name in self.cells else display_values(row, name)
 
-    def prepared(self, rows: QuerySet[Any], *, with_lists: bool = True) -> QuerySet[Any]:
+    def prefetch_columns(self, rows: QuerySet[Any], *, with_lists: bool = True) -> QuerySet[Any]:
         """Prefetch the relations that the columns show, so that the number of queries is constant."""
         related = [
             field for field in fields_of(rows.model).values() if field.is_relation and field.name in self.columns
         ]
         return rows.prefetch_related(*(field.name for field in related if with_lists or not field.many_to_many))
 
-    def shortened(self, rows: Iterable[Any]) -> list[Any]:
+    def load_first_members(self, rows: Iterable[Any]) -> list[Any]:
         """Load only the first few members of each many-to-many column, since a system may have thousands.
 
         Use it on rows that were prefetched without `with_lists`.
@@ -74,13 +74,13 @@ class Listing:
             )
             for owner_id, member_id in pairs.order_by("pk").values_list(owner, member):
                 ids[owner_id].append(member_id)
-            named = field.related_model.objects.in_bulk({pk for each in ids.values() for pk in each[:CELL_PIECES]})
+            named = field.related_model.objects.in_bulk({pk for each in ids.values() for pk in each[:MAX_CELL_ITEMS]})
             for pk, row in by_id.items():
-                row.first_members[field.name] = [named[each] for each in ids[pk][:CELL_PIECES]]
-                row.left_out[field.name] = len(ids[pk][CELL_PIECES:])
+                row.first_members[field.name] = [named[each] for each in ids[pk][:MAX_CELL_ITEMS]]
+                row.left_out[field.name] = len(ids[pk][MAX_CELL_ITEMS:])
         return list(by_id.values())
 
-    def searched(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
+    def apply_search(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
         for word in words.split()[:10]:
             rows = rows.filter(reduce(or_, (Q(**{f"{name}__icontains": word}) for name in self.search)))
         return rows
@@ -109,9 +109,9 @@ def _table(listing: Listing, rows: QuerySet[Any], *, is_export: bool) -> tables.
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)
         options = {"orderable": sortable, "order_by": (name, "pk"), "accessor": "pk", "empty_values": ()}
-        columns.append((name, tables.Column(label_of(rows.model, name), **options)))
+        columns.append((name, tables.Column(field_label(rows.model, name), **options)))
     table = tables.Table(
-        listing.prepared(rows, with_lists=is_export),
+        listing.prefetch_columns(rows, with_lists=is_export),
         extra_columns=columns,
         template_name="portal/table.html",
         attrs={"class": "table table-sm table-hover"},
@@ -125,7 +125,7 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
     if listing.search:
         form.fields["q"] = forms.CharField(label=gettext("Search"), required=False, widget=forms.SearchInput)
     for name, field in fields_of(rows.model).items():
-        label = label_of(rows.model, name)
+        label = field_label(rows.model, name)
         if field.is_relation:
             # Other pages link here with any relation as the filter.
             if choices and (name in listing.filters or name in request.GET) and (among := choices(rows.model, name)):
@@ -146,7 +146,7 @@ def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any],
     return form
 
 
-def filtered(
+def apply_filters(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None
 ) -> tuple[forms.Form, QuerySet[Any]]:
     """Return the filter form, and the rows that match the search and filters in the URL."""
@@ -155,9 +155,9 @@ def filtered(
         rows = rows.none()
     for name, value in form.cleaned_data.items():
         if name == "q":
-            rows = listing.searched(rows, value)
+            rows = listing.apply_search(rows, value)
         elif value:
-            rows = rows.filter(tagged(value) if name == "tags" else referring(rows.model, name, value))
+            rows = rows.filter(has_tag_filter(value) if name == "tags" else refers_to_filter(rows.model, name, value))
     return form, rows
 
 
@@ -171,7 +171,7 @@ def list_page(
     template: str = "portal/list.html",
     **context: Any,
 ) -> HttpResponse:
-    form, rows = filtered(request, listing, rows, choices)
+    form, rows = apply_filters(request, listing, rows, choices)
     table = _table(listing, rows, is_export=(exporting := request.GET.get("export") == "xlsx"))
     tables.RequestConfig(request, paginate=False).configure(table)
     if exporting:
@@ -179,19 +179,19 @@ def list_page(
     page = request.GET.get("page", "")
     table.paginate(per_page=PAGE_SIZE)
     table.page = table.paginator.get_page(page)
-    table.body = _body(listing, listing.shortened(row.record for row in table.page.object_list))
+    table.body = _body(listing, listing.load_first_members(row.record for row in table.page.object_list))
     is_filtered = bool(form.errors) or any(form.cleaned_data.values())
     return render(
         request, template, {"title": title, "form": form, "table": table, "is_filtered": is_filtered, **context}
     )
 
 
-def ticked(
+def selected_rows(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None = None
 ) -> QuerySet[Any]:
     """The rows that were selected in a list. With `all` in the URL, every row that matches the filters."""
     if "all" in request.GET:
-        return filtered(request, listing, rows, choices)[1]
+        return apply_filters(request, listing, rows, choices)[1]
     return rows.filter(pk__in=[pk for pk in request.GET.getlist("items") if is_row_id(pk)])
 
 
@@ -199,9 +199,13 @@ def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:
     rows = table.data.data
 
     def value(row: models.Model, name: str) -> str | float:
-        return number if isinstance(number := getattr(row, name, None), float) else joined(listing.show(row, name))
+        return (
+            number
+            if isinstance(number := getattr(row, name, None), float)
+            else join_display_values(listing.show(row, name))
+        )
 
-    headers = [label_of(rows.model, name) for name in listing.columns]
+    headers = [field_label(rows.model, name) for name in listing.columns]
     return table_response(title, headers, ([value(row, n) for n in listing.columns] for row in rows.iterator(2000)))
 
 

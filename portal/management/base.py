@@ -12,8 +12,8 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connection
 
+from portal.db.outages import describe_outage
 from portal.errors import Refused
-from portal.outages import outage
 
 if TYPE_CHECKING:
     from portal.models import Project
@@ -30,14 +30,14 @@ class PortalCommand(BaseCommand):
         except (Refused, PermissionDenied) as error:
             raise CommandError(" ".join(str(error).splitlines()), returncode=EXIT_REFUSED) from error
         except Exception as error:
-            if not (cause := outage(error)):
+            if not (cause := describe_outage(error)):
                 raise
             detail = " ".join(str(error).split())
             raise CommandError(f"{cause} ({detail}). Nothing was changed.", returncode=EXIT_REFUSED) from error
         finally:
             self.clear_progress()
 
-    def say(self, *lines: str) -> None:
+    def print_lines(self, *lines: str) -> None:
         """Print lines without control characters, which a name from a file could otherwise send to the terminal."""
         self.clear_progress()
         for line in lines:
@@ -54,7 +54,7 @@ class PortalCommand(BaseCommand):
         if sys.stderr.isatty():
             sys.stderr.write("\r\x1b[K")
 
-    def ready_database(self, *, may_set_up: bool = True) -> None:
+    def ensure_database(self, *, may_set_up: bool = True) -> None:
         """Set up a new database. Refuse one that needs an upgrade, which the operator must migrate."""
         from django.db.migrations.executor import MigrationExecutor
 
@@ -73,7 +73,7 @@ class PortalCommand(BaseCommand):
 
 
 @contextmanager
-def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
+def atomic_write(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
     """Yield a temporary file that replaces `path`, or its link target, only once it is completely written."""
     try:
         if path.exists() and not path.is_file():

@@ -6,7 +6,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-from portal.migrating import CreateModels
+from portal.db.migration_operations import CreateModels
 
 
 class Migration(migrations.Migration):

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from portal.generic.display import Shown
+from portal.generic.display import DisplayValue
 from portal.models.accounts import User
 from portal.models.projects import Walled
 
@@ -46,12 +46,12 @@ class LogEntry(Walled):
         kinds = (each._meta.verbose_name for each in apps.get_models() if each._meta.model_name == model)
         return f"{next(kinds, model)} {verb.replace('_', ' ')}".capitalize()
 
-    def show_action(self) -> list[Shown]:
-        return [Shown(self.name_action(self.action))]
+    def show_action(self) -> list[DisplayValue]:
+        return [DisplayValue(self.name_action(self.action))]
 
-    def show_changes(self) -> list[Shown]:
+    def show_changes(self) -> list[DisplayValue]:
         return [
-            Shown(f"{name}: {old} → {new}" if old else f"{name}: {new}")
+            DisplayValue(f"{name}: {old} → {new}" if old else f"{name}: {new}")
             for name, old, new in self.changes
             if old or new
         ]

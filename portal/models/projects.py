@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_scopes import ScopedManager, get_scope
 
 from portal.models.accounts import Company, User
-from portal.roles import Role, Side
+from portal.tenancy.roles import Role, Side
 
 
 class Project(models.Model):
@@ -84,7 +84,7 @@ class Walled(ProjectModel):
         abstract = True
 
 
-class Seat(ProjectModel):
+class ParticipantModel(ProjectModel):
     """The company and roles that a membership holds or an invitation offers."""
 
     company = models.ForeignKey(Company, models.PROTECT, related_name="+")
@@ -99,7 +99,7 @@ class Seat(ProjectModel):
         return ", ".join(str(role.label) for role in Role if role in self.roles)
 
 
-class Membership(Seat):
+class Membership(ParticipantModel):
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     ended_at = models.DateTimeField(null=True)
 
@@ -111,7 +111,7 @@ class Membership(Seat):
         return str(self.user)
 
 
-class Invitation(Seat):
+class Invitation(ParticipantModel):
     email = models.EmailField(_("e-mail"))
     token_hash = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()

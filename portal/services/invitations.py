@@ -10,14 +10,14 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from portal import audit
-from portal.actors import Actor
 from portal.errors import Refused
-from portal.hashing import hash_token
+from portal.files.hashing import hash_token
 from portal.models import Invitation, Membership, User
-from portal.roles import ADMINS, Role, Side
-from portal.scoping import across_projects, in_project
-from portal.services.projects import company_named, seat
+from portal.services.projects import get_or_create_company, save_membership
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, Role, Side
+from portal.tenancy.scoping import across_projects, in_project
 
 
 def open_invitations() -> QuerySet[Invitation]:
@@ -37,7 +37,7 @@ def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple
         invitation = Invitation.objects.create(
             project=actor.project,
             email=email,
-            company=company_named(company),
+            company=get_or_create_company(company),
             roles=[Role(role).value for role in roles],
             token_hash=hash_token(token),
             expires_at=timezone.now() + timedelta(days=settings.INVITATION_DAYS),
@@ -72,7 +72,7 @@ def accept_invitation(*, invitation: Invitation, user: User | None, name: str = 
                 )
             )
         user = user or User.objects.create_user(invitation.email, password, name=name)
-        membership = seat(invitation.project, user, invitation.company, invitation.roles)
+        membership = save_membership(invitation.project, user, invitation.company, invitation.roles)
         actor = Actor(invitation.project, frozenset(), user, membership)
         audit.log(actor, "joined", membership, [("roles", "", membership.role_names)], side=Side.ADMIN)
     return user

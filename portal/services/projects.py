@@ -7,15 +7,15 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from portal import audit
-from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Company, Membership, Project, User
-from portal.roles import ADMINS, Role, Side
-from portal.scoping import in_project
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, Role, Side
+from portal.tenancy.scoping import in_project
 
 
-def company_named(name: str) -> Company:
+def get_or_create_company(name: str) -> Company:
     name = " ".join(name.split())
     return Company.objects.filter(name__iexact=name).first() or Company.objects.get_or_create(name=name)[0]
 
@@ -41,15 +41,15 @@ def create_project(*, user: User | None, project: Project, company: str = "") ->
             project.save()
             with in_project(project):
                 if user:
-                    seat(project, user, company_named(company), [Role.ADMIN])
-                actor = (user and Actor.of(user, project)) or Actor.at_shell(project)
+                    save_membership(project, user, get_or_create_company(company), [Role.ADMIN])
+                actor = (user and Actor.for_user(user, project)) or Actor.as_operator(project)
                 audit.log(actor, "created", project)
     except IntegrityError as error:
         raise Refused(gettext("The short name “{slug}” is taken. Choose another.").format(slug=project.slug)) from error
     return actor
 
 
-def describe_project(*, actor: Actor, name: str, time_zone: str) -> None:
+def update_project(*, actor: Actor, name: str, time_zone: str) -> None:
     with actor.writing(ADMINS):
         project = Project.objects.get(pk=actor.project.pk)
         changes = [("name", project.name, name), ("time zone", project.time_zone, time_zone)]
@@ -57,7 +57,7 @@ def describe_project(*, actor: Actor, name: str, time_zone: str) -> None:
         Project.objects.filter(pk=project.pk).update(name=name, time_zone=time_zone)
 
 
-def seat(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:
+def save_membership(project: Project, user: User, company: Company, roles: Iterable[str]) -> Membership:
     """Make the user a member, or restore their ended membership. The caller must check the permission."""
     values = {"company": company, "roles": [role.value for role in Role if role in set(roles)], "ended_at": None}
     return Membership.objects.update_or_create(project=project, user=user, defaults=values)[0]
@@ -68,7 +68,7 @@ def change_member(*, actor: Actor, membership_id: int, company: str, roles: list
         old = _active_membership(membership_id)
         if Role.ADMIN not in roles:
             _require_another_admin(old)
-        new = seat(actor.project, old.user, company_named(company), roles)
+        new = save_membership(actor.project, old.user, get_or_create_company(company), roles)
         changes = [("company", str(old.company), str(new.company)), ("roles", old.role_names, new.role_names)]
         audit.log_changes(actor, "changed", new, changes, side=Side.ADMIN)
 

@@ -8,14 +8,14 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from portal import audit
-from portal.actors import Actor
-from portal.hashing import hash_token
+from portal.files.hashing import hash_token
 from portal.models import Token
-from portal.roles import ADMINS, EVERYONE, Side
-from portal.scoping import across_projects
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, EVERYONE, Side
+from portal.tenancy.scoping import across_projects
 
-MOST_DAYS = 730
+MAX_DAYS = 730
 # The prefix lets scanners for leaked secrets recognise a token.
 _PREFIX = "hpt_"
 
@@ -28,13 +28,13 @@ def visible_tokens(actor: Actor) -> QuerySet[Token]:
     return _active_tokens() if actor.has(ADMINS) else _active_tokens().filter(user=actor.user)
 
 
-def make_token(*, actor: Actor, name: str, days: int, may_write: bool = False) -> str:
+def create_token(*, actor: Actor, name: str, days: int, may_write: bool = False) -> str:
     """Create a token and return its secret, which is stored only as a hash."""
-    if not (actor.user and 1 <= days <= MOST_DAYS):
+    if not (actor.user and 1 <= days <= MAX_DAYS):
         raise ValidationError(
             {
                 "days": gettext("A token belongs to a person, and lasts from 1 to {most_days} days.").format(
-                    most_days=MOST_DAYS
+                    most_days=MAX_DAYS
                 )
             }
         )

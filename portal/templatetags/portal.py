@@ -12,12 +12,12 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from portal.generic.display import CELL_PIECES, Shown, show, text_of
-from portal.scoping import project_url
+from portal.generic.display import MAX_CELL_ITEMS, DisplayValue, display_values, format_value
+from portal.tenancy.scoping import project_url
 
 register = template.Library()
 register.simple_tag(project_url)
-register.filter("text", text_of)
+register.filter("text", format_value)
 
 _CELL_LENGTH = 140
 _MAX_NOWRAP_LENGTH = 17
@@ -30,15 +30,15 @@ def single_sign_on() -> str:
 
 @register.filter
 def day(moment: datetime | None) -> str:
-    return text_of(moment and timezone.localdate(moment))
+    return format_value(moment and timezone.localdate(moment))
 
 
 @register.filter
-def pieces(shown: list[Shown]) -> SafeString:
+def pieces(shown: list[DisplayValue]) -> SafeString:
     return format_html_join(", ", "{}", ((_render_piece(piece),) for piece in shown))
 
 
-def _render_piece(piece: Shown) -> Any:
+def _render_piece(piece: DisplayValue) -> Any:
     if piece.picture:
         html = '<a href="{}"><img class="thumbnail" src="{}" alt="{}" loading="lazy"></a>'
         return format_html(html, piece.url, piece.picture, piece.text)
@@ -55,15 +55,16 @@ def _render_piece(piece: Shown) -> Any:
 
 
 @register.simple_tag
-def cell(row: models.Model, name: str, link: bool = False, shown: list[Shown] | None = None) -> SafeString:
+def cell(row: models.Model, name: str, link: bool = False, shown: list[DisplayValue] | None = None) -> SafeString:
     """Render a field, shortened to fit a table cell. With `link`, it links to the row's own page."""
-    shown = show(row, name) if shown is None else shown
+    shown = display_values(row, name) if shown is None else shown
     if link:
-        shown = [Shown(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]
+        shown = [DisplayValue(shown[0].text if shown else str(row), row.get_absolute_url())]  # type: ignore[attr-defined]
     short = [
-        p if len(p.text) <= _CELL_LENGTH else replace(p, text=f"{p.text[:_CELL_LENGTH]}…") for p in shown[:CELL_PIECES]
+        p if len(p.text) <= _CELL_LENGTH else replace(p, text=f"{p.text[:_CELL_LENGTH]}…")
+        for p in shown[:MAX_CELL_ITEMS]
     ]
     more = len(shown) - len(short) + getattr(row, "left_out", {}).get(name, 0)
     if more:
-        short.append(Shown(gettext("and {more:,} more").format(more=more)))
+        short.append(DisplayValue(gettext("and {more:,} more").format(more=more)))
     return pieces(short)

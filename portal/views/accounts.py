@@ -8,16 +8,16 @@ from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_http_methods
 
 from portal.generic.forms import form_page
-from portal.routes import UserRequest
+from portal.web.routes import UserRequest
 
 
-class NameForm(forms.Form):
+class UserNameForm(forms.Form):
     name = forms.CharField(label=gettext_lazy("Your name"), max_length=200)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def own_name(request: UserRequest) -> HttpResponse:
-    def save(form: NameForm) -> HttpResponse:
+def edit_own_name(request: UserRequest) -> HttpResponse:
+    def save(form: UserNameForm) -> HttpResponse:
         request.user.name = form.cleaned_data["name"]
         request.user.save(update_fields=["name"])
         messages.success(request, gettext("Saved."))
@@ -25,5 +25,5 @@ def own_name(request: UserRequest) -> HttpResponse:
 
     lead = gettext("Earlier entries in the audit log keep your old name.")
     return form_page(
-        request, NameForm, save, initial={"name": request.user.name}, title=gettext("Your name"), lead=lead
+        request, UserNameForm, save, initial={"name": request.user.name}, title=gettext("Your name"), lead=lead
     )

@@ -6,13 +6,13 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
 
-from portal.logs import current_id
-from portal.outages import outage
+from portal.conf.logs import current_id
+from portal.db.outages import describe_outage
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Render the 500 or 503 response without using the database, which may be down."""
-    cause = outage(sys.exc_info()[1])
+    cause = describe_outage(sys.exc_info()[1])
     status = 503 if cause else 500
     message = (
         gettext("{cause}, so this could not be done.").format(cause=cause)

@@ -12,13 +12,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal import audit
-from portal.actors import memberships_of, projects_of
 from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page
 from portal.models import Project
-from portal.routes import ProjectRequest, UserRequest
-from portal.services.projects import create_project, describe_project
+from portal.services.projects import create_project, update_project
+from portal.tenancy import audit
+from portal.tenancy.actors import memberships_of, projects_of
+from portal.web.routes import ProjectRequest, UserRequest
 
 
 @cache
@@ -27,7 +27,7 @@ def _zones() -> list[tuple[str, str]]:
     return [(name, name.replace("_", " ")) for name in ("UTC", *places)]
 
 
-class NameForm(forms.Form):
+class ProjectSettingsForm(forms.Form):
     name = forms.CharField(label=gettext_lazy("Project name"), max_length=200)
     time_zone = forms.ChoiceField(
         choices=_zones,
@@ -37,7 +37,7 @@ class NameForm(forms.Form):
     )
 
 
-class ProjectForm(NameForm):
+class ProjectForm(ProjectSettingsForm):
     slug = forms.SlugField(
         label=gettext_lazy("Short name"),
         max_length=60,
@@ -93,7 +93,7 @@ def project_settings(request: ProjectRequest) -> HttpResponse:
     project = request.actor.project
 
     def save(form: forms.Form) -> HttpResponse:
-        describe_project(
+        update_project(
             actor=request.actor,
             name=form.cleaned_data["name"],
             time_zone=form.cleaned_data["time_zone"] or project.time_zone,
@@ -103,7 +103,7 @@ def project_settings(request: ProjectRequest) -> HttpResponse:
 
     return form_page(
         request,
-        NameForm,
+        ProjectSettingsForm,
         save,
         title=gettext("Project"),
         initial={"name": project.name, "time_zone": project.time_zone},
@@ -118,4 +118,4 @@ def project_log(request: ProjectRequest) -> HttpResponse:
         filters=("who", "action"),
         links=False,
     )
-    return list_page(request, listing, audit.entries_for(request.actor), title=gettext("Audit log"))
+    return list_page(request, listing, audit.visible_entries(request.actor), title=gettext("Audit log"))

@@ -17,11 +17,11 @@ from django.views.decorators.http import require_http_methods
 from portal import mail
 from portal.generic.forms import SuggestingInput, form_page
 from portal.models import Membership, User
-from portal.roles import Role
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
 from portal.services import invitations, projects
-from portal.views.accounts import NameForm
+from portal.tenancy.roles import Role
+from portal.tenancy.scoping import project_url
+from portal.views.accounts import UserNameForm
+from portal.web.routes import ProjectRequest
 
 
 class MemberForm(forms.Form):
@@ -46,7 +46,7 @@ class InvitationForm(MemberForm):
     field_order = ["email"]
 
 
-class AccountForm(NameForm):
+class AccountForm(UserNameForm):
     password = forms.CharField(
         label=gettext_lazy("Choose a password"),
         strip=False,

@@ -10,15 +10,15 @@ from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.cache import never_cache
 
 from portal.generic.forms import form_page
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
 from portal.services import tokens
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=gettext_lazy("What it is for"), max_length=100)
     days = forms.IntegerField(
-        label=gettext_lazy("Days until it expires"), min_value=1, max_value=tokens.MOST_DAYS, initial=90
+        label=gettext_lazy("Days until it expires"), min_value=1, max_value=tokens.MAX_DAYS, initial=90
     )
     may_write = forms.BooleanField(label=gettext_lazy("Allow changes, within my roles"), required=False)
 
@@ -28,7 +28,7 @@ def token_list(request: ProjectRequest) -> HttpResponse:
     context: dict[str, Any] = {"title": gettext("API tokens"), "tokens": tokens.visible_tokens(request.actor)}
 
     def save(form: forms.Form) -> HttpResponse:
-        secret = tokens.make_token(actor=request.actor, **form.cleaned_data)
+        secret = tokens.create_token(actor=request.actor, **form.cleaned_data)
         return render(request, "portal/tokens.html", context | {"secret": secret})
 
     return form_page(request, TokenForm, save, template="portal/tokens.html", **context)

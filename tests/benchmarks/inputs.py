@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from handover.exchange.cobie.columns import SHEETS
 from handover.exchange.tables.values import cell_text
-from portal.large_sheets import Filling, large_workbook
+from portal.files.large_sheets import SheetRows, large_workbook
 
 _SHARED_SHEETS = ("Contact", "Facility")
 _SHARED_CLASSES = ("IfcProject", "IfcSite", "IfcBuilding", "IfcGeometricRepresentationContext")
@@ -24,7 +24,7 @@ def many_workbooks(source, target, times):
             rows = [[c if isinstance(c, float) else cell_text(c) for c in row] for row in rows if any(row)]
             (tab := copy.add_worksheet(sheet.name)).write_row(0, 0, headers)
             copies = range(1, 1 if sheet.name in _SHARED_SHEETS else times)
-            fillings.append(Filling(tab, rows + [_renamed(sheet, headers, row, n) for n in copies for row in rows]))
+            fillings.append(SheetRows(tab, rows + [_renamed(sheet, headers, row, n) for n in copies for row in rows]))
 
 
 def _renamed(sheet, headers, row, number):

@@ -11,17 +11,17 @@ from tests.support.servers import free_ports, served
 
 def main(data):
     from handover.models import Component
-    from handover.services.readiness import assess_project
-    from portal.actors import Actor
+    from handover.services.closeout.readiness import assess_project
     from portal.models import Project
-    from portal.scoping import in_project
+    from portal.tenancy.actors import Actor
+    from portal.tenancy.scoping import in_project
     from tests.support.portal import member
 
     project, chance = Project.objects.get(slug="ten"), random.Random(1)
     with in_project(project):
         cookie = signed_in(member(project, "admin", "contractor").user)
         assets = list(Component.objects.values_list("pk", "name"))
-        assess_project(Actor.at_shell(project))
+        assess_project(Actor.as_operator(project))
     lists = ("assets", "spaces", "types", "attributes", "systems")
     kinds = {
         "lists": lambda: f"{chance.choice(lists)}/?page={chance.randint(1, 20)}",

@@ -50,14 +50,14 @@ def bucket(server, **options):
 
 def test_a_download_that_breaks_off_goes_on_where_it_stopped(server):
     server.hangs_up_after = 1_200_000
-    assert storage.measure(bucket(server).stream("key")).sha256 == hashlib.sha256(CONTENT).hexdigest()
+    assert storage.hash_stream(bucket(server).stream("key")).sha256 == hashlib.sha256(CONTENT).hexdigest()
     assert [each["If-Match"] for each in server.seen] == [None, '"one"', '"one"']
 
 
 def test_a_download_that_gets_nowhere_is_given_up(server):
     server.hangs_up_after = 0
     with pytest.raises(BucketStorage.ERRORS):
-        storage.measure(bucket(server, attempts=3).stream("key"))
+        storage.hash_stream(bucket(server, attempts=3).stream("key"))
     assert len(server.seen) == 3
 
 

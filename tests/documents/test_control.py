@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from documents.conventions import set_conventions
 from documents.downloads import visible_downloads
 from documents.models import Document, State, Version
-from documents.services import describe_document, move_version
+from documents.services import change_version_state, update_document
 from portal.errors import Refused
 from tests.support.forms import fields_in, fields_on
 from tests.support.portal import client_of, member, upload, url
@@ -17,7 +17,7 @@ def designer(project):
 
 def moved(actor, version, *states, **labels):
     for state in states:
-        version = move_version(actor=actor, version_id=version.pk, state=state, **labels)
+        version = change_version_state(actor=actor, version_id=version.pk, state=state, **labels)
     return version.number, version.revision
 
 
@@ -58,7 +58,7 @@ def test_the_naming_pattern_is_kept_to_when_a_document_leaves_its_side(project, 
     for name, cause in [("plan.pdf", "does not follow the pattern"), ("LIB-XX-1.pdf", "has XX for Type")]:
         with pytest.raises(Refused, match=cause):
             moved(designer, version := upload(designer, name), State.SHARED)
-    describe_document(actor=designer, document_id=version.document_id, title="LIB-SP-2", description="")
+    update_document(actor=designer, document_id=version.document_id, title="LIB-SP-2", description="")
     assert moved(designer, version, State.SHARED)
 
 

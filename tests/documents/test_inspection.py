@@ -5,9 +5,9 @@ import io
 import pytest
 from PIL import Image
 
-from documents.inspection import start_inspecting
+from documents.inspecting.inspection import start_inspecting
+from documents.inspecting.scanning import copy_scanned_file
 from documents.models import Inspection, Page
-from documents.scanning import copy_cleared
 from portal.errors import Refused
 from tests.support import servers
 from tests.support.api import Api
@@ -75,7 +75,7 @@ def test_only_a_scanned_and_clean_file_is_served(designer, project, settings, cl
     api.get(f"versions/{versions[1].pk}/file/", 409)
     assert client.get(versions[1].url("thumbnail")).status_code == 409
     with pytest.raises(Refused, match="cannot be included"):
-        copy_cleared(project, versions[1].sha256, "a.pdf", io.BytesIO())
+        copy_scanned_file(project, versions[1].sha256, "a.pdf", io.BytesIO())
 
 
 def test_a_file_waits_while_the_scanner_is_down(designer, project, settings, clamd, tmp_path):

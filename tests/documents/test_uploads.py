@@ -14,11 +14,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from PIL import Image
 
-from documents import storage, sweeping
+from documents import storage
 from documents.backends import STAGING, backend
 from documents.models import Upload, Version
+from documents.upkeep import sweep
+from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.limits import LIMITS
 from tests.support.api import Api
 from tests.support.files import zipped
 from tests.support.pdfs import text_pdf
@@ -49,7 +50,7 @@ def send(api, part, content):
 
 
 def stored(version):
-    storage.copy_out(version.project, version.sha256, version.filename, out := io.BytesIO())
+    storage.copy_verified(version.project, version.sha256, version.filename, out := io.BytesIO())
     return out.getvalue()
 
 
@@ -126,13 +127,13 @@ def test_cancelled_and_abandoned_uploads_are_cleared_away(api, store):
         send(api, each["missing"][0], b"data")
     api.post(f"{cancelled['url']}cancel/")
     Upload.objects.filter(pk=abandoned["id"]).update(changed_at=timezone.now() - timedelta(days=9))
-    sweeping.sweep_uploads(timezone.now() - timedelta(days=3))
+    sweep.sweep_uploads(timezone.now() - timedelta(days=3))
     assert [(each.state, is_staged(each)) for each in Upload.objects.all()] == [
         *[("cancelled", False)] * 2,
         ("open", True),
     ]
     backend().save(f"{STAGING}draft-left", io.BytesIO(b"left"))
-    sweeping.sweep_uploads(timezone.now() + timedelta(minutes=1))
+    sweep.sweep_uploads(timezone.now() + timedelta(minutes=1))
     assert list(backend().walk(STAGING)) == []
 
 

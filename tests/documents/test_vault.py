@@ -14,7 +14,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from documents import storage
 from documents.models import State, Version
-from documents.services import move_version
+from documents.services import change_version_state
 from portal.errors import Refused
 from tests.support.portal import client_of, member, new_project, upload, url
 
@@ -71,15 +71,15 @@ def test_other_files_are_only_offered_for_saving_whatever_their_name(contractor,
 def test_projects_do_not_share_stored_files(contractor, store):
     version = upload(contractor)
     with pytest.raises(Refused, match="is missing"):
-        storage.copy_out(new_project("other"), version.sha256, version.filename, io.BytesIO())
+        storage.copy_verified(new_project("other"), version.sha256, version.filename, io.BytesIO())
 
 
 def test_a_lost_or_altered_file_is_named_and_uploading_it_again_mends_it(contractor, store):
     version = upload(contractor, content=b"good")
-    key = storage.key_of(contractor.project, version.sha256)
+    key = storage.storage_key(contractor.project, version.sha256)
     default_storage.save(key, ContentFile(b"evil"))
     with pytest.raises(Refused, match=r"“sheet.pdf” is damaged"):
-        storage.copy_out(contractor.project, version.sha256, version.filename, io.BytesIO())
+        storage.copy_verified(contractor.project, version.sha256, version.filename, io.BytesIO())
     default_storage.delete(key)
     assert "“sheet.pdf” is missing" in client_of(contractor).get(version.get_absolute_url()).text
     upload(contractor, content=b"good")
@@ -108,20 +108,20 @@ def test_s3_downloads_can_be_streamed_instead(contractor, s3, settings):
 def test_states_only_move_forward(contractor):
     version = upload(contractor)
     for state in (State.SHARED, State.PUBLISHED, State.ARCHIVED):
-        assert move_version(actor=contractor, version_id=version.pk, state=state).state == state
+        assert change_version_state(actor=contractor, version_id=version.pk, state=state).state == state
         for earlier in (State.WORK_IN_PROGRESS, State.SHARED):
             with pytest.raises(Refused):
-                move_version(actor=contractor, version_id=version.pk, state=earlier)
+                change_version_state(actor=contractor, version_id=version.pk, state=earlier)
 
 
 def test_a_supplier_may_discard_a_draft_but_not_release_it(project):
     version = upload(supplier := member(project, "supplier"))
     for state in (State.SHARED, State.PUBLISHED):
         with pytest.raises(PermissionDenied):
-            move_version(actor=supplier, version_id=version.pk, state=state)
+            change_version_state(actor=supplier, version_id=version.pk, state=state)
     with pytest.raises(PermissionDenied):
         upload(supplier, publish=True)
-    assert move_version(actor=supplier, version_id=version.pk, state=State.ARCHIVED).number is None
+    assert change_version_state(actor=supplier, version_id=version.pk, state=State.ARCHIVED).number is None
     assert client_of(member(project, "reviewer")).get(version.get_absolute_url()).status_code == 404
 
 

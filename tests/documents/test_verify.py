@@ -11,32 +11,33 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from documents import storage, sweeping, tasks
+from documents import storage, tasks
 from documents.backends import STAGING, backend
-from documents.backup import MANIFEST, write_backup
 from documents.models import VaultCheck
-from documents.verify import Fault, examine, strays, verify_project
-from portal import dumps
+from documents.upkeep import sweep
+from documents.upkeep.backup import MANIFEST, write_backup
+from documents.upkeep.verify import FileProblem, files_without_project, verify_file, verify_project
+from portal.db import dumps
 from portal.errors import Unavailable
 from portal.models import Project
-from portal.progress import silent
+from portal.progress import no_progress
 from tests.support.portal import client_of, member, upload, url, work
 
 
 @pytest.fixture
 def key(operator, store):
     upload(operator, "sound.pdf", b"sound")
-    return storage.key_of(operator.project, upload(operator, "plan.pdf", b"plan").sha256)
+    return storage.storage_key(operator.project, upload(operator, "plan.pdf", b"plan").sha256)
 
 
 def faults(project):
-    return [Fault(**each) for each in verify_project(project).faults]
+    return [FileProblem(**each) for each in verify_project(project).faults]
 
 
 def test_a_missing_file_is_reported(project, key):
     assert faults(project) == []
     backend().delete(key)
-    assert faults(project) == [Fault("missing", key, "plan.pdf")]
+    assert faults(project) == [FileProblem("missing", key, "plan.pdf")]
 
 
 def test_an_altered_file_is_reported(project, key, capsys):
@@ -47,19 +48,19 @@ def test_an_altered_file_is_reported(project, key, capsys):
 
 
 def test_an_orphaned_file_is_reported_and_never_deleted(project, key):
-    orphan, stray = storage.key_of(project, "ab" * 32), "projects/gone/ab/abc"
+    orphan, stray = storage.storage_key(project, "ab" * 32), "projects/gone/ab/abc"
     for each in (orphan, stray):
         backend().save(each, io.BytesIO(b"whose?"))
-    sweeping.sweep_deposits(timezone.now())
-    assert faults(project) == [Fault("orphaned", orphan)]
-    assert Fault("orphaned", stray) in strays()
+    sweep.sweep_deposits(timezone.now())
+    assert faults(project) == [FileProblem("orphaned", orphan)]
+    assert FileProblem("orphaned", stray) in files_without_project()
 
 
 def test_what_interrupted_work_stored_is_no_fault_and_is_swept_up(project, key):
-    left = storage.key_of(project, storage.store(project, io.BytesIO(b"left"), "left").sha256)
-    sweeping.sweep_deposits(timezone.now() - timedelta(hours=1))
+    left = storage.storage_key(project, storage.store(project, io.BytesIO(b"left"), "left").sha256)
+    sweep.sweep_deposits(timezone.now() - timedelta(hours=1))
     assert (faults(project), backend().exists(left)) == ([], True)
-    sweeping.sweep_deposits(timezone.now())
+    sweep.sweep_deposits(timezone.now())
     assert (faults(project), backend().exists(left), backend().exists(key)) == ([], False, True)
 
 
@@ -68,7 +69,7 @@ def test_the_schedule_tells_the_admin_without_naming_another_sides_draft(
 ):
     admin, supplier = member(project, "admin"), member(project, "supplier")
     for version in (upload(admin, "plan.pdf", b"plan"), upload(supplier, "quote.pdf", b"quote")):
-        backend().delete(storage.key_of(project, version.sha256))
+        backend().delete(storage.storage_key(project, version.sha256))
     Project.objects.update(created_at=timezone.now() - timedelta(days=8))
     with django_capture_on_commit_callbacks(execute=True):
         for _ in range(2):
@@ -83,18 +84,18 @@ def test_the_schedule_tells_the_admin_without_naming_another_sides_draft(
 def unreadable(operator):
     """A folder in its place, since no permission stops root."""
     upload(operator, "sound.pdf", b"sound")
-    key = storage.key_of(operator.project, upload(operator, "plan.pdf", b"plan").sha256)
+    key = storage.storage_key(operator.project, upload(operator, "plan.pdf", b"plan").sha256)
     (path := Path(backend().path(key))).unlink()
     path.mkdir()
     return key
 
 
 def test_an_unreadable_file_is_reported_and_the_rest_is_checked_and_backed_up(project, unreadable, monkeypatch):
-    assert faults(project) == [Fault("unreadable", unreadable, "plan.pdf")]
+    assert faults(project) == [FileProblem("unreadable", unreadable, "plan.pdf")]
     # The test has a transaction open already.
     monkeypatch.setattr(dumps, "frozen", nullcontext)
     out = io.BytesIO()
-    assert write_backup(out, silent) == (2, faults(project))
+    assert write_backup(out, no_progress) == (2, faults(project))
     with zipfile.ZipFile(out) as saved:
         assert [saved.read(f"vault/{key}") for key in json.loads(saved.read(MANIFEST))["files"]] == [b"sound"]
 
@@ -102,7 +103,7 @@ def test_an_unreadable_file_is_reported_and_the_rest_is_checked_and_backed_up(pr
 def test_a_failing_store_or_copy_is_not_the_files_fault(project, unreadable):
     sound = hashlib.sha256(b"sound").hexdigest()
     with Path("/dev/full").open("wb", buffering=0) as full, pytest.raises(OSError, match="No space"):
-        examine(project, sound, "sound.pdf", full)
+        verify_file(project, sound, "sound.pdf", full)
     shutil.rmtree(staging := Path(backend().path(STAGING)))
     staging.touch()
     try:

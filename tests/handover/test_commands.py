@@ -6,8 +6,8 @@ from django.core.management import CommandError, call_command
 
 from documents.models import Version
 from handover.demo.load import load_demo
-from portal.actors import Actor
-from portal.scoping import across_projects, in_project
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import across_projects, in_project
 from tests.support.files import pump, sheets_of, small_building, workbook, zipped
 from tests.support.portal import everything, exported
 from tests.support.servers import manage
@@ -93,7 +93,7 @@ def test_several_workbooks_share_one_zip_of_documents(db, book, tmp_path):
 
 def test_the_demo_fills_every_sheet_and_has_a_pdf_for_every_document_row(db):
     project = load_demo()
-    sheets = exported(Actor.at_shell(project))
+    sheets = exported(Actor.as_operator(project))
     assert all(sheets.values())
     with in_project(project):
         published = Version.objects.filter(state="published", filename__endswith=".pdf")

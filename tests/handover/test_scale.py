@@ -7,8 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from handover.models import Component
-from handover.services import imports
-from handover.services.readiness import assess_project
+from handover.services.closeout.readiness import assess_project
+from handover.services.importing import imports
 from tests.support.files import pump, small_building, workbook
 from tests.support.portal import bring_in, client_of, member, url, work
 

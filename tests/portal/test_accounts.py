@@ -8,10 +8,10 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Invitation, LogEntry, Project, User
 from portal.services import invitations, projects
+from portal.tenancy.actors import Actor
 from tests.support.portal import PASSWORD, client_of, member, new_project, url
 
 
@@ -87,7 +87,7 @@ def test_an_invitation_makes_the_account_and_works_once(admin, mailoutbox):
     client = Client()
     assert "too short" in client.post(link, {"name": "New", "password": "short"}).text
     assert client.post(link, {"name": "New", "password": PASSWORD}).url == admin.project.get_absolute_url()
-    joined = Actor.of(User.objects.get(email="new@example.com"), admin.project)
+    joined = Actor.for_user(User.objects.get(email="new@example.com"), admin.project)
     assert (joined.roles, joined.company.name) == ({"contractor", "designer"}, "Builders")
     assert is_signed_in(client)
     assert Client().get(link).status_code == 404
@@ -95,7 +95,7 @@ def test_an_invitation_makes_the_account_and_works_once(admin, mailoutbox):
 
 def test_with_a_mail_server_the_link_goes_only_to_the_invited(admin, settings, mailoutbox):
     settings.SENDS_EMAIL = True
-    projects.describe_project(actor=admin, name="Two\nlines", time_zone="UTC")
+    projects.update_project(actor=admin, name="Two\nlines", time_zone="UTC")
     values = {"email": "new@example.com", "company": "Builders", "roles": ["owner"]}
     page = client_of(admin).post(url(admin.project, "invitation_add"), values, follow=True).text
     assert link_in(mailoutbox[0]) not in page
@@ -108,9 +108,9 @@ def test_an_invitation_never_opens_an_account_that_exists(admin):
     link = reverse("invitation_accept", args=[token])
     assert "/login/" in Client().post(link, {"name": "Thief", "password": "another long password"}).url
     assert client_of(admin).post(link).status_code == 403
-    assert Actor.of(existing, admin.project) is None
+    assert Actor.for_user(existing, admin.project) is None
     client_of(existing).post(link)
-    assert Actor.of(existing, admin.project).roles == {"designer"}
+    assert Actor.for_user(existing, admin.project).roles == {"designer"}
 
 
 @pytest.mark.parametrize("end", ["expired", "revoked", "replaced"])
@@ -133,7 +133,7 @@ def test_whoever_creates_a_project_is_its_admin(project):
     client = client_of(user)
     assert "is taken" in client.post(reverse("project_add"), {"name": "X", "slug": "depot", "company": "Studio"}).text
     client.post(reverse("project_add"), {"name": "Depot", "company": "Studio"})
-    assert Actor.of(user, Project.objects.get(slug="depot-2")).roles == {"admin"}
+    assert Actor.for_user(user, Project.objects.get(slug="depot-2")).roles == {"admin"}
 
 
 def test_a_removed_member_is_an_outsider_and_the_last_admin_stays(admin):

@@ -17,7 +17,7 @@ def write():
 
 def later():
     Mail.objects.update(due_at=timezone.now() - timedelta(seconds=1))
-    mail.recover_mail()
+    mail.retry_pending_mail()
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def no_server(settings):
 
 def test_mail_that_the_queue_lost_is_sent_once_and_not_kept(mailoutbox):
     write()
-    mail.recover_mail()
+    mail.retry_pending_mail()
     later()
     assert [(each.to, "the depot" in each.body) for each in mailoutbox] == [(["owner@example.com"], True)]
     assert not Mail.objects.exists()
@@ -44,9 +44,9 @@ def test_an_act_that_is_rolled_back_sends_nothing(mailoutbox):
 
 def test_mail_waits_for_a_server_that_is_down(mailoutbox, no_server, settings):
     write()
-    mail.recover_mail()
+    mail.retry_pending_mail()
     settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
-    mail.recover_mail()
+    mail.retry_pending_mail()
     assert (mailoutbox, Mail.objects.get().attempts) == ([], 1)
     later()
     assert len(mailoutbox) == 1

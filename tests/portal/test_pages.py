@@ -7,8 +7,8 @@ import pytest
 from django.http import HttpResponse
 from django.test import Client
 
-from portal.edge import EdgeMiddleware
 from portal.models import LogEntry
+from portal.web.middleware import RequestMiddleware
 from tests.support.forms import fields_on
 from tests.support.portal import client_of, member, url
 from tests.support.servers import ROOT
@@ -23,7 +23,7 @@ def test_times_are_shown_in_the_projects_zone(project):
 
 def test_error_pages_say_what_happened_and_lead_back(project, monkeypatch):
     (client := Client(raise_request_exception=False)).force_login(member(project, "owner").user)
-    monkeypatch.setattr("handover.views.home.summary", lambda actor: 1 / 0)
+    monkeypatch.setattr("handover.views.home.queue_counts", lambda actor: 1 / 0)
     for path, status, words in [
         ("team/", 403, "Project admin"),
         ("nothing/", 404, "no such page"),
@@ -36,7 +36,7 @@ def test_error_pages_say_what_happened_and_lead_back(project, monkeypatch):
 
 
 def test_head_has_a_length_and_no_body(rf):
-    response = EdgeMiddleware(lambda request: HttpResponse("body", headers={"Content-Length": 4}))(rf.head("/"))
+    response = RequestMiddleware(lambda request: HttpResponse("body", headers={"Content-Length": 4}))(rf.head("/"))
     assert (response["Content-Length"], response.content) == ("4", b"")
 
 
@@ -49,7 +49,7 @@ def test_a_new_project_shows_its_first_steps_to_those_who_can_take_them(project)
     assert steps("admin") == [True, False, False, False, False]
 
 
-PAGES = [path for app in ("portal", "documents", "handover") for path in (ROOT / app).glob("templates/**/*.html")]
+PAGES = list(ROOT.glob("templates/**/*.html"))
 
 
 @pytest.mark.parametrize("folder", sorted({path.parent.name for path in PAGES} - {"reports", "offline"}))

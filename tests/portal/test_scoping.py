@@ -5,8 +5,8 @@ from django_scopes import ScopeError
 
 from handover.models import Classification, ClassificationEntry, Floor
 from portal.models import ProjectModel
-from portal.scoping import in_project
-from portal.services.projects import company_named, seat
+from portal.services.projects import get_or_create_company, save_membership
+from portal.tenancy.scoping import in_project
 from tests.support.portal import bring_in, client_of, member, new_project
 
 # These are site-wide or one project's.
@@ -39,7 +39,7 @@ def test_the_admin_holds_the_projects_that_one_administers_not_those_one_is_in()
     user = member(first, "admin").user
     for project, role in ((second, "admin"), (third, "designer")):
         with in_project(project):
-            seat(project, user, company_named("Studio"), [role])
+            save_membership(project, user, get_or_create_company("Studio"), [role])
     client = client_of(user)
     listed = client.get(reverse("admin:handover_floor_changelist")).context["cl"].result_list
     assert [floor.name for floor in listed] == ["Floor of first", "Floor of second"]

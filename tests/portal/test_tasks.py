@@ -13,7 +13,7 @@ calls = []
 
 def note(actor, progress, word):
     progress(0.5, "Half way")
-    calls.append((str(actor), word, tasks.status_of(Task.objects.get()).step))
+    calls.append((str(actor), word, tasks.task_status(Task.objects.get()).step))
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import requests
 import yaml
 
 from portal import VERSION
-from portal.configuration import public_url
+from portal.conf.configuration import public_url
 from tests.support import servers
 from tests.support.servers import ROOT, free_ports, manage, portal_environment, process, served, wait_for
 
@@ -92,7 +92,7 @@ def test_the_version_is_the_portals(tmp_path):
 
 
 def test_every_setting_is_in_the_manual():
-    from portal import environment
+    from portal.conf import environment
 
     manual = (ROOT / "docs/configuration.md").read_text()
     assert [name for name in environment._known - {"PORTAL_LISTENING_AT"} if f"`{name}`" not in manual] == []

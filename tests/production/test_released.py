@@ -17,8 +17,8 @@ from huey.contrib.djhuey import HUEY
 from handover.models import Classification, ClassificationEntry
 from portal import VERSION
 from portal.models import Task
-from portal.scoping import across_projects
 from portal.tasks import start_task, tasks_of
+from portal.tenancy.scoping import across_projects
 from tests.support.files import sheets_of
 from tests.support.servers import manage
 from tests.support.source import source_trees

@@ -4,13 +4,13 @@ import json
 
 from django.test import Client
 
-from portal.services.tokens import make_token
+from portal.services.tokens import create_token
 from tests.support.portal import work
 
 
 class Api:
     def __init__(self, actor, **options):
-        self.token = make_token(actor=actor, **{"name": "Tests", "days": 1, "may_write": True} | options)
+        self.token = create_token(actor=actor, **{"name": "Tests", "days": 1, "may_write": True} | options)
         self.client = Client(headers={"Authorization": f"Bearer {self.token}"}, enforce_csrf_checks=True)
         self.root = f"/api/v1/projects/{actor.project.slug}/"
 

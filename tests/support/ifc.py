@@ -8,14 +8,14 @@ from pathlib import Path
 import ifcopenshell
 import ifcopenshell.validate
 
-from handover.exchange.dataset import Dataset
+from handover.exchange.core.dataset import Dataset
 from handover.exchange.ifc.conformance.check import check_model
-from handover.exchange.ifc.opening import open_model
-from handover.exchange.ifc.options import ModelOptions, Stamp
+from handover.exchange.ifc.options import ExportStamp, ModelOptions
 from handover.exchange.ifc.read import read_ifc
+from handover.exchange.ifc.reading.opening import open_model
 from handover.exchange.ifc.write import write_ifc
-from handover.exchange.plan import plan_merge
-from handover.exchange.wording import field_text
+from handover.exchange.merging.change_descriptions import field_text
+from handover.exchange.merging.plan import plan_merge
 
 FM_KINDS = ["facility", "site", "floor", "space", "zone", "system", "producttype"]
 FM_KINDS += ["component", "installation", "attribute"]
@@ -43,7 +43,7 @@ def project_of(content):
 
 
 def written(dataset, view, schema=""):
-    write_ifc(dataset, view, Stamp(""), out := io.BytesIO(), schema)
+    write_ifc(dataset, view, ExportStamp(""), out := io.BytesIO(), schema)
     return out.getvalue()
 
 

@@ -10,14 +10,14 @@ from django.urls import reverse
 
 from documents import services as vault
 from handover.exchange.read import read_file
-from handover.services.exports import write_export
-from handover.services.files import store_file
-from handover.services.imports import import_now
-from portal.actors import Actor
+from handover.services.closeout.exports import write_export
+from handover.services.importing.files import store_file
+from handover.services.importing.imports import import_without_preview
 from portal.models import Project, ProjectModel, Task, User
-from portal.scoping import across_projects, in_project
-from portal.services.projects import company_named, create_project, seat
+from portal.services.projects import create_project, get_or_create_company, save_membership
 from portal.tasks import run_task
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import across_projects, in_project
 from tests.support.files import sheets_of, workbook
 
 PASSWORD = "a long test password"
@@ -32,8 +32,8 @@ def member(project, *roles, name=None, company=None):
     email = f"{name}@{project.slug}.example.com"
     user = User.objects.filter(email=email).first() or User.objects.create_user(email, PASSWORD, name=name)
     with in_project(project):
-        seat(project, user, company_named(company or f"{name} company"), roles)
-    return Actor.of(user, project)
+        save_membership(project, user, get_or_create_company(company or f"{name} company"), roles)
+    return Actor.for_user(user, project)
 
 
 def client_of(actor_or_user):
@@ -54,7 +54,7 @@ def bring_in(actor, sheets, files=None, **options):
         incoming = read_file(path)
     stored = [store_file(actor.project, (name, io.BytesIO(data))) for name, data in (files or {}).items()]
     original = store_file(actor.project, ("in.xlsx", io.BytesIO(content)))
-    return import_now(actor=actor, original=original, incoming=incoming, files=stored, **options)
+    return import_without_preview(actor=actor, original=original, incoming=incoming, files=stored, **options)
 
 
 def exported(actor, format="cobie", **options):

@@ -6,10 +6,10 @@ from datetime import date
 from pypdf import PdfWriter
 
 from handover.models import RegisterItem
-from handover.services.records import save_record
+from handover.services.records.editing import save_record
 from handover.services.submittals import assignments, drafts, links, review, schedule
 from handover.services.submittals.release import current_files
-from handover.services.submittals.transmit import Enclosure, ready_files, transmit
+from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit, transmit
 from tests.support.portal import member
 
 DENIED = "Denied, resubmittal required"
@@ -53,7 +53,7 @@ class Team:
     def offer(self, item, files, product=None):
         """The supplier, who is a member, is asked and saves a draft."""
         assignments.assign(actor=self.contractor, item_ids=[item.pk], emails=[self.supplier.user.email])
-        request = assignments.requests_of(self.supplier).get(item=item)
+        request = assignments.open_requests_for(self.supplier).get(item=item)
         return drafts.save_draft(actor=self.supplier, assignment_id=request.pk, uploads=uploads(files), product=product)
 
     def ask_guest(self, item, email="sales@maker.example.com", company="Maker"):
@@ -61,8 +61,8 @@ class Team:
         return made[email].split("/")[2]
 
     def offer_as_guest(self, token, files, product=None):
-        guest = links.guest_for(token)
-        request = assignments.requests_of(guest).first()
+        guest = links.guest_for_token(token)
+        request = assignments.open_requests_for(guest).first()
         return drafts.save_draft(actor=guest, assignment_id=request.pk, uploads=uploads(files), product=product)
 
     def send(self, item, files=None, replaces=None, **options):
@@ -70,7 +70,7 @@ class Team:
         if files:
             drafts.add_own_files(actor=self.contractor, item_id=item.pk, uploads=uploads(files))
         old = {new: file_of(item, name).pk for new, name in (replaces or {}).items()}
-        chosen = [version for version in ready_files(item) if not files or version.filename in files]
+        chosen = [version for version in files_ready_to_transmit(item) if not files or version.filename in files]
         enclosures = [Enclosure(version.pk, old.get(version.filename)) for version in chosen]
         options = {"actor": self.contractor, "step": fresh(item).step, "is_certified": True} | options
         return transmit(item_id=item.pk, enclosures=enclosures, **options)
@@ -81,7 +81,7 @@ class Team:
 
     def act(self, item, name, file=None, **options):
         options = {"actor": self.representative, "step": fresh(item).step} | options
-        return review.take_action(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)
+        return review.record_action(item_id=item.pk, file_id=file and file_of(item, file).pk, name=name, **options)
 
     def recommend(self, item, name, file=None, **options):
         options = {"actor": self.reviewer, "transmittal_id": item.transmittals.last().pk} | options

@@ -5,34 +5,34 @@ from functools import cache
 
 from django.apps import apps
 
-from documents.uploads import begin_upload, start_batch
-from handover.demo.building import building
+from documents.uploading.uploads import begin_upload, start_batch
+from handover.demo.building import build_demo_dataset
 from handover.demo.operations import add_operations
 from handover.demo.site import add_site
 from handover.exchange.cobie.write import write_cobie
 from handover.models import Assignment, Classification, ClassificationEntry, Issue, Package, PastAction, PastTransmittal
 from handover.services.bids.issuing import issue_bid
-from handover.services.bids.requests import raise_request
-from handover.services.exports import request_export
-from handover.services.issues import assign_follow_up
-from handover.services.model_checks import start_check
-from handover.services.quality import start_quality_check
-from handover.services.readiness import assess_project
-from handover.services.records import save_record
-from handover.services.requirements import set_requirement
-from handover.services.submittals.assignments import draft_for
+from handover.services.bids.requests import submit_bid_request
+from handover.services.closeout.exports import request_export
+from handover.services.closeout.quality import start_quality_check
+from handover.services.closeout.readiness import assess_project
+from handover.services.closeout.requirements import set_requirement
+from handover.services.importing.model_checks import start_model_check
+from handover.services.records.editing import save_record
+from handover.services.records.issues import assign_follow_up
+from handover.services.submittals.assignments import pending_draft_for
 from portal.models import ProjectModel
-from portal.roles import Role
-from portal.scoping import in_project
 from portal.services.invitations import invite
-from portal.services.tokens import make_token
+from portal.services.tokens import create_token
+from portal.tenancy.roles import Role
+from portal.tenancy.scoping import in_project
 from tests.support.portal import bring_in, member, new_project, upload, work
 from tests.support.submittals import Team, pdf
 
 
 @cache
 def demo_workbook():
-    write_cobie(building(), out := io.BytesIO())
+    write_cobie(build_demo_dataset(), out := io.BytesIO())
     return out.getvalue()
 
 
@@ -49,7 +49,7 @@ class World:
             add_site(admin)
             released = upload(admin, f"{slug}-released.pdf", pdf(slug), publish=True)
             begin_upload(actor=admin, batch_id=start_batch(actor=admin).pk, path=f"{slug}.pdf", size=1)
-            make_token(actor=admin, name=f"{slug} token", days=1)
+            create_token(actor=admin, name=f"{slug} token", days=1)
             request_export(actor=admin, format="cobie")
             start_quality_check(actor=admin, stage="design")
             set_requirement(actor=admin, category=f"{slug} category", items=[], attributes=[])
@@ -66,7 +66,7 @@ class World:
             self.rows |= {"version": released, "document": released.document}
             self.rows |= {"request": self.rows["assignment"], "draft_version": self.rows["draft"].versions.get()}
             self.rows |= {"guest": Assignment.objects.get(user=None), "transmittal": self.transmittal}
-            self.rows |= {"guest_version": draft_for(self.rows["guest"]).versions.get()}
+            self.rows |= {"guest_version": pending_draft_for(self.rows["guest"]).versions.get()}
             self.rows |= {"membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
 
@@ -74,10 +74,10 @@ class World:
         name = f"{self.project.slug} bid"
         bid = issue_bid(actor=admin, title=name, documents=[document])
         # A file that is no model fails at once, and its page is there all the same.
-        start_check(actor=admin, model=(f"{name}.ifc", io.BytesIO(b"none")))
+        start_model_check(actor=admin, model=(f"{name}.ifc", io.BytesIO(b"none")))
         work()
         files = [(f"{name}.txt", io.BytesIO(b"sketch"))]
-        raise_request(actor=self.actors["bidder"], bid_id=bid.pk, title=name, question=name, files=files)
+        submit_bid_request(actor=self.actors["bidder"], bid_id=bid.pk, title=name, question=name, files=files)
         reviewer = self.actors["reviewer"].membership
         assign_follow_up(actor=admin, issue_id=Issue.objects.first().pk, description=name, assignee_id=reviewer.pk)
 

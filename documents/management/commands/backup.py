@@ -2,10 +2,10 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from documents.backup import write_backup
-from portal import dumps
+from documents.upkeep.backup import write_backup
+from portal.db import dumps
 from portal.errors import Refused
-from portal.management.base import PortalCommand, replacing
+from portal.management.base import PortalCommand, atomic_write
 from portal.models import Project, User
 
 
@@ -21,10 +21,12 @@ class Command(PortalCommand):
             raise Refused(
                 "There is no account or project here to save. Set the portal's PORTAL_DATA_DIR or DATABASE_URL."
             )
-        self.ready_database()
+        self.ensure_database()
         # Only the owner may read the backup, because it contains every project and the password hashes.
-        with replacing(path, mode=0o600) as out:
+        with atomic_write(path, mode=0o600) as out:
             count, faults = write_backup(out, self.progress)
-        self.say(*map(str, faults), f"Wrote {path}. Files: {count:,}. Lost or damaged in the store: {len(faults):,}.")
+        self.print_lines(
+            *map(str, faults), f"Wrote {path}. Files: {count:,}. Lost or damaged in the store: {len(faults):,}."
+        )
         if faults:
             raise SystemExit(1)

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from documents.restore import restore_backup
+from documents.upkeep.restore import restore_backup
 from portal.management.base import PortalCommand
 
 
@@ -15,8 +15,8 @@ class Command(PortalCommand):
     def handle(self, *, path: Path, **options: Any) -> None:
         saved = restore_backup(path, self.progress)
         rows = sum(table["rows"] for table in saved["tables"].values())
-        self.say(*(f"Problem already present when the backup was made: {fault}" for fault in saved["faults"]))
-        self.say(
+        self.print_lines(*(f"Problem already present when the backup was made: {fault}" for fault in saved["faults"]))
+        self.print_lines(
             f"Restored and verified, as of {saved['at'][:16]} UTC. Rows: {rows:,}. Files: {len(saved['files']):,}."
         )
         if saved["faults"]:

@@ -1,7 +1,13 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from documents.verify import Fault, report, report_strays, strays, verify_project
+from documents.upkeep.verify import (
+    FileProblem,
+    email_files_without_project,
+    email_problems,
+    files_without_project,
+    verify_project,
+)
 from portal.management.base import PortalCommand
 from portal.models import Project
 
@@ -14,18 +20,18 @@ class Command(PortalCommand):
         parser.add_argument("--mail", action="store_true", help="also e-mail any problems to the admins")
 
     def handle(self, *, project: str, mail: bool, **options: Any) -> None:
-        self.ready_database()
+        self.ensure_database()
         checks = [
             verify_project(each, self.progress)
             for each in ([self.project(project)] if project else Project.objects.all())
         ]
-        stray_files = [] if project else strays()
-        lines = [f"{check.project.slug}: {Fault(**fault)}" for check in checks for fault in check.faults]
+        stray_files = [] if project else files_without_project()
+        lines = [f"{check.project.slug}: {FileProblem(**fault)}" for check in checks for fault in check.faults]
         lines += map(str, stray_files)
-        self.say(*lines, f"Files checked: {sum(check.files for check in checks):,}. Faults: {len(lines):,}.")
+        self.print_lines(*lines, f"Files checked: {sum(check.files for check in checks):,}. Faults: {len(lines):,}.")
         if mail:
-            report_strays(stray_files)
+            email_files_without_project(stray_files)
             for check in checks:
-                report(check)
+                email_problems(check)
         if lines:
             raise SystemExit(1)

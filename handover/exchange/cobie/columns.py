@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 
-class Role(Enum):
+class ColumnRole(Enum):
     """A column's role. The value is its standard fill colour."""
 
     REQUIRED = "FFFF99"
@@ -13,7 +13,7 @@ class Role(Enum):
     IF_SPECIFIED = "CCFFCC"
 
 
-class Form(Enum):
+class ValueForm(Enum):
     TEXT = auto()
     MIXED = auto()  # text in the model; a number in the workbook where it is one
     NUMBER = auto()
@@ -26,11 +26,11 @@ class Form(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class CobieColumn:
     header: str
     field: str
-    role: Role
-    form: Form = Form.TEXT
+    role: ColumnRole
+    form: ValueForm = ValueForm.TEXT
     pick_list: str = ""
     target: str = ""
     """The kind of record that the column refers to."""
@@ -48,38 +48,40 @@ class Column:
 class Sheet:
     name: str
     kind: str
-    columns: tuple[Column, ...]
+    columns: tuple[CobieColumn, ...]
 
 
-def required(header: str, field: str, form: Form = Form.TEXT) -> Column:
-    return Column(header, field, Role.REQUIRED, form)
+def required(header: str, field: str, form: ValueForm = ValueForm.TEXT) -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.REQUIRED, form)
 
 
-def optional(header: str, field: str, form: Form = Form.TEXT) -> Column:
-    return Column(header, field, Role.IF_SPECIFIED, form)
+def optional(header: str, field: str, form: ValueForm = ValueForm.TEXT) -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.IF_SPECIFIED, form)
 
 
-def pick(header: str, field: str, pick_list: str) -> Column:
-    return Column(header, field, Role.REFERENCE, pick_list=pick_list)
+def pick_list_column(header: str, field: str, pick_list: str) -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.REFERENCE, pick_list=pick_list)
 
 
-def refer(header: str, field: str, target: str, form: Form = Form.REFERENCE) -> Column:
-    return Column(header, field, Role.REFERENCE, form, target=target)
+def reference_column(header: str, field: str, target: str, form: ValueForm = ValueForm.REFERENCE) -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.REFERENCE, form, target=target)
 
 
-def row_of(header: str, field: str, via: str = "SheetName", form: Form = Form.REFERENCE) -> Column:
-    return Column(header, field, Role.REFERENCE, form, via=via)
+def row_name_column(
+    header: str, field: str, via: str = "SheetName", form: ValueForm = ValueForm.REFERENCE
+) -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.REFERENCE, form, via=via)
 
 
-def sheet_name(header: str = "SheetName", pick_list: str = "SheetType") -> Column:
-    return Column(header, "", Role.REFERENCE, Form.SHEET, pick_list)
+def sheet_name_column(header: str = "SheetName", pick_list: str = "SheetType") -> CobieColumn:
+    return CobieColumn(header, "", ColumnRole.REFERENCE, ValueForm.SHEET, pick_list)
 
 
-def external(header: str, field: str, pick_list: str = "") -> Column:
-    return Column(header, field, Role.EXTERNAL, pick_list=pick_list)
+def external(header: str, field: str, pick_list: str = "") -> CobieColumn:
+    return CobieColumn(header, field, ColumnRole.EXTERNAL, pick_list=pick_list)
 
 
-def externals(pick_list: str, prefix: str = "Ext") -> tuple[Column, ...]:
+def external_columns(pick_list: str, prefix: str = "Ext") -> tuple[CobieColumn, ...]:
     return (
         external(f"{prefix}System", "ext_system"),
         external(f"{prefix}Object", "ext_object", pick_list),
@@ -87,27 +89,30 @@ def externals(pick_list: str, prefix: str = "Ext") -> tuple[Column, ...]:
     )
 
 
-def held_by(part: str, *columns: Column) -> tuple[Column, ...]:
+def held_by(part: str, *columns: CobieColumn) -> tuple[CobieColumn, ...]:
     return tuple(replace(column, part=part) for column in columns)
 
 
-def sheet(name: str, kind: str, *columns: Column, first: Column | None = None) -> Sheet:
-    authorship = refer("CreatedBy", "created_by", "contact"), required("CreatedOn", "created_on", Form.TIMESTAMP)
+def sheet(name: str, kind: str, *columns: CobieColumn, first: CobieColumn | None = None) -> Sheet:
+    authorship = (
+        reference_column("CreatedBy", "created_by", "contact"),
+        required("CreatedOn", "created_on", ValueForm.TIMESTAMP),
+    )
     return Sheet(name, kind, (first or required("Name", "name"), *authorship, *columns))
 
 
 DESCRIPTION = optional("Description", "description")
 REQUIRED_DESCRIPTION = required("Description", "description")
-SUBJECT = sheet_name(), row_of("RowName", "subject")
+SUBJECT = sheet_name_column(), row_name_column("RowName", "subject")
 
 SHEETS = (
     sheet(
         "Contact",
         "contact",
-        pick("Category", "category", "CategoryRole"),
+        pick_list_column("Category", "category", "CategoryRole"),
         required("Company", "company"),
         required("Phone", "phone"),
-        *externals("objContact", "External"),
+        *external_columns("objContact", "External"),
         optional("Department", "department"),
         optional("OrganizationCode", "organization_code"),
         optional("GivenName", "given_name"),
@@ -123,13 +128,13 @@ SHEETS = (
     sheet(
         "Facility",
         "facility",
-        pick("Category", "category", "CategoryFacility"),
+        pick_list_column("Category", "category", "CategoryFacility"),
         required("ProjectName", "project_name"),
         *held_by("site", required("SiteName", "name")),
-        pick("LinearUnits", "linear_units", "LinearUnit"),
-        pick("AreaUnits", "area_units", "AreaUnit"),
-        pick("VolumeUnits", "volume_units", "VolumeUnit"),
-        pick("CurrencyUnit", "currency", "CostUnit"),
+        pick_list_column("LinearUnits", "linear_units", "LinearUnit"),
+        pick_list_column("AreaUnits", "area_units", "AreaUnit"),
+        pick_list_column("VolumeUnits", "volume_units", "VolumeUnit"),
+        pick_list_column("CurrencyUnit", "currency", "CostUnit"),
         required("AreaMeasurement", "area_measurement"),
         external("ExternalSystem", "ext_system"),
         external("ExternalProjectObject", "ext_project_object", "objProject"),
@@ -149,56 +154,56 @@ SHEETS = (
     sheet(
         "Floor",
         "floor",
-        pick("Category", "category", "FloorType"),
-        *externals("objFloor"),
+        pick_list_column("Category", "category", "FloorType"),
+        *external_columns("objFloor"),
         DESCRIPTION,
-        optional("Elevation", "elevation", Form.NUMBER),
-        optional("Height", "height", Form.NUMBER),
+        optional("Elevation", "elevation", ValueForm.NUMBER),
+        optional("Height", "height", ValueForm.NUMBER),
     ),
     sheet(
         "Space",
         "space",
-        pick("Category", "category", "CategorySpace"),
-        refer("FloorName", "floor", "floor"),
+        pick_list_column("Category", "category", "CategorySpace"),
+        reference_column("FloorName", "floor", "floor"),
         REQUIRED_DESCRIPTION,
-        *externals("objSpace"),
+        *external_columns("objSpace"),
         optional("RoomTag", "room_tag"),
-        optional("UsableHeight", "usable_height", Form.NUMBER),
-        optional("GrossArea", "gross_area", Form.NUMBER),
-        optional("NetArea", "net_area", Form.NUMBER),
+        optional("UsableHeight", "usable_height", ValueForm.NUMBER),
+        optional("GrossArea", "gross_area", ValueForm.NUMBER),
+        optional("NetArea", "net_area", ValueForm.NUMBER),
     ),
     sheet(
         "Zone",
         "zone",
-        pick("Category", "category", "ZoneType"),
-        refer("SpaceNames", "spaces", "space", Form.LIST),
-        *externals("objZone"),
+        pick_list_column("Category", "category", "ZoneType"),
+        reference_column("SpaceNames", "spaces", "space", ValueForm.LIST),
+        *external_columns("objZone"),
         DESCRIPTION,
     ),
     sheet(
         "Type",
         "producttype",
-        pick("Category", "category", "CategoryProduct"),
+        pick_list_column("Category", "category", "CategoryProduct"),
         REQUIRED_DESCRIPTION,
-        pick("AssetType", "asset_type", "AssetType"),
-        refer("Manufacturer", "manufacturer", "contact"),
+        pick_list_column("AssetType", "asset_type", "AssetType"),
+        reference_column("Manufacturer", "manufacturer", "contact"),
         required("ModelNumber", "model_number"),
         *held_by(
             "warranty",
-            refer("WarrantyGuarantorParts", "parts_guarantor", "contact"),
-            required("WarrantyDurationParts", "parts_duration", Form.NUMBER),
-            refer("WarrantyGuarantorLabor", "labour_guarantor", "contact"),
-            required("WarrantyDurationLabor", "labour_duration", Form.NUMBER),
-            pick("WarrantyDurationUnit", "duration_unit", "DurationUnit"),
+            reference_column("WarrantyGuarantorParts", "parts_guarantor", "contact"),
+            required("WarrantyDurationParts", "parts_duration", ValueForm.NUMBER),
+            reference_column("WarrantyGuarantorLabor", "labour_guarantor", "contact"),
+            required("WarrantyDurationLabor", "labour_duration", ValueForm.NUMBER),
+            pick_list_column("WarrantyDurationUnit", "duration_unit", "DurationUnit"),
         ),
-        *externals("objType"),
-        optional("ReplacementCost", "replacement_cost", Form.NUMBER),
-        optional("ExpectedLife", "expected_life", Form.NUMBER),
-        pick("DurationUnit", "life_unit", "DurationUnit"),
+        *external_columns("objType"),
+        optional("ReplacementCost", "replacement_cost", ValueForm.NUMBER),
+        optional("ExpectedLife", "expected_life", ValueForm.NUMBER),
+        pick_list_column("DurationUnit", "life_unit", "DurationUnit"),
         *held_by("warranty", optional("WarrantyDescription", "description")),
-        required("NominalLength", "nominal_length", Form.NUMBER),
-        required("NominalWidth", "nominal_width", Form.NUMBER),
-        required("NominalHeight", "nominal_height", Form.NUMBER),
+        required("NominalLength", "nominal_length", ValueForm.NUMBER),
+        required("NominalWidth", "nominal_width", ValueForm.NUMBER),
+        required("NominalHeight", "nominal_height", ValueForm.NUMBER),
         optional("ModelReference", "model_reference"),
         optional("Shape", "shape"),
         optional("Size", "size"),
@@ -215,15 +220,15 @@ SHEETS = (
     sheet(
         "Component",
         "component",
-        refer("TypeName", "product_type", "producttype"),
-        refer("Space", "spaces", "space", Form.LIST),
+        reference_column("TypeName", "product_type", "producttype"),
+        reference_column("Space", "spaces", "space", ValueForm.LIST),
         REQUIRED_DESCRIPTION,
-        *externals("objComponent"),
+        *external_columns("objComponent"),
         *held_by(
             "installation",
             optional("SerialNumber", "serial_number"),
-            optional("InstallationDate", "installed_on", Form.DATE),
-            optional("WarrantyStartDate", "warranty_starts_on", Form.DATE),
+            optional("InstallationDate", "installed_on", ValueForm.DATE),
+            optional("WarrantyStartDate", "warranty_starts_on", ValueForm.DATE),
             optional("TagNumber", "tag_number"),
         ),
         optional("BarCode", "bar_code"),
@@ -232,131 +237,137 @@ SHEETS = (
     sheet(
         "System",
         "system",
-        pick("Category", "category", "CategoryElement"),
-        refer("ComponentNames", "components", "component", Form.LIST),
-        *externals("objSystem"),
+        pick_list_column("Category", "category", "CategoryElement"),
+        reference_column("ComponentNames", "components", "component", ValueForm.LIST),
+        *external_columns("objSystem"),
         DESCRIPTION,
     ),
     sheet(
         "Assembly",
         "assembly",
-        sheet_name(),
-        row_of("ParentName", "parent"),
-        row_of("ChildNames", "children", form=Form.LIST),
-        pick("AssemblyType", "assembly_type", "AssemblyType"),
-        *externals("objAssembly"),
+        sheet_name_column(),
+        row_name_column("ParentName", "parent"),
+        row_name_column("ChildNames", "children", form=ValueForm.LIST),
+        pick_list_column("AssemblyType", "assembly_type", "AssemblyType"),
+        *external_columns("objAssembly"),
         DESCRIPTION,
     ),
     sheet(
         "Connection",
         "connection",
-        pick("ConnectionType", "connection_type", "ConnectionType"),
-        sheet_name(),
-        row_of("RowName1", "first"),
-        row_of("RowName2", "second"),
-        refer("RealizingElement", "realizing_element", "component"),
-        Column("PortName1", "first_port", Role.REFERENCE),
-        Column("PortName2", "second_port", Role.REFERENCE),
-        *externals("objConnection"),
+        pick_list_column("ConnectionType", "connection_type", "ConnectionType"),
+        sheet_name_column(),
+        row_name_column("RowName1", "first"),
+        row_name_column("RowName2", "second"),
+        reference_column("RealizingElement", "realizing_element", "component"),
+        CobieColumn("PortName1", "first_port", ColumnRole.REFERENCE),
+        CobieColumn("PortName2", "second_port", ColumnRole.REFERENCE),
+        *external_columns("objConnection"),
         DESCRIPTION,
     ),
     sheet(
         "Spare",
         "spare",
-        pick("Category", "category", "SpareType"),
-        refer("TypeName", "product_type", "producttype"),
-        refer("Suppliers", "suppliers", "contact", Form.LIST),
-        *externals("objSpare"),
+        pick_list_column("Category", "category", "SpareType"),
+        reference_column("TypeName", "product_type", "producttype"),
+        reference_column("Suppliers", "suppliers", "contact", ValueForm.LIST),
+        *external_columns("objSpare"),
         DESCRIPTION,
         optional("SetNumber", "set_number"),
         optional("PartNumber", "part_number"),
     ),
-    sheet("Resource", "resource", pick("Category", "category", "ResourceType"), *externals("objResource"), DESCRIPTION),
+    sheet(
+        "Resource",
+        "resource",
+        pick_list_column("Category", "category", "ResourceType"),
+        *external_columns("objResource"),
+        DESCRIPTION,
+    ),
     sheet(
         "Job",
         "job",
-        pick("Category", "category", "JobType"),
-        pick("Status", "status", "JobStatusType"),
-        refer("TypeName", "product_types", "producttype", Form.LIST),
+        pick_list_column("Category", "category", "JobType"),
+        pick_list_column("Status", "status", "JobStatusType"),
+        reference_column("TypeName", "product_types", "producttype", ValueForm.LIST),
         REQUIRED_DESCRIPTION,
-        required("Duration", "duration", Form.NUMBER),
-        pick("DurationUnit", "duration_unit", "DurationUnit"),
-        required("Start", "start", Form.MIXED),
-        pick("TaskStartUnit", "start_unit", "DurationUnit"),
-        required("Frequency", "frequency", Form.NUMBER),
-        pick("FrequencyUnit", "frequency_unit", "DurationUnit"),
-        *externals("objJob"),
+        required("Duration", "duration", ValueForm.NUMBER),
+        pick_list_column("DurationUnit", "duration_unit", "DurationUnit"),
+        required("Start", "start", ValueForm.MIXED),
+        pick_list_column("TaskStartUnit", "start_unit", "DurationUnit"),
+        required("Frequency", "frequency", ValueForm.NUMBER),
+        pick_list_column("FrequencyUnit", "frequency_unit", "DurationUnit"),
+        *external_columns("objJob"),
         optional("TaskNumber", "task_number"),
-        Column("Priors", "priors", Role.REFERENCE),
-        refer("ResourceNames", "resources", "resource", Form.LIST),
+        CobieColumn("Priors", "priors", ColumnRole.REFERENCE),
+        reference_column("ResourceNames", "resources", "resource", ValueForm.LIST),
     ),
     sheet(
         "Impact",
         "impact",
-        pick("ImpactType", "impact_type", "ImpactType"),
-        pick("ImpactStage", "stage", "ImpactStage"),
+        pick_list_column("ImpactType", "impact_type", "ImpactType"),
+        pick_list_column("ImpactStage", "stage", "ImpactStage"),
         *SUBJECT,
-        required("Value", "value", Form.NUMBER),
-        pick("ImpactUnit", "unit", "ImpactUnit"),
-        optional("LeadInTime", "lead_in_time", Form.NUMBER),
-        optional("Duration", "duration", Form.NUMBER),
-        optional("LeadOutTime", "lead_out_time", Form.NUMBER),
-        *externals("objImpact"),
+        required("Value", "value", ValueForm.NUMBER),
+        pick_list_column("ImpactUnit", "unit", "ImpactUnit"),
+        optional("LeadInTime", "lead_in_time", ValueForm.NUMBER),
+        optional("Duration", "duration", ValueForm.NUMBER),
+        optional("LeadOutTime", "lead_out_time", ValueForm.NUMBER),
+        *external_columns("objImpact"),
         DESCRIPTION,
     ),
     sheet(
         "Document",
         "documentlink",
-        pick("Category", "category", "DocumentType"),
-        pick("ApprovalBy", "approval_by", "ApprovalBy"),
-        pick("Stage", "stage", "StageType"),
+        pick_list_column("Category", "category", "DocumentType"),
+        pick_list_column("ApprovalBy", "approval_by", "ApprovalBy"),
+        pick_list_column("Stage", "stage", "StageType"),
         *SUBJECT,
         required("Directory", "directory"),
         required("File", "file"),
-        *externals("objDocument"),
+        *external_columns("objDocument"),
         DESCRIPTION,
         optional("Reference", "reference"),
     ),
     sheet(
         "Attribute",
         "attribute",
-        pick("Category", "category", "StageType"),
+        pick_list_column("Category", "category", "StageType"),
         *SUBJECT,
-        required("Value", "value", Form.MIXED),
+        required("Value", "value", ValueForm.MIXED),
         required("Unit", "unit"),
-        *externals("objAttribute"),
+        *external_columns("objAttribute"),
         DESCRIPTION,
         optional("AllowedValues", "allowed_values"),
     ),
     sheet(
         "Coordinate",
         "coordinate",
-        pick("Category", "category", "CoordinateType"),
-        sheet_name(pick_list="CoordinateSheet"),
-        row_of("RowName", "subject"),
-        required("CoordinateXAxis", "x", Form.NUMBER),
-        required("CoordinateYAxis", "y", Form.NUMBER),
-        required("CoordinateZAxis", "z", Form.NUMBER),
-        *externals("objCoordinate"),
-        required("ClockwiseRotation", "clockwise_rotation", Form.NUMBER),
-        required("ElevationalRotation", "elevational_rotation", Form.NUMBER),
-        required("YawRotation", "yaw_rotation", Form.NUMBER),
+        pick_list_column("Category", "category", "CoordinateType"),
+        sheet_name_column(pick_list="CoordinateSheet"),
+        row_name_column("RowName", "subject"),
+        required("CoordinateXAxis", "x", ValueForm.NUMBER),
+        required("CoordinateYAxis", "y", ValueForm.NUMBER),
+        required("CoordinateZAxis", "z", ValueForm.NUMBER),
+        *external_columns("objCoordinate"),
+        required("ClockwiseRotation", "clockwise_rotation", ValueForm.NUMBER),
+        required("ElevationalRotation", "elevational_rotation", ValueForm.NUMBER),
+        required("YawRotation", "yaw_rotation", ValueForm.NUMBER),
     ),
     sheet(
         "Issue",
         "issue",
-        pick("Type", "category", "IssueCategory"),
-        pick("Risk", "risk", "IssueRisk"),
-        pick("Chance", "chance", "IssueChance"),
-        pick("Impact", "impact", "IssueImpact"),
-        sheet_name("SheetName1"),
-        row_of("RowName1", "subject", "SheetName1"),
-        sheet_name("SheetName2"),
-        row_of("RowName2", "other_subject", "SheetName2"),
+        pick_list_column("Type", "category", "IssueCategory"),
+        pick_list_column("Risk", "risk", "IssueRisk"),
+        pick_list_column("Chance", "chance", "IssueChance"),
+        pick_list_column("Impact", "impact", "IssueImpact"),
+        sheet_name_column("SheetName1"),
+        row_name_column("RowName1", "subject", "SheetName1"),
+        sheet_name_column("SheetName2"),
+        row_name_column("RowName2", "other_subject", "SheetName2"),
         REQUIRED_DESCRIPTION,
-        refer("Owner", "owner", "contact"),
+        reference_column("Owner", "owner", "contact"),
         required("Mitigation", "mitigation"),
-        *externals("objIssue"),
+        *external_columns("objIssue"),
     ),
 )
 

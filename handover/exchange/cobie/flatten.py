@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from handover.exchange.cobie.installed import as_attributes
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.shapes import AREAS_COMPUTED
-from handover.exchange.tables.values import fold
-from handover.exchange.wording import field_text
+from handover.exchange.cobie.installation_attributes import installation_attribute_rows
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.core.shapes import AREAS_COMPUTED
+from handover.exchange.merging.change_descriptions import field_text
+from handover.exchange.tables.values import fold_name
 
 WARRANTY_TERMS = {"From": "starts_on", "Runs from": "runs_from", "Until": "ends_on", "Guaranteed by": "guarantors"}
-CATEGORY_OF = {
+DOCUMENT_CATEGORY_OF = {
     "manual": "Operation and Maintenance",
     "instruction": "Manufacturer Instructions",
     "test": "Test Reports",
@@ -35,24 +35,26 @@ def flattened(dataset: Dataset) -> Dataset:
         (row for warranty in dataset["warranty"] for row in _warranty_rows(warranty)), key=lambda row: row.pk is None
     )
     flat["job"][:] = map(_job_row, dataset["job"])
-    flat["attribute"].extend(row for each in dataset["installation"] for row in as_attributes(each))
+    flat["attribute"].extend(row for each in dataset["installation"] for row in installation_attribute_rows(each))
     flat["attribute"].extend(_computed_areas(dataset))
     flat["spare"][:] = [row for spare in dataset["spare"] for row in _spare_rows(spare)]
     return flat
 
 
-def stand_in_spaces(flat: Dataset) -> dict[Record, Record]:
+def add_placeholder_spaces(flat: Dataset) -> dict[Record, Record]:
     """Add a placeholder space to each floor that has assets with no space, because a Component row must name one.
 
     Returns the placeholder space of each such asset.
     """
-    spaces, space_of_asset = {fold(space.name): space for space in flat["space"]}, {}
+    spaces, space_of_asset = {fold_name(space.name): space for space in flat["space"]}, {}
     for asset in flat["component"]:
         if (floor := asset.one("floor")) and not (asset.many("spaces") or "spaces" in asset.raw):
-            if fold(name := f"Not placed - {floor.name}") not in spaces:
+            if fold_name(name := f"Not placed - {floor.name}") not in spaces:
                 about = "A stand-in for this floor's assets whose room is not known"
-                spaces[fold(name)] = flat.add("space", name=name, floor=floor, description=about, **floor.authorship)
-            space_of_asset[asset] = spaces[fold(name)]
+                spaces[fold_name(name)] = flat.add(
+                    "space", name=name, floor=floor, description=about, **floor.authorship
+                )
+            space_of_asset[asset] = spaces[fold_name(name)]
     return space_of_asset
 
 
@@ -85,21 +87,21 @@ def _warranty_rows(warranty: Record) -> list[Record]:
     return others if product_types and product_types == covered else [replace(warranty, values=values), *others]
 
 
-def things_under(record: Record) -> list[Record]:
+def covered_products(record: Record) -> list[Record]:
     """The current types and assets that a record covers, with each system replaced by its assets."""
     current = [covered for covered in covered_by(record) if not covered.withdrawn]
     return [each for covered in current for each in covered.many("components") or [covered] if not each.withdrawn]
 
 
-def types_under(record: Record) -> list[Record]:
+def covered_types(record: Record) -> list[Record]:
     """The types that a record covers, and the types of the assets that it covers."""
-    types = (each if each.kind == "producttype" else each.one("product_type") for each in things_under(record))
+    types = (each if each.kind == "producttype" else each.one("product_type") for each in covered_products(record))
     return list(dict.fromkeys(filter(None, types)))
 
 
 def _job_row(job: Record) -> Record:
     """Replace the job's subjects with their types, because a Job row can name only types."""
-    types = types_under(job)
+    types = covered_types(job)
     return job if types == job.many("product_types") else replace(job, values=job.values | {"product_types": types})
 
 
@@ -125,10 +127,10 @@ def _links(dataset: Dataset, link: Record) -> list[Record]:
     subjects = [subject]
     # Manuals and the like, and standalone installations and warranties, have no COBie row that a Document row could
     # name. So the document is linked to what they cover.
-    if subject and subject.anchor is subject and subject.kind in (*CATEGORY_OF, "installation", "warranty"):
+    if subject and subject.anchor is subject and subject.kind in (*DOCUMENT_CATEGORY_OF, "installation", "warranty"):
         subjects = [*(covered_by(subject) or subject.many("spaces") or dataset["facility"][:1])] or [None]
-        if subject.kind in CATEGORY_OF:
-            values.setdefault("category", CATEGORY_OF[subject.kind])
+        if subject.kind in DOCUMENT_CATEGORY_OF:
+            values.setdefault("category", DOCUMENT_CATEGORY_OF[subject.kind])
             values.setdefault("description", subject.name)
     values.pop("subject", None)
     return [replace(link, values=values | ({"subject": each} if each else {})) for each in subjects]

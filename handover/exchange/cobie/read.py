@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from handover.exchange.cobie.columns import SHEETS, Sheet
-from handover.exchange.cobie.rows import SheetReader
-from handover.exchange.dataset import Dataset, Finding, Outcome
+from handover.exchange.cobie.sheet_reader import SheetReader
+from handover.exchange.core.dataset import Dataset, Finding, Outcome
 from handover.exchange.tables.headers import Header, find_header
-from handover.exchange.tables.values import Rows, cell_text, squeeze
-from handover.exchange.tables.workbook import DoubtedRows, read_sheets
+from handover.exchange.tables.values import Rows, alphanumeric_key, cell_text
+from handover.exchange.tables.workbook import GuessedEncodingRows, read_sheets
 from portal.errors import Refused
 
-_BY_TITLE = {squeeze(sheet.name): sheet for sheet in SHEETS}
+_BY_TITLE = {alphanumeric_key(sheet.name): sheet for sheet in SHEETS}
 _EVERYDAY_HEADERS = {"Name", "Description", "Category", "Type", "Status", "Owner", "Stage", "File", "Reference"}
 _TEMPLATE_SHEETS = {"instruction", "instructions", "picklists"}
 
@@ -28,10 +28,10 @@ def read_sheets_as_cobie(tabs: Mapping[str, Rows | None], name: str, day_first: 
     for sheet in SHEETS:
         title, rows = tables.get(sheet, ("", []))
         reader = SheetReader(sheet, dataset, day_first)
-        if header := header_of(sheet, rows, f"{name}, sheet {title}"):
+        if header := read_header(sheet, rows, f"{name}, sheet {title}"):
             reader.read(rows, header)
     if not any(dataset):
-        dataset.find("warning", "no-rows", f"{name} has no data rows.")
+        dataset.add_finding("warning", "no-rows", f"{name} has no data rows.")
     return dataset
 
 
@@ -46,7 +46,7 @@ def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) ->
             raise Refused(f"{name}: the sheets “{tables[sheet][0]}” and “{title}” are both {sheet.name}. Keep one.")
         else:
             tables[sheet] = title, rows
-            if isinstance(rows, DoubtedRows):
+            if isinstance(rows, GuessedEncodingRows):
                 outcome.findings.append(Finding("warning", "encoding-guessed", rows.doubt, sheet.name))
     return tables
 
@@ -54,23 +54,23 @@ def data_sheets(tabs: Mapping[str, Rows | None], name: str, outcome: Outcome) ->
 def is_cobie(titles: list[str], *, at_all: bool = False) -> bool:
     """Whether these sheet titles are those of a COBie workbook. A submittal log may also have a Contact sheet."""
     data = [title for title in titles if sheet_for(title)]
-    others = [title for title in titles if title not in data and squeeze(title) not in _TEMPLATE_SHEETS]
+    others = [title for title in titles if title not in data and alphanumeric_key(title) not in _TEMPLATE_SHEETS]
     return bool(data) and (at_all or len(data) > 2 or not others)
 
 
 def sheet_for(title: str) -> Sheet | None:
-    return _BY_TITLE.get(squeeze(title).lstrip("0123456789"))
+    return _BY_TITLE.get(alphanumeric_key(title).lstrip("0123456789"))
 
 
 def _unknown_sheet(title: str) -> list[Finding]:
     message = "This is not a COBie data sheet, so it was not read. It stays in the original file."
-    return [] if squeeze(title) in _TEMPLATE_SHEETS else [Finding("warning", "unknown-sheet", message, title)]
+    return [] if alphanumeric_key(title) in _TEMPLATE_SHEETS else [Finding("warning", "unknown-sheet", message, title)]
 
 
 def _spellings(sheet: Sheet) -> dict[str, str]:
     spellings = {}
     for column in sheet.columns:
-        short = squeeze(column.header).replace("external", "ext")
+        short = alphanumeric_key(column.header).replace("external", "ext")
         for spelling in (short, short.replace("ext", "external", 1), short.replace("labor", "labour")):
             spellings[spelling] = column.header
     return spellings
@@ -87,7 +87,7 @@ def has_cobie_columns(tabs: Mapping[str, Rows]) -> bool:
     )
 
 
-def sheet_by_header(rows: Rows) -> Sheet | None:
+def identify_sheet_by_header(rows: Rows) -> Sheet | None:
     """Identify a sheet saved on its own, such as a csv. Only COBie sheets have both CreatedBy and CreatedOn."""
     fits = {sheet: set(header.known) for sheet in SHEETS if (header := find_header(rows, _spellings(sheet)))}
     fits = {
@@ -97,7 +97,7 @@ def sheet_by_header(rows: Rows) -> Sheet | None:
     return min(best, key=lambda sheet: len(sheet.columns), default=None)
 
 
-def header_of(sheet: Sheet, rows: Rows, place: str) -> Header | None:
+def read_header(sheet: Sheet, rows: Rows, place: str) -> Header | None:
     first_filled_row = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
     if first_filled_row is None:
         return None

@@ -7,42 +7,42 @@ from datetime import date
 from functools import cache, partial
 from typing import Any
 
-from handover.exchange.cobie import beyond
-from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
-from handover.exchange.cobie.flatten import flattened, stand_in_spaces
-from handover.exchange.cobie.rows import EXTRA
-from handover.exchange.dataset import SHEET_SEPARATOR, Dataset, Record, Value
-from handover.exchange.kinds import KINDS
-from handover.exchange.references import dangling_in, list_text
-from handover.exchange.tables.values import moment_text, number_text, parse_number
+from handover.exchange.cobie import extension_attributes
+from handover.exchange.cobie.columns import SHEETS, CobieColumn, Sheet, ValueForm
+from handover.exchange.cobie.flatten import add_placeholder_spaces, flattened
+from handover.exchange.cobie.sheet_reader import EXTRA_COLUMN_PREFIX
+from handover.exchange.core.dataset import SHEET_SEPARATOR, Dataset, Record, Value
+from handover.exchange.core.kinds import KINDS
+from handover.exchange.core.references import list_text, unresolved_names
+from handover.exchange.tables.values import number_text, parse_number, timestamp_text
 
-Row = list[str | float]
+CobieRow = list[str | float]
 
 
 @dataclass(frozen=True)
-class Table:
+class CobieTable:
     sheet: Sheet
     headers: list[str]
-    rows: list[Row]
+    rows: list[CobieRow]
     """An unknown value is an empty string."""
     records: list[Record]
     """The record behind each row."""
 
 
-def tables_of(dataset: Dataset) -> tuple[Dataset, Iterator[Table]]:
+def build_cobie_tables(dataset: Dataset) -> tuple[Dataset, Iterator[CobieTable]]:
     """Return the flattened Dataset, and a table for each COBie sheet."""
     flat = flattened(dataset)
-    flat["attribute"].extend(beyond.as_attributes(flat))
-    stand_ins = stand_in_spaces(flat)
+    flat["attribute"].extend(extension_attributes.extension_attribute_rows(flat))
+    stand_ins = add_placeholder_spaces(flat)
     return flat, (_build_table(sheet, flat, stand_ins) for sheet in SHEETS)
 
 
-def _build_table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> Table:
+def _build_table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]) -> CobieTable:
     records = dataset[sheet.kind]
-    parts = {column.part: dataset.parts(column.part) for column in sheet.columns if column.part}
+    parts = {column.part: dataset.by_owner(column.part) for column in sheet.columns if column.part}
     extras = list(dict.fromkeys(header for record in records for header in record.extra))
-    names = [column.field for column in sheet.columns] + [EXTRA + header for header in extras]
-    table = Table(sheet, [column.header for column in sheet.columns] + extras, [], [])
+    names = [column.field for column in sheet.columns] + [EXTRA_COLUMN_PREFIX + header for header in extras]
+    table = CobieTable(sheet, [column.header for column in sheet.columns] + extras, [], [])
     columns = [_column_cells(sheet, column, records, parts.get(column.part, {}), stand_ins) for column in sheet.columns]
     columns += [[record.extra.get(header, "") for record in records] for header in extras]
     for record, row in zip(records, map(list, zip(*columns, strict=True)), strict=True):
@@ -53,9 +53,13 @@ def _build_table(sheet: Sheet, dataset: Dataset, stand_ins: dict[Record, Record]
 
 
 def _column_cells(
-    sheet: Sheet, column: Column, records: list[Record], parts: dict[Record, Record], stand_ins: dict[Record, Record]
-) -> Row:
-    if column.form is Form.SHEET:
+    sheet: Sheet,
+    column: CobieColumn,
+    records: list[Record],
+    parts: dict[Record, Record],
+    stand_ins: dict[Record, Record],
+) -> CobieRow:
+    if column.form is ValueForm.SHEET:
         fields = [each.field for each in sheet.columns if each.via == column.header]
         return [_referenced_sheet(record, fields) for record in records]
     if column.part:
@@ -63,18 +67,18 @@ def _column_cells(
         return [r.raw.get(column.path, "") if value == "" else value for r, value in zip(records, own, strict=True)]
     if column.field == "spaces":
         return [stand_ins[record].name if record in stand_ins else _cell(record, column) for record in records]
-    if column.form is Form.LIST:
+    if column.form is ValueForm.LIST:
         return [_cell(record, column) for record in records]
     field = column.field
-    cell_value: Callable[[Any], str | float] = cache(partial(_cell_value, is_mixed=column.form is Form.MIXED))
+    cell_value: Callable[[Any], str | float] = cache(partial(_cell_value, is_mixed=column.form is ValueForm.MIXED))
     return [
         _cell(record, column) if field in record.raw else cell_value(record.values.get(field)) for record in records
     ]
 
 
-def _member_rows(record: Record, names: list[str], row: Row) -> Iterator[Row]:
+def _member_rows(record: Record, names: list[str], row: CobieRow) -> Iterator[CobieRow]:
     field = KINDS[record.kind].members
-    members: list[Record | str] = [*record.many(field), *dangling_in(record, field)]
+    members: list[Record | str] = [*record.many(field), *unresolved_names(record, field)]
     if not members or "" in record.member_rows:
         members.append("")
     for member in members:
@@ -91,20 +95,20 @@ def _referenced_sheet(record: Record, fields: list[str]) -> str:
     return next((sheet for sheet, separator, _ in written if separator), "")
 
 
-def _cell(record: Record, column: Column) -> str | float:
+def _cell(record: Record, column: CobieColumn) -> str | float:
     value, raw = record.values.get(column.field), record.raw.get(column.field)
-    if column.form is Form.LIST:
+    if column.form is ValueForm.LIST:
         return list_text(record, column.field)
     if raw is not None:
         return raw.partition(SHEET_SEPARATOR)[2] if column.via else raw
-    return _cell_value(value, is_mixed=column.form is Form.MIXED)
+    return _cell_value(value, is_mixed=column.form is ValueForm.MIXED)
 
 
 def _cell_value(value: Value | None, is_mixed: bool) -> str | float:
     if isinstance(value, Record):
         return value.name
     if isinstance(value, date):
-        return moment_text(value)
+        return timestamp_text(value)
     if is_mixed and isinstance(value, str):
         with suppress(ValueError):
             # Excel shows only 15 digits, so a longer code stays text. So does a code with leading zeros (007).

@@ -5,16 +5,16 @@ from __future__ import annotations
 from itertools import chain
 from typing import IO, TYPE_CHECKING
 
-from handover.exchange.cobie.columns import SHEETS, Form, Role, Sheet
-from handover.exchange.cobie.flatten import CATEGORY_OF
+from handover.exchange.cobie.columns import SHEETS, ColumnRole, Sheet, ValueForm
+from handover.exchange.cobie.flatten import DOCUMENT_CATEGORY_OF
 from handover.exchange.cobie.picklists import PICK_LISTS
-from handover.exchange.cobie.table import Row, tables_of
-from handover.exchange.dataset import Dataset, Finding
-from handover.exchange.kinds import COBIE_KINDS, KINDS
+from handover.exchange.cobie.table import CobieRow, build_cobie_tables
+from handover.exchange.core.dataset import Dataset, Finding
+from handover.exchange.core.kinds import COBIE_KINDS, KINDS
 from handover.exchange.tables.values import UNKNOWN
 from portal.errors import Refused
-from portal.large_sheets import Filling, large_workbook
-from portal.spreadsheet import MAX_CELL_LENGTH, column_letters, write_cell
+from portal.files.large_sheets import SheetRows, large_workbook
+from portal.files.spreadsheets import MAX_CELL_LENGTH, column_letters, write_cell
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -23,23 +23,23 @@ if TYPE_CHECKING:
 _MAX_ROWS = 1_048_576
 _EXTRA_FILL = "CCFFFF"
 _ROLE_MEANINGS = {
-    Role.REQUIRED: "Required",
-    Role.REFERENCE: "Refers to another sheet, or to a pick list",
-    Role.EXTERNAL: "Set by the authoring software",
-    Role.IF_SPECIFIED: "Required only where the contract says so",
+    ColumnRole.REQUIRED: "Required",
+    ColumnRole.REFERENCE: "Refers to another sheet, or to a pick list",
+    ColumnRole.EXTERNAL: "Set by the authoring software",
+    ColumnRole.IF_SPECIFIED: "Required only where the contract says so",
 }
 
 
 def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
     """Write all 20 sheets. Returns findings for what the format cannot hold."""
-    documented = dataset.grouped("documentlink", "subject")
+    documented = dataset.grouped_by("documentlink", "subject")
     findings = [
         Finding("warning", "no-row", f"The {kind} “{record.name}” has no document, so it was left out.", "Document")
-        for kind in CATEGORY_OF
+        for kind in DOCUMENT_CATEGORY_OF
         for record in dataset[kind]
         if not documented[record]
     ]
-    dataset, tables = tables_of(dataset)
+    dataset, tables = build_cobie_tables(dataset)
     findings += _report_omitted_parts(dataset)
     # Values in use are added to their pick list. Otherwise the drop-down would flag them as invalid.
     lists = {name: dict.fromkeys(dataset.lists.get(name, entries)) for name, entries in PICK_LISTS.items()}
@@ -51,7 +51,7 @@ def write_cobie(dataset: Dataset, out: IO[bytes]) -> list[Finding]:
             if len(rows) >= _MAX_ROWS:
                 raise Refused(f"{sheet.name} has {len(rows):,} rows, but a sheet holds at most {_MAX_ROWS - 1:,}.")
             _write_header(book, tab, sheet, headers, rows)
-            fillings.append(Filling(tab, rows))
+            fillings.append(SheetRows(tab, rows))
             findings += _report_long_texts(sheet, headers, rows)
             for position, column in enumerate(sheet.columns):
                 if column.pick_list:
@@ -66,7 +66,7 @@ def _report_omitted_parts(dataset: Dataset) -> list[Finding]:
     findings = []
     for kind in KINDS.values():
         if kind.owner and kind.name in COBIE_KINDS:
-            shown = dataset.parts(kind.name)
+            shown = dataset.by_owner(kind.name)
             for part in dataset[kind.name]:
                 if part.anchor is part:
                     message = f"The {kind.name} “{part.name}” belongs to no single {kind.sheet} row, so it has no row."
@@ -77,7 +77,7 @@ def _report_omitted_parts(dataset: Dataset) -> list[Finding]:
     return findings
 
 
-def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[Row]) -> None:
+def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[str], rows: list[CobieRow]) -> None:
     for position, header in enumerate(headers):
         column = sheet.columns[position] if position < len(sheet.columns) else None
         cell_format = {
@@ -86,7 +86,7 @@ def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[st
             "border_color": "#C0C0C0",
         }
         # The text format keeps a later edit of `0101` or `1-2` from becoming a number or a date.
-        is_text = not column or column.form not in (Form.NUMBER, Form.MIXED)
+        is_text = not column or column.form not in (ValueForm.NUMBER, ValueForm.MIXED)
         style = book.add_format(cell_format | {"num_format": "@" if is_text else "General"})
         width = max(len(header) + 4, *(len(str(row[position])) + 1 for row in rows[:200]), 0)
         tab.set_column(position, position, min(width, 48), style)
@@ -95,7 +95,7 @@ def _write_header(book: Workbook, tab: Worksheet, sheet: Sheet, headers: list[st
     tab.autofilter(0, 0, len(rows), len(headers) - 1)
 
 
-def _report_long_texts(sheet: Sheet, headers: list[str], rows: list[Row]) -> list[Finding]:
+def _report_long_texts(sheet: Sheet, headers: list[str], rows: list[CobieRow]) -> list[Finding]:
     findings = []
     long = {
         value for value in set(chain.from_iterable(rows)) if isinstance(value, str) and len(value) > MAX_CELL_LENGTH

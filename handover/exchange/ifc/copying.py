@@ -6,7 +6,7 @@ from typing import Any
 from handover.exchange.ifc.model import Entity, is_a
 
 
-class Copier:
+class EntityCopier:
     def __init__(self, file: Any, substitute: Callable[[Entity], Entity], *substituted: str) -> None:
         """Entities of the `substituted` classes are not copied. `substitute` returns the replacement for each."""
         self.file, self.substitute, self.substituted = file, substitute, substituted

@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from handover.exchange.ifc.places import TIME_UNITS
-from handover.exchange.tables.values import fold, number_text
+from handover.exchange.ifc.property_sources import TIME_UNITS
+from handover.exchange.tables.values import fold_name, number_text
 
 SOFTWARE = "Handover Portal"
-ECHO = "Restated from the record's other values"
+RESTATED_MARKER = "Restated from the record's other values"
 """The description of a property that a view requires, and that is neither a field nor an attribute."""
-REMAINDER = "Handover_Remainder"
-PLAIN_SET = "Attributes"
+ROUND_TRIP_SET = "Handover_Remainder"
+DEFAULT_ATTRIBUTE_SET = "Attributes"
 
 
 @dataclass(frozen=True)
-class Place:
+class FieldLocation:
     """The property, quantity or entity attribute in which one field is stored."""
 
     field: str
@@ -102,9 +102,9 @@ _LOCATIONS: dict[str, dict[str, str]] = {
         "response": "LongDescription",
     },
 }
-PART_OF = {"producttype": "warranty", "component": "installation"}
-DOCUMENT = {"category": "Purpose", "stage": "IntendedUse", "directory": "Location", "file": "Name"}
-ADDRESS = {
+PART_KIND_BY_OWNER = {"producttype": "warranty", "component": "installation"}
+DOCUMENT_ATTRIBUTES = {"category": "Purpose", "stage": "IntendedUse", "directory": "Location", "file": "Name"}
+ADDRESS_ATTRIBUTES = {
     "postal_box": "PostalBox",
     "town": "Town",
     "state_region": "Region",
@@ -118,32 +118,32 @@ _ISO_TIME = re.compile(r"P(T?)(\d+(?:\.\d+)?)([YMWDH])")
 
 
 @cache
-def places_of(kind: str, is_2x3: bool = False) -> tuple[Place, ...]:
+def field_locations(kind: str, is_2x3: bool = False) -> tuple[FieldLocation, ...]:
     places = []
     for field, written in _LOCATIONS.get(kind, {}).items():
         where, _, form = written.split("|")[-1 if is_2x3 else 0].partition(":")
         group, _, name = where.rpartition(".")
-        places.append(Place(field, group, name, form or "IfcLabel"))
+        places.append(FieldLocation(field, group, name, form or "IfcLabel"))
     return tuple(places)
 
 
-def unit_field(place: Place) -> str:
+def unit_field(place: FieldLocation) -> str:
     return TIME_UNITS[place.field]
 
 
 def in_iso_unit(length: float, unit: str) -> tuple[float, str]:
-    unit = fold(unit).removesuffix("s")
+    unit = fold_name(unit).removesuffix("s")
     return (length * 3, "month") if unit == "quarter" else (length, unit)
 
 
-def iso_text(length: float, unit: str) -> str:
+def format_iso_duration(length: float, unit: str) -> str:
     """Return an ISO 8601 duration, or an empty string if ISO 8601 has no such unit."""
     length, unit = in_iso_unit(length, unit)
     written = _ISO_FORMS.get(unit, "").format(number_text(length))
     return written if _ISO_TIME.fullmatch(written) else ""
 
 
-def iso_time(written: str) -> tuple[float, str] | None:
+def parse_iso_duration(written: str) -> tuple[float, str] | None:
     """Parse an ISO 8601 duration that has one unit into (length, unit). Parts that are zero are ignored."""
     for text in (written, re.sub(r"(?<![\d.])0+[YMWDHS]", "", written).removesuffix("T")):
         if found := _ISO_TIME.fullmatch(text):

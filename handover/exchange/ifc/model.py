@@ -28,7 +28,7 @@ def text(entity: Entity, *names: str) -> str:
     return next((value for value in values if value not in ("", "NOTDEFINED", "USERDEFINED")), "")
 
 
-def each(entity: Entity, *names: str) -> list[Any]:
+def get_list(entity: Entity, *names: str) -> list[Any]:
     """Return the first of these attributes that is set, always as a list."""
     value = get(entity, *names)
     return [item for item in (value if isinstance(value, tuple) else [value]) if item is not None]
@@ -38,17 +38,17 @@ def is_a(entity: Entity, *classes: str) -> bool:
     return hasattr(entity, "is_a") and any(entity.is_a(name) for name in classes)
 
 
-def described(entity: Entity) -> str:
+def describe_entity(entity: Entity) -> str:
     name = text(entity, "Name")[:100]
     return " ".join(filter(None, [f"#{entity.id()}", entity.is_a(), name and f"“{name}”", text(entity, "GlobalId")]))
 
 
-class Model:
+class IfcModel:
     """An open IFC file, with its common relationships indexed by entity id."""
 
     def __init__(self, file: Any) -> None:
         self.file = file
-        self.view = " ".join(map(str, each(get(file.header, "file_description"), "description")))
+        self.view = " ".join(map(str, get_list(get(file.header, "file_description"), "description")))
         self.is_cobie_view = file.schema != "IFC2X3" and bool(re.search(r"(?i)cobie|bid\W?issue", self.view))
         self.parents = self.index("IfcRelAggregates IfcRelNests", "RelatedObjects", "RelatingObject")
         self.containers = self.index("IfcRelContainedInSpatialStructure", "RelatedElements", "RelatingStructure")
@@ -77,14 +77,14 @@ class Model:
         """Map the id of each entity in a relationship's `key` attribute to the entities in its `value` attribute."""
         related: defaultdict[int, list[Entity]] = defaultdict(list)
         for relation in self.all(classes):
-            others = each(relation, value)
+            others = get_list(relation, value)
             if others and is_a(others[0], "IfcPropertySetDefinitionSet"):
                 others = list(others[0].wrappedValue)
-            for entity in each(relation, key):
+            for entity in get_list(relation, key):
                 related[entity.id()] += others
         return related
 
-    def above(self, entity: Entity) -> Iterator[Entity]:
+    def ancestors(self, entity: Entity) -> Iterator[Entity]:
         """Yield the entity's containers and parents, and theirs in turn, nearest first."""
         waiting, seen = [entity], {entity.id()}
         for current in waiting:
@@ -94,9 +94,9 @@ class Model:
                     waiting.append(holder)
                     yield holder
 
-    def sets_of(self, entity: Entity) -> list[Entity]:
+    def property_sets_of(self, entity: Entity) -> list[Entity]:
         """Return the entity's property and quantity sets. A type holds them; an occurrence has them by relationship."""
-        return each(entity, "HasPropertySets") + self.sets[entity.id()]
+        return get_list(entity, "HasPropertySets") + self.sets[entity.id()]
 
     def material_of(self, entity: Entity) -> str:
         found = [part for root in self.materials[entity.id()] for part in self.file.traverse(root)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from portal import VERSION
-from portal.limits import LIMITS
+from portal.conf.limits import LIMITS
 
 ASSET_CLASSES = (
     "IfcBuildingElementProxy",
@@ -33,7 +33,7 @@ class ModelOptions:
 
 
 @dataclass(frozen=True)
-class Stamp:
+class ExportStamp:
     """The author, software version and time of an export."""
 
     author: str

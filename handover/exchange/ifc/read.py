@@ -3,35 +3,35 @@
 from collections import Counter
 from typing import Any
 
-from handover.exchange.dataset import Dataset, Finding
-from handover.exchange.ifc import assets, operations, relations, spatial
-from handover.exchange.ifc.builder import Builder
-from handover.exchange.ifc.features import read_features
-from handover.exchange.ifc.geometry import shapes_of
-from handover.exchange.ifc.model import Model
+from handover.exchange.core.dataset import Dataset, Finding
+from handover.exchange.core.kinds import COBIE_KINDS
+from handover.exchange.ifc.model import IfcModel
 from handover.exchange.ifc.options import ModelOptions
-from handover.exchange.ifc.read_back import is_our_export, read_back
-from handover.exchange.ifc.units import keep_one_length
-from handover.exchange.kinds import COBIE_KINDS
-from handover.exchange.naming import make_keys_unique
+from handover.exchange.ifc.reading import assets, operations, relations, spatial
+from handover.exchange.ifc.reading.builder import DatasetBuilder
+from handover.exchange.ifc.reading.features import read_features
+from handover.exchange.ifc.reading.geometry import build_shapes
+from handover.exchange.ifc.reading.read_back import is_our_export, read_back
+from handover.exchange.ifc.units import keep_first_length_unit
+from handover.exchange.merging.unique_names import make_keys_unique
 from portal.errors import Refused
 
 
 def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOptions) -> Dataset:
-    model = Model(file)
+    model = IfcModel(file)
     if not model.all("IfcProject IfcBuilding IfcSite") or not model.all("IfcProduct"):
         raise Refused(f"{name}: has no building, site or element. Is it a library, or a classification?")
     if is_our_export(model):
         return read_back(model)
-    if keep_one_length(model):
+    if keep_first_length_unit(model):
         message = "The model names several units of length. The first was used."
         findings.append(Finding("warning", "no-units", message))
-    builder = Builder(model)
-    dataset, asset_entities = builder.dataset, assets.assets_in(model, options)
+    builder = DatasetBuilder(model)
+    dataset, asset_entities = builder.dataset, assets.find_assets(model, options)
     dataset.outcome.findings += findings
     read_ids = {entity.id() for entity in asset_entities}
     coverings = [entity for entity in model.all("IfcCovering") if entity.id() not in read_ids]
-    shapes = shapes_of(file, model.all("IfcSpace") + asset_entities + coverings, builder.metres)
+    shapes = build_shapes(file, model.all("IfcSpace") + asset_entities + coverings, builder.metres)
     spatial.read_facilities(builder)
     spatial.read_floors(builder)
     spatial.read_spaces(builder, shapes)
@@ -51,16 +51,18 @@ def read_ifc(file: Any, findings: list[Finding], name: str, options: ModelOption
     return dataset
 
 
-def _add_findings(builder: Builder, read_ids: set[int]) -> None:
+def _add_findings(builder: DatasetBuilder, read_ids: set[int]) -> None:
     dataset = builder.dataset
     if "LENGTHUNIT" not in builder.properties.units:
-        dataset.find("warning", "no-units", "The model names no unit of length. Metres were assumed.")
+        dataset.add_finding("warning", "no-units", "The model names no unit of length. Metres were assumed.")
     if number := builder.properties.placeholders:
-        dataset.find("note", "placeholder", f"{number:,} properties only repeat their name, and were not read.")
+        dataset.add_finding("note", "placeholder", f"{number:,} properties only repeat their name, and were not read.")
     elements = [each for each in builder.model.all("IfcElement") if not each.is_a("IfcFeatureElement")]
     if others := Counter(each.is_a() for each in elements if each.id() not in read_ids):
         listed = ", ".join(f"{number:,} {name}" for name, number in others.most_common())
-        dataset.find("note", "not-assets", f"These elements were skipped, as their classes are not assets: {listed}.")
+        dataset.add_finding(
+            "note", "not-assets", f"These elements were skipped, as their classes are not assets: {listed}."
+        )
     records = [
         record for kind in ("floor", "space", "component") for record in dataset[kind] if record.text("ext_object")
     ]
@@ -69,4 +71,4 @@ def _add_findings(builder: Builder, read_ids: set[int]) -> None:
         if not (guid := record.text("ext_identifier")) or guids[guid] > 1:
             fault = "shares its GUID with another" if guid else "has no GUID"
             message = f"“{record.name}” {fault}. In a revised model it will be matched by name."
-            dataset.find("warning", "bad-guid", message, record)
+            dataset.add_finding("warning", "bad-guid", message, record)

@@ -4,8 +4,8 @@ import uuid
 from dataclasses import replace
 from typing import IO
 
-from handover.exchange.dataset import Dataset, Finding
-from handover.exchange.ifc.options import VIEWS, Stamp
+from handover.exchange.core.dataset import Dataset, Finding
+from handover.exchange.ifc.options import VIEWS, ExportStamp
 from handover.exchange.site.features import ALIGNMENT
 from portal.errors import Refused
 
@@ -19,7 +19,7 @@ def check_schema(view: str, schema: str) -> str:
     return name
 
 
-def write_ifc(dataset: Dataset, view: str, stamp: Stamp, out: IO[bytes], schema: str = "") -> list[Finding]:
+def write_ifc(dataset: Dataset, view: str, stamp: ExportStamp, out: IO[bytes], schema: str = "") -> list[Finding]:
     """Write the dataset as IFC. A seed model with alignments defaults to IFC4X3, the only schema that has them."""
     from handover.exchange.ifc.writing.views import write_view
 

@@ -2,104 +2,106 @@
 
 from dataclasses import dataclass
 
-from handover.exchange.cobie.columns import Form
-from handover.exchange.tables.values import squeeze
+from handover.exchange.cobie.columns import ValueForm
+from handover.exchange.tables.values import alphanumeric_key
 
 
 @dataclass(frozen=True)
-class Column:
+class LogColumn:
     header: str
     field: str
     spellings: str = ""
     """Other headers for this column, separated by commas, with the most reliable first."""
-    form: Form = Form.TEXT
+    form: ValueForm = ValueForm.TEXT
     target: str = ""
     is_schedule: bool = False
 
 
 COLUMNS = (
-    Column(
+    LogColumn(
         "Number",
         "number",
         "submittal number, item number, register number, log number, s number, serial number, "
         "item id, submittal id, id",
     ),
-    Column(
+    LogColumn(
         "Section",
         "section",
         "submittal spec section number, spec section number, spec section, specification section, spec sect, "
         "section number, spec number, spec, specification, csi code, csi, csi section, masterformat",
     ),
-    Column(
+    LogColumn(
         "Section title",
         "section_title",
         "submittal spec section description, spec section description, spec section title, spec section name, "
         "spec name, spec title, section name, section description",
     ),
-    Column("Paragraph", "paragraph", "para, paragraph number, para number, spec paragraph, spec para, article, clause"),
-    Column("Type", "category", "submittal type, type of submittal, sd, sd number, category, item type"),
-    Column(
+    LogColumn(
+        "Paragraph", "paragraph", "para, paragraph number, para number, spec paragraph, spec para, article, clause"
+    ),
+    LogColumn("Type", "category", "submittal type, type of submittal, sd, sd number, category, item type"),
+    LogColumn(
         "Title",
         "name",
         "submittal title, submittal name, item title, item name, submittal item, name, subject, submittal, item",
     ),
-    Column(
+    LogColumn(
         "Description",
         "description",
         "submittal description, description of submittal, description of item submitted, item description, "
         "description of item, requirement, details",
     ),
-    Column(
+    LogColumn(
         "Approval by",
         "approval_by",
         "approver, approval, classification, govt classification, review type, action required",
     ),
-    Column("Reviewer code", "reviewer_code", "reviewer, govt or ae reviewer"),
-    Column("Source reference", "source_reference", "source, reference, drawing reference"),
-    Column("Product type", "product_type", "type name", Form.REFERENCE, "producttype"),
-    Column("Systems", "systems", "system", Form.LIST, "system"),
-    Column("Spaces", "spaces", "space, rooms, room", Form.LIST, "space"),
-    Column("Remarks", "remarks", "comments, notes, comment, note"),
-    Column(
+    LogColumn("Reviewer code", "reviewer_code", "reviewer, govt or ae reviewer"),
+    LogColumn("Source reference", "source_reference", "source, reference, drawing reference"),
+    LogColumn("Product type", "product_type", "type name", ValueForm.REFERENCE, "producttype"),
+    LogColumn("Systems", "systems", "system", ValueForm.LIST, "system"),
+    LogColumn("Spaces", "spaces", "space, rooms, room", ValueForm.LIST, "space"),
+    LogColumn("Remarks", "remarks", "comments, notes, comment, note"),
+    LogColumn(
         "Activity", "activity", "activity number, activity id, cpm activity, schedule activity, task", is_schedule=True
     ),
-    Column(
+    LogColumn(
         "Submit by",
         "submit_by",
         "submit by date, planned submit date, scheduled submit date, target date, due date, date due, due",
-        Form.DATE,
+        ValueForm.DATE,
         is_schedule=True,
     ),
-    Column(
+    LogColumn(
         "Approve by",
         "approve_by",
         "approve by date, approval needed by, approval due, final due date",
-        Form.DATE,
+        ValueForm.DATE,
         is_schedule=True,
     ),
-    Column(
+    LogColumn(
         "Needed on site",
         "needed_on",
         "required on site date, required on site, needed on, date needed, material needed by, on site date, "
         "need date, required on job, date required, required date",
-        Form.DATE,
+        ValueForm.DATE,
         is_schedule=True,
     ),
-    Column(
+    LogColumn(
         "Lead time (days)",
         "lead_days",
         "lead time, lead days, lead time weeks, lead weeks, lead time wks",
-        Form.NUMBER,
+        ValueForm.NUMBER,
         is_schedule=True,
     ),
-    Column(
+    LogColumn(
         "Review time (days)",
         "review_days",
         "design team review time, review time, review days",
-        Form.NUMBER,
+        ValueForm.NUMBER,
         is_schedule=True,
     ),
-    Column("Portal ID", "ext_identifier"),
+    LogColumn("Portal ID", "ext_identifier"),
 )
 BY_FIELD = {column.field: column for column in COLUMNS}
 
@@ -111,7 +113,7 @@ AS_IMPORTED = " (as imported)"
 
 def _plain(header: str) -> str:
     words = header.lower().replace("#", " number ").replace(".", " ").split()
-    return squeeze(" ".join("number" if word in ("no", "num", "nr") else word for word in words))
+    return alphanumeric_key(" ".join("number" if word in ("no", "num", "nr") else word for word in words))
 
 
 _RANKS = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from handover.exchange.register.columns import BY_FIELD, PROGRESS_HEADERS, field_for
 from handover.exchange.tables.headers import SEARCHED_ROWS
 from handover.exchange.tables.values import Rows, cell_text
-from portal.spreadsheet import column_letters
+from portal.files.spreadsheets import column_letters
 
 LEFT_OUT = "-"
 _SECTION_LIKE = re.compile(r"\d\d ?\d\d ?\d\d(\.\d\d)?")
@@ -15,7 +15,7 @@ _WORDS = re.compile(r"\D{4,}")
 
 
 @dataclass
-class Layout:
+class LogLayout:
     sheet: str
     header_row: int
     """The row number as the spreadsheet shows it, counting from 1."""
@@ -30,7 +30,7 @@ class Layout:
         return bool({"name", "description"} & set(self.fields)) or ("number" in self.fields and has_dates)
 
 
-def headers_of(rows: Rows, header_row: int) -> list[str]:
+def unique_headers(rows: Rows, header_row: int) -> list[str]:
     """Return a unique name for every column."""
     cells = rows[header_row - 1] if 0 < header_row <= len(rows) else []
     headers: list[str] = []
@@ -41,8 +41,8 @@ def headers_of(rows: Rows, header_row: int) -> list[str]:
 
 
 def guess_fields(rows: Rows, header_row: int, *, by_content: bool = True) -> list[str]:
-    headers = headers_of(rows, header_row)
-    above = headers_of(rows, header_row - 1)
+    headers = unique_headers(rows, header_row)
+    above = unique_headers(rows, header_row - 1)
     body = rows[header_row : header_row + 200]
     best: dict[str, tuple[int, int]] = {}
     for position, header in enumerate(headers):
@@ -84,18 +84,18 @@ def _mostly(pattern: re.Pattern[str], rows: Rows, position: int) -> bool:
     return bool(texts) and sum(bool(pattern.fullmatch(text)) for text in texts) >= 0.8 * len(texts)
 
 
-def guess_layout(sheets: dict[str, Rows]) -> Layout:
+def guess_layout(sheets: dict[str, Rows]) -> LogLayout:
     """Choose the sheet and row that name the most log columns, or else the first row that has several cells."""
     candidates = []
     for order, (title, rows) in enumerate(sheets.items()):
         top = rows[:SEARCHED_ROWS]
         for number, row in enumerate(top, start=1):
-            layout = Layout(title, number, guess_fields(top, number, by_content=False))
+            layout = LogLayout(title, number, guess_fields(top, number, by_content=False))
             named = sum(name in BY_FIELD for name in layout.fields)
             is_wide = sum(bool(cell_text(cell)) for cell in row) > 1
             candidates.append(((layout.is_usable and named > 1, named, is_wide, -order, -number), layout))
     if not candidates:
-        return Layout(next(iter(sheets), ""), 1)
+        return LogLayout(next(iter(sheets), ""), 1)
     layout = max(candidates, key=lambda candidate: candidate[0])[1]
     layout.fields = guess_fields(sheets[layout.sheet], layout.header_row)
     return layout

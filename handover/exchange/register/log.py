@@ -2,13 +2,13 @@
 
 import re
 
-from handover.exchange.cobie.columns import Form
-from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.cobie.columns import ValueForm
+from handover.exchange.core.dataset import Dataset, Finding
 from handover.exchange.register.columns import AS_IMPORTED, BY_FIELD
-from handover.exchange.register.layout import Layout, guess_layout, headers_of
+from handover.exchange.register.layout import LogLayout, guess_layout, unique_headers
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.terms import has_old_sections
-from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, fold, known_text
+from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, fold_name, known_text
 from portal.errors import Refused
 
 _HEADING = re.compile(r"(?i:(division|div\.?|section)\s*\d.*|totals?\b[\s:\d]*)|\d\d?[\s-]+[A-Z][A-Z &,]+")
@@ -17,18 +17,18 @@ _SHORT_YEAR = re.compile(r"\s*(\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.])(\d\d)\s*")
 _PROCORE = "submittal spec section number"
 
 
-def read_log(sheets: dict[str, Rows], name: str, layout: Layout, day_first: bool | None = None) -> Dataset:
+def read_log(sheets: dict[str, Rows], name: str, layout: LogLayout, day_first: bool | None = None) -> Dataset:
     """Read the layout's sheet, and every other sheet that has the same header."""
     if not layout.is_usable or layout.sheet not in sheets:
         sheet = f", sheet {layout.sheet}" if layout.sheet else ""
         raise Refused(f"{name}{sheet}, row {layout.header_row}: no column was recognised as the items' titles.")
     dataset = Dataset()
     reader = ItemReader(dataset)
-    headers = headers_of(sheets[layout.sheet], layout.header_row)
+    headers = unique_headers(sheets[layout.sheet], layout.header_row)
     tables = {}
     for title, rows in sheets.items():
         header_row = layout.header_row if title == layout.sheet else guess_layout({title: rows}).header_row
-        if _named(headers_of(rows, header_row)) == _named(headers):
+        if _named(unique_headers(rows, header_row)) == _named(headers):
             tables[title] = header_row
         elif any(cell_text(cell) for row in rows for cell in row):
             message = "This sheet's columns differ from the log's, so it was not read. It stays in the original file."
@@ -37,30 +37,30 @@ def read_log(sheets: dict[str, Rows], name: str, layout: Layout, day_first: bool
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
         _read_sheet(reader, title, sheets[title], header_row, layout, day_first)
     if not dataset["registeritem"]:
-        dataset.find("warning", "no-rows", f"{name} has no items.")
+        dataset.add_finding("warning", "no-rows", f"{name} has no items.")
     return dataset
 
 
 def _named(headers: list[str]) -> dict[int, str]:
-    return {position: fold(header) for position, header in enumerate(headers) if not header.startswith("(column ")}
+    return {position: fold_name(header) for position, header in enumerate(headers) if not header.startswith("(column ")}
 
 
 def _read_sheet(
-    reader: ItemReader, title: str, rows: Rows, header_row: int, layout: Layout, day_first: bool | None
+    reader: ItemReader, title: str, rows: Rows, header_row: int, layout: LogLayout, day_first: bool | None
 ) -> None:
-    headers = headers_of(rows, header_row)
+    headers = unique_headers(rows, header_row)
     body = [[*row, *[""] * (len(headers) - len(row))] for row in rows[header_row:]]
     fields = [*layout.fields, *[""] * len(headers)][: len(headers)]
     positions = {name: position for position, name in enumerate(fields) if name in BY_FIELD}
     reader.headers = {name: headers[position] for name, position in positions.items()}
-    dates = [name for name in positions if BY_FIELD[name].form is Form.DATE]
+    dates = [name for name in positions if BY_FIELD[name].form is ValueForm.DATE]
     for row in body:
         for name in dates:
             row[positions[name]] = _with_century(row[positions[name]])
     order = layout.day_first
     if order is None:
         order = day_comes_first((row[positions[name]] for row in body for name in dates), day_first)
-    if order is None and _PROCORE in map(fold, headers):
+    if order is None and _PROCORE in map(fold_name, headers):
         order = False
     reader.day_first = dict.fromkeys(dates, order)
     reader.old_sections = "section" in positions and has_old_sections(row[positions["section"]] for row in body)
@@ -85,7 +85,7 @@ def _read_sheet(
                 cells["section"] = section
                 if not is_reported:
                     message = "Rows with no section use the section of the row, heading or sheet name above them."
-                    reader.find("note", "section-carried", message, number, "section")
+                    reader.add_finding("note", "section-carried", message, number, "section")
                 is_reported = True
             extra = {own[p]: text for p, name in enumerate(fields) if not name and (text := known_text(row[p]))}
             reader.add(number, cells, extra)

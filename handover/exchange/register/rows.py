@@ -4,12 +4,12 @@ import re
 import textwrap
 from datetime import date
 
-from handover.exchange.cobie.columns import Form
-from handover.exchange.dataset import Counts, Dataset, Finding, Mention, Record, Severity
+from handover.exchange.cobie.columns import ValueForm
+from handover.exchange.core.dataset import Counts, Dataset, Finding, Mention, Record, Severity
 from handover.exchange.register import terms
 from handover.exchange.register.columns import BY_FIELD
 from handover.exchange.tables import values
-from handover.exchange.tables.values import Cell, Unreadable, known_text
+from handover.exchange.tables.values import Cell, UnreadableCell, known_text
 
 SHEET = "Register"
 TITLE_LENGTH = 120
@@ -30,14 +30,14 @@ class ItemReader:
         """A prefix for each message, used when the rows come from several sheets or files."""
         self.seen: dict[tuple[tuple[str, str], ...], int | None] = {}
 
-    def find(self, severity: Severity, rule: str, message: str, row: int | None, name: str = "") -> None:
+    def add_finding(self, severity: Severity, rule: str, message: str, row: int | None, name: str = "") -> None:
         column = self.headers.get(name, BY_FIELD[name].header) if name else None
         self.dataset.outcome.findings.append(Finding(severity, rule, self.place + message, SHEET, row, column))
 
     def skip(self, row: int, reason: str) -> None:
         self.counts.read += 1
         self.counts.skipped += 1
-        self.find("note", "row-skipped", reason, row)
+        self.add_finding("note", "row-skipped", reason, row)
 
     def add(self, row: int, cells: dict[str, Cell], extra: dict[str, str] | None = None) -> None:
         texts = {name: text for name, cell in cells.items() if (text := known_text(cell))}
@@ -49,7 +49,9 @@ class ItemReader:
         whole = (("", self.place), *texts.items(), *(extra or {}).items())
         if whole in self.seen:
             self.counts.merged += 1
-            self.find("note", "repeated-row", f"Repeats row {self.seen[whole]} exactly, and was merged with it.", row)
+            self.add_finding(
+                "note", "repeated-row", f"Repeats row {self.seen[whole]} exactly, and was merged with it.", row
+            )
             return
         self.seen[whole] = row
         item = Record("registeritem", extra=extra or {}, row=row)
@@ -57,7 +59,7 @@ class ItemReader:
         for name, text in texts.items():
             self.read_cell(schedule if BY_FIELD[name].is_schedule else item, name, cells[name], text)
         if "name" not in item.values and (description := item.text("description")):
-            item.values["name"] = title_from(description)
+            item.values["name"] = title_from_description(description)
             if item.name == description:
                 del item.values["description"]
         self.dataset["registeritem"].append(item)
@@ -67,28 +69,32 @@ class ItemReader:
 
     def read_cell(self, record: Record, name: str, cell: Cell, text: str) -> None:
         column, row = BY_FIELD[name], record.row or 0
-        if isinstance(cell, Unreadable):
-            self.find("warning", "unreadable-cell", f"“{text}” is an error or an uncomputed formula.", row, name)
+        if isinstance(cell, UnreadableCell):
+            self.add_finding("warning", "unreadable-cell", f"“{text}” is an error or an uncomputed formula.", row, name)
         if column.target:
             header = self.headers.get(name, column.header)
-            record.mentions += (Mention(name, column.target, text, row, header, column.form is Form.LIST),)
-        elif column.form is not Form.TEXT:
+            record.mentions += (Mention(name, column.target, text, row, header, column.form is ValueForm.LIST),)
+        elif column.form is not ValueForm.TEXT:
             try:
-                record.values[name] = self.days(name, text) if column.form is Form.NUMBER else self.day(name, cell)
+                record.values[name] = (
+                    self.parse_days(name, text) if column.form is ValueForm.NUMBER else self.parse_date(name, cell)
+                )
             except ValueError as error:
                 record.raw[name] = text
-                rule = "bad-number" if column.form is Form.NUMBER else "bad-date"
-                self.find("warning", rule, f"“{text}” {error}. It was kept as text.", row, name)
+                rule = "bad-number" if column.form is ValueForm.NUMBER else "bad-date"
+                self.add_finding("warning", rule, f"“{text}” {error}. It was kept as text.", row, name)
         elif name == "section":
-            record.values[name], title = terms.section_and_title(cell, old_style=self.old_sections)
+            record.values[name], title = terms.split_section_and_title(cell, old_style=self.old_sections)
             if title:
                 record.values.setdefault("section_title", title)
         elif name == "approval_by":
-            record.values[name], reviewer = terms.approval(text)
+            record.values[name], reviewer = terms.parse_approval(text)
             if reviewer:
                 record.values.setdefault("reviewer_code", reviewer)
             if record.values[name] not in terms.APPROVALS:
-                self.find("note", "outside-pick-list", f"“{text}” is kept, and needs the owner's approval.", row, name)
+                self.add_finding(
+                    "note", "outside-pick-list", f"“{text}” is kept, and needs the owner's approval.", row, name
+                )
         elif name == "number":
             record.values[name] = text.removesuffix(".0") if text.removesuffix(".0").isdigit() else text
         elif name == "category":
@@ -97,13 +103,13 @@ class ItemReader:
         elif name != "ext_identifier" or _PORTAL_ID.fullmatch(text):
             record.values[name] = " ".join(text.split()) if name == "name" else text
 
-    def day(self, name: str, cell: Cell) -> date:
-        moment = values.parse_moment(cell, self.day_first.get(name))
+    def parse_date(self, name: str, cell: Cell) -> date:
+        moment = values.parse_timestamp(cell, self.day_first.get(name))
         if not 1900 < moment.year < 2200:
             raise ValueError("is not a likely date")
         return moment.date()
 
-    def days(self, name: str, text: str) -> float:
+    def parse_days(self, name: str, text: str) -> float:
         found = _DURATION.fullmatch(text)
         unit = found[2][0].lower() if found else "w" if re.search("(?i)week|wks", self.headers.get(name, "")) else "d"
         # A review is counted in working days.
@@ -115,7 +121,7 @@ class ItemReader:
         return days
 
 
-def title_from(description: str) -> str:
+def title_from_description(description: str) -> str:
     """Make a title from the start of a description, cut at a word boundary. Some logs have no titles."""
     text = " ".join(description.split())
     return textwrap.shorten(text, TITLE_LENGTH, placeholder="…") if " " in text[:TITLE_LENGTH] else text[:TITLE_LENGTH]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from handover.exchange.register import terms
 from handover.exchange.register.rows import ItemReader
-from handover.exchange.tables.values import Cell, fold
+from handover.exchange.tables.values import Cell, fold_name
 from portal.errors import Refused
 
 _TOKEN = re.compile(r"<!--.*?-->|<\?.*?\?>|<(/?)([A-Za-z]\w*)((?:\s[^<>]*)?/?)>|[^<]+|<", re.DOTALL)
@@ -89,7 +89,7 @@ def read_section(reader: ItemReader, text: str, name: str) -> None:
     title = next((node.text for node in root.within("STL")), "")
     paragraphs = list(_paragraphs(root))
     articles = [
-        (n, p) for n, p in paragraphs if any(fold(t.text).strip("[] ") == "submittals" for t in p.children("TTL"))
+        (n, p) for n, p in paragraphs if any(fold_name(t.text).strip("[] ") == "submittals" for t in p.children("TTL"))
     ]
     listed = {id(sub) for _, article in articles for sub in article.within("SUB")}
     described: dict[str, str] = {}
@@ -97,12 +97,12 @@ def read_section(reader: ItemReader, text: str, name: str) -> None:
         for holder in [paragraph, *paragraph.children("TTL", "LST", "ITM")]:
             for sub in holder.children("SUB"):
                 if id(sub) not in listed:
-                    described.setdefault(fold(sub.text), paragraph_number)
+                    described.setdefault(fold_name(sub.text), paragraph_number)
     items = [item for article_number, article in articles for item in _items(article, article_number, described)]
     for line, cells in items:
         reader.add(line, {"section": number.text, "section_title": title, "source_reference": number.text} | cells)
     if not items:
-        reader.find("warning", "no-rows", f"{name} lists no submittals.", None)
+        reader.add_finding("warning", "no-rows", f"{name} lists no submittals.", None)
 
 
 def _items(article: _Node, number: str, described: dict[str, str]) -> list[tuple[int, dict[str, Cell]]]:
@@ -118,7 +118,7 @@ def _items(article: _Node, number: str, described: dict[str, str]) -> list[tuple
             current = {
                 "name": subs[0],
                 "category": category,
-                "paragraph": described.get(fold(subs[0]), number),
+                "paragraph": described.get(fold_name(subs[0]), number),
                 "approval_by": terms.OWNER_APPROVAL if codes else terms.CONTRACTOR_CERTIFIED,
                 "reviewer_code": codes[0][2] if codes else "",
                 "description": "" if wording.strip("[] ") == subs[0].strip("[] ") else wording,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
-from handover.exchange.tables.values import Cell, known_text, squeeze
+from handover.exchange.tables.values import Cell, alphanumeric_key, known_text
 
 # In the order of their SpecsIntact codes, SD-01 to SD-11.
 SUBMITTAL_TYPES = (
@@ -40,12 +40,12 @@ _APPROVAL_WORDS = {
     **dict.fromkeys(
         ["fio", "info", "information", "informational", "forinformation", "forinformationonly"], INFORMATION_ONLY
     ),
-    **{squeeze(name): name for name in APPROVALS},
+    **{alphanumeric_key(name): name for name in APPROVALS},
 }
 
 
 def _stem(name: str) -> str:
-    return squeeze(name.replace("&", "and")).replace("manufacturers", "manufacturer").removesuffix("s")
+    return alphanumeric_key(name.replace("&", "and")).replace("manufacturers", "manufacturer").removesuffix("s")
 
 
 _TYPE_OF_STEM = {_stem(name): name for name in SUBMITTAL_TYPES} | {"operationandmaintenancedata": SUBMITTAL_TYPES[9]}
@@ -64,9 +64,9 @@ def type_heading(name: str) -> str:
     return f"SD-{SUBMITTAL_TYPES.index(name) + 1 if name in SUBMITTAL_TYPES else 0:02} {name}".strip()
 
 
-def approval(text: str) -> tuple[str, str]:
+def parse_approval(text: str) -> tuple[str, str]:
     """Return who approves the item, and the reviewer code that may follow SpecsIntact's "G"."""
-    if known := _APPROVAL_WORDS.get(squeeze(text)):
+    if known := _APPROVAL_WORDS.get(alphanumeric_key(text)):
         return known, ""
     if found := _OWNER_CODE.fullmatch(text):
         return OWNER_APPROVAL, found[1] or ("AE" if text[0] in "Aa" else "")
@@ -89,7 +89,7 @@ def has_old_sections(cells: Iterable[Cell]) -> bool:
     return is_old and not any(map(_SECTION.fullmatch, texts))
 
 
-def section_and_title(cell: Cell, *, old_style: bool = False) -> tuple[str, str]:
+def split_section_and_title(cell: Cell, *, old_style: bool = False) -> tuple[str, str]:
     """Split a cell into section number and title. `24119` and `024119 - Demolition` both give `02 41 19`."""
     text = " ".join(known_text(cell).split())
     if isinstance(cell, float) and not cell.is_integer():

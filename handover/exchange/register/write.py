@@ -3,15 +3,15 @@
 from datetime import date
 from typing import IO
 
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.register.columns import AS_IMPORTED, COLUMNS, PROGRESS_HEADERS, Column
-from handover.exchange.wording import field_text
-from portal.spreadsheet import write_table
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.merging.change_descriptions import field_text
+from handover.exchange.register.columns import AS_IMPORTED, COLUMNS, PROGRESS_HEADERS, LogColumn
+from portal.files.spreadsheets import write_table
 
 
 def write_register(dataset: Dataset, progress: dict[Record, dict[str, str | date]], out: IO[bytes]) -> None:
     """`progress` gives each item's cells for `PROGRESS_HEADERS`."""
-    items, schedules = dataset["registeritem"], dataset.parts("schedule")
+    items, schedules = dataset["registeritem"], dataset.by_owner("schedule")
     own = {column.header for column in COLUMNS} | set(PROGRESS_HEADERS)
     extras = list(dict.fromkeys(header for item in items for header in item.extra))
     headers = [*(column.header for column in COLUMNS), *PROGRESS_HEADERS]
@@ -28,7 +28,7 @@ def write_register(dataset: Dataset, progress: dict[Record, dict[str, str | date
     )
 
 
-def _cell(record: Record | None, column: Column) -> str | float | date:
+def _cell(record: Record | None, column: LogColumn) -> str | float | date:
     if record is None:
         return ""
     value = record.values.get(column.field)

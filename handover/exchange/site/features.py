@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field, replace
 
-from handover.exchange.site.georeference import Georeference, georeference_in
+from handover.exchange.site.georeference import Georeference, parse_georeference
 
 FOOTPRINT, SURVEY, TERRAIN = "Footprint", "Survey points", "Terrain"
 GRID, GEOGRAPHIC, ALIGNMENT = "Grid", "Geographic element", "Alignment"
@@ -11,7 +11,7 @@ Point = list[float]
 
 
 @dataclass(frozen=True)
-class Body:
+class FeatureGeometry:
     """A site feature's geometry, in metres and the model's own coordinates, so it can be written in any IFC schema."""
 
     points: list[Point] = field(default_factory=list)
@@ -32,23 +32,23 @@ class Body:
         sizes = {"triangle": len(self.faces), "line": len(self.lines), "point": 0 if self.faces else len(self.points)}
         return ", ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in sizes.items() if n) or "As in its model"
 
-    def under(self, new: Georeference | None) -> "Body":
+    def with_georeference(self, new: Georeference | None) -> "FeatureGeometry":
         """Return this geometry under a new georeference. A survey stays fixed on the earth if the origin moves."""
-        old = georeference_in(self.surveyed_under)
+        old = parse_georeference(self.surveyed_under)
         if not (old and new and new.to_earth(0, 0)) or old == new:
             return self
 
         def move(point: Point) -> Point:
             place = old.to_earth(point[0], point[1])
             x, y = (place and new.from_earth(*place)) or point[:2]
-            return rounded([x, y, *(z + old.origin_height - new.origin_height for z in point[2:])])
+            return round_point([x, y, *(z + old.origin_height - new.origin_height for z in point[2:])])
 
         return replace(self, points=list(map(move, self.points)), lines=[list(map(move, each)) for each in self.lines])
 
 
-def body_in(text: str) -> Body:
-    return Body(**json.loads(text or "{}"))
+def parse_feature_geometry(text: str) -> FeatureGeometry:
+    return FeatureGeometry(**json.loads(text or "{}"))
 
 
-def rounded(point: Point) -> Point:
+def round_point(point: Point) -> Point:
     return [round(float(each), 6) + 0.0 for each in point]

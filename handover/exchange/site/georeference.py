@@ -5,10 +5,10 @@ import math
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 
-from handover.exchange.dataset import Record
-from handover.exchange.site.systems import System, metres_apart, system_named
+from handover.exchange.core.dataset import Record
+from handover.exchange.site.reference_systems import ReferenceSystem, find_reference_system, metres_apart
 
-TYPED = "a person"
+ENTERED_BY_A_PERSON = "a person"
 Position = tuple[float, float]
 # A latitude is often rounded to the minute, or taken from a town's centre.
 _MAX_METRES_APART = 2000
@@ -66,28 +66,28 @@ class Georeference:
 
     def __str__(self) -> str:
         on_map = f"{self.system or 'an unnamed system'}: {self.eastings} E, {self.northings} N"
-        return "; ".join(filter(None, [position_text(self.position), on_map if self.has_map else ""]))
+        return "; ".join(filter(None, [position_text(self.position), on_map if self.has_map_conversion else ""]))
 
     @property
-    def has_map(self) -> bool:
+    def has_map_conversion(self) -> bool:
         return self.eastings is not None and self.northings is not None
 
     @property
-    def known_system(self) -> System | None:
-        return system_named(self.system) or system_named(self.description)
+    def known_system(self) -> ReferenceSystem | None:
+        return find_reference_system(self.system) or find_reference_system(self.description)
 
     @property
-    def stated(self) -> Position | None:
+    def stated_position(self) -> Position | None:
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
     @property
     def position(self) -> Position | None:
         """The site's latitude and longitude. The map conversion wins, since stated values are often from a template."""
-        has_no_point = self.is_on_the_map and not (self.middle_x or self.middle_y)
-        return (None if has_no_point else self.to_earth(self.middle_x, self.middle_y)) or self.stated
+        has_no_point = self.uses_map_coordinates and not (self.middle_x or self.middle_y)
+        return (None if has_no_point else self.to_earth(self.middle_x, self.middle_y)) or self.stated_position
 
     @property
-    def is_on_the_map(self) -> bool:
+    def uses_map_coordinates(self) -> bool:
         """Whether the model is drawn in map coordinates, so that its origin is the map's and is far from the site."""
         return self.eastings == self.northings == 0
 
@@ -97,64 +97,71 @@ class Georeference:
         return rescaled(self.scale, self.map_metres, self.model_metres)
 
     @property
-    def turn(self) -> float:
+    def rotation(self) -> float:
         """The angle of the model's X axis, anticlockwise from grid east, in radians."""
         return math.atan2(self.ordinate, self.abscissa)
 
     @property
     def bearing(self) -> float:
         """The angle of the model's Y axis, clockwise from true north, in degrees."""
-        if (system := self.known_system) and self.has_map and (origin := self.position):
-            degrees = -math.degrees(self.turn) - system.convergence(*origin)
+        if (system := self.known_system) and self.has_map_conversion and (origin := self.position):
+            degrees = -math.degrees(self.rotation) - system.convergence(*origin)
         elif self.north_x is not None and self.north_y is not None:
             degrees = math.degrees(math.atan2(-self.north_x, self.north_y))
         else:
-            degrees = -math.degrees(self.turn)
+            degrees = -math.degrees(self.rotation)
         return round(degrees, 9) % 360
 
     def to_map(self, x: float, y: float) -> Position:
         """Convert a model point in metres to map coordinates in map units."""
-        size, cos, sin = self.scale / self.model_metres, math.cos(self.turn), math.sin(self.turn)
+        size, cos, sin = self.scale / self.model_metres, math.cos(self.rotation), math.sin(self.rotation)
         return (self.eastings or 0) + size * (x * cos - y * sin), (self.northings or 0) + size * (x * sin + y * cos)
 
     def from_map(self, eastings: float, northings: float) -> Position:
-        size, cos, sin = self.scale / self.model_metres, math.cos(self.turn), math.sin(self.turn)
+        size, cos, sin = self.scale / self.model_metres, math.cos(self.rotation), math.sin(self.rotation)
         east, north = (eastings - (self.eastings or 0)) / size, (northings - (self.northings or 0)) / size
         return east * cos + north * sin, north * cos - east * sin
 
     def to_earth(self, x: float, y: float) -> Position | None:
-        if not (self.has_map and (system := self.known_system)):
+        if not (self.has_map_conversion and (system := self.known_system)):
             return None
-        eastings, northings = (each * self.to_system(system) for each in self.to_map(x, y))
+        eastings, northings = (each * self.unit_factor_to(system) for each in self.to_map(x, y))
         return system.to_earth(eastings, northings)
 
     def from_earth(self, latitude: float, longitude: float) -> Position | None:
-        if not (self.has_map and (system := self.known_system) and (found := system.to_map(latitude, longitude))):
+        if not (
+            self.has_map_conversion and (system := self.known_system) and (found := system.to_map(latitude, longitude))
+        ):
             return None
-        return self.from_map(found[0] / self.to_system(system), found[1] / self.to_system(system))
+        return self.from_map(found[0] / self.unit_factor_to(system), found[1] / self.unit_factor_to(system))
 
-    def to_system(self, system: System) -> float:
+    def unit_factor_to(self, system: ReferenceSystem) -> float:
         """Return the factor from the map unit to the reference system's own unit."""
         return unit_ratio(self.map_metres, system.metres)
 
     @property
     def origin_height(self) -> float:
         """The height of the model's origin, in metres."""
-        return self.height * self.map_metres if self.has_map else (self.elevation or 0) * self.model_metres
+        return self.height * self.map_metres if self.has_map_conversion else (self.elevation or 0) * self.model_metres
 
-    def doubts(self) -> list[str]:
+    def list_warnings(self) -> list[str]:
         found, system, origin = [], self.known_system, self.to_earth(0, 0)
-        if self.has_map and not system:
+        if self.has_map_conversion and not system:
             found.append(f"“{self.system}” is not a known projected system, so the map conversion cannot be used.")
-        if system and self.has_map and not (origin and system.covers(*origin)) and (self.eastings or self.northings):
+        if (
+            system
+            and self.has_map_conversion
+            and not (origin and system.covers(*origin))
+            and (self.eastings or self.northings)
+        ):
             found.append(f"The origin lies outside the area that {system} is meant for.")
-        if self.has_map and not 0.9 <= self.factor <= 1.1:
+        if self.has_map_conversion and not 0.9 <= self.factor <= 1.1:
             found.append(f"The map conversion scales the model by {self.factor:g}, apart from units. Check its scale.")
         return [*found, contradiction] if (contradiction := self.contradiction()) else found
 
     def contradiction(self) -> str:
         """Return a warning if the stated latitude and longitude disagree with the map conversion, or else ""."""
-        if not ((origin := self.position) and (stated := self.stated)):
+        if not ((origin := self.position) and (stated := self.stated_position)):
             return ""
         site = self.to_earth(self.site_x, self.site_y) if self.site_x or self.site_y else None
         apart = min(metres_apart(stated, each) for each in (origin, site) if each)
@@ -180,7 +187,7 @@ class Georeference:
 
     def differences(self, other: "Georeference") -> list[str]:
         """Describe each way in which `other` differs by more than rounding explains."""
-        found, both_mapped = [], self.has_map and other.has_map
+        found, both_mapped = [], self.has_map_conversion and other.has_map_conversion
         mine, theirs = self.to_earth(0, 0), other.to_earth(0, 0)
         if both_mapped and not (mine and theirs):
             if self.system.casefold() != other.system.casefold():
@@ -201,12 +208,12 @@ class Georeference:
         return found
 
 
-def georeference_in(text: str) -> Georeference | None:
+def parse_georeference(text: str) -> Georeference | None:
     return Georeference(**json.loads(text)) if text else None
 
 
 def georeference_of(site: Record | None) -> Georeference | None:
-    return georeference_in(site.text("geo_reference")) if site else None
+    return parse_georeference(site.text("geo_reference")) if site else None
 
 
 def position_text(position: Position | None) -> str:
@@ -220,8 +227,8 @@ def true_north(bearing: float) -> Position:
     return round(-math.sin(math.radians(bearing)), 15) + 0.0, round(math.cos(math.radians(bearing)), 15) + 0.0
 
 
-def set_out(
-    system: System,
+def build_georeference(
+    system: ReferenceSystem,
     on_map: Position,
     *,
     axis: Position | None = None,
@@ -265,5 +272,5 @@ def set_out(
         ordinate=axis[1],
         scale=factor,
         model_metres=system.metres,
-        source=TYPED,
+        source=ENTERED_BY_A_PERSON,
     )

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from handover.exchange.site.features import Body, Point, rounded
+from handover.exchange.core.units import factor_between
+from handover.exchange.site.features import FeatureGeometry, Point, round_point
 from handover.exchange.site.georeference import Georeference, unit_ratio
-from handover.exchange.site.systems import System, geographic_named, system_named
+from handover.exchange.site.reference_systems import ReferenceSystem, find_reference_system, transform_to_wgs84
 from handover.exchange.tables import delimited
 from handover.exchange.tables.encodings import decode
-from handover.exchange.tables.values import cell_text, comma_is_decimal, parse_number, squeeze
-from handover.exchange.units import factor_between
+from handover.exchange.tables.values import alphanumeric_key, cell_text, comma_is_decimal, parse_number
 from portal.errors import Refused
 
 MAX_SURVEY_SIZE = 20 << 20
@@ -30,7 +30,7 @@ _HEADERS = {
 _UNIT = re.compile(r"[(\[](.*?)(?:[)\]]|$)|[ _,/](mm|m|met(?:re|er)s|ft|feet|us_?ft|ftus)$", re.IGNORECASE | re.DOTALL)
 
 
-def read_survey(content: bytes, name: str, georeference: Georeference, *, as_outline: bool) -> Body:
+def read_survey(content: bytes, name: str, georeference: Georeference, *, as_outline: bool) -> FeatureGeometry:
     """Read a survey file. With `as_outline`, separate points are joined as the corners of one outline."""
     if not georeference.to_earth(0, 0):
         raise Refused("Set the site's origin and reference system first.")
@@ -43,19 +43,19 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
         raise Refused(f"{name}: holds no points or lines.")
     middle = georeference.middle_x, georeference.middle_y
     far = max(math.dist(point[:2], middle) for point in points + [p for line in lines for p in line])
-    if far > _MAX_METRES_AWAY and (any(middle) or not georeference.is_on_the_map):
+    if far > _MAX_METRES_AWAY and (any(middle) or not georeference.uses_map_coordinates):
         raise Refused(f"{name}: has a point {far / 1000:,.0f} km from the origin. Check its reference system and axes.")
     if as_outline and not lines:
         if len(points) < 3:
             raise Refused(f"{name}: an outline needs three corners or more.")
         lines = [points if points[0] == points[-1] else [*points, points[0]]]
-    return Body(points=[] if as_outline else points, lines=lines, surveyed_under=georeference.as_text())
+    return FeatureGeometry(points=[] if as_outline else points, lines=lines, surveyed_under=georeference.as_text())
 
 
 def _model_point(site: Georeference, on_plan: tuple[float, float] | None, heights: list[float]) -> Point:
     if not on_plan or not math.isfinite(sum(on_plan) + sum(heights)):
         raise ValueError("the point is outside the site's reference system")
-    return rounded([*on_plan, *(height - site.origin_height for height in heights[:1])])
+    return round_point([*on_plan, *(height - site.origin_height for height in heights[:1])])
 
 
 def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], list[list[Point]]]:
@@ -65,7 +65,7 @@ def _geojson(text: str, name: str, site: Georeference) -> tuple[list[Point], lis
         data = json.loads(text.strip())
         # GIS tools still write the older GeoJSON format, which may name a projected system.
         named = str(((data.get("crs") or {}).get("properties") or {}).get("name", ""))
-        system, shift = system_named(named), geographic_named(named)
+        system, shift = find_reference_system(named), transform_to_wgs84(named)
         if named and not (system or shift or "CRS84" in named):
             raise ValueError(f"its system, {named}, is not known")
         for kind, coordinates in _geometries(data):
@@ -88,7 +88,7 @@ def _position(coordinates: list[Any]) -> list[float]:
     raise ValueError(f"{json.dumps(coordinates)} is not two or three numbers")
 
 
-def _placed(site: Georeference, system: System | None, position: list[float]) -> Point:
+def _placed(site: Georeference, system: ReferenceSystem | None, position: list[float]) -> Point:
     x, y, *heights = position
     if not system and (abs(x) > 180 or abs(y) > 90):
         return _model_point(site, site.from_map(x, y), [height * site.map_metres for height in heights])
@@ -178,7 +178,7 @@ def _csv_point(site: Georeference, metres: dict[str, float], numbers: dict[str, 
 
 
 def _columns(row: list[str]) -> dict[str, int]:
-    words = [squeeze(_UNIT.split(cell)[0]) for cell in row]
+    words = [alphanumeric_key(_UNIT.split(cell)[0]) for cell in row]
     if "y" in words and "e" not in words:
         # Next to X and Y columns, `N°` is the point number and not the northing.
         words = ["" if word == "n" else word for word in words]

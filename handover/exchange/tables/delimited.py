@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from handover.exchange.tables.values import Rows, Unreadable, check_extent
+from handover.exchange.tables.values import Rows, UnreadableCell, check_extent
 from portal.errors import Refused
 
 _SEPARATORS = ",;\t|"
@@ -30,7 +30,9 @@ def read_rows(text: str, name: str) -> Rows:
     try:
         for cells in _reader(text, separator):
             check_extent(name, len(rows) + 1, width := max(width, len(cells)))
-            rows.append([Unreadable(cell) if cell in _ERRORS else cell for cell in cells] if has_errors else [*cells])
+            rows.append(
+                [UnreadableCell(cell) if cell in _ERRORS else cell for cell in cells] if has_errors else [*cells]
+            )
     except csv.Error as error:
         raise Refused(f"{name}, row {len(rows) + 1}: cannot be read ({error}).") from error
     if any("\n" in cell for row in rows for cell in map(str, row)):
@@ -62,10 +64,10 @@ def _regularity(text: str, separator: str) -> tuple[int, int]:
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
-def guarded(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Escape a csv cell so that a spreadsheet will not treat it as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
-def unguarded(text: str) -> str:
+def unescape_formula(text: str) -> str:
     return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS) else text

@@ -4,9 +4,9 @@ import codecs
 import re
 from contextlib import suppress
 
-from portal.lazy import lazy
+from portal.lazy import lazy_import
 
-_detector = lazy("chardet")
+_detector = lazy_import("chardet")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,7 +23,7 @@ _ALPHABETS = ("äöüßàâæçéèêëîïôœùûÿ", "áéíóúñüàâãç�
 _SAMPLE = 50_000
 
 
-class Guessed(str):
+class GuessedText(str):
     """Text whose encoding had to be guessed."""
 
     encoding: str
@@ -39,12 +39,12 @@ def _is_plainly_western(text: str) -> bool:
     return not is_odd and any(letters <= set(alphabet) for alphabet in _ALPHABETS)
 
 
-def _in_code_page(content: bytes) -> Guessed:
+def _in_code_page(content: bytes) -> GuessedText:
     """Decode with a guessed code page. Only cells with non-ASCII bytes are evidence, so only those are sampled."""
     sample, encoding = b" ".join(dict.fromkeys(_NON_ASCII_CELL.findall(content[: 1 << 24])))[:_SAMPLE], _WESTERN
     if not _is_plainly_western(sample.decode(_WESTERN, errors="replace")):
         encoding = _detector.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or _WESTERN
-    text = Guessed(content.decode(encoding, errors="replace"))
+    text = GuessedText(content.decode(encoding, errors="replace"))
     text.encoding = encoding
     return text
 
@@ -80,16 +80,16 @@ def decode(content: bytes) -> str | None:
     if not encoding and len(text) - len(text.encode("ascii", "ignore")) <= 3 * text.count("\ufffd"):
         return _in_code_page(content)
     escaped = content.decode("utf-8-sig", errors="surrogateescape")
-    text = Guessed(
+    text = GuessedText(
         re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(_WESTERN, "replace"), escaped)
     )
     text.encoding = "UTF-8 with stray Windows bytes"
     return text
 
 
-def doubt_about(text: str | None) -> str:
+def encoding_warning(text: str | None) -> str:
     """Return a warning if the text's encoding was guessed, or else an empty string."""
-    if not isinstance(text, Guessed):
+    if not isinstance(text, GuessedText):
         return ""
     line = next((line for line in text.splitlines() if not line.isascii()), "")
     word = next(iter(re.findall(r"[^,;\t]{0,20}[^\x00-\x7f][^,;\t]{0,20}", line)), "")

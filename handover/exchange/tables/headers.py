@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from handover.exchange.tables.values import Rows, cell_text, squeeze
-from portal.spreadsheet import column_letters
+from handover.exchange.tables.values import Rows, alphanumeric_key, cell_text
+from portal.files.spreadsheets import column_letters
 
 SEARCHED_ROWS = 30
 
@@ -24,7 +24,7 @@ def find_header(rows: Rows, spellings: Mapping[str, str]) -> Header | None:
     `spellings` maps each header, reduced to letters and digits, to its standard name.
     """
     scores = [
-        len({spellings[text] for cell in row if (text := squeeze(cell_text(cell))) in spellings})
+        len({spellings[text] for cell in row if (text := alphanumeric_key(cell_text(cell))) in spellings})
         for row in rows[:SEARCHED_ROWS]
     ]
     if not any(scores):
@@ -33,7 +33,7 @@ def find_header(rows: Rows, spellings: Mapping[str, str]) -> Header | None:
     cells = rows[header.index]
     for position in range(max(map(len, rows))):
         text = cell_text(cells[position]) if position < len(cells) else ""
-        standard = spellings.get(squeeze(text))
+        standard = spellings.get(alphanumeric_key(text))
         if standard and standard not in header.known:
             header.known[standard] = position
             continue

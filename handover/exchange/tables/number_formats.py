@@ -16,7 +16,7 @@ class CodeFormat:
     pieces: tuple[str, ...]
     """The digit placeholders and the literal text between them, as written in the number format."""
 
-    def shown(self, cell: Cell) -> Cell:
+    def format_cell(self, cell: Cell) -> Cell:
         """Format a whole number as the spreadsheet shows it. Other values are unchanged, so that nothing is rounded."""
         if type(cell) not in (int, float) or not (digits := str(cell).removesuffix(".0")).isdigit():
             return cell
@@ -29,6 +29,6 @@ class CodeFormat:
         return "".join(texts)
 
 
-def code_format(number_format: str) -> CodeFormat | None:
+def parse_code_format(number_format: str) -> CodeFormat | None:
     for_positives = number_format.partition(";")[0]
     return CodeFormat(tuple(_PIECE.findall(for_positives))) if _CODE.fullmatch(for_positives) else None

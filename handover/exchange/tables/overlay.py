@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from handover.exchange.tables.number_formats import CodeFormat
-from handover.exchange.tables.values import Rows, Unreadable
+from handover.exchange.tables.values import Rows, UnreadableCell
 
 
 @dataclass
@@ -12,13 +12,13 @@ class Overlay:
 
     extent: tuple[int, int] = (0, 0)
     """An upper bound of the rows and columns that hold values, where it is known."""
-    unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
+    unreadable: dict[tuple[int, int], UnreadableCell] = field(default_factory=dict)
     formats: dict[tuple[int, int], CodeFormat] = field(default_factory=dict)
 
     def apply_to(self, rows: Rows) -> None:
         for (row, column), form in self.formats.items():
             if row < len(rows) and column < len(rows[row]):
-                rows[row][column] = form.shown(rows[row][column])
+                rows[row][column] = form.format_cell(rows[row][column])
         for (row, column), text in self.unreadable.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))

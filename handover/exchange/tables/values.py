@@ -8,8 +8,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import TypeAlias
 
+from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.limits import LIMITS
 
 Cell: TypeAlias = str | float | int | bool | date | datetime | time | timedelta
 Rows: TypeAlias = list[list[Cell]]
@@ -37,7 +37,7 @@ AMBIGUOUS_DATE = "could be day/month or month/day"
 _cached = lru_cache(maxsize=1 << 15, typed=True)
 
 
-class Unreadable(str):
+class UnreadableCell(str):
     """The text of an error cell, or of a formula that was saved without its result."""
 
     __slots__ = ()
@@ -58,7 +58,7 @@ def number_text(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def moment_text(value: date | datetime) -> str:
+def timestamp_text(value: date | datetime) -> str:
     """Format a date or datetime as a COBie timestamp."""
     if not isinstance(value, datetime):
         return f"{value.isoformat()}T00:00:00"
@@ -76,7 +76,7 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.0f}" if 1e16 <= abs(cell) < 1e30 else number_text(cell)
     if isinstance(cell, datetime):
-        return moment_text(cell)
+        return timestamp_text(cell)
     return str(cell)
 
 
@@ -88,20 +88,20 @@ def known_text(cell: Cell) -> str:
 
 
 @_cached
-def fold(text: str) -> str:
+def fold_name(text: str) -> str:
     """Normalise a name for comparison, ignoring case and repeated white space."""
     return " ".join(unicodedata.normalize("NFC", text).translate(_WITHOUT_INVISIBLE).casefold().split())
 
 
-def natural(text: str) -> list[str]:
+def natural_sort_key(text: str) -> list[str]:
     """Return a sort key that orders numbers by value: Door-2 before Door-10."""
     return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", text.casefold())]
 
 
 @_cached
-def squeeze(text: str) -> str:
+def alphanumeric_key(text: str) -> str:
     """Keep only letters and digits, in lower case, for comparing headers, sheet names and unit names."""
-    return "".join(filter(str.isalnum, fold(text)))
+    return "".join(filter(str.isalnum, fold_name(text)))
 
 
 def comma_is_decimal(cells: Iterable[Cell]) -> bool | None:
@@ -141,7 +141,7 @@ def day_comes_first(cells: Iterable[Cell], otherwise: bool | None = None) -> boo
 
 
 @_cached
-def parse_moment(cell: Cell, day_first: bool | None = None) -> datetime:
+def parse_timestamp(cell: Cell, day_first: bool | None = None) -> datetime:
     """Parse a date with an optional time and zone. A ValueError's message is written to follow the quoted text."""
     if isinstance(cell, datetime):
         return cell

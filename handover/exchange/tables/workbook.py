@@ -10,13 +10,13 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
 from handover.exchange.tables import delimited, xls, xlsb, xlsx
-from handover.exchange.tables.encodings import decode, doubt_about
+from handover.exchange.tables.encodings import decode, encoding_warning
 from handover.exchange.tables.overlay import Overlay
 from handover.exchange.tables.values import Cell, Rows, check_extent
 from handover.exchange.tables.xml_sheets import read_xml_sheets
-from portal.archives import is_litter, open_zip
+from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.limits import LIMITS
+from portal.files.archives import is_system_file, open_zip
 
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -24,7 +24,7 @@ _OTHER_FORMATS = {b"%PDF": "a PDF", b"ISO-10303": "an IFC model", b"<": "an XML 
 _ADVICE = "Workbooks are .xlsx, .xls, .ods, .csv or 2003 XML. An import also takes .ifc, .ifczip and .sec."
 
 
-class DoubtedRows(list[list[Cell]]):
+class GuessedEncodingRows(list[list[Cell]]):
     """Rows from a csv whose encoding was guessed. `doubt` is the warning about it."""
 
     def __init__(self, rows: Rows, doubt: str) -> None:
@@ -76,9 +76,9 @@ def _read_with_calamine(
 
 def _overlays(path: Path, archive: zipfile.ZipFile | None, titles: list[str]) -> dict[str, Overlay]:
     if not archive:
-        return xls.overlays(path.read_bytes(), titles)
+        return xls.read_overlays(path.read_bytes(), titles)
     is_binary = "xl/workbook.bin" in map(str.lower, archive.namelist())
-    return xlsb.overlays(archive, titles) if is_binary else xlsx.overlays(archive, titles)
+    return xlsb.read_overlays(archive, titles) if is_binary else xlsx.read_overlays(archive, titles)
 
 
 def is_xml_spreadsheet(path: Path) -> bool:
@@ -89,7 +89,7 @@ def is_xml_spreadsheet(path: Path) -> bool:
 
 
 def _csv_entries(archive: zipfile.ZipFile) -> list[str]:
-    return [entry for entry in archive.namelist() if not (entry.endswith("/") or is_litter(entry))]
+    return [entry for entry in archive.namelist() if not (entry.endswith("/") or is_system_file(entry))]
 
 
 def is_csv_set(archive: zipfile.ZipFile) -> bool:
@@ -105,8 +105,8 @@ def _csv_set(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool])
         if (text := decode(archive.read(entry)) if wanted(title) else "") is None:
             raise Refused(f"{name}: {entry} is not text.")
         sheets[title] = delimited.read_rows(text, f"{name}: {entry}") if wanted(title) else None
-        if doubt := doubt_about(text):
-            sheets[title] = DoubtedRows(sheets[title] or [], doubt)
+        if doubt := encoding_warning(text):
+            sheets[title] = GuessedEncodingRows(sheets[title] or [], doubt)
     return sheets
 
 

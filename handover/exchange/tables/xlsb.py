@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 
 from handover.exchange.tables.overlay import Overlay
-from handover.exchange.tables.values import Unreadable
+from handover.exchange.tables.values import UnreadableCell
 from handover.exchange.tables.xlsx import read_entry, related_parts
 
 _ROW, _SHEET = 0, 156
@@ -13,7 +13,7 @@ _ERROR_CELLS = (3, 11)
 _ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 
 
-def overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
+def read_overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
     parts, found = related_parts(archive, "workbook.bin"), {}
     for kind, body in _records(read_entry(archive, "xl/workbook.bin")):
         if kind == _SHEET:
@@ -34,7 +34,7 @@ def _overlay(content: bytes) -> Overlay:
             column = _number(body, 0)
             height, width = max(height, row + 1), max(width, column + 1)
             if kind in _ERROR_CELLS and len(body) > 8:
-                unreadable[row, column] = Unreadable(_ERRORS.get(body[8], "#N/A"))
+                unreadable[row, column] = UnreadableCell(_ERRORS.get(body[8], "#N/A"))
     return Overlay((height, width), unreadable)
 
 

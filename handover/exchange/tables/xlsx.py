@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Collection
 from xml.etree import ElementTree
 
-from handover.exchange.tables.number_formats import CodeFormat, code_format
+from handover.exchange.tables.number_formats import CodeFormat, parse_code_format
 from handover.exchange.tables.overlay import Overlay
-from handover.exchange.tables.values import Unreadable
+from handover.exchange.tables.values import UnreadableCell
 
 # This pattern starts with literal text, which makes the search many times faster.
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d[^>]*(?<!/)>(?!</)')
@@ -22,7 +22,7 @@ _FORMAT_CODE = re.compile(rb'formatCode="([^"]*)"')
 _TAIL = 1 << 16
 
 
-def overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
+def read_overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
     book = read_entry(archive, "xl/workbook.xml")
     parts, styles = related_parts(archive, "workbook.xml"), _code_styles(read_entry(archive, "xl/styles.xml"))
     # A program that writes formulas but cannot compute them stores 0 as each result, and sets this flag.
@@ -70,7 +70,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
     return max(map(int, rows), default=0), max(map(_column_index, wide), default=25) + 1
 
 
-def _unreadable_cells(xml: bytes, zero_is_uncomputed: bool) -> dict[tuple[int, int], Unreadable]:
+def _unreadable_cells(xml: bytes, zero_is_uncomputed: bool) -> dict[tuple[int, int], UnreadableCell]:
     """Error cells and uncomputed formulas."""
     if b't="e"' not in xml and not any(mark in xml for mark in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
         return {}
@@ -84,17 +84,19 @@ def _unreadable_cells(xml: bytes, zero_is_uncomputed: bool) -> dict[tuple[int, i
         else:
             continue
         if address := _ADDRESS.search(attributes):
-            found[_place(*address.groups())] = Unreadable(html.unescape(text.decode(errors="replace")))
+            found[_place(*address.groups())] = UnreadableCell(html.unescape(text.decode(errors="replace")))
     return found
 
 
 def _code_styles(xml: bytes) -> dict[bytes, CodeFormat]:
     """Map each style number that formats numbers as codes to its format."""
     # A workbook may have tens of thousands of styles, so parse them only if it has a code format.
-    if not any(code_format(html.unescape(text.decode(errors="replace"))) for text in _FORMAT_CODE.findall(xml)):
+    if not any(parse_code_format(html.unescape(text.decode(errors="replace"))) for text in _FORMAT_CODE.findall(xml)):
         return {}
     root = _parse(xml)
-    formats = {each.get("numFmtId"): code_format(each.get("formatCode", "")) for each in root.iterfind("{*}numFmts/*")}
+    formats = {
+        each.get("numFmtId"): parse_code_format(each.get("formatCode", "")) for each in root.iterfind("{*}numFmts/*")
+    }
     styles = enumerate(root.iterfind("{*}cellXfs/*"))
     return {b"%d" % number: form for number, style in styles if (form := formats.get(style.get("numFmtId")))}
 

@@ -9,11 +9,11 @@ from datetime import datetime
 from typing import IO, Any
 from xml.etree.ElementTree import Element, ParseError
 
-from handover.exchange.tables.values import Cell, Rows, Unreadable, check_extent
+from handover.exchange.tables.values import Cell, Rows, UnreadableCell, check_extent
 from portal.errors import Refused
-from portal.lazy import lazy
+from portal.lazy import lazy_import
 
-MOST_DEPTH = 100
+MAX_DEPTH = 100
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
@@ -21,7 +21,7 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 # OpenDocument stores a number's text as it is shown: `007`, `23 30 00`.
 _SHOWN_AS_CODE = re.compile(r"0\d[\d -]*|\d\d(?: \d\d)+", re.ASCII)
-_parser = lazy("defusedxml.ElementTree")
+_parser = lazy_import("defusedxml.ElementTree")
 
 _FilledCells = list[tuple[int, int, Cell]]
 """A row's non-empty cells, each as (first column, repeat count, value)."""
@@ -46,7 +46,7 @@ def _opendocument_cell(cell: Element) -> Cell:
     kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join("".join(_words(p)) for p in cell.iterfind(f"{_TEXT}p"))
     formula = cell.get(f"{_TABLE}formula")
     if cell.get(f"{_CALC}value-type") == "error" or (formula and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
-        return Unreadable(text)
+        return UnreadableCell(text)
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value") or text)
         return text if _SHOWN_AS_CODE.fullmatch(text) and float(re.sub("[ -]", "", text)) == number else number
@@ -55,7 +55,7 @@ def _opendocument_cell(cell: Element) -> Cell:
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if formula and not (kind or len(cell)):
-        return Unreadable("=" + formula.partition("=")[2])
+        return UnreadableCell("=" + formula.partition("=")[2])
     return cell.get(f"{_OFFICE}string-value") or text
 
 
@@ -71,9 +71,14 @@ def _opendocument_row(row: Element, at: int) -> tuple[int, int, _FilledCells]:
 
 def _office_cell(cell: Element) -> Cell:
     if (data := cell.find(f"{_SS}Data")) is None:
-        return Unreadable(formula) if (formula := cell.get(f"{_SS}Formula")) else ""
+        return UnreadableCell(formula) if (formula := cell.get(f"{_SS}Formula")) else ""
     text = "".join(data.itertext())
-    forms: dict[str, Any] = {"Number": float, "DateTime": _date_or_datetime, "Boolean": "1".__eq__, "Error": Unreadable}
+    forms: dict[str, Any] = {
+        "Number": float,
+        "DateTime": _date_or_datetime,
+        "Boolean": "1".__eq__,
+        "Error": UnreadableCell,
+    }
     try:
         return forms.get(data.get(f"{_SS}Type", ""), str)(text)
     except ValueError:
@@ -100,8 +105,8 @@ def read_xml_sheets(source: IO[Any], name: str, wanted: Callable[[str], bool]) -
     try:
         for event, element in _parser.iterparse(source, ("start", "end")):
             depth += 1 if event == "start" else -1
-            if depth > MOST_DEPTH:
-                raise Refused(f"{name}: its XML is nested over {MOST_DEPTH} levels deep, so it is not a spreadsheet.")
+            if depth > MAX_DEPTH:
+                raise Refused(f"{name}: its XML is nested over {MAX_DEPTH} levels deep, so it is not a spreadsheet.")
             if event == "start" and element.tag in _NAMES:
                 title, at, before, width = element.get(_NAMES[element.tag], ""), 0, before + len(rows or ()) * width, 0
                 rows = sheets[title] = [] if wanted(title) else None

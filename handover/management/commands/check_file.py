@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from handover.exchange.cobie.quality.check import check_workbook
-from handover.management.files import FileCommand
+from handover.management.base import FileCommand
 from portal.errors import Refused
 
 

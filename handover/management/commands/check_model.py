@@ -4,11 +4,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from handover.exchange.dataset import Finding, Outcome
+from handover.exchange.core.dataset import Finding, Outcome
 from handover.exchange.ifc.conformance.report import EXCHANGES, PROFILES
-from handover.management.files import FileCommand
-from handover.services.model_checks import report_on
-from handover.services.model_options import model_options
+from handover.management.base import FileCommand
+from handover.services.importing.model_checks import build_conformance_report
+from handover.services.importing.model_options import model_options
 from portal.errors import Refused
 
 
@@ -29,7 +29,7 @@ class Command(FileCommand):
             rules = ids.read_bytes() if ids else None
         except OSError as error:
             raise Refused(f"{ids}: cannot be read ({error.strerror}).") from error
-        report = report_on(path, path.name, model_options(), profile, None, rules)
+        report = build_conformance_report(path, path.name, model_options(), profile, None, rules)
         report.sections = [s for s in report.sections if s.key not in EXCHANGES or s.key in (exchange or EXCHANGES)]
         findings = [Finding("warning", "model", text) for text in report.warnings]
         for section in report.sections:

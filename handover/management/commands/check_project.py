@@ -2,9 +2,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from handover.management.files import FileCommand
-from handover.services.quality import check_project
-from portal.actors import Actor
+from handover.management.base import FileCommand
+from handover.services.closeout.quality import check_project
+from portal.tenancy.actors import Actor
 
 
 class Command(FileCommand):
@@ -16,7 +16,7 @@ class Command(FileCommand):
         self.add_checking_arguments(parser)
 
     def handle(self, *, slug: str, stage: str, facility: str, marked: Path | None, **options: Any) -> None:
-        self.ready_database()
+        self.ensure_database()
         self.progress(0, "Checking the project")
-        results = check_project(actor=Actor.at_shell(self.project(slug)), stage=stage, facility_name=facility)
+        results = check_project(actor=Actor.as_operator(self.project(slug)), stage=stage, facility_name=facility)
         self.print_check(results, marked=marked, as_json=options["json"])

@@ -2,21 +2,21 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from handover.exchange.cobie.pilot.ledger import issue
-from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.pilot.ledger import issue_rows
+from handover.exchange.cobie.pilot.rows import build_pilot_rows
 from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Dataset, Outcome
-from handover.exchange.facilities import facility_parts, only_facility
-from handover.exchange.ifc.options import VIEWS, Stamp
+from handover.exchange.core.dataset import Dataset, Outcome
+from handover.exchange.core.facilities import single_facility, split_by_facility
+from handover.exchange.ifc.options import VIEWS, ExportStamp
 from handover.exchange.ifc.write import check_schema, write_ifc
-from handover.exchange.plan import plan_merge
+from handover.exchange.merging.plan import plan_merge
 from handover.exchange.read import read_file
-from handover.exchange.register.exchange_file import write_exchange_file
+from handover.exchange.register.specsintact_register import write_exchange_file
 from handover.exchange.register.write import write_register
-from handover.management.files import FileCommand, name_findings
+from handover.management.base import FileCommand, prefix_findings_with_filename
 from portal.errors import Refused
-from portal.management.base import replacing
+from portal.management.base import atomic_write
 
 FORMATS = ("cobie", "cobie2007", *VIEWS, "register", "specsintact")
 _BY_SUFFIX = {".csv": "specsintact", ".ifc": "ifc4", ".xlsx": ""}
@@ -53,7 +53,7 @@ class Command(FileCommand):
             ).changes
             changes.apply_to(merged)
             if len(paths) > 1:
-                name_findings(changes.outcome, path)
+                prefix_findings_with_filename(changes.outcome, path)
             total.add(changes.outcome)
         self.progress(len(paths) / (len(paths) + 1), f"Writing {target.name}")
         only_registers = list(total.counts) == ["Register"]
@@ -61,15 +61,15 @@ class Command(FileCommand):
         is_of_building, is_of_register = format in ("cobie", *VIEWS), format in ("register", "specsintact")
         if (is_of_building and only_registers) or (is_of_register and "Register" not in total.counts):
             raise Refused(f"The input has no data that can be written as {format}. Choose another --format.")
-        with replacing(target) as out:
+        with atomic_write(target) as out:
             if format == "cobie":
-                total.findings += write_cobie(only_facility(facility_parts(merged, options["facility"])), out)
+                total.findings += write_cobie(single_facility(split_by_facility(merged, options["facility"])), out)
             elif format in VIEWS:
-                facility = only_facility(facility_parts(merged, options["facility"]), "An IFC export")
-                total.findings += write_ifc(facility, format, Stamp(author), out, schema)
+                facility = single_facility(split_by_facility(merged, options["facility"]), "An IFC export")
+                total.findings += write_ifc(facility, format, ExportStamp(author), out, schema)
             elif format == "cobie2007":
-                rows, left_out = rows_of(merged)
-                total.findings += left_out + write_pilot(merged, issue(rows, []), out)
+                rows, left_out = build_pilot_rows(merged)
+                total.findings += left_out + write_pilot(merged, issue_rows(rows, []), out)
             else:
                 (write_register if format == "register" else write_exchange_file)(merged, {}, out)
         self.print_outcome(total, as_json=options["json"])

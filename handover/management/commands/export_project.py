@@ -2,12 +2,12 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
-from handover.management.files import FileCommand
+from handover.management.base import FileCommand
 from handover.models import HandoverSettings
-from handover.services.exports import FORMATS, write_export
-from portal.actors import Actor
+from handover.services.closeout.exports import FORMATS, write_export
 from portal.errors import Refused
-from portal.management.base import replacing
+from portal.management.base import atomic_write
+from portal.tenancy.actors import Actor
 
 
 def _paper(text: str) -> str:
@@ -38,9 +38,9 @@ class Command(FileCommand):
             format += "-current"
         if format not in FORMATS:
             raise Refused(f"There is no format “{format}”. Choose from: {', '.join(FORMATS)}.")
-        self.ready_database()
-        actor = Actor.at_shell(self.project(slug))
-        with replacing(path) as out:
+        self.ensure_database()
+        actor = Actor.as_operator(self.project(slug))
+        with atomic_write(path) as out:
             findings, _ = write_export(
                 actor=actor,
                 format=format,

@@ -2,9 +2,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from handover.exchange.classification import read_classification
-from handover.management.files import FileCommand
-from handover.services.classifications import import_classification
+from handover.exchange.classification.read import read_classification
+from handover.management.base import FileCommand
+from handover.services.records.classifications import import_classification
 
 
 class Command(FileCommand):
@@ -18,7 +18,7 @@ class Command(FileCommand):
         self.add_json_argument(parser)
 
     def handle(self, *, path: Path, name: str, edition: str, project: str, **options: Any) -> None:
-        self.ready_database()
+        self.ensure_database()
         owner = self.project(project) if project else None
         self.progress(0, f"Reading {path.name}")
         tables = read_classification(path, path.name)

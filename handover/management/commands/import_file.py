@@ -4,19 +4,19 @@ from typing import Any
 
 from django.db import transaction
 
-from handover.exchange.attachments import files_named_by
-from handover.exchange.dataset import Outcome
-from handover.exchange.package import documents_in
+from handover.exchange.core.dataset import Outcome
+from handover.exchange.merging.attachments import files_named_by
+from handover.exchange.package.records import documents_in
 from handover.exchange.read import read_file
-from handover.management.files import FileCommand, name_findings
-from handover.services.files import store_file, store_files
-from handover.services.imports import import_now
-from handover.services.model_options import model_options
-from portal.actors import Actor
-from portal.archives import each_file, readable_name
+from handover.management.base import FileCommand, prefix_findings_with_filename
+from handover.services.importing.files import store_file, store_files
+from handover.services.importing.imports import import_without_preview
+from handover.services.importing.model_options import model_options
+from portal.files.archives import decode_filename, iter_files
 from portal.models import Project
-from portal.progress import within
+from portal.progress import stage_progress
 from portal.services.projects import check_new_project, create_project
+from portal.tenancy.actors import Actor
 
 
 class Command(FileCommand):
@@ -33,7 +33,7 @@ class Command(FileCommand):
 
     def handle(self, *, slug: str, paths: list[Path], documents: Path | None, dry_run: bool, **options: Any) -> None:
         self.check_author(options["author"])
-        self.ready_database()
+        self.ensure_database()
         if options["create"] and not Project.objects.filter(slug=slug).exists():
             check_new_project(project := Project(name=slug, slug=slug))
         else:
@@ -42,31 +42,31 @@ class Command(FileCommand):
         for path in paths:
             self.progress(0, f"Reading {path.name}")
             datasets.append(read_file(path, model=model_options(project), day_first=options["dates"]))
-        files = store_files(project, each_file(documents) if documents else [], self.progress, keep=not dry_run)
+        files = store_files(project, iter_files(documents) if documents else [], self.progress, keep=not dry_run)
         originals = []
         for path in paths:
             files += store_files(project, documents_in(path, path.name), self.progress, keep=not dry_run)
             with path.open("rb") as file:
-                originals.append(store_file(project, (readable_name(path.name), file), keep=not dry_run))
+                originals.append(store_file(project, (decode_filename(path.name), file), keep=not dry_run))
         # Each workbook gets the files that it names. The last one also gets the files that no workbook names.
         shares = [files_named_by(dataset, files) for dataset in datasets]
         named = {file for share in shares for file in share}
         shares[-1] += [file for file in files if file not in named]
         total = Outcome()
         with transaction.atomic():
-            actor = Actor.at_shell(project) if project.pk else create_project(user=None, project=project)
+            actor = Actor.as_operator(project) if project.pk else create_project(user=None, project=project)
             for number, (original, dataset) in enumerate(zip(originals, datasets, strict=True)):
-                outcome = import_now(
+                outcome = import_without_preview(
                     actor=actor,
                     original=original,
                     incoming=dataset,
                     files=shares[number],
                     facility_name=options["facility"],
                     author=options["author"],
-                    progress=within(self.progress, number / len(paths), (number + 1) / len(paths)),
+                    progress=stage_progress(self.progress, number / len(paths), (number + 1) / len(paths)),
                 )
                 if len(paths) > 1:
-                    name_findings(outcome, paths[number])
+                    prefix_findings_with_filename(outcome, paths[number])
                 total.add(outcome)
             transaction.set_rollback(dry_run)
         self.print_outcome(total, as_json=options["json"])

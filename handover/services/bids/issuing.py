@@ -12,22 +12,22 @@ from django.utils.translation import gettext
 from documents import storage
 from documents.access import released_versions
 from documents.models import Document, Version
-from handover.exchange.bidding import bid_data, subjects_in
+from handover.exchange.derived.bidding import bid_data, question_subjects
 from handover.models import BidFile, BidIssue, BidRequest
 from handover.reports.bid import document_names, model_files, write_bid
 from handover.services.bids.rights import BID_MANAGERS, BIDDERS
-from handover.services.model_options import stamp_of
-from handover.services.notices import addresses, tell
-from handover.services.snapshot import snapshot
-from portal import audit
-from portal.actors import Actor
+from handover.services.importing.model_options import ifc_stamp_for
+from handover.services.notices import member_emails, send_notice
+from handover.services.records.snapshot import snapshot
 from portal.errors import Refused
 from portal.models import Task
 from portal.progress import Progress
 from portal.tasks import start_task
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
 
 
-def series_of(bid: BidIssue) -> list[BidIssue]:
+def bid_with_amendments(bid: BidIssue) -> list[BidIssue]:
     """The bid issue and its issued amendments, in order."""
     first = bid.original or bid
     return [first, *first.amendments.exclude(issued_at=None).defer("subjects").order_by("number")]
@@ -49,7 +49,7 @@ def revised_versions(held: dict[int, BidFile]) -> list[Version]:
     )
 
 
-def waiting_responses(bid: BidIssue) -> QuerySet[BidRequest]:
+def unpublished_responses(bid: BidIssue) -> QuerySet[BidRequest]:
     """The requests whose responses are for all bidders, and are not yet published in an amendment."""
     return bid.requests.filter(audience=BidRequest.Audience.ALL, published_in=None, issue__withdrawn_at=None)
 
@@ -77,7 +77,7 @@ def amend_bid(
 ) -> BidIssue:
     """Issue an amendment. It includes every unpublished response, and every newer released version of a document."""
     with actor.writing(BID_MANAGERS):
-        series = series_of(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
+        series = bid_with_amendments(bid := BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None))
         if bid.amendments.filter(task__state__in=Task.ACTIVE).exists():
             raise Refused(gettext("Another amendment is being built. Try again when it has finished."))
         held = current_documents(series)
@@ -87,7 +87,7 @@ def amend_bid(
             raise Refused(gettext("A document cannot be both added and withdrawn."))
         responses = [
             {"request": each.pk, "title": each.public_title, "question": each.public_question, "answer": each.answer}
-            for each in waiting_responses(bid)
+            for each in unpublished_responses(bid)
         ]
         revised = revised_versions(held)
         if not (removed or new or revised or responses or note or requests_until != series[-1].requests_until):
@@ -131,7 +131,7 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
     with actor.writing(BID_MANAGERS):
         if (bid := BidIssue.objects.get(pk=bid_id)).issued_at:
             return
-        series = [*series_of(bid), bid] if bid.original else [bid]
+        series = [*bid_with_amendments(bid), bid] if bid.original else [bid]
         responses = [response for each in series for response in each.responses]
         issues = dict(BidRequest.objects.values_list("pk", "issue_id"))
         names = document_names(series)
@@ -141,13 +141,13 @@ def build_bid(actor: Actor, progress: Progress, bid_id: int) -> None:
         bid.number = _next_number(bid)
     progress(0.2, gettext("Writing the model data"))
     generated = []
-    for title, filename, content in model_files(data, stamp_of(actor), current):
+    for title, filename, content in model_files(data, ifc_stamp_for(actor), current):
         blob = storage.store(actor.project, content, filename)
         generated.append(
             BidFile(project=actor.project, bid=bid, title=title, filename=filename, sha256=blob.sha256, size=blob.size)
         )
     progress(0.6, gettext("Packing the documents"))
-    bid.subjects, bid.issued_at = subjects_in(data), timezone.now()
+    bid.subjects, bid.issued_at = question_subjects(data), timezone.now()
     with tempfile.TemporaryFile() as out:
         write_bid(bid, [*bid.files.all(), *generated], names, out)
         out.seek(0)
@@ -174,9 +174,9 @@ def _publish(actor: Actor, bid: BidIssue, generated: list[BidFile], blob: storag
         # A response that was reworded during the build stays unpublished until the next amendment.
         BidRequest.objects.filter(pk=response["request"], answer=response["answer"]).update(published_in=bid)
     audit.log(actor, "issued", bid, [(file.title, "", file.get_change_display()) for file in bid.files.all()])
-    tell(
+    send_notice(
         actor,
-        addresses(*BIDDERS),
+        member_emails(*BIDDERS),
         gettext("Issued to bidders"),
         [bid],
         (bid.original or bid).get_absolute_url(),

@@ -7,36 +7,36 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from documents.admission import NamedFile, check_fit
+from documents.uploading.file_checks import NamedFile, check_quota_for_files
 from handover.models import BidIssue, BidRequest, Issue
-from handover.schema import EDITORS_OF, MODEL_OF
-from handover.services.bids.issuing import series_of
+from handover.models.schema import EDITORS_OF, MODEL_OF
+from handover.services.bids.issuing import bid_with_amendments
 from handover.services.bids.rights import BID_MANAGERS, BIDDERS
-from handover.services.files import store_file
-from handover.services.notices import addresses, tell
-from handover.services.records import save_record
-from portal import audit
-from portal.actors import Actor
+from handover.services.importing.files import store_file
+from handover.services.notices import member_emails, send_notice
+from handover.services.records.editing import save_record
 from portal.errors import Refused
-from portal.generic.display import text_of
-from portal.roles import Side
+from portal.generic.display import format_value
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Side
 
 _COMPANY_SUFFIX = re.compile(
     r"(?i)([\s,&]+(pty|ltd|limited|inc|llc|llp|plc|corp|co|company|gmbh|ag|kg|as|ab|oy|s\.?a|b\.?v|n\.?v)\.?)+$"
 )
 
 
-def closed_because(latest: BidIssue) -> str:
+def requests_closed_message(latest: BidIssue) -> str:
     """A message if the deadline for requests has passed, or else an empty string."""
     is_closed = latest.requests_until and latest.requests_until < timezone.localdate()
     return (
-        gettext("Requests closed on {requests_until}.").format(requests_until=text_of(latest.requests_until))
+        gettext("Requests closed on {requests_until}.").format(requests_until=format_value(latest.requests_until))
         if is_closed
         else ""
     )
 
 
-def raise_request(
+def submit_bid_request(
     *,
     actor: Actor,
     bid_id: int,
@@ -48,11 +48,11 @@ def raise_request(
 ) -> BidRequest:
     """`about` has up to two labels from the bid issue's `subjects`."""
     actor.require(BIDDERS)
-    check_fit(actor.project, files)
+    check_quota_for_files(actor.project, files)
     stored = [store_file(actor.project, file) for file in files]
     with actor.writing(BIDDERS):
         bid = BidIssue.objects.exclude(issued_at=None).get(pk=bid_id, original=None)
-        if reason := closed_because(latest := series_of(bid)[-1]):
+        if reason := requests_closed_message(latest := bid_with_amendments(bid)[-1]):
             raise Refused(reason)
         issue = Issue(
             project=actor.project,
@@ -73,13 +73,18 @@ def raise_request(
         for file in stored:
             request.files.create(project=actor.project, filename=file.filename, sha256=file.sha256, size=file.size)
         audit.log(actor, "raised", issue, [("request", "", question)], side=Side.OWNER)
-        tell(
-            actor, addresses(*BID_MANAGERS), gettext("A bidder's request"), [issue], issue.get_absolute_url(), question
+        send_notice(
+            actor,
+            member_emails(*BID_MANAGERS),
+            gettext("A bidder's request"),
+            [issue],
+            issue.get_absolute_url(),
+            question,
         )
     return request
 
 
-def respond(
+def respond_to_issue(
     *, actor: Actor, issue_id: int, response: str, audience: str = "", title: str = "", question: str = ""
 ) -> None:
     """Respond to an issue. For a bidder's request, `title` and `question` are the wording that all bidders see."""
@@ -119,5 +124,7 @@ def _answer_request(actor: Actor, request: BidRequest, answer: str, audience: st
     request.audience = audience
     request.save()
     if audience == BidRequest.Audience.ASKER:
-        asker = {request.asked_by} & set(addresses(*BIDDERS))
-        tell(actor, asker, gettext("A response to your request"), [request], request.bid.get_absolute_url(), answer)
+        asker = {request.asked_by} & set(member_emails(*BIDDERS))
+        send_notice(
+            actor, asker, gettext("A response to your request"), [request], request.bid.get_absolute_url(), answer
+        )

@@ -3,21 +3,21 @@
 from django.db.models import QuerySet
 
 from handover.models import BidIssue, BidRequest
-from portal.actors import Actor
-from portal.roles import ADMINS, READERS, Role, Roles
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, READERS, Role, Roles
 
 BIDDERS: Roles = frozenset({Role.BIDDER})
 BID_MANAGERS: Roles = ADMINS | {Role.REPRESENTATIVE, Role.DESIGNER}
 BID_READERS: Roles = READERS | BIDDERS
 
 
-def bid_issues(actor: Actor) -> QuerySet[BidIssue]:
+def visible_bid_issues(actor: Actor) -> QuerySet[BidIssue]:
     """The bid issues and amendments that the actor may see. Only bid managers see unfinished or failed builds."""
     found = BidIssue.objects.defer("subjects") if actor.has(BID_READERS) else BidIssue.objects.none()
     return found if actor.has(BID_MANAGERS) else found.exclude(issued_at=None)
 
 
-def bid_requests(actor: Actor) -> QuerySet[BidRequest]:
+def visible_bid_requests(actor: Actor) -> QuerySet[BidRequest]:
     if actor.has(BID_MANAGERS):
         return BidRequest.objects.all()
     return (

@@ -8,64 +8,66 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.models import Assignment, Draft, RegisterItem, Status, UploadLink
-from handover.services.notices import addresses, members_with, tell
-from handover.services.submittals.links import make_link
+from handover.models import Assignment, Draft, RegisterItem, SubmittalStatus, UploadLink
+from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.submittals.links import create_upload_link
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
-from portal import audit
-from portal.actors import Actor
 from portal.errors import Refused
 from portal.models import Company, Membership
-from portal.roles import Role, Side
-from portal.scoping import project_url
-from portal.services.projects import company_named
+from portal.services.projects import get_or_create_company
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role, Side
+from portal.tenancy.scoping import project_url
 
 State = Assignment.State
-Links = dict[str, str]
+UploadLinkPaths = dict[str, str]
 """The paths of new upload links, keyed by the e-mail address that each was sent to."""
 
 
-def live_assignments() -> QuerySet[Assignment]:
+def open_assignments() -> QuerySet[Assignment]:
     return Assignment.objects.filter(state__in=Assignment.LIVE, item__withdrawn_at=None).exclude(
-        item__status=Status.CLOSED
+        item__status=SubmittalStatus.CLOSED
     )
 
 
-def asked_of(actor: Actor) -> QuerySet[Assignment]:
+def company_requests(actor: Actor) -> QuerySet[Assignment]:
     """Every request to the actor's company, open or not. Colleagues may stand in for each other."""
     if not (actor.company and actor.has(ASSIGNEES)):
         return Assignment.objects.none()
     return Assignment.objects.filter(company=actor.company)
 
 
-def requests_of(actor: Actor) -> QuerySet[Assignment]:
+def open_requests_for(actor: Actor) -> QuerySet[Assignment]:
     """The open requests to the actor's company."""
-    return (asked_of(actor) & live_assignments()).select_related("item", "user", "company")
+    return (company_requests(actor) & open_assignments()).select_related("item", "user", "company")
 
 
-def open_request(actor: Actor, assignment_id: int) -> Assignment:
-    if assignment := requests_of(actor).filter(pk=assignment_id).first():
+def get_open_request(actor: Actor, assignment_id: int) -> Assignment:
+    if assignment := open_requests_for(actor).filter(pk=assignment_id).first():
         return assignment
     raise Refused(gettext("This request is no longer open."))
 
 
 def _assignable_member(email: str) -> Membership | None:
-    return next((member for member in members_with(*ASSIGNEES) if member.user.email == email), None)
+    return next((member for member in members_with_roles(*ASSIGNEES) if member.user.email == email), None)
 
 
-def log(actor: Actor, verb: str, item: RegisterItem, *details: tuple[str, str]) -> None:
+def log_for_contractor(actor: Actor, verb: str, item: RegisterItem, *details: tuple[str, str]) -> None:
     """Write an audit log entry that only the contractor's side can see."""
     audit.log(actor, verb, item, [(name, "", text) for name, text in details if text], side=Side.CONTRACTOR)
 
 
-def assign(*, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], company: str = "", note: str = "") -> Links:
+def assign(
+    *, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], company: str = "", note: str = ""
+) -> UploadLinkPaths:
     """Assign each item to each person. `company` is the company of anyone who is not a project member."""
     with actor.writing(CONTRACTORS):
-        items = list(current_items().filter(pk__in=item_ids).exclude(status=Status.CLOSED))
+        items = list(current_items().filter(pk__in=item_ids).exclude(status=SubmittalStatus.CLOSED))
         if not items:
             raise Refused(gettext("These items are closed, so they cannot be assigned."))
-        links: Links = {}
+        links: UploadLinkPaths = {}
         for email in dict.fromkeys(email.lower() for email in emails):
             member = _assignable_member(email)
             if not (member or company):
@@ -76,9 +78,9 @@ def assign(*, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], comp
                         )
                     }
                 )
-            assignee_company = member.company if member else company_named(company)
+            assignee_company = member.company if member else get_or_create_company(company)
             assignments = [_save_assignment(actor, item, email, assignee_company, note) for item in items]
-            links |= send_request(
+            links |= send_request_email(
                 actor,
                 assignments,
                 gettext("{actor} asks you for submittals").format(actor=actor.company or actor),
@@ -95,21 +97,21 @@ def _save_assignment(actor: Actor, item: RegisterItem, email: str, company: Comp
     assignment.request, assignment.assigned_by = note or assignment.request, actor.user
     assignment.assigned_at = timezone.now()
     assignment.save()
-    log(actor, "assigned", item, ("to", str(assignment)), ("note", note))
+    log_for_contractor(actor, "assigned", item, ("to", str(assignment)), ("note", note))
     return assignment
 
 
-def send_request(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> Links:
+def send_request_email(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> UploadLinkPaths:
     """E-mail one person their assignments. Anyone who is not a member gets a new upload link."""
     first = assignments[0]
     member = _assignable_member(first.email)
     is_member = member and member.company == first.company
-    path = project_url("request_list") if is_member else make_link(actor, first.email, first.company)
-    tell(actor, [first.email], news, [each.item for each in assignments], path, note)
+    path = project_url("request_list") if is_member else create_upload_link(actor, first.email, first.company)
+    send_notice(actor, [first.email], news, [each.item for each in assignments], path, note)
     return {} if is_member else {first.email: path}
 
 
-def is_shut_out(assignment: Assignment) -> bool:
+def has_lost_access(assignment: Assignment) -> bool:
     """Whether the assignee's membership ended or their link was revoked. Only a direct request restores access."""
     if assignment.user_id:
         return _assignable_member(assignment.email) is None
@@ -117,38 +119,38 @@ def is_shut_out(assignment: Assignment) -> bool:
     return bool(newest and newest.revoked_at)
 
 
-def remind(*, actor: Actor, assignment_id: int) -> Links:
+def remind(*, actor: Actor, assignment_id: int) -> UploadLinkPaths:
     """E-mail the assignee all their open requests again. Anyone who is not a member gets a new upload link."""
     with actor.writing(CONTRACTORS):
         assignment = Assignment.objects.get(pk=assignment_id)
-        if not (outstanding := list(live_assignments().filter(email=assignment.email, company=assignment.company))):
+        if not (outstanding := list(open_assignments().filter(email=assignment.email, company=assignment.company))):
             raise Refused(gettext("{email} has no open request.").format(email=assignment.email))
-        return send_request(
+        return send_request_email(
             actor, outstanding, gettext("{actor} is waiting for your submittals").format(actor=actor.company or actor)
         )
 
 
-def cancel(*, actor: Actor, assignment_id: int) -> None:
+def cancel_assignment(*, actor: Actor, assignment_id: int) -> None:
     with actor.writing(CONTRACTORS):
         assignment = Assignment.objects.get(pk=assignment_id)
         if assignment.state in (*Assignment.LIVE, State.DECLINED):
             assignment.state = State.CANCELLED
             assignment.save()
-            log(actor, "assignment_cancelled", assignment.item, ("of", str(assignment)))
+            log_for_contractor(actor, "assignment_cancelled", assignment.item, ("of", str(assignment)))
 
 
 def _record_response(actor: Actor, assignment: Assignment, state: State, note: str, headline: str) -> None:
     assignment.state, assignment.answer = state, note
     assignment.save()
-    log(actor, f"request_{state.value}", assignment.item, ("of", str(assignment)), ("note", note))
-    recipients = addresses(Role.CONTRACTOR, only=[assignment.assigned_by]) or addresses(Role.CONTRACTOR)
-    tell(actor, recipients, f"{actor} {headline}", [assignment.item], assignment.item.get_absolute_url(), note)
+    log_for_contractor(actor, f"request_{state.value}", assignment.item, ("of", str(assignment)), ("note", note))
+    recipients = member_emails(Role.CONTRACTOR, only=[assignment.assigned_by]) or member_emails(Role.CONTRACTOR)
+    send_notice(actor, recipients, f"{actor} {headline}", [assignment.item], assignment.item.get_absolute_url(), note)
 
 
-def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> Links:
+def pass_to_colleague(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> UploadLinkPaths:
     """Hand a request to a colleague. It stays with the same company."""
     with actor.writing(ASSIGNEES):
-        assignment = open_request(actor, assignment_id)
+        assignment = get_open_request(actor, assignment_id)
         if (email := email.lower()) == assignment.email:
             raise ValidationError({"email": gettext("The request is already assigned to this e-mail address.")})
         new = _save_assignment(actor, assignment.item, email, assignment.company, assignment.request)
@@ -157,12 +159,16 @@ def pass_on(*, actor: Actor, assignment_id: int, email: str, note: str = "") -> 
         _record_response(
             actor, assignment, State.PASSED, note, gettext("passed a request on to {email}").format(email=email)
         )
-        return send_request(actor, [new], gettext("{actor} has passed a request on to you").format(actor=actor), note)
+        return send_request_email(
+            actor, [new], gettext("{actor} has passed a request on to you").format(actor=actor), note
+        )
 
 
-def decline(*, actor: Actor, assignment_id: int, note: str = "") -> None:
+def decline_request(*, actor: Actor, assignment_id: int, note: str = "") -> None:
     with actor.writing(ASSIGNEES):
-        _record_response(actor, open_request(actor, assignment_id), State.DECLINED, note, gettext("declined a request"))
+        _record_response(
+            actor, get_open_request(actor, assignment_id), State.DECLINED, note, gettext("declined a request")
+        )
 
 
 def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str = "") -> None:
@@ -170,18 +176,18 @@ def report_absence(*, actor: Actor, assignment_id: int, until: date, note: str =
     if until < timezone.localdate():
         raise ValidationError({"until": gettext("That date is in the past. Enter today or a later date.")})
     with actor.writing(ASSIGNEES):
-        assignment = open_request(actor, assignment_id)
+        assignment = get_open_request(actor, assignment_id)
         assignment.away_until = until
         _record_response(
             actor, assignment, State.ABSENT, note, gettext("is away until {until:%d-%b-%Y}").format(until=until)
         )
 
 
-def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
+def complete_request(*, actor: Actor, assignment_id: int, note: str = "") -> None:
     """Send the draft to the contractor. Without a draft (a sample sent by post, say), a note is required."""
     with actor.writing(ASSIGNEES):
-        assignment = open_request(actor, assignment_id)
-        draft = draft_for(assignment)
+        assignment = get_open_request(actor, assignment_id)
+        draft = pending_draft_for(assignment)
         if draft and (draft.product or draft.versions.exists()):
             draft.state = Draft.State.SENT
             draft.save()
@@ -190,12 +196,12 @@ def complete(*, actor: Actor, assignment_id: int, note: str = "") -> None:
         _record_response(actor, assignment, State.COMPLETED, note, gettext("completed a request"))
 
 
-def sent_by(actor: Actor) -> QuerySet[Assignment]:
+def completed_requests(actor: Actor) -> QuerySet[Assignment]:
     """The requests that the actor's company has completed, newest first."""
-    sent = asked_of(actor).filter(state=State.COMPLETED, item__withdrawn_at=None)
+    sent = company_requests(actor).filter(state=State.COMPLETED, item__withdrawn_at=None)
     return sent.select_related("item", "user").order_by("-pk")
 
 
-def draft_for(assignment: Assignment) -> Draft | None:
+def pending_draft_for(assignment: Assignment) -> Draft | None:
     """The assigned company's draft for the item, if it has one that the contractor has not yet accepted."""
     return assignment.item.drafts.filter(company=assignment.company, state__in=Draft.WITH_SUPPLIER).first()

@@ -9,26 +9,26 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import services as vault
-from documents.admission import NamedFile
 from documents.models import State, Version
 from documents.storage import Blob
-from handover.models import Assignment, Draft, RegisterItem, Status
+from documents.uploading.file_checks import NamedFile
+from handover.models import Assignment, Draft, RegisterItem, SubmittalStatus
+from handover.models.product_data import product_data_rows
 from handover.services.submittals.assignments import (
-    Links,
-    draft_for,
-    is_shut_out,
-    live_assignments,
-    log,
-    open_request,
-    requests_of,
-    send_request,
+    UploadLinkPaths,
+    get_open_request,
+    has_lost_access,
+    log_for_contractor,
+    open_assignments,
+    open_requests_for,
+    pending_draft_for,
+    send_request_email,
 )
-from handover.services.submittals.product import described
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
-from portal.actors import Actor
 from portal.errors import Refused
-from portal.roles import Side
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Side
 
 
 def _store_uploads(actor: Actor, uploads: Sequence[NamedFile]) -> list[tuple[str, Blob]]:
@@ -43,16 +43,16 @@ def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> Non
             draft.versions.add(
                 vault.add_version(actor=supplier, blob=blob, filename=name, controlled=True, logged=False)
             )
-            log(actor, "draft_added", draft.item, ("file", name))
+            log_for_contractor(actor, "draft_added", draft.item, ("file", name))
 
 
-def adopt_file(*, actor: Actor, item_id: int, version: Version) -> None:
+def add_file_to_draft(*, actor: Actor, item_id: int, version: Version) -> None:
     """Add an uploaded file to a draft of the item: the contractor's own draft, or the one for an open request."""
     with actor.writing(ASSIGNEES):
         item: RegisterItem = current_items().get(pk=item_id)
         if actor.has(CONTRACTORS):
             draft = _own_draft(actor, item)
-        elif assignment := requests_of(actor).filter(item=item).first():
+        elif assignment := open_requests_for(actor).filter(item=item).first():
             draft = _draft_for_request(actor, assignment)
         else:
             raise Refused(gettext("Your company has no open request for {item}.").format(item=item))
@@ -67,12 +67,12 @@ def _own_draft(actor: Actor, item: RegisterItem) -> Draft:
 
 
 def _draft_for_request(actor: Actor, assignment: Assignment) -> Draft:
-    return draft_for(assignment) or Draft.objects.create(
+    return pending_draft_for(assignment) or Draft.objects.create(
         project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
     )
 
 
-def discard(actor: Actor, draft: Draft, version: Version) -> None:
+def archive_draft_file(actor: Actor, draft: Draft, version: Version) -> None:
     """Remove a file from a draft, and archive it in the vault. The caller must hold the project's lock."""
     draft.versions.remove(version)
     vault.set_state(actor, version, State.ARCHIVED, logged=False)
@@ -95,16 +95,16 @@ def save_draft(
     actor.require(ASSIGNEES)
     files = _store_uploads(actor, uploads)
     with actor.writing(ASSIGNEES):
-        draft = _draft_for_request(actor, open_request(actor, assignment_id))
+        draft = _draft_for_request(actor, get_open_request(actor, assignment_id))
         for version in draft.versions.filter(pk__in=remove):
-            discard(actor, draft, version)
-            log(actor, "draft_removed", draft.item, ("file", version.filename))
+            archive_draft_file(actor, draft, version)
+            log_for_contractor(actor, "draft_removed", draft.item, ("file", version.filename))
         _add_files(actor, draft, files)
         new, seen = product or {}, seen_product or {}
         if changed := {key for key in new.keys() | seen.keys() if new.get(key) != seen.get(key)}:
             draft.product = {key: value for key, value in draft.product.items() if key not in changed}
             draft.product |= {key: new[key] for key in changed & new.keys()}
-            log(actor, "product_data_given", draft.item, *described(draft.product))
+            log_for_contractor(actor, "product_data_given", draft.item, *product_data_rows(draft.product))
         draft.note = note
         draft.save()
     return draft
@@ -123,8 +123,8 @@ def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:
     with actor.writing(CONTRACTORS):
         draft = _draft_in_state(draft_id, [Draft.State.TAKEN])
         for version in draft.versions.filter(pk=version_id):
-            discard(actor, draft, version)
-            log(actor, "draft_removed", draft.item, ("file", version.filename))
+            archive_draft_file(actor, draft, version)
+            log_for_contractor(actor, "draft_removed", draft.item, ("file", version.filename))
         if not (draft.product or draft.versions.exists()):
             Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
 
@@ -136,17 +136,17 @@ def _draft_in_state(draft_id: int, states: Sequence[str]) -> Draft:
     return draft
 
 
-def take_draft(*, actor: Actor, draft_id: int) -> None:
+def accept_draft(*, actor: Actor, draft_id: int) -> None:
     """Accept a draft, so that the contractor can transmit it. This completes the company's open requests for it."""
     with actor.writing(CONTRACTORS):
         draft = _draft_in_state(draft_id, Draft.WITH_SUPPLIER)
         draft.state = Draft.State.TAKEN
         draft.save()
-        live_assignments().filter(item=draft.item, company=draft.company).update(state=Assignment.State.COMPLETED)
-        log(actor, "draft_taken", draft.item, ("from", str(draft.company or "")))
+        open_assignments().filter(item=draft.item, company=draft.company).update(state=Assignment.State.COMPLETED)
+        log_for_contractor(actor, "draft_taken", draft.item, ("from", str(draft.company or "")))
 
 
-def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
+def return_draft(*, actor: Actor, draft_id: int, note: str) -> UploadLinkPaths:
     """Return a draft to its company, and reopen the request for the people who were assigned."""
     if not note:
         raise ValidationError({"note": gettext("Describe what needs to be changed.")})
@@ -156,10 +156,10 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
         by_email = {
             each.email: each for each in assignments.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])
         }
-        by_email = {email: each for email, each in by_email.items() if not is_shut_out(each)}
-        if not by_email or draft.item.status == Status.CLOSED or draft.item.withdrawn_at:
+        by_email = {email: each for email, each in by_email.items() if not has_lost_access(each)}
+        if not by_email or draft.item.status == SubmittalStatus.CLOSED or draft.item.withdrawn_at:
             raise Refused(gettext("There is no request to reopen. Assign the item to someone first."))
-        if (newer := draft_for(assignments[0])) and newer != draft:
+        if (newer := pending_draft_for(assignments[0])) and newer != draft:
             raise Refused(
                 gettext("This draft cannot be returned, because {company} is working on a newer draft.").format(
                     company=draft.company
@@ -167,12 +167,12 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> Links:
             )
         draft.state, draft.return_note = Draft.State.RETURNED, note
         draft.save()
-        log(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))
-        links: Links = {}
+        log_for_contractor(actor, "draft_returned", draft.item, ("to", str(draft.company)), ("note", note))
+        links: UploadLinkPaths = {}
         for assignment in by_email.values():
             assignment.state, assignment.assigned_at = Assignment.State.OPEN, timezone.now()
             assignment.save()
-            links |= send_request(
+            links |= send_request_email(
                 actor,
                 [assignment],
                 gettext("{actor} has returned your draft").format(actor=actor.company or actor),

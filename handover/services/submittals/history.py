@@ -1,11 +1,11 @@
 """The portal's own transmittals and official actions, as records for the 2007 workbook."""
 
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.merge import Locks
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.merging.merge import Locks
 from handover.models import Action, TransmittedFile
 
 
-def add_history(dataset: Dataset) -> Locks:
+def add_transmittal_history(dataset: Dataset) -> Locks:
     """Add the portal's transmittals and actions to the dataset, as past transmittals and past actions.
 
     They get negative ids, since they are not rows of those tables. Returns locks that stop an import changing them.

@@ -10,19 +10,19 @@ from django.utils import timezone
 
 from handover.models import UploadLink
 from handover.services.submittals.rights import CONTRACTORS
-from portal import audit
-from portal.actors import Actor, Guest
-from portal.hashing import hash_token
+from portal.files.hashing import hash_token
 from portal.models import Company
-from portal.roles import Role, Side
-from portal.scoping import across_projects
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor, Guest
+from portal.tenancy.roles import Role, Side
+from portal.tenancy.scoping import across_projects
 
 
-def working_links() -> QuerySet[UploadLink]:
+def valid_upload_links() -> QuerySet[UploadLink]:
     return UploadLink.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
 
 
-def make_link(actor: Actor, email: str, company: Company | None) -> str:
+def create_upload_link(actor: Actor, email: str, company: Company | None) -> str:
     """Create a link and return its path. The caller must hold the project's lock and have checked permission."""
     token = secrets.token_urlsafe(32)
     parent = UploadLink.objects.get(pk=actor.guest.link_id) if actor.guest else None
@@ -45,15 +45,15 @@ def revoke_links(*, actor: Actor, link_id: int) -> None:
         link = UploadLink.objects.get(pk=link_id)
         to_revoke = list(UploadLink.objects.filter(email=link.email, company=link.company))
         while to_revoke:
-            working_links().filter(pk__in=[each.pk for each in to_revoke]).update(revoked_at=timezone.now())
+            valid_upload_links().filter(pk__in=[each.pk for each in to_revoke]).update(revoked_at=timezone.now())
             to_revoke = list(UploadLink.objects.filter(parent__in=to_revoke))
         audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
 
 
-def guest_for(token: str) -> Actor | None:
+def guest_for_token(token: str) -> Actor | None:
     """The guest actor for an upload link's token, or None if the link is unknown, expired or revoked."""
     with across_projects():
-        link = working_links().select_related("project", "company").filter(token_hash=hash_token(token)).first()
+        link = valid_upload_links().select_related("project", "company").filter(token_hash=hash_token(token)).first()
     if link is None or link.company is None:
         return None
     return Actor(link.project, frozenset({Role.SUPPLIER}), guest=Guest(link.email, link.company, link.pk))

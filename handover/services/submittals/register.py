@@ -8,21 +8,21 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.exchange.merge import Locks
+from handover.exchange.merging.merge import Locks
 from handover.exchange.register.terms import OWNER_APPROVAL
-from handover.models import Assignment, Draft, ProductType, Register, RegisterItem, Schedule, Status
+from handover.models import Assignment, Draft, ProductType, Register, RegisterItem, Schedule, SubmittalStatus
 from handover.models.register import ActionKind
-from handover.services.notices import addresses, tell
-from handover.services.records import save_record
-from handover.services.submittals.rights import REGISTRARS, REPRESENTATIVES
-from portal import audit
-from portal.actors import Actor
+from handover.services.notices import member_emails, send_notice
+from handover.services.records.editing import save_record
+from handover.services.submittals.rights import REGISTER_EDITORS, REPRESENTATIVES
 from portal.errors import Refused
-from portal.roles import ADMINS, Role
-from portal.scoping import project_url
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS, Role
+from portal.tenancy.scoping import project_url
 
 # The items that can be generated for a product type. Maps the end of the item's title to its submittal type.
-USUAL_ITEMS = {
+STANDARD_ITEMS = {
     "product data": "Product Data",
     "O&M manual": "Operation and Maintenance",
     "warranty": "Closeout Submittals",
@@ -37,7 +37,7 @@ def _get_or_create_register(actor: Actor) -> Register:
     return Register.objects.get_or_create(project=actor.project)[0]
 
 
-def configure(
+def configure_register(
     *, actor: Actor, types: list[str], actions: list[ActionKind], min_review_days: int, holidays: list[date]
 ) -> None:
     """Save the register's settings. Items and actions store their own wording, so any entry can be removed."""
@@ -83,22 +83,22 @@ def accept_register(*, actor: Actor, seen: datetime) -> None:
         register.save()
         audit.log(actor, "accepted", register, [("items", "", f"{count:,}")])
         headline = gettext("The register was accepted and is ready for scheduling")
-        tell(actor, addresses(Role.CONTRACTOR, Role.DESIGNER), headline, [], project_url("schedule_list"))
+        send_notice(actor, member_emails(Role.CONTRACTOR, Role.DESIGNER), headline, [], project_url("schedule_list"))
 
 
 def generate_items(
     *, actor: Actor, product_types: Iterable[ProductType], wanted: list[str], approval_by: str = OWNER_APPROVAL
 ) -> list[RegisterItem]:
     """Add the wanted standard items to each product type, unless it already has an item of that submittal type."""
-    with actor.writing(REGISTRARS):
+    with actor.writing(REGISTER_EDITORS):
         present = set(current_items().values_list("product_type", "category"))
         created = []
         for product_type in product_types:
             for suffix in wanted:
-                if (product_type.pk, USUAL_ITEMS[suffix]) not in present:
+                if (product_type.pk, STANDARD_ITEMS[suffix]) not in present:
                     values = {
                         "name": f"{product_type} {suffix}",
-                        "category": USUAL_ITEMS[suffix],
+                        "category": STANDARD_ITEMS[suffix],
                         "approval_by": approval_by,
                     }
                     created.append(
@@ -107,7 +107,7 @@ def generate_items(
     return [item for item in created if isinstance(item, RegisterItem)]
 
 
-def batch_locks(*, dates_only: bool) -> Locks:
+def import_locks(*, dates_only: bool) -> Locks:
     """The records that an import may not change. A dates-only import may change a schedule until its transmittal."""
     locks: Locks = {}
     if Register.current().accepted_at:
@@ -118,6 +118,6 @@ def batch_locks(*, dates_only: bool) -> Locks:
             locks |= {
                 (kind, pk): "the register is accepted, and the contractor has worked on this item" for kind in kinds
             }
-    for pk in RegisterItem.objects.exclude(status=Status.OPEN).values_list("pk", flat=True):
+    for pk in RegisterItem.objects.exclude(status=SubmittalStatus.OPEN).values_list("pk", flat=True):
         locks |= {(kind, pk): "it has been transmitted" for kind in ("registeritem", "schedule")}
     return locks

@@ -9,12 +9,12 @@ from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State
-from handover.models import DocumentLink, Facility, RegisterItem, Review, Status, TransmittedFile
-from handover.services.records import save_record
+from handover.models import DocumentLink, Facility, RegisterItem, Review, SubmittalStatus, TransmittedFile
+from handover.services.records.editing import save_record
+from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.register import current_items
-from handover.services.withdrawal import withdraw_record
-from portal.actors import Actor
 from portal.errors import Refused
+from portal.tenancy.actors import Actor
 
 
 def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
@@ -23,12 +23,12 @@ def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
     return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document")
 
 
-def title_for(item: RegisterItem, filename: str) -> str:
+def document_title_for(item: RegisterItem, filename: str) -> str:
     stem = PurePosixPath(filename).stem
     return stem if item.name.casefold() in stem.casefold() else f"{item.name}: {stem}"
 
 
-def item_at(item_id: int, step: int) -> RegisterItem:
+def get_item_at_step(item_id: int, step: int) -> RegisterItem:
     """Return the item if it is still at the step that the user saw. Of two simultaneous changes, one is refused."""
     item = current_items().filter(pk=item_id).first()
     if item is None or item.step != step:
@@ -40,15 +40,15 @@ def item_at(item_id: int, step: int) -> RegisterItem:
     return item
 
 
-def advance(item: RegisterItem, status: Status) -> None:
+def advance_item(item: RegisterItem, status: SubmittalStatus) -> None:
     """Set the item's status and increment its step. Open reviews are closed unless the item is in review."""
     item.status, item.step, item.stepped_at = status, item.step + 1, timezone.now()
     item.save(update_fields=["status", "step", "stepped_at", "was_reopened", "review_due"])
-    if status != Status.IN_REVIEW:
+    if status != SubmittalStatus.IN_REVIEW:
         Review.objects.filter(transmittal__item=item).update(is_open=False)
 
 
-def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
+def release_file(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
     """Publish a file, and link it to the item's product type, or else its systems and spaces, or else the facility."""
     version = file.version
     if version.state != State.PUBLISHED:
@@ -60,7 +60,7 @@ def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
     subjects = subjects or [*item.systems.filter(withdrawn_at=None), *item.spaces.filter(withdrawn_at=None)]
     for subject in subjects or list(Facility.objects.filter(withdrawn_at=None)) or [None]:
         values = {
-            "name": f"{title_for(item, version.filename)} ({file.transmittal}/{file.position})",
+            "name": f"{document_title_for(item, version.filename)} ({file.transmittal}/{file.position})",
             "document": version.document,
             "subject": subject,
             "category": item.category,
@@ -71,7 +71,7 @@ def release(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:
         save_record(actor=actor, model=DocumentLink, values=values)
 
 
-def retract(actor: Actor, file: TransmittedFile) -> None:
+def retract_file(actor: Actor, file: TransmittedFile) -> None:
     """Archive a released file that may no longer proceed, and withdraw its document links."""
     if file.version.state == State.PUBLISHED:
         vault.set_state(actor, file.version, State.ARCHIVED)

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext, ngettext
 
-from documents.previews import page_sizes
+from documents.inspecting.previews import page_sizes
 from handover.models import (
     Action,
     Comment,
@@ -16,30 +16,36 @@ from handover.models import (
     Register,
     RegisterItem,
     Review,
-    Status,
+    SubmittalStatus,
     Transmittal,
-    TransmittedFile,
-)  # fmt: skip
-from handover.services.notices import addresses, members_with, tell
-from handover.services.records import contact_of
-from handover.services.submittals.product import adopt_product
-from handover.services.submittals.release import advance, current_files, item_at, release, retract
+    TransmittedFile,  # fmt: skip
+)
+from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.records.editing import get_or_create_contact
+from handover.services.submittals.product_data import apply_product_data
+from handover.services.submittals.release import (
+    advance_item,
+    current_files,
+    get_item_at_step,
+    release_file,
+    retract_file,
+)
 from handover.services.submittals.rights import OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
-from handover.services.submittals.transmit import due_for_review
-from portal import audit
-from portal.actors import Actor
+from handover.services.submittals.transmit import set_review_due_date
 from portal.errors import Refused, Stale
-from portal.roles import Role, Side
-from portal.scoping import in_project
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role, Side
+from portal.tenancy.scoping import in_project
 
 
 def visible_comments(actor: Actor) -> QuerySet[Comment]:
-    return Comment.objects.filter(actor.own_side() | Q(action__isnull=False))
+    return Comment.objects.filter(actor.own_side_filter() | Q(action__isnull=False))
 
 
-def review_of(actor: Actor, item: RegisterItem) -> Review | None:
+def current_review_for(actor: Actor, item: RegisterItem) -> Review | None:
     """The actor's review of the item's latest transmittal, while that awaits action."""
-    if item.status != Status.IN_REVIEW or not (actor.user and actor.has(REVIEWERS)):
+    if item.status != SubmittalStatus.IN_REVIEW or not (actor.user and actor.has(REVIEWERS)):
         return None
     return Review.objects.filter(transmittal=item.transmittals.last(), reviewer=actor.user).first()
 
@@ -53,11 +59,11 @@ def _latest_transmittal(item: RegisterItem) -> Transmittal:
 def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
     """Set the item's reviewers. A removed reviewer's review is kept if it already has a recommendation."""
     with actor.writing(REPRESENTATIVES):
-        item = item_at(item_id, step)
-        if item.status != Status.IN_REVIEW:
+        item = get_item_at_step(item_id, step)
+        if item.status != SubmittalStatus.IN_REVIEW:
             raise Refused(gettext("This item is not in review."))
         transmittal = _latest_transmittal(item)
-        reviewers = [member.user for member in members_with(Role.REVIEWER) if member.user_id in user_ids]
+        reviewers = [member.user for member in members_with_roles(Role.REVIEWER) if member.user_id in user_ids]
         if len(reviewers) < len(set(user_ids)):
             raise Refused(gettext("Only a member with the Reviewer role can review."))
         before = ", ".join(str(review.reviewer) for review in transmittal.reviews.all())
@@ -75,7 +81,7 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
         audit.log(
             actor, "reviewers_chosen", item, [("reviewers", before, ", ".join(map(str, reviewers)))], side=Side.OWNER
         )
-        tell(
+        send_notice(
             actor,
             to_notify,
             gettext("Please review transmittal {transmittal}").format(transmittal=transmittal),
@@ -94,7 +100,7 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
         )
     with actor.writing(OWNERS_SIDE):
         item = file.transmittal.item
-        if not (actor.has(REPRESENTATIVES) or review_of(actor, item)):
+        if not (actor.has(REPRESENTATIVES) or current_review_for(actor, item)):
             raise PermissionDenied(gettext("You are not a reviewer of this item."))
         audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
         return Comment.objects.create(
@@ -138,7 +144,7 @@ def recommend(
     """
     with actor.writing(REVIEWERS):
         item = RegisterItem.objects.get(pk=item_id)
-        if not (review := review_of(actor, item)):
+        if not (review := current_review_for(actor, item)):
             raise PermissionDenied(gettext("You are not a reviewer of this item, or it has already been acted on."))
         if review.transmittal_id != transmittal_id:
             raise Stale(gettext("That is not the item's latest transmittal. Review the latest."))
@@ -154,10 +160,12 @@ def recommend(
             headline = gettext("{actor} has reviewed transmittal {transmittal}").format(
                 actor=actor, transmittal=review.transmittal
             )
-            tell(actor, addresses(Role.REPRESENTATIVE), headline, [item], review.transmittal.get_absolute_url(), note)
+            send_notice(
+                actor, member_emails(Role.REPRESENTATIVE), headline, [item], review.transmittal.get_absolute_url(), note
+            )
 
 
-def take_action(
+def record_action(
     *,
     actor: Actor,
     item_id: int,
@@ -174,14 +182,14 @@ def take_action(
     become visible to the contractor.
     """
     with actor.writing(REPRESENTATIVES):
-        item = item_at(item_id, step)
+        item = get_item_at_step(item_id, step)
         transmittal, file, verdict = (
             _latest_transmittal(item),
             _current_file(item, file_id),
             _verdict_fields(actor, name, has_deviation, note),
         )
         is_final = file is None and not verdict["must_resubmit"]
-        if item.status == Status.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
+        if item.status == SubmittalStatus.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
             raise Refused(gettext("This item is closed. Reopen it first."))
         files = [file] if file else list(current_files(item))
         blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
@@ -189,27 +197,29 @@ def take_action(
             raise Refused(
                 gettext("The item cannot be approved while “{blocking}” may not proceed.").format(blocking=blocking[0])
             )
-        action = Action.objects.create(transmittal=transmittal, file=file, author=contact_of(actor), **verdict)
+        action = Action.objects.create(
+            transmittal=transmittal, file=file, author=get_or_create_contact(actor), **verdict
+        )
         audit.log(actor, "acted_on", item, _log_details(file, verdict))
         for each in files:
             if file is None:
                 Action.objects.create(transmittal=transmittal, file=each, whole=action, **verdict)
             if action.may_proceed:
-                release(actor, item, each)
+                release_file(actor, item, each)
             else:
-                retract(actor, each)
+                retract_file(actor, each)
         Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, action=None).update(action=action)
-        if is_final and action.may_proceed and item.status != Status.CLOSED:
-            adopt_product(actor, item)
+        if is_final and action.may_proceed and item.status != SubmittalStatus.CLOSED:
+            apply_product_data(actor, item)
         old_status = item.status
-        advance(item, Status.CLOSED if is_final else _status_by_files(item))
+        advance_item(item, SubmittalStatus.CLOSED if is_final else _status_by_files(item))
         if file is None or item.status != old_status:
             headline = gettext("Transmittal {transmittal}: {outcome}").format(
-                transmittal=transmittal, outcome=name if file is None else Status(item.status).label.lower()
+                transmittal=transmittal, outcome=name if file is None else SubmittalStatus(item.status).label.lower()
             )
-            tell(
+            send_notice(
                 actor,
-                addresses(Role.CONTRACTOR),
+                member_emails(Role.CONTRACTOR),
                 headline,
                 [item],
                 transmittal.get_absolute_url(),
@@ -218,9 +228,13 @@ def take_action(
     return action
 
 
-def _status_by_files(item: RegisterItem) -> Status:
+def _status_by_files(item: RegisterItem) -> SubmittalStatus:
     actions = [file.action for file in current_files(item)]
-    return Status.RESUBMIT if all(actions) and any(a.must_resubmit for a in actions if a) else Status.IN_REVIEW
+    return (
+        SubmittalStatus.RESUBMIT
+        if all(actions) and any(a.must_resubmit for a in actions if a)
+        else SubmittalStatus.IN_REVIEW
+    )
 
 
 def _notification_note(item: RegisterItem, action: Action) -> str:
@@ -234,12 +248,19 @@ def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
     if not note:
         raise ValidationError({"note": gettext("Give a reason for reopening this item.")})
     with actor.writing(REPRESENTATIVES):
-        item = item_at(item_id, step)
-        if item.status != Status.CLOSED:
+        item = get_item_at_step(item_id, step)
+        if item.status != SubmittalStatus.CLOSED:
             raise Refused(gettext("This item is not closed."))
         item.was_reopened = True
         Review.objects.filter(transmittal=_latest_transmittal(item)).update(is_done=False)
-        due_for_review(item)
-        advance(item, Status.IN_REVIEW)
+        set_review_due_date(item)
+        advance_item(item, SubmittalStatus.IN_REVIEW)
         audit.log(actor, "reopened", item, [("note", "", note)])
-        tell(actor, addresses(Role.CONTRACTOR), gettext("An item was reopened"), [item], item.get_absolute_url(), note)
+        send_notice(
+            actor,
+            member_emails(Role.CONTRACTOR),
+            gettext("An item was reopened"),
+            [item],
+            item.get_absolute_url(),
+            note,
+        )

@@ -1,11 +1,11 @@
 """The roles allowed to take each step. A project admin maintains the register, but cannot act for another role."""
 
-from portal.roles import ADMINS, Role, Roles
+from portal.tenancy.roles import ADMINS, Role, Roles
 
 CONTRACTORS: Roles = frozenset({Role.CONTRACTOR})
 REPRESENTATIVES: Roles = frozenset({Role.REPRESENTATIVE})
 REVIEWERS: Roles = frozenset({Role.REVIEWER})
 ASSIGNEES: Roles = CONTRACTORS | {Role.SUPPLIER}
 OWNERS_SIDE: Roles = REPRESENTATIVES | REVIEWERS
-REGISTRARS: Roles = ADMINS | {Role.DESIGNER}
+REGISTER_EDITORS: Roles = ADMINS | {Role.DESIGNER}
 SCHEDULERS: Roles = ADMINS | CONTRACTORS

@@ -8,16 +8,16 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.models import Register, RegisterItem, Schedule, Status
-from handover.services.notices import addresses, tell
-from handover.services.records import save_record
+from handover.models import Register, RegisterItem, Schedule, SubmittalStatus
+from handover.services.notices import member_emails, send_notice
+from handover.services.records.editing import save_record
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES, SCHEDULERS
-from portal import audit
-from portal.actors import Actor
 from portal.errors import Refused
-from portal.roles import Role
-from portal.scoping import project_url
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role
+from portal.tenancy.scoping import project_url
 
 
 def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) -> tuple[int, int]:
@@ -28,13 +28,13 @@ def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) 
     with actor.writing(SCHEDULERS):
         calendar, changed, locked = Register.current().calendar, [], 0
         for item in current_items().filter(pk__in=item_ids).prefetch_related("schedules"):
-            if item.status != Status.OPEN:
+            if item.status != SubmittalStatus.OPEN:
                 locked += 1
                 continue
             old, new = item.schedule or Schedule(), dict(values)
             needed_on, lead, review = (new.get(n, getattr(old, n)) for n in ("needed_on", "lead_days", "review_days"))
             if needed_on and lead is not None and not new.keys().isdisjoint(["needed_on", "lead_days", "review_days"]):
-                new.setdefault("approve_by", calendar.worked_back(needed_on, lead)[1])
+                new.setdefault("approve_by", calendar.work_back_dates(needed_on, lead)[1])
                 new.setdefault("submit_by", new["approve_by"] and calendar.submit_by(new["approve_by"], review))
             if new := {name: value for name, value in new.items() if value != getattr(old, name)}:
                 save_record(actor=actor, model=Schedule, pk=old.pk, values=new if old.pk else new | {"item": item})
@@ -46,10 +46,10 @@ def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) 
 def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
     if items:
         path = project_url("schedule_list") + "?show=concurrence"
-        tell(actor, addresses(Role.REPRESENTATIVE), gettext("New dates await your concurrence"), items, path)
+        send_notice(actor, member_emails(Role.REPRESENTATIVE), gettext("New dates await your concurrence"), items, path)
 
 
-def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
+def record_concurrence(*, actor: Actor, item_ids: Sequence[int], concurs: bool, note: str, seen: datetime) -> int:
     """Record whether the owner concurs with the items' dates, and return how many schedules were decided.
 
     The decision is refused if a schedule has changed since `seen`, the time when the user loaded it.
@@ -57,7 +57,7 @@ def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, not
     if not concurs and not note:
         raise ValidationError({"note": gettext("Explain why you do not concur.")})
     with actor.writing(REPRESENTATIVES):
-        items = current_items().filter(pk__in=item_ids, status=Status.OPEN)
+        items = current_items().filter(pk__in=item_ids, status=SubmittalStatus.OPEN)
         schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
         for schedule in schedules:
             if max(schedule.modified_at, schedule.decided_at or seen) > seen:
@@ -77,9 +77,9 @@ def decide_on_dates(*, actor: Actor, item_ids: Sequence[int], concurs: bool, not
                 if concurs
                 else gettext("The owner's representative does not concur with the dates")
             )
-            tell(
+            send_notice(
                 actor,
-                addresses(Role.CONTRACTOR),
+                member_emails(Role.CONTRACTOR),
                 headline,
                 [s.item for s in schedules],
                 project_url("schedule_list"),

@@ -12,17 +12,24 @@ from django.utils.translation import gettext
 from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
-from handover.models import Draft, Register, RegisterItem, Review, Status, Transmittal, TransmittedFile
-from handover.services.notices import addresses, members_with, tell
-from handover.services.records import contact_of
-from handover.services.submittals.drafts import discard
-from handover.services.submittals.product import adopt_product
-from handover.services.submittals.release import advance, current_files, item_at, release, retract, title_for
+from handover.models import Draft, Register, RegisterItem, Review, SubmittalStatus, Transmittal, TransmittedFile
+from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.records.editing import get_or_create_contact
+from handover.services.submittals.drafts import archive_draft_file
+from handover.services.submittals.product_data import apply_product_data
+from handover.services.submittals.release import (
+    advance_item,
+    current_files,
+    document_title_for,
+    get_item_at_step,
+    release_file,
+    retract_file,
+)
 from handover.services.submittals.rights import CONTRACTORS
-from portal import audit
-from portal.actors import Actor
 from portal.errors import Refused
-from portal.roles import Role, Side
+from portal.tenancy import audit
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import Role, Side
 
 PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".heif", ".webp")
 
@@ -37,7 +44,7 @@ class Enclosure:
     """The previously transmitted file that this one replaces."""
 
 
-def ready_files(item: RegisterItem) -> dict[Version, Draft]:
+def files_ready_to_transmit(item: RegisterItem) -> dict[Version, Draft]:
     """The files in the item's accepted drafts, each with its draft."""
     drafts = item.drafts.filter(state=Draft.State.TAKEN)
     return {version: draft for draft in drafts for version in draft.versions.order_by("pk")}
@@ -45,7 +52,7 @@ def ready_files(item: RegisterItem) -> dict[Version, Draft]:
 
 def may_transmit(item: RegisterItem) -> bool:
     """Whether the item can be transmitted. A closed item can be if it needs no approval, such as a monthly report."""
-    return not item.withdrawn_at and (item.status != Status.CLOSED or not item.needs_approval)
+    return not item.withdrawn_at and (item.status != SubmittalStatus.CLOSED or not item.needs_approval)
 
 
 def transmit(
@@ -71,10 +78,10 @@ def transmit(
     if has_deviation and not note:
         raise ValidationError({"note": gettext("Describe how the submittal deviates from the contract.")})
     with actor.writing(CONTRACTORS):
-        item = item_at(item_id, step)
+        item = get_item_at_step(item_id, step)
         if not may_transmit(item):
             raise Refused(gettext("This item is closed. The owner's representative can reopen it."))
-        ready, previous = ready_files(item), item.transmittals.last()
+        ready, previous = files_ready_to_transmit(item), item.transmittals.last()
         if product is None:
             product = previous.product if previous else {}
         if not (enclosures or (previous and (drop_ids or product != previous.product))):
@@ -92,7 +99,7 @@ def transmit(
             series=series,
             sequence=previous.sequence if previous else last + 1,
             revision=previous.revision + 1 if previous else 0,
-            author=contact_of(actor),
+            author=get_or_create_contact(actor),
             sent_by=f"{actor}, {actor.company}" if actor.company else str(actor),
             has_deviation=has_deviation,
             note=note,
@@ -103,14 +110,14 @@ def transmit(
             _add_transmitted_file(actor, transmittal, position, *file) for position, file in enumerate(files, start=1)
         ]
         for file in current_files(item).filter(pk__in=drop_ids):
-            retract(actor, file)
+            retract_file(actor, file)
             if file.version.state == State.SHARED:
                 vault.set_state(actor, file.version, State.ARCHIVED)
             TransmittedFile.objects.filter(pk=file.pk).update(dropped_in=transmittal)
         # The transmittal has the product data now, as the contractor corrected it.
         item.drafts.filter(state=Draft.State.TAKEN).update(product={})
         for version, _ in files:
-            discard(actor, ready[version], version)
+            archive_draft_file(actor, ready[version], version)
         for draft in item.drafts.filter(state=Draft.State.TAKEN, versions=None):
             Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)
         details = {"transmittal": str(transmittal), "files": ", ".join(map(str, sent)), "note": note}
@@ -128,7 +135,7 @@ def _validate_enclosures(
 ) -> list[tuple[Version, TransmittedFile | None]]:
     """Validate the selected files, and return each with the file that it replaces, if any."""
     versions, current = {version.pk: version for version in ready}, {file.pk: file for file in current_files(item)}
-    to_resubmit = {pk for pk, file in current.items() if file.is_owed}
+    to_resubmit = {pk for pk, file in current.items() if file.needs_resubmittal}
     if not to_resubmit.issuperset(drop_ids) or (not enclosures and current.keys() <= set(drop_ids)):
         raise Refused(
             gettext("Only a file that must be resubmitted can be withdrawn, and at least one file must remain.")
@@ -153,7 +160,12 @@ def _validate_enclosures(
                 )
         to_resubmit.discard(enclosure.replaces_id or 0)
         files.append((version, current.get(enclosure.replaces_id or 0)))
-    if item.status == Status.RESUBMIT and to_resubmit and not drop_ids and not any(replaced for _, replaced in files):
+    if (
+        item.status == SubmittalStatus.RESUBMIT
+        and to_resubmit
+        and not drop_ids
+        and not any(replaced for _, replaced in files)
+    ):
         raise Refused(gettext("Select the file that replaces “{owed}”.").format(owed=current[min(to_resubmit)]))
     return files
 
@@ -167,7 +179,7 @@ def _add_transmitted_file(
         blob=Blob(draft.sha256, draft.size),
         filename=draft.filename,
         document=replaces.version.document if replaces else None,
-        title=title_for(transmittal.item, draft.filename),
+        title=document_title_for(transmittal.item, draft.filename),
         controlled=True,
         logged=False,
     )
@@ -180,25 +192,25 @@ def _add_transmitted_file(
     )
 
 
-def due_for_review(item: RegisterItem) -> None:
+def set_review_due_date(item: RegisterItem) -> None:
     """Set `review_due`, without saving, to the approve-by date or the end of the minimum review time if later."""
     calendar = Register.current().calendar
-    earliest = calendar.shifted(timezone.localdate(), calendar.min_review_days)
+    earliest = calendar.add_working_days(timezone.localdate(), calendar.min_review_days)
     item.review_due = max(earliest, (item.schedule and item.schedule.approve_by) or earliest)
 
 
 def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, previous: Transmittal | None) -> None:
-    due_for_review(item)
-    advance(item, Status.IN_REVIEW)
+    set_review_due_date(item)
+    advance_item(item, SubmittalStatus.IN_REVIEW)
     # Those who reviewed the last revision get this one too.
     earlier = Review.objects.filter(transmittal=previous) if previous else Review.objects.none()
-    still_reviewers = {member.user for member in members_with(Role.REVIEWER)}
+    still_reviewers = {member.user for member in members_with_roles(Role.REVIEWER)}
     reviewers = [review.reviewer for review in earlier if review.reviewer in still_reviewers]
     earlier.update(is_open=False)
     for reviewer in reviewers:
         Review.objects.create(project=actor.project, side=Side.OWNER, transmittal=transmittal, reviewer=reviewer)
-    emails = addresses(Role.REPRESENTATIVE) + [reviewer.email for reviewer in reviewers]
-    tell(
+    emails = member_emails(Role.REPRESENTATIVE) + [reviewer.email for reviewer in reviewers]
+    send_notice(
         actor,
         emails,
         gettext("Transmittal {transmittal} awaits review").format(transmittal=transmittal),
@@ -212,8 +224,10 @@ def _close_without_review(
     actor: Actor, item: RegisterItem, transmittal: Transmittal, files: list[TransmittedFile]
 ) -> None:
     for file in files:
-        release(actor, item, file)
-    adopt_product(actor, item)
-    advance(item, Status.CLOSED)
+        release_file(actor, item, file)
+    apply_product_data(actor, item)
+    advance_item(item, SubmittalStatus.CLOSED)
     headline = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
-    tell(actor, addresses(Role.REPRESENTATIVE), headline, [item], transmittal.get_absolute_url(), transmittal.note)
+    send_notice(
+        actor, member_emails(Role.REPRESENTATIVE), headline, [item], transmittal.get_absolute_url(), transmittal.note
+    )

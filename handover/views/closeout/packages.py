@@ -5,35 +5,25 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
 from documents.downloads import download
-from handover.services import packages
-from handover.services.readiness import percent
+from handover.forms.closeout.packages import IssuePackageForm, ReceiptForm
+from handover.services.closeout import packages
+from handover.services.closeout.readiness import percent
 from handover.services.submittals.rights import REPRESENTATIVES
-from handover.views.closeout.readiness import charts_of, readiness_context
-from portal.generic.forms import form_page, long_text
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
-from portal.tasks import status_while_active
+from handover.views.closeout.readiness import readiness_charts, readiness_context
+from portal.generic.forms import form_page
+from portal.tasks import active_task_status
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 
 def package_list(request: ProjectRequest) -> HttpResponse:
     rows = packages.visible_packages(request.actor).select_related("task").defer("changes")
     listed = [(each, percent(each.readiness.get("done", 0), each.readiness.get("total", 0))) for each in rows]
     context = {"title": gettext("Packages"), "packages": listed, "may_issue": request.actor.has(REPRESENTATIVES)}
-    return render(request, "closeout/packages.html", context)
-
-
-class IssueForm(forms.Form):
-    reason = long_text(
-        label=gettext_lazy("Reason for issuing with missing items"),
-        required=False,
-        help_text=gettext_lazy("The owner will see this reason."),
-    )
-    with_history = forms.BooleanField(
-        label=gettext_lazy("Add rejected and superseded submittals, in a folder of their own"), required=False
-    )
+    return render(request, "handover/closeout/packages.html", context)
 
 
 def package_add(request: ProjectRequest) -> HttpResponse:
@@ -53,7 +43,7 @@ def package_add(request: ProjectRequest) -> HttpResponse:
     )
     return form_page(
         request,
-        IssueForm,
+        IssuePackageForm,
         save,
         title=gettext("Issue a package"),
         lead=lead,
@@ -67,27 +57,23 @@ def package_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     context = {
         "title": str(package),
         "package": package,
-        "status": None if package.issued_at else status_while_active(package.task),
+        "status": None if package.issued_at else active_task_status(package.task),
         "percent": percent(package.readiness.get("done", 0), package.readiness.get("total", 0)),
-        "charts": charts_of(package.readiness.get("charts", {})),
+        "charts": readiness_charts(package.readiness.get("charts", {})),
         "may_acknowledge": request.actor.has(packages.OWNERS),
     }
-    return render(request, "closeout/package.html", context)
+    return render(request, "handover/closeout/package.html", context)
 
 
 def package_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
     return download(request, get_object_or_404(packages.issued_packages(), pk=pk))
 
 
-class ReceiptForm(forms.Form):
-    note = long_text(required=False, label=gettext_lazy("Note"))
-
-
 def package_acknowledge(request: ProjectRequest, pk: int) -> HttpResponse:
     package = get_object_or_404(packages.issued_packages(), pk=pk)
 
     def save(form: forms.Form) -> HttpResponse:
-        packages.acknowledge(actor=request.actor, package_id=pk, **form.cleaned_data)
+        packages.acknowledge_package(actor=request.actor, package_id=pk, **form.cleaned_data)
         messages.success(request, gettext("Your receipt was recorded."))
         return redirect(package)
 

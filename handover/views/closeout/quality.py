@@ -1,42 +1,24 @@
 """The COBie quality check."""
 
 from functools import partial
-from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
 from documents.downloads import download
-from handover.exchange.cobie.quality.rules import STAGES
-from handover.models import Facility, HandoverSettings
-from handover.services.quality import start_quality_check, visible_quality_checks
+from handover.forms.closeout.quality import QualityCheckForm
+from handover.models import HandoverSettings
+from handover.services.closeout.quality import start_quality_check, visible_quality_checks
 from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page
-from portal.roles import TEAM
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
-from portal.tasks import status_while_active
+from portal.tasks import active_task_status
+from portal.tenancy.roles import TEAM
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 _LISTING = Listing(("checked", "stage", "errors", "warnings", "asked_by", "asked_at"), ("source_name",))
-
-
-class CheckForm(forms.Form):
-    stage = forms.ChoiceField(
-        choices=[(each, each.capitalize()) for each in STAGES], widget=forms.RadioSelect, label=gettext_lazy("Stage")
-    )
-
-    def __init__(self, *args: Any, may_upload: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if len(names := Facility.objects.filter(withdrawn_at=None).values_list("name", "name")) > 1:
-            self.fields["facility_name"] = forms.ChoiceField(label=gettext("Facility"), choices=names)
-        if may_upload:
-            help_text = gettext("The workbook is only checked, not imported.")
-            self.fields["workbook"] = forms.FileField(
-                label=gettext("Or check a workbook instead"), required=False, help_text=help_text
-            )
 
 
 def check_list(request: ProjectRequest) -> HttpResponse:
@@ -54,13 +36,16 @@ def check_list(request: ProjectRequest) -> HttpResponse:
 
 
 def check_add(request: ProjectRequest) -> HttpResponse:
-    def save(form: CheckForm) -> HttpResponse:
+    def save(form: QualityCheckForm) -> HttpResponse:
         file = form.cleaned_data.pop("workbook", None)
         return redirect(
             start_quality_check(actor=request.actor, workbook=file and (file.name, file), **form.cleaned_data)
         )
 
-    form, initial = partial(CheckForm, may_upload=request.actor.has(TEAM)), {"stage": HandoverSettings.current().stage}
+    form, initial = (
+        partial(QualityCheckForm, may_upload=request.actor.has(TEAM)),
+        {"stage": HandoverSettings.current().stage},
+    )
     return form_page(
         request,
         form,
@@ -76,14 +61,14 @@ def check_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     check = get_object_or_404(visible_quality_checks(request.actor), pk=pk)
     for finding in (finding for group in check.groups for finding in group["findings"] if finding["link"]):
         finding["url"] = project_url(f"{finding['link'][0]}_detail", finding["link"][1])
-    status = status_while_active(check.task)
+    status = active_task_status(check.task)
     context = {
         "title": str(check),
         "kicker": gettext("Quality check, {stage} stage").format(stage=check.stage),
         "check": check,
         "status": status,
     }
-    return render(request, "closeout/quality.html", context)
+    return render(request, "handover/closeout/quality.html", context)
 
 
 def check_download(request: ProjectRequest, pk: int) -> HttpResponseBase:

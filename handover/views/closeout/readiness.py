@@ -6,18 +6,19 @@ from django import forms
 from django.db.models import Count
 from django.http import HttpResponse
 from django.utils.http import urlencode
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
-from handover.exchange.tables.values import fold
+from handover.exchange.tables.values import fold_name
+from handover.forms.closeout.readiness import GapRequestForm
 from handover.models import Gap
-from handover.services import gaps, readiness
+from handover.services.closeout import gaps, readiness
 from handover.services.submittals.rights import CONTRACTORS
-from handover.views.submittals.links import show_links
-from portal.actors import Actor
-from portal.generic.forms import form_page, text_in
+from handover.views.submittals.links import show_upload_links
+from portal.generic.forms import form_page, query_text
 from portal.generic.lists import Listing, list_page
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 _MAX_BARS = 12
 
@@ -27,7 +28,7 @@ def _responsible_field(actor: Actor) -> str:
     return "supplier" if actor.has(CONTRACTORS) else "owed_by"
 
 
-def bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
+def chart_bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
     """Return a chart's bars, least complete first."""
     found = [
         {"name": name, "done": done, "total": total, "percent": readiness.percent(done, total)}
@@ -39,10 +40,13 @@ def bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
     return sorted(found, key=lambda bar: bar["done"] / bar["total"])
 
 
-def charts_of(held: dict[str, Any], debtor: str = "") -> list[dict[str, Any]]:
+def readiness_charts(held: dict[str, Any], debtor: str = "") -> list[dict[str, Any]]:
     company = "supplier" if debtor == "supplier" else "company"
-    charts = {gettext("By system"): bars(held.get("system", [])), gettext("By floor"): bars(held.get("floor", []))}
-    charts[gettext("By company")] = bars(held.get(company, []), debtor)
+    charts = {
+        gettext("By system"): chart_bars(held.get("system", [])),
+        gettext("By floor"): chart_bars(held.get("floor", [])),
+    }
+    charts[gettext("By company")] = chart_bars(held.get(company, []), debtor)
     return [
         {"title": title, "first": rows[:_MAX_BARS], "rest": rows[_MAX_BARS:]} for title, rows in charts.items() if rows
     ]
@@ -56,7 +60,7 @@ def readiness_context(actor: Actor) -> dict[str, Any]:
         "is_current": is_current,
         "readiness_error": error,
         "percent": None if error else readiness.percent(found.done, found.total),
-        "charts": [] if error else charts_of(found.charts, _responsible_field(actor)),
+        "charts": [] if error else readiness_charts(found.charts, _responsible_field(actor)),
     }
 
 
@@ -66,13 +70,13 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
         ("name", "key", "message", responsible_field), ("name", "message"), ("key", responsible_field), links=False
     )
     if responsible_field == "supplier":
-        emails = gaps.addresses_by_company()
-        chosen = text_in(request.GET, "supplier")
+        emails = gaps.emails_by_company()
+        chosen = query_text(request.GET, "supplier")
         owing = Gap.objects.filter(supplier=chosen) if chosen else Gap.objects.all()
         counts = owing.values_list("supplier").annotate(count=Count("pk")).order_by("-count")
         own_company = request.actor.company and request.actor.company.name
         context["debtors"] = [
-            (name, count, emails.get(fold(name), "")) for name, count in counts if name != own_company
+            (name, count, emails.get(fold_name(name), "")) for name, count in counts if name != own_company
         ]
     is_ready = context["is_current"] and context["readiness"].total
     empty = (
@@ -85,21 +89,16 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
         listing,
         Gap.objects.all(),
         title=gettext("Gaps"),
-        template="closeout/gaps.html",
+        template="handover/closeout/gaps.html",
         empty=empty,
         **context,
     )
 
 
-class RequestForm(forms.Form):
-    company = forms.CharField(max_length=200, label=gettext_lazy("Company"))
-    email = forms.EmailField(label=gettext_lazy("E-mail"))
-
-
 def gap_request(request: ProjectRequest) -> HttpResponse:
     def save(form: forms.Form) -> HttpResponse:
-        links, count = gaps.request_gaps(actor=request.actor, **form.cleaned_data)
-        return show_links(
+        links, count = gaps.request_missing_items(actor=request.actor, **form.cleaned_data)
+        return show_upload_links(
             request,
             links,
             project_url("gap_list"),
@@ -108,7 +107,7 @@ def gap_request(request: ProjectRequest) -> HttpResponse:
 
     return form_page(
         request,
-        RequestForm,
+        GapRequestForm,
         save,
         title=gettext("Ask for what is missing"),
         submit=gettext("Ask"),

@@ -1,12 +1,20 @@
 """Routes for gaps, handover requirements, quality checks and packages."""
 
-from handover.services.packages import OWNERS
+from handover.services.closeout.exports import FORMATS
+from handover.services.closeout.packages import OWNERS
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
-from handover.views.closeout import packages, quality, readiness, settings
-from portal.roles import ADMINS, READERS
-from portal.routes import route
+from handover.views.closeout import exports, packages, quality, readiness, settings
+from portal.tenancy.roles import ADMINS, READERS
+from portal.web.routes import route
 
 urlpatterns = [
+    route("exports/", exports.export_list, "export_list", get=READERS),
+    *(
+        route(f"exports/{name}/", exports.export_add, f"export_{name}", post=format.builders, format=str(name))
+        for name, format in FORMATS.items()
+    ),
+    route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
+    route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
     route("gaps/", readiness.gap_list, "gap_list", get=READERS),
     route("gaps/ask/", readiness.gap_request, "gap_request", form=CONTRACTORS),
     route("requirements/", settings.handover_settings, "handover_settings", form=ADMINS),

@@ -1,0 +1,1 @@
+"""Pages for installations, warranties, spares and maintenance."""

@@ -9,14 +9,14 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext
 
 from handover.models import Component, Contact, Spare
-from handover.schema import current
-from portal.generic.display import shown_text
+from handover.models.schema import current_records
+from portal.generic.display import display_text
 from portal.generic.lists import table_response
-from portal.routes import ProjectRequest
+from portal.web.routes import ProjectRequest
 
 
-def quotes(request: ProjectRequest) -> HttpResponse:
-    spares = current(request.actor, Spare).prefetch_related("suppliers", "part_of__suppliers")
+def quote_list(request: ProjectRequest) -> HttpResponse:
+    spares = current_records(request.actor, Spare).prefetch_related("suppliers", "part_of__suppliers")
     counts: dict[Contact | None, int] = defaultdict(int)
     for spare in spares:
         for supplier in _suppliers(spare) or [None]:
@@ -26,7 +26,7 @@ def quotes(request: ProjectRequest) -> HttpResponse:
     )
     return render(
         request,
-        "operations/quotes.html",
+        "handover/operations/quotes.html",
         {"title": gettext("Requests for quote"), "rows": rows, "unsupplied": counts[None]},
     )
 
@@ -37,10 +37,14 @@ def _suppliers(spare: Spare) -> list[Any]:
     return [supplier for supplier in found if not supplier.withdrawn_at]
 
 
-def quote(request: ProjectRequest, pk: int) -> HttpResponse:
-    supplier = get_object_or_404(current(request.actor, Contact), pk=pk)
-    spares = current(request.actor, Spare).filter(Q(suppliers=supplier) | Q(part_of__suppliers=supplier)).distinct()
-    in_place = dict(current(request.actor, Component).order_by().values_list("product_type").annotate(Count("pk")))
+def quote_detail(request: ProjectRequest, pk: int) -> HttpResponse:
+    supplier = get_object_or_404(current_records(request.actor, Contact), pk=pk)
+    spares = (
+        current_records(request.actor, Spare).filter(Q(suppliers=supplier) | Q(part_of__suppliers=supplier)).distinct()
+    )
+    in_place = dict(
+        current_records(request.actor, Component).order_by().values_list("product_type").annotate(Count("pk"))
+    )
     rows: list[list[Any]] = []
     for spare in (spare for spare in spares if supplier in _suppliers(spare)):
         product_types = [*filter(None, [spare.product_type]), *spare.product_types.filter(withdrawn_at=None)]
@@ -48,7 +52,7 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
             f"{product_type} ({product_type.model_number})" if product_type.model_number else str(product_type)
             for product_type in product_types
         ]
-        fits += filter(None, (shown_text(spare, name) for name in ("systems", "installations")))
+        fits += filter(None, (display_text(spare, name) for name in ("systems", "installations")))
         count = sum(in_place.get(product_type.pk, 0) for product_type in product_types)
         names = [spare.part_number, spare.name, spare.category, str(spare.part_of or spare.set_number), ", ".join(fits)]
         rows.append([*names, count or "", "" if spare.quantity is None else spare.quantity, "", ""])
@@ -67,5 +71,7 @@ def quote(request: ProjectRequest, pk: int) -> HttpResponse:
     if request.GET.get("export") == "xlsx":
         return table_response(title, headers, rows)
     return render(
-        request, "operations/quote.html", {"title": title, "supplier": supplier, "headers": headers, "rows": rows}
+        request,
+        "handover/operations/quote.html",
+        {"title": title, "supplier": supplier, "headers": headers, "rows": rows},
     )

@@ -10,25 +10,25 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext
 
+from handover.forms.records.choices import choices_for
 from handover.models import Component
-from handover.schema import current
-from handover.services.warranties import Cover, covers_of, other_covers
-from handover.views.choices import choices_for
-from handover.views.kinds import PAGES
+from handover.models.schema import current_records
+from handover.registry import PAGES
+from handover.services.operations.warranties import WarrantyCoverage, coverage_by_asset, non_asset_coverage
 from portal.generic.lists import list_page, table_response
-from portal.routes import ProjectRequest
+from portal.web.routes import ProjectRequest
 
 _HORIZONS = (30, 90, 180, 365)
 
 
-def expiring(request: ProjectRequest) -> HttpResponse:
+def expiring_warranties(request: ProjectRequest) -> HttpResponse:
     days = next((each for each in _HORIZONS if str(each) == request.GET.get("days")), 90)
-    today, assets = timezone.localdate(), current(request.actor, Component)
-    names, covered = dict(assets.values_list("pk", "name")), defaultdict[Cover, list[tuple[int, str]]](list)
-    for pk, covers in covers_of(assets).items():
+    today, assets = timezone.localdate(), current_records(request.actor, Component)
+    names, covered = dict(assets.values_list("pk", "name")), defaultdict[WarrantyCoverage, list[tuple[int, str]]](list)
+    for pk, covers in coverage_by_asset(assets).items():
         for cover in covers:
             covered[cover].append((pk, names[pk]))
-    for cover, name in other_covers(besides={cover.warranty for cover in covered}):
+    for cover, name in non_asset_coverage(besides={cover.warranty for cover in covered}):
         covered[cover].append((0, name))
     rows = [row for row in covered.items() if row[0].ends_on and today <= row[0].ends_on <= today + timedelta(days)]
     rows.sort(key=lambda row: (row[0].ends_on, str(row[0].warranty)))
@@ -44,12 +44,12 @@ def expiring(request: ProjectRequest) -> HttpResponse:
             lines,
         )
     context = {"title": gettext("Warranties that end soon"), "rows": rows, "days": days, "horizons": _HORIZONS}
-    return render(request, "operations/expiring.html", context)
+    return render(request, "handover/operations/expiring.html", context)
 
 
-def unwarranted(request: ProjectRequest) -> HttpResponse:
+def assets_without_warranty(request: ProjectRequest) -> HttpResponse:
     pages, actor = PAGES["component"], request.actor
-    uncovered_ids = [pk for pk, covers in covers_of(current(actor, Component)).items() if not covers]
+    uncovered_ids = [pk for pk, covers in coverage_by_asset(current_records(actor, Component)).items() if not covers]
     return list_page(
         request,
         pages.listing,

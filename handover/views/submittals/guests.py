@@ -11,10 +11,10 @@ from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
-from handover.services.submittals.links import guest_for
+from handover.services.submittals.links import guest_for_token
 from handover.views.submittals import requests
-from portal.routes import ProjectRequest
-from portal.scoping import in_project
+from portal.tenancy.scoping import in_project
+from portal.web.routes import ProjectRequest
 
 
 def _route(pattern: str, view: Callable[..., HttpResponseBase], name: str, *methods: str, **fixed: Any) -> URLPattern:
@@ -22,7 +22,7 @@ def _route(pattern: str, view: Callable[..., HttpResponseBase], name: str, *meth
     @never_cache
     @require_http_methods(["GET", "HEAD", *methods])
     def guarded(request: ProjectRequest, token: str, **arguments: Any) -> HttpResponseBase:
-        if not (actor := guest_for(token)):
+        if not (actor := guest_for_token(token)):
             reason = gettext("This link has expired or was revoked. Ask the contractor for a new one.")
             return render(request, "portal/refused.html", {"reason": reason}, status=404)
         request.actor = actor
@@ -36,5 +36,5 @@ urlpatterns = [
     _route("", requests.request_list, "list"),
     _route("<int:pk>/", requests.request_detail, "detail", "POST"),
     _route("<int:pk>/files/<int:version_id>/", requests.request_file, "file"),
-    *(_route(f"<int:pk>/{how}/", requests.answer, how, "POST", how=how) for how in requests.ANSWERS),
+    *(_route(f"<int:pk>/{how}/", requests.answer_request, how, "POST", how=how) for how in requests.ANSWERS),
 ]

@@ -11,26 +11,26 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django.utils.translation import gettext
 
-from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, Status
-from handover.services.submittals import rights, turns
-from handover.services.submittals.product import described
+from handover.forms.records.choices import choices_for
+from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, SubmittalStatus
+from handover.models.product_data import product_data_rows
+from handover.registry import PAGES
+from handover.services.submittals import rights, work_queues
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transmit import may_transmit
-from handover.views.choices import choices_for
-from handover.views.kinds import PAGES
-from handover.views.records import facts_of
-from portal.actors import Actor
-from portal.generic.display import Shown, text_of
-from portal.generic.lists import Listing, list_page, ticked
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from handover.views.records.pages import displayed_fields
+from portal.generic.display import DisplayValue, format_value
+from portal.generic.lists import Listing, list_page, selected_rows
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 LISTING = PAGES["registeritem"].listing
 _TABS = ("mine", "overdue", "soon")
 
 
-def selection_url(key: str) -> str:
+def queue_list_url(key: str) -> str:
     """Return the URL that lists the items of one queue in the ball-in-court summary."""
     if key == "requests":
         return project_url("request_list")
@@ -38,54 +38,62 @@ def selection_url(key: str) -> str:
 
 
 def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
-    items = turns.with_dates(PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET))
+    items = work_queues.with_dates(PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET))
     if show := request.GET.get("show"):
-        selection = turns.selections(request.actor).get(show)
+        selection = work_queues.preset_filters(request.actor).get(show)
         return items.filter(selection.items) if selection else items.none()
     return items
 
 
-def chosen_items(request: ProjectRequest) -> list[RegisterItem]:
+def selected_items(request: ProjectRequest) -> list[RegisterItem]:
     items = _items(request) if "all" in request.GET else current_items()
-    return list(ticked(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules"))
+    return list(
+        selected_rows(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules")
+    )
 
 
-def _due(item: Any) -> list[Shown]:
+def _due(item: Any) -> list[DisplayValue]:
     is_late = item.due and item.due < timezone.localdate()
     return [
-        Shown(gettext("{day} (overdue)").format(day=text_of(item.due)), tone="error")
+        DisplayValue(gettext("{day} (overdue)").format(day=format_value(item.due)), tone="error")
         if is_late
-        else Shown(text_of(item.due))
+        else DisplayValue(format_value(item.due))
     ]
 
 
-def _status(item: RegisterItem) -> list[Shown]:
-    tones = {Status.CLOSED.value: "done", Status.RESUBMIT.value: "warning", Status.IN_REVIEW.value: "plain"}
-    return [Shown(turns.outcome(item), tone=tones.get(item.status, ""))]
+def _status(item: RegisterItem) -> list[DisplayValue]:
+    tones = {
+        SubmittalStatus.CLOSED.value: "done",
+        SubmittalStatus.RESUBMIT.value: "warning",
+        SubmittalStatus.IN_REVIEW.value: "plain",
+    }
+    return [DisplayValue(work_queues.status_text(item), tone=tones.get(item.status, ""))]
 
 
-def _concurrence(item: RegisterItem) -> list[Shown]:
+def _concurrence(item: RegisterItem) -> list[DisplayValue]:
     if not item.schedule:
         return []
     state = item.schedule.concurrence
-    if item.status != Status.OPEN:
+    if item.status != SubmittalStatus.OPEN:
         return [
-            Shown(gettext("{state}, locked").format(state=gettext(state)) if state != "Awaited" else gettext("Locked"))
+            DisplayValue(
+                gettext("{state}, locked").format(state=gettext(state)) if state != "Awaited" else gettext("Locked")
+            )
         ]
-    return [Shown(gettext(state), tone={"Concurred": "done", "Not concurred": "error"}.get(state, "plain"))]
+    return [DisplayValue(gettext(state), tone={"Concurred": "done", "Not concurred": "error"}.get(state, "plain"))]
 
 
-def flags_of(register: Register, item: RegisterItem) -> list[Shown]:
+def schedule_flags(register: Register, item: RegisterItem) -> list[DisplayValue]:
     dates = item.schedule
-    flags = register.calendar.flags(dates.submit_by, dates.approve_by, dates.needed_on) if dates else []
-    return [Shown(flag, tone="warning") for flag in flags]
+    flags = register.calendar.date_warnings(dates.submit_by, dates.approve_by, dates.needed_on) if dates else []
+    return [DisplayValue(flag, tone="warning") for flag in flags]
 
 
 def _item_list_page(
     request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any
 ) -> HttpResponse:
     actor, show = request.actor, request.GET.get("show", "")
-    selections, everything = turns.selections(actor), turns.with_dates(current_items())
+    selections, everything = work_queues.preset_filters(actor), work_queues.with_dates(current_items())
     tabs = [
         {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
         for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
@@ -97,10 +105,10 @@ def _item_list_page(
     return list_page(
         request,
         replace(listing, selectable=bool(bulk_actions) and not withdrawn),
-        turns.with_turns(_items(request)),
+        work_queues.with_ball_in_court(_items(request)),
         title=title,
         choices=partial(choices_for, actor),
-        template="submittals/item_list.html",
+        template="handover/submittals/item_list.html",
         tabs=tabs,
         show=show,
         total=everything.count(),
@@ -108,7 +116,7 @@ def _item_list_page(
         bulk_actions=bulk_actions,
         withdrawn=withdrawn,
         has_withdrawn=RegisterItem.objects.exclude(withdrawn_at=None).exists(),
-        may_register=actor.has(rights.REGISTRARS),
+        may_register=actor.has(rights.REGISTER_EDITORS),
         may_accept=actor.has(rights.REPRESENTATIVES),
         now=timezone.now().isoformat(),
         **context,
@@ -119,7 +127,11 @@ def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
     listing = replace(
         LISTING,
         columns=("name", "number", "section", "category", "status", "turn", "due"),
-        cells={"status": _status, "due": _due, "turn": lambda item: [Shown(turns.turn(request.actor, item))]},
+        cells={
+            "status": _status,
+            "due": _due,
+            "turn": lambda item: [DisplayValue(work_queues.ball_in_court(request.actor, item))],
+        },
     )
     return _item_list_page(request, listing, gettext("Submittal register"), Register.current())
 
@@ -139,7 +151,7 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
             "concurrence",
             "flags",
         ),
-        cells={"concurrence": _concurrence, "flags": partial(flags_of, register)},
+        cells={"concurrence": _concurrence, "flags": partial(schedule_flags, register)},
     )
     may_import = request.actor.has(rights.SCHEDULERS)
     return _item_list_page(
@@ -149,7 +161,7 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
 
 def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
     actor = request.actor
-    item = get_object_or_404(turns.with_turns(turns.with_dates(RegisterItem.objects.all())), pk=pk)
+    item = get_object_or_404(work_queues.with_ball_in_court(work_queues.with_dates(RegisterItem.objects.all())), pk=pk)
     is_current, schedule = not item.withdrawn_at, item.schedule
     names = ["section", "section_title", "paragraph", "category", "approval_by", "reviewer_code", "source_reference"]
     names += ["product_type", "systems", "spaces", "description", "remarks"]
@@ -159,25 +171,28 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "kicker": gettext("Submittal #{number}").format(number=item.number),
         "item": item,
         "status": _status(item),
-        "turn": turns.turn(actor, item),
+        "turn": work_queues.ball_in_court(actor, item),
         "due": _due(item),
-        "facts": facts_of(actor, item, names) + [(header, [Shown(text)]) for header, text in item.extra],
-        "dates": facts_of(actor, schedule, dates) if schedule else [],
+        "facts": displayed_fields(actor, item, names) + [(header, [DisplayValue(text)]) for header, text in item.extra],
+        "dates": displayed_fields(actor, schedule, dates) if schedule else [],
         "concurrence": _concurrence(item),
-        "flags": flags_of(Register.current(), item),
+        "flags": schedule_flags(Register.current(), item),
         "files": current_files(item),
         "transmittals": list(item.transmittals.all())[::-1],
         "past": PastTransmittal.objects.filter(item=item, withdrawn_at=None),
         "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
         "this_item": urlencode({"items": item.pk}),
-        "may_edit": actor.has(rights.REGISTRARS),
-        "may_schedule": is_current and item.status == Status.OPEN and actor.has(rights.SCHEDULERS),
-        "may_concur": is_current and item.status == Status.OPEN and schedule and actor.has(rights.REPRESENTATIVES),
-        "may_review": item.status == Status.IN_REVIEW and actor.has(rights.OWNERS_SIDE),
+        "may_edit": actor.has(rights.REGISTER_EDITORS),
+        "may_schedule": is_current and item.status == SubmittalStatus.OPEN and actor.has(rights.SCHEDULERS),
+        "may_concur": is_current
+        and item.status == SubmittalStatus.OPEN
+        and schedule
+        and actor.has(rights.REPRESENTATIVES),
+        "may_review": item.status == SubmittalStatus.IN_REVIEW and actor.has(rights.OWNERS_SIDE),
     }
     if actor.has(rights.CONTRACTORS) and is_current:
         context |= _contractor_context(actor, item)
-    return render(request, "submittals/item_detail.html", context)
+    return render(request, "handover/submittals/item_detail.html", context)
 
 
 def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
@@ -186,5 +201,5 @@ def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
     return {
         "is_contractor": True,
         "may_transmit": may_transmit(item),
-        "drafts": [(draft, described(draft.product), draft.company in asked) for draft in drafts],
+        "drafts": [(draft, product_data_rows(draft.product), draft.company in asked) for draft in drafts],
     }

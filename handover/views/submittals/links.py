@@ -9,25 +9,29 @@ from django.utils.translation import gettext
 from handover.models import UploadLink
 from handover.services.submittals import assignments, links
 from portal import mail
-from portal.routes import ProjectRequest
-from portal.scoping import project_url
+from portal.tenancy.scoping import project_url
+from portal.web.routes import ProjectRequest
 
 
-def show_links(request: ProjectRequest, links: assignments.Links, back: str, news: str) -> HttpResponse:
+def show_upload_links(
+    request: ProjectRequest, links: assignments.UploadLinkPaths, back: str, news: str
+) -> HttpResponse:
     """Show new upload links on their own page, since they cannot be shown again. With no links, redirect back."""
     if not links:
         messages.success(request, news)
         return redirect(back)
     shown = {email: mail.site_url(path) for email, path in links.items()}
     context = {"title": news.rstrip("."), "links": shown, "back": back, "is_mailed": settings.SENDS_EMAIL}
-    response = render(request, "submittals/links_made.html", context)
+    response = render(request, "handover/submittals/links_made.html", context)
     response["Cache-Control"] = "no-store"
     return response
 
 
 def link_list(request: ProjectRequest) -> HttpResponse:
-    newest = {(link.email, link.company): link for link in links.working_links().select_related("company")}
-    return render(request, "submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()})
+    newest = {(link.email, link.company): link for link in links.valid_upload_links().select_related("company")}
+    return render(
+        request, "handover/submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()}
+    )
 
 
 def revoke(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -9,47 +9,22 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
-from documents.inspection import require_cleared
-from documents.previews import page_image, page_sizes
-from handover.models import Register, RegisterItem, Status, Transmittal, TransmittedFile
+from documents.inspecting.inspection import require_clean_scan
+from documents.inspecting.previews import page_image, page_sizes
+from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersForm, VerdictForm
+from handover.models import Register, RegisterItem, SubmittalStatus, Transmittal, TransmittedFile
+from handover.models.product_data import product_data_rows
 from handover.reports.register import cover_sheet
-from handover.services.notices import members_with
+from handover.services.notices import members_with_roles
 from handover.services.submittals import review, rights
-from handover.services.submittals.product import described
 from handover.services.submittals.release import current_files
 from portal.errors import Refused
-from portal.generic.forms import add_refusal, note_field
-from portal.routes import ProjectRequest
+from portal.generic.forms import add_service_error
+from portal.web.routes import ProjectRequest
 
-WHOLE = "whole"
-
-
-class StepForm(forms.Form):
-    step = forms.IntegerField(widget=forms.HiddenInput)
-
-
-class VerdictForm(StepForm):
-    scope = forms.ChoiceField(label=gettext_lazy("Applies to"), widget=forms.RadioSelect)
-    name = forms.ChoiceField(label=gettext_lazy("Action"))
-    has_deviation = forms.BooleanField(label=gettext_lazy("There is a deviation"), required=False)
-    note = note_field(help_text=gettext_lazy("Required for a deviation."))
-
-
-class CommentForm(forms.Form):
-    page = forms.IntegerField(min_value=1, initial=1, label=gettext_lazy("Page"))
-    text = note_field(gettext_lazy("Comment"), required=True)
-
-
-class ReviewersForm(StepForm):
-    reviewers = forms.TypedMultipleChoiceField(
-        coerce=int, required=False, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Reviewers")
-    )
-
-
-class ReopenForm(StepForm):
-    note = note_field(gettext_lazy("Why it is reopened"), required=True)
+WHOLE_SUBMITTAL = "whole"
 
 
 class ReviewPage:
@@ -66,28 +41,28 @@ class ReviewPage:
         named = [file for file in self.files if str(file.pk) == request.GET.get("file")]
         own = [file for file in self.files if file.transmittal_id == pk]
         self.file = (named or [file for file in own if not file.action] or own or self.files)[0]
-        self.review = review.review_of(self.actor, self.item) if self.is_latest else None
+        self.review = review.current_review_for(self.actor, self.item) if self.is_latest else None
         self.decides = self.is_latest and self.actor.has(rights.REPRESENTATIVES) and not self.item.withdrawn_at
         self.comments = list(review.visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
 
-    def address(self, page: str = "detail", file: TransmittedFile | None = None) -> str:
+    def page_url(self, page: str = "detail", file: TransmittedFile | None = None) -> str:
         return f"{self.transmittal.url(page)}?file={(file or self.file).pk}"
 
     def form(self, name: str, data: Any = None) -> forms.Form:
         form = FORMS[name](data, initial={"step": self.item.step}, auto_id=f"{name}_%s")
         fields: Any = form.fields
         if isinstance(form, VerdictForm):
-            is_closed = self.item.status == Status.CLOSED
+            is_closed = self.item.status == SubmittalStatus.CLOSED
             kinds = Register.current().action_kinds.values()
             names = [k.name for k in kinds if not is_closed or (k.may_proceed and not k.must_resubmit)]
             fields["name"].choices = [("", gettext("Choose")), *zip(names, names, strict=True)]
             scopes = [
                 (str(self.file.pk), gettext("This file: {file}").format(file=self.file)),
-                (WHOLE, gettext("The whole submittal (every file)")),
+                (WHOLE_SUBMITTAL, gettext("The whole submittal (every file)")),
             ]
             fields["scope"].choices = scopes[is_closed:]
             is_last = len(self.files) == 1 or all(file.action for file in self.files)
-            form.initial["scope"] = WHOLE if is_closed or is_last else scopes[0][0]
+            form.initial["scope"] = WHOLE_SUBMITTAL if is_closed or is_last else scopes[0][0]
         if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
             fields["comment_ids"] = forms.TypedMultipleChoiceField(
                 label=gettext("Comments to send, without the author's name"),
@@ -105,18 +80,18 @@ class ReviewPage:
                 widget=forms.CheckboxSelectMultiple,
             )
         if name == "reviewers":
-            fields["reviewers"].choices = [(m.user_id, str(m.user)) for m in members_with(*rights.REVIEWERS)]
+            fields["reviewers"].choices = [(m.user_id, str(m.user)) for m in members_with_roles(*rights.REVIEWERS)]
             reviews = self.transmittal.reviews.all()
             form.initial["reviewers"] = [each.reviewer_id for each in reviews if each.is_open or each.is_done]
         return form
 
-    def offered(self) -> list[str]:
-        is_closed = self.item.status == Status.CLOSED
+    def available_forms(self) -> list[str]:
+        is_closed = self.item.status == SubmittalStatus.CLOSED
         forms_and_conditions = {
             "act": self.decides and not (is_closed and self.item.needs_approval),
             "recommend": self.review,
             "comment": self.review or (self.decides and not is_closed),
-            "reviewers": self.decides and self.item.status == Status.IN_REVIEW,
+            "reviewers": self.decides and self.item.status == SubmittalStatus.IN_REVIEW,
             "reopen": self.decides and is_closed,
         }
         return [name for name, is_offered in forms_and_conditions.items() if is_offered]
@@ -124,7 +99,7 @@ class ReviewPage:
     def context(self) -> dict[str, Any]:
         file, is_owners_side = self.file, self.actor.has(rights.OWNERS_SIDE)
         try:
-            require_cleared(file.version)
+            require_clean_scan(file.version)
             sizes, fault = page_sizes(file.version), ""
         except Refused as error:
             sizes, fault = [], str(error)
@@ -138,17 +113,17 @@ class ReviewPage:
             "is_latest": self.is_latest,
             "revisions": self.item.transmittals.all(),
             "file": file,
-            "files": [(each, self.address(file=each)) for each in self.files],
+            "files": [(each, self.page_url(file=each)) for each in self.files],
             "earlier": file.replaces and f"{file.replaces.transmittal.get_absolute_url()}?file={file.replaces_id}",
             "pages": [(n, size, [c for c in comments if c.page == n]) for n, size in enumerate(sizes, start=1)],
             "fault": fault,
             "comments": comments,
-            "product": described(self.transmittal.product),
+            "product": product_data_rows(self.transmittal.product),
             "actions": self.transmittal.actions.filter(whole=None).select_related("file__version"),
             "is_inside": is_owners_side,
             "reviews": reviews if is_owners_side else [],
-            "forms": {name: self.form(name) for name in self.offered()},
-            "urls": {name: self.address(name) for name in FORMS},
+            "forms": {name: self.form(name) for name in self.available_forms()},
+            "urls": {name: self.page_url(name) for name in FORMS},
         }
 
     def save(self, name: str, form: forms.Form) -> HttpResponse:
@@ -156,7 +131,7 @@ class ReviewPage:
         common: dict[str, Any] = {"actor": self.actor, "item_id": self.item.pk}
         if name == "comment":
             review.add_comment(actor=self.actor, file_id=self.file.pk, **values)
-            return redirect(f"{self.address()}#page-{values['page']}")
+            return redirect(f"{self.page_url()}#page-{values['page']}")
         if name == "reviewers":
             review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
             if values["reviewers"]:
@@ -167,21 +142,22 @@ class ReviewPage:
             review.reopen(**common, **values)
         else:
             scope = values.pop("scope")
-            service: Any = review.take_action
+            service: Any = review.record_action
             if name == "recommend":
                 # Only a new transmittal makes a recommendation out of date, not an action on another file.
                 service = partial(review.recommend, transmittal_id=self.transmittal.pk)
                 del values["step"]
-            service(**common, file_id=None if scope == WHOLE else int(scope), **values)
+            service(**common, file_id=None if scope == WHOLE_SUBMITTAL else int(scope), **values)
             messages.success(
-                self.request, f"{gettext('The whole submittal') if scope == WHOLE else self.file}: {values['name']}."
+                self.request,
+                f"{gettext('The whole submittal') if scope == WHOLE_SUBMITTAL else self.file}: {values['name']}.",
             )
             recommended_ids = (
                 set(self.review.recommendations.values_list("file", flat=True)) if name != "act" and self.review else ()
             )
             waiting = [file for file in current_files(self.item) if not file.action and file.pk not in recommended_ids]
-            return redirect(self.address(file=waiting[0] if waiting else None))
-        return redirect(self.address())
+            return redirect(self.page_url(file=waiting[0] if waiting else None))
+        return redirect(self.page_url())
 
 
 FORMS: dict[str, type[forms.Form]] = {
@@ -196,9 +172,9 @@ FORMS: dict[str, type[forms.Form]] = {
 def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> HttpResponse:
     page = ReviewPage(request, pk)
     if not posted:
-        return render(request, "submittals/review.html", page.context())
+        return render(request, "handover/submittals/review.html", page.context())
     form = page.form(posted, request.POST)
-    if posted not in page.offered():
+    if posted not in page.available_forms():
         # Someone else acted first. Show the form again, so that the typed text is not lost.
         form.is_valid()
         form.add_error(None, gettext("You can no longer do this. Someone else may have acted on the item."))
@@ -206,24 +182,24 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
         try:
             return page.save(posted, form)
         except (Refused, forms.ValidationError) as error:
-            add_refusal(form, error)
+            add_service_error(form, error)
     # The user now sees the current page, so update the step to let them submit the form again.
     form.data = request.POST.copy()
     form.data["step"] = str(page.item.step)
     context = page.context()
     context["forms"][posted] = form
-    return render(request, "submittals/review.html", context)
+    return render(request, "handover/submittals/review.html", context)
 
 
-def page_view(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
+def file_page_image(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
     version = get_object_or_404(TransmittedFile, pk=pk).version
-    require_cleared(version)
+    require_clean_scan(version)
     if not 1 <= number <= len(page_sizes(version)):
         raise Http404
     return HttpResponse(page_image(version, number), "image/jpeg", headers={"Cache-Control": "private, max-age=3600"})
 
 
-def cover(request: ProjectRequest, pk: int) -> HttpResponse:
+def download_cover_sheet(request: ProjectRequest, pk: int) -> HttpResponse:
     transmittal = get_object_or_404(Transmittal, pk=pk)
     disposition = content_disposition_header(False, f"transmittal-{slugify(str(transmittal).replace('.', '-'))}.pdf")
     return HttpResponse(cover_sheet(transmittal), "application/pdf", headers={"Content-Disposition": disposition or ""})

@@ -4,15 +4,15 @@ from handover.services.submittals.rights import (
     ASSIGNEES,
     CONTRACTORS,
     OWNERS_SIDE,
-    REGISTRARS,
+    REGISTER_EDITORS,
     REPRESENTATIVES,
     REVIEWERS,
-    SCHEDULERS,
-)  # fmt: skip
-from handover.views.imports import import_single
-from handover.views.submittals import bulk, contractor, links, lists, mapping, requests, review
-from portal.roles import ADMINS, EDITORS, TEAM
-from portal.routes import route
+    SCHEDULERS,  # fmt: skip
+)
+from handover.views.importing.imports import import_single_file
+from handover.views.submittals import bulk, column_mapping, contractor, links, requests, review, settings
+from portal.tenancy.roles import ADMINS, EDITORS, TEAM
+from portal.web.routes import route
 
 _REVIEW_FORMS = {
     "act": REPRESENTATIVES,
@@ -23,18 +23,18 @@ _REVIEW_FORMS = {
 }
 
 urlpatterns = [
-    route("submittal-settings/", lists.submittal_lists, "submittal_lists", form=ADMINS),
-    route("submittals/import/", import_single, "items_import", form=REGISTRARS, what="register"),
-    route("schedule/import/", import_single, "items_import_dates", form=SCHEDULERS, what="dates"),
-    route("imports/<int:pk>/columns/", mapping.map_columns, "import_columns", form=EDITORS),
-    route("submittals/generate/", bulk.generate, "items_generate", form=REGISTRARS),
+    route("submittal-settings/", settings.submittal_settings, "submittal_lists", form=ADMINS),
+    route("submittals/import/", import_single_file, "items_import", form=REGISTER_EDITORS, what="register"),
+    route("schedule/import/", import_single_file, "items_import_dates", form=SCHEDULERS, what="dates"),
+    route("imports/<int:pk>/columns/", column_mapping.map_columns, "import_columns", form=EDITORS),
+    route("submittals/generate/", bulk.generate, "items_generate", form=REGISTER_EDITORS),
     route("submittals/accept/", bulk.accept, "items_accept", post=REPRESENTATIVES),
     route("submittals/assign/", bulk.assign, "items_assign", form=CONTRACTORS),
     route("schedule/dates/", bulk.set_dates, "items_dates", form=SCHEDULERS),
     route("schedule/concur/", bulk.concur, "items_concur", form=REPRESENTATIVES),
     route("submittals/<int:pk>/files/", contractor.add_files, "registeritem_files", form=CONTRACTORS),
     route("submittals/<int:pk>/transmit/", contractor.transmit_page, "registeritem_transmit", form=CONTRACTORS),
-    route("submittals/drafts/<int:pk>/take/", contractor.take_draft, "draft_take", post=CONTRACTORS),
+    route("submittals/drafts/<int:pk>/take/", contractor.accept_draft, "draft_take", post=CONTRACTORS),
     route(
         "submittals/drafts/<int:pk>/remove/<int:version_id>/", contractor.remove_file, "draft_remove", post=CONTRACTORS
     ),
@@ -47,7 +47,7 @@ urlpatterns = [
     route("requests/<int:pk>/", requests.request_detail, "request_detail", form=ASSIGNEES),
     route("requests/<int:pk>/files/<int:version_id>/", requests.request_file, "request_file", get=ASSIGNEES),
     *(
-        route(f"requests/<int:pk>/{how}/", requests.answer, f"request_{how}", form=ASSIGNEES, how=how)
+        route(f"requests/<int:pk>/{how}/", requests.answer_request, f"request_{how}", form=ASSIGNEES, how=how)
         for how in requests.ANSWERS
     ),
     route("submittals/transmittals/<int:pk>/", review.transmittal_page, "transmittal_detail", get=TEAM),
@@ -61,6 +61,6 @@ urlpatterns = [
         )
         for name, roles in _REVIEW_FORMS.items()
     ),
-    route("submittals/transmittals/<int:pk>/cover/", review.cover, "transmittal_cover", get=TEAM),
-    route("submittals/files/<int:pk>/pages/<int:number>/", review.page_view, "transmittedfile_page", get=TEAM),
+    route("submittals/transmittals/<int:pk>/cover/", review.download_cover_sheet, "transmittal_cover", get=TEAM),
+    route("submittals/files/<int:pk>/pages/<int:number>/", review.file_page_image, "transmittedfile_page", get=TEAM),
 ]

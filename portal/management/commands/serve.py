@@ -15,10 +15,10 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
 import portal
-from portal import health
 from portal.errors import Refused
 from portal.management.base import PortalCommand
 from portal.models import Project, User
+from portal.web import health
 
 
 class Command(PortalCommand):
@@ -31,7 +31,7 @@ class Command(PortalCommand):
         parser.add_argument("--web-only", action="store_true", help="neither migrate nor run a worker")
 
     def handle(self, *, host: str, port: int, demo: bool, web_only: bool, **options: Any) -> None:
-        if faults := health.faults():
+        if faults := health.failed_probes():
             raise Refused(" ".join(faults.values()))
         try:
             server = waitress.create_server(
@@ -50,7 +50,7 @@ class Command(PortalCommand):
             raise Refused(f"Cannot listen on {host}:{port} ({error}). Choose another with --port.") from error
         settings.SITE_URL = os.environ["PORTAL_LISTENING_AT"] = settings.PORTAL_URL or f"http://{host}:{port}"
         if web_only:
-            self.ready_database(may_set_up=False)
+            self.ensure_database(may_set_up=False)
         else:
             call_command("migrate", verbosity=0)
         first_admin = [] if web_only else _create_first_admin()
@@ -61,16 +61,16 @@ class Command(PortalCommand):
                 self._load_demo()
         finally:
             # The password is shown only once: after all other output, and even if the start is interrupted.
-            self.say(*first_admin)
+            self.print_lines(*first_admin)
         if demo and settings.DEMO_SIGN_INS.exists():
-            self.say(*settings.DEMO_SIGN_INS.read_text().splitlines())
+            self.print_lines(*settings.DEMO_SIGN_INS.read_text().splitlines())
         stopping = threading.Event()
         keeper = threading.Thread(target=_keep_worker, args=[stopping])
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not web_only:
             keeper.start()
         try:
-            self.say(f"Handover Portal is at {settings.SITE_URL}/ (Ctrl+C stops it)")
+            self.print_lines(f"Handover Portal is at {settings.SITE_URL}/ (Ctrl+C stops it)")
             server.run()
         finally:
             stopping.set()
@@ -78,14 +78,14 @@ class Command(PortalCommand):
                 keeper.join()
 
     def create_first_admin(self) -> None:
-        self.say(*_create_first_admin())
+        self.print_lines(*_create_first_admin())
 
     def _load_demo(self) -> None:
-        self.say("Loading the demo project...")
+        self.print_lines("Loading the demo project...")
         try:
             call_command("load_demo", quick=True, verbosity=0)
         except CommandError as error:
-            self.say(f"The demo was not loaded. {error}")
+            self.print_lines(f"The demo was not loaded. {error}")
 
 
 def _create_first_admin() -> list[str]:

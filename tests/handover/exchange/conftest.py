@@ -3,8 +3,8 @@ import io
 import pytest
 
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Dataset
-from handover.exchange.plan import plan_merge
+from handover.exchange.core.dataset import Dataset
+from handover.exchange.merging.plan import plan_merge
 from handover.exchange.read import read_file
 from tests.support.files import sheets_of, workbook
 

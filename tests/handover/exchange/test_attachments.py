@@ -3,10 +3,10 @@ import zipfile
 
 import pytest
 
-from handover.exchange.attachments import attach
-from handover.exchange.dataset import Content, Dataset
-from portal.archives import each_file
+from handover.exchange.core.dataset import Dataset, FileContent
+from handover.exchange.merging.attachments import attach_files
 from portal.errors import Refused
+from portal.files.archives import iter_files
 from tests.support.files import zipped
 
 
@@ -28,7 +28,7 @@ from tests.support.files import zipped
 def test_a_row_finds_its_file_or_none(directory, file, paths, found):
     dataset = Dataset()
     row = dataset.add("documentlink", directory=directory, file=file)
-    unnamed = attach(dataset, [Content(path, path, 1) for path in paths])
+    unnamed = attach_files(dataset, [FileContent(path, path, 1) for path in paths])
     assert (row.content and row.content.path) == found
     assert [each.path for each in unnamed] == [path for path in paths if path != found]
 
@@ -36,7 +36,7 @@ def test_a_row_finds_its_file_or_none(directory, file, paths, found):
 def test_a_zip_is_listed_without_its_litter(tmp_path):
     files = {"a\\b.pdf": b"1", "__MACOSX/._b.pdf": b"2", "a/Thumbs.db": b"3", "../up.pdf": b"4", "a/": b""}
     (path := tmp_path / "d.zip").write_bytes(zipped(files))
-    assert [(name, file.read()) for name, file in each_file(path)] == [("a/b.pdf", b"1"), ("../up.pdf", b"4")]
+    assert [(name, file.read()) for name, file in iter_files(path)] == [("a/b.pdf", b"1"), ("../up.pdf", b"4")]
 
 
 def test_a_damaged_zip_or_a_wrong_path_is_refused(tmp_path):
@@ -44,6 +44,6 @@ def test_a_damaged_zip_or_a_wrong_path_is_refused(tmp_path):
         archive.writestr("a.pdf", b"original")
     path.write_bytes(path.read_bytes().replace(b"original", b"tampered"))
     with pytest.raises(Refused, match=r"d.zip: is damaged.*a.pdf"):
-        list(each_file(path))
+        list(iter_files(path))
     with pytest.raises(Refused, match="nowhere: cannot be opened"):
-        list(each_file(tmp_path / "nowhere"))
+        list(iter_files(tmp_path / "nowhere"))

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from ifcopenshell.util.element import get_container, get_psets, get_type
 
-from handover.demo.building import building
-from handover.exchange.dataset import Dataset
+from handover.demo.building import build_demo_dataset
+from handover.exchange.core.dataset import Dataset
 from handover.exchange.ifc.writing.classes import classes_for
-from handover.exchange.plan import plan_merge
+from handover.exchange.merging.plan import plan_merge
 from portal.errors import Refused
 from tests.support.files import pump, real_file, small_building
 from tests.support.ifc import (
@@ -45,7 +45,7 @@ def test_the_duplex_is_valid_and_comes_back_the_same(memory, view, kinds):
 
 
 def test_the_cobie_view_follows_the_bid_issue_mapping():
-    file = opened(written(building(), "ifc4"))
+    file = opened(written(build_demo_dataset(), "ifc4"))
 
     def named(kind, name):
         return next(each for each in file.by_type(kind) if each.Name == name)
@@ -69,7 +69,7 @@ def test_the_cobie_view_follows_the_bid_issue_mapping():
 
 
 def test_another_programs_bid_issue_is_read_by_the_mapping():
-    ours = building()
+    ours = build_demo_dataset()
     ours["issue"][0].values |= {"other_subject": ours["zone"][0], "response": "Lower it."}
     back = project_of(re.sub(rb"Handover Portal|Handover_Remainder", b"", written(ours, "ifc4")).replace(b"'{", b"'"))
     for kind, names in {
@@ -135,7 +135,7 @@ def test_a_class_becomes_one_that_the_schema_has(schema, stated, pair):
 
 def test_a_schema_that_the_view_lacks_or_no_facility_is_refused():
     with pytest.raises(Refused, match="Choose from: IFC2X3"):
-        written(building(), "ifc2x3", "IFC4")
+        written(build_demo_dataset(), "ifc2x3", "IFC4")
     with pytest.raises(Refused, match="no facility"):
         written(Dataset(), "ifc4")
 

@@ -5,13 +5,13 @@ from hypothesis import given, settings, strategies as st
 
 from handover.exchange.cobie.columns import SHEETS
 from handover.exchange.cobie.read import read_cobie
-from handover.exchange.ifc.opening import open_model
+from handover.exchange.core.references import resolve_references
 from handover.exchange.ifc.options import ModelOptions
 from handover.exchange.ifc.read import read_ifc
-from handover.exchange.plan import plan_merge
+from handover.exchange.ifc.reading.opening import open_model
+from handover.exchange.merging.plan import plan_merge
+from handover.exchange.merging.revisions import has_moved, likely_matches
 from handover.exchange.read import read_file
-from handover.exchange.references import link
-from handover.exchange.revisions import has_moved, likely_matches
 from handover.exchange.tables.values import known_text
 from portal.errors import Refused
 from tests.support.files import SHARED, pump, real_file, sheets_of, small_building, zipped
@@ -46,7 +46,7 @@ def rooms(memory):
 
 def assert_is_sound(memory):
     memory.path.write_bytes(memory.written())
-    link(again := read_cobie(memory.path))
+    resolve_references(again := read_cobie(memory.path))
     faults = ("dangling-reference", "duplicate-key", "ambiguous-reference", "no-name", "repeated-row")
     assert [finding for finding in again.outcome.findings if finding.rule in faults] == []
     assert all(asset.many("spaces") and asset.one("product_type") for asset in again["component"])

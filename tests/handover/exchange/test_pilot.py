@@ -5,18 +5,18 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 
-from handover.exchange.cobie.pilot.ledger import issue
+from handover.exchange.cobie.pilot.ledger import issue_rows
 from handover.exchange.cobie.pilot.read import read_pilot
-from handover.exchange.cobie.pilot.rows import rows_of
+from handover.exchange.cobie.pilot.rows import build_pilot_rows
 from handover.exchange.cobie.pilot.write import write_pilot
-from handover.exchange.dataset import Dataset
+from handover.exchange.core.dataset import Dataset
 from portal.errors import Refused
 from tests.handover.exchange.test_writing import datasets
 from tests.support.files import pump, real_file, sheets_of, small_building
 
 
 def written(dataset):
-    findings = write_pilot(dataset, issue(rows_of(dataset)[0], []), out := io.BytesIO())
+    findings = write_pilot(dataset, issue_rows(build_pilot_rows(dataset)[0], []), out := io.BytesIO())
     return out.getvalue(), findings
 
 

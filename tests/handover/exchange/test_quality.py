@@ -6,14 +6,14 @@ from datetime import date
 import openpyxl
 import pytest
 
-from handover.demo.building import building
-from handover.exchange.cobie.pilot.ledger import issue
-from handover.exchange.cobie.pilot.rows import rows_of
+from handover.demo.building import build_demo_dataset
+from handover.exchange.cobie.pilot.ledger import issue_rows
+from handover.exchange.cobie.pilot.rows import build_pilot_rows
 from handover.exchange.cobie.pilot.write import write_pilot
 from handover.exchange.cobie.quality.check import check_workbook
-from handover.exchange.cobie.quality.marked import write_marked
+from handover.exchange.cobie.quality.marked_copy import write_marked_copy
 from handover.exchange.cobie.quality.pilot import REQUIRED
-from handover.exchange.cobie.quality.rules import STAGES, UNCHECKED_SHEETS, rules_at
+from handover.exchange.cobie.quality.rules import STAGES, UNCHECKED_SHEETS, rules_for_stage
 from handover.exchange.cobie.write import write_cobie
 from tests.support.files import real_file, sheets_of, workbook
 
@@ -33,7 +33,7 @@ def test_every_rule_of_the_reference_checker_is_ours(stage):
     }
     ours = {
         (rule.sheet, rule.column, rule.test): rule.name
-        for rule in rules_at(stage)
+        for rule in rules_for_stage(stage)
         if rule.sheet not in UNCHECKED_SHEETS
     }
     assert ours.keys() == theirs.keys()
@@ -68,7 +68,7 @@ def test_real_workbooks_give_the_reference_checkers_counts(name, stage):
 
 @pytest.fixture(scope="module")
 def clean():
-    write_cobie(building(), out := io.BytesIO())
+    write_cobie(build_demo_dataset(), out := io.BytesIO())
     return {name: rows for name, rows in sheets_of(out.getvalue()).items() if name != "Instruction"}
 
 
@@ -106,7 +106,7 @@ def test_a_fault_is_found_by_its_rule_and_a_quirk_is_not_copied(tmp_path, clean,
 
 def test_the_marked_copy_keeps_the_cells_and_colours_the_faulty_one(tmp_path, clean):
     boiler = clean["Component"][0] | {"Space": "G01, G02", "SerialNumber": "=1+1"}
-    write_marked(
+    write_marked_copy(
         checked(tmp_path, {"Findings": [["mine"]]} | clean | {"Component": [boiler, *clean["Component"][1:]]}),
         out := io.BytesIO(),
     )
@@ -121,9 +121,9 @@ def test_the_marked_copy_keeps_the_cells_and_colours_the_faulty_one(tmp_path, cl
 
 
 def test_a_2007_workbook_is_held_to_its_own_rules(tmp_path):
-    (dataset := building()).add("resource", name="Ladder", category="Tools")
+    (dataset := build_demo_dataset()).add("resource", name="Ladder", category="Tools")
     with (path := tmp_path / "old.xlsx").open("wb") as out:
-        write_pilot(dataset, issue(rows_of(dataset)[0], []), out)
+        write_pilot(dataset, issue_rows(build_pilot_rows(dataset)[0], []), out)
     found = {(f.rule, f.sheet, f.row, f.column) for f in check_workbook(path, "old", "design", TODAY).outcome.findings}
     assert {("required-in-2007", "Contact", 2, "GivenName"), ("unused-resource", "Tool", 3, "ToolName")} <= found
     assert ("unused-resource", "Tool", 2, "ToolName") not in found

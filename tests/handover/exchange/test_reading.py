@@ -149,7 +149,7 @@ def test_bad_files_are_refused_by_name_and_cause(memory, make, message):
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(memory, monkeypatch):
-    monkeypatch.setattr("portal.limits.LIMITS.workbook_unpacked_mb", 1)
+    monkeypatch.setattr("portal.conf.limits.LIMITS.workbook_unpacked_mb", 1)
     with pytest.raises(Refused, match="unpacks to"):
         memory.bring_in(zipped({"xl/workbook.xml": bytes(2 << 20)}))
 

@@ -4,11 +4,11 @@ from datetime import date
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from handover.exchange.dataset import Dataset
+from handover.exchange.core.dataset import Dataset
 from handover.exchange.read import read_file
 from handover.exchange.register import terms
-from handover.exchange.register.dates import Calendar
-from handover.exchange.register.exchange_file import write_exchange_file
+from handover.exchange.register.dates import WorkingCalendar
+from handover.exchange.register.specsintact_register import write_exchange_file
 from handover.exchange.register.write import write_register
 from handover.exchange.tables.values import known_text
 from portal.errors import Refused
@@ -38,7 +38,7 @@ def said(memory, *names):
     ],
 )
 def test_section_numbers(cell, section):
-    assert terms.section_and_title(cell) == section
+    assert terms.split_section_and_title(cell) == section
 
 
 def test_five_digit_sections_are_told_by_their_column(memory):
@@ -161,13 +161,13 @@ def test_blank_templates_give_no_items(memory):
 
 
 def test_dates_are_worked_back_over_weekends_and_holidays():
-    calendar = Calendar(10, frozenset({date(2026, 12, 25)}))
+    calendar = WorkingCalendar(10, frozenset({date(2026, 12, 25)}))
     # Four weeks before is a Sunday.
-    submit_by, approve_by = calendar.worked_back(date(2027, 1, 31), 28)
+    submit_by, approve_by = calendar.work_back_dates(date(2027, 1, 31), 28)
     assert (submit_by, approve_by) == (date(2026, 12, 17), date(2027, 1, 1))
-    assert calendar.flags(submit_by, approve_by, date(2027, 1, 31)) == []
-    assert calendar.flags(date(2026, 12, 18), approve_by, None) == ["Under 10 working days to review"]
-    assert calendar.flags(approve_by, None, submit_by) == ["Dates out of order"]
+    assert calendar.date_warnings(submit_by, approve_by, date(2027, 1, 31)) == []
+    assert calendar.date_warnings(date(2026, 12, 18), approve_by, None) == ["Under 10 working days to review"]
+    assert calendar.date_warnings(approve_by, None, submit_by) == ["Dates out of order"]
 
 
 titles = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1, max_size=15)

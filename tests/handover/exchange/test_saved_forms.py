@@ -12,16 +12,16 @@ import pytest
 import xlwt
 from hypothesis import given, settings, strategies as st
 
-from handover.exchange.codes import categories_in
-from handover.exchange.readiness import Need
-from handover.exchange.tables.encodings import decode, doubt_about
-from handover.exchange.tables.number_formats import code_format
+from handover.exchange.core.classification_codes import split_categories
+from handover.exchange.core.units import factor_between
+from handover.exchange.derived.readiness import CategoryRequirements
+from handover.exchange.tables.encodings import decode, encoding_warning
+from handover.exchange.tables.number_formats import parse_code_format
 from handover.exchange.tables.values import cell_text
 from handover.exchange.tables.workbook import read_sheets
-from handover.exchange.units import factor_between
+from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.limits import LIMITS
-from portal.spreadsheet import new_workbook
+from portal.files.spreadsheets import new_workbook
 from tests.support.files import pump, small_building, zipped
 from tests.support.servers import ROOT, portal_environment
 from tests.support.spreadsheets import FORMS, Failed, as_csv, as_xlsx, as_xml, ods_of
@@ -147,12 +147,12 @@ def test_a_formula_that_was_stored_with_a_stand_in_zero_is_a_finding(memory):
     ],
 )
 def test_a_code_format_shows_whole_numbers(number_format, cell, shown):
-    assert code_format(number_format).shown(cell) == shown
+    assert parse_code_format(number_format).format_cell(cell) == shown
 
 
 @pytest.mark.parametrize("number_format", ["General", "0", "0.00", "#,#00", '00" m"', "00%", "0E+00", "# ?/100", "@"])
 def test_a_quantitys_format_is_no_code_format(number_format):
-    assert code_format(number_format) is None
+    assert parse_code_format(number_format) is None
 
 
 def formatted_xlsx(title, cells):
@@ -272,9 +272,12 @@ def test_units_as_revit_spells_them(unit, wanted, factor):
 
 
 def test_several_categories_in_a_cell():
-    assert categories_in("23-27 17 00: Pumps, Compressors") == ["23-27 17 00: Pumps, Compressors"]
-    assert categories_in("Pr_65_53: Pumps;Pr_60_60 : Heat") == ["Pr_65_53: Pumps", "Pr_60_60 : Heat"]
-    assert [Need(code).fits("23-27 17: Pumps, 23.33.11: Boilers") for code in ("23-27", "23-33", "23-35")] == [
+    assert split_categories("23-27 17 00: Pumps, Compressors") == ["23-27 17 00: Pumps, Compressors"]
+    assert split_categories("Pr_65_53: Pumps;Pr_60_60 : Heat") == ["Pr_65_53: Pumps", "Pr_60_60 : Heat"]
+    assert [
+        CategoryRequirements(code).applies_to("23-27 17: Pumps, 23.33.11: Boilers")
+        for code in ("23-27", "23-33", "23-35")
+    ] == [
         True,
         True,
         False,
@@ -351,4 +354,4 @@ def test_a_file_over_a_limit_is_refused_under_a_memory_cap(tmp_path, content, ca
 def test_xml_is_read_in_the_code_page_that_it_names_unless_that_is_wrong(declared, saved_in, word, is_guessed):
     text = f'<?xml version="1.0" encoding="{declared}"?><SEC>{word}</SEC>'
     read = decode(text.encode(saved_in))
-    assert (read, bool(doubt_about(read))) == (text, is_guessed)
+    assert (read, bool(encoding_warning(read))) == (text, is_guessed)

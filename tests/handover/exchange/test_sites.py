@@ -8,12 +8,12 @@ from hypothesis import given, settings, strategies as st
 from ifcopenshell.util import geolocation
 from ifcopenshell.util.element import get_psets
 
-from handover.exchange.dataset import Dataset
-from handover.exchange.plan import plan_merge
-from handover.exchange.site.features import body_in
-from handover.exchange.site.georeference import georeference_of, position_text, set_out
+from handover.exchange.core.dataset import Dataset
+from handover.exchange.merging.plan import plan_merge
+from handover.exchange.site.features import parse_feature_geometry
+from handover.exchange.site.georeference import build_georeference, georeference_of, position_text
+from handover.exchange.site.reference_systems import find_reference_system, search_systems
 from handover.exchange.site.survey import read_survey
-from handover.exchange.site.systems import search_systems, system_named
 from portal.errors import Refused
 from tests.support.files import real_file, small_building
 from tests.support.ifc import judged, opened, parsed, project_of, schema_faults, written
@@ -27,8 +27,12 @@ NUMBERS = {
     "XAxisOrdinate": -0.138731399,
     "Scale": 0.99998,
 }
-SYDNEY = set_out(
-    system_named("EPSG:28356"), (333780.62, 6246775.89), axis=(0.990330045, -0.138731399), height=97.457, factor=0.99998
+SYDNEY = build_georeference(
+    find_reference_system("EPSG:28356"),
+    (333780.62, 6246775.89),
+    axis=(0.990330045, -0.138731399),
+    height=97.457,
+    factor=0.99998,
 )
 
 
@@ -79,10 +83,10 @@ def test_in_a_millimetre_model_the_scale_carries_the_unit(schema):
 @settings(max_examples=30)
 @given(st.sampled_from([28356, 28992, 5110, 2271, 27700, 5514, 2193]), st.floats(0, 359.9), st.floats(0.3, 0.7))
 def test_the_y_axis_points_where_the_person_said_wherever_the_grid_leans(code, bearing, share):
-    system = system_named(str(code))
+    system = find_reference_system(str(code))
     west, south, east, north = system.area.bounds
     on_map = system.to_map(south + share * (north - south), west + share * (east - west))
-    found = set_out(system, on_map, bearing=bearing, height=0)
+    found = build_georeference(system, on_map, bearing=bearing, height=0)
     (latitude, longitude), ahead = found.position, found.to_earth(0, 20)
     azimuth = pyproj.Geod(ellps="WGS84").inv(longitude, latitude, ahead[1], ahead[0])[0]
     for degrees in (azimuth, found.bearing, math.degrees(math.atan2(-found.north_x, found.north_y))):
@@ -125,7 +129,7 @@ def test_what_stands_on_a_real_site_is_carried_into_the_seed(name, kind, count):
         for schema in ("", "IFC2X3"):
             assert schema_faults(written(project, "ifc-setup", schema), rules=False) == []
         bodies = [
-            [replace(body_in(f.text("geo_body")), step="") for f in d["sitefeature"]]
+            [replace(parse_feature_geometry(f.text("geo_body")), step="") for f in d["sitefeature"]]
             for d in (project, project_of(content))
         ]
         assert bodies[0] == bodies[1]
@@ -184,14 +188,14 @@ def test_a_model_in_the_maps_own_coordinates_is_where_its_geometry_is():
     house = placed(House(), Eastings=0.0, Northings=0.0, XAxisAbscissa=1.0, XAxisOrdinate=0.0, Scale=1.0)
     house.asset("Mast", at=(333780, 6246775, 0))
     found = georeference_of(parsed(house.content())["site"][0])
-    assert (found.position, found.doubts()) == (pytest.approx(SYDNEY.position, abs=1e-4), [])
+    assert (found.position, found.list_warnings()) == (pytest.approx(SYDNEY.position, abs=1e-4), [])
     assert read_survey(b"E,N,Z (ft)\n333790,6246780,400", "levels", found, as_outline=False).points == [
         pytest.approx([333790, 6246780, 400 * 0.3048 - 97.457])
     ]
 
 
 def test_geojson_on_another_datum_is_shifted():
-    london = set_out(system_named("27700"), (530000, 180000), height=0)
+    london = build_georeference(find_reference_system("27700"), (530000, 180000), height=0)
     place = pyproj.Transformer.from_crs(27700, 4277, always_xy=True).transform(530000, 180000)
     text = json.dumps({"type": "Point", "coordinates": place, "crs": {"properties": {"name": "EPSG:4277"}}})
     assert read_survey(text.encode(), "plot", london, as_outline=False).points == [pytest.approx([0, 0], abs=0.05)]
@@ -289,7 +293,11 @@ def test_a_bad_survey_is_refused_with_its_cause(text, cause):
 def test_systems_are_found_by_code_name_and_place():
     assert search_systems("28356") == ["EPSG:28356 GDA94 / MGA zone 56"]
     assert "zone 56" in search_systems("gda2020 mga", SYDNEY.position)[0]
-    assert (system_named("EUREF89-NTM-10").code, system_named("EPSG:4326"), system_named("EPSG:99999")) == (
+    assert (
+        find_reference_system("EUREF89-NTM-10").code,
+        find_reference_system("EPSG:4326"),
+        find_reference_system("EPSG:99999"),
+    ) == (
         5110,
         None,
         None,
@@ -313,7 +321,10 @@ def test_the_report_names_what_is_missing_or_forbidden_and_where():
     ("title", "is_right"), [("0301 208 15 0 0", True), ("301 208 15 0 0", False), ("0301 208 015 0 0", False)]
 )
 def test_the_norwegian_profile(title, is_right):
-    oslo = sited(set_out(system_named("5110"), (114000, 1213000), height=5, vertical_datum="NN2000"), "millimeters")
+    oslo = sited(
+        build_georeference(find_reference_system("5110"), (114000, 1213000), height=5, vertical_datum="NN2000"),
+        "millimeters",
+    )
     oslo["site"][0].values |= {"land_title": title, "name": title}
     assert len(judged(written(oslo, "ifc-setup"), "norway")[1]["norway"]) == (not is_right)
     assert len(judged(written(sited(SYDNEY), "ifc-setup"), "norway")[1]["norway"]) == 7

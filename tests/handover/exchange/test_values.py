@@ -51,7 +51,7 @@ def test_any_number_survives_as_text(number):
     ],
 )
 def test_dates(cell, moment):
-    assert values.parse_moment(cell) == moment
+    assert values.parse_timestamp(cell) == moment
 
 
 @pytest.mark.parametrize(
@@ -60,11 +60,11 @@ def test_dates(cell, moment):
 )
 def test_bad_dates_name_their_cause(cell, cause):
     with pytest.raises(ValueError, match=cause):
-        values.parse_moment(cell)
+        values.parse_timestamp(cell)
 
 
 def test_a_column_decides_the_order_of_day_and_month():
     assert values.day_comes_first(["01/02/2024", "13/02/2024"]) is True
     assert values.day_comes_first(["01/02/2024", "02/13/2024"]) is False
     assert values.day_comes_first(["13/02/2024", "02/13/2024"]) is None
-    assert values.parse_moment("01/02/2024", day_first=True) == datetime(2024, 2, 1)
+    assert values.parse_timestamp("01/02/2024", day_first=True) == datetime(2024, 2, 1)

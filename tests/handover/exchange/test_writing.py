@@ -5,12 +5,12 @@ from datetime import UTC, date, datetime
 import openpyxl
 from hypothesis import example, given, settings, strategies as st
 
-from handover.demo.building import building
-from handover.exchange.cobie.columns import SHEETS, Form
+from handover.demo.building import build_demo_dataset
+from handover.exchange.cobie.columns import SHEETS, ValueForm
 from handover.exchange.cobie.read import read_cobie
 from handover.exchange.cobie.write import write_cobie
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.references import link
+from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.core.references import resolve_references
 from handover.exchange.tables.values import known_text
 from tests.support.files import pump, real_file, small_building
 
@@ -20,7 +20,7 @@ FILLS = {"required": "FFFF99", "reference": "FFCC99", "external": "CC99FF", "if-
 def test_the_workbook_has_the_standards_sheets_columns_colours_and_drop_downs(memory):
     with real_file("reference/cobie-2.4.tsv").open() as file:
         standard = list(csv.DictReader(file, delimiter="\t"))
-    memory.dataset = building()
+    memory.dataset = build_demo_dataset()
     book = openpyxl.load_workbook(io.BytesIO(memory.written()))
     names = list(dict.fromkeys(column["sheet"] for column in standard))
     assert book.sheetnames == ["Instruction", *names, "PickLists"]
@@ -74,11 +74,11 @@ texts = st.text(st.characters(exclude_categories=["Cs"]), min_size=1, max_size=1
 )
 texts = texts.filter(lambda text: known_text(text) == text)
 STRATEGIES = {
-    Form.TEXT: texts,
-    Form.MIXED: texts,
-    Form.NUMBER: st.floats(allow_nan=False, allow_infinity=False),
-    Form.DATE: st.dates(date(1901, 1, 1), date(2200, 1, 1)),
-    Form.TIMESTAMP: st.datetimes(datetime(1901, 1, 1), datetime(2200, 1, 1)).map(
+    ValueForm.TEXT: texts,
+    ValueForm.MIXED: texts,
+    ValueForm.NUMBER: st.floats(allow_nan=False, allow_infinity=False),
+    ValueForm.DATE: st.dates(date(1901, 1, 1), date(2200, 1, 1)),
+    ValueForm.TIMESTAMP: st.datetimes(datetime(1901, 1, 1), datetime(2200, 1, 1)).map(
         lambda moment: moment.replace(microsecond=0, fold=0, tzinfo=UTC)
     ),
 }
@@ -87,7 +87,7 @@ STRATEGIES = {
 @st.composite
 def datasets(draw):
     """The demo, which has every sheet and every sort of reference, with any values in some of its cells."""
-    dataset = building()
+    dataset = build_demo_dataset()
     cells = [
         (record, column)
         for sheet in SHEETS
@@ -113,10 +113,10 @@ def plain(dataset):
 
 
 @settings(max_examples=25)
-@example(dataset=building())
+@example(dataset=build_demo_dataset())
 @given(dataset=datasets())
 def test_any_dataset_written_and_read_again_is_equal(tmp_path, dataset):
     with (path := tmp_path / "out.xlsx").open("wb") as out:
         write_cobie(dataset, out)
-    link(again := read_cobie(path))
+    resolve_references(again := read_cobie(path))
     assert plain(again) == plain(dataset)

@@ -1,6 +1,6 @@
 import pytest
 
-from handover.services.records import save_record
+from handover.services.records.editing import save_record
 from tests.support.files import small_building
 from tests.support.portal import bring_in, client_of, member
 

@@ -9,10 +9,10 @@ from PIL import Image
 
 from documents.models import Version
 from handover.models import Certification, Component, Installation, ProductType, Space
-from handover.services.exports import write_export
-from handover.services.withdrawal import withdraw_record
-from portal.actors import Actor
-from portal.scoping import in_project
+from handover.services.closeout.exports import write_export
+from handover.services.records.withdrawal import withdraw_record
+from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import in_project
 from tests.support.files import pump, sheets_of, small_building
 from tests.support.forms import fields_on
 from tests.support.photos import photo
@@ -157,7 +157,7 @@ def test_the_owner_gets_what_was_installed(browser, operator):
 
     write_export(actor=operator, format="cobie", out=(out := io.BytesIO()))
     with in_project(copy := new_project("copy")):
-        counts = bring_in(Actor.at_shell(copy), out.getvalue()).counts["Attribute"]
+        counts = bring_in(Actor.as_operator(copy), out.getvalue()).counts["Attribute"]
         assert (counts.read, counts.merged, counts.created) == (4, 4, 0)
         assert (fitted("P-2").model_number, fitted("P-2").has_deviation) == ("007", True)
 

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from handover.models import Classification, ClassificationEntry, Job, Space
-from handover.services import lists
+from handover.services.records import lists
 from portal.errors import Refused
 from tests.support.files import real_file, sheets_of
 from tests.support.forms import fields_on
@@ -27,7 +27,7 @@ def rooms(tmp_path, operator):
     (path := tmp_path / "Rooms.csv").write_text(ROOMS)
     import_classification(path, "--project", "depot")
     system = Classification.objects.get(name="Rooms")
-    lists.choose_systems(actor=operator, choices={"CategorySpace": (system, "")})
+    lists.choose_classifications(actor=operator, choices={"CategorySpace": (system, "")})
     return system
 
 
@@ -49,7 +49,7 @@ def test_the_real_files_import(project, operator, name, size, code, parent):
     assert system.entries.get(code=code).parent.code == parent
     assert import_classification(path)["unchanged"] == size
 
-    lists.choose_systems(actor=operator, choices={"CategoryProduct": (system, "")})
+    lists.choose_classifications(actor=operator, choices={"CategoryProduct": (system, "")})
     browser = client_of(member(project, "designer"))
     found = browser.get(url(project, "codes"), {"list": "CategoryProduct", "q": code}).json()["choices"]
     assert found[0]["value"].startswith(f"{code}: ")
@@ -73,7 +73,7 @@ def test_another_file_is_refused(project, tmp_path, content):
 
 def test_a_workbooks_pick_lists_become_the_projects_classifications(project):
     import_classification(real_file("data/cobie/duplex-handover.xlsx"), "--project", "depot")
-    assert all(lists.offered(name) for name in ("CategorySpace", "CategoryProduct", "CategoryRole"))
+    assert all(lists.offered_choices(name) for name in ("CategorySpace", "CategoryProduct", "CategoryRole"))
 
 
 def test_codes_are_matched_by_code_and_exports_carry_the_list(operator, rooms):
@@ -93,7 +93,7 @@ def test_an_entry_in_use_is_retired_and_not_deleted(project, rooms, save):
     change = reverse("admin:handover_classificationentry_change", args=[entry.pk])
     assert "is in use" in browser.post(change, {"code": "77", "title": entry.title}).text
     assert browser.post(change, {"code": entry.code, "title": entry.title, "is_retired": "on"}).status_code == 302
-    assert lists.offered("CategorySpace") == ["13-11 00 00: Interaction", "13-11 11 00: Meeting"]
+    assert lists.offered_choices("CategorySpace") == ["13-11 00 00: Interaction", "13-11 11 00: Meeting"]
     assert not lists.is_unlisted("CategorySpace", Space.objects.get().category)
     save(Space.objects.get(), category="")
     assert browser.post(delete, {"post": "yes"}).status_code == 302

@@ -9,10 +9,10 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from handover import models
-from handover.exchange.calendar import first_year
-from handover.exchange.dataset import Record
-from handover.services.exports import write_export
-from handover.services.warranties import covers_of, summary_of
+from handover.exchange.core.dataset import Record
+from handover.exchange.derived.maintenance_calendar import first_year_rounds
+from handover.services.closeout.exports import write_export
+from handover.services.operations.warranties import coverage_by_asset, coverage_summary
 from tests.support.files import sheets_of
 from tests.support.portal import bring_in, client_of, exported, member, upload, url
 
@@ -25,7 +25,7 @@ def one(model, **where):
 
 def covers(name):
     assets = models.Component.objects.filter(name=name)
-    return covers_of(assets)[assets.get().pk]
+    return coverage_by_asset(assets)[assets.get().pk]
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_a_warranty_ends_by_its_terms(save, terms, last_day):
     (cover,) = covers("P-1")
     assert cover.ends_on == last_day
     if last_day:
-        assert [summary_of([cover], last_day + timedelta(days=n)) for n in (0, 1)] == ["Covered today", "Expired"]
+        assert [coverage_summary([cover], last_day + timedelta(days=n)) for n in (0, 1)] == ["Covered today", "Expired"]
 
 
 def test_the_lists_show_what_ends_soon_and_what_has_none(project, operator, browser, save):
@@ -139,7 +139,7 @@ def test_the_calendar_has_the_first_year(project, browser, save):
     ],
 )
 def test_how_often_a_plan_falls(steps, sizes):
-    rounds, _ = first_year([Record("job", {"name": "Plan"} | step) for step in steps], date(2027, 1, 1))
+    rounds, _ = first_year_rounds([Record("job", {"name": "Plan"} | step) for step in steps], date(2027, 1, 1))
     assert [len(each.days) for each in rounds] == sizes
 
 
@@ -156,7 +156,7 @@ def test_an_end_date_does_not_lengthen_the_shorter_term(save):
     save(one(models.Warranty), labour_duration=1.0, duration_unit="year", **dates)
     assert [cover.ends_on for cover in covers("P-1")] == [date(2028, 12, 31), date(2024, 12, 31)]
     save(one(models.Warranty), starts_on=None, runs_from="acceptance")
-    assert summary_of(covers("P-1"), date(2026, 1, 1)) == "Dates unknown"
+    assert coverage_summary(covers("P-1"), date(2026, 1, 1)) == "Dates unknown"
 
 
 def test_warranties_of_no_named_asset_end_too(project, browser, save):

@@ -13,10 +13,10 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from handover.models import Import, ProductType, Register, RegisterItem, Schedule
-from handover.services.records import save_record
+from handover.services.records.editing import save_record
+from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.register import accept_register, current_items
-from handover.services.submittals.schedule import decide_on_dates
-from handover.services.withdrawal import withdraw_record
+from handover.services.submittals.schedule import record_concurrence
 from portal.errors import Refused
 from tests.support.files import real_file, sheets_of, small_building, workbook
 from tests.support.forms import fields_on
@@ -43,7 +43,7 @@ def apply(client, batch, **more):
 
 def decide(team, item, concurs=True, note="", **options):
     options = {"actor": team.representative, "seen": timezone.now()} | options
-    return decide_on_dates(item_ids=[item.pk], concurs=concurs, note=note, **options)
+    return record_concurrence(item_ids=[item.pk], concurs=concurs, note=note, **options)
 
 
 @pytest.mark.database

@@ -10,7 +10,7 @@ from django.test import Client
 from django.utils import timezone
 
 from handover.models import Assignment, Draft, UploadLink
-from handover.services.submittals import assignments, drafts, links, turns
+from handover.services.submittals import assignments, drafts, links, work_queues
 from portal.errors import Refused
 from tests.support.forms import fields_on
 from tests.support.portal import client_of, everything, url
@@ -22,7 +22,7 @@ def link_in(text):
 
 
 def waiting(actor):
-    return {key for key, _, _ in turns.summary(actor)}
+    return {key for key, _, _ in work_queues.queue_counts(actor)}
 
 
 def test_many_items_go_to_several_people_with_one_mail_each(team, mail):
@@ -79,16 +79,18 @@ def test_a_manufacturer_sends_a_draft_which_is_returned_and_then_taken(team, mai
     assert "One file is wrong" in guest.get(page).text
     guest.post(page, fields_on(guest.get(page)) | {"remove": draft.versions.get(filename="wrong.pdf").pk, "send": ""})
     with pytest.raises(PermissionDenied):
-        drafts.take_draft(actor=team.supplier, draft_id=draft.pk)
-    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+        drafts.accept_draft(actor=team.supplier, draft_id=draft.pk)
+    drafts.accept_draft(actor=team.contractor, draft_id=draft.pk)
     assert [str(file) for file in team.send(item).files.all()] == ["cut.pdf"]
 
 
 def test_a_request_passed_on_stays_with_the_company_and_its_link_ends_with_the_first(team, mail):
-    guest = links.guest_for(team.ask_guest(team.item()))
+    guest = links.guest_for_token(team.ask_guest(team.item()))
     first = UploadLink.objects.get()
     mail()
-    assignments.pass_on(actor=guest, assignment_id=Assignment.objects.get().pk, email=team.supplier.user.email)
+    assignments.pass_to_colleague(
+        actor=guest, assignment_id=Assignment.objects.get().pk, email=team.supplier.user.email
+    )
     sent = mail()
     assert list(Assignment.objects.values_list("state", "company__name", "user")) == [
         ("passed", "Maker", None),
@@ -104,22 +106,28 @@ def test_a_request_passed_on_stays_with_the_company_and_its_link_ends_with_the_f
 def test_declining_or_absence_returns_the_turn_to_the_contractor(team, mail, how, state):
     item = team.item()
     team.offer(item, {})
-    assert (turns.turn(team.contractor, fresh(item)), waiting(team.supplier)) == ("supplier company", {"requests"})
+    assert (work_queues.ball_in_court(team.contractor, fresh(item)), waiting(team.supplier)) == (
+        "supplier company",
+        {"requests"},
+    )
     mail()
     values = {"note": "Not this month", "until": timezone.localdate() + timedelta(days=9)}
     client_of(team.supplier).post(url(team.project, f"request_{how}", Assignment.objects.get().pk), values)
     assert "Not this month" in mail()["contractor"]
-    assert (Assignment.objects.get().state, turns.turn(team.contractor, fresh(item))) == (state, "Contractor")
+    assert (Assignment.objects.get().state, work_queues.ball_in_court(team.contractor, fresh(item))) == (
+        state,
+        "Contractor",
+    )
     assert waiting(team.contractor) == {"answered"}
 
 
 def test_one_persons_answer_leaves_the_others_request_open(team):
     team.ask_guest(item := team.item())
     team.offer(item, {"a.pdf": b"a"})
-    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.last().pk)
+    assignments.complete_request(actor=team.supplier, assignment_id=Assignment.objects.last().pk)
     assert list(Assignment.objects.values_list("state", flat=True)) == ["open", "completed"]
     with pytest.raises(Refused, match="no longer open"):
-        assignments.decline(actor=team.supplier, assignment_id=Assignment.objects.first().pk)
+        assignments.decline_request(actor=team.supplier, assignment_id=Assignment.objects.first().pk)
 
 
 def test_returning_a_draft_does_not_let_a_revoked_person_back_in(team):
@@ -161,24 +169,24 @@ def test_a_slip_in_the_product_data_does_not_lose_the_files(team):
 def test_the_transmit_page_points_to_a_draft_that_is_not_taken(team):
     item, client = team.item(), client_of(team.contractor)
     draft = team.offer(item, {"a.pdf": b"a"})
-    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
+    assignments.complete_request(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
     assert "See the draft" in client.get(item.url("transmit")).text
-    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    drafts.accept_draft(actor=team.contractor, draft_id=draft.pk)
     assert "See the draft" not in client.get(item.url("transmit")).text
 
 
 def test_a_company_that_is_asked_again_gets_the_reason_and_need_not_repeat_itself(team):
     item, contractor, supplier = team.item(), client_of(team.contractor), client_of(team.supplier)
     draft = team.offer(item, {"a.pdf": b"a"})
-    assignments.complete(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
+    assignments.complete_request(actor=team.supplier, assignment_id=Assignment.objects.get().pk)
     assert "Sent in: 1" in supplier.get(url(team.project, "request_list")).text
     assert "Sent in" not in Client().get(f"/upload/{team.ask_guest(team.item('Other'))}/").text
-    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    drafts.accept_draft(actor=team.contractor, draft_id=draft.pk)
     team.send(item)
     team.act(item, DENIED, note="The curve is missing.")
 
     assign = f"{url(team.project, 'items_assign')}?items={item.pk}"
     contractor.post(assign, fields_on(contractor.get(assign)) | {"members": [team.supplier.user.email]})
-    page = supplier.get(url(team.project, "request_detail", assignments.requests_of(team.supplier).get().pk))
+    page = supplier.get(url(team.project, "request_detail", assignments.open_requests_for(team.supplier).get().pk))
     assert "The curve is missing." in page.text
     assert "Send only what is new or changed" in page.text

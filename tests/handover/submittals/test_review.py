@@ -12,10 +12,10 @@ from PIL import Image
 from pypdf import PdfReader
 
 from documents.models import State, Version
-from documents.services import move_version
+from documents.services import change_version_state
 from handover.models import Action, ProductType, Review
-from handover.services.records import save_record
-from handover.services.submittals import review, turns
+from handover.services.records.editing import save_record
+from handover.services.submittals import review, work_queues
 from handover.services.submittals.drafts import add_own_files
 from handover.tasks import send_digests
 from portal.errors import Refused
@@ -69,7 +69,7 @@ def test_the_vault_is_no_way_round_the_review(team, item):
     version = file_of(item, "a.pdf").version
     for actor in (team.contractor, team.admin):
         with pytest.raises(PermissionDenied):
-            move_version(actor=actor, version_id=version.pk, state=State.PUBLISHED)
+            change_version_state(actor=actor, version_id=version.pk, state=State.PUBLISHED)
         with pytest.raises(Refused, match="belongs to a submittal"):
             upload(actor, document=version.document, publish=True)
 
@@ -158,9 +158,9 @@ def test_reviewers_recommend_and_only_the_representative_acts(team, item):
             step(item, "Approved", has_deviation=True)
     team.recommend(item, "Approved", "a.pdf")
     team.recommend(item, "Approved", actor=second)
-    assert turns.turn(team.representative, fresh(item)) == "reviewer"
+    assert work_queues.ball_in_court(team.representative, fresh(item)) == "reviewer"
     team.recommend(item, DENIED, "b.pdf")
-    assert (turns.turn(team.representative, fresh(item)), released()) == ("Owner's representative", [])
+    assert (work_queues.ball_in_court(team.representative, fresh(item)), released()) == ("Owner's representative", [])
     team.act(item, DENIED)
     team.send(item, {"a2.pdf": b"a2"}, {"a2.pdf": "a.pdf"})
     assert Review.objects.filter(is_open=True, transmittal__revision=1).count() == 2
@@ -316,7 +316,7 @@ def test_a_file_that_was_passed_over_is_not_offered_as_the_replacement(team):
 
 def test_no_item_waits_on_someone_who_will_not_act(team, item):
     def keys(actor):
-        return [key for key, _, _ in turns.summary(actor)]
+        return [key for key, _, _ in work_queues.queue_counts(actor)]
 
     team.ask_guest(item)
     team.ask_reviewer(item)

@@ -58,8 +58,10 @@ def item(team, mail, settings):
     item = team.item(product_type=ProductType.objects.get())
     token = team.ask_guest(item, f"{SUPPLIER}@example.com", f"{SUPPLIER} Ltd")
     draft = team.offer_as_guest(token, {"a.pdf": pdf("a"), "b.pdf": pdf("b"), f"{SUPPLIER}.pdf": SUPPLIER.encode()})
-    assignments.complete(actor=links.guest_for(token), assignment_id=item.assignments.get().pk, note=SUPPLIER)
-    drafts.take_draft(actor=team.contractor, draft_id=draft.pk)
+    assignments.complete_request(
+        actor=links.guest_for_token(token), assignment_id=item.assignments.get().pk, note=SUPPLIER
+    )
+    drafts.accept_draft(actor=team.contractor, draft_id=draft.pk)
     chosen = [Enclosure(version.pk) for version in draft.versions.exclude(filename__contains=SUPPLIER)]
     transmit(actor=team.contractor, item_id=item.pk, step=0, enclosures=chosen, is_certified=True)
     team.reviewer = member(team.project, "reviewer", name=REVIEWER)

@@ -4,12 +4,12 @@ import hashlib
 from collections import Counter
 from dataclasses import dataclass
 
-from handover.exchange.cobie.pilot.rows import Ref, Row
+from handover.exchange.cobie.pilot.rows import PilotRow, RowReference
 from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 
 
 @dataclass(frozen=True)
-class Issued:
+class LedgerRow:
     sheet: str
     number: int
     key: str
@@ -18,11 +18,11 @@ class Issued:
     cells: dict[str, str | float]
 
 
-def _digest(row: Row) -> str:
+def _digest(row: PilotRow) -> str:
     return hashlib.sha256(repr(sorted(row.cells.items())).encode()).hexdigest()
 
 
-def issue(rows: list[Row], ledger: list[Issued]) -> list[Issued]:
+def issue_rows(rows: list[PilotRow], ledger: list[LedgerRow]) -> list[LedgerRow]:
     """Return the rows to append to the ledger to bring it up to date with `rows`."""
     latest = {(each.sheet, each.key): each for each in ledger}
     last_numbers = Counter({each.sheet: each.number for each in ledger})
@@ -35,10 +35,10 @@ def issue(rows: list[Row], ledger: list[Issued]) -> list[Issued]:
             numbers[row.sheet, row.key] = last_numbers[row.sheet]
             changed.append((row, previous))
 
-    def cell(value: str | float | Ref | list[Ref]) -> str | float:
+    def cell(value: str | float | RowReference | list[RowReference]) -> str | float:
         if isinstance(value, list):
             return ",".join(str(numbers[ref.sheet, ref.key]) for ref in value)
-        if isinstance(value, Ref):
+        if isinstance(value, RowReference):
             number = numbers[value.sheet, value.key]
             return f"{value.sheet} {number}" if value.names_sheet else number
         return value
@@ -57,11 +57,11 @@ def issue(rows: list[Row], ledger: list[Issued]) -> list[Issued]:
 
 
 def _make_issued_row(
-    sheet: str, number: int, key: str, digest: str, cells: dict[str, str | float], replaces: Issued | None
-) -> Issued:
+    sheet: str, number: int, key: str, digest: str, cells: dict[str, str | float], replaces: LedgerRow | None
+) -> LedgerRow:
     cells = cells | {id_header(sheet): number, "Withdrawn": "No" if digest else "Yes"}
     if replaces:
         cells["ReplacesID"] = replaces.number
     name = next((cells[h] for h in (f"{sheet}Number", f"{sheet}Name", "ContactEmail") if h in cells), "")
     cells |= {header: f"{number}, {name}" for header in HEADERS[sheet] if header.endswith("Pick")}
-    return Issued(sheet, number, key, digest, cells)
+    return LedgerRow(sheet, number, key, digest, cells)

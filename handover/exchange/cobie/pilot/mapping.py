@@ -3,15 +3,21 @@
 from dataclasses import dataclass
 from functools import cache
 
-from handover.exchange.cobie.columns import COLUMN_OF, Form
+from handover.exchange.cobie.columns import COLUMN_OF, ValueForm
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
-from handover.exchange.kinds import AUTHORSHIP
+from handover.exchange.core.kinds import AUTHORSHIP
 from handover.exchange.register.columns import COLUMNS as REGISTER_COLUMNS
 
 # User columns that do not map to a field.
-KIND, AS_WRITTEN, SECOND, COVERS, PAIR = "RecordKind", "AsWritten", "CreatedSecond", "Covers", "SameWarrantyAsID"
-DERIVED = "Derived"
-TRANSMITTED = "transmitted file"
+KIND_HEADER, AS_WRITTEN_HEADER, SECONDS_HEADER, COVERS_HEADER, SAME_WARRANTY_HEADER = (
+    "RecordKind",
+    "AsWritten",
+    "CreatedSecond",
+    "Covers",
+    "SameWarrantyAsID",
+)
+DERIVED_HEADER = "Derived"
+TRANSMITTED_FILE_KIND = "transmitted file"
 
 _EXTERNAL = {"ExternalSystemName": "ext_system", "ExternalNameID": "ext_identifier"}
 _COVERED = {
@@ -149,53 +155,57 @@ _PER_COVER = {f"{cover}_{name}" for cover in ("parts", "labour") for name in ("g
 
 
 @dataclass(frozen=True)
-class Field:
-    form: Form = Form.TEXT
+class PilotField:
+    form: ValueForm = ValueForm.TEXT
     target: str = ""
     """The kind of record referred to. It is empty if the reference may be to any kind."""
 
 
 _COVERS = {
-    "product_types": Field(Form.LIST, "producttype"),
-    "register_items": Field(Form.LIST, "registeritem"),
-    "installations": Field(Form.LIST, "installation"),
-    "systems": Field(Form.LIST, "system"),
+    "product_types": PilotField(ValueForm.LIST, "producttype"),
+    "register_items": PilotField(ValueForm.LIST, "registeritem"),
+    "installations": PilotField(ValueForm.LIST, "installation"),
+    "systems": PilotField(ValueForm.LIST, "system"),
 }
-_TEXT, _NUMBER, _DATE, _FLAG = (Field(form) for form in (Form.TEXT, Form.NUMBER, Form.DATE, Form.FLAG))
+_TEXT, _NUMBER, _DATE, _FLAG = (
+    PilotField(form) for form in (ValueForm.TEXT, ValueForm.NUMBER, ValueForm.DATE, ValueForm.FLAG)
+)
 _NAMED = {"name": _TEXT, "description": _TEXT}
-_ITEM = Field(Form.REFERENCE, "registeritem")
+_ITEM = PilotField(ValueForm.REFERENCE, "registeritem")
 # Fields that have no column in COBie 2.4 or in a submittal log.
-_ADDITIONAL_FIELDS: dict[str, dict[str, Field]] = {
+_ADDITIONAL_FIELDS: dict[str, dict[str, PilotField]] = {
     "facility": {"accepted_on": _DATE},
-    "component": {"tags": _TEXT, "floor": Field(Form.REFERENCE, "floor")},
+    "component": {"tags": _TEXT, "floor": PilotField(ValueForm.REFERENCE, "floor")},
     "documentlink": {"pages": _TEXT},
     "schedule": {"item": _ITEM},
     "pasttransmittal": _NAMED | {"item": _ITEM, "number": _TEXT, "revision": _TEXT, "deviation": _TEXT, "file": _TEXT},
-    "pastaction": _NAMED | {"item": _ITEM, "transmittal": Field(Form.REFERENCE, "pasttransmittal")},
+    "pastaction": _NAMED | {"item": _ITEM, "transmittal": PilotField(ValueForm.REFERENCE, "pasttransmittal")},
     "installation": _NAMED | {
-        "component": Field(Form.REFERENCE, "component"), "product_type": Field(Form.REFERENCE, "producttype"),
-        "spaces": Field(Form.LIST, "space"), "manufacturer": _TEXT, "model_number": _TEXT, "count": _NUMBER,
+        "component": PilotField(ValueForm.REFERENCE, "component"),
+        "product_type": PilotField(ValueForm.REFERENCE, "producttype"),
+        "spaces": PilotField(ValueForm.LIST, "space"), "manufacturer": _TEXT, "model_number": _TEXT, "count": _NUMBER,
         "colour": _TEXT, "has_deviation": _FLAG, "needs_certificate": _FLAG,
     },
     **dict.fromkeys(["manual", "instruction", "test", "certification"], _NAMED | _COVERS),
     "warranty": _NAMED | _COVERS | {
-        "product_type": Field(Form.REFERENCE, "producttype"), "guarantors": Field(Form.LIST, "contact"),
+        "product_type": PilotField(ValueForm.REFERENCE, "producttype"),
+        "guarantors": PilotField(ValueForm.LIST, "contact"),
         "starts_on": _DATE, "ends_on": _DATE, "runs_from": _TEXT,
     },
-    "spare": _COVERS | {"part_of": Field(Form.REFERENCE, "spare"), "quantity": _NUMBER},
-    "resource": _COVERS | {"part_of": Field(Form.REFERENCE, "resource"), "position": _NUMBER},
+    "spare": _COVERS | {"part_of": PilotField(ValueForm.REFERENCE, "spare"), "quantity": _NUMBER},
+    "resource": _COVERS | {"part_of": PilotField(ValueForm.REFERENCE, "resource"), "position": _NUMBER},
     "job": _COVERS,
 }  # fmt: skip
 
 
 @cache
-def fields_of(kind: str) -> dict[str, Field]:
-    fields = {name: Field(c.form, c.target) for (owner, name), c in COLUMN_OF.items() if owner == kind and name}
+def fields_of(kind: str) -> dict[str, PilotField]:
+    fields = {name: PilotField(c.form, c.target) for (owner, name), c in COLUMN_OF.items() if owner == kind and name}
     if kind in ("registeritem", "schedule"):
         own = [column for column in REGISTER_COLUMNS if column.is_schedule == (kind == "schedule")]
-        fields |= {column.field: Field(column.form, column.target) for column in own}
+        fields |= {column.field: PilotField(column.form, column.target) for column in own}
     elif kind not in ("contact", "facility", "pasttransmittal", "pastaction"):
-        fields["facility"] = Field(Form.REFERENCE, "facility")
+        fields["facility"] = PilotField(ValueForm.REFERENCE, "facility")
     fields |= _ADDITIONAL_FIELDS.get(kind, {})
     return {name: field for name, field in fields.items() if name not in AUTHORSHIP}
 
@@ -209,7 +219,7 @@ def columns_of(sheet: str, kind: str) -> dict[str, tuple[str, ...]]:
     held = {name for names in columns.values() for name in names} | _PER_COVER
     for name, field in fields.items():
         if name not in held:
-            suffix = {Form.REFERENCE: "ID" if field.target else "", Form.LIST: "IDList"}.get(field.form, "")
+            suffix = {ValueForm.REFERENCE: "ID" if field.target else "", ValueForm.LIST: "IDList"}.get(field.form, "")
             columns[name.title().replace("_", "") + suffix] = (name,)
     if kind == "component":
         columns["FurtherSpaceIDList"] = ("spaces",)

@@ -8,26 +8,26 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from handover.exchange.cobie.columns import Form
+from handover.exchange.cobie.columns import ValueForm
 from handover.exchange.cobie.picklists import JOB_SHEET_OF
 from handover.exchange.cobie.pilot import mapping
-from handover.exchange.cobie.pilot.derived import Deriver
+from handover.exchange.cobie.pilot.derived import CellDeriver
 from handover.exchange.cobie.pilot.mapping import (
-    AS_WRITTEN,
-    COVERS,
-    DERIVED,
-    KIND,
-    PAIR,
-    SECOND,
+    AS_WRITTEN_HEADER,
+    COVERS_HEADER,
+    DERIVED_HEADER,
+    KIND_HEADER,
+    SAME_WARRANTY_HEADER,
+    SECONDS_HEADER,
     SHEETS_OF,
-    TRANSMITTED,
+    TRANSMITTED_FILE_KIND,
 )
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
-from handover.exchange.dataset import Dataset, Finding, Record
-from handover.exchange.jobs import SUBJECTS, plans_of, prior_numbers
-from handover.exchange.kinds import KINDS
-from handover.exchange.tables.values import parse_number, squeeze
-from handover.exchange.units import factor_between, scaled, use_one_unit
+from handover.exchange.core.dataset import Dataset, Finding, Record
+from handover.exchange.core.kinds import KINDS
+from handover.exchange.core.units import convert_to_common_units, factor_between, scaled
+from handover.exchange.derived.job_plans import SUBJECTS, group_into_plans, prior_numbers
+from handover.exchange.tables.values import alphanumeric_key, parse_number
 
 # Our terms, and how the pilot's report spells them.
 SPELLINGS = {
@@ -39,25 +39,25 @@ _RESOURCE_SHEETS = {"tool": "Tool", "tools": "Tool", "training": "Training"}
 
 
 @dataclass(frozen=True)
-class Ref:
+class RowReference:
     sheet: str
     key: str
     names_sheet: bool = False
 
 
-Cells = dict[str, str | float | Ref | list[Ref]]
+Cells = dict[str, str | float | RowReference | list[RowReference]]
 
 
 @dataclass(frozen=True)
-class Row:
+class PilotRow:
     sheet: str
     key: str
     cells: Cells
 
 
-def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
+def build_pilot_rows(dataset: Dataset) -> tuple[list[PilotRow], list[Finding]]:
     """Build the pilot rows. This converts the Dataset, in place, to its first facility's units."""
-    use_one_unit(dataset)
+    convert_to_common_units(dataset)
     builder = _Builder(dataset)
     rows = [row for record in dataset if record.kind in SHEETS_OF for row in builder.rows(record)]
     kinds_without_sheet = [
@@ -77,16 +77,18 @@ def rows_of(dataset: Dataset) -> tuple[list[Row], list[Finding]]:
 
 class _Builder:
     def __init__(self, dataset: Dataset) -> None:
-        self.dataset, self.deriver = dataset, Deriver(dataset)
-        self.job_sheets = {squeeze(kind): sheet for kind, sheet in JOB_SHEET_OF.items()}
-        self.job_sheets |= {squeeze(kind): sheet for kind, sheet in dataset.job_sheets.items() if sheet in JOB_SHEETS}
+        self.dataset, self.deriver = dataset, CellDeriver(dataset)
+        self.job_sheets = {alphanumeric_key(kind): sheet for kind, sheet in JOB_SHEET_OF.items()}
+        self.job_sheets |= {
+            alphanumeric_key(kind): sheet for kind, sheet in dataset.job_sheets.items() if sheet in JOB_SHEETS
+        }
         self.refs = {
-            record: Ref(self.sheet_of(record), f"{kind}:{place if record.pk is None else record.pk}")
+            record: RowReference(self.sheet_of(record), f"{kind}:{place if record.pk is None else record.pk}")
             for kind in SHEETS_OF
             for place, record in enumerate(dataset[kind])
         }
-        self.documents = dataset.grouped("documentlink", "subject")
-        self.installations, self.sites = dataset.parts("installation"), dataset.parts("site")
+        self.documents = dataset.grouped_by("documentlink", "subject")
+        self.installations, self.sites = dataset.by_owner("installation"), dataset.by_owner("site")
         self.steps: defaultdict[Record, dict[str, Record]] = defaultdict(dict)
         # In another program's workbook, each step of a plan may have a name of its own.
         related_jobs: defaultdict[tuple[object, ...], list[Record]] = defaultdict(list)
@@ -95,26 +97,26 @@ class _Builder:
         for jobs in related_jobs.values():
             counts = Counter(job.text("task_number") for job in jobs)
             unique = {job.text("task_number"): job for job in jobs if counts[job.text("task_number")] == 1}
-            for plan in plans_of(jobs):
+            for plan in group_into_plans(jobs):
                 by_number = unique | {step.text("task_number"): step for step in plan}
                 self.steps.update(dict.fromkeys(plan, by_number))
 
     def sheet_of(self, record: Record) -> str:
-        category = squeeze(record.text("category"))
+        category = alphanumeric_key(record.text("category"))
         if record.kind == "job":
             return self.job_sheets.get(category, "PM")
         return _RESOURCE_SHEETS.get(category, "Material") if record.kind == "resource" else SHEETS_OF[record.kind][0]
 
-    def refs_to(self, records: list[Record], sheet: str = "") -> list[Ref]:
+    def refs_to(self, records: list[Record], sheet: str = "") -> list[RowReference]:
         return [ref for record in records if (ref := self.refs.get(record)) and sheet in ("", ref.sheet)]
 
-    def rows(self, record: Record) -> Iterator[Row]:
+    def rows(self, record: Record) -> Iterator[PilotRow]:
         ref = self.refs[record]
         sheet, cells = ref.sheet, self.fields(record, ref.sheet)
         if add := getattr(self, f"add_{record.kind}", None):
             add(record, cells)
         if sheet in ("Space", "Register"):
-            cells[KIND] = record.kind
+            cells[KIND_HEADER] = record.kind
         if "DocumentIDList" in HEADERS[sheet]:
             cells["DocumentIDList"] = self.refs_to(self.documents[record])
         for header, (unit_header, name) in mapping.UNITS.items():
@@ -128,22 +130,26 @@ class _Builder:
             cells[f"{header} (imported)" if is_taken else header] = text
         self.in_one_unit(cells, sheet)
         if record.kind == "pasttransmittal" and (file := record.text("file")):
-            file_cells: Cells = {"DocumentName": record.name or file, "DocumentFileName": file, KIND: TRANSMITTED}
-            yield Row("Document", f"file of {ref.key}", file_cells | self.history(record))
-            cells["DocumentID"] = Ref("Document", f"file of {ref.key}")
+            file_cells: Cells = {
+                "DocumentName": record.name or file,
+                "DocumentFileName": file,
+                KIND_HEADER: TRANSMITTED_FILE_KIND,
+            }
+            yield PilotRow("Document", f"file of {ref.key}", file_cells | self.history(record))
+            cells["DocumentID"] = RowReference("Document", f"file of {ref.key}")
         for key, more in self.covers(record) if record.kind == "warranty" else [(ref.key, {})]:
             filled = {header: cell for header, cell in (cells | more).items() if cell not in ("", [])}
-            yield Row(sheet, key, filled | self.derived(record, filled))
+            yield PilotRow(sheet, key, filled | self.derived(record, filled))
 
     def derived(self, record: Record, cells: Cells) -> Cells:
         """Derived cells. A user column lists them, so that our reader does not import them as the record's values."""
         found = {}
         if record.kind == "installation":
-            found = self.deriver.installation(record)
+            found = self.deriver.installation_cells(record)
         elif record.kind == "warranty":
-            found = self.deriver.warranty(record, cells.get("Duration"))
+            found = self.deriver.warranty_cells(record, cells.get("Duration"))
         new: Cells = {header: text for header, text in found.items() if text and header not in cells}
-        return new | {DERIVED: json.dumps(new, ensure_ascii=False)} if new else {}
+        return new | {DERIVED_HEADER: json.dumps(new, ensure_ascii=False)} if new else {}
 
     def in_one_unit(self, cells: Cells, sheet: str) -> None:
         """Convert the areas that we hold only as another program's columns to the facility's area unit."""
@@ -161,7 +167,7 @@ class _Builder:
         fields = mapping.fields_of(record.kind)
         for header, names in mapping.columns_of(sheet, record.kind).items():
             value, field = record.values.get(names[0]), fields[names[0]]
-            if field.form in (Form.REFERENCE, Form.LIST):
+            if field.form in (ValueForm.REFERENCE, ValueForm.LIST):
                 targets = [target for name in names for target in record.targets(name)]
                 cells[header] = self.references(header, targets, names_sheet=not field.target)
             elif isinstance(value, date):
@@ -171,7 +177,7 @@ class _Builder:
             elif isinstance(value, str | float):
                 cells[header] = SPELLINGS.get(str(value), value) if header in ("RegisterType", "ActionCode") else value
         if record.raw:
-            cells[AS_WRITTEN] = json.dumps(record.raw, ensure_ascii=False, sort_keys=True)
+            cells[AS_WRITTEN_HEADER] = json.dumps(record.raw, ensure_ascii=False, sort_keys=True)
         return cells
 
     def references(self, header: str, targets: list[Record], *, names_sheet: bool) -> Any:
@@ -181,14 +187,18 @@ class _Builder:
         )
         if header.endswith("List"):
             return refs[1:] if header == "FurtherSpaceIDList" else refs
-        return Ref(refs[0].sheet, refs[0].key, names_sheet) if refs else ""
+        return RowReference(refs[0].sheet, refs[0].key, names_sheet) if refs else ""
 
     def history(self, record: Record) -> Cells:
         cells: Cells = {"CreatedBy": next(iter(self.refs_to([record.one("created_by") or Record("")])), "")}
         if isinstance(moment := record.values.get("created_on"), datetime):
             moment = moment.astimezone(UTC)
             second = moment.second + moment.microsecond / 1e6
-            cells |= {"CreatedDate": f"{moment:%d-%b-%Y}", "CreatedTime": f"{moment:%H:%M}", SECOND: second or ""}
+            cells |= {
+                "CreatedDate": f"{moment:%d-%b-%Y}",
+                "CreatedTime": f"{moment:%H:%M}",
+                SECONDS_HEADER: second or "",
+            }
         return cells
 
     def add_facility(self, record: Record, cells: Cells) -> None:
@@ -243,9 +253,9 @@ class _Builder:
             cells: Cells = {
                 "WarrantyName": record.text("name") or record.name,
                 "GuarantorIDList": self.refs_to([guarantor] if guarantor else []) + further,
-                COVERS: cover.capitalize() or "Unstated",
+                COVERS_HEADER: cover.capitalize() or "Unstated",
                 "Duration": length if isinstance(length, float) else "",
                 "FurtherGuarantorIDList": further,
-                PAIR: ref if number else "",
+                SAME_WARRANTY_HEADER: ref if number else "",
             }
             yield f"{ref.key}:second" if number else ref.key, cells

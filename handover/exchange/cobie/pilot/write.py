@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import IO, TYPE_CHECKING
 
 from handover.exchange.cobie.picklists import PICK_LISTS
-from handover.exchange.cobie.pilot.ledger import Issued
+from handover.exchange.cobie.pilot.ledger import LedgerRow
 from handover.exchange.cobie.pilot.rows import SPELLINGS
 from handover.exchange.cobie.pilot.sheets import HEADERS
-from handover.exchange.dataset import Dataset, Finding
+from handover.exchange.core.dataset import Dataset, Finding
 from handover.exchange.register.terms import SUBMITTAL_TYPES
-from portal.spreadsheet import MAX_CELL_LENGTH, new_workbook, write_cell
+from portal.files.spreadsheets import MAX_CELL_LENGTH, new_workbook, write_cell
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -44,7 +44,7 @@ _LISTS = {
 }
 
 
-def write_pilot(dataset: Dataset, ledger: list[Issued], out: IO[bytes]) -> list[Finding]:
+def write_pilot(dataset: Dataset, ledger: list[LedgerRow], out: IO[bytes]) -> list[Finding]:
     findings: list[Finding] = []
     with new_workbook(out) as book:
         cover = book.add_worksheet("Instructions")
@@ -63,7 +63,7 @@ def write_pilot(dataset: Dataset, ledger: list[Issued], out: IO[bytes]) -> list[
     return findings
 
 
-def _write_sheet(book: Workbook, sheet: str, rows: list[Issued]) -> list[Finding]:
+def _write_sheet(book: Workbook, sheet: str, rows: list[LedgerRow]) -> list[Finding]:
     standard, tab = HEADERS[sheet], book.add_worksheet(sheet)
     # Columns are in order of first use, so that each keeps its position from one issue to the next.
     headers = list(dict.fromkeys([*standard, *(header for row in rows for header in sorted(row.cells))]))

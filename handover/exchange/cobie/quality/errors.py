@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from handover.exchange.cobie.columns import SHEETS
-from handover.exchange.cobie.quality.book import Book, Page
-from handover.exchange.cobie.quality.rules import UNCHECKED_SHEETS, Rule, rules_at
-from handover.exchange.dataset import Finding
-from handover.exchange.tables.values import UNKNOWN, parse_moment
+from handover.exchange.cobie.quality.rules import UNCHECKED_SHEETS, QualityRule, rules_for_stage
+from handover.exchange.cobie.quality.workbook import TextSheet, TextWorkbook
+from handover.exchange.core.dataset import Finding
+from handover.exchange.tables.values import UNKNOWN, parse_timestamp
 
 _EMAIL_ADDRESS = re.compile(r"[^@\s,;]+@[^@\s,;.]+(\.[^@\s,;.]+)+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -40,7 +40,7 @@ def _number_fault(text: str, *, may_be_negative: bool) -> str:
 
 def date_fault(text: str) -> str:
     try:
-        parse_moment(text, day_first=True)
+        parse_timestamp(text, day_first=True)
     except ValueError as error:
         return f"{quoted(text)} {error}."
     return ""
@@ -60,8 +60,8 @@ _CELL_TESTS: dict[str, Callable[[str], str]] = {
 }
 
 
-class Checker:
-    def __init__(self, book: Book) -> None:
+class RuleChecker:
+    def __init__(self, book: TextWorkbook) -> None:
         self.book, self.fold = book, book.fold
         self.sheets = {self.fold(name): name for name in book.pages}
         self.names = cache(self._names)
@@ -74,7 +74,7 @@ class Checker:
 
     def findings(self, stage: str) -> list[Finding]:
         found = []
-        for rule in rules_at(stage):
+        for rule in rules_for_stage(stage):
             page = self.book.pages[rule.sheet]
             for at, message in self.faults(rule, page):
                 severity = "warning" if rule.sheet in UNCHECKED_SHEETS else "error"
@@ -82,7 +82,7 @@ class Checker:
                 found.append(Finding(severity, rule.name, message, rule.sheet, row, rule.column or None))  # type: ignore[arg-type]
         return found
 
-    def faults(self, rule: Rule, page: Page) -> Faults:
+    def faults(self, rule: QualityRule, page: TextSheet) -> Faults:
         count, cells = len(page.numbers), page[rule.column]
         if test := _CELL_TESTS.get(rule.test):
             wrong = {text: message for text in set(cells) if (message := test(text))}
@@ -107,7 +107,7 @@ class Checker:
         elif not count or (count > 1 and rule.test == "OneAndOnlyOneRow"):
             yield None, f"The sheet has {count} rows, and needs exactly one." if count else "The sheet has no rows."
 
-    def references(self, rule: Rule, page: Page) -> Faults:
+    def references(self, rule: QualityRule, page: TextSheet) -> Faults:
         sheets = rule.target * len(page.numbers) or page[_VIA[rule.sheet, rule.column]]
         pairs = list(zip(sheets, page[rule.column], strict=True))
         wrong = {pair: message for pair in set(pairs) if (message := self.reference_fault(rule, *pair))}
@@ -124,7 +124,7 @@ class Checker:
                         f"{quoted(text)} lists several spaces, but only a door or a window may be in more than one.",
                     )
 
-    def reference_fault(self, rule: Rule, written_sheet: str, text: str) -> str:
+    def reference_fault(self, rule: QualityRule, written_sheet: str, text: str) -> str:
         if rule.test.endswith("OrNA") and text.lower() == UNKNOWN:
             return ""
         if not (sheet := self.sheets.get(self.fold(written_sheet))):
@@ -132,11 +132,11 @@ class Checker:
         if self.fold(text) in self.names(sheet):
             return ""
         is_list = "List" in rule.test or "Space" in rule.test
-        missing = names_in(text, self.names(sheet), self.fold)[1] if is_list else [text]
+        missing = split_names(text, self.names(sheet), self.fold)[1] if is_list else [text]
         return f"{quoted(missing[0])} is not the name of a {sheet} row." if missing else ""
 
 
-def names_in(text: str, names: set[str], fold: Callable[[str], str]) -> tuple[list[str], list[str]]:
+def split_names(text: str, names: set[str], fold: Callable[[str], str]) -> tuple[list[str], list[str]]:
     """Split a list into the known names and the pieces that match no name. A name may contain commas."""
     pieces, found, missing = text.split(","), [], []
     while pieces:

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from handover.exchange.cobie.pilot.chains import Table, id_in, pieces_of
-from handover.exchange.cobie.pilot.rows import Row
+from handover.exchange.cobie.pilot.replacement_chains import PilotTable, parse_id, split_references
+from handover.exchange.cobie.pilot.rows import PilotRow
 from handover.exchange.cobie.pilot.sheets import HEADERS, JOB_SHEETS
-from handover.exchange.dataset import Finding
+from handover.exchange.core.dataset import Finding
 
 _TASK = "RegisterIDList, TaskStatus, Task Number, TaskName, TaskDurationValue, TaskDurationUnit"
 _TIMING = "TaskStartValue, TaskStartUnit, TaskFrequencyValue, TaskFrequencyUnit"
@@ -49,7 +49,7 @@ REQUIRED = {
 """The required columns, apart from the row's id and Withdrawn (a blank Withdrawn means No)."""
 
 
-def pilot_findings(tables: Mapping[str, Table]) -> list[Finding]:
+def pilot_findings(tables: Mapping[str, PilotTable]) -> list[Finding]:
     found = [
         Finding("warning", "required-in-2007", "The 2007 workbook requires a value here.", sheet, line.number, header)
         for sheet, table in tables.items()
@@ -60,7 +60,9 @@ def pilot_findings(tables: Mapping[str, Table]) -> list[Finding]:
     steps = [line for sheet in JOB_SHEETS for line in tables[sheet].current]
     for sheet in _RESOURCES:
         used = {
-            tables[sheet].follow(id_in(piece)) for step in steps for piece in pieces_of(step.text(f"{sheet}IDList"))
+            tables[sheet].newest_row(parse_id(piece))
+            for step in steps
+            for piece in split_references(step.text(f"{sheet}IDList"))
         }
         unused = [line for line in tables[sheet].current if line not in used]
         found += [
@@ -70,7 +72,7 @@ def pilot_findings(tables: Mapping[str, Table]) -> list[Finding]:
     return found
 
 
-def blanks_in(rows: Iterable[Row]) -> list[Finding]:
+def report_blank_required_cells(rows: Iterable[PilotRow]) -> list[Finding]:
     """Report the required cells that a project's export would leave blank, with one finding for each column."""
     blank = Counter((row.sheet, h) for row in rows for h in REQUIRED[row.sheet] if row.cells.get(h, "") in ("", []))
     return [

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from handover.exchange.cobie.columns import SHEETS, Column, Form, Sheet
+from handover.exchange.cobie.columns import SHEETS, CobieColumn, Sheet, ValueForm
 
 STAGES = ("design", "construction")
 UNCHECKED_SHEETS = ("Impact", "Coordinate", "Issue")
@@ -11,7 +11,7 @@ UNCHECKED_SHEETS = ("Impact", "Coordinate", "Issue")
 
 
 @dataclass(frozen=True)
-class Rule:
+class QualityRule:
     name: str
     sheet: str
     column: str
@@ -82,19 +82,23 @@ _IRREGULAR_NAMES = {
 
 
 @cache
-def rules_at(stage: str) -> tuple[Rule, ...]:
-    rules = [Rule(f"{sheet}s.AtLeastOneRowPresent", sheet, "", "AtLeastOneRowPresent") for sheet in _NEEDED_SHEETS]
-    rules.append(Rule("Facilites.OneAndOnlyOneFacilityFound", "Facility", "", "OneAndOnlyOneRow"))
+def rules_for_stage(stage: str) -> tuple[QualityRule, ...]:
+    rules = [
+        QualityRule(f"{sheet}s.AtLeastOneRowPresent", sheet, "", "AtLeastOneRowPresent") for sheet in _NEEDED_SHEETS
+    ]
+    rules.append(QualityRule("Facilites.OneAndOnlyOneFacilityFound", "Facility", "", "OneAndOnlyOneRow"))
     for sheet in SHEETS:
         for column in sheet.columns:
             for test, target in _tests(sheet, column, stage):
                 rules.append(
-                    Rule(_rule_name(sheet.name, column.header, test, stage), sheet.name, column.header, test, target)
+                    QualityRule(
+                        _rule_name(sheet.name, column.header, test, stage), sheet.name, column.header, test, target
+                    )
                 )
     return tuple(rules)
 
 
-def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[str, ...]]]:
+def _tests(sheet: Sheet, column: CobieColumn, stage: str) -> list[tuple[str, tuple[str, ...]]]:
     name, header = sheet.name, column.header
     target = (_SHEET_OF[column.target],) if column.target else ()
     if column is sheet.columns[0]:
@@ -103,14 +107,14 @@ def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[st
     if header in ("CreatedBy", "CreatedOn"):
         return [("NotNull", ()), ("CrossReference", target) if target else ("ValidDateTime", ())]
     if name in UNCHECKED_SHEETS:
-        if column.form is Form.NUMBER:
+        if column.form is ValueForm.NUMBER:
             return [("ValidNumberOrNA", ())]
-        if column.form is Form.REFERENCE:
+        if column.form is ValueForm.REFERENCE:
             return [("CrossReferenceRowOrNA" if column.via else "CrossReferenceOrNA", target)]
         return []
     if f"{name}.{header}" in _UNCHECKED_COLUMNS:
         return []
-    if column.form is Form.NUMBER and name != "Job":
+    if column.form is ValueForm.NUMBER and name != "Job":
         return [("ValidNumberOrNA" if header == "Elevation" else "ZeroOrGreaterOrNA", ())]
     required = _REQUIRED.get(name, "").split()
     if stage == "construction":
@@ -127,9 +131,9 @@ def _tests(sheet: Sheet, column: Column, stage: str) -> list[tuple[str, tuple[st
     }
     if tests := special.get(f"{name}.{header}"):
         return tests
-    if column.form is Form.LIST:
+    if column.form is ValueForm.LIST:
         return [presence, ("CrossReferenceList", target)]
-    if column.form is Form.REFERENCE:
+    if column.form is ValueForm.REFERENCE:
         return (
             [presence, ("CrossReferenceRow" if column.via else "CrossReference", target)]
             if is_required

@@ -5,13 +5,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from handover.exchange.dataset import Finding
+from handover.exchange.core.dataset import Finding
 from handover.exchange.ifc.conformance.ids import check_ids
-from handover.exchange.ifc.conformance.paths import Paths
-from handover.exchange.ifc.conformance.report import EXCHANGES, MOST_FAULTS, PROFILES, Report, Result, Section
-from handover.exchange.ifc.georeference import read_georeference
-from handover.exchange.ifc.model import Entity, Model, described, is_a
+from handover.exchange.ifc.conformance.path_language import PathEvaluator
+from handover.exchange.ifc.conformance.report import (
+    EXCHANGES,
+    MAX_FAULTS_LISTED,
+    PROFILES,
+    ConformanceReport,
+    ConformanceSection,
+    RequirementResult,
+)
+from handover.exchange.ifc.model import Entity, IfcModel, describe_entity, is_a
 from handover.exchange.ifc.options import ModelOptions
+from handover.exchange.ifc.reading.georeference import read_georeference
 from handover.exchange.site.georeference import Georeference
 
 
@@ -29,15 +36,15 @@ def check_model(
     profile: str = "",
     project: Georeference | None = None,
     ids: bytes | None = None,
-) -> Report:
-    model = Model(file)
+) -> ConformanceReport:
+    model = IfcModel(file)
     found, warnings = read_georeference(model, model.first("IfcSite"))
-    if project and project.has_map and not (found and found.has_map):
+    if project and project.has_map_conversion and not (found and found.has_map_conversion):
         warnings.append("The model has no map conversion, and the project has one.")
     if project and found and (differences := project.differences(found)):
         warnings.append(f"The model's georeference differs from the project's: {', '.join(differences)}.")
-    paths, titles = Paths(model, found), EXCHANGES | ({profile: PROFILES[profile]} if profile else {})
-    sections = [Section(key, title, []) for key, title in titles.items()]
+    paths, titles = PathEvaluator(model, found), EXCHANGES | ({profile: PROFILES[profile]} if profile else {})
+    sections = [ConformanceSection(key, title, []) for key, title in titles.items()]
     for row in requirements():
         applicable = [section for section in sections if section.key in row["exchanges"].split()]
         if applicable and file.schema.startswith(row["schema"]):
@@ -46,18 +53,25 @@ def check_model(
                 section.results.append(result)
     if ids is not None:
         sections.append(check_ids(file, ids))
-    return Report(file.schema, str(found or ""), [finding.message for finding in findings] + warnings, sections)
+    return ConformanceReport(
+        file.schema, str(found or ""), [finding.message for finding in findings] + warnings, sections
+    )
 
 
-def _result(paths: Paths, row: dict[str, str]) -> Result:
+def _result(paths: PathEvaluator, row: dict[str, str]) -> RequirementResult:
     scope, test, is_forbidden = row["scope"], row["test"], row["level"] == "forbidden"
     entities: list[Entity] = [None] if scope == "file" else paths.model.all(scope)
     if "IfcZone" not in scope and scope != "IfcRoot":
         # In IFC4 a zone is also a system.
         entities = [entity for entity in entities if not is_a(entity, "IfcZone")]
-    failed = [entity for entity in entities if paths.holds(entity, test) == is_forbidden]
-    faults = paths.counted(test) if failed and scope == "file" else failed
+    failed = [entity for entity in entities if paths.passes_test(entity, test) == is_forbidden]
+    faults = paths.counted_entities(test) if failed and scope == "file" else failed
     scope_label = {"file": "The file", "IfcRoot": "Everything"}.get(scope, scope.replace(" ", ", "))
-    return Result(
-        row["level"], scope_label, row["item"], len(entities), len(failed), list(map(described, faults[:MOST_FAULTS]))
+    return RequirementResult(
+        row["level"],
+        scope_label,
+        row["item"],
+        len(entities),
+        len(failed),
+        list(map(describe_entity, faults[:MAX_FAULTS_LISTED])),
     )

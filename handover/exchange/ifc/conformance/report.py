@@ -10,11 +10,11 @@ EXCHANGES = {
     "georeferencing": "Georeferencing",
 }
 PROFILES = {"norway": "Norwegian georeferencing"}
-MOST_FAULTS = 200
+MAX_FAULTS_LISTED = 200
 
 
 @dataclass
-class Result:
+class RequirementResult:
     level: str
     scope: str
     item: str
@@ -25,15 +25,15 @@ class Result:
 
 
 @dataclass
-class Section:
+class ConformanceSection:
     key: str
     title: str
-    results: list[Result]
+    results: list[RequirementResult]
     error: str = ""
     """Why the section could not be checked. A section with an error does not pass."""
 
     @property
-    def unmet(self) -> list[Result]:
+    def unmet(self) -> list[RequirementResult]:
         return [result for result in self.results if result.failed]
 
     @property
@@ -42,13 +42,15 @@ class Section:
 
 
 @dataclass
-class Report:
+class ConformanceReport:
     schema: str
     position: str
     warnings: list[str]
-    sections: list[Section]
+    sections: list[ConformanceSection]
 
 
-def report_in(data: dict[str, Any]) -> Report:
-    sections = [Section(**s | {"results": [Result(**r) for r in s["results"]]}) for s in data["sections"]]
-    return Report(data["schema"], data["position"], data["warnings"], sections)
+def report_from_json(data: dict[str, Any]) -> ConformanceReport:
+    sections = [
+        ConformanceSection(**s | {"results": [RequirementResult(**r) for r in s["results"]]}) for s in data["sections"]
+    ]
+    return ConformanceReport(data["schema"], data["position"], data["warnings"], sections)

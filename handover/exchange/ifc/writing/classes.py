@@ -7,7 +7,7 @@ from typing import Any
 
 import ifcopenshell
 
-from handover.exchange.ifc.writing.output import attributes_of
+from handover.exchange.ifc.writing.output import attribute_defaults
 
 PROXY = "IfcBuildingElementProxy"
 _SCHEMAS = ("IFC4", "IFC2X3", "IFC4X3_ADD2")
@@ -58,4 +58,7 @@ def _is_usable(schema: str, name: str) -> bool:
     """Whether the class is concrete and requires no value that we would have to invent."""
     if not (declaration := _declaration(schema, name)) or declaration.is_abstract():
         return False
-    return {k for k, default in attributes_of(schema, name).items() if default is ...} <= {"GlobalId", "OwnerHistory"}
+    return {k for k, default in attribute_defaults(schema, name).items() if default is ...} <= {
+        "GlobalId",
+        "OwnerHistory",
+    }

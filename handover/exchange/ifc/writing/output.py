@@ -11,18 +11,18 @@ from typing import Any
 import ifcopenshell
 import ifcopenshell.guid
 
-from handover.exchange.dataset import Finding, Record
-from handover.exchange.ifc.mapping import ADDRESS, SOFTWARE
+from handover.exchange.core.dataset import Finding, Record
+from handover.exchange.core.references import record_key
+from handover.exchange.ifc.mapping import ADDRESS_ATTRIBUTES, SOFTWARE
 from handover.exchange.ifc.model import Entity
-from handover.exchange.ifc.options import Stamp
-from handover.exchange.references import key_of
-from handover.exchange.tables.values import squeeze
+from handover.exchange.ifc.options import ExportStamp
+from handover.exchange.tables.values import alphanumeric_key
 
 _GUID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 
 
 @cache
-def attributes_of(schema: str, name: str) -> dict[str, Any]:
+def attribute_defaults(schema: str, name: str) -> dict[str, Any]:
     """Return each settable attribute of a class with its default. A required one with no default has `...`."""
     found: dict[str, Any] = {}
     declaration: Any = ifcopenshell.schema_by_name(schema).declaration_by_name(name)
@@ -34,8 +34,8 @@ def attributes_of(schema: str, name: str) -> dict[str, Any]:
     return found
 
 
-class Output:
-    def __init__(self, schema: str, stamp: Stamp) -> None:
+class IfcOutput:
+    def __init__(self, schema: str, stamp: ExportStamp) -> None:
         self.schema, self.is_2x3, self.stamp = schema, schema == "IFC2X3", stamp
         self.file: Any = ifcopenshell.file(schema=schema)  # type: ignore[arg-type]
         self.findings: list[Finding] = []
@@ -47,12 +47,12 @@ class Output:
         self._shared: dict[tuple[Any, ...], Entity] = {}
         self._relations: defaultdict[tuple[str, str, str, int], list[Entity]] = defaultdict(list)
 
-    def find(self, rule: str, message: str, sheet: str | None = None) -> None:
+    def add_warning(self, rule: str, message: str, sheet: str | None = None) -> None:
         self.findings.append(Finding("warning", rule, message, sheet))
 
     def new(self, name: str, /, **values: Any) -> Entity:
         """Create an entity. Values that are empty, or are not attributes in this schema, are left out."""
-        known = attributes_of(self.schema, name)
+        known = attribute_defaults(self.schema, name)
         given = {
             k: v
             for k, v in values.items()
@@ -60,7 +60,7 @@ class Output:
         }
         return self.file.create_entity(name, **{k: v for k, v in known.items() if v not in (None, ...)} | given)
 
-    def shared(self, name: str, /, **values: Any) -> Entity:
+    def get_or_create(self, name: str, /, **values: Any) -> Entity:
         """Create an entity, or reuse the one that an earlier call created with the same values."""
         key = name, *((k, v.id() if hasattr(v, "is_a") else v) for k, v in values.items())
         if key not in self._shared:
@@ -71,13 +71,15 @@ class Output:
         is_long = isinstance(value, str) and len(value) > 255
         return self.file.create_entity("IfcText" if is_long else name, value)
 
-    def choice(self, name: str, attribute: str, text: str) -> str | None:
+    def enumeration_item(self, name: str, attribute: str, text: str) -> str | None:
         """Return the item of the attribute's enumeration that matches the text, if any."""
         declaration: Any = ifcopenshell.schema_by_name(self.schema).declaration_by_name(name)
         for each in declaration.all_attributes():
             if each.name() == attribute:
                 items = each.type_of_attribute().declared_type().enumeration_items()
-                return next((item for item in items if squeeze(item) == squeeze(text) != "userdefined"), None)
+                return next(
+                    (item for item in items if alphanumeric_key(item) == alphanumeric_key(text) != "userdefined"), None
+                )
         return None
 
     def guid(self, seed: str, imported: str = "") -> str:
@@ -90,13 +92,15 @@ class Output:
         self._guids.add(guid)
         return guid
 
-    def rooted(self, name: str, seed: str, of: Record | None = None, imported: str = "", /, **values: Any) -> Entity:
+    def create_rooted(
+        self, name: str, seed: str, of: Record | None = None, imported: str = "", /, **values: Any
+    ) -> Entity:
         """Create an entity with a GUID and an owner history. The history's author comes from the record `of`."""
-        return self.new(name, GlobalId=self.guid(seed, imported), OwnerHistory=self.history(of), **values)
+        return self.new(name, GlobalId=self.guid(seed, imported), OwnerHistory=self.owner_history(of), **values)
 
     def add(self, name: str, record: Record, /, **values: Any) -> Entity:
         """Create the entity that represents the record."""
-        entity = self.rooted(name, seed_of(record), record.anchor, record.text("ext_identifier"), **values)
+        entity = self.create_rooted(name, guid_seed(record), record.anchor, record.text("ext_identifier"), **values)
         self.entities[record], self.written[entity.GlobalId] = entity, record
         return entity
 
@@ -121,11 +125,11 @@ class Output:
         for (name, one, many, number), related in self._relations.items():
             relating, members = self.file.by_id(number), list({each.id(): each for each in related}.values())
             known = relating.GlobalId if relating.is_a("IfcRoot") else members[0].GlobalId
-            self.rooted(name, f"{name}:{known}", **{one: relating, many: members})
+            self.create_rooted(name, f"{name}:{known}", **{one: relating, many: members})
         self._relations.clear()
 
     def address(self, record: Record) -> Entity:
-        values: dict[str, Any] = {name: record.text(field) for field, name in ADDRESS.items()}
+        values: dict[str, Any] = {name: record.text(field) for field, name in ADDRESS_ATTRIBUTES.items()}
         values["AddressLines"] = list(filter(None, [record.text("street")]))
         return self.new("IfcPostalAddress", **values) if any(values.values()) else None
 
@@ -155,11 +159,11 @@ class Output:
             self.people[contact] = self.new("IfcPersonAndOrganization", ThePerson=person, TheOrganization=company)
         return self.people[contact]
 
-    def history(self, record: Record | None) -> Entity:
+    def owner_history(self, record: Record | None) -> Entity:
         made = record.values.get("created_on") if record else None
         # Many programs hold a time stamp in 32 bits.
         made = made if isinstance(made, datetime) and 1902 <= made.year < 2038 else self.stamp.at
-        return self.shared(
+        return self.get_or_create(
             "IfcOwnerHistory",
             OwningUser=self.person(record.one("created_by") if record else None),
             OwningApplication=self.application(record.text("ext_system") if record else ""),
@@ -170,17 +174,17 @@ class Output:
 
     def application(self, name: str) -> Entity:
         name = name or SOFTWARE
-        return self.shared(
+        return self.get_or_create(
             "IfcApplication",
-            ApplicationDeveloper=self.shared("IfcOrganization", Name=name),
+            ApplicationDeveloper=self.get_or_create("IfcOrganization", Name=name),
             Version=self.stamp.version if name == SOFTWARE else "Not stated",
             ApplicationFullName=name,
             ApplicationIdentifier=name,
         )
 
 
-def seed_of(record: Record) -> str:
+def guid_seed(record: Record) -> str:
     """Return the text that a record's GUID is derived from. It uses the database id, which survives a rename."""
     subject = record.one("subject")
     about = f"{subject.kind}:{subject.pk or subject.name}" if subject and record.kind == "documentlink" else ""
-    return f"{record.kind}:{record.pk or key_of(record)}{about}"
+    return f"{record.kind}:{record.pk or record_key(record)}{about}"

@@ -2,32 +2,34 @@
 
 from typing import Any
 
-from handover.exchange.dataset import Dataset, Record
-from handover.exchange.ifc.georeference import NUMBERS, TEXTS
+from handover.exchange.core.dataset import Dataset, Record
 from handover.exchange.ifc.model import Entity
-from handover.exchange.ifc.units import metres_in
-from handover.exchange.ifc.writing.output import Output
-from handover.exchange.ifc.writing.sets import Sets
-from handover.exchange.ifc.writing.shapes import Shapes
-from handover.exchange.ifc.writing.units import unit_of
+from handover.exchange.ifc.reading.georeference import CRS_ATTRIBUTES, MAP_CONVERSION_ATTRIBUTES
+from handover.exchange.ifc.units import metres_per_unit
+from handover.exchange.ifc.writing.output import IfcOutput
+from handover.exchange.ifc.writing.property_sets import PropertySetWriter
+from handover.exchange.ifc.writing.shapes import ShapeWriter
+from handover.exchange.ifc.writing.units import create_unit
 from handover.exchange.site.georeference import Georeference, georeference_of, rescaled, true_north
 
 _LENGTHS = ("eastings", "northings", "height")
 
 
-class Setting:
+class ExportContext:
     """The project, site and building that every view starts with, and the writers that the later steps share."""
 
-    def __init__(self, out: Output, sets: Sets, dataset: Dataset, units: Entity) -> None:
+    def __init__(self, out: IfcOutput, sets: PropertySetWriter, dataset: Dataset, units: Entity) -> None:
         self.out, self.sets, self.facility = out, sets, dataset["facility"][0]
         facility = self.facility
-        self.metres = metres_in(next((u for u in units.Units if getattr(u, "UnitType", "") == "LENGTHUNIT"), None))
+        self.metres = metres_per_unit(
+            next((u for u in units.Units if getattr(u, "UnitType", "") == "LENGTHUNIT"), None)
+        )
         self.level = facility.number("geo_level") or 0.0
-        record = dataset.parts("site").get(facility)
+        record = dataset.by_owner("site").get(facility)
         self.georeference = found = georeference_of(record)
-        self.shapes = Shapes(out, self.metres, _north(found) if found else None)
+        self.shapes = ShapeWriter(out, self.metres, _north(found) if found else None)
         name = facility.text("project_name") or facility.name or "Unnamed project"
-        self.project = out.rooted(
+        self.project = out.create_rooted(
             "IfcProject",
             f"project:{facility.pk}",
             facility,
@@ -51,71 +53,79 @@ class Setting:
             ObjectPlacement=self.shapes.placement((0, 0, self.level)),
             ElevationOfRefHeight=self.height(found, self.level) if found else None,
         )
-        sets.fields(facility, self.building)
+        sets.add_fields(facility, self.building)
         out.aggregate(self.project, self.site)
         out.aggregate(self.site, self.building)
-        if found and found.has_map:
+        if found and found.has_map_conversion:
             (self.add_map_sets if out.is_2x3 else self.add_map_conversion)(found)
-        for warning in found.doubts() if found else ():
-            out.find("georeference", f"{warning} It is exported unchanged. Check Facility > Site set-up.", "Facility")
+        for warning in found.list_warnings() if found else ():
+            out.add_warning(
+                "georeference", f"{warning} It is exported unchanged. Check Facility > Site set-up.", "Facility"
+            )
 
     def height(self, found: Georeference, raised: float = 0) -> float | None:
-        if found.has_map:
+        if found.has_map_conversion:
             return round(rescaled(found.height, found.map_metres, self.metres) + raised / self.metres, 12)
         return None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
 
     def add_site(self, record: Record) -> Entity:
         values: dict[str, Any] = {"ObjectPlacement": self.shapes.placement(self.site_origin)}
         if found := self.georeference:
-            if position := found.stated or found.position:
+            if position := found.stated_position or found.position:
                 values |= dict(zip(("RefLatitude", "RefLongitude"), map(_compound_angle, position), strict=True))
             stated = None if found.elevation is None else rescaled(found.elevation, found.model_metres, self.metres)
             values["RefElevation"] = self.height(found) if stated is None else stated
         if not record.text("name"):
-            self.out.find("stand-in", "The site has no name, so the file calls it “Unnamed site”.", "Facility")
+            self.out.add_warning("stand-in", "The site has no name, so the file calls it “Unnamed site”.", "Facility")
         name = record.text("name") or "Unnamed site"
         address = self.out.address(record)
         site = self.out.add(
             "IfcSite", record, Name=name, LongName=name, CompositionType="ELEMENT", SiteAddress=address, **values
         )
-        self.sets.fields(record, site)
+        self.sets.add_fields(record, site)
         return site
 
     @property
     def site_origin(self) -> tuple[float, float, float]:
         if not (found := self.georeference):
             return 0, 0, 0
-        return (found.site_x, found.site_y, 0) if found.stated else (found.middle_x, found.middle_y, 0)
+        return (found.site_x, found.site_y, 0) if found.stated_position else (found.middle_x, found.middle_y, 0)
 
-    def numbers(self, found: Georeference) -> dict[str, float]:
-        values = {field: getattr(found, field) for field in NUMBERS}
+    def conversion_numbers(self, found: Georeference) -> dict[str, float]:
+        values = {field: getattr(found, field) for field in MAP_CONVERSION_ATTRIBUTES}
         return values | {"scale": rescaled(found.scale, self.metres, found.model_metres)}
 
     def add_map_conversion(self, found: Georeference) -> None:
-        texts = {name: getattr(found, field) for field, name in TEXTS.items()} | {"Name": found.system or "Not stated"}
+        texts = {name: getattr(found, field) for field, name in CRS_ATTRIBUTES.items()} | {
+            "Name": found.system or "Not stated"
+        }
         system = self.out.new(
-            "IfcProjectedCRS", MapUnit=unit_of(self.out, found.map_metres, name=found.map_unit), **texts
+            "IfcProjectedCRS", MapUnit=create_unit(self.out, found.map_metres, name=found.map_unit), **texts
         )
-        numbers = {NUMBERS[field]: number for field, number in self.numbers(found).items()}
+        numbers = {MAP_CONVERSION_ATTRIBUTES[field]: number for field, number in self.conversion_numbers(found).items()}
         self.out.new("IfcMapConversion", SourceCRS=self.shapes.context, TargetCRS=system, **numbers)
 
     def add_map_sets(self, found: Georeference) -> None:
         """Write the map property sets on the project, for IFC tools, and on the site, for the model set-up exchange."""
-        texts = {name: getattr(found, field) for field, name in TEXTS.items()}
+        texts = {name: getattr(found, field) for field, name in CRS_ATTRIBUTES.items()}
         texts["MapUnit"] = "METRE" if found.map_metres == 1 else found.map_unit
         for holder in (self.project, self.site):
             for name, text in texts.items():
                 if text:
-                    self.sets.put(holder, "ePSet_ProjectedCRS", self.sets.member(name, "IfcLabel", text))
-            for field, number in self.numbers(found).items():
+                    self.sets.put(holder, "ePSet_ProjectedCRS", self.sets.create_property(name, "IfcLabel", text))
+            for field, number in self.conversion_numbers(found).items():
                 form = "IfcLengthMeasure" if field in _LENGTHS else "IfcReal"
-                self.sets.put(holder, "ePSet_MapConversion", self.sets.member(NUMBERS[field], form, number))
+                self.sets.put(
+                    holder,
+                    "ePSet_MapConversion",
+                    self.sets.create_property(MAP_CONVERSION_ATTRIBUTES[field], form, number),
+                )
 
 
 def _north(found: Georeference) -> tuple[float, float] | None:
     if found.north_x is not None and found.north_y is not None:
         return found.north_x, found.north_y
-    return true_north(found.bearing) if found.has_map else None
+    return true_north(found.bearing) if found.has_map_conversion else None
 
 
 def _compound_angle(degrees: float) -> list[int]:

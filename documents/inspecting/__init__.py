@@ -1,0 +1,1 @@
+"""What a stored file holds: its format, virus scan, page images and text."""

@@ -1,0 +1,1 @@
+"""Keeping the vault sound: verifying, sweeping, backup and restore."""

@@ -1,0 +1,1 @@
+"""What is worked out from a Dataset: readiness, the calendar, floor plans and the like."""

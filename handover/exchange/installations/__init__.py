@@ -1,0 +1,1 @@
+"""The installation sheet that a subcontractor fills in."""

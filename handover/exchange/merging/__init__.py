@@ -1,0 +1,1 @@
+"""Working out what a file would change in a project."""

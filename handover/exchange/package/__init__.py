@@ -1,0 +1,1 @@
+"""The handover package's own data file."""

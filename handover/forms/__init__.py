@@ -1,0 +1,1 @@
+"""Forms, in the same subjects as the services and views."""

@@ -1,0 +1,1 @@
+"""Forms for bid issues and bidders' requests."""

@@ -1,0 +1,1 @@
+"""Forms for readiness, quality checks, exports and packages."""

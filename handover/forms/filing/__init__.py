@@ -1,0 +1,1 @@
+"""Forms for filing uploaded documents."""

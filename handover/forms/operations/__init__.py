@@ -1,0 +1,1 @@
+"""Forms for installations, warranties, spares and maintenance."""

@@ -1,0 +1,1 @@
+"""Forms for single records, issues, classifications and search."""

@@ -1,0 +1,1 @@
+"""Forms for the site and its floor plans."""

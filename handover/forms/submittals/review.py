@@ -1,0 +1,32 @@
+"""Forms for reviewing a transmittal."""
+
+from django import forms
+from django.utils.translation import gettext_lazy
+
+from portal.generic.forms import note_field
+
+
+class StepForm(forms.Form):
+    step = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class VerdictForm(StepForm):
+    scope = forms.ChoiceField(label=gettext_lazy("Applies to"), widget=forms.RadioSelect)
+    name = forms.ChoiceField(label=gettext_lazy("Action"))
+    has_deviation = forms.BooleanField(label=gettext_lazy("There is a deviation"), required=False)
+    note = note_field(help_text=gettext_lazy("Required for a deviation."))
+
+
+class CommentForm(forms.Form):
+    page = forms.IntegerField(min_value=1, initial=1, label=gettext_lazy("Page"))
+    text = note_field(gettext_lazy("Comment"), required=True)
+
+
+class ReviewersForm(StepForm):
+    reviewers = forms.TypedMultipleChoiceField(
+        coerce=int, required=False, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Reviewers")
+    )
+
+
+class ReopenForm(StepForm):
+    note = note_field(gettext_lazy("Why it is reopened"), required=True)

@@ -1,0 +1,1 @@
+"""The handover package: its bag, csv files and offline site."""

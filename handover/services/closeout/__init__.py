@@ -1,0 +1,1 @@
+"""Services for readiness, quality checks, exports and packages."""

@@ -1,0 +1,1 @@
+"""Services for imports and model checks."""

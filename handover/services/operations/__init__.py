@@ -1,0 +1,1 @@
+"""Services for installations, warranties, spares and maintenance."""

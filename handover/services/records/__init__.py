@@ -1,0 +1,1 @@
+"""Services for single records, issues, classifications and search."""

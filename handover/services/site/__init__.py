@@ -1,0 +1,1 @@
+"""Services for the site and its floor plans."""

@@ -1,0 +1,154 @@
+"""Ball in court, due dates and work queues. A user sees names on their own side, but only a role on the other."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db.models import Case, DateField, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, SubmittalStatus, Transmittal
+from handover.services.notices import members_with_roles
+from handover.services.submittals.assignments import open_assignments, open_requests_for
+from handover.services.submittals.register import current_items
+from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import TEAM, Role
+
+DUE_SOON_DAYS = 14
+_WITH_CONTRACTOR = Q(status__in=[SubmittalStatus.OPEN, SubmittalStatus.RESUBMIT])
+
+
+@dataclass(frozen=True)
+class WorkQueue:
+    """A labelled filter on register items."""
+
+    label: str
+    items: Q
+
+
+def _current_schedules() -> QuerySet[Schedule]:
+    return Schedule.objects.filter(withdrawn_at=None)
+
+
+def _open_reviews() -> QuerySet[Review]:
+    """The open reviews. A review whose reviewer has left is excluded, so that it does not hold up the item."""
+    return Review.objects.filter(
+        is_open=True, reviewer__in=[member.user for member in members_with_roles(Role.REVIEWER)]
+    )
+
+
+def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
+    """Annotate the schedule's columns, and `due`: the date by which the ball-in-court party must act."""
+    schedule = _current_schedules().filter(item=OuterRef("pk"))
+    names = "activity", "submit_by", "approve_by", "needed_on"
+    return items.annotate(**{name: Subquery(schedule.values(name)[:1]) for name in names}).annotate(
+        due=Case(
+            When(status=SubmittalStatus.OPEN, then=F("submit_by")),
+            When(status=SubmittalStatus.IN_REVIEW, then=F("review_due")),
+            When(status=SubmittalStatus.RESUBMIT, then=F("approve_by")),
+            output_field=DateField(),
+        )
+    )
+
+
+def with_ball_in_court(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
+    """Prefetch the rows that `ball_in_court` and `status_text` read."""
+    return items.prefetch_related(
+        "schedules",
+        Prefetch("assignments", Assignment.objects.select_related("company")),
+        Prefetch("drafts", Draft.objects.only("state", "item", "company")),
+        Prefetch("transmittals", Transmittal.objects.prefetch_related("actions")),
+        Prefetch("transmittals__reviews", _open_reviews().select_related("reviewer")),
+    )
+
+
+def ball_in_court(actor: Actor, item: RegisterItem) -> str:
+    """Who must act next on the item, in as much detail as the actor may see. Blank for a closed item."""
+    if item.status == SubmittalStatus.CLOSED:
+        return ""
+    if item.status == SubmittalStatus.IN_REVIEW:
+        reviews = [review for each in item.transmittals.all() for review in each.reviews.all() if review.is_open]
+        names = [str(review.reviewer) for review in reviews] if actor.has(OWNERS_SIDE) else []
+        return ", ".join(names) or str(Role.REPRESENTATIVE.label)
+    is_sent_in = any(draft.state == Draft.State.SENT for draft in item.drafts.all())
+    # Ignore requests made before the item's last step: they did not ask for what is needed now.
+    recent = [each for each in item.assignments.all() if each.assigned_at >= item.stepped_at]
+    companies = [str(each.company) for each in recent if each.state == Assignment.State.OPEN]
+    names = companies if actor.has(CONTRACTORS) and not is_sent_in else []
+    return ", ".join(dict.fromkeys(names)) or str(Role.CONTRACTOR.label)
+
+
+def status_text(item: RegisterItem) -> str:
+    """The status, or for a closed item how it closed."""
+    if item.status != SubmittalStatus.CLOSED:
+        return item.get_status_display()
+    actions = [action for action in list(item.transmittals.all())[-1].actions.all() if action.file_id is None]
+    return actions[-1].name if actions else gettext("Closed: {approval_by}").format(approval_by=item.approval_by)
+
+
+def queues_for(actor: Actor) -> dict[str, WorkQueue]:
+    """What waits on the actor, by the kind of work."""
+    found = {}
+    undecided = Q(decided_at=None) | Q(decided_at__lt=F("modified_at"))
+    not_closed = ~Q(status=SubmittalStatus.CLOSED)
+    if actor.has(REPRESENTATIVES):
+        being_reviewed = Q(pk__in=_open_reviews().values("transmittal__item"))
+        found["action"] = WorkQueue(
+            gettext("Transmittals for your action"), Q(status=SubmittalStatus.IN_REVIEW) & ~being_reviewed
+        )
+        awaits_concurrence = Q(pk__in=_current_schedules().filter(undecided).values("item"))
+        found["concurrence"] = WorkQueue(
+            gettext("Dates for your concurrence"), Q(status=SubmittalStatus.OPEN) & awaits_concurrence
+        )
+    if actor.has(REVIEWERS) and actor.user:
+        mine = Review.objects.filter(is_open=True, reviewer=actor.user)
+        found["review"] = WorkQueue(gettext("Transmittals for your review"), Q(pk__in=mine.values("transmittal__item")))
+    if actor.has(CONTRACTORS):
+        live = open_assignments()
+        no_open_request = ~Q(
+            pk__in=live.filter(state=Assignment.State.OPEN, assigned_at__gte=F("item__stepped_at")).values("item")
+        )
+        sent, accepted = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
+        was_assigned = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
+        not_concurred = Q(pk__in=_current_schedules().exclude(undecided).filter(concurs=False).values("item"))
+        not_started = Q(status=SubmittalStatus.OPEN) & no_open_request & ~sent & ~accepted
+        found |= {
+            "drafts": WorkQueue(gettext("Drafts sent in"), sent & not_closed),
+            "ready": WorkQueue(gettext("Ready to transmit"), accepted & _WITH_CONTRACTOR),
+            "resubmit": WorkQueue(gettext("To be resubmitted"), Q(status=SubmittalStatus.RESUBMIT) & no_open_request),
+            "answered": WorkQueue(gettext("Declined, away, or answered with no files"), not_started & was_assigned),
+            "dates": WorkQueue(gettext("Dates not concurred with"), Q(status=SubmittalStatus.OPEN) & not_concurred),
+            "unassigned": WorkQueue(gettext("Not yet assigned"), not_started & ~was_assigned),
+        }
+        if actor.user:
+            found["asked"] = WorkQueue(
+                gettext("Assigned to you"), Q(pk__in=live.filter(user=actor.user).values("item"))
+            )
+    return found
+
+
+def preset_filters(actor: Actor) -> dict[str, WorkQueue]:
+    """The register's preset filters. Apply them to a queryset from `with_dates`."""
+    today, waiting = timezone.localdate(), queues_for(actor)
+    mine = Q(pk=None)
+    for queue in waiting.values():
+        mine |= queue.items
+    return {
+        "mine": WorkQueue(gettext("Waiting on me"), mine),
+        "overdue": WorkQueue(gettext("Overdue"), Q(due__lt=today)),
+        "soon": WorkQueue(gettext("Due soon"), Q(due__range=(today, today + timedelta(days=DUE_SOON_DAYS)))),
+        **waiting,
+    }
+
+
+def queue_counts(actor: Actor) -> list[tuple[str, str, int]]:
+    """(key, label, count) for each preset filter that has items, and for a supplier's open requests."""
+    found = []
+    if actor.has(TEAM):
+        items = with_dates(current_items())
+        named = [(key, queue) for key, queue in preset_filters(actor).items() if key != "mine"]
+        found = [(key, queue.label, items.filter(queue.items).count()) for key, queue in named]
+    if Role.SUPPLIER in actor.roles and not actor.is_operator:
+        found.append(("requests", gettext("Requests to your company"), open_requests_for(actor).count()))
+    return [each for each in found if each[2]]

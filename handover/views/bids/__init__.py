@@ -1,0 +1,1 @@
+"""Pages for bid issues and bidders' requests."""

@@ -1,0 +1,1 @@
+"""Pages for single records, issues, classifications and search."""

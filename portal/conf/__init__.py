@@ -1,0 +1,1 @@
+"""Configuration: the environment, its checks, limits, logging and single sign-on."""

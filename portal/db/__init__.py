@@ -1,0 +1,1 @@
+"""Database helpers: bulk writes, dumps and the full-text index."""

@@ -1,0 +1,1 @@
+"""Archives, spreadsheets and hashing. Nothing in this package imports Django."""

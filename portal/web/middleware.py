@@ -1,0 +1,62 @@
+"""The outermost middleware: health checks, the request's id, the access log and the content security policy."""
+
+import logging
+import re
+import time
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+
+from portal.conf.logs import current_id
+from portal.web import health
+
+logger = logging.getLogger("portal.requests")
+
+
+def _readiness() -> HttpResponse:
+    """Report each component as up or down. The causes go only to the log."""
+    for cause in (faults := health.failed_probes()).values():
+        logger.warning("%s", cause)
+    return JsonResponse(
+        {part: "down" if part in faults else "up" for part in health.probes()}, status=503 if faults else 200
+    )
+
+
+def _drop_body(response: Any) -> None:
+    """Empty the body of a HEAD response. waitress would send it, and the client would read it as the next response."""
+    if response.streaming:
+        response.streaming_content = ()
+    else:
+        response.content = b""
+
+
+class RequestMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        given, start = request.headers.get("X-Request-ID", ""), time.perf_counter()
+        # The id is not reset afterwards, because Django logs a server error after the middleware has returned.
+        current_id.set(given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid.uuid4().hex)
+        # Health probes come by IP address and without TLS, so answer them before the host and scheme are checked.
+        if request.path in ("/healthz", "/readyz"):
+            response = _readiness() if request.path == "/readyz" else JsonResponse({"portal": "up"})
+        else:
+            response = self.get_response(request)
+        response["X-Request-ID"] = current_id.get()
+        # Only HTML gets the content security policy, because it would stop a browser's PDF viewer.
+        if response.get("Content-Type", "").startswith("text/html") and not (
+            settings.DEBUG and response.status_code >= 400
+        ):
+            # The identity provider may redirect the sign-in form to any host, so that page gets no `form-action`.
+            is_sso = settings.OIDC_URL and request.path == "/accounts/login/"
+            forms = "" if is_sso else "; form-action 'self'"
+            response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY + forms
+        if request.method == "HEAD":
+            _drop_body(response)
+        elapsed_ms = 1000 * (time.perf_counter() - start)
+        logger.info("%s %s %s %.0f ms", request.method, ascii(request.path)[1:-1], response.status_code, elapsed_ms)
+        return response
