@@ -1,5 +1,7 @@
 from django.db import migrations, models
 
+from portal.db.migration_operations import ChangeLabels
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -7,27 +9,31 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="conventions",
-            name="fields",
-            field=models.JSONField(default=dict, verbose_name="naming pattern codes"),
-        ),
-        migrations.AlterField(
-            model_name="upload",
-            name="state",
-            field=models.CharField(
-                choices=[
-                    ("open", "Incomplete"),
-                    ("sent", "Being checked"),
-                    ("stored", "To be filed"),
-                    ("filed", "Filed"),
-                    ("unpacked", "Unpacked"),
-                    ("refused", "Refused"),
-                    ("cancelled", "Cancelled"),
-                ],
-                db_index=True,
-                default="open",
-                max_length=10,
-            ),
-        ),
+        ChangeLabels(
+            [
+                migrations.AlterField(
+                    model_name="conventions",
+                    name="fields",
+                    field=models.JSONField(default=dict, verbose_name="naming pattern codes"),
+                ),
+                migrations.AlterField(
+                    model_name="upload",
+                    name="state",
+                    field=models.CharField(
+                        choices=[
+                            ("open", "Incomplete"),
+                            ("sent", "Being checked"),
+                            ("stored", "To be filed"),
+                            ("filed", "Filed"),
+                            ("unpacked", "Unpacked"),
+                            ("refused", "Refused"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="open",
+                        max_length=10,
+                    ),
+                ),
+            ]
+        )
     ]

@@ -1,8 +1,8 @@
-"""A migration operation for an app's first tables."""
+"""Migration operations that keep setting up a database quick."""
 
 from typing import Any
 
-from django.db.migrations import CreateModel
+from django.db.migrations import CreateModel, SeparateDatabaseAndState
 from django.db.migrations.operations.base import Operation
 
 
@@ -30,3 +30,17 @@ class CreateModels(Operation):
     def database_backwards(self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any) -> None:
         for operation in reversed(self.operations):
             operation.database_backwards(app_label, schema_editor, from_state, to_state)
+
+
+class ChangeLabels(SeparateDatabaseAndState):
+    """Runs `AlterField` operations that change only labels, help texts or choices, and so touch no table.
+
+    Django would rebuild its model classes after each of them.
+    """
+
+    def __init__(self, state_operations: list[Operation]) -> None:
+        super().__init__(state_operations=state_operations)
+
+    def state_forwards(self, app_label: str, state: Any) -> None:
+        state.__dict__.pop("apps", None)
+        super().state_forwards(app_label, state)
