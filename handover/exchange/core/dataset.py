@@ -84,6 +84,17 @@ class FileContent:
         return self.path.rpartition("/")[2]
 
 
+@dataclass(frozen=True)
+class SourceRow:
+    """The database row that a record was made from, when the record has no row of its own.
+
+    For example, an export makes a document link for each published document that is linked to nothing.
+    """
+
+    model: Literal["document", "transmittedfile", "action"]
+    pk: int
+
+
 @dataclass(slots=True)
 class Mention:
     """A reference by name, as read from a file. `resolve_references` replaces it with the record that it names."""
@@ -117,6 +128,7 @@ class Record:
     sources: list[tuple[str, str]] = field(default_factory=list)
     """(source, external id) pairs, starting with the source that created the record."""
     pk: int | None = None
+    """The id of its own database row. None if it was read from a file, or made from another row."""
     withdrawn: bool = False
     row: int | None = None
     mentions: tuple[Mention, ...] = ()
@@ -130,9 +142,23 @@ class Record:
     """Fields that always replace the project's value."""
     ambiguous: tuple[str, ...] = ()
     """Reference fields whose name matches several records."""
+    made_from: SourceRow | None = None
+    """Set if the record was made for this export or import, and is not stored."""
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name!r}>"
+
+    @property
+    def stable_id(self) -> int | None:
+        """The number that identifies the record within its kind, from one export to the next. Never query by it.
+
+        A stored record has its `pk`. A record that was made from another row has that row's id, negated so that the
+        two cannot clash. Each kind may therefore be made from only one model.
+
+        Do not change this form. It is in the 2007 workbook's ledger, the packages' digests, the IFC GUIDs and
+        `Gap.record_id`, so existing projects would show changes that nobody made.
+        """
+        return -self.made_from.pk if self.made_from else self.pk
 
     @property
     def name(self) -> str:

@@ -17,8 +17,8 @@ def record_digests(dataset: Dataset) -> Digests:
 
     def plain(value: Value) -> object:
         if isinstance(value, list):
-            return sorted(each.pk or 0 for each in value)
-        return value.pk if isinstance(value, Record) else value
+            return sorted(each.stable_id or 0 for each in value)
+        return value.stable_id if isinstance(value, Record) else value
 
     texts_by_record: defaultdict[Record, list[str]] = defaultdict(list)
     for record in dataset:
@@ -28,7 +28,10 @@ def record_digests(dataset: Dataset) -> Digests:
             repr((values, sorted(record.raw.items()), record.extra, record.content and record.content.sha256))
         )
     return {
-        f"{record.kind}:{record.pk}": [record.name, hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:12]]
+        f"{record.kind}:{record.stable_id}": [
+            record.name,
+            hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:12],
+        ]
         for record, texts in texts_by_record.items()
     }
 

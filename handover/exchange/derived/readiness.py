@@ -163,12 +163,12 @@ class _Products:
 def _quality(project: Dataset, stage: str) -> list[ReadinessCheck]:
     """Turn COBie quality errors into one check per record. An attribute's errors count against its subject."""
     checks: dict[object, ReadinessCheck] = {}
-    originals: dict[object, Record] = {(record.kind, record.pk): record for record in project if record.pk}
+    originals: dict[object, Record] = {(each.kind, each.stable_id): each for each in project if each.stable_id}
 
     def check_of(record: Record | None, is_design: bool = True) -> ReadinessCheck:
         if record and record.kind == "attribute":
             record = (record.one("subject") or record).anchor
-        record = record and originals.get((record.kind, record.pk), record)
+        record = record and originals.get((record.kind, record.stable_id), record)
         is_design = is_design and not (record and KINDS[record.kind].sheet in _FIELD_SHEETS)
         return checks.setdefault((record, is_design), ReadinessCheck("cobie", record, is_design=is_design))
 
@@ -191,7 +191,7 @@ def _quality(project: Dataset, stage: str) -> list[ReadinessCheck]:
             check_of(asset).faults.append("Space: Its room is not known.")
     for link in project["documentlink"]:
         # This row is generated for the export only, so nobody can fill in its cells.
-        if (link.pk or 0) < 0:
+        if link.made_from:
             check_of(link).faults[:] = ["It is published, but linked to nothing. Link it, or archive it."]
     return list(checks.values())
 

@@ -22,7 +22,7 @@ from handover.exchange.merging.precedence import Precedence
 from handover.exchange.tables.values import fold_name
 
 Locks = dict[tuple[str, int | None], str]
-"""The reason why each locked record may not change, keyed by its kind and the id of its `anchor`."""
+"""The reason why each locked record may not change, keyed by its kind and the `stable_id` of its `anchor`."""
 
 
 @dataclass
@@ -130,7 +130,7 @@ class _Merge:
             and not record.withdrawn
             and not KINDS[record.kind].owner
             and record.kind in self.editable
-            and (record.kind, record.pk) not in self.locks
+            and (record.kind, record.stable_id) not in self.locks
             and (self.should_be_in_file(record) or (record.kind, fold_name(record.name)) in self.incoming.withdrawn)
         ]
         for record in self.changes.vanished:
@@ -155,7 +155,7 @@ class _Merge:
         The row then counts as skipped, unless another record in the same row changes.
         """
         holder = self.matches.get(record.anchor)
-        if why := self.locks.get((record.kind, holder.pk if holder else None)):
+        if why := self.locks.get((record.kind, holder.stable_id if holder else None)):
             self.find("locked", f"“{holder and holder.name}” was not changed: {why}.", record)
             self.refused.add(record.anchor)
         return bool(why)

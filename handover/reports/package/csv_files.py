@@ -60,7 +60,7 @@ def maintenance_csv_files(dataset: Dataset) -> Iterator[tuple[str, bytes]]:
 
     def step(record: Record, name: str) -> Iterable[Value]:
         derived: dict[str, Callable[[], Iterable[Value]]] = {
-            "id": lambda: [f"{KINDS[record.kind].sheet.lower()}-{record.anchor.pk}"],
+            "id": lambda: [f"{KINDS[record.kind].sheet.lower()}-{record.anchor.stable_id}"],
             "installation": lambda: [installations[record]] if record in installations else [],
             "systems": lambda: systems[record],
             "covers": lambda: covered_by(record),

@@ -102,7 +102,7 @@ def _group_findings(checked: CheckedWorkbook) -> list[dict[str, Any]]:
 
     def entry(finding: Finding) -> dict[str, Any]:
         record = checked.record_of(finding)
-        target = record and (record if (record.pk or 0) > 0 else record.one("subject") or record.one("floor"))
+        target = record and (record if record.pk else record.one("subject") or record.one("floor"))
         link = [target.kind, target.pk] if target and target.pk else None
         return {
             "row": finding.row,

@@ -96,7 +96,7 @@ class AssessmentContext:
                 by_company[name][1] += 1
             if check.faults:
                 about = (
-                    {"kind": record.kind, "record_id": record.pk, "name": record.name or "Unnamed"}
+                    {"kind": record.kind, "record_id": record.stable_id, "name": record.name or "Unnamed"}
                     if record
                     else {"name": "The project"}
                 )

@@ -2,7 +2,7 @@
 
 from documents.access import released_versions
 from documents.models import Version
-from handover.exchange.core.dataset import Dataset, FileContent, Finding
+from handover.exchange.core.dataset import Dataset, FileContent, Finding, SourceRow
 from handover.exchange.package.records import DOCUMENTS_FOLDER
 from handover.models import DocumentLink
 from handover.services.records.snapshot import snapshot
@@ -25,10 +25,8 @@ def _complete_documents(project: Dataset, versions: list[Version]) -> list[Findi
         if version.document_id not in linked:
             record = project.add("documentlink", name=version.document.title, description=version.document.description)
             record.values["created_on"] = version.published_at or version.uploaded_at
-            record.pk, record.content = (
-                -version.document_id,
-                FileContent(version.filename, version.sha256, version.size),
-            )
+            record.made_from = SourceRow("document", version.document_id)
+            record.content = FileContent(version.filename, version.sha256, version.size)
             message = f"“{record.name}” is published but linked to nothing. Link it, or archive it to leave it out."
             notes.append(Finding("note", "unlinked-document", message, "Document"))
             if len(project["facility"]) == 1:

@@ -57,7 +57,7 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
         insert_columns(MODEL_OF[kind], len(records), columns)
         _save_many_to_many(records)
         done += len(records)
-    entries = [_apply_update(actor, batch, update) for update in changes.updates]
+    entries = [_apply_update(actor, batch, update) for update in changes.updates if not update.before.made_from]
     LogEntry.objects.bulk_create(filter(None, entries), batch_size=1000)
     _file_documents(actor, changes)
 
@@ -81,8 +81,8 @@ def _column_values(records: list[Record], names: Iterable[str]) -> dict[str, lis
             columns[f"{field.ct_field}_id"] = [each and types[each.kind] for each in values]
             columns[field.fk_field] = [each and each.pk for each in values]
         elif field.is_relation:
-            # A negative id refers to a transmittal made in this portal. Those are kept in another table.
-            columns[field.attname] = [each.pk if each and (each.pk or 0) > 0 else None for each in values]
+            # A transmittal made in this portal has no `pk` here, since it is kept in another table.
+            columns[field.attname] = [each and each.pk for each in values]
         else:
             default = field.get_default
             columns[name] = [default() if each is None else each for each in values]

@@ -1,6 +1,6 @@
 """The portal's own transmittals and official actions, as records for the 2007 workbook."""
 
-from handover.exchange.core.dataset import Dataset, Record
+from handover.exchange.core.dataset import Dataset, Record, SourceRow
 from handover.exchange.merging.merge import Locks
 from handover.models import Action, TransmittedFile
 
@@ -8,21 +8,21 @@ from handover.models import Action, TransmittedFile
 def add_transmittal_history(dataset: Dataset) -> Locks:
     """Add the portal's transmittals and actions to the dataset, as past transmittals and past actions.
 
-    They get negative ids, since they are not rows of those tables. Returns locks that stop an import changing them.
+    Returns locks that stop an import changing them.
     """
     items, files = {record.pk: record for record in dataset["registeritem"]}, {}
     contacts = {record.pk: record for record in dataset["contact"]}
 
-    def add(kind: str, pk: int, **values: object) -> Record:
+    def add(kind: str, source: SourceRow, **values: object) -> Record:
         record = dataset.add(kind, **{name: value for name, value in values.items() if value})  # type: ignore[arg-type]
-        record.pk = -pk
+        record.made_from = source
         return record
 
     for file in TransmittedFile.objects.select_related("transmittal", "version").order_by("pk"):
         transmittal = file.transmittal
         files[file.pk] = add(
             "pasttransmittal",
-            file.pk,
+            SourceRow("transmittedfile", file.pk),
             name=file.version.filename,
             file=file.version.filename,
             item=items.get(transmittal.item_id),
@@ -36,7 +36,7 @@ def add_transmittal_history(dataset: Dataset) -> Locks:
     for action in Action.objects.filter(whole=None).select_related("transmittal"):
         add(
             "pastaction",
-            action.pk,
+            SourceRow("action", action.pk),
             name=action.name,
             item=items.get(action.transmittal.item_id),
             transmittal=files.get(action.file_id or 0),
@@ -44,5 +44,5 @@ def add_transmittal_history(dataset: Dataset) -> Locks:
             created_by=contacts.get(action.author_id),
             created_on=action.at.replace(microsecond=0),
         )
-    added = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if (record.pk or 0) < 0]
-    return {(record.kind, record.pk): "it is the portal's own record" for record in added}
+    added = [record for kind in ("pasttransmittal", "pastaction") for record in dataset[kind] if record.made_from]
+    return {(record.kind, record.stable_id): "it is the portal's own record" for record in added}

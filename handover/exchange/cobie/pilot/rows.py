@@ -44,6 +44,10 @@ class RowReference:
     key: str
     names_sheet: bool = False
 
+    def __repr__(self) -> str:
+        # The ledger's digests are hashes of this text. Any change to it would reissue the rows of every project.
+        return f"Ref(sheet={self.sheet!r}, key={self.key!r}, names_sheet={self.names_sheet!r})"
+
 
 Cells = dict[str, str | float | RowReference | list[RowReference]]
 
@@ -83,7 +87,9 @@ class _Builder:
             alphanumeric_key(kind): sheet for kind, sheet in dataset.job_sheets.items() if sheet in JOB_SHEETS
         }
         self.refs = {
-            record: RowReference(self.sheet_of(record), f"{kind}:{place if record.pk is None else record.pk}")
+            record: RowReference(
+                self.sheet_of(record), f"{kind}:{place if record.stable_id is None else record.stable_id}"
+            )
             for kind in SHEETS_OF
             for place, record in enumerate(dataset[kind])
         }

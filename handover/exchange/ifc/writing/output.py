@@ -184,7 +184,7 @@ class IfcOutput:
 
 
 def guid_seed(record: Record) -> str:
-    """Return the text that a record's GUID is derived from. It uses the database id, which survives a rename."""
+    """Return the text that a record's GUID is derived from. It uses the stable id, which survives a rename."""
     subject = record.one("subject")
-    about = f"{subject.kind}:{subject.pk or subject.name}" if subject and record.kind == "documentlink" else ""
-    return f"{record.kind}:{record.pk or record_key(record)}{about}"
+    about = f"{subject.kind}:{subject.stable_id or subject.name}" if subject and record.kind == "documentlink" else ""
+    return f"{record.kind}:{record.stable_id or record_key(record)}{about}"
