@@ -64,7 +64,7 @@ def maintenance_table(jobs: list[Record]) -> ReportTable:
     return ReportTable(
         "Maintenance schedule",
         "",
-        {"Job": 14, "Kind": 7, "For": 13, "Every": 7, "Time": 8, "Needs": 13, "Steps": 38},
+        {"Job": 14, "Category": 8, "Types": 13, "Every": 7, "Duration": 8, "Resources": 13, "Steps": 37},
         rows,
     )
 
@@ -127,8 +127,8 @@ def gaps_table(dossier: Dossier) -> ReportTable:
         rows.append([f"Owed by: {company}"])
         for (title, message), names in owed.items():
             rows.append([title, message, f"{len(names):,}", _abbreviated_list(sorted(names, key=natural_sort_key))])
-    columns = {"Required": 14, "What is missing": 26, "Count": 6, "Records": 54}
-    return ReportTable("Open gaps", f"Readiness: {dossier.readiness_text}.", columns, rows, ("Count",))
+    columns = {"Requirement": 14, "What is missing": 26, "Count": 6, "Applies to": 54}
+    return ReportTable("Gaps", f"{dossier.readiness_text}.", columns, rows, ("Count",))
 
 
 def changes_tables(dossier: Dossier) -> list[ReportTable]:

@@ -101,7 +101,7 @@ class OfflineSite:
             for link in links
         ]
         yield "site/documents.html", self.render_page("documents.html", title="Documents", rows=rows)
-        closing = [listings.gaps_table(self.dossier), *listings.changes_tables(self.dossier)]
+        closing = [replace(listings.gaps_table(self.dossier), title=""), *listings.changes_tables(self.dossier)]
         yield (
             "site/gaps.html",
             self.render_page(

@@ -12,6 +12,7 @@ from handover.exchange.core.shapes import Shape
 from handover.exchange.derived.floor_plan import draw_floor_plan
 from handover.reports import listings, pdf_book
 from handover.services.closeout.exports import write_export
+from handover.services.closeout.readiness import current_readiness, percent
 from portal.errors import Refused
 from tests.support.files import pump, small_building
 from tests.support.portal import bring_in, exported
@@ -110,3 +111,10 @@ def test_a_cell_that_only_repeats_its_header_is_blank_for_the_owner(operator):
     assert len(wanted) == 3
     assert [word in text for word in ("Manufacturer", "ModelNumber", "BarCode", "ages")] == [False, False, False, True]
     assert exported(operator)["Type"][0]["ModelNumber"] == "ModelNumber"
+
+
+def test_the_report_states_readiness_as_the_portal_does(operator):
+    bring_in(operator, small_building())
+    readiness, _ = current_readiness(operator)
+    text = " ".join(" ".join(pages_of(exported(operator, "report"))[1]).split())
+    assert f"Gaps {percent(readiness.done, readiness.total)}% ready. {readiness.gaps} items are missing." in text

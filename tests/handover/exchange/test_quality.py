@@ -104,6 +104,13 @@ def test_a_fault_is_found_by_its_rule_and_a_quirk_is_not_copied(tmp_path, clean,
     assert {finding.rule for finding in findings} == found
 
 
+@pytest.mark.parametrize(("name", "shown"), [("Annex", "“Annex”"), ("", "an empty cell")])
+def test_a_reference_to_an_unknown_sheet_quotes_the_name_as_written(tmp_path, clean, name, shown):
+    issue = clean["Issue"][0] | {"SheetName1": "Wing", "RowName1": name}
+    findings = checked(tmp_path, clean | {"Issue": [issue]}).outcome.findings
+    assert f"“Wing” is not a sheet, so {shown} was not found." in [finding.message for finding in findings]
+
+
 def test_the_marked_copy_keeps_the_cells_and_colours_the_faulty_one(tmp_path, clean):
     boiler = clean["Component"][0] | {"Space": "G01, G02", "SerialNumber": "=1+1"}
     write_marked_copy(

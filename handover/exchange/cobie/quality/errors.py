@@ -128,7 +128,8 @@ class RuleChecker:
         if rule.test.endswith("OrNA") and text.lower() == UNKNOWN:
             return ""
         if not (sheet := self.sheets.get(self.fold(written_sheet))):
-            return f"{quoted(written_sheet)} is not a sheet, so {quoted(text).replace('An', 'an', 1)} was not found."
+            name = quoted(text) if text else "an empty cell"
+            return f"{quoted(written_sheet)} is not a sheet, so {name} was not found."
         if self.fold(text) in self.names(sheet):
             return ""
         is_list = "List" in rule.test or "Space" in rule.test
