@@ -12,6 +12,7 @@ from documents.downloads import download
 from documents.inspecting.inspection import file_warning, inspections_of
 from documents.models import Document, State, Upload, Version
 from documents.uploading import intake, uploads
+from documents.views.documents import LISTING
 from portal.api.fields import (
     TaskSerializer,
     computed_field,
@@ -25,6 +26,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.generic.filters import filter_by_query, query_fields
 from portal.mail import site_url
 from portal.tenancy.actors import Actor
 from portal.tenancy.scoping import project_url
@@ -83,6 +85,12 @@ UploadDetail = make_serializer(
     "UploadDetail", UploadSerializer, received=read_only_int(), missing=read_only_text(kind=PartSerializer, many=True)
 )
 BatchSerializer = make_serializer("Batch", id=read_only_int(), created_at=read_only_datetime())
+_DOCUMENT_FILTERS = LISTING.filters_for(Document)
+
+
+def _documents(actor: Actor, state: str = "", **query: Any) -> QuerySet[Document]:
+    rows = filter_by_query(_DOCUMENT_FILTERS, access.documents_with_latest_version(actor), query)
+    return rows.filter(state=state) if state else rows
 
 
 def _document(actor: Actor, pk: int) -> Document:
@@ -160,11 +168,11 @@ urlpatterns = [
         "documents/",
         "document_list",
         get=Operation(
-            lambda actor, **filters: access.documents_with_latest_version(actor).filter(**filters),
+            _documents,
             DOCUMENT_VIEWERS,
             "List documents, each with its newest version",
             DocumentSerializer,
-            make_serializer("DocumentQuery", state=_state),
+            make_serializer("DocumentQuery", state=_state, **query_fields(_DOCUMENT_FILTERS)),
             paged=True,
         ),
     ),

@@ -3,13 +3,11 @@
 from datetime import datetime
 from typing import Any
 
-from django.contrib.contenttypes.fields import GenericForeignKey
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Greatest
 from django.urls import URLPattern
-from rest_framework import serializers
 
 from documents.models import Version
 from handover.api.serializers import record_input_serializer, record_serializer
@@ -25,12 +23,11 @@ from portal.api.fields import (
     read_only_int,
     read_only_json,
     read_only_text,
-    row_id,
     text,
     utc_datetime,
 )
 from portal.api.routes import Operation, api_route
-from portal.generic.tags import has_tag_filter
+from portal.generic.filters import filter_by_query, query_fields
 from portal.models import LogEntry
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
@@ -60,46 +57,39 @@ def _changed_at(model: type[RecordModel]) -> Any:
     return Greatest("modified_at", Coalesce(others[model], "modified_at")) if model in others else F("modified_at")
 
 
+def _further_filters(model: type[RecordModel]) -> list[str]:
+    """The fields that the API filters by, besides the list's own filters."""
+    return [
+        name
+        for name, field in data_fields(model).items()
+        # The owner may read a record that refers to register items, but may not know which.
+        if name != "register_items"
+        and (field.is_relation or isinstance(field, models.BooleanField) or name in _EXACT_FILTERS)
+    ]
+
+
 class _RecordOperations:
     def __init__(self, pages: RecordPages) -> None:
         self.pages, self.model, self.fields = pages, pages.model, data_fields(pages.model)
+        self.filters = pages.listing.filters_for(pages.model, also=_further_filters(pages.model))
 
     def rows(self, actor: Actor) -> QuerySet[Any]:
         lists = [name for name, field in self.fields.items() if field.many_to_many]
         return visible_records(actor, self.model).annotate(changed_at=_changed_at(self.model)).prefetch_related(*lists)
 
-    def filters(self) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for name in dict.fromkeys([*self.pages.listing.filters, *self.fields]):
-            field = self.model._meta.get_field(name)
-            if isinstance(field, GenericForeignKey):
-                found |= {
-                    f"{name}_kind": text(30, source=f"{field.ct_field}__model"),
-                    name: row_id(required=False, source=field.fk_field),
-                }
-            elif field.is_relation and name != "register_items":
-                found[name] = row_id(required=False)
-            elif isinstance(field, models.BooleanField):
-                found[name] = serializers.BooleanField(default=None, allow_null=True)
-            elif name in self.pages.listing.filters or name in _EXACT_FILTERS:
-                found[name] = text(1000)
-        return found
-
     def list(
-        self, actor: Actor, *, withdrawn: bool, modified_since: datetime | None = None, q: str = "", **filters: Any
+        self, actor: Actor, *, withdrawn: bool, modified_since: datetime | None = None, **query: Any
     ) -> QuerySet[Any]:
         rows = self.rows(actor)
         if modified_since:
             rows = rows.filter(changed_at__gt=modified_since)
         elif not withdrawn:
             rows = rows.filter(withdrawn_at=None)
-        if tag := filters.pop("tags", ""):
-            rows = rows.filter(has_tag_filter(tag.lower()))
-        if q:
-            rows = rows.filter(
-                pk__in=self.pages.listing.apply_search(self.pages.refine(self.model.objects.all()), q).values("pk")
-            )
-        return rows.filter(**{name: value for name, value in filters.items() if value is not None})
+        if all(value is None for value in query.values()):
+            return rows
+        # Filters may read the list's computed columns. The subquery keeps those out of the records that we send.
+        matching = filter_by_query(self.filters, self.pages.refine(self.model.objects.all()), query)
+        return rows.filter(pk__in=matching.values("pk"))
 
     def read(self, actor: Actor, pk: int) -> RecordModel:
         return self.rows(actor).get(pk=pk)
@@ -133,12 +123,11 @@ def record_api_routes(pages: RecordPages) -> list[URLPattern]:
     )
     query = make_serializer(
         "Query",
-        q=text(500, help_text="Words to look for, as in the list page."),
         modified_since=utc_datetime(
             required=False, help_text="Only records changed after this time, withdrawals included."
         ),
         withdrawn=flag(help_text="Include withdrawn records."),
-        **kind.filters(),
+        **query_fields(kind.filters),
     )
     new, change = (record_input_serializer(pages.model, is_new=is_new) for is_new in (True, False))
     return [

@@ -5,14 +5,12 @@ import io
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 from typing import Any
 
 import django_tables2 as tables
 from django import forms
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html, format_html_join
@@ -20,29 +18,26 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
-from portal.db.relations import fields_of, refers_to_filter
+from portal.db.relations import fields_of
 from portal.files.spreadsheets import write_table
-from portal.generic.choice_fields import RowField, is_row_id
+from portal.generic.choice_fields import is_row_id
 from portal.generic.display import MAX_CELL_ITEMS, DisplayValue, display_values, field_label, join_display_values
 from portal.generic.downloads import XLSX, attachment
-from portal.generic.tags import has_tag_filter, tags_in
+from portal.generic.filters import Choices, Filter, SearchFilter, field_filters
 from portal.templatetags.portal import cell
 from portal.web.routes import ProjectRequest
 
 PAGE_SIZE = 50
-_MAX_FILTER_VALUES = 300
-
-Choices = Callable[[type[models.Model], str], Iterable[QuerySet[Any]]]
-"""Returns the querysets that a model's relation may be chosen from."""
 
 
 @dataclass(frozen=True)
 class Listing:
-    """A list page's configuration: its columns, searched fields and filters."""
+    """A list's columns, searched fields and filters. Its API route reads the same search and filters as its page."""
 
     columns: tuple[str, ...]
     search: tuple[str, ...] = ("name",)
-    filters: tuple[str, ...] = ()
+    filters: tuple[str | Filter, ...] = ()
+    """Each is the name of one of the model's fields, or a `Filter` for anything else."""
     links: bool = True
     """Whether the first column links to the row's page."""
     cells: Mapping[str, Callable[[Any], list[DisplayValue]]] = dataclasses.field(default_factory=dict)
@@ -81,9 +76,14 @@ class Listing:
         return list(by_id.values())
 
     def apply_search(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
-        for word in words.split()[:10]:
-            rows = rows.filter(reduce(or_, (Q(**{f"{name}__icontains": word}) for name in self.search)))
-        return rows
+        return SearchFilter("q", self.search).apply(rows, words)
+
+    def filters_for(self, model: type[models.Model], also: Iterable[str] = ()) -> list[Filter]:
+        """The search and the declared filters, with a filter for each further field that `also` names."""
+        own = {each.name: each for each in self.filters if isinstance(each, Filter)}
+        names = [name for name in (*self.filters, *also) if isinstance(name, str) and name not in own]
+        search = [SearchFilter("q", self.search)] if self.search else []
+        return [*search, *field_filters(model, names), *own.values()]
 
 
 def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
@@ -120,44 +120,21 @@ def _table(listing: Listing, rows: QuerySet[Any], *, is_export: bool) -> tables.
     return table
 
 
-def _filter_form(request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None) -> forms.Form:
-    form = forms.Form(request.GET)
-    if listing.search:
-        form.fields["q"] = forms.CharField(label=gettext("Search"), required=False, widget=forms.SearchInput)
-    for name, field in fields_of(rows.model).items():
-        label = field_label(rows.model, name)
-        if field.is_relation:
-            # Other pages link here with any relation as the filter.
-            if choices and (name in listing.filters or name in request.GET) and (among := choices(rows.model, name)):
-                form.fields[name] = RowField(among, label=label, required=False)
-        elif name in listing.filters and isinstance(field, models.BooleanField):
-            form.fields[name] = forms.BooleanField(label=label, required=False)
-        elif name in listing.filters:
-            used = tags_in(rows) if name == "tags" else rows.order_by(name).values_list(name, flat=True).distinct()
-            named = getattr(rows.model, f"name_{name}", str)
-            options = field.choices or [
-                (value, named(value))
-                for value in dict.fromkeys([*used[:_MAX_FILTER_VALUES], request.GET.get(name)])
-                if value
-            ]
-            form.fields[name] = forms.CharField(
-                label=label, required=False, widget=forms.Select(choices=[("", gettext("Any")), *options])
-            )
-    return form
-
-
 def apply_filters(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None
 ) -> tuple[forms.Form, QuerySet[Any]]:
     """Return the filter form, and the rows that match the search and filters in the URL."""
-    form = _filter_form(request, listing, rows, choices)
+    # Other pages link here with any relation as the filter.
+    linked = [name for name, field in fields_of(rows.model).items() if field.is_relation and name in request.GET]
+    form, filters = forms.Form(request.GET), listing.filters_for(rows.model, also=linked)
+    for each in filters:
+        if field := each.form_field(rows, request.GET.get(each.name), choices):
+            form.fields[each.name] = field
     if not form.is_valid():
-        rows = rows.none()
-    for name, value in form.cleaned_data.items():
-        if name == "q":
-            rows = listing.apply_search(rows, value)
-        elif value:
-            rows = rows.filter(has_tag_filter(value) if name == "tags" else refers_to_filter(rows.model, name, value))
+        return form, rows.none()
+    for each in filters:
+        if cleaned := form.cleaned_data.get(each.name):
+            rows = each.apply(rows, each.form_value(cleaned))
     return form, rows
 
 

@@ -23,7 +23,7 @@ from portal.web.routes import ProjectRequest
 _MAX_BARS = 12
 
 
-def _responsible_field(actor: Actor) -> str:
+def responsible_field(actor: Actor) -> str:
     """Return the Gap field that names the responsible company. Only the contractor may see the supplier."""
     return "supplier" if actor.has(CONTRACTORS) else "owed_by"
 
@@ -60,16 +60,18 @@ def readiness_context(actor: Actor) -> dict[str, Any]:
         "is_current": is_current,
         "readiness_error": error,
         "percent": None if error else readiness.percent(found.done, found.total),
-        "charts": [] if error else readiness_charts(found.charts, _responsible_field(actor)),
+        "charts": [] if error else readiness_charts(found.charts, responsible_field(actor)),
     }
 
 
+def gap_listing(company_field: str) -> Listing:
+    """The list of gaps. `company_field` comes from `responsible_field`."""
+    return Listing(("name", "key", "message", company_field), ("name", "message"), ("key", company_field), links=False)
+
+
 def gap_list(request: ProjectRequest) -> HttpResponse:
-    context, responsible_field = readiness_context(request.actor), _responsible_field(request.actor)
-    listing = Listing(
-        ("name", "key", "message", responsible_field), ("name", "message"), ("key", responsible_field), links=False
-    )
-    if responsible_field == "supplier":
+    context, company_field = readiness_context(request.actor), responsible_field(request.actor)
+    if company_field == "supplier":
         emails = gaps.emails_by_company()
         chosen = query_text(request.GET, "supplier")
         owing = Gap.objects.filter(supplier=chosen) if chosen else Gap.objects.all()
@@ -86,7 +88,7 @@ def gap_list(request: ProjectRequest) -> HttpResponse:
     )
     return list_page(
         request,
-        listing,
+        gap_listing(company_field),
         Gap.objects.all(),
         title=gettext("Gaps"),
         template="handover/closeout/gaps.html",

@@ -32,12 +32,13 @@ COUNT_LABELS = {
     "merged": gettext_lazy("Merged"),
     "skipped": gettext_lazy("Skipped"),
 }
+LISTING = Listing(columns=("filename", "status", "uploaded_by", "uploaded_at"), search=("filename",))
 
 
 def import_list(request: ProjectRequest) -> HttpResponse:
     return list_page(
         request,
-        Listing(columns=("filename", "status", "uploaded_by", "uploaded_at"), search=("filename",)),
+        LISTING,
         imports.visible_imports(request.actor).select_related("task").defer("preview"),
         title=gettext("Imports"),
         add_url=project_url("import_add"),

@@ -13,7 +13,7 @@ from portal.tasks import active_task_status
 from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
-_LISTING = Listing(("filename", "ids_filename", "uploaded_by", "uploaded_at"), ("filename",))
+LISTING = Listing(("filename", "ids_filename", "uploaded_by", "uploaded_at"), ("filename",))
 
 
 def check_list(request: ProjectRequest) -> HttpResponse:
@@ -21,7 +21,7 @@ def check_list(request: ProjectRequest) -> HttpResponse:
     rows, add_url = visible_model_checks(request.actor).defer("report"), project_url("modelcheck_add")
     return list_page(
         request,
-        _LISTING,
+        LISTING,
         rows,
         title=gettext("Model checks"),
         empty=empty,
