@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from documents.downloads import download
 from handover.exchange.cobie.quality.rules import STAGES
+from handover.export_formats import FORMATS
 from handover.models import Gap, HandoverSettings, Package, QualityCheck
 from handover.services.closeout import exports, packages, quality, readiness
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
@@ -71,7 +72,7 @@ GapSerializer = make_serializer(
 )
 NewExport = make_serializer(
     "NewExport",
-    format=serializers.ChoiceField([str(name) for name in exports.FORMATS]),
+    format=serializers.ChoiceField(list(FORMATS)),
     facility=text(500, source="facility_name"),
     schema=text(20),
     system=text(500),

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import GeneratedFile, StoredFile, Version
+from handover.export_formats import FORMATS, format_choices
 from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Task, Walled
 
@@ -93,21 +94,23 @@ class Export(GeneratedFile):
     """A file built from what was released at the time."""
 
     class Format(models.TextChoices):
-        PACKAGE = "package", _("Draft package")
-        COBIE = "cobie", _("COBie workbook")
-        PILOT = "cobie2007", _("2007 workbook")
-        PILOT_CURRENT = "cobie2007-current", _("2007 workbook of current rows")
-        FM_HANDOVER = "ifc2x3", _("IFC2X3 FM handover")
-        COBIE_VIEW = "ifc4", _("IFC4 COBie view")
-        SEED = "ifc-setup", _("Seed model")
-        REPORT = "report", _("Handover report")
-        INVENTORY = "inventory", _("Property inventory")
-        BINDER = "binder", _("O&M binder")
-        REGISTER = "register", _("Register as a workbook")
-        SPECSINTACT = "specsintact", _("Register for SpecsIntact")
-        PRINTED_REGISTER = "register-pdf", _("Printable register")
+        """Constants for the formats of release 0.1.0. A new format needs only its row in `FORMATS`."""
 
-    format = models.CharField(max_length=20, choices=Format)
+        PACKAGE = "package", FORMATS["package"].label
+        COBIE = "cobie", FORMATS["cobie"].label
+        PILOT = "cobie2007", FORMATS["cobie2007"].label
+        PILOT_CURRENT = "cobie2007-current", FORMATS["cobie2007-current"].label
+        FM_HANDOVER = "ifc2x3", FORMATS["ifc2x3"].label
+        COBIE_VIEW = "ifc4", FORMATS["ifc4"].label
+        SEED = "ifc-setup", FORMATS["ifc-setup"].label
+        REPORT = "report", FORMATS["report"].label
+        INVENTORY = "inventory", FORMATS["inventory"].label
+        BINDER = "binder", FORMATS["binder"].label
+        REGISTER = "register", FORMATS["register"].label
+        SPECSINTACT = "specsintact", FORMATS["specsintact"].label
+        PRINTED_REGISTER = "register-pdf", FORMATS["register-pdf"].label
+
+    format = models.CharField(max_length=20, choices=format_choices)
     facility_name = models.TextField(blank=True)
     options = models.JSONField(default=dict)
     asked_by = models.TextField()

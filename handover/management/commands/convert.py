@@ -2,24 +2,23 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from handover.exchange.cobie.pilot.ledger import issue_rows
-from handover.exchange.cobie.pilot.rows import build_pilot_rows
-from handover.exchange.cobie.pilot.write import write_pilot
-from handover.exchange.cobie.write import write_cobie
+from django.utils.module_loading import import_string
+
+from handover import export_formats
 from handover.exchange.core.dataset import Dataset, Outcome
-from handover.exchange.core.facilities import single_facility, split_by_facility
-from handover.exchange.ifc.options import VIEWS, ExportStamp
-from handover.exchange.ifc.write import check_schema, write_ifc
+from handover.exchange.ifc.options import ExportStamp
 from handover.exchange.merging.plan import plan_merge
 from handover.exchange.read import read_file
-from handover.exchange.register.specsintact_register import write_exchange_file
-from handover.exchange.register.write import write_register
+from handover.exchange.write import ExportOptions
+from handover.export_formats import Scope, format_named, schema_help
 from handover.management.base import FileCommand, prefix_findings_with_filename
 from portal.errors import Refused
 from portal.management.base import atomic_write
 
-FORMATS = ("cobie", "cobie2007", *VIEWS, "register", "specsintact")
-_BY_SUFFIX = {".csv": "specsintact", ".ifc": "ifc4", ".xlsx": ""}
+_ROWS = [row for row in export_formats.FORMATS.values() if row.dataset_writer]
+FORMATS = tuple(row.name for row in _ROWS)
+# A suffix stands for the first format that has it, with two exceptions. For a workbook, the input decides.
+_BY_SUFFIX = {row.suffix: row.name for row in reversed(_ROWS)} | {".ifc": "ifc4", ".xlsx": ""}
 
 
 class Command(FileCommand):
@@ -36,7 +35,9 @@ class Command(FileCommand):
         parser.add_argument(
             "--facility", default="", metavar="NAME", help="the facility to write, if there are several"
         )
-        parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
+        parser.add_argument("--schema", default="", help=schema_help())
+        if of_a_system := ", ".join(row.name for row in _ROWS if row.needs_system):
+            parser.add_argument("--system", default="", metavar="NAME", help=f"for {of_a_system}: the system to cover")
         self.add_reading_arguments(parser)
 
     def handle(self, *, paths: list[Path], target: Path, format: str, author: str, **options: Any) -> None:
@@ -44,7 +45,7 @@ class Command(FileCommand):
         if format not in ("", *FORMATS) or not (format or target.suffix.lower() in _BY_SUFFIX):
             raise Refused(f"Cannot write “{format or target.name}”. Choose a --format from: {', '.join(FORMATS)}.")
         format = format or _BY_SUFFIX[target.suffix.lower()]
-        schema = check_schema(format or "cobie", options["schema"])
+        schema = format_named(format or "cobie").check_schema(options["schema"])
         merged, total = Dataset(), Outcome()
         for number, path in enumerate(paths):
             self.progress(number / (len(paths) + 1), f"Reading {path.name}")
@@ -58,18 +59,18 @@ class Command(FileCommand):
         self.progress(len(paths) / (len(paths) + 1), f"Writing {target.name}")
         only_registers = list(total.counts) == ["Register"]
         format = format or ("register" if only_registers else "cobie")
-        is_of_building, is_of_register = format in ("cobie", *VIEWS), format in ("register", "specsintact")
+        row = format_named(format)
+        is_of_building, is_of_register = row.scope is Scope.ONE_FACILITY, row.scope is Scope.REGISTER
         if (is_of_building and only_registers) or (is_of_register and "Register" not in total.counts):
             raise Refused(f"The input has no data that can be written as {format}. Choose another --format.")
+        asked = ExportOptions(
+            format=format,
+            stamp=ExportStamp(author),
+            facility_name=options["facility"],
+            schema=schema,
+            system=options.get("system", ""),
+        )
         with atomic_write(target) as out:
-            if format == "cobie":
-                total.findings += write_cobie(single_facility(split_by_facility(merged, options["facility"])), out)
-            elif format in VIEWS:
-                facility = single_facility(split_by_facility(merged, options["facility"]), "An IFC export")
-                total.findings += write_ifc(facility, format, ExportStamp(author), out, schema)
-            elif format == "cobie2007":
-                rows, left_out = build_pilot_rows(merged)
-                total.findings += left_out + write_pilot(merged, issue_rows(rows, []), out)
-            else:
-                (write_register if format == "register" else write_exchange_file)(merged, {}, out)
+            records = row.records_in_scope(merged, asked.facility_name)
+            total.findings += import_string(row.dataset_writer)(records, out, asked)
         self.print_outcome(total, as_json=options["json"])

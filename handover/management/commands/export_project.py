@@ -2,10 +2,10 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
+from handover.export_formats import FORMATS, format_named, schema_help
 from handover.management.base import FileCommand
 from handover.models import HandoverSettings
-from handover.services.closeout.exports import FORMATS, write_export
-from portal.errors import Refused
+from handover.services.closeout.exports import write_export
 from portal.management.base import atomic_write
 from portal.tenancy.actors import Actor
 
@@ -24,9 +24,10 @@ class Command(FileCommand):
         parser.add_argument("format", metavar="FORMAT", help=", ".join(FORMATS))
         parser.add_argument("path", type=Path, metavar="OUT")
         parser.add_argument("--facility", default="", metavar="NAME", help="export only this facility")
-        parser.add_argument("--schema", default="", help="for ifc-setup: IFC4, IFC2X3 or IFC4X3")
+        parser.add_argument("--schema", default="", help=schema_help())
         parser.add_argument("--paper", default="", type=_paper, help="A4 or Letter; by default, the project's setting")
-        parser.add_argument("--system", default="", metavar="NAME", help="for binder: the system to cover")
+        of_a_system = ", ".join(row.name for row in FORMATS.values() if row.needs_system)
+        parser.add_argument("--system", default="", metavar="NAME", help=f"for {of_a_system}: the system to cover")
         parser.add_argument(
             "--current-only",
             action="store_true",
@@ -36,14 +37,13 @@ class Command(FileCommand):
     def handle(self, *, slug: str, format: str, path: Path, facility: str, **options: Any) -> None:
         if options["current_only"]:
             format += "-current"
-        if format not in FORMATS:
-            raise Refused(f"There is no format “{format}”. Choose from: {', '.join(FORMATS)}.")
+        row = format_named(format)
         self.ensure_database()
         actor = Actor.as_operator(self.project(slug))
         with atomic_write(path) as out:
             findings, _ = write_export(
                 actor=actor,
-                format=format,
+                format=row.name,
                 out=out,
                 facility_name=facility,
                 **{name: options[name] for name in ("schema", "paper", "system")},

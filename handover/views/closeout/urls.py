@@ -1,6 +1,6 @@
 """Routes for gaps, handover requirements, quality checks and packages."""
 
-from handover.services.closeout.exports import FORMATS
+from handover.export_formats import FORMATS
 from handover.services.closeout.packages import OWNERS
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
 from handover.views.closeout import exports, packages, quality, readiness, settings
@@ -10,7 +10,7 @@ from portal.web.routes import route
 urlpatterns = [
     route("exports/", exports.export_list, "export_list", get=READERS),
     *(
-        route(f"exports/{name}/", exports.export_add, f"export_{name}", post=format.builders, format=str(name))
+        route(f"exports/{name}/", exports.export_add, f"export_{name}", post=format.builders, format=name)
         for name, format in FORMATS.items()
     ),
     route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
