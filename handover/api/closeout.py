@@ -1,6 +1,6 @@
 """Quality checks, readiness, exports and packages. Slow work runs as a background task."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,6 +13,8 @@ from handover.export_formats import FORMATS
 from handover.models import Gap, HandoverSettings, Package, QualityCheck
 from handover.services.closeout import exports, packages, quality, readiness
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
+from handover.views.closeout.quality import LISTING as QUALITY_CHECKS
+from handover.views.closeout.readiness import gap_listing, responsible_field
 from portal.api.fields import (
     StrictSerializer,
     TaskSerializer,
@@ -27,6 +29,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.generic.filters import Filter, filter_by_query, query_fields
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import READERS
 
@@ -78,6 +81,7 @@ NewExport = make_serializer(
     system=text(500),
     paper=serializers.ChoiceField(HandoverSettings.Paper.values, required=False),
 )
+_GapQuery = make_serializer("GapQuery", **query_fields(gap_listing("owed_by").filters_for(Gap)))
 NewQualityCheck = make_serializer(
     "NewQualityCheck",
     stage=serializers.ChoiceField(STAGES),
@@ -97,9 +101,11 @@ def _readiness(actor: Actor) -> dict[str, Any]:
     return vars(found) | {"is_current": is_current, "percent": percent, "error": error}
 
 
-def _gaps(actor: Actor) -> QuerySet[Gap]:
+def _gaps(actor: Actor, owed_by: str | None = None, **query: Any) -> QuerySet[Gap]:
     readiness.current_readiness(actor)
-    return Gap.objects.all()
+    # As in the response, `owed_by` is the company that the actor's side may see.
+    field = responsible_field(actor)
+    return filter_by_query(gap_listing(field).filters_for(Gap), Gap.objects.all(), query | {field: owed_by})
 
 
 def _acknowledge(actor: Actor, pk: int, note: str = "") -> Package:
@@ -108,16 +114,22 @@ def _acknowledge(actor: Actor, pk: int, note: str = "") -> Package:
 
 
 def _routes(
-    path: str, name: str, rows: Callable[[Actor], QuerySet[Any]], start: Operation, detail: type[StrictSerializer]
+    path: str,
+    name: str,
+    rows: Callable[[Actor], QuerySet[Any]],
+    start: Operation,
+    detail: type[StrictSerializer],
+    filters: Sequence[Filter] = (),
 ) -> list[URLPattern]:
     def file(request: Any, pk: int) -> Any:
         return download(request, rows(request.actor).exclude(sha256="").get(pk=pk))
 
     listing = Operation(
-        lambda actor: rows(actor).select_related("task"),
+        lambda actor, **query: filter_by_query(filters, rows(actor), query).select_related("task"),
         READERS,
         f"List {path.replace('-', ' ')}",
         start.returns,
+        make_serializer("Query", **query_fields(filters)),
         paged=True,
     )
     return [
@@ -142,7 +154,9 @@ urlpatterns = [
     api_route(
         "readiness/gaps/",
         "gap_list",
-        get=Operation(_gaps, READERS, "List the items missing at the last assessment", GapSerializer, paged=True),
+        get=Operation(
+            _gaps, READERS, "List the items missing at the last assessment", GapSerializer, _GapQuery, paged=True
+        ),
     ),
     *_routes(
         "quality-checks",
@@ -157,6 +171,7 @@ urlpatterns = [
             202,
         ),
         make_serializer("QualityCheckDetail", QualityCheckSerializer, groups=read_only_json()),
+        QUALITY_CHECKS.filters_for(QualityCheck),
     ),
     *_routes(
         "exports",

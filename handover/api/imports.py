@@ -8,6 +8,8 @@ from rest_framework import serializers
 from handover.exchange.core.kinds import KINDS
 from handover.models import Import, ModelCheck
 from handover.services.importing import imports, model_checks
+from handover.views.importing.imports import LISTING as IMPORTS
+from handover.views.importing.model_checks import LISTING as MODEL_CHECKS
 from portal.api.fields import (
     TaskSerializer,
     make_serializer,
@@ -18,6 +20,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.generic.filters import filter_by_query, query_fields
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import EDITORS, TEAM
 
@@ -50,10 +53,15 @@ ModelCheckDetail = make_serializer("ModelCheckDetail", ModelCheckSerializer, rep
 NewModelCheck = make_serializer(
     "NewModelCheck", file=serializers.FileField(), ids=serializers.FileField(required=False)
 )
+_IMPORT_FILTERS, _CHECK_FILTERS = IMPORTS.filters_for(Import), MODEL_CHECKS.filters_for(ModelCheck)
+_ImportQuery = make_serializer("ImportQuery", **query_fields(_IMPORT_FILTERS))
+_CheckQuery = make_serializer("ModelCheckQuery", **query_fields(_CHECK_FILTERS))
 
 
-def _imports(actor: Actor) -> QuerySet[Import]:
-    return imports.visible_imports(actor).select_related("task").defer("preview")
+def _imports(actor: Actor, **query: Any) -> QuerySet[Import]:
+    return (
+        filter_by_query(_IMPORT_FILTERS, imports.visible_imports(actor), query).select_related("task").defer("preview")
+    )
 
 
 def _start_import(actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "") -> Import:
@@ -72,8 +80,9 @@ def _apply(actor: Actor, pk: int, **values: Any) -> Import:
     return _imports(actor).get(pk=pk)
 
 
-def _checks(actor: Actor) -> QuerySet[ModelCheck]:
-    return model_checks.visible_model_checks(actor).select_related("task").defer("report")
+def _checks(actor: Actor, **query: Any) -> QuerySet[ModelCheck]:
+    rows = filter_by_query(_CHECK_FILTERS, model_checks.visible_model_checks(actor), query)
+    return rows.select_related("task").defer("report")
 
 
 def _start_check(actor: Actor, file: Any, ids: Any = None) -> ModelCheck:
@@ -84,7 +93,7 @@ urlpatterns = [
     api_route(
         "imports/",
         "import_list",
-        get=Operation(_imports, EDITORS, "List your side's imports", ImportSerializer, paged=True),
+        get=Operation(_imports, EDITORS, "List your side's imports", ImportSerializer, _ImportQuery, paged=True),
         post=Operation(
             _start_import, EDITORS, "Upload a file and preview its import", ImportSerializer, NewImport, 202
         ),
@@ -102,7 +111,7 @@ urlpatterns = [
     api_route(
         "model-checks/",
         "modelcheck_list",
-        get=Operation(_checks, TEAM, "List your side's model checks", ModelCheckSerializer, paged=True),
+        get=Operation(_checks, TEAM, "List your side's model checks", ModelCheckSerializer, _CheckQuery, paged=True),
         post=Operation(_start_check, TEAM, "Start a model check", ModelCheckSerializer, NewModelCheck, 202),
     ),
     api_route(

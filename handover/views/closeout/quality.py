@@ -18,7 +18,7 @@ from portal.tenancy.roles import TEAM
 from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
-_LISTING = Listing(("checked", "stage", "errors", "warnings", "asked_by", "asked_at"), ("source_name",))
+LISTING = Listing(("checked", "stage", "errors", "warnings", "asked_by", "asked_at"), ("source_name",))
 
 
 def check_list(request: ProjectRequest) -> HttpResponse:
@@ -26,7 +26,7 @@ def check_list(request: ProjectRequest) -> HttpResponse:
     empty = gettext("Check the project, or any workbook, against COBie's quality rules.")
     return list_page(
         request,
-        _LISTING,
+        LISTING,
         rows,
         title=gettext("Quality checks"),
         empty=empty,

@@ -24,8 +24,6 @@ pytestmark = pytest.mark.django_db
 ROUTE_OF = {"schedule_list": "registeritem_list"}
 # The API calls a gap's company `owed_by`, whichever side asks.
 PARAMETER_OF = {("gap_list", "supplier"): "owed_by"}
-PAGE_ONLY = {("gap_list", "q"), ("gap_list", "key"), ("gap_list", "supplier"), ("gap_list", "owed_by")}
-PAGE_ONLY |= {("import_list", "q"), ("modelcheck_list", "q"), ("qualitycheck_list", "q")}
 QUERY_OF = {
     route.name.removeprefix("api_"): route.callback.cls.input_serializers["get"]
     for route in urlpatterns
@@ -40,7 +38,6 @@ def world():
         Component.objects.filter(pk=world.rows["component"].pk).update(tags="fire, roof")
         Document.objects.filter(pk=world.rows["document"].pk).update(tags="fire, roof")
         Installation.objects.filter(pk=world.rows["installation"].pk).update(has_deviation=True, needs_certificate=True)
-        Gap.objects.filter(pk=world.rows["gap"].pk).update(supplier="Private Pumps")
         yield world
 
 
@@ -56,13 +53,14 @@ def list_pages(client, project):
 
 
 def ids_on(context):
-    return {row.pk for row in context["table"].data.data}
+    """The ids of the listed rows. The API gives no id for a gap, so its name and message stand in."""
+    return {(row.name, row.message) if isinstance(row, Gap) else row.pk for row in context["table"].data.data}
 
 
 def ids_from(api, path, **query):
     page = api.answer(api.client.get(api.address(path), query | {"limit": 1000}), 200)
     assert page["next"] is None
-    return {row["id"] for row in page["results"]}
+    return {row.get("id") or (row["name"], row["message"]) for row in page["results"]}
 
 
 def trials(context, name, field):
@@ -92,8 +90,6 @@ def test_the_api_offers_each_filter_of_a_page_and_finds_the_same_rows(world, rol
         route, listed = ROUTE_OF.get(name, name), ids_on(context)
         path, offered = url(world.project, f"api_{route}"), QUERY_OF[route]().fields
         for key, field in context["form"].fields.items():
-            if (name, key) in PAGE_ONLY:
-                continue
             parameter = PARAMETER_OF.get((name, key), key)
             assert parameter in offered, (name, key)
             for on_page, in_api, kind in trials(context, key, field):
@@ -106,7 +102,7 @@ def test_the_api_offers_each_filter_of_a_page_and_finds_the_same_rows(world, rol
                     narrowed.add(key)
     records = {f"{kind}_list" for kind, pages in PAGES.items() if actor.has(pages.readers)}
     assert walked >= records | {"document_list", "gap_list"}
-    assert narrowed >= {"q", "category", "tags", "has_deviation", "product_type", "spaces", "subject"}
+    assert narrowed >= {"q", "category", "tags", "has_deviation", "product_type", "spaces", "subject", "key"}
 
 
 def test_the_api_also_takes_blank_text_false_and_half_a_generic_reference(world):
@@ -123,6 +119,17 @@ def test_the_api_also_takes_blank_text_false_and_half_a_generic_reference(world)
     ]:
         assert ids_from(api, path, **query) == {row.pk for row in expected} != set(), query
     assert "register_items" in api.get("manuals/", 400, register_items=1)["fields_at_fault"]
+
+
+def test_only_the_contractor_finds_gaps_by_their_supplier(world):
+    contractor, owner = Api(world.actors["contractor"]), Api(world.actors["owner"])
+    # Making a token is a change, after which the gaps are worked out again.
+    owner.get("readiness/")
+    gap = Gap.objects.first()
+    Gap.objects.filter(pk=gap.pk).update(supplier="Private Pumps")
+    assert ids_from(contractor, "readiness/gaps/", owed_by="Private Pumps") == {(gap.name, gap.message)}
+    assert ids_from(owner, "readiness/gaps/", owed_by="Private Pumps") == set()
+    assert "supplier" in owner.get("readiness/gaps/", 400, supplier="Private Pumps")["fields_at_fault"]
 
 
 def test_a_filter_may_carry_its_own_condition_or_read_a_computed_column(world):
