@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_lazy as _
 
 from handover.exchange.core.dataset import Dataset
 from handover.exchange.core.facilities import single_facility, split_by_facility
-from handover.exchange.ifc.options import VIEWS
+from handover.exchange.ifc.options import VIEWS, choose_schema
 from portal.errors import Refused
 
 if TYPE_CHECKING:
@@ -98,11 +98,7 @@ class FormatRow(ExportFormat):
 
     def check_schema(self, schema: str) -> str:
         """Check that the format has the schema, and return its standard name. Empty means the writer's default."""
-        name = schema.strip().upper().removesuffix("_ADD2")
-        if name and name not in self.schemas:
-            offered = f"Choose from: {', '.join(self.schemas)}" if self.schemas else "Only IFC formats have a schema"
-            raise Refused(f"{self.name} cannot be written in the schema “{schema}”. {offered}.")
-        return name
+        return choose_schema(self.name, schema, self.schemas)
 
     def records_in_scope(self, project: Dataset, facility_name: str) -> Dataset:
         """The part of a project that the dataset writer is given."""

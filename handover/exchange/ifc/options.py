@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from portal import VERSION
 from portal.conf.limits import LIMITS
+from portal.errors import Refused
 
 ASSET_CLASSES = (
     "IfcBuildingElementProxy",
@@ -46,3 +47,12 @@ class ExportStamp:
 
 # The schemas that each view can be written in. The first is the default.
 VIEWS = {"ifc2x3": ("IFC2X3",), "ifc4": ("IFC4",), "ifc-setup": ("IFC4", "IFC2X3", "IFC4X3")}
+
+
+def choose_schema(format: str, schema: str, offered: tuple[str, ...]) -> str:
+    """The standard name of the schema that was asked for, which must be one of those offered, or empty."""
+    name = schema.strip().upper().removesuffix("_ADD2")
+    if name and name not in offered:
+        advice = f"Choose from: {', '.join(offered)}" if offered else "Only IFC formats have a schema"
+        raise Refused(f"{format} cannot be written in the schema “{schema}”. {advice}.")
+    return name

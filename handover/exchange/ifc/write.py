@@ -5,18 +5,14 @@ from dataclasses import replace
 from typing import IO
 
 from handover.exchange.core.dataset import Dataset, Finding
-from handover.exchange.ifc.options import VIEWS, ExportStamp
+from handover.exchange.ifc.options import VIEWS, ExportStamp, choose_schema
 from handover.exchange.site.features import ALIGNMENT
 from portal.errors import Refused
 
 
 def check_schema(view: str, schema: str) -> str:
     """Check that the view supports the schema, and return its standard name. Empty means the view's default."""
-    name = schema.strip().upper().removesuffix("_ADD2")
-    if name and name not in VIEWS.get(view, ()):
-        offered = f"Choose from: {', '.join(VIEWS[view])}" if view in VIEWS else "Only IFC formats have a schema"
-        raise Refused(f"{view} cannot be written in the schema “{schema}”. {offered}.")
-    return name
+    return choose_schema(view, schema, VIEWS.get(view, ()))
 
 
 def write_ifc(dataset: Dataset, view: str, stamp: ExportStamp, out: IO[bytes], schema: str = "") -> list[Finding]:
