@@ -65,11 +65,11 @@ def test_the_package_holds_what_is_released_at_the_paths_its_workbook_names(oper
     assert exported(operator)["Document"][0]["File"] == "CON.pdf"
 
 
-@pytest.mark.parametrize("fault", ["lost", "damaged"])
+@pytest.mark.parametrize("fault", ["missing", "damaged"])
 def test_a_lost_or_damaged_file_stops_the_package_and_is_named(project, store, fault):
     bring_in(admin := member(project, "admin"), small_building(), {"p.pdf": b"good"})
     key = storage_key(project, Version.objects.get().sha256)
-    default_storage.delete(key) if fault == "lost" else default_storage.save(key, ContentFile(b"evil"))
+    default_storage.delete(key) if fault == "missing" else default_storage.save(key, ContentFile(b"evil"))
     client = client_of(admin)
     page = client.post(url(project, "export_package")).url
     work()
