@@ -110,7 +110,7 @@ def test_a_large_project_is_assessed_by_a_worker_and_a_failure_is_no_pass(projec
     work()
     assert "%</b> ready." in client.get(home).text
     requirements.configure_handover(actor=admin, stage="design")
-    monkeypatch.setattr(readiness, "checks_of", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(readiness, "run_readiness_checks", lambda *arguments: 1 / 0)
     client.get(home)
     work()
     text = client.get(home).text
