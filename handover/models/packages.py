@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import GeneratedFile, Version
+from handover.exchange.core.dataset import source_pk_in
 from handover.exchange.derived.readiness import TITLES
 from portal.generic.display import DisplayValue
 from portal.models import ProjectModel, Task, Walled
@@ -92,9 +93,13 @@ class Gap(ProjectModel):
         return self.name
 
     def show_name(self) -> list[DisplayValue]:
-        if self.kind == "documentlink" and (self.record_id or 0) < 0:
-            return [DisplayValue(self.name, project_url("document_detail", -(self.record_id or 0)))]
-        is_open = self.record_id and self.record_id > 0 and self.kind != "registeritem"
+        if source_pk := source_pk_in(self.record_id):
+            return [
+                DisplayValue(
+                    self.name, project_url("document_detail", source_pk) if self.kind == "documentlink" else ""
+                )
+            ]
+        is_open = self.record_id and self.kind != "registeritem"
         return [DisplayValue(self.name, project_url(f"{self.kind}_detail", self.record_id) if is_open else "")]
 
 

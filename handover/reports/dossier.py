@@ -45,12 +45,12 @@ class Dossier:
 
     @property
     def readiness_text(self) -> str:
-        """The readiness in the words of the project's home page, without the last full stop."""
+        """The readiness in the words of the project's home page."""
         done, total, gaps = (self.readiness[name] for name in ("done", "total", "gaps"))
         if not total:
-            return "Nothing is recorded yet"
-        missing = f". {gaps:,} {'item is' if gaps == 1 else 'items are'} missing" if gaps else ""
-        return f"{100 * done // total}% ready{missing}"
+            return "Nothing is recorded yet."
+        missing = f" {gaps:,} {'item is' if gaps == 1 else 'items are'} missing." if gaps else ""
+        return f"{100 * done // total}% ready.{missing}"
 
     def title_with_facility(self, title: str, part: Dataset) -> str:
         return f"{title}: {part['facility'][0].name}" if len(self.parts) > 1 else title

@@ -102,9 +102,9 @@ def _body(listing: Listing, rows: list[models.Model]) -> SafeString:
 def _table(listing: Listing, rows: QuerySet[Any], *, is_export: bool) -> tables.Table:
     fields = fields_of(rows.model)
     select_all = format_html(
-        '<input type="checkbox" data-tick-page aria-label="{}">', gettext("Select all on this page")
+        '<input type="checkbox" data-select-page aria-label="{}">', gettext("Select all on this page")
     )
-    columns = [("tick", tables.Column(select_all, accessor="pk", orderable=False))] if listing.selectable else []
+    columns = [("select", tables.Column(select_all, accessor="pk", orderable=False))] if listing.selectable else []
     for name in listing.columns:
         field = fields.get(name)
         sortable = name in rows.query.annotations or bool(field and field.concrete and not field.many_to_many)

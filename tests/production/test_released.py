@@ -53,7 +53,7 @@ TASK_PATHS = [
 ]
 WORK = """
 from portal.models import Task
-from portal.scoping import across_projects
+from portal.tenancy.scoping import across_projects
 from portal.tasks import run_task
 with across_projects():
     for task in Task.objects.order_by("pk"):

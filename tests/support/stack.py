@@ -13,14 +13,14 @@ from tests.support.servers import ROOT, Server, manage, portal_environment, wait
 
 _PEOPLE = """
 import json
-from portal.services.tokens import make_token
+from portal.services.tokens import create_token
 from tests.support.portal import client_of, member, new_project
 people = {{}}
 for slug, roles in {wanted!r}.items():
     project = new_project(slug)
     for role in roles:
         actor = member(project, *role.split())
-        token = make_token(actor=actor, name="Tests", days=1, may_write=True)
+        token = create_token(actor=actor, name="Tests", days=1, may_write=True)
         people[slug + " " + role] = slug, token, client_of(actor).cookies["sessionid"].value
 print(json.dumps(people))
 """

@@ -95,6 +95,11 @@ class SourceRow:
     pk: int
 
 
+def source_pk_in(stable_id: int | None) -> int | None:
+    """The id of the `SourceRow` that a stored `Record.stable_id` stands for. None for a record with its own row."""
+    return -stable_id if stable_id and stable_id < 0 else None
+
+
 @dataclass(slots=True)
 class Mention:
     """A reference by name, as read from a file. `resolve_references` replaces it with the record that it names."""

@@ -9,7 +9,8 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.db.models import Q
 from django.utils.http import urlencode
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from handover.exchange.core.kinds import KINDS
 from handover.models import Component, RecordModel, RegisterItem
@@ -32,6 +33,10 @@ _ALWAYS_SHOWN = {
     "installation": ("certification",),
     "floor": ("space",),
     "space": ("component",),
+}
+_TITLES = {
+    ("connection", "first"): gettext_lazy("Connected to"),
+    ("connection", "second"): gettext_lazy("Connected from"),
 }
 _KINDS_WITHOUT_DOCUMENTS = ("attribute", "coordinate", "impact", "documentlink")
 # The kinds of record that an asset inherits from its type.
@@ -131,12 +136,15 @@ def _panels(actor: Actor, record: RecordModel, only: tuple[str, ...] = ()) -> li
         # If a model refers here through several fields (parts and labour guarantor), the title names the field.
         is_ambiguous = sum(other is model and field != "created_by" for other, field in references) > 1
         is_ambiguous &= name not in ("product_type", "subject")
-        title = gettext("Documents") if pages.kind == "documentlink" else pages.title
+        title: StrOrPromise = gettext("Documents") if pages.kind == "documentlink" else pages.title
+        title = _TITLES.get((pages.kind, name)) or (
+            f"{title} ({field_label(model, name).lower()})" if is_ambiguous else title
+        )
         is_full = count and KINDS[pages.kind].owner == name
         panels.append(
             Panel(
                 kind=pages.kind,
-                title=f"{title} ({field_label(model, name).lower()})" if is_ambiguous else title,
+                title=str(title),
                 headers=[field_label(model, column) for column in columns],
                 columns=columns,
                 rows=pages.listing.load_first_members(
