@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
+from django.db.models import prefetch_related_objects
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -13,6 +14,7 @@ from handover.forms.records.choices import choices_for
 from handover.forms.records.editing import ordered_fields
 from handover.models import RecordModel, RegisterItem, Schedule
 from handover.models.schema import data_fields, kind_of, target_models
+from handover.services.submittals.transitions import available_steps_by_item
 from portal.api.fields import (
     StrictSerializer,
     computed_field,
@@ -27,11 +29,30 @@ from portal.files.spreadsheets import MAX_CELL_LENGTH
 from portal.tenancy.roles import TEAM
 
 Target = make_serializer("Target", kind=serializers.CharField(max_length=30), id=row_id())
+
+
+class _AvailableSteps(serializers.ListField):
+    """The names of the steps that the caller may take on a submittal. A list's whole page is looked up at once."""
+
+    child = serializers.CharField()
+
+    def get_attribute(self, instance: RegisterItem) -> list[str]:
+        context: Any = self.context
+        known = context.setdefault("available_steps", {})
+        if instance.pk not in known:
+            rows: Any = self.root.instance
+            items = list(rows) if isinstance(self.root, serializers.ListSerializer) else [instance]
+            prefetch_related_objects(items, "schedules")
+            known |= available_steps_by_item(context["actor"], items)
+        return list(known[instance.pk])
+
+
 # Read-only fields that the submittal workflow adds to a kind's data fields.
 _WORKFLOW_FIELDS: dict[type[RecordModel], dict[str, Any]] = {
     RegisterItem: {
         "status": read_only_text(),
         "step": read_only_int(),
+        "available_steps": _AvailableSteps(read_only=True, help_text="The steps that you may take now."),
         "review_due": read_only_text(kind=serializers.DateField),
     },
     Schedule: {"concurrence": read_only_text(), "decision_note": read_only_text()},

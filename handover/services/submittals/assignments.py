@@ -8,11 +8,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.models import Assignment, Draft, RegisterItem, SubmittalStatus, UploadLink
+from handover.models import Assignment, Draft, RegisterItem, UploadLink
 from handover.services.notices import member_emails, members_with_roles, send_notice
 from handover.services.submittals.links import create_upload_link
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
+from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.models import Company, Membership
 from portal.services.projects import get_or_create_company
@@ -27,8 +28,9 @@ UploadLinkPaths = dict[str, str]
 
 
 def open_assignments() -> QuerySet[Assignment]:
-    return Assignment.objects.filter(state__in=Assignment.LIVE, item__withdrawn_at=None).exclude(
-        item__status=SubmittalStatus.CLOSED
+    """A request stays open only while its item could still be assigned."""
+    return Assignment.objects.filter(
+        state__in=Assignment.LIVE, item__withdrawn_at=None, item__status__in=STEPS["assign"].from_states
     )
 
 
@@ -63,10 +65,10 @@ def assign(
     *, actor: Actor, item_ids: Sequence[int], emails: Sequence[str], company: str = "", note: str = ""
 ) -> UploadLinkPaths:
     """Assign each item to each person. `company` is the company of anyone who is not a project member."""
-    with actor.writing(CONTRACTORS):
-        items = list(current_items().filter(pk__in=item_ids).exclude(status=SubmittalStatus.CLOSED))
+    with actor.writing(STEPS["assign"].roles):
+        items = [item for item in current_items().filter(pk__in=item_ids) if STEPS["assign"].is_possible(item)]
         if not items:
-            raise Refused(gettext("These items are closed, so they cannot be assigned."))
+            raise Refused(str(STEPS["assign"].refusal))
         links: UploadLinkPaths = {}
         for email in dict.fromkeys(email.lower() for email in emails):
             member = _assignable_member(email)

@@ -12,7 +12,7 @@ from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
 from documents.uploading.file_checks import NamedFile
-from handover.models import Assignment, Draft, RegisterItem, SubmittalStatus
+from handover.models import Assignment, Draft, RegisterItem
 from handover.models.product_data import product_data_rows
 from handover.services.submittals.assignments import (
     UploadLinkPaths,
@@ -26,6 +26,7 @@ from handover.services.submittals.assignments import (
 )
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
+from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Side
@@ -157,7 +158,7 @@ def return_draft(*, actor: Actor, draft_id: int, note: str) -> UploadLinkPaths:
             each.email: each for each in assignments.filter(state__in=[*Assignment.LIVE, Assignment.State.COMPLETED])
         }
         by_email = {email: each for email, each in by_email.items() if not has_lost_access(each)}
-        if not by_email or draft.item.status == SubmittalStatus.CLOSED or draft.item.withdrawn_at:
+        if not by_email or not STEPS["assign"].is_possible(draft.item):
             raise Refused(gettext("There is no request to reopen. Assign the item to someone first."))
         if (newer := pending_draft_for(assignments[0])) and newer != draft:
             raise Refused(

@@ -1,15 +1,14 @@
-"""An item's current files and status, and the release of its files to the owner."""
+"""An item's current files, and their release to the owner."""
 
 from pathlib import PurePosixPath
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State
-from handover.models import DocumentLink, Facility, RegisterItem, Review, SubmittalStatus, TransmittedFile
+from handover.models import DocumentLink, Facility, RegisterItem, TransmittedFile
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.register import current_items
@@ -38,14 +37,6 @@ def get_item_at_step(item_id: int, step: int) -> RegisterItem:
             )
         )
     return item
-
-
-def advance_item(item: RegisterItem, status: SubmittalStatus) -> None:
-    """Set the item's status and increment its step. Open reviews are closed unless the item is in review."""
-    item.status, item.step, item.stepped_at = status, item.step + 1, timezone.now()
-    item.save(update_fields=["status", "step", "stepped_at", "was_reopened", "review_due"])
-    if status != SubmittalStatus.IN_REVIEW:
-        Review.objects.filter(transmittal__item=item).update(is_open=False)
 
 
 def release_file(actor: Actor, item: RegisterItem, file: TransmittedFile) -> None:

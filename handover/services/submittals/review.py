@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext, ngettext
 
@@ -20,17 +20,17 @@ from handover.models import (
     Transmittal,
     TransmittedFile,  # fmt: skip
 )
+from handover.models.register import ActionKind
 from handover.services.notices import member_emails, members_with_roles, send_notice
 from handover.services.records.editing import get_or_create_contact
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
-    advance_item,
     current_files,
     get_item_at_step,
     release_file,
     retract_file,
 )
-from handover.services.submittals.rights import OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
+from handover.services.submittals.transitions import STEPS, advance_item, available_steps, require_step
 from handover.services.submittals.transmit import set_review_due_date
 from portal.errors import Refused, Stale
 from portal.tenancy import audit
@@ -45,9 +45,11 @@ def visible_comments(actor: Actor) -> QuerySet[Comment]:
 
 def current_review_for(actor: Actor, item: RegisterItem) -> Review | None:
     """The actor's review of the item's latest transmittal, while that awaits action."""
-    if item.status != SubmittalStatus.IN_REVIEW or not (actor.user and actor.has(REVIEWERS)):
-        return None
-    return Review.objects.filter(transmittal=item.transmittals.last(), reviewer=actor.user).first()
+    return _own_review(actor, item) if "recommend" in available_steps(actor, item) else None
+
+
+def _own_review(actor: Actor, item: RegisterItem) -> Review:
+    return _latest_transmittal(item).reviews.get(reviewer=actor.user)
 
 
 def _latest_transmittal(item: RegisterItem) -> Transmittal:
@@ -58,10 +60,9 @@ def _latest_transmittal(item: RegisterItem) -> Transmittal:
 
 def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
     """Set the item's reviewers. A removed reviewer's review is kept if it already has a recommendation."""
-    with actor.writing(REPRESENTATIVES):
+    with actor.writing(STEPS["reviewers"].roles):
         item = get_item_at_step(item_id, step)
-        if item.status != SubmittalStatus.IN_REVIEW:
-            raise Refused(gettext("This item is not in review."))
+        require_step(actor, item, "reviewers")
         transmittal = _latest_transmittal(item)
         reviewers = [member.user for member in members_with_roles(Role.REVIEWER) if member.user_id in user_ids]
         if len(reviewers) < len(set(user_ids)):
@@ -91,17 +92,16 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
 
 
 def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
-    actor.require(OWNERS_SIDE)
+    actor.require(STEPS["comment"].roles)
     with in_project(actor.project):
         file = TransmittedFile.objects.get(pk=file_id)
     if page > (pages := max(1, len(page_sizes(file.version)))) or page < 1:
         raise ValidationError(
             {"page": ngettext("The file has {count} page.", "The file has {count} pages.", pages).format(count=pages)}
         )
-    with actor.writing(OWNERS_SIDE):
+    with actor.writing(STEPS["comment"].roles):
         item = file.transmittal.item
-        if not (actor.has(REPRESENTATIVES) or current_review_for(actor, item)):
-            raise PermissionDenied(gettext("You are not a reviewer of this item."))
+        require_step(actor, item, "comment")
         audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
         return Comment.objects.create(
             project=actor.project, side=Side.OWNER, file=file, page=page, text=text, by=str(actor)
@@ -142,10 +142,10 @@ def recommend(
 
     The review is done once it covers the whole submittal, or every file that has no action yet.
     """
-    with actor.writing(REVIEWERS):
+    with actor.writing(STEPS["recommend"].roles):
         item = RegisterItem.objects.get(pk=item_id)
-        if not (review := current_review_for(actor, item)):
-            raise PermissionDenied(gettext("You are not a reviewer of this item, or it has already been acted on."))
+        require_step(actor, item, "recommend")
+        review = _own_review(actor, item)
         if review.transmittal_id != transmittal_id:
             raise Stale(gettext("That is not the item's latest transmittal. Review the latest."))
         file, verdict = _current_file(item, file_id), _verdict_fields(actor, name, has_deviation, note)
@@ -165,6 +165,11 @@ def recommend(
             )
 
 
+def is_action_allowed(item: RegisterItem, kind: ActionKind, *, on_whole: bool) -> bool:
+    """A closed item can only be acknowledged: as a whole, with an action that leaves it closed and published."""
+    return item.status != SubmittalStatus.CLOSED or (on_whole and kind.may_proceed and not kind.must_resubmit)
+
+
 def record_action(
     *,
     actor: Actor,
@@ -181,16 +186,17 @@ def record_action(
     Only an action on the whole submittal closes an item, since more files may follow. The comments in `comment_ids`
     become visible to the contractor.
     """
-    with actor.writing(REPRESENTATIVES):
+    with actor.writing(STEPS["act"].roles):
         item = get_item_at_step(item_id, step)
         transmittal, file, verdict = (
             _latest_transmittal(item),
             _current_file(item, file_id),
             _verdict_fields(actor, name, has_deviation, note),
         )
+        require_step(actor, item, "act")
+        if not is_action_allowed(item, Register.current().action_kinds[name], on_whole=file is None):
+            raise Refused(str(STEPS["act"].refusal))
         is_final = file is None and not verdict["must_resubmit"]
-        if item.status == SubmittalStatus.CLOSED and (item.needs_approval or not (is_final and verdict["may_proceed"])):
-            raise Refused(gettext("This item is closed. Reopen it first."))
         files = [file] if file else list(current_files(item))
         blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
         if file is None and verdict["may_proceed"] and blocking:
@@ -212,7 +218,7 @@ def record_action(
         if is_final and action.may_proceed and item.status != SubmittalStatus.CLOSED:
             apply_product_data(actor, item)
         old_status = item.status
-        advance_item(item, SubmittalStatus.CLOSED if is_final else _status_by_files(item))
+        advance_item(item, SubmittalStatus.CLOSED if is_final else _status_by_files(item), by="act")
         if file is None or item.status != old_status:
             headline = gettext("Transmittal {transmittal}: {outcome}").format(
                 transmittal=transmittal, outcome=name if file is None else SubmittalStatus(item.status).label.lower()
@@ -247,14 +253,13 @@ def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
     """Put a closed item back in review. From then on it needs the owner's action, whatever its `approval_by` says."""
     if not note:
         raise ValidationError({"note": gettext("Give a reason for reopening this item.")})
-    with actor.writing(REPRESENTATIVES):
+    with actor.writing(STEPS["reopen"].roles):
         item = get_item_at_step(item_id, step)
-        if item.status != SubmittalStatus.CLOSED:
-            raise Refused(gettext("This item is not closed."))
+        require_step(actor, item, "reopen")
         item.was_reopened = True
         Review.objects.filter(transmittal=_latest_transmittal(item)).update(is_done=False)
         set_review_due_date(item)
-        advance_item(item, SubmittalStatus.IN_REVIEW)
+        advance_item(item, SubmittalStatus.IN_REVIEW, by="reopen")
         audit.log(actor, "reopened", item, [("note", "", note)])
         send_notice(
             actor,

@@ -8,11 +8,11 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.models import Register, RegisterItem, Schedule, SubmittalStatus
+from handover.models import Register, RegisterItem, Schedule
 from handover.services.notices import member_emails, send_notice
 from handover.services.records.editing import save_record
 from handover.services.submittals.register import current_items
-from handover.services.submittals.rights import REPRESENTATIVES, SCHEDULERS
+from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
@@ -25,10 +25,10 @@ def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) 
 
     A new needed-on date, lead time or review time recalculates approve-by and submit-by, unless they are given too.
     """
-    with actor.writing(SCHEDULERS):
+    with actor.writing(STEPS["dates"].roles):
         calendar, changed, locked = Register.current().calendar, [], 0
         for item in current_items().filter(pk__in=item_ids).prefetch_related("schedules"):
-            if item.status != SubmittalStatus.OPEN:
+            if not STEPS["dates"].is_possible(item):
                 locked += 1
                 continue
             old, new = item.schedule or Schedule(), dict(values)
@@ -56,8 +56,9 @@ def record_concurrence(*, actor: Actor, item_ids: Sequence[int], concurs: bool, 
     """
     if not concurs and not note:
         raise ValidationError({"note": gettext("Explain why you do not concur.")})
-    with actor.writing(REPRESENTATIVES):
-        items = current_items().filter(pk__in=item_ids, status=SubmittalStatus.OPEN)
+    with actor.writing(STEPS["concur"].roles):
+        selected = current_items().filter(pk__in=item_ids).prefetch_related("schedules")
+        items = [item for item in selected if STEPS["concur"].is_possible(item)]
         schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
         for schedule in schedules:
             if max(schedule.modified_at, schedule.decided_at or seen) > seen:

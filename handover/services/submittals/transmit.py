@@ -18,7 +18,6 @@ from handover.services.records.editing import get_or_create_contact
 from handover.services.submittals.drafts import archive_draft_file
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
-    advance_item,
     current_files,
     document_title_for,
     get_item_at_step,
@@ -26,6 +25,7 @@ from handover.services.submittals.release import (
     retract_file,
 )
 from handover.services.submittals.rights import CONTRACTORS
+from handover.services.submittals.transitions import STEPS, advance_item, require_step
 from portal.errors import Refused
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
@@ -51,8 +51,8 @@ def files_ready_to_transmit(item: RegisterItem) -> dict[Version, Draft]:
 
 
 def may_transmit(item: RegisterItem) -> bool:
-    """Whether the item can be transmitted. A closed item can be if it needs no approval, such as a monthly report."""
-    return not item.withdrawn_at and (item.status != SubmittalStatus.CLOSED or not item.needs_approval)
+    """Whether the item can be transmitted now, whoever asks."""
+    return STEPS["transmit"].is_possible(item)
 
 
 def transmit(
@@ -77,10 +77,9 @@ def transmit(
         raise ValidationError({"is_certified": gettext("A transmittal must be certified.")})
     if has_deviation and not note:
         raise ValidationError({"note": gettext("Describe how the submittal deviates from the contract.")})
-    with actor.writing(CONTRACTORS):
+    with actor.writing(STEPS["transmit"].roles):
         item = get_item_at_step(item_id, step)
-        if not may_transmit(item):
-            raise Refused(gettext("This item is closed. The owner's representative can reopen it."))
+        require_step(actor, item, "transmit")
         ready, previous = files_ready_to_transmit(item), item.transmittals.last()
         if product is None:
             product = previous.product if previous else {}
@@ -201,7 +200,7 @@ def set_review_due_date(item: RegisterItem) -> None:
 
 def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, previous: Transmittal | None) -> None:
     set_review_due_date(item)
-    advance_item(item, SubmittalStatus.IN_REVIEW)
+    advance_item(item, SubmittalStatus.IN_REVIEW, by="transmit")
     # Those who reviewed the last revision get this one too.
     earlier = Review.objects.filter(transmittal=previous) if previous else Review.objects.none()
     still_reviewers = {member.user for member in members_with_roles(Role.REVIEWER)}
@@ -226,7 +225,7 @@ def _close_without_review(
     for file in files:
         release_file(actor, item, file)
     apply_product_data(actor, item)
-    advance_item(item, SubmittalStatus.CLOSED)
+    advance_item(item, SubmittalStatus.CLOSED, by="transmit")
     headline = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
     send_notice(
         actor, member_emails(Role.REPRESENTATIVE), headline, [item], transmittal.get_absolute_url(), transmittal.note

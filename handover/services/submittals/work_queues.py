@@ -12,6 +12,7 @@ from handover.services.notices import members_with_roles
 from handover.services.submittals.assignments import open_assignments, open_requests_for
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
+from handover.services.submittals.transitions import STEPS
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM, Role
 
@@ -99,7 +100,7 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
         )
         awaits_concurrence = Q(pk__in=_current_schedules().filter(undecided).values("item"))
         found["concurrence"] = WorkQueue(
-            gettext("Dates for your concurrence"), Q(status=SubmittalStatus.OPEN) & awaits_concurrence
+            gettext("Dates for your concurrence"), Q(status__in=STEPS["concur"].from_states) & awaits_concurrence
         )
     if actor.has(REVIEWERS) and actor.user:
         mine = Review.objects.filter(is_open=True, reviewer=actor.user)
@@ -118,7 +119,9 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
             "ready": WorkQueue(gettext("Ready to transmit"), accepted & _WITH_CONTRACTOR),
             "resubmit": WorkQueue(gettext("To be resubmitted"), Q(status=SubmittalStatus.RESUBMIT) & no_open_request),
             "answered": WorkQueue(gettext("Declined, away, or answered with no files"), not_started & was_assigned),
-            "dates": WorkQueue(gettext("Dates not concurred with"), Q(status=SubmittalStatus.OPEN) & not_concurred),
+            "dates": WorkQueue(
+                gettext("Dates not concurred with"), Q(status__in=STEPS["dates"].from_states) & not_concurred
+            ),
             "unassigned": WorkQueue(gettext("Not yet assigned"), not_started & ~was_assigned),
         }
         if actor.user:

@@ -12,17 +12,16 @@ from handover.forms.submittals.contractor import OwnFilesForm, ReturnDraftForm, 
 from handover.models import Assignment, Draft
 from handover.services.submittals import assignments, drafts
 from handover.services.submittals.register import current_items
+from handover.services.submittals.transitions import require_step
 from handover.services.submittals.transmit import may_transmit, transmit
 from handover.views.submittals.links import show_upload_links
-from portal.errors import Refused
 from portal.generic.forms import form_page
 from portal.web.routes import ProjectRequest
 
 
 def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(current_items(), pk=pk)
-    if not may_transmit(item):
-        raise Refused(gettext("This item is closed. The owner's representative can reopen it."))
+    require_step(request.actor, item, "transmit")
 
     def save(form: TransmitForm) -> HttpResponse:
         values = {

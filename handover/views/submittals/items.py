@@ -18,7 +18,7 @@ from handover.registry import PAGES
 from handover.services.submittals import rights, work_queues
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
-from handover.services.submittals.transmit import may_transmit
+from handover.services.submittals.transitions import STEPS, available_steps
 from handover.views.records.pages import displayed_fields
 from portal.generic.display import DisplayValue, format_value
 from portal.generic.lists import Listing, list_page, selected_rows
@@ -74,7 +74,7 @@ def _concurrence(item: RegisterItem) -> list[DisplayValue]:
     if not item.schedule:
         return []
     state = item.schedule.concurrence
-    if item.status != SubmittalStatus.OPEN:
+    if item.status not in STEPS["dates"].from_states:
         return [
             DisplayValue(
                 gettext("{state}, locked").format(state=gettext(state)) if state != "Awaited" else gettext("Locked")
@@ -98,9 +98,8 @@ def _item_list_page(
         {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
         for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
     ]
-    bulk = {"assign": (gettext("Assign"), rights.CONTRACTORS), "dates": (gettext("Set dates"), rights.SCHEDULERS)}
-    bulk["concur"] = gettext("Concur or object"), rights.REPRESENTATIVES
-    bulk_actions = [(label, project_url(f"items_{name}")) for name, (label, roles) in bulk.items() if actor.has(roles)]
+    bulk_steps = [STEPS[name] for name in ("assign", "dates", "concur")]
+    bulk_actions = [(step.label, project_url(f"items_{step.name}")) for step in bulk_steps if actor.has(step.roles)]
     withdrawn = "withdrawn" in request.GET
     return list_page(
         request,
@@ -153,7 +152,7 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
         ),
         cells={"concurrence": _concurrence, "flags": partial(schedule_flags, register)},
     )
-    may_import = request.actor.has(rights.SCHEDULERS)
+    may_import = request.actor.has(STEPS["dates"].roles)
     return _item_list_page(
         request, listing, gettext("Submittal schedule"), register, is_schedule=True, may_import_dates=may_import
     )
@@ -183,12 +182,9 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
         "this_item": urlencode({"items": item.pk}),
         "may_edit": actor.has(rights.REGISTER_EDITORS),
-        "may_schedule": is_current and item.status == SubmittalStatus.OPEN and actor.has(rights.SCHEDULERS),
-        "may_concur": is_current
-        and item.status == SubmittalStatus.OPEN
-        and schedule
-        and actor.has(rights.REPRESENTATIVES),
-        "may_review": item.status == SubmittalStatus.IN_REVIEW and actor.has(rights.OWNERS_SIDE),
+        "steps": available_steps(actor, item),
+        # This is only a link to the review page, so a reviewer who was not chosen gets it too.
+        "may_review": STEPS["recommend"].is_possible(item) and actor.has(rights.OWNERS_SIDE),
     }
     if actor.has(rights.CONTRACTORS) and is_current:
         context |= _contractor_context(actor, item)
@@ -200,6 +196,5 @@ def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
     asked = {assignment.company for assignment in item.assignments.all()}
     return {
         "is_contractor": True,
-        "may_transmit": may_transmit(item),
         "drafts": [(draft, product_data_rows(draft.product), draft.company in asked) for draft in drafts],
     }

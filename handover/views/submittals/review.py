@@ -14,12 +14,13 @@ from django.utils.translation import gettext
 from documents.inspecting.inspection import require_clean_scan
 from documents.inspecting.previews import page_image, page_sizes
 from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersForm, VerdictForm
-from handover.models import Register, RegisterItem, SubmittalStatus, Transmittal, TransmittedFile
+from handover.models import Register, RegisterItem, Transmittal, TransmittedFile
 from handover.models.product_data import product_data_rows
 from handover.reports.register import cover_sheet
 from handover.services.notices import members_with_roles
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
+from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, available_steps
 from portal.errors import Refused
 from portal.generic.forms import add_service_error
 from portal.web.routes import ProjectRequest
@@ -42,7 +43,7 @@ class ReviewPage:
         own = [file for file in self.files if file.transmittal_id == pk]
         self.file = (named or [file for file in own if not file.action] or own or self.files)[0]
         self.review = review.current_review_for(self.actor, self.item) if self.is_latest else None
-        self.decides = self.is_latest and self.actor.has(rights.REPRESENTATIVES) and not self.item.withdrawn_at
+        self.steps = available_steps(self.actor, self.item) if self.is_latest else {}
         self.comments = list(review.visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
 
     def page_url(self, page: str = "detail", file: TransmittedFile | None = None) -> str:
@@ -52,17 +53,17 @@ class ReviewPage:
         form = FORMS[name](data, initial={"step": self.item.step}, auto_id=f"{name}_%s")
         fields: Any = form.fields
         if isinstance(form, VerdictForm):
-            is_closed = self.item.status == SubmittalStatus.CLOSED
             kinds = Register.current().action_kinds.values()
-            names = [k.name for k in kinds if not is_closed or (k.may_proceed and not k.must_resubmit)]
+            names = [k.name for k in kinds if review.is_action_allowed(self.item, k, on_whole=True)]
+            is_whole_only = not any(review.is_action_allowed(self.item, k, on_whole=False) for k in kinds)
             fields["name"].choices = [("", gettext("Choose")), *zip(names, names, strict=True)]
             scopes = [
                 (str(self.file.pk), gettext("This file: {file}").format(file=self.file)),
                 (WHOLE_SUBMITTAL, gettext("The whole submittal (every file)")),
             ]
-            fields["scope"].choices = scopes[is_closed:]
+            fields["scope"].choices = scopes[is_whole_only:]
             is_last = len(self.files) == 1 or all(file.action for file in self.files)
-            form.initial["scope"] = WHOLE_SUBMITTAL if is_closed or is_last else scopes[0][0]
+            form.initial["scope"] = WHOLE_SUBMITTAL if is_whole_only or is_last else scopes[0][0]
         if name == "act" and (unsent := [comment for comment in self.comments if not comment.action_id]):
             fields["comment_ids"] = forms.TypedMultipleChoiceField(
                 label=gettext("Comments to send, without the author's name"),
@@ -86,15 +87,7 @@ class ReviewPage:
         return form
 
     def available_forms(self) -> list[str]:
-        is_closed = self.item.status == SubmittalStatus.CLOSED
-        forms_and_conditions = {
-            "act": self.decides and not (is_closed and self.item.needs_approval),
-            "recommend": self.review,
-            "comment": self.review or (self.decides and not is_closed),
-            "reviewers": self.decides and self.item.status == SubmittalStatus.IN_REVIEW,
-            "reopen": self.decides and is_closed,
-        }
-        return [name for name, is_offered in forms_and_conditions.items() if is_offered]
+        return [name for name in FORMS if name in self.steps]
 
     def context(self) -> dict[str, Any]:
         file, is_owners_side = self.file, self.actor.has(rights.OWNERS_SIDE)
@@ -123,6 +116,7 @@ class ReviewPage:
             "is_inside": is_owners_side,
             "reviews": reviews if is_owners_side else [],
             "forms": {name: self.form(name) for name in self.available_forms()},
+            "labels": {name: STEPS[name].label for name in FORMS},
             "urls": {name: self.page_url(name) for name in FORMS},
         }
 
@@ -160,6 +154,7 @@ class ReviewPage:
         return redirect(self.page_url())
 
 
+# The form for each step that is taken on this page.
 FORMS: dict[str, type[forms.Form]] = {
     "act": VerdictForm,
     "recommend": VerdictForm,
@@ -177,7 +172,7 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
     if posted not in page.available_forms():
         # Someone else acted first. Show the form again, so that the typed text is not lost.
         form.is_valid()
-        form.add_error(None, gettext("You can no longer do this. Someone else may have acted on the item."))
+        form.add_error(None, str(NO_LONGER_POSSIBLE))
     elif form.is_valid():
         try:
             return page.save(posted, form)

@@ -3,37 +3,29 @@
 from handover.services.submittals.rights import (
     ASSIGNEES,
     CONTRACTORS,
-    OWNERS_SIDE,
     REGISTER_EDITORS,
     REPRESENTATIVES,
-    REVIEWERS,
-    SCHEDULERS,  # fmt: skip
 )
+from handover.services.submittals.transitions import STEPS
 from handover.views.importing.imports import import_single_file
 from handover.views.submittals import bulk, column_mapping, contractor, links, requests, review, settings
 from portal.tenancy.roles import ADMINS, EDITORS, TEAM
 from portal.web.routes import route
 
-_REVIEW_FORMS = {
-    "act": REPRESENTATIVES,
-    "recommend": REVIEWERS,
-    "comment": OWNERS_SIDE,
-    "reviewers": REPRESENTATIVES,
-    "reopen": REPRESENTATIVES,
-}
-
 urlpatterns = [
     route("submittal-settings/", settings.submittal_settings, "submittal_lists", form=ADMINS),
     route("submittals/import/", import_single_file, "items_import", form=REGISTER_EDITORS, what="register"),
-    route("schedule/import/", import_single_file, "items_import_dates", form=SCHEDULERS, what="dates"),
+    route("schedule/import/", import_single_file, "items_import_dates", form=STEPS["dates"].roles, what="dates"),
     route("imports/<int:pk>/columns/", column_mapping.map_columns, "import_columns", form=EDITORS),
     route("submittals/generate/", bulk.generate, "items_generate", form=REGISTER_EDITORS),
     route("submittals/accept/", bulk.accept, "items_accept", post=REPRESENTATIVES),
-    route("submittals/assign/", bulk.assign, "items_assign", form=CONTRACTORS),
-    route("schedule/dates/", bulk.set_dates, "items_dates", form=SCHEDULERS),
-    route("schedule/concur/", bulk.concur, "items_concur", form=REPRESENTATIVES),
+    route("submittals/assign/", bulk.assign, "items_assign", form=STEPS["assign"].roles),
+    route("schedule/dates/", bulk.set_dates, "items_dates", form=STEPS["dates"].roles),
+    route("schedule/concur/", bulk.concur, "items_concur", form=STEPS["concur"].roles),
     route("submittals/<int:pk>/files/", contractor.add_files, "registeritem_files", form=CONTRACTORS),
-    route("submittals/<int:pk>/transmit/", contractor.transmit_page, "registeritem_transmit", form=CONTRACTORS),
+    route(
+        "submittals/<int:pk>/transmit/", contractor.transmit_page, "registeritem_transmit", form=STEPS["transmit"].roles
+    ),
     route("submittals/drafts/<int:pk>/take/", contractor.accept_draft, "draft_take", post=CONTRACTORS),
     route(
         "submittals/drafts/<int:pk>/remove/<int:version_id>/", contractor.remove_file, "draft_remove", post=CONTRACTORS
@@ -56,10 +48,10 @@ urlpatterns = [
             f"submittals/transmittals/<int:pk>/{name}/",
             review.transmittal_page,
             f"transmittal_{name}",
-            post=roles,
+            post=STEPS[name].roles,
             posted=name,
         )
-        for name, roles in _REVIEW_FORMS.items()
+        for name in review.FORMS
     ),
     route("submittals/transmittals/<int:pk>/cover/", review.download_cover_sheet, "transmittal_cover", get=TEAM),
     route("submittals/files/<int:pk>/pages/<int:number>/", review.file_page_image, "transmittedfile_page", get=TEAM),
