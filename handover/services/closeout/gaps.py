@@ -8,13 +8,14 @@ from django.utils.translation import gettext
 from handover.exchange.derived.readiness import TITLES
 from handover.exchange.register.terms import OWNER_APPROVAL
 from handover.exchange.tables.values import fold_name
-from handover.models import Assignment, Contact, Gap, ProductType, RegisterItem, SubmittalStatus
+from handover.models import Assignment, Contact, Gap, ProductType, RegisterItem
 from handover.services.closeout.readiness import assess_project
 from handover.services.notices import members_with_roles
 from handover.services.records.editing import save_record
 from handover.services.submittals.assignments import UploadLinkPaths, assign
 from handover.services.submittals.register import STANDARD_ITEMS, current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
+from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import EVERYONE
@@ -77,8 +78,8 @@ def request_missing_items(*, actor: Actor, company: str, email: str) -> tuple[Up
 def _find_or_add_item(actor: Actor, type_id: int | None, title_suffix: str, category: str) -> int:
     product_type = ProductType.objects.filter(pk=type_id or 0).first()
     name = f"{product_type or 'General'} {title_suffix}"
-    unclosed = (
-        current_items().exclude(status=SubmittalStatus.CLOSED).filter(product_type=product_type, category=category)
+    unclosed = current_items().filter(
+        status__in=STEPS["assign"].from_states, product_type=product_type, category=category
     )
     if item := (unclosed if product_type else unclosed.filter(name=name)).first():
         return item.pk

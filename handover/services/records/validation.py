@@ -14,6 +14,7 @@ from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold_name
 from handover.models import RecordModel, SubmittalStatus
 from handover.models.schema import data_fields, kind_of
+from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.generic.tags import normalize_tags
 
@@ -42,9 +43,9 @@ def is_public(link: models.DocumentLink) -> bool:
 
 def lock_reason(record: RecordModel) -> str:
     """Why a transmitted submittal cannot be withdrawn or have its dates changed, or "" if it is not locked."""
-    if isinstance(record, models.Schedule) and record.item.status != SubmittalStatus.OPEN:
+    if isinstance(record, models.Schedule) and record.item.status not in STEPS["dates"].from_states:
         return gettext("{item} has been transmitted, so its dates are locked.").format(item=record.item)
-    if isinstance(record, models.RegisterItem) and record.status != SubmittalStatus.OPEN:
+    if isinstance(record, models.RegisterItem) and record.status not in STEPS["withdraw"].from_states:
         return gettext("{record} has been transmitted.").format(record=record)
     return ""
 
