@@ -139,7 +139,7 @@ FORMATS = _by_name(
     FormatRow(
         name="cobie2007",
         label=_("2007 workbook"),
-        description=_("The 2007 pilot's 29 sheets. Each export is added to the history that the next export includes."),
+        description=_("The 2007 pilot's 29 sheets. Each one also holds the rows of all earlier ones."),
         suffix=".xlsx",
         builders="EDITORS",
         dataset_writer="handover.exchange.write.export_pilot",
@@ -149,7 +149,7 @@ FORMATS = _by_name(
     FormatRow(
         name="cobie2007-current",
         label=_("2007 workbook of current rows"),
-        description=_("The same sheets without the history. This export is not added to the history."),
+        description=_("The same sheets with only today's rows. Later workbooks do not include them."),
         suffix=".xlsx",
         builders="READERS",
         project_writer="handover.services.closeout.writers.export_pilot_current",
@@ -168,7 +168,7 @@ FORMATS = _by_name(
     FormatRow(
         name="ifc4",
         label=_("IFC4 COBie view"),
-        description=_("Contacts, rooms, assets, documents, jobs and issues, following the bid issue mapping."),
+        description=_("Contacts, rooms, assets, documents, jobs and issues."),
         suffix=".ifc",
         builders="READERS",
         dataset_writer="handover.exchange.write.export_ifc",
@@ -179,7 +179,7 @@ FORMATS = _by_name(
     FormatRow(
         name="ifc-setup",
         label=_("Seed model"),
-        description=_("What every discipline starts from: site, georeference, storeys, grids and alignments."),
+        description=_("A starter model for each discipline: site, georeference, storeys, grids and alignments."),
         suffix=".ifc",
         builders="READERS",
         dataset_writer="handover.exchange.write.export_ifc",

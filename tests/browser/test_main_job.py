@@ -69,7 +69,7 @@ def submit_and_approve(contractor, supplier, reviewer, representative):
     press(representative, "Ask for review")
     follow(reviewer, "Home", "Transmittals for your review 1")
     sound(reviewer)
-    for page, button in ((reviewer, "Recommend"), (representative, "Take the action")):
+    for page, button in ((reviewer, "Recommend"), (representative, "Record the official action")):
         page.get_by_label("The whole submittal").check()
         page.get_by_label("Action", exact=True).select_option("Approved")
         press(page, button)

@@ -91,9 +91,9 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
 
     representative.reload()
     expect(representative.get_by_text("Between ourselves")).to_be_visible()
-    decide(representative, "Take the action", "This file: keys.pdf", "Approved")
+    decide(representative, "Record the official action", "This file: keys.pdf", "Approved")
     representative.get_by_label("locks.pdf, page 2: The grade is too low").check()
-    decide(representative, "Take the action", "This file: locks.pdf", DENIED, "See page 2")
+    decide(representative, "Record the official action", "This file: locks.pdf", DENIED, "See page 2")
 
     follow(contractor, "Home", "To be resubmitted 1", ITEM, "locks.pdf")
     expect(contractor.locator("#page-2")).to_contain_text("The grade is too low")
@@ -107,7 +107,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     follow(representative, "Back to the item", "Review", "Previous revision")
     expect(representative.get_by_alt_text("Page 1 of locks.pdf")).to_be_visible()
     follow(representative, "Go to the latest")
-    decide(representative, "Take the action", "The whole submittal", "Approved")
+    decide(representative, "Record the official action", "The whole submittal", "Approved")
     follow(representative, "Handover", "Reports and exports")
     press(representative, "Build Draft package")
     with representative.expect_download() as download:

@@ -93,7 +93,7 @@ def unreadable(operator):
 def test_an_unreadable_file_is_reported_and_the_rest_is_checked_and_backed_up(project, unreadable, monkeypatch):
     assert faults(project) == [FileProblem("unreadable", unreadable, "plan.pdf")]
     # The test has a transaction open already.
-    monkeypatch.setattr(dumps, "frozen", nullcontext)
+    monkeypatch.setattr(dumps, "read_snapshot", nullcontext)
     out = io.BytesIO()
     assert write_backup(out, no_progress) == (2, faults(project))
     with zipfile.ZipFile(out) as saved:

@@ -92,7 +92,9 @@ def run_readiness_checks(
     for link in project["documentlink"]:
         checks.append(ReadinessCheck("file", link, [] if link.content else ["No file has been released."]))
     for item in project["registeritem"]:
-        checks.append(ReadinessCheck("submittal", item, ["It is not closed."] if item.pk in open_items else []))
+        checks.append(
+            ReadinessCheck("submittal", item, ["The submittal is not closed yet."] if item.pk in open_items else [])
+        )
     has_building = any(project[kind] for kind in ("facility", "floor", "space", "producttype", "component"))
     return checks + _quality(project, stage) if has_building or checks else []
 
@@ -142,7 +144,7 @@ class _Products:
         for product in self.project["producttype"]:
             for key in (key for key in TYPE_REQUIREMENTS if key in needs[product].items):
                 is_met = product in self.has[key] or (assets[product] and self.has[key].issuperset(assets[product]))
-                yield ReadinessCheck(key, product, [] if is_met else ["Missing."])
+                yield ReadinessCheck(key, product, [] if is_met else ["None has been recorded."])
         for asset in self.project["component"]:
             kind = asset.one("product_type")
             need = needs.get(kind, needs[None])
@@ -153,7 +155,7 @@ class _Products:
                 is_met = asset in self.has[key] or (
                     key == "certificate" and kind in self.has[key] and asset not in self.flagged
                 )
-                fault = "Missing. The asset has no type." if key in TYPE_REQUIREMENTS else "Missing."
+                fault = "The asset has no type." if key in TYPE_REQUIREMENTS else "None has been recorded."
                 yield ReadinessCheck(key, asset, [] if is_met else [fault])
             for name in need.attributes:
                 is_met = not self.has[f":{alphanumeric_key(name)}"].isdisjoint((asset, kind))

@@ -98,10 +98,10 @@ class SiteForm(forms.Form):
         help_text=gettext_lazy("The factor from site to map grid, without unit conversion."),
     )
     abscissa = _Number(
-        gettext_lazy("X axis abscissa"),
+        gettext_lazy("X axis abscissa (east component)"),
         help_text=gettext_lazy("Instead of a direction, you can enter the X axis on the grid."),
     )
-    ordinate = _Number(gettext_lazy("X axis ordinate"))
+    ordinate = _Number(gettext_lazy("X axis ordinate (north component)"))
 
     def __init__(self, *args: Any, site: Site | None, has_facility: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -69,7 +69,7 @@ class AssignForm(forms.Form):
         label=gettext_lazy("Their company"),
         required=False,
         max_length=200,
-        help_text=gettext_lazy("A link shows all of that company's requests."),
+        help_text=gettext_lazy("Anyone with the link sees all open requests to this company."),
     )
     note = note_field(gettext_lazy("What you need"))
 

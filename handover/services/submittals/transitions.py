@@ -97,7 +97,7 @@ _TABLE = (
     ),
     Step(
         "act",
-        _("Take the action"),
+        _("Record the official action"),
         rights.REPRESENTATIVES,
         from_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),
         to_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),

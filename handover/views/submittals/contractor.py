@@ -61,6 +61,7 @@ def add_files(request: ProjectRequest, pk: int) -> HttpResponse:
 def accept_draft(request: ProjectRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(Draft, pk=pk).item
     drafts.accept_draft(actor=request.actor, draft_id=pk)
+    messages.success(request, gettext("The draft is accepted, and ready to transmit."))
     return redirect(item.url("transmit" if may_transmit(item) else "detail"))
 
 

@@ -21,7 +21,12 @@ def show_upload_links(
         messages.success(request, news)
         return redirect(back)
     shown = {email: mail.site_url(path) for email, path in links.items()}
-    context = {"title": news.rstrip("."), "links": shown, "back": back, "is_mailed": settings.SENDS_EMAIL}
+    context = {
+        "title": news.rstrip(".") if settings.SENDS_EMAIL else gettext("Send these links"),
+        "links": shown,
+        "back": back,
+        "is_mailed": settings.SENDS_EMAIL,
+    }
     response = render(request, "handover/submittals/links_made.html", context)
     response["Cache-Control"] = "no-store"
     return response

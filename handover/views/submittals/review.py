@@ -134,6 +134,7 @@ class ReviewPage:
                 messages.info(self.request, gettext("No reviewer is selected, so no review was requested."))
         elif name == "reopen":
             review.reopen(**common, **values)
+            messages.success(self.request, gettext("The item is in review again. Your note is in its history."))
         else:
             scope = values.pop("scope")
             service: Any = review.record_action
@@ -142,9 +143,9 @@ class ReviewPage:
                 service = partial(review.recommend, transmittal_id=self.transmittal.pk)
                 del values["step"]
             service(**common, file_id=None if scope == WHOLE_SUBMITTAL else int(scope), **values)
+            result = f"{gettext('The whole submittal') if scope == WHOLE_SUBMITTAL else self.file}: {values['name']}."
             messages.success(
-                self.request,
-                f"{gettext('The whole submittal') if scope == WHOLE_SUBMITTAL else self.file}: {values['name']}.",
+                self.request, result if name == "act" else f"{gettext('Your recommendation is saved.')} {result}"
             )
             recommended_ids = (
                 set(self.review.recommendations.values_list("file", flat=True)) if name != "act" and self.review else ()
