@@ -45,7 +45,7 @@ services:
     <<: *portal
     deploy: { replicas: 2 }
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
       start_period: 30s
 
   worker:

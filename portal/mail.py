@@ -7,12 +7,13 @@ from typing import Any
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 from huey.contrib.djhuey import db_task
 
 from portal.models import Mail
+from portal.worker.turns import _Claim, _turns
 
 # The delay doubles after each attempt, so a message is retried for a day and a half.
 _FIRST_RETRY_DELAY = timedelta(minutes=2)
@@ -50,6 +51,12 @@ def send_after_commit(to: str, subject: str, template: str, context: dict[str, A
 
 @db_task()
 def deliver(mail_id: int) -> None:
+    with _turns.take(_Claim("mail", None, mail_id)) as has_turn:
+        if has_turn:
+            _deliver(mail_id)
+
+
+def _deliver(mail_id: int) -> None:
     due = Mail.objects.filter(pk=mail_id, due_at__lte=(now := timezone.now()))
     # The worker that succeeds in updating `due_at` is the one that sends the message.
     if not ((mail := due.first()) and due.update(attempts=F("attempts") + 1, due_at=now + _retry_delay(mail))):
@@ -67,5 +74,16 @@ def _retry_delay(mail: Mail) -> timedelta:
 
 def retry_pending_mail() -> None:
     """Retry messages that the queue lost, a dead worker left behind, or the mail server refused."""
-    for pk in Mail.objects.filter(due_at__lte=timezone.now()).order_by("pk").values_list("pk", flat=True):
+    for pk in _due_ids():
         deliver(pk)
+
+
+def _wake_mail() -> None:
+    """Like `retry_pending_mail`, for only as many messages as this worker has threads free."""
+    due = _due_ids()[: settings.WORKER_THREADS["mail"]]
+    for pk in _turns.choose({pk: _Claim("mail", None, pk) for pk in due}):
+        deliver(pk)
+
+
+def _due_ids() -> QuerySet[Mail, int]:
+    return Mail.objects.filter(due_at__lte=timezone.now()).order_by("pk").values_list("pk", flat=True)

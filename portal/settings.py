@@ -146,12 +146,14 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static", ("bootstrap", get_bootstrap_css_dir())]
 WHITENOISE_USE_FINDERS = True
 
+WORKER_THREADS = {"long": env.whole_number("PORTAL_WORKER_THREADS", 3, most=64), "short": 3, "mail": 2}
 HUEY = configuration.queue_config(REDIS_URL, DATA_DIR) | {
     "name": "portal",
     "immediate": False,
     "results": False,
     "consumer": {
-        "workers": env.whole_number("PORTAL_WORKER_THREADS", 2, most=64),
+        # Two more, for the periodic tasks and for turning away a message that must wait.
+        "workers": sum(WORKER_THREADS.values()) + 2,
         "worker_type": "thread",
         "max_delay": 0.5,
     },
@@ -179,6 +181,9 @@ TASK_LEASE_SECONDS = env.whole_number("PORTAL_TASK_LEASE_SECONDS", 120, least=2)
 TASK_RECOVERY_SECONDS = env.whole_number("PORTAL_TASK_RECOVERY_SECONDS", 30)
 TASK_ATTEMPTS = env.whole_number("PORTAL_TASK_ATTEMPTS", 3, most=100)
 
+TASK_SECONDS = env.whole_number("PORTAL_TASK_SECONDS", 4 * 3600)
+SHORT_TASK_SECONDS = 900
+QUEUE_STALL_SECONDS = env.whole_number("PORTAL_QUEUE_STALL_SECONDS", 300)
 API_CALLS_A_MINUTE = env.whole_number("PORTAL_API_CALLS_A_MINUTE", 1200)
 REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",

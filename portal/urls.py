@@ -7,7 +7,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
 from portal.tenancy.roles import ADMINS, EVERYONE, TEAM
-from portal.views import projects, team, tokens
+from portal.views import projects, tasks, team, tokens
 from portal.web.routes import route
 
 admin.autodiscover()
@@ -22,12 +22,14 @@ project_patterns: list[URLPattern | URLResolver] = [
     route("team/<int:pk>/remove/", team.remove_member, "membership_remove", form=ADMINS),
     route("tokens/", tokens.token_list, "token_list", form=EVERYONE),
     route("tokens/<int:pk>/revoke/", tokens.revoke, "token_revoke", post=EVERYONE),
+    route("tasks/<int:pk>/cancel/", tasks.task_cancel, "task_cancel", post=EVERYONE),
     *(path("", include(urlconf)) for urlconf in settings.PROJECT_URLCONFS),
 ]
 
 urlpatterns = [
     path("", projects.project_list, name="project_list"),
     path("projects/new/", projects.project_add, name="project_add"),
+    path("queue/", tasks.task_queue, name="task_queue"),
     path("invitations/<slug:token>/", team.accept, name="invitation_accept"),
     path("accounts/", include("portal.account_urls")),
     path("upload/", include(settings.GUEST_URLCONF)),

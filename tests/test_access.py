@@ -97,6 +97,9 @@ RULES = {
     **dict.fromkeys(["batch_list", "batch_add"], Rule(UPLOADERS)),
     "batch_detail": Rule(ADMIN, ADMIN, operator=False),
     "token_list": form(MEMBERS),
+    # The task is the admin's.
+    "task_cancel": Rule(post=ADMIN),
+    "task_queue": Rule(NOBODY),
     "token_revoke": Rule(post=ADMIN),
     # The import is the admin's, and stays on that side.
     "import_list": Rule(EDITORS),
@@ -168,6 +171,7 @@ RULES = {
 }
 API_RULES = {
     "project": Rule(MEMBERS),
+    "task_cancel": Rule(post=ADMIN),
     **dict.fromkeys(["search", "document_list"], Rule(READERS | UPLOADERS)),
     "document_detail": Rule(READERS, patch=EDITORS),
     "version_list": Rule(READERS | UPLOADERS, UPLOADERS),

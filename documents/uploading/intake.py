@@ -16,9 +16,15 @@ from documents.uploading.uploads import Step, drop_parts, end_upload, missing_pa
 from portal.errors import Refused, Unavailable
 from portal.files.archives import iter_files, unpacked_size
 from portal.progress import Progress
-from portal.tasks import start_task
+from portal.tasks import start_short_task, start_task
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
+
+_SMALL_FILE = 100 << 20
+
+
+def _is_unpacked(upload: Upload) -> bool:
+    return upload.unpack and suffix_of(upload.path) == ".zip"
 
 
 def store_completed_upload(actor: Actor, progress: Progress, upload_id: int) -> None:
@@ -35,7 +41,7 @@ def store_completed_upload(actor: Actor, progress: Progress, upload_id: int) -> 
             if draft.tell() != upload.size:
                 raise Refused(gettext("“{upload}” did not arrive completely. Upload it again.").format(upload=upload))
             file_checks.check_content(upload.filename, draft)
-            if upload.unpack and suffix_of(upload.path) == ".zip":
+            if _is_unpacked(upload):
                 draft.flush()
                 found = _unpack(actor, upload, Path(draft.name), progress)
             else:
@@ -104,6 +110,7 @@ def complete_upload(*, actor: Actor, upload_id: int) -> Upload:
             raise Refused(gettext("“{upload}” was cancelled. Upload it again.").format(upload=upload))
         if upload.state == Step.OPEN or (upload.state == Step.SENT and upload.task and not upload.task.is_active):
             upload.state, upload.changed_at = Step.SENT, timezone.now()
-            upload.task = start_task(actor, store_completed_upload, upload_id=upload.pk)
+            start = start_task if upload.size > _SMALL_FILE or _is_unpacked(upload) else start_short_task
+            upload.task = start(actor, store_completed_upload, upload_id=upload.pk)
             upload.save()
     return upload

@@ -3,7 +3,7 @@
 from documents import api as documents
 from handover.api import closeout, imports, project, records, submittals
 from handover.registry import PAGES
-from portal.api import docs
+from portal.api import docs, tasks
 
 urlpatterns = [
     *project.urlpatterns,
@@ -12,5 +12,6 @@ urlpatterns = [
     *documents.urlpatterns,
     *imports.urlpatterns,
     *closeout.urlpatterns,
+    *tasks.urlpatterns,
     *docs.urlpatterns,
 ]

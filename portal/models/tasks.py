@@ -24,11 +24,18 @@ class Task(ProjectModel):
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
+    is_short = models.BooleanField(default=False, db_default=False)
+    """Short tasks have threads of their own, so they never wait behind long ones."""
     error = models.TextField(blank=True)
     changed_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
-        return f"{self.function} ({self.state})"
+        return self.title
+
+    @property
+    def title(self) -> str:
+        """What the task does, such as “Build export”."""
+        return self.function.rpartition(".")[2].replace("_", " ").capitalize()
 
     @property
     def is_active(self) -> bool:

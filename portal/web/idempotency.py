@@ -21,6 +21,9 @@ _MAX_WAIT_SECONDS = 30
 def _key(request: HttpRequest) -> str:
     if request.method != "POST" or not request.path.startswith(("/p/", "/upload/", "/projects/", "/admin/")):
         return ""
+    if request.resolver_match and request.resolver_match.url_name == "task_cancel":
+        # Noting the form is a write, and on SQLite it would wait for the very task that is to be stopped.
+        return ""
     files = [(name, file.name, file.size) for name, given in request.FILES.lists() for file in given]
     sent = ascii([request.user.pk, request.get_full_path(), list(request.POST.lists()), files])
     return f"form-{hashlib.sha256(sent.encode()).hexdigest()}" if "csrfmiddlewaretoken" in request.POST else ""

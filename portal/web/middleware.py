@@ -12,17 +12,20 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from portal.conf.logs import current_id
 from portal.web import health
+from portal.worker.backlog import _stall_reason
 
 logger = logging.getLogger("portal.requests")
 
 
 def _readiness() -> HttpResponse:
-    """Report each component as up or down. The causes go only to the log."""
-    for cause in (faults := health.failed_probes()).values():
+    """Report each component as up or down, or the queue as stalled. The causes go only to the log."""
+    faults = health.failed_probes()
+    states = {part: "down" if part in faults else "up" for part in health.probes()}
+    if states["database"] == states["queue"] == "up" and (reason := _stall_reason()):
+        states["queue"], faults["queue"] = "stalled", reason
+    for cause in faults.values():
         logger.warning("%s", cause)
-    return JsonResponse(
-        {part: "down" if part in faults else "up" for part in health.probes()}, status=503 if faults else 200
-    )
+    return JsonResponse(states, status=503 if faults else 200)
 
 
 def _drop_body(response: Any) -> None:

@@ -79,7 +79,7 @@ def test_every_function_that_is_started_as_a_task_has_a_name(settings):
         ast.unparse(node.args[1]).rpartition(".")[2]
         for _, tree in source_trees()
         for node in ast.walk(tree)
-        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("start_task")
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("start_task", "start_short_task"))
     }
     # An import's two tasks are started through a parameter.
     assert started - {path.rpartition(".")[2] for path in settings.TASKS.values()} == {"function"}

@@ -50,7 +50,7 @@ class World:
             released = upload(admin, f"{slug}-released.pdf", pdf(slug), publish=True)
             begin_upload(actor=admin, batch_id=start_batch(actor=admin).pk, path=f"{slug}.pdf", size=1)
             create_token(actor=admin, name=f"{slug} token", days=1)
-            request_export(actor=admin, format="cobie")
+            export = request_export(actor=admin, format="cobie")
             start_quality_check(actor=admin, stage="design")
             set_requirement(actor=admin, category=f"{slug} category", items=[], attributes=[])
             self.add_bid(admin, released.document)
@@ -67,7 +67,7 @@ class World:
             self.rows |= {"request": self.rows["assignment"], "draft_version": self.rows["draft"].versions.get()}
             self.rows |= {"guest": Assignment.objects.get(user=None), "transmittal": self.transmittal}
             self.rows |= {"guest_version": pending_draft_for(self.rows["guest"]).versions.get()}
-            self.rows |= {"membership": self.actors["bidder"].membership}
+            self.rows |= {"task": export.task, "membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
 
     def add_bid(self, admin, document):

@@ -23,7 +23,7 @@ from handover.services.notices import members_with_roles
 from handover.services.submittals.register import current_items
 from portal.models import LogEntry
 from portal.progress import Progress, no_progress
-from portal.tasks import start_task
+from portal.tasks import start_short_task
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import READERS, Role
 
@@ -149,7 +149,7 @@ def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
     if not task or not (task.is_active or (task.error and task.arguments.get("position") == position)):
         with actor.writing(READERS):
             stored, _ = Readiness.objects.get_or_create(project=actor.project)
-            stored.task = start_task(actor, refresh_readiness, position=_log_position())
+            stored.task = start_short_task(actor, refresh_readiness, position=_log_position())
             stored.save(update_fields=["task"])
     return stored or Readiness(), False
 
