@@ -14,6 +14,7 @@ from django.urls import URLPattern
 from portal.errors import Refused
 from portal.generic.forms import add_service_error
 from portal.models import Company, LogEntry, User
+from portal.services.access import end_access_everywhere
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor, projects_of
 from portal.tenancy.roles import Role
@@ -77,6 +78,11 @@ class OperatorAdmin(BaseAdmin):
 class UserAdmin(OperatorAdmin):
     list_display = fields = ("email", "name", "is_active", "creates_projects", "is_superuser", "last_login")
     search_fields = ["email", "name"]
+
+    def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if any(name in form.changed_data and not getattr(obj, name) for name in ("is_active", "is_superuser")):
+            end_access_everywhere(operator=request.user, user=obj)
 
     def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
         # Operators cannot deactivate or demote themselves, so one always remains.

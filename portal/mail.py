@@ -45,7 +45,12 @@ def send_after_commit(to: str, subject: str, template: str, context: dict[str, A
 
     Nothing is sent if the transaction is rolled back.
     """
-    mail = Mail.objects.create(to=to, subject=subject, body=render_to_string(template, context))
+    queue_message(to, subject, render_to_string(template, context))
+
+
+def queue_message(to: str, subject: str, body: str) -> None:
+    """Like `send_after_commit`, for a finished text."""
+    mail = Mail.objects.create(to=to, subject=subject, body=body)
     transaction.on_commit(lambda: deliver(mail.pk), robust=True)
 
 

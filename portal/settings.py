@@ -210,6 +210,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "project_list"
+ACCOUNT_ADAPTER = "portal.conf.accounts.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
@@ -219,6 +220,8 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Handover Portal] "
 ALLAUTH_TRUSTED_PROXY_COUNT = PROXY_COUNT
 MFA_TOTP_ISSUER = "Handover Portal"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
+# Called as `hook(actor, user, kept_roles)` when a member is removed or loses a role.
+END_ACCESS_HOOKS = ["handover.services.submittals.links.end_links_of"]
 INVITATION_DAYS = 14
 UPLOAD_LINK_DAYS = env.whole_number("PORTAL_UPLOAD_LINK_DAYS", 30)
 DIGEST_HOUR = env.whole_number("PORTAL_DIGEST_HOUR", 6, least=0, most=24)

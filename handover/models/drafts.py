@@ -53,6 +53,8 @@ class UploadLink(Walled):
     revoked_at = models.DateTimeField(null=True)
     parent = models.ForeignKey("self", models.PROTECT, "children", null=True)
     """The link whose holder passed a request on. This link expires or is revoked with its parent."""
+    made_by = models.ForeignKey(User, models.PROTECT, "+", null=True)
+    """The member who made the link, and so has seen it. It ends when they lose their role."""
 
     class Meta:
         ordering = ["company__name", "email", "pk"]

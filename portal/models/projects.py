@@ -116,6 +116,8 @@ class Invitation(ParticipantModel):
     token_hash = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True)
+    sent_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    """The invitation ends when this user is no longer an admin."""
 
     class Meta:
         ordering = ["email"]

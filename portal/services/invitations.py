@@ -37,6 +37,7 @@ def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple
         invitation = Invitation.objects.create(
             project=actor.project,
             email=email,
+            sent_by=actor.user,
             company=get_or_create_company(company),
             roles=[Role(role).value for role in roles],
             token_hash=hash_token(token),

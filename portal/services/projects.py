@@ -9,6 +9,7 @@ from django.utils.translation import gettext
 
 from portal.errors import Refused
 from portal.models import Company, Membership, Project, User
+from portal.services.access import end_access
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import ADMINS, Role, Side
@@ -71,6 +72,10 @@ def change_member(*, actor: Actor, membership_id: int, company: str, roles: list
         new = save_membership(actor.project, old.user, get_or_create_company(company), roles)
         changes = [("company", str(old.company), str(new.company)), ("roles", old.role_names, new.role_names)]
         audit.log_changes(actor, "changed", new, changes, side=Side.ADMIN)
+        # A supplier's rights are those of their company, so a change of company takes them away.
+        kept = frozenset(map(Role, new.roles)) - ({Role.SUPPLIER} if new.company != old.company else set())
+        if not kept.issuperset(old.roles):
+            end_access(actor, old.user, kept=kept)
 
 
 def remove_member(*, actor: Actor, membership_id: int) -> None:
@@ -80,6 +85,7 @@ def remove_member(*, actor: Actor, membership_id: int) -> None:
         membership.ended_at = timezone.now()
         membership.save()
         audit.log(actor, "removed", membership, [("roles", membership.role_names, "")], side=Side.ADMIN)
+        end_access(actor, membership.user)
 
 
 def _active_membership(membership_id: int) -> Membership:

@@ -105,8 +105,9 @@ def edit_member(request: ProjectRequest, pk: int) -> HttpResponse:
         return redirect(project_url("team" if still_admin else "project_home"))
 
     initial = {"company": member.company.name, "roles": member.roles}
+    lead = gettext("Taking a role away ends their API tokens, and the invitations or upload links that needed it.")
     return form_page(
-        request, MemberForm, save, title=str(member), initial=initial, guarded=True, back=project_url("team")
+        request, MemberForm, save, title=str(member), lead=lead, initial=initial, guarded=True, back=project_url("team")
     )
 
 
@@ -117,7 +118,10 @@ def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:
         projects.remove_member(actor=request.actor, membership_id=pk)
         return redirect("project_list" if member.user == request.user else project_url("team"))
 
-    lead = gettext("They lose access at once. What they did stays in the project, under their name.")
+    lead = gettext(
+        "They lose access at once. Their API tokens, the invitations that they sent and the upload links that they "
+        "made stop working. What they did stays in the project, under their name."
+    )
     return form_page(
         request,
         forms.Form,

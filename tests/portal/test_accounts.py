@@ -9,10 +9,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.errors import Refused
-from portal.models import Invitation, LogEntry, Project, User
+from portal.mail import retry_pending_mail
+from portal.models import Invitation, LogEntry, Mail, Project, User
 from portal.services import invitations, projects
 from portal.tenancy.actors import Actor
 from tests.support.portal import PASSWORD, client_of, member, new_project, url
+from tests.support.servers import free_ports
 
 
 def sign_in(email, password=PASSWORD):
@@ -50,11 +52,25 @@ def test_repeated_failures_lock_even_the_right_password_out(admin):
 def test_a_password_is_reset_by_mail_once(admin, client, mailoutbox):
     for address in ("unknown@example.com", admin.user.email):
         assert client.post(reverse("account_reset_password"), {"email": address}).status_code == 302
+    retry_pending_mail()
     (message,) = mailoutbox
+    assert message.subject.count("[Handover Portal]") == 1
     new = "another long password"
     client.post(client.get(link_in(message)).url, {"password1": new, "password2": new})
     assert is_signed_in(sign_in(admin.user.email, new)[0])
     assert "Bad Token" in Client().get(link_in(message), follow=True).text
+
+
+def test_a_reset_with_mail_down_looks_the_same_for_any_address_and_waits(admin, client, settings):
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, (settings.EMAIL_PORT,) = "127.0.0.1", free_ports()
+    known, unknown = (
+        client.post(reverse("account_reset_password"), {"email": address})
+        for address in (admin.user.email, "unknown@example.com")
+    )
+    assert (known.status_code, known.url) == (unknown.status_code, unknown.url)
+    retry_pending_mail()
+    assert Mail.objects.values_list("to", "attempts").get() == (admin.user.email, 1)
 
 
 def test_a_second_factor_guards_the_portal_and_the_admin(admin):

@@ -9,13 +9,13 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.models import Assignment, Draft, RegisterItem, UploadLink
-from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.notices import member_emails, send_notice
 from handover.services.submittals.links import create_upload_link
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
-from portal.models import Company, Membership
+from portal.models import Company, LogEntry, Membership
 from portal.services.projects import get_or_create_company
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
@@ -53,7 +53,9 @@ def get_open_request(actor: Actor, assignment_id: int) -> Assignment:
 
 
 def _assignable_member(email: str) -> Membership | None:
-    return next((member for member in members_with_roles(*ASSIGNEES) if member.user.email == email), None)
+    members = Membership.objects.filter(user__email=email, ended_at=None, user__is_active=True)
+    member = members.select_related("user", "company").first()
+    return member if member and not ASSIGNEES.isdisjoint(member.roles) else None
 
 
 def log_for_contractor(actor: Actor, verb: str, item: RegisterItem, *details: tuple[str, str]) -> None:
@@ -81,7 +83,7 @@ def assign(
                     }
                 )
             assignee_company = member.company if member else get_or_create_company(company)
-            assignments = [_save_assignment(actor, item, email, assignee_company, note) for item in items]
+            assignments = _save_assignments(actor, items, email, assignee_company, note)
             links |= send_request_email(
                 actor,
                 assignments,
@@ -91,16 +93,30 @@ def assign(
     return links
 
 
-def _save_assignment(actor: Actor, item: RegisterItem, email: str, company: Company | None, note: str) -> Assignment:
+def _save_assignments(
+    actor: Actor, items: Sequence[RegisterItem], email: str, company: Company | None, note: str
+) -> list[Assignment]:
+    """Ask one person for each item, renewing any open request. It takes a few queries however many items there are."""
     member = _assignable_member(email)
-    earlier = Assignment.objects.filter(item=item, email=email, company=company, state__in=Assignment.LIVE).first()
-    assignment = earlier or Assignment(project=actor.project, side=Side.CONTRACTOR, item=item, email=email)
-    assignment.company, assignment.user = company, member.user if member and member.company == company else None
-    assignment.request, assignment.assigned_by = note or assignment.request, actor.user
-    assignment.assigned_at = timezone.now()
-    assignment.save()
-    log_for_contractor(actor, "assigned", item, ("to", str(assignment)), ("note", note))
-    return assignment
+    values = {
+        "user": member.user if member and member.company == company else None,
+        "assigned_by": actor.user,
+        "assigned_at": timezone.now(),
+    } | ({"request": note} if note else {})
+    earlier = Assignment.objects.filter(item__in=items, email=email, company=company, state__in=Assignment.LIVE)
+    earlier.update(**values)
+    by_item = {assignment.item_id: assignment for assignment in earlier.select_related("item", "user", "company")}
+    new = [
+        Assignment(project=actor.project, side=Side.CONTRACTOR, item=item, email=email, company=company, **values)
+        for item in items
+        if item.pk not in by_item
+    ]
+    by_item |= {assignment.item_id: assignment for assignment in Assignment.objects.bulk_create(new, 500)}
+    assignments = [by_item[item.pk] for item in items]
+    changes = [("to", "", str(assignments[0])), *([("note", "", note)] if note else [])]
+    entries = [audit.build_entry(actor, "assigned", item, changes, side=Side.CONTRACTOR) for item in items]
+    LogEntry.objects.bulk_create(entries, 500)
+    return assignments
 
 
 def send_request_email(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> UploadLinkPaths:
@@ -155,7 +171,10 @@ def pass_to_colleague(*, actor: Actor, assignment_id: int, email: str, note: str
         assignment = get_open_request(actor, assignment_id)
         if (email := email.lower()) == assignment.email:
             raise ValidationError({"email": gettext("The request is already assigned to this e-mail address.")})
-        new = _save_assignment(actor, assignment.item, email, assignment.company, assignment.request)
+        if Membership.objects.filter(user__email=email).exclude(ended_at=None).exists():
+            message = gettext("This person was removed from the project. Only the contractor can ask them again.")
+            raise ValidationError({"email": message})
+        (new,) = _save_assignments(actor, [assignment.item], email, assignment.company, assignment.request)
         new.assigned_by = assignment.assigned_by
         new.save()
         _record_response(

@@ -4,18 +4,20 @@ import secrets
 from datetime import timedelta
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from handover.models import UploadLink
+from handover.services.notices import member_emails, send_notice
 from handover.services.submittals.rights import CONTRACTORS
 from portal.files.hashing import hash_token
-from portal.models import Company
+from portal.models import Company, Membership, User
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor, Guest
-from portal.tenancy.roles import Role, Side
-from portal.tenancy.scoping import across_projects
+from portal.tenancy.roles import Role, Roles, Side
+from portal.tenancy.scoping import across_projects, project_url
 
 
 def valid_upload_links() -> QuerySet[UploadLink]:
@@ -34,6 +36,7 @@ def create_upload_link(actor: Actor, email: str, company: Company | None) -> str
         token_hash=hash_token(token),
         expires_at=parent.expires_at if parent else timezone.now() + timedelta(days=settings.UPLOAD_LINK_DAYS),
         parent=parent,
+        made_by=actor.user,
     )
     audit.log(actor, "made", link, side=Side.CONTRACTOR)
     return reverse("guest_list", args=[token])
@@ -43,11 +46,36 @@ def revoke_links(*, actor: Actor, link_id: int) -> None:
     """Revoke all of the link holder's links, and the links of anyone to whom they passed a request."""
     with actor.writing(CONTRACTORS):
         link = UploadLink.objects.get(pk=link_id)
-        to_revoke = list(UploadLink.objects.filter(email=link.email, company=link.company))
-        while to_revoke:
-            valid_upload_links().filter(pk__in=[each.pk for each in to_revoke]).update(revoked_at=timezone.now())
-            to_revoke = list(UploadLink.objects.filter(parent__in=to_revoke))
+        _revoke(UploadLink.objects.filter(email=link.email, company=link.company))
         audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
+
+
+def _revoke(links: QuerySet[UploadLink]) -> list[UploadLink]:
+    """Revoke these links and all that were passed on from them. Returns those that still worked."""
+    revoked: list[UploadLink] = []
+    while ids := list(links.values_list("pk", flat=True)):
+        revoked += (working := valid_upload_links().filter(pk__in=ids))
+        working.update(revoked_at=timezone.now())
+        links = UploadLink.objects.filter(parent__in=ids)
+    return revoked
+
+
+def end_links_of(actor: Actor, user: User, kept: Roles) -> None:
+    """Revoke the links that a member made, passed on or was sent, unless their remaining roles could make them."""
+    if Role.CONTRACTOR in kept:
+        return
+    links = UploadLink.objects.filter(Q(made_by=user) | Q(email=user.email))
+    if Role.SUPPLIER in kept:
+        links = links.exclude(company__in=Membership.objects.filter(user=user).values("company"))
+    if not (revoked := _revoke(links)):
+        return
+    for link in revoked:
+        audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
+    # Suppliers who did nothing wrong have lost their links, and only the contractor may know who they are.
+    holders = sorted({link.email for link in revoked})
+    news = gettext("The upload links from {user} no longer work").format(user=user)
+    note = gettext("To send someone a new link, use Remind on one of their submittals.")
+    send_notice(actor, member_emails(Role.CONTRACTOR), news, holders, project_url("uploadlink_list"), note)
 
 
 def guest_for_token(token: str) -> Actor | None:
