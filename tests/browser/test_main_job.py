@@ -83,7 +83,8 @@ def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal
     submit_and_approve(contractor, supplier, reviewer, page)
 
     follow(page, "Assets")
-    page.get_by_role("combobox", name="Type").fill("boil")
+    # Until its script has run, the combobox is a plain select.
+    page.get_by_role("combobox", name="Type").and_(page.locator("input")).fill("boil")
     page.get_by_role("option", name="Boiler").click()
     page.get_by_role("button", name="Filter").click()
     expect(page.get_by_text("2 rows")).to_be_visible()
