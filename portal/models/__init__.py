@@ -1,5 +1,6 @@
 from portal.models.accounts import Company, User
 from portal.models.log import LogEntry
+from portal.models.operating import OperatorLogEntry, WholeExport
 from portal.models.outbox import Mail
 from portal.models.projects import Invitation, Membership, Project, ProjectModel, Walled
 from portal.models.tasks import Task
@@ -11,10 +12,12 @@ __all__ = [
     "LogEntry",
     "Mail",
     "Membership",
+    "OperatorLogEntry",
     "Project",
     "ProjectModel",
     "Task",
     "Token",
     "User",
     "Walled",
+    "WholeExport",
 ]

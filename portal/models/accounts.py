@@ -31,6 +31,7 @@ class User(AbstractBaseUser):
     is_superuser = models.BooleanField(_("operator"), default=False, help_text=_("Has every role in every project."))
     creates_projects = models.BooleanField(_("may create projects"), default=False)
     digest_sent_on = models.DateField(null=True, editable=False)
+    erased_at = models.DateTimeField(null=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = EMAIL_FIELD = "email"

@@ -22,6 +22,9 @@ class Project(models.Model):
     time_zone = models.CharField(max_length=64, default="UTC")
     uid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
+    archived_at = models.DateTimeField(null=True, editable=False)
+    deleting_since = models.DateTimeField(null=True, editable=False)
+    """From this time on, nobody can open the project. Its row is the last thing to be deleted."""
 
     class Meta:
         ordering = ["name"]
