@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from documents.access import visible_versions
-from documents.backends import CHUNK, backend
+from documents.backends import backend
 from documents.inspecting.formats import suffix_of
 from documents.inspecting.inspection import require_clean_scan
 from documents.models import Download, StoredFile, Version
@@ -28,6 +28,8 @@ from portal.web.routes import ProjectRequest
 _INLINE = {".pdf": "application/pdf", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
 # A PDF viewer fetches one file in many requests. Requests within this period count as one download.
 _REPEAT_WINDOW = timedelta(minutes=10)
+# A download holds a few blocks in memory for as long as its client takes.
+_BLOCK = 256 << 10
 
 
 def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False) -> HttpResponseBase:
@@ -78,7 +80,7 @@ class _ByteRange:
 
     def __iter__(self) -> Iterator[bytes]:
         with closing(self.source):
-            while self.length and (chunk := self.source.read(min(CHUNK, self.length))):
+            while self.length and (chunk := self.source.read(min(_BLOCK, self.length))):
                 self.length -= len(chunk)
                 yield chunk
 

@@ -11,6 +11,8 @@ from django.db import OperationalError, connection
 
 from portal import VERSION
 from portal.conf.environment import InvalidSetting
+from portal.files.temporary import _own_temporary_folder
+from portal.management.lifeline import _end_with_serve
 
 # These commands use no models, so they skip Django's setup, which takes a second.
 _STANDALONE_COMMANDS = ("convert", "check_file")
@@ -30,6 +32,10 @@ def main() -> None:
             gc.set_threshold(*GC_THRESHOLDS)
             settings.configure(USE_I18N=False)
             load_command_class("handover", sys.argv[1]).run_from_argv(sys.argv)
+        elif sys.argv[1:2] in (["serve"], ["run_huey"]):
+            _end_with_serve()
+            with _own_temporary_folder():
+                execute_from_command_line(sys.argv)
         else:
             execute_from_command_line(sys.argv)
     except InvalidSetting as error:

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -12,6 +12,9 @@ from typing import IO, Any
 from django.core.files.storage import FileSystemStorage
 
 from documents.backends import CHUNK, STAGING, StoreEntry
+from portal.files.temporary import _CLEAR_EVERY_SECONDS, _clear_abandoned, _locked_temporary
+
+_DRAFT_PREFIX = "draft-"
 
 
 class DiskStorage(FileSystemStorage):
@@ -21,18 +24,18 @@ class DiskStorage(FileSystemStorage):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_overwrite=True, **options)
+        self._clear_drafts_at = time.monotonic()
 
     @contextmanager
     def draft(self) -> Iterator[IO[bytes]]:
         """Yield a temporary file that `keep` can move into place without copying it."""
         (folder := Path(self.path(STAGING))).mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(dir=folder, prefix="draft-")
-        os.close(handle)
-        try:
-            with Path(name).open("w+b") as file:
-                yield file
-        finally:
-            Path(name).unlink(missing_ok=True)
+        # A killed process leaves its drafts behind. The first draft is the probe that `serve` makes as it starts.
+        if time.monotonic() >= self._clear_drafts_at:
+            self._clear_drafts_at = time.monotonic() + _CLEAR_EVERY_SECONDS
+            _clear_abandoned(folder, _DRAFT_PREFIX)
+        with _locked_temporary(folder, _DRAFT_PREFIX) as path, path.open("w+b") as file:
+            yield file
 
     def keep(self, draft: IO[bytes], key: str) -> None:
         draft.flush()

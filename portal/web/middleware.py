@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from portal.conf.logs import current_id
 from portal.web import health
+from portal.web.too_large import _TOO_LARGE, _too_large_response
 from portal.worker.backlog import _stall_reason
 
 logger = logging.getLogger("portal.requests")
@@ -44,8 +45,10 @@ class RequestMiddleware:
         given, start = request.headers.get("X-Request-ID", ""), time.perf_counter()
         # The id is not reset afterwards, because Django logs a server error after the middleware has returned.
         current_id.set(given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid.uuid4().hex)
+        if request.META.get(_TOO_LARGE):
+            response = _too_large_response(request)
         # Health probes come by IP address and without TLS, so answer them before the host and scheme are checked.
-        if request.path in ("/healthz", "/readyz"):
+        elif request.path in ("/healthz", "/readyz"):
             response = _readiness() if request.path == "/readyz" else JsonResponse({"portal": "up"})
         else:
             response = self.get_response(request)

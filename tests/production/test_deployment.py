@@ -100,33 +100,8 @@ def test_every_setting_is_in_the_manual():
 
 def test_the_proxy_serves_the_portal_and_the_store_by_tls(tmp_path, s3_endpoint):
     web, secure, plain = free_ports(3)
-    address, key = (
-        f"https://localhost:{secure}",
-        ["-keyout", tmp_path / "privkey.pem", "-out", tmp_path / "fullchain.pem"],
-    )
-    subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
-    subprocess.run(
-        ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", *subject, *key], check=True, capture_output=True
-    )
-    site = (DEPLOY / "nginx.conf").read_text()
-    for theirs, ours in {
-        "web:8000": f"127.0.0.1:{web}",
-        "http://store:8333": s3_endpoint,
-        "handover-vault": "vault",
-        "listen 80": f"listen 127.0.0.1:{plain}",
-        "listen 443": f"listen 127.0.0.1:{secure}",
-        "/etc/handover-portal/tls": str(tmp_path),
-        "/var/log/nginx": str(tmp_path),
-    }.items():
-        site = site.replace(theirs, ours)
-    scratch = "".join(
-        f"{kind}_temp_path {tmp_path}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    )
-    (tmp_path / "nginx.conf").write_text(
-        f"daemon off; pid {tmp_path}/pid; events {{}} http {{ access_log off; {scratch} {site} }}"
-    )
-    nginx = [shutil.which("nginx") or "/usr/sbin/nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf"]
-    subprocess.run([*nginx, "-t"], check=True, capture_output=True)
+    address = f"https://localhost:{secure}"
+    nginx = servers.nginx_command(tmp_path, web, secure, plain, s3_endpoint)
     given = {
         "PORTAL_URL": address,
         "PORTAL_PROXY_COUNT": "1",

@@ -131,6 +131,35 @@ def s3_server(bucket):
             yield server
 
 
+def nginx_command(folder, web, secure, plain, store):
+    """The command that runs deploy/nginx.conf on these ports. Its certificate is fullchain.pem in the folder."""
+    key = ["-keyout", folder / "privkey.pem", "-out", folder / "fullchain.pem"]
+    subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
+    subprocess.run(
+        ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", *subject, *key], check=True, capture_output=True
+    )
+    site = (ROOT / "deploy/nginx.conf").read_text()
+    for theirs, ours in {
+        "web:8000": f"127.0.0.1:{web}",
+        "http://store:8333": store,
+        "handover-vault": "vault",
+        "listen 80": f"listen 127.0.0.1:{plain}",
+        "listen 443": f"listen 127.0.0.1:{secure}",
+        "/etc/handover-portal/tls": str(folder),
+        "/var/log/nginx": str(folder),
+    }.items():
+        site = site.replace(theirs, ours)
+    scratch = "".join(
+        f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (folder / "nginx.conf").write_text(
+        f"daemon off; pid {folder}/pid; events {{}} http {{ access_log off; {scratch} {site} }}"
+    )
+    command = [shutil.which("nginx") or "/usr/sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
+    subprocess.run([*command, "-t"], check=True, capture_output=True)
+    return command
+
+
 def portal_environment(data_dir, **more):
     """For the portal as an operator runs it."""
     environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}

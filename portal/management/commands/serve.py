@@ -8,7 +8,6 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-import waitress
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
@@ -17,8 +16,10 @@ from django.urls import get_resolver
 import portal
 from portal.errors import Refused
 from portal.management.base import PortalCommand
+from portal.management.lifeline import _STARTED_BY_SERVE, _STOP_SECONDS
 from portal.models import Project, User
 from portal.web import health
+from portal.web.server import _create_server
 
 
 class Command(PortalCommand):
@@ -34,14 +35,10 @@ class Command(PortalCommand):
         if faults := health.failed_probes():
             raise Refused(" ".join(faults.values()))
         try:
-            server = waitress.create_server(
+            server = _create_server(
                 get_wsgi_application(),
                 host=host,
                 port=port,
-                threads=8,
-                max_request_body_size=settings.MAX_UPLOAD_SIZE,
-                connection_limit=500,
-                asyncore_use_poll=True,
                 # allauth reads X-Forwarded-For, and only as far as PORTAL_PROXY_COUNT says.
                 clear_untrusted_proxy_headers=not settings.PROXY_COUNT,
                 url_scheme="https" if settings.SESSION_COOKIE_SECURE else "http",
@@ -102,12 +99,13 @@ def _keep_worker(stopping: threading.Event) -> None:
     command = [sys.executable, "-m", "portal", "run_huey", "--quiet"]
     while not stopping.is_set():
         # The data folder may have been given relative to this process's own folder.
-        environment = os.environ | {"PORTAL_DATA_DIR": str(settings.DATA_DIR)}
-        with subprocess.Popen(command, cwd=Path(portal.__file__).parent.parent, env=environment) as worker:  # noqa: S603
+        environment = os.environ | {"PORTAL_DATA_DIR": str(settings.DATA_DIR), _STARTED_BY_SERVE: "1"}
+        folder = Path(portal.__file__).parent.parent
+        with subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.PIPE) as worker:  # noqa: S603
             while not stopping.wait(1) and worker.poll() is None:
                 pass
             worker.terminate()
             try:
-                worker.wait(5)
+                worker.wait(_STOP_SECONDS)
             except subprocess.TimeoutExpired:
                 worker.kill()
