@@ -22,6 +22,25 @@ def visible_versions(actor: Actor) -> QuerySet[Version]:
     return Version.objects.filter(allowed)
 
 
+def versions_ever_visible(actor: Actor, *, by: Any = None) -> QuerySet[Version]:
+    """The versions that the actor sees or once saw: an owner no longer sees a published version once it is archived.
+
+    `by` is a time, or an expression for one. It leaves out versions that the actor first saw in their document later.
+    """
+
+    def has_happened(name: str) -> Q:
+        return Q(**{f"{name}__isnull": False} if by is None else {f"{name}__lte": by})
+
+    allowed = actor.own_side_filter()
+    if by is not None:
+        allowed &= has_happened("moved_at") | Q(has_happened("uploaded_at"), moved_at=None)
+    if actor.has(TEAM):
+        allowed |= has_happened("issued_at")
+    if actor.has(READERS):
+        allowed |= has_happened("published_at")
+    return Version.objects.filter(allowed)
+
+
 def visible_documents(actor: Actor) -> QuerySet[Document]:
     return Document.objects.filter(pk__in=visible_versions(actor).values("document"))
 

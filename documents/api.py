@@ -1,8 +1,9 @@
 """API routes for documents, versions and multipart uploads."""
 
+from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http.response import HttpResponseBase
 from rest_framework import serializers
 
@@ -26,6 +27,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.api.sync import Change, Feed, SyncedRows, modified_since_field
 from portal.generic.filters import filter_by_query, query_fields
 from portal.mail import site_url
 from portal.tenancy.actors import Actor
@@ -35,9 +37,11 @@ from portal.web.routes import ProjectRequest
 DocumentSerializer = make_serializer(
     "Document",
     id=read_only_int(),
+    etag=serializers.CharField(read_only=True),
+    modified_at=read_only_datetime("changed_at"),
     **{
         name: read_only_text()
-        for name in ("etag", "title", "description", "tags", "filename", "state", "revision", "suitability")
+        for name in ("title", "description", "tags", "filename", "state", "revision", "suitability")
     },
     version=read_only_int("version_id"),
     is_controlled=read_only_bool(),
@@ -51,6 +55,7 @@ VersionSerializer = make_serializer(
     **{name: read_only_text() for name in ("filename", "sha256", "state", "revision", "suitability", "issued_by")},
     issued_at=read_only_datetime(),
     published_at=read_only_datetime(),
+    modified_at=read_only_datetime(),
     file_url=computed_field(lambda _, version: site_url(project_url("api_version_file", version.pk)), str),
 )
 VersionDetail = make_serializer(
@@ -88,13 +93,28 @@ BatchSerializer = make_serializer("Batch", id=read_only_int(), created_at=read_o
 _DOCUMENT_FILTERS = LISTING.filters_for(Document)
 
 
-def _documents(actor: Actor, state: str = "", **query: Any) -> QuerySet[Document]:
-    rows = filter_by_query(_DOCUMENT_FILTERS, access.documents_with_latest_version(actor), query)
-    return rows.filter(state=state) if state else rows
+def _document_feed(actor: Actor) -> Feed:
+    # A document shows its newest visible version, and is hidden once it has none.
+    versions = Change(access.versions_ever_visible(actor), of="document")
+    moved_away = Change(Version.objects.filter(actor.own_side_filter()), of="moved_from", at="moved_at")
+    return Feed(actor, access.documents_with_latest_version(actor), changes=[versions], removals=[versions, moved_away])
+
+
+def _documents(actor: Actor, state: str = "", modified_since: datetime | None = None, **query: Any) -> SyncedRows:
+    matching = Q(state=state) if state else Q()
+    if any(value is not None for value in query.values()):
+        found = filter_by_query(_DOCUMENT_FILTERS, access.documents_with_latest_version(actor), query)
+        matching &= Q(pk__in=found.values("pk"))
+    return _document_feed(actor).sync(modified_since, matching)
 
 
 def _document(actor: Actor, pk: int) -> Document:
-    return access.documents_with_latest_version(actor).get(pk=pk)
+    return _document_feed(actor).rows().get(pk=pk)
+
+
+def _versions(actor: Actor, modified_since: datetime | None = None, **filters: Any) -> SyncedRows:
+    archived = Change(access.versions_ever_visible(actor).filter(state=State.ARCHIVED), of="pk")
+    return Feed(actor, access.visible_versions(actor), removals=[archived]).sync(modified_since, Q(**filters))
 
 
 def _update_document(actor: Actor, pk: int, etag: str, **values: str) -> Document:
@@ -172,7 +192,9 @@ urlpatterns = [
             DOCUMENT_VIEWERS,
             "List documents, each with its newest version",
             DocumentSerializer,
-            make_serializer("DocumentQuery", state=_state, **query_fields(_DOCUMENT_FILTERS)),
+            make_serializer(
+                "DocumentQuery", state=_state, modified_since=modified_since_field(), **query_fields(_DOCUMENT_FILTERS)
+            ),
             paged=True,
         ),
     ),
@@ -188,11 +210,17 @@ urlpatterns = [
         "versions/",
         "version_list",
         get=Operation(
-            lambda actor, **filters: access.visible_versions(actor).filter(**filters),
+            _versions,
             DOCUMENT_VIEWERS,
             "List versions",
             VersionSerializer,
-            make_serializer("VersionQuery", state=_state, document=row_id(required=False), sha256=text(64)),
+            make_serializer(
+                "VersionQuery",
+                state=_state,
+                document=row_id(required=False),
+                sha256=text(64),
+                modified_since=modified_since_field(),
+            ),
             paged=True,
         ),
         post=Operation(

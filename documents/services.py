@@ -161,8 +161,8 @@ def set_state(
     if state != State.ARCHIVED:
         version.revision, version.suitability = revision or conventions.next_label(version, state), suitability
         version.shared_as = version.revision if state == State.SHARED else version.shared_as
-    version.state = state
-    version.save(update_fields=_STATE_FIELDS)
+    version.state, version.modified_at = state, timezone.now()
+    version.save(update_fields=[*_STATE_FIELDS, "modified_at"])
     if logged:
         change = (str(version), before, " ".join(filter(None, [str(state.label), version.revision, suitability])))
         audit.log(actor, state.value, version.document, [change], side="" if version.number else version.side)
@@ -183,6 +183,8 @@ def update_document(
         changes = [("title", document.title, title), ("description", document.description, description)]
         changes.append(("tags", document.tags, normalize_tags(tags)))
         document.title, document.description, document.tags = title, description, normalize_tags(tags)
+        if any(old != new for _, old, new in changes):
+            document.modified_at = timezone.now()
         document.save()
         audit.log_changes(actor, "changed", document, changes, side=side)
 
@@ -196,6 +198,7 @@ def is_standalone_draft(version: Version) -> bool:
 
 def move_to_document(actor: Actor, version: Version, document: Document) -> None:
     """Move a standalone draft to another document, as its next version. The caller must hold the project's lock."""
-    version.document = document
-    version.save(update_fields=["document"])
+    version.moved_from, version.document = version.document, document
+    version.moved_at = version.modified_at = timezone.now()
+    version.save(update_fields=["document", "moved_from", "moved_at", "modified_at"])
     audit.log(actor, "draft_added", document, [("file", "", version.filename)], side=version.side)

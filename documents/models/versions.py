@@ -60,6 +60,8 @@ class Document(ProjectModel):
 
     Users cannot change them directly.
     """
+    modified_at = models.DateTimeField(default=timezone.now, editable=False)
+    """When the title, description or tags last changed. A new version does not count, since it may be private."""
 
     # Annotated by `documents_with_latest_version`, from the newest version that the actor may see.
     version_id: int
@@ -112,6 +114,10 @@ class Version(StoredFile, Walled):
     shared_as = models.CharField(max_length=30, blank=True)
     """The revision label that the version had while shared. No later version may reuse it."""
     suitability = models.CharField(_("suitability"), max_length=20, blank=True)
+    modified_at = models.DateTimeField(default=timezone.now, editable=False)
+    moved_from = models.ForeignKey(Document, models.PROTECT, "+", null=True, editable=False)
+    """The document that this was the only draft of, before it was filed as another document's next version."""
+    moved_at = models.DateTimeField(null=True, editable=False)
 
     SEARCHED = ("filename",)
 

@@ -5,14 +5,13 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import F, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce, Greatest
+from django.db.models import Q, QuerySet
 from django.urls import URLPattern
 
-from documents.models import Version
+from handover.api.feeds import record_feed
 from handover.api.serializers import record_input_serializer, record_serializer
-from handover.models import BidRequest, DocumentLink, Issue, RecordModel, RegisterItem, Schedule
-from handover.models.schema import data_fields, visible_records
+from handover.models import BidRequest, Issue, RecordModel
+from handover.models.schema import data_fields
 from handover.registry import RecordPages
 from handover.services.records import withdrawal
 from handover.services.records.editing import save_record
@@ -24,9 +23,9 @@ from portal.api.fields import (
     read_only_json,
     read_only_text,
     text,
-    utc_datetime,
 )
 from portal.api.routes import Operation, api_route
+from portal.api.sync import SyncedRows, modified_since_field
 from portal.generic.filters import filter_by_query, query_fields
 from portal.models import LogEntry
 from portal.tenancy import audit
@@ -44,19 +43,6 @@ Withdrawal = make_serializer("Withdrawal", reason=text(1000))
 _EXACT_FILTERS = ("name", "email", "number", "serial_number", "tag_number", "ext_identifier")
 
 
-def _changed_at(model: type[RecordModel]) -> Any:
-    """Return an expression for a record's last change, counting workflow steps and its document's publication."""
-    published = (
-        Version.objects.filter(document=OuterRef("document")).exclude(published_at=None).order_by("-published_at")
-    )
-    others: dict[type[RecordModel], Any] = {
-        RegisterItem: "stepped_at",
-        Schedule: "decided_at",
-        DocumentLink: Subquery(published.values("published_at")[:1]),
-    }
-    return Greatest("modified_at", Coalesce(others[model], "modified_at")) if model in others else F("modified_at")
-
-
 def _further_filters(model: type[RecordModel]) -> list[str]:
     """The fields that the API filters by, besides the list's own filters."""
     return [
@@ -70,29 +56,21 @@ def _further_filters(model: type[RecordModel]) -> list[str]:
 
 class _RecordOperations:
     def __init__(self, pages: RecordPages) -> None:
-        self.pages, self.model, self.fields = pages, pages.model, data_fields(pages.model)
+        self.pages, self.model = pages, pages.model
         self.filters = pages.listing.filters_for(pages.model, also=_further_filters(pages.model))
-
-    def rows(self, actor: Actor) -> QuerySet[Any]:
-        lists = [name for name, field in self.fields.items() if field.many_to_many]
-        return visible_records(actor, self.model).annotate(changed_at=_changed_at(self.model)).prefetch_related(*lists)
 
     def list(
         self, actor: Actor, *, withdrawn: bool, modified_since: datetime | None = None, **query: Any
-    ) -> QuerySet[Any]:
-        rows = self.rows(actor)
-        if modified_since:
-            rows = rows.filter(changed_at__gt=modified_since)
-        elif not withdrawn:
-            rows = rows.filter(withdrawn_at=None)
-        if all(value is None for value in query.values()):
-            return rows
-        # Filters may read the list's computed columns. The subquery keeps those out of the records that we send.
-        matching = filter_by_query(self.filters, self.pages.refine(self.model.objects.all()), query)
-        return rows.filter(pk__in=matching.values("pk"))
+    ) -> SyncedRows:
+        matching = Q() if withdrawn or modified_since else Q(withdrawn_at=None)
+        if any(value is not None for value in query.values()):
+            # Filters may read the list's computed columns. The subquery keeps those out of the records that we send.
+            found = filter_by_query(self.filters, self.pages.refine(self.model.objects.all()), query)
+            matching &= Q(pk__in=found.values("pk"))
+        return record_feed(actor, self.model).sync(modified_since, matching)
 
     def read(self, actor: Actor, pk: int) -> RecordModel:
-        return self.rows(actor).get(pk=pk)
+        return record_feed(actor, self.model).rows().get(pk=pk)
 
     def save(self, actor: Actor, pk: int | None = None, etag: str = "", **values: Any) -> RecordModel:
         if self.model is Issue and "response" in values and BidRequest.objects.filter(issue=pk or 0).exists():
@@ -123,9 +101,7 @@ def record_api_routes(pages: RecordPages) -> list[URLPattern]:
     )
     query = make_serializer(
         "Query",
-        modified_since=utc_datetime(
-            required=False, help_text="Only records changed after this time, withdrawals included."
-        ),
+        modified_since=modified_since_field(),
         withdrawn=flag(help_text="Include withdrawn records."),
         **query_fields(kind.filters),
     )

@@ -10,10 +10,11 @@ from django.db.models import prefetch_related_objects
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from handover.api.feeds import may_read_members
 from handover.forms.records.choices import choices_for
 from handover.forms.records.editing import ordered_fields
 from handover.models import RecordModel, RegisterItem, Schedule
-from handover.models.schema import data_fields, kind_of, target_models
+from handover.models.schema import data_fields, kind_of
 from handover.services.submittals.transitions import available_steps_by_item
 from portal.api.fields import (
     StrictSerializer,
@@ -26,7 +27,6 @@ from portal.api.fields import (
     row_id,
 )
 from portal.files.spreadsheets import MAX_CELL_LENGTH
-from portal.tenancy.roles import TEAM
 
 Target = make_serializer("Target", kind=serializers.CharField(max_length=30), id=row_id())
 
@@ -122,11 +122,11 @@ def _output_field(name: str, field: Any) -> serializers.Field[Any, Any, Any, Any
     if isinstance(field, GenericForeignKey):
         return computed_field(lambda _, row: _target(row, field), Target(allow_null=True))
     if field.many_to_many:
-        is_public = target_models(field) != [RegisterItem]
+        # By id, because in the members' own order a renamed member would change this record too.
         return computed_field(
-            lambda actor, row: [
-                each.pk for each in getattr(row, name).all() if not each.withdrawn_at and (is_public or actor.has(TEAM))
-            ],
+            lambda actor, row: sorted(
+                each.pk for each in getattr(row, name).all() if not each.withdrawn_at and may_read_members(actor, field)
+            ),
             serializers.ListField(child=serializers.IntegerField()),
         )
     if field.is_relation:

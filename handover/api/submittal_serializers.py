@@ -98,6 +98,7 @@ TransmittalSerializer = make_serializer(
     revision=read_only_int(),
     **{name: read_only_text() for name in ("sent_by", "note", "sample")},
     sent_at=read_only_datetime(),
+    modified_at=read_only_datetime("changed_at"),
     has_deviation=read_only_bool(),
     product=read_only_json(),
     files=FileSerializer(many=True),

@@ -1,12 +1,14 @@
 """The steps of a submittal, from the register's acceptance to the official action."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import URLPattern
 from rest_framework import serializers
 
+from handover.api.feeds import transmittal_feed
 from handover.api.submittal_serializers import (
     SEEN_HELP_TEXT,
     AssignmentSerializer,
@@ -40,6 +42,7 @@ from handover.services.submittals.transitions import STEPS
 from handover.services.submittals.transmit import Enclosure, transmit
 from portal.api.fields import StrictSerializer, make_serializer, read_only_int, row_id, row_ids, text, utc_datetime
 from portal.api.routes import Operation, api_route
+from portal.api.sync import SyncedRows, modified_since_field
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM, Roles
 
@@ -61,7 +64,8 @@ def _transmit(actor: Actor, item_id: int, files: list[dict[str, int]], **values:
     if values["product"] is None:
         offered = Draft.objects.filter(item=item_id, state=Draft.State.TAKEN).exclude(product={}).last()
         values["product"] = offered and offered.product
-    return transmit(actor=actor, item_id=item_id, enclosures=[Enclosure(**each) for each in files], **values)
+    sent = transmit(actor=actor, item_id=item_id, enclosures=[Enclosure(**each) for each in files], **values)
+    return _transmittal(actor, sent.pk)
 
 
 def _add_own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
@@ -81,8 +85,12 @@ def _save_draft(
     )
 
 
-def _transmittals(actor: Actor, **filters: int) -> QuerySet[Transmittal]:
-    return Transmittal.objects.filter(**filters).prefetch_related("files__version", "actions")
+def _transmittals(actor: Actor, modified_since: datetime | None = None, **filters: int) -> SyncedRows:
+    return transmittal_feed(actor).sync(modified_since, Q(**filters))
+
+
+def _transmittal(actor: Actor, pk: int) -> Transmittal:
+    return transmittal_feed(actor).rows().get(pk=pk)
 
 
 def _returning_links(service: Callable[..., dict[str, str]]) -> Callable[..., dict[str, Any]]:
@@ -347,11 +355,22 @@ urlpatterns = [
         "Reopen a submittal",
         make_serializer("Reopening", StepSerializer, note=text(required=True)),
     ),
-    _list_route("transmittals/", "transmittal_list", _transmittals, TEAM, TransmittalSerializer),
+    api_route(
+        "transmittals/",
+        "transmittal_list",
+        get=Operation(
+            _transmittals,
+            TEAM,
+            "List transmittals",
+            TransmittalSerializer,
+            make_serializer("TransmittalQuery", SubmittalFilter, modified_since=modified_since_field()),
+            paged=True,
+        ),
+    ),
     api_route(
         "transmittals/<int:pk>/",
         "transmittal_detail",
-        get=Operation(lambda actor, pk: _transmittals(actor).get(pk=pk), TEAM, "Read a transmittal", TransmittalDetail),
+        get=Operation(_transmittal, TEAM, "Read a transmittal", TransmittalDetail),
     ),
     _step_route(
         "transmittals/comments/",

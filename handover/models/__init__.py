@@ -1,6 +1,6 @@
 from handover.models.assets import Assembly, Component, Connection, ProductType, System
 from handover.models.base import RecordModel
-from handover.models.details import Attribute, Coordinate, DocumentLink, Impact
+from handover.models.details import Attribute, Coordinate, DocumentLink, Impact, LinkMove
 from handover.models.drafts import Assignment, Draft, UploadLink
 from handover.models.facility import Contact, Facility, Floor, Site, SiteFeature, Space, Zone
 from handover.models.installation import Certification, Installation, Instruction, Manual, Test, Warranty
@@ -54,6 +54,7 @@ __all__ = [
     "Issue",
     "IssuedRow",
     "Job",
+    "LinkMove",
     "Manual",
     "ModelCheck",
     "ModelSettings",

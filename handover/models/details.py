@@ -1,10 +1,13 @@
 """Records that can describe any other record: attributes, coordinates, impacts and document links."""
 
+from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
-from documents.models import Link, State
+from documents.models import Document, Link, State
 from handover.models.base import DescribedRecord, NamedRecord, SubjectMixin, number, text
 from portal.generic.display import DisplayValue
+from portal.models import ProjectModel
 
 
 class Attribute(DescribedRecord, SubjectMixin):
@@ -70,3 +73,14 @@ class DocumentLink(DescribedRecord, Link):
         versions = self.document.versions.all()
         released = [DisplayValue(v.filename, v.get_absolute_url()) for v in versions if v.state == State.PUBLISHED]
         return released or [DisplayValue(gettext("Not released"))]
+
+
+class LinkMove(ProjectModel):
+    """A link was moved to an unpublished document, which may hide it from people who saw the former one."""
+
+    link = models.ForeignKey(DocumentLink, models.PROTECT, "+")
+    former_document = models.ForeignKey(Document, models.PROTECT, "+")
+    at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return str(self.link)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, SuspiciousOperation, ValidationError
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.urls import URLPattern, path
+from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, parsers, serializers
@@ -29,6 +30,7 @@ from portal.api.fields import (
     read_only_text,
     row_id,
 )
+from portal.api.sync import SyncedRows
 from portal.errors import Refused, Unavailable
 from portal.models import Project
 from portal.tenancy.actors import Actor
@@ -43,6 +45,19 @@ Paging = make_serializer(
     limit=serializers.IntegerField(min_value=1, max_value=1000, default=100),
 )
 Problem = make_serializer("Problem", detail=read_only_text(), fields_at_fault=serializers.JSONField(required=False))
+_SYNC_FIELDS = {
+    "modified_until": read_only_datetime(),
+    "removed": serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        help_text="The ids of rows that you can no longer read. Only on the first page, and only if there are any.",
+    ),
+    "replaces_copy": serializers.BooleanField(
+        required=False, help_text="Present if your roles or company changed. The pages then hold every row."
+    ),
+}
+# Generated clients take the first type that they know, and they all know this one.
+_FILE_TYPES = ("application/octet-stream", "application/pdf", "image/png", "image/jpeg")
 
 
 @dataclass(frozen=True)
@@ -75,7 +90,17 @@ class _AlwaysJson(DefaultContentNegotiation):
         return renderers[0], renderers[0].media_type
 
 
+class _Schema(AutoSchema):
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+        # drf-spectacular assumes that a PATCH requires no field. Ours require `etag`.
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
+        if serializer.partial and (required := [name for name, field in serializer.fields.items() if field.required]):
+            schema["required"] = required
+        return schema
+
+
 class _View(APIView):
+    schema = _Schema()
     operations: dict[str, Operation]
     input_serializers: dict[str, type[StrictSerializer] | None]
     authentication_classes = [TokenAuthentication, SessionAuthentication]
@@ -143,14 +168,19 @@ def _error_messages(errors: Any, name: str = "") -> list[str]:
     return [str(errors) if name in ("__all__", "non_field_errors") else f"{name}: {errors}"]
 
 
-def _page(request: Any, rows: QuerySet[Any], returns: type[StrictSerializer], after: int, limit: int) -> dict[str, Any]:
-    page: dict[str, Any] = {"count": rows.count()}
-    if "changed_at" in rows.query.annotations:
-        # Read this before the rows, so that any change from now on has a later timestamp.
-        newest = rows.aggregate(newest=Max("changed_at"))["newest"]
-        page["modified_until"] = read_only_datetime().to_representation(newest) or request.query_params.get(
-            "modified_since"
-        )
+def _sync_values(request: Any, synced: SyncedRows, after: int) -> dict[str, Any]:
+    until = read_only_datetime().to_representation(synced.until) or request.query_params.get("modified_since")
+    notices = {"removed": [] if after else synced.removed, "replaces_copy": synced.replaces_copy}
+    return {"modified_until": until} | {name: value for name, value in notices.items() if value}
+
+
+def _page(
+    request: Any, rows: QuerySet[Any] | SyncedRows, returns: type[StrictSerializer], after: int, limit: int
+) -> dict[str, Any]:
+    page: dict[str, Any] = {}
+    if isinstance(rows, SyncedRows):
+        page, rows = _sync_values(request, rows, after), rows.rows
+    page = {"count": rows.count()} | page
     found = list(rows.filter(pk__gt=after).order_by("pk")[: limit + 1])
     page["next"] = (
         replace_query_param(request.build_absolute_uri(), "after", found[-2].pk) if len(found) > limit else None
@@ -165,14 +195,14 @@ def _schema_decorator(name: str, tag: str, method: str, operation: Operation) ->
     returns: Any = operation.returns
     if operation.paged:
         fields = {"count": read_only_int(), "next": read_only_text(), "results": returns(many=True)}
-        fields |= {"modified_until": read_only_datetime()} if "modified_at" in returns._declared_fields else {}
+        fields |= _SYNC_FIELDS if "modified_at" in returns._declared_fields else {}
         returns = _PAGE_SHAPES.setdefault(returns, make_serializer(f"{returns.__name__}Page", **fields))
     responses: dict[Any, Any] = {operation.status if returns else 204: returns}
     body: Any = operation.takes
     if operation.has_files:
         body = {"multipart/form-data": body}
     if operation.is_raw and method == "get":
-        responses = {(200, "*/*"): OpenApiTypes.BINARY, 302: None}
+        responses = {(200, *_FILE_TYPES): OpenApiTypes.BINARY, 302: None}
     elif operation.is_raw:
         body = {"application/octet-stream": OpenApiTypes.BINARY}
     query = [operation.input_serializer] if method == "get" and operation.input_serializer else []

@@ -12,7 +12,7 @@ from documents.access import private_side_of, visible_documents
 from documents.models import Document
 from handover.exchange.core.kinds import KINDS
 from handover.exchange.tables.values import fold_name
-from handover.models import Component, Contact, DocumentLink, Facility, Floor, RecordModel, Space
+from handover.models import Component, Contact, DocumentLink, Facility, Floor, LinkMove, RecordModel, Space
 from handover.models.base import DATASET_NAMES, FacilityRecord, GroupRecord
 from handover.models.schema import (
     EDITORS_OF,
@@ -53,6 +53,7 @@ def save_record(
         names = list(dict.fromkeys([*values, *drop_imported]))
         before = {name: display_text(record, name) if pk else "" for name in names}
         old_side, dropped = private_side_of_record(record), _member_cells(record)
+        old_document_id = getattr(record, "document_id", None)
         lists = {name: rows for name, rows in values.items() if fields[name].many_to_many}
         for name, value in values.items():
             _check_references(actor, record, name, value if name in lists else [value])
@@ -72,6 +73,8 @@ def save_record(
             )
         record.modified_at = timezone.now()
         record.save()
+        if isinstance(record, DocumentLink) and old_document_id:
+            _note_link_move(record, old_document_id)
         for name, rows in lists.items():
             members = getattr(record, name)
             # Keep withdrawn members. Forms do not show them, and they must still be members if they are restored.
@@ -87,6 +90,11 @@ def save_record(
 def private_side_of_record(record: RecordModel) -> str:
     """The only side that may see this record and its log entries, or "" if both sides may."""
     return private_side_of(record.document) if isinstance(record, DocumentLink) else ""
+
+
+def _note_link_move(link: DocumentLink, old_document_id: int) -> None:
+    if link.document_id != old_document_id and not is_public(link):
+        LinkMove.objects.create(project=link.project, link=link, former_document_id=old_document_id)
 
 
 def _member_cells(record: RecordModel) -> set[str]:
