@@ -6,12 +6,18 @@ from typing import TYPE_CHECKING, cast
 
 from django.core.files.storage import storages
 
+from portal.errors import Refused
+
 if TYPE_CHECKING:
     from documents.backends.bucket import BucketStorage
     from documents.backends.disk import DiskStorage
 
 CHUNK = 1 << 20
 STAGING = "staging/"
+
+
+class UploadPurged(Refused):
+    """The store has discarded an unfinished upload and its parts, as MinIO does after a day."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,12 @@
 """The storage backend for any S3-compatible store."""
 
+import base64
+import hashlib
 import io
+import logging
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
@@ -13,15 +17,39 @@ from boto3.exceptions import Boto3Error
 from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
+from django.utils.translation import gettext
 from storages.backends.s3 import S3Storage
 from urllib3.exceptions import HTTPError
 
-from documents.backends import CHUNK, STAGING, StoreEntry
+from documents.backends import CHUNK, STAGING, StoreEntry, UploadPurged
+from portal.conf.configuration import _addressing_style
 from portal.errors import Unavailable
+
+logger = logging.getLogger(__name__)
+_RETENTION_CACHE_SECONDS = 300
 
 
 def _is_absent(error: ClientError) -> bool:
     return error.response.get("Error", {}).get("Code") in ("NoSuchKey", "NoSuchUpload", "404")
+
+
+@contextmanager
+def _unless_absent() -> Iterator[None]:
+    try:
+        yield
+    except ClientError as error:
+        if not _is_absent(error):
+            raise
+
+
+def _add_content_md5(params: dict[str, Any], **_: Any) -> None:
+    """Object Lock refuses a write that has no checksum header. Content-MD5 is the one that every store knows."""
+    body = io.BytesIO(params["body"]) if isinstance(params["body"], bytes | bytearray) else params["body"]
+    start, digest = body.tell(), hashlib.md5(usedforsecurity=False)
+    while chunk := body.read(CHUNK):
+        digest.update(chunk)
+    body.seek(start)
+    params["headers"]["Content-MD5"] = base64.b64encode(digest.digest()).decode()
 
 
 class _Download(io.RawIOBase):
@@ -69,11 +97,16 @@ class BucketStorage(S3Storage):
 
     def __init__(self, *, public_url: str = "", attempts: int = 4, **options: Any) -> None:
         self.public_url, self.attempts = public_url, attempts
+        self._retention: tuple[float, bool] | None = None
         # django-storages ignores its own options for these once it is given a configuration.
         config = Config(
             # Without this, a custom endpoint gets version 2 signatures.
             signature_version="s3v4",
-            s3={"addressing_style": "path" if options.get("endpoint_url") else "virtual"},
+            s3={
+                "addressing_style": _addressing_style(bool(options.get("endpoint_url"))),
+                # Over TLS, boto3 would otherwise stop signing a body that has a Content-MD5.
+                "payload_signing_enabled": True,
+            },
             retries={"mode": "standard", "total_max_attempts": attempts},
             connect_timeout=10,
             read_timeout=120,
@@ -87,6 +120,12 @@ class BucketStorage(S3Storage):
             multipart_chunksize=16 * CHUNK, max_concurrency=4, preferred_transfer_client="classic"
         )
         super().__init__(client_config=config, transfer_config=transfer, max_memory_size=8 * CHUNK, **options)
+
+    def _create_session(self) -> Any:
+        session = super()._create_session()
+        for operation in ("PutObject", "UploadPart"):
+            session.events.register(f"before-call.s3.{operation}", _add_content_md5)
+        return session
 
     @property
     def client(self) -> Any:
@@ -134,7 +173,23 @@ class BucketStorage(S3Storage):
             if not each["Key"].endswith("/"):
                 yield StoreEntry(each["Key"], each["Size"], each["LastModified"])
 
+    def _locks_new_files(self) -> bool:
+        """Whether Object Lock gives every new file a retention period."""
+        if self._retention is None or time.monotonic() - self._retention[0] > _RETENTION_CACHE_SECONDS:
+            try:
+                answer = self.client.get_object_lock_configuration(Bucket=self.bucket_name)
+            except ClientError:
+                # The bucket has no lock, the store has no such feature, or the portal may not ask.
+                answer = {}
+            rule = answer.get("ObjectLockConfiguration", {}).get("Rule", {})
+            self._retention = time.monotonic(), bool(rule.get("DefaultRetention"))
+        return self._retention[1]
+
     def signed_url(self, operation: str, seconds: int, **parameters: Any) -> str:
+        """A URL for one operation, or an empty string if the request must go through the portal."""
+        # Object Lock needs the part's checksum, which is not known when the URL is signed.
+        if operation == "upload_part" and self._locks_new_files():
+            return ""
         return self.signer.generate_presigned_url(operation, {"Bucket": self.bucket_name, **parameters}, seconds)
 
     def begin_parts(self, key: str) -> str:
@@ -142,7 +197,24 @@ class BucketStorage(S3Storage):
 
     def put_part(self, key: str, store_id: str, number: int, draft: IO[bytes]) -> None:
         draft.seek(0)
-        self.client.upload_part(Bucket=self.bucket_name, Key=key, UploadId=store_id, PartNumber=number, Body=draft)
+        try:
+            self.client.upload_part(Bucket=self.bucket_name, Key=key, UploadId=store_id, PartNumber=number, Body=draft)
+        except ClientError as error:
+            if _is_absent(error):
+                raise UploadPurged(
+                    gettext("The file store has discarded this unfinished upload. Upload the file again.")
+                ) from error
+            raise
+
+    def is_purged(self, key: str, store_id: str) -> bool:
+        """Whether the store no longer knows a multipart upload."""
+        try:
+            self.client.list_parts(Bucket=self.bucket_name, Key=key, UploadId=store_id, MaxParts=1)
+        except ClientError as error:
+            if _is_absent(error):
+                return True
+            raise
+        return False
 
     def _parts(self, key: str, store_id: str) -> dict[int, dict[str, Any]]:
         try:
@@ -162,19 +234,46 @@ class BucketStorage(S3Storage):
             if len(held := self._parts(key, store_id)) < count:
                 raise FileNotFoundError(key)
             parts = [{"PartNumber": number, "ETag": held[number]["ETag"]} for number in range(1, count + 1)]
-            self.client.complete_multipart_upload(
-                Bucket=self.bucket_name, Key=key, UploadId=store_id, MultipartUpload={"Parts": parts}
-            )
+            # An upload that is gone was either purged, or completed by a request whose answer was lost.
+            with _unless_absent():
+                self.client.complete_multipart_upload(
+                    Bucket=self.bucket_name, Key=key, UploadId=store_id, MultipartUpload={"Parts": parts}
+                )
         with closing(self.stream(key)) as whole:
             shutil.copyfileobj(whole, out, CHUNK)
 
     def drop_parts(self, key: str, store_id: str) -> None:
-        try:
+        with _unless_absent():
             self.client.abort_multipart_upload(Bucket=self.bucket_name, Key=key, UploadId=store_id)
-        except ClientError as error:
-            if not _is_absent(error):
-                raise
         self.delete(key)
+
+    def delete(self, name: str) -> None:
+        """Delete a file. A versioned bucket keeps a stored file's old version, but not a staging copy's."""
+        if not name.startswith(STAGING):
+            super().delete(name)
+            return
+        with _unless_absent():
+            if self.client.delete_object(Bucket=self.bucket_name, Key=name).get("DeleteMarker"):
+                self._drop_deleted_versions(name)
+
+    def drop_staging_versions(self) -> None:
+        """Remove the deleted staging copies that a versioned bucket still holds."""
+        self._drop_deleted_versions(STAGING)
+
+    def _drop_deleted_versions(self, prefix: str) -> None:
+        if self._locks_new_files():
+            return
+        try:
+            # Markers go last, because removing one would bring back the version under it.
+            for kind in ("Versions", "DeleteMarkers"):
+                for each in list(self._paginate("list_object_versions", kind, Prefix=prefix)):
+                    if kind == "DeleteMarkers" or not each["IsLatest"]:
+                        self.client.delete_object(Bucket=self.bucket_name, Key=each["Key"], VersionId=each["VersionId"])
+        except ClientError as error:
+            # The store may have no versions, or may forbid this. Its lifecycle rule then has to remove them.
+            logger.info(
+                "Old versions under %s were not removed (%s).", prefix, error.response.get("Error", {}).get("Code")
+            )
 
     def begun(self) -> Iterator[tuple[str, str, datetime]]:
         for each in self._paginate("list_multipart_uploads", "Uploads", Prefix=STAGING):

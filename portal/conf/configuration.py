@@ -72,15 +72,42 @@ def rate_cache_config(redis_url: str) -> dict[str, Any]:
     return {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 10_000}}
 
 
-def content_security_policy(tile_url: str, bucket: str, store_url: str, region: str) -> str:
+def _addressing_style(has_endpoint: bool) -> str:
+    return "path" if has_endpoint else "virtual"
+
+
+def _amazon_url(bucket: str, public_url: str, region: str) -> str:
+    """A URL on the host that boto3 signs for, which depends on the bucket's name, the region and the AWS_ variables.
+
+    It is unsigned, so making it needs neither keys nor the network.
+    """
+    import botocore.session
+    from botocore.config import Config
+    from botocore.exceptions import BotoCoreError
+
+    config = Config(signature_version=botocore.UNSIGNED, s3={"addressing_style": _addressing_style(has_endpoint=False)})
+    try:
+        client = botocore.session.Session().create_client(
+            "s3", region or None, endpoint_url=public_url or None, config=config
+        )
+        return client.generate_presigned_url("get_object", {"Bucket": bucket, "Key": "any"})
+    except (BotoCoreError, ValueError) as error:
+        cause = " ".join(str(error).split())
+        raise InvalidSetting(f"S3_BUCKET and the AWS_ variables give no address ({cause}).") from error
+
+
+def content_security_policy(
+    tile_url: str, bucket: str, store_url: str, region: str, *, has_endpoint: bool = True
+) -> str:
     def origin(address: str) -> str:
         return address and "{0.scheme}://{0.netloc}".format(urlsplit(address)).replace("{s}", "*")
 
-    amazon = f"https://{bucket}.s3.amazonaws.com https://{bucket}.s3.{region or 'us-east-1'}.amazonaws.com"
+    if bucket and not (store_url and has_endpoint):
+        store_url = _amazon_url(bucket, store_url, region)
     sources = {
         "default-src": "'self'",
         "img-src": f"'self' data: {origin(tile_url)}",
-        "connect-src": f"'self' {origin(store_url) or (bucket and amazon)}",
+        "connect-src": f"'self' {origin(store_url)}",
         **dict.fromkeys(["object-src", "base-uri", "frame-ancestors"], "'none'"),
     }
     return "; ".join(f"{kind} {allowed}".strip() for kind, allowed in sources.items())
@@ -91,6 +118,9 @@ def database_config(address: str, data_dir: Path) -> dict[str, Any]:
     if address:
         config = environ.Env.db_url_config(address)
         config["OPTIONS"] = {"connect_timeout": 10} | config.get("OPTIONS", {})
+        # Such a cursor outlives its transaction, after which PgBouncer may give the connection to another client.
+        # `portal.db.batches` reads large results without one.
+        config.setdefault("DISABLE_SERVER_SIDE_CURSORS", "sqlite" not in config["ENGINE"])
     # A new SQLite connection has to parse the whole schema, and a new PostgreSQL one starts a process.
     config = {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True} | config
     if "sqlite" in config["ENGINE"]:

@@ -1,13 +1,18 @@
 """What a real S3 server cannot be made to do, from a stand-in on loopback."""
 
+import base64
 import hashlib
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import pytest
 
 from documents import storage
 from documents.backends.bucket import BucketStorage
+from portal.conf.configuration import content_security_policy
+from portal.conf.environment import InvalidSetting
 from portal.errors import Refused
 
 CONTENT = bytes(range(256)) * 12_000
@@ -77,3 +82,57 @@ def test_a_bucket_in_another_of_amazons_regions_is_named_since_signed_urls_would
     bucket(server, region_name="eu-west-2").probe()
     server.says["Server"] = "another store, whose regions are only labels"
     bucket(server).probe()
+
+
+def md5_header(content):
+    return base64.b64encode(hashlib.md5(content, usedforsecurity=False).digest()).decode()
+
+
+class SentError(Exception):
+    """Stops a request that is signed and ready, before any connection is made."""
+
+
+def test_every_write_over_tls_has_the_checksum_that_object_lock_needs_and_a_signed_hash():
+    store, sent = BucketStorage(bucket_name="vault", endpoint_url="https://127.0.0.1:1", attempts=1), []
+
+    def stop(request, **_):
+        sent.append((request.headers["Content-MD5"], request.headers["X-Amz-Content-SHA256"], request.body.read()))
+        raise SentError
+
+    store.client.meta.events.register("before-send.s3", stop)
+    with store.draft() as draft:
+        draft.write(CONTENT)
+        with pytest.raises(SentError):
+            store.keep(draft, "key")
+        with pytest.raises(SentError):
+            store.put_part("key", "upload", 1, draft)
+    assert sent == [(md5_header(CONTENT).encode(), hashlib.sha256(CONTENT).hexdigest().encode(), CONTENT)] * 2
+
+
+def policy_and_signed_host(name, region, public_url=""):
+    """Signing makes no request."""
+    policy = content_security_policy("", name, public_url, region, has_endpoint=False)
+    store = BucketStorage(bucket_name=name, region_name=region or None, public_url=public_url)
+    part = {"Bucket": name, "Key": "staging/a", "UploadId": "b", "PartNumber": 1}
+    signed = urlsplit(store.signer.generate_presigned_url("upload_part", part))
+    return re.search("connect-src 'self' (.*?);", policy)[1], f"{signed.scheme}://{signed.netloc}"
+
+
+@pytest.mark.parametrize("region", ["", "us-east-1", "eu-west-2", "us-gov-west-1", "cn-north-1"])
+@pytest.mark.parametrize("name", ["vault", "vault.example.com"])
+def test_the_content_policy_allows_just_the_host_that_is_signed_for(name, region):
+    allowed, signed = policy_and_signed_host(name, region)
+    assert allowed == signed
+
+
+def test_the_content_policy_follows_a_public_url_and_amazons_own_variables(monkeypatch):
+    assert (
+        policy_and_signed_host("vault", "eu-west-2", "https://s3.example.com") == ("https://vault.s3.example.com",) * 2
+    )
+    monkeypatch.setenv("AWS_USE_FIPS_ENDPOINT", "true")
+    assert policy_and_signed_host("vault", "us-east-2") == ("https://vault.s3-fips.us-east-2.amazonaws.com",) * 2
+
+
+def test_a_bucket_name_that_gives_no_address_is_refused_by_its_setting():
+    with pytest.raises(InvalidSetting, match=r"S3_BUCKET.*Invalid bucket name"):
+        content_security_policy("", "s3://vault", "", "eu-west-2")
