@@ -63,8 +63,11 @@ def dump_table(model: type[models.Model]) -> Iterator[bytes]:
     """Yield a line of column names, then one line for each row."""
     names, encode = [field.attname for field in model._meta.fields], json.JSONEncoder(default=_json_default).encode
     yield f"{encode(names)}\n".encode()
-    for row in all_rows(model).order_by("pk").values_list(*names).iterator(_BATCH_SIZE):
-        yield f"{encode(row)}\n".encode()
+    # One query for each batch keeps memory bounded without a server-side cursor.
+    rest = rows = all_rows(model).order_by("pk").values_list(*names)
+    while batch := list(rest[:_BATCH_SIZE]):
+        yield from (f"{encode(row)}\n".encode() for row in batch)
+        rest = rows.filter(pk__gt=batch[-1][names.index(model._meta.pk.attname)])
 
 
 def load_table(model: type[models.Model], lines: Iterable[bytes]) -> None:

@@ -18,6 +18,8 @@ from portal.db.search_terms import UNSPACED_SCRIPTS, parse_terms
 
 # PostgreSQL would otherwise keep `a.b` or `-12` as one word.
 _PG_SEPARATORS = r"[\x01-\x2f\x3a-\x40\x5b-\x60\x7b-\xbf\xd7\xf7\u2000-\u2bff]+"
+# PostgreSQL refuses a row whose index entry exceeds 1 MB, and a character adds at most about four bytes to it.
+_PG_MAX_CHARACTERS = 200_000
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,12 @@ class FullTextIndex:
 
     @property
     def vector(self) -> str:
-        text = " || ' ' || ".join(f'"{column}"' for column in self.columns)
+        # Each column has its share, so that a long one does not hide the others.
+        share = _PG_MAX_CHARACTERS // len(self.columns)
+        text = " || ' ' || ".join(f'left("{column}", {share})' for column in self.columns)
         text = rf"normalize(regexp_replace(normalize({text}, NFD), '[\u0300-\u036f]', '', 'g'), NFC)"
+        # Normalising can lengthen the text.
+        text = f"left({text}, {_PG_MAX_CHARACTERS})"
         return f"to_tsvector('simple', regexp_replace({text}, '{_PG_SEPARATORS}', ' ', 'g'))"
 
     def matching(self, query: str) -> Q:
@@ -57,7 +63,12 @@ class FullTextIndex:
     def install(self, cursor: Any) -> None:
         table, name, columns = self.model._meta.db_table, self.name, ", ".join(f'"{c}"' for c in self.columns)
         if connection.vendor != "sqlite":
-            cursor.execute(f"CREATE INDEX IF NOT EXISTS {name} ON {table} USING gin ({self.vector})")
+            # The index's comment holds the expression that it was built from. PostgreSQL rewrites its own copy.
+            cursor.execute("SELECT obj_description(to_regclass(%s), 'pg_class')", [name])
+            if cursor.fetchone()[0] != self.vector:
+                cursor.execute(f"DROP INDEX IF EXISTS {name}")
+                cursor.execute(f"CREATE INDEX {name} ON {table} USING gin ({self.vector})")
+                cursor.execute(f"COMMENT ON INDEX {name} IS %s", [self.vector])
             return
         new, old = (", ".join(f'{row}."{column}"' for column in self.columns) for row in ("new", "old"))
         add = f"INSERT INTO {name} (rowid, {columns}) VALUES (new.id, {new});"  # noqa: S608
