@@ -14,7 +14,7 @@ from documents.inspecting import formats, scanning
 from documents.models import Inspection, Page, StoredFile
 from portal.errors import Refused
 from portal.models import Project, Task
-from portal.progress import Progress
+from portal.progress import Progress, _Stopped
 from portal.tasks import start_task, tasks_of
 from portal.tenancy.actors import Actor
 
@@ -86,14 +86,25 @@ def inspect(inspection: Inspection) -> None:
     with storage.open_stored(*location) as source:
         format = formats.detect_format(source.read(formats.HEADER_BYTES))
     row, found = Inspection.objects.filter(pk=inspection.pk, read_at=None), previews.ExtractedContents()
-    if inspection.attempts >= settings.TASK_ATTEMPTS:
-        found.fault = "is damaged"
+    if inspection.fault or inspection.attempts >= settings.TASK_ATTEMPTS:
+        # Someone may have opened the file, and hit a limit, before its turn came here.
+        found.fault = inspection.fault or "is damaged"
     elif format in ("pdf", *formats.PICTURES):
         with storage.readable_path(*location) as path:
             # Count the attempt first, so that a file that crashes the worker is not retried for ever.
             row.update(attempts=F("attempts") + 1)
-            found = previews.extract_contents(path)
-    facts = {"format": format, "page_count": len(found.texts), "fault": found.fault, "thumbnail": found.thumbnail}
+            try:
+                found = previews.extract_contents(path)
+            except _Stopped:
+                # A task that is cancelled says nothing about the file.
+                row.update(attempts=F("attempts") - 1)
+                raise
+    facts = {
+        "format": format,
+        "page_count": len(found.texts),
+        "fault": found.fault or F("fault"),
+        "thumbnail": found.thumbnail,
+    }
     with transaction.atomic():
         if row.update(read_at=timezone.now(), **facts):
             pages = [(number, text) for number, text in enumerate(found.texts, start=1) if text]

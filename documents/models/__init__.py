@@ -1,4 +1,4 @@
-from documents.models.contents import Deposit, Inspection, Page, VaultCheck
+from documents.models.contents import Deposit, Inspection, Page, PageImage, Preview, VaultCheck
 from documents.models.control import Conventions, Download
 from documents.models.uploads import Batch, Upload
 from documents.models.versions import Document, GeneratedFile, Link, State, StoredFile, Version
@@ -13,6 +13,8 @@ __all__ = [
     "Inspection",
     "Link",
     "Page",
+    "PageImage",
+    "Preview",
     "State",
     "StoredFile",
     "Upload",

@@ -40,6 +40,8 @@ class Inspection(ProjectModel):
     fault = models.TextField(blank=True)
     """Why the file cannot be previewed."""
     thumbnail = models.BinaryField(null=True)
+    merge_fault = models.TextField(blank=True, default="")
+    """The limit that was hit when the file was merged into another PDF."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project", "content_hash"], name="inspected_once")]
@@ -56,6 +58,40 @@ class Page(ProjectModel):
     text = models.TextField()
 
     SEARCHED = ("text",)
+
+    def __str__(self) -> str:
+        return f"Page {self.number}"
+
+
+class Preview(ProjectModel):
+    """What is known about showing one stored file's pages. It is made when someone first views the file."""
+
+    content_hash = models.CharField(max_length=64)
+    sizes = models.JSONField(null=True)
+    """Each page's width and height, once they are measured."""
+    fault = models.TextField(blank=True)
+    """Why the file cannot be shown."""
+    claimed_at = models.DateTimeField(null=True)
+    """When a request began to work on the file, if one is doing so."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "content_hash"], name="previewed_once")]
+
+    def __str__(self) -> str:
+        return self.content_hash
+
+
+class PageImage(ProjectModel):
+    """A cached image of one page. It may be deleted at any time, and is then drawn again."""
+
+    preview = models.ForeignKey(Preview, models.CASCADE, "images")
+    number = models.PositiveIntegerField()
+    size = models.PositiveIntegerField()
+    jpeg = models.BinaryField()
+    """Empty if the page is damaged."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["preview", "number"], name="drawn_once")]
 
     def __str__(self) -> str:
         return f"Page {self.number}"

@@ -12,6 +12,7 @@ from documents.inspecting import formats
 from documents.models import GeneratedFile, Inspection, StoredFile, Upload, Version
 from portal.conf.limits import LIMITS
 from portal.errors import Refused
+from portal.files.sizes import rounded_up
 from portal.models import Project
 from portal.tenancy.scoping import in_project
 
@@ -30,7 +31,7 @@ def check_size(name: str, size: int) -> None:
     if size > LIMITS.upload_mb << 20:
         raise Refused(
             gettext("“{name}” is {size:,} MB; the limit for one file is {upload_mb:,} MB.").format(
-                name=name, size=size >> 20, upload_mb=LIMITS.upload_mb
+                name=name, size=rounded_up(size), upload_mb=LIMITS.upload_mb
             )
         )
 
@@ -76,7 +77,7 @@ def check_content(name: str, file: IO[bytes]) -> None:
     if format in formats.PICTURES and (pixels := pixel_count(file)) > LIMITS.megapixels * 10**6:
         raise Refused(
             gettext("“{name}” has {pixels:,} megapixels; the limit is {megapixels}.").format(
-                name=name, pixels=pixels // 10**6, megapixels=LIMITS.megapixels
+                name=name, pixels=rounded_up(pixels, 10**6), megapixels=LIMITS.megapixels
             )
         )
     file.seek(0)

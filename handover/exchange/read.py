@@ -1,6 +1,5 @@
 """Read any supported file into a Dataset. The format is detected from the file's content."""
 
-import zipfile
 from pathlib import Path
 
 from handover.exchange.cobie.pilot.read import read_pilot
@@ -29,7 +28,8 @@ from handover.exchange.tables.values import Rows
 from handover.exchange.tables.workbook import WORKBOOK_ENTRIES, read_sheets
 from portal.conf.limits import LIMITS
 from portal.errors import Refused
-from portal.files.archives import iter_files
+from portal.files.archives import _list_names, iter_files
+from portal.files.parsing import _workbook_budget, run_parser
 
 _BINARY = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"%PDF")
 _NOT_TABLES = ("<", "ISO-10303", "{")
@@ -42,15 +42,22 @@ def read_file(
     model: ModelOptions | None = None,
     day_first: bool | None = None,
 ) -> Dataset:
-    """Read a file. `name` is the file's name in messages, and `layout` is a person's mapping of a log's columns.
+    """Read a file, in a child process. `name` is the file's name in messages.
 
-    `day_first` applies to date columns whose values do not show whether the day or the month comes first.
+    `layout` is a person's mapping of a log's columns. `day_first` applies to date columns whose values do not show
+    whether the day or the month comes first.
     """
     name = name or path.name
+    dataset = run_parser(name, _workbook_budget(), _read_unless_model, path, name, layout, day_first)
+    return read_model(path, name, model or ModelOptions()) if dataset is None else dataset
+
+
+def _read_unless_model(path: Path, name: str, layout: LogLayout | None, day_first: bool | None) -> Dataset | None:
+    """Return None for a model, which has limits of its own."""
     if is_package(path):
         return read_package(path, name)
     if is_model(path):
-        return read_model(path, name, model or ModelOptions())
+        return None
     if _holds_sections(path):
         return _read_sections(path, name)
     dataset = _read_text_or_tables(path, name, text := _text_of(path), layout, day_first)
@@ -95,6 +102,10 @@ def _read_text_or_tables(
 
 def read_tables(path: Path, name: str) -> dict[str, Rows]:
     """Return a workbook's sheets. A csv is returned as one sheet with an empty name."""
+    return run_parser(name, _workbook_budget(), _read_tables, path, name)
+
+
+def _read_tables(path: Path, name: str) -> dict[str, Rows]:
     if (text := _text_of(path)) and _is_csv(text):
         return {"": delimited.read_rows(text, name)}
     return {title: rows or [] for title, rows in read_sheets(path, name, lambda title: True).items()}
@@ -117,11 +128,7 @@ def _is_csv(text: str | None) -> bool:
 
 
 def _holds_sections(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = {entry.lower() for entry in archive.namelist()}
-    except (OSError, zipfile.BadZipFile, ValueError):
-        return False
+    names = {entry.lower() for entry in _list_names(path)}
     return WORKBOOK_ENTRIES.isdisjoint(names) and any(entry.endswith(".sec") for entry in names)
 
 

@@ -3,6 +3,7 @@
 from typing import IO
 
 from documents.inspecting.scanning import copy_scanned_file
+from documents.models import Inspection
 from handover.exchange.cobie.flatten import covered_by
 from handover.exchange.core.dataset import Dataset, FileContent, Finding, Record
 from handover.exchange.derived.grouping import sorted_by_name, types_of
@@ -11,7 +12,9 @@ from handover.reports import listings, tables
 from handover.reports.dossier import Dossier
 from handover.reports.pdf_book import Bookmark, PdfBook
 from portal.errors import Refused
+from portal.files.parsing import OverLimit, ParserFailed
 from portal.progress import Progress, no_progress
+from portal.tenancy.scoping import in_project
 
 
 def systems_named(dossier: Dossier, name: str) -> list[Record]:
@@ -122,16 +125,18 @@ def _merge_documents(
 
 
 def _append_document(book: PdfBook, dossier: Dossier, content: FileContent) -> str:
-    import pikepdf
-
     if not content.filename.lower().endswith(".pdf"):
         return "it is not a PDF"
+    with in_project(dossier.project):
+        inspection = Inspection.objects.filter(content_hash=content.sha256)
+        if why := inspection.values_list("merge_fault", flat=True).first():
+            return f"it {why}"
     with (path := book.folder / "document.pdf").open("wb") as file:
         copy_scanned_file(dossier.project, content.sha256, content.filename, file)
-    before = len(book.pdf.pages)
     try:
-        book.append_file(path)
-    except (pikepdf.PasswordError, pikepdf.PdfError, RuntimeError, ValueError, TypeError) as error:
-        del book.pdf.pages[before:]
-        return "it needs a password" if isinstance(error, pikepdf.PasswordError) else "it is damaged"
-    return ""
+        why = book.append_document(path, content.filename)
+    except OverLimit as error:
+        inspection.update(merge_fault=(why := error.why))
+    except ParserFailed:
+        why = "is damaged"
+    return why and f"it {why}"

@@ -13,6 +13,8 @@ from typing import IO, TYPE_CHECKING, Any, Self
 
 from handover.reports.pdf import lay_out_pdf
 from handover.reports.tables import ReportTable
+from portal.files.parsing import _document_budget, _workbook_budget, run_parser
+from portal.files.pdf_merging import _copy_pages, _finish, _merge, _Outline
 from portal.progress import Progress, no_progress
 
 if TYPE_CHECKING:
@@ -39,6 +41,8 @@ class PdfBook(ExitStack):
         self.common = {"name": name, "project": project, "paper": paper, "today": today}
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.pdf, self.entries = self.enter_context(pikepdf.new()), list[Bookmark]()
+        self._documents: dict[int, Path] = {}
+        """Users' PDFs, by the index of the first blank page that stands in for each."""
 
     def __enter__(self) -> Self:
         return self
@@ -61,7 +65,7 @@ class PdfBook(ExitStack):
         self.append_file(path, in_front=in_front)
 
     def append_file(self, path: Path, *, in_front: bool = False) -> None:
-        """Merge a PDF, or raise pikepdf's error if that is not possible. Page contents stay on disk until saving."""
+        """Merge a PDF that we made, or raise pikepdf's error. Page contents stay on disk until saving."""
         import pikepdf
 
         # A small file is read into memory, because a process may hold only a limited number of files open.
@@ -76,6 +80,16 @@ class PdfBook(ExitStack):
             self.pdf.pages[:0] = list(other.pages)
         else:
             self.pdf.add_pages_from(other, outlines="ignore")
+
+    def append_document(self, path: Path, name: str) -> str:
+        """Merge a user's PDF, which only a child process opens. Return why it cannot be merged, or an empty string."""
+        copy = self.folder / uuid.uuid4().hex
+        if isinstance(count := run_parser(name, _document_budget(), _copy_pages, path, copy), str):
+            return count
+        self._documents[len(self.pdf.pages)] = copy
+        for _ in range(count):
+            self.pdf.add_blank_page()
+        return ""
 
     def add_page(self, template: str, title: str, context: dict[str, Any]) -> None:
         self.begin_section(title)
@@ -106,29 +120,25 @@ class PdfBook(ExitStack):
             start = end
 
     def save(self, out: IO[bytes], cover: dict[str, Any] | None = None) -> None:
-        import pikepdf
-
         front = 0
         if cover is not None:
             document = lay_out_pdf("handover/reports/cover.html", self.common | {"contents": self.entries} | cover)
             self.append(document, in_front=True)
             front = len(document.pages)
-            styles = [0, pikepdf.Dictionary(S=pikepdf.Name.r), front, pikepdf.Dictionary(S=pikepdf.Name.D)]
-            self.pdf.Root.PageLabels = pikepdf.Dictionary(Nums=styles)
-
-        def bookmark(entry: Bookmark) -> pikepdf.OutlineItem:
-            item = pikepdf.OutlineItem(entry.title, front + entry.page - 1)
-            item.children.extend(map(bookmark, entry.below))
-            item.is_closed = True
-            return item
-
-        with self.pdf.open_outline() as outline:
-            outline.root.extend(map(bookmark, self.entries))
-        self.pdf.Root.PageMode = pikepdf.Name.UseOutlines
-        self.pdf.docinfo["/Title"] = f"{self.common['name']}: {self.common['project']}"
-        self.pdf.save(path := self.folder / "whole.pdf")
+        outline, path = _outline(self.entries, front), self.folder / "whole.pdf"
+        title = f"{self.common['name']}: {self.common['project']}"
+        if self._documents:
+            self.pdf.save(own := self.folder / "own.pdf")
+            documents = {front + start: copy for start, copy in self._documents.items()}
+            run_parser(title, _workbook_budget(), _merge, own, documents, front, outline, title, path)
+        else:
+            _finish(self.pdf, front, outline, title, path)
         with path.open("rb") as whole:
             shutil.copyfileobj(whole, out)
+
+
+def _outline(entries: list[Bookmark], front: int) -> _Outline:
+    return [(entry.title, front + entry.page - 1, _outline(entry.below, front)) for entry in entries]
 
 
 def _truncate(text: str) -> str:

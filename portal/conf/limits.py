@@ -27,6 +27,14 @@ class Limits:
     model_mb: int = 2048
     model_memory_mb: int = 8192
     model_seconds: int = 1800
+    workbook_memory_mb: int = 4096
+    workbook_seconds: int = 600
+    document_memory_mb: int = 2048
+    document_seconds: int = 120
+    page_seconds: int = 15
+    request_seconds: int = 30
+    page_cache_mb: int = 200
+    parsers: int = 6
 
 
 LIMITS = Limits(

@@ -9,8 +9,9 @@ from handover.exchange.core.classification_codes import PURPOSES, code_key, spli
 from handover.exchange.core.dataset import Finding
 from handover.exchange.read import read_tables
 from handover.exchange.tables.headers import find_header
-from handover.exchange.tables.values import Cell, Rows, alphanumeric_key, known_text
+from handover.exchange.tables.values import Cell, Rows, alphanumeric_key, filled_rows, known_text
 from portal.errors import Refused
+from portal.files.parsing import _request_budget, run_parser
 
 SHEET = "Classification"
 # The most reliable spelling comes first.
@@ -86,6 +87,10 @@ def _is_under(key: str, top: str, parents: Mapping[str, str]) -> bool:
 
 def read_classification(path: Path, name: str) -> list[ParsedClassification]:
     """Return the file's table. A COBie workbook gives one table for each of its category lists."""
+    return run_parser(name, _request_budget(), _read_classification, path, name)
+
+
+def _read_classification(path: Path, name: str) -> list[ParsedClassification]:
     try:
         with path.open("rb") as file:
             is_ifc = b"ISO-10303" in file.read(64)
@@ -122,8 +127,8 @@ def _from_sheets(sheets: dict[str, Rows]) -> Iterator[ParsedClassification]:
         ):
             for purpose, position in header.known.items():
                 yield (table := ParsedClassification(purpose))
-                for number, row in enumerate(rows[header.index + 1 :], start=header.index + 2):
-                    if text := known_text(row[position]):
+                for number, row in filled_rows(rows, header.index + 1):
+                    if position < len(row) and (text := known_text(row[position])):
                         table.add(ParsedEntry(*split_code_and_title(text), number))
             return
     yield (table := ParsedClassification())
@@ -135,7 +140,7 @@ def _from_sheets(sheets: dict[str, Rows]) -> Iterator[ParsedClassification]:
         found = _EDITION.search(" ".join(known_text(cell) for row in rows[:start] for cell in row))
         table.edition = table.edition or (found[0] if found else "")
         positions = _positions(rows[header.index]) if header else {"code": 0, "title": 1}
-        entries = [e for number, row in enumerate(rows[start:], start + 1) if (e := _entry(row, positions, number))]
+        entries = [e for number, row in filled_rows(rows, start) if (e := _entry(row, positions, number))]
         is_numbered = sum(_has_digit(entry.code) for entry in entries) * 2 > len(entries)
         for entry in entries:
             is_total = entry is entries[-1] and alphanumeric_key(entry.code) in ("total", "sum")

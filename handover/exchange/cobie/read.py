@@ -7,7 +7,7 @@ from handover.exchange.cobie.columns import SHEETS, Sheet
 from handover.exchange.cobie.sheet_reader import SheetReader
 from handover.exchange.core.dataset import Dataset, Finding, Outcome
 from handover.exchange.tables.headers import Header, find_header
-from handover.exchange.tables.values import Rows, alphanumeric_key, cell_text
+from handover.exchange.tables.values import Rows, alphanumeric_key, cell_text, filled_rows
 from handover.exchange.tables.workbook import GuessedEncodingRows, read_sheets
 from portal.errors import Refused
 
@@ -98,7 +98,7 @@ def identify_sheet_by_header(rows: Rows) -> Sheet | None:
 
 
 def read_header(sheet: Sheet, rows: Rows, place: str) -> Header | None:
-    first_filled_row = next((number for number, row in enumerate(rows, start=1) if any(map(cell_text, row))), None)
+    first_filled_row = next((number for number, row in filled_rows(rows) if any(map(cell_text, row))), None)
     if first_filled_row is None:
         return None
     header = find_header(rows, _spellings(sheet))

@@ -50,6 +50,8 @@ class SheetReader:
     def read(self, rows: Rows, header: Header) -> None:
         columns = [(c, header.known[c.header]) for c in self.sheet.columns if c.header in header.known]
         width = len(header.known) + len(header.unknown)
+        numbered = list(values.filled_rows(rows))
+        rows = [row for _, row in numbered]
         for row in rows:
             row.extend([""] * (width - len(row)))
         for column, position in columns:
@@ -65,7 +67,7 @@ class SheetReader:
         self.plain = {c.header for c, _ in columns if c.form in (ValueForm.TEXT, ValueForm.MIXED) and not c.part}
         columns_read = [(column, position) for column, position in columns if column.form is not ValueForm.SHEET]
         seen: dict[tuple[str, ...], int] = {}
-        for number, row in enumerate(rows, start=1):
+        for number, row in numbered:
             if number == header.index + 1 or not any(map(values.cell_text, row)):
                 continue
             if number <= header.index:

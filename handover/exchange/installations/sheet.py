@@ -14,6 +14,7 @@ from handover.exchange.tables.values import (
     alphanumeric_key,
     cell_text,
     day_comes_first,
+    filled_rows,
     fold_name,
     known_text,
     parse_timestamp,
@@ -68,8 +69,8 @@ def read_sheet(rows: Rows, header: Header, day_first: bool | None = None) -> Dat
     dataset = Dataset(only_updates=True)
     counts = dataset.outcome.counts["Component"] = Counts()
     width = len(header.known) + len(header.unknown)
-    body = [[*row, *[""] * (width - len(row))] for row in rows[header.index + 1 :]]
-    dates = [row[header.known["Installed on"]] for row in body if "Installed on" in header.known]
+    body = {n: [*row, *[""] * (width - len(row))] for n, row in filled_rows(rows, header.index + 1)}
+    dates = [row[header.known["Installed on"]] for row in body.values() if "Installed on" in header.known]
     day_first, seen = day_comes_first(dates, day_first), set()
 
     def find(severity: Severity, rule: str, message: str, column: str | None = None) -> None:
@@ -78,7 +79,7 @@ def read_sheet(rows: Rows, header: Header, day_first: bool | None = None) -> Dat
     number = header.index + 1
     for column in header.unknown:
         find("warning", "unknown-column", f"“{column}” is not one of the sheet's columns. It was kept as text.", column)
-    for number, row in enumerate(body, start=header.index + 2):
+    for number, row in body.items():
         if not any(map(cell_text, row)):
             continue
         counts.read += 1

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime
 from pathlib import Path
@@ -15,7 +14,8 @@ from handover.exchange.core.shapes import parse_shape
 from handover.exchange.site.features import parse_feature_geometry
 from handover.exchange.site.georeference import parse_georeference
 from portal.errors import Refused
-from portal.files.archives import iter_files, open_zip
+from portal.files.archives import _list_names, iter_files, open_zip
+from portal.files.parsing import _workbook_budget, run_parser
 from portal.lazy import shapely
 
 RECORDS_FILE = "records.json"
@@ -52,19 +52,19 @@ def write_records(dataset: Dataset, out: IO[bytes]) -> None:
     out.write(b"\n]}\n")
 
 
-def _root(archive: zipfile.ZipFile) -> str | None:
+def _root(entries: list[str]) -> str | None:
     """Find the package's root folder in the zip. Someone may have unpacked the package and zipped its folder."""
-    names = set(archive.namelist())
+    names = set(entries)
     roots = [name.removesuffix("bagit.txt") for name in names if name.endswith("bagit.txt")]
     return min((root for root in roots if f"{root}data/{RECORDS_FILE}" in names), key=len, default=None)
 
 
 def is_package(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return _root(archive) is not None
-    except (OSError, zipfile.BadZipFile, ValueError):
-        return False
+    return run_parser(path.name, _workbook_budget(), _has_root, path)
+
+
+def _has_root(path: Path) -> bool:
+    return _root(_list_names(path)) is not None
 
 
 def documents_in(path: Path, name: str) -> Iterator[tuple[str, IO[bytes]]]:
@@ -76,7 +76,7 @@ def documents_in(path: Path, name: str) -> Iterator[tuple[str, IO[bytes]]]:
 
 def read_package(path: Path, name: str) -> Dataset:
     with open_zip(path, name) as archive:
-        root = _root(archive) or ""
+        root = _root(archive.namelist()) or ""
         try:
             if (
                 max(archive.getinfo(root + each).file_size for each in ("manifest-sha256.txt", f"data/{RECORDS_FILE}"))

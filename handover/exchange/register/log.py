@@ -8,7 +8,7 @@ from handover.exchange.register.columns import AS_IMPORTED, BY_FIELD
 from handover.exchange.register.layout import LogLayout, guess_layout, unique_headers
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.terms import has_old_sections
-from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, fold_name, known_text
+from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, filled_rows, fold_name, known_text
 from portal.errors import Refused
 
 _HEADING = re.compile(r"(?i:(division|div\.?|section)\s*\d.*|totals?\b[\s:\d]*)|\d\d?[\s-]+[A-Z][A-Z &,]+")
@@ -30,7 +30,7 @@ def read_log(sheets: dict[str, Rows], name: str, layout: LogLayout, day_first: b
         header_row = layout.header_row if title == layout.sheet else guess_layout({title: rows}).header_row
         if _named(unique_headers(rows, header_row)) == _named(headers):
             tables[title] = header_row
-        elif any(cell_text(cell) for row in rows for cell in row):
+        elif any(cell_text(cell) for _, row in filled_rows(rows) for cell in row):
             message = "This sheet's columns differ from the log's, so it was not read. It stays in the original file."
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
     for title, header_row in tables.items():
@@ -49,7 +49,8 @@ def _read_sheet(
     reader: ItemReader, title: str, rows: Rows, header_row: int, layout: LogLayout, day_first: bool | None
 ) -> None:
     headers = unique_headers(rows, header_row)
-    body = [[*row, *[""] * (len(headers) - len(row))] for row in rows[header_row:]]
+    numbered = {n: [*row, *[""] * (len(headers) - len(row))] for n, row in filled_rows(rows, header_row)}
+    body = numbered.values()
     fields = [*layout.fields, *[""] * len(headers)][: len(headers)]
     positions = {name: position for position, name in enumerate(fields) if name in BY_FIELD}
     reader.headers = {name: headers[position] for name, position in positions.items()}
@@ -70,7 +71,7 @@ def _read_sheet(
     # If no section is repeated, each one heads a group, and applies to the blank cells below it.
     is_grouped = len(set(stated)) == len(stated)
     section, is_reported = _section_in(title), False
-    for number, row in enumerate(body, start=header_row + 1):
+    for number, row in numbered.items():
         filled = [text for cell in row if (text := cell_text(cell))]
         cells = {name: row[position] for name, position in positions.items()}
         if filled == header_cells:

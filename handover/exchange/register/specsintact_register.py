@@ -10,7 +10,7 @@ from handover.exchange.core.dataset import Dataset, Record
 from handover.exchange.register import terms
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.tables.delimited import escape_formula, unescape_formula
-from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first
+from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, filled_rows
 
 # Capitalised names are fields that the register does not have. They are kept in `extra`, like unknown columns.
 FIELDS = (
@@ -44,7 +44,7 @@ def _heading(row: list[Cell]) -> str:
 
 def is_exchange_file(rows: Rows) -> bool:
     """Whether the fourth field has SD headings on rows of their own, with items below them."""
-    filled = [row for row in rows if any(map(cell_text, row))]
+    filled = [row for _, row in filled_rows(rows) if any(map(cell_text, row))]
     headings = [row for row in filled if _heading(row)]
     others = (cell for row in headings for cell in (*row[:_SECTION], *row[_TITLE + 2 :]))
     return bool(headings) and not _heading(filled[-1]) and not any(map(cell_text, others))
@@ -52,14 +52,15 @@ def is_exchange_file(rows: Rows) -> bool:
 
 def read_exchange_file(rows: Rows) -> Dataset:
     reader = ItemReader(Dataset())
-    rows = [[*row, *[""] * (len(FIELDS) - len(row))] for row in rows]
+    numbered = {number: [*row, *[""] * (len(FIELDS) - len(row))] for number, row in filled_rows(rows)}
+    rows = list(numbered.values())
     reader.day_first = dict.fromkeys(
         _DATES, bool(day_comes_first(row[FIELDS.index(n)] for row in rows for n in _DATES))
     )
     reader.old_sections = terms.has_old_sections(row[_SECTION] for row in rows)
     section: Cell = ""
     category = ""
-    for number, row in enumerate(rows, start=1):
+    for number, row in numbered.items():
         if heading := _heading(row):
             section, category = row[_SECTION] or section, heading
         elif not category and any(map(cell_text, row)):

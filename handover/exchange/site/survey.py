@@ -15,6 +15,7 @@ from handover.exchange.tables import delimited
 from handover.exchange.tables.encodings import decode
 from handover.exchange.tables.values import alphanumeric_key, cell_text, comma_is_decimal, parse_number
 from portal.errors import Refused
+from portal.files.parsing import _request_budget, run_parser
 
 MAX_SURVEY_SIZE = 20 << 20
 _MAX_METRES_AWAY = 50_000
@@ -36,6 +37,10 @@ def read_survey(content: bytes, name: str, georeference: Georeference, *, as_out
         raise Refused("Set the site's origin and reference system first.")
     if len(content) > MAX_SURVEY_SIZE:
         raise Refused(f"{name}: is over {MAX_SURVEY_SIZE >> 20} MB.")
+    return run_parser(name, _request_budget(), _read_survey, content, name, georeference, as_outline)
+
+
+def _read_survey(content: bytes, name: str, georeference: Georeference, as_outline: bool) -> FeatureGeometry:
     if not (text := decode(content) or "").strip() or content.startswith((b"PK", b"%PDF")):
         raise Refused(f"{name}: is neither GeoJSON nor csv.")
     points, lines = (_geojson if text.lstrip().startswith("{") else _csv)(text, name, georeference)

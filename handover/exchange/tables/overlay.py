@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from handover.exchange.tables.number_formats import CodeFormat
+from handover.exchange.tables.sparse_sheets import _SparseSheet
 from handover.exchange.tables.values import Rows, UnreadableCell
 
 
@@ -14,6 +15,8 @@ class Overlay:
     """An upper bound of the rows and columns that hold values, where it is known."""
     unreadable: dict[tuple[int, int], UnreadableCell] = field(default_factory=dict)
     formats: dict[tuple[int, int], CodeFormat] = field(default_factory=dict)
+    sparse: _SparseSheet | None = None
+    """Set if calamine must be given a packed copy of the sheet."""
 
     def apply_to(self, rows: Rows) -> None:
         for (row, column), form in self.formats.items():

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import TypeAlias
@@ -52,6 +52,20 @@ def check_extent(place: str, height: int, width: int, before: int = 0) -> None:
             f"{place}, row {height}: values spread over {height:,} rows and {width:,} columns; "
             f"the limit is {LIMITS.cells:,} cells. Delete the stray cells."
         )
+
+
+def filled_rows(rows: Rows, start: int = 0) -> Iterator[tuple[int, list[Cell]]]:
+    """Yield the number, counted from 1, and the cells of each row from index `start` on that is not empty.
+
+    One stray cell can put a million empty rows in a sheet. They are all the same list, and so cost almost nothing.
+    """
+    blank = None
+    for number, row in enumerate(rows[start:], start + 1):
+        if row is not blank:
+            if row.count("") < len(row):
+                yield number, row
+            else:
+                blank = row
 
 
 def number_text(value: float) -> str:

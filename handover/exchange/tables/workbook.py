@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from xml.etree.ElementTree import ParseError
@@ -17,6 +17,7 @@ from handover.exchange.tables.xml_sheets import read_xml_sheets
 from portal.conf.limits import LIMITS
 from portal.errors import Refused
 from portal.files.archives import is_system_file, open_zip
+from portal.files.sizes import rounded_up
 
 _OLE = b"\xd0\xcf\x11\xe0"
 WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -33,7 +34,10 @@ class GuessedEncodingRows(list[list[Cell]]):
 
 
 def read_sheets(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[str, Rows | None]:
-    """Map each sheet's name to its rows, or to None if it is not `wanted`. Index 0 is the spreadsheet's row 1."""
+    """Map each sheet's name to its rows, or to None if it is not `wanted`. Index 0 is the spreadsheet's row 1.
+
+    Empty rows may all be the same list. This parses the file, so call it on a user's file only under `run_parser`.
+    """
     with ExitStack() as stack:
         archive = _check_format(path, name, stack)
         if archive and "content.xml" in archive.namelist():
@@ -59,19 +63,34 @@ def _read_with_calamine(
     path: Path, name: str, wanted: Callable[[str], bool], archive: zipfile.ZipFile | None
 ) -> dict[str, Rows | None]:
     # Pass an open file, because calamine trusts the extension when it is given a path.
-    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book, ExitStack() as stack:
         sheets: dict[str, Rows | None] = dict.fromkeys(book.sheet_names)
         titles = list(filter(wanted, book.sheet_names))
         overlays = _overlays(path, archive, titles) if titles else {}
+        packed = book
+        if archive and any(overlay.sparse for overlay in overlays.values()):
+            packed = stack.enter_context(CalamineWorkbook.from_filelike(_packed_copy(archive, overlays.values())))
         for title in titles:
             overlay = overlays.get(title, Overlay())
             # calamine allocates the whole rectangle, so one stray cell far out could exhaust memory.
             before = sum(len(rows) * len(rows[0]) for rows in sheets.values() if rows)
             check_extent(f"{name}, sheet {title}", *overlay.extent, before)
-            rows: Rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            rows: Rows = packed.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            rows = overlay.sparse.spread(rows) if overlay.sparse else rows
             overlay.apply_to(rows)
             sheets[title] = rows
         return sheets
+
+
+def _packed_copy(archive: zipfile.ZipFile, overlays: Iterable[Overlay]) -> io.BytesIO:
+    """A copy of an xlsx file in which the sparse sheets have no empty rows or columns."""
+    sparse = {overlay.sparse.entry.lower(): overlay.sparse for overlay in overlays if overlay.sparse}
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as copy:
+        for entry in dict.fromkeys(archive.namelist()):
+            sheet = sparse.get(entry.lower())
+            copy.writestr(entry, sheet.packed_xml() if sheet else archive.read(entry))
+    out.seek(0)
+    return out
 
 
 def _overlays(path: Path, archive: zipfile.ZipFile | None, titles: list[str]) -> dict[str, Overlay]:
@@ -119,7 +138,7 @@ def _check_format(path: Path, name: str, stack: ExitStack) -> zipfile.ZipFile | 
     if not head:
         raise Refused(f"{name}: is empty.")
     if (size := path.stat().st_size) > LIMITS.workbook_mb << 20:
-        raise Refused(f"{name}: is {size >> 20:,} MB; the limit for a workbook is {LIMITS.workbook_mb} MB.")
+        raise Refused(f"{name}: is {rounded_up(size):,} MB; the limit for a workbook is {LIMITS.workbook_mb} MB.")
     if head.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
             raise Refused(f"{name}: is protected by a password. Save it without one.")

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 from handover.exchange.tables.number_formats import CodeFormat, parse_code_format
 from handover.exchange.tables.overlay import Overlay
+from handover.exchange.tables.sparse_sheets import _column_index, _scan_sheet
 from handover.exchange.tables.values import UnreadableCell
 
 # This pattern starts with literal text, which makes the search many times faster.
@@ -20,6 +21,10 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f(?: [^>]*)?(?:/>|>([^<]*))")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)")
 _FORMAT_CODE = re.compile(rb'formatCode="([^"]*)"')
 _TAIL = 1 << 16
+# The start of a cell that does not have its address first, as Excel writes it. Each begins with literal text.
+_UNUSUAL_CELLS = (re.compile(rb'<c(?! r="[A-Z])[\s/>]'), re.compile(rb':c(?! r="[A-Z])[\s/>]'))
+_FAR_ROW = re.compile(rb' r="[A-Z]+\d{6}')
+_SMALL_AREA = 1_000_000
 
 
 def read_overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str, Overlay]:
@@ -32,7 +37,10 @@ def read_overlays(archive: zipfile.ZipFile, titles: Collection[str]) -> dict[str
         relation = next((value for attribute, value in sheet.items() if attribute.endswith("}id")), "")
         if (title := sheet.get("name", "")) in titles and relation in parts:
             xml = read_entry(archive, parts[relation])
-            found[title] = Overlay(_extent(xml), _unreadable_cells(xml, zero_is_uncomputed), _code_cells(xml, styles))
+            extent, sparse = _extent(xml), None
+            if _needs_scan(xml, *extent) and (sparse := _scan_sheet(parts[relation], xml)):
+                extent, xml = sparse.extent, sparse.addressed_xml()
+            found[title] = Overlay(extent, _unreadable_cells(xml, zero_is_uncomputed), _code_cells(xml, styles), sparse)
     return found
 
 
@@ -53,13 +61,6 @@ def _parse(xml: bytes) -> ElementTree.Element:
     return ElementTree.fromstring(xml or b"<none/>")  # noqa: S314 - expat limits entity expansion
 
 
-def _column_index(letters: bytes) -> int:
-    index = 0
-    for letter in letters:
-        index = index * 26 + letter - ord("A") + 1
-    return index - 1
-
-
 def _place(letters: bytes, number: bytes) -> tuple[int, int]:
     return int(number) - 1, _column_index(letters)
 
@@ -68,6 +69,15 @@ def _extent(xml: bytes) -> tuple[int, int]:
     rows = _FILLED_CELL.findall(xml, max(0, len(xml) - _TAIL)) or _FILLED_CELL.findall(xml)
     wide = set(_WIDE_CELL.findall(xml))
     return max(map(int, rows), default=0), max(map(_column_index, wide), default=25) + 1
+
+
+def _needs_scan(xml: bytes, height: int, width: int) -> bool:
+    """Whether the sheet is mostly empty, or `_extent` may have missed a cell that has no address or is out of order."""
+    return (
+        height * width > max(_SMALL_AREA, len(xml) // 4)
+        or any(pattern.search(xml) for pattern in _UNUSUAL_CELLS)
+        or (height < 100_000 and any(_FILLED_CELL.match(xml, found.start() - 2) for found in _FAR_ROW.finditer(xml)))
+    )
 
 
 def _unreadable_cells(xml: bytes, zero_is_uncomputed: bool) -> dict[tuple[int, int], UnreadableCell]:

@@ -127,5 +127,5 @@ def _add(rows: Rows, first: int, count: int, cells: _FilledCells) -> None:
     row: list[Cell] = []
     for column, repeats, value in cells:
         row += [""] * (column - len(row)) + [value] * repeats
-    rows.extend([] for _ in range(first - len(rows)))
+    rows.extend([[]] * (first - len(rows)))
     rows.extend(list(row) for _ in range(count))

@@ -73,12 +73,12 @@ def record_installation(
 
 def _store_photo(actor: Actor, name: str, content: bytes) -> list[tuple[str, Blob]]:
     """Store a photo. Few programs open HEIC, so a HEIC photo also gets a JPEG copy as its next version."""
-    if not is_photo(content):
+    if not is_photo(content, name):
         raise ValidationError(
             {"photos": gettext("“{name}” is not a photo (JPEG, PNG, WebP or HEIC), or is damaged.").format(name=name)}
         )
     files = [(name, content)]
-    if jpeg := heic_to_jpeg(content):
+    if jpeg := heic_to_jpeg(content, name):
         files.append((f"{PurePosixPath(name).stem}.jpg", jpeg))
     return [(each, vault.store_upload(actor=actor, file=io.BytesIO(data), filename=each)) for each, data in files]
 

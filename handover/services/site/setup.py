@@ -12,6 +12,7 @@ from handover.models.schema import EDITORS_OF, current_records
 from handover.services.records.editing import save_record
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import in_project
 
 _METRIC = {"linear_units": "meters", "area_units": "squaremeters", "volume_units": "cubicmeters"}
 _IMPERIAL = {"linear_units": "feet", "area_units": "squarefeet", "volume_units": "cubicfeet"}
@@ -44,11 +45,15 @@ def add_survey(
 ) -> RecordModel:
     """Add a site feature from a survey file. It replaces a feature of the same name and kind."""
     content = file.read(MAX_SURVEY_SIZE + 1)
+    actor.require(EDITORS_OF["sitefeature"])
+    with in_project(actor.project):
+        site = site_of(current_records(actor, Facility).get(pk=facility_id))
+    if not (site and site.georeference):
+        raise Refused(gettext("Set the site's origin and reference system first."))
+    # The file is read before the transaction, so that other writers do not wait for it.
+    body = read_survey(content, filename, site.georeference, as_outline=kind == FOOTPRINT)
     with actor.writing(EDITORS_OF["sitefeature"]):
-        site = site_of(facility := current_records(actor, Facility).get(pk=facility_id))
-        if not (site and site.georeference):
-            raise Refused(gettext("Set the site's origin and reference system first."))
-        body = read_survey(content, filename, site.georeference, as_outline=kind == FOOTPRINT)
+        facility = current_records(actor, Facility).get(pk=facility_id)
         key = {"facility": facility, "name": name or kind, "geo_kind": kind}
         earlier = current_records(actor, SiteFeature).filter(**key).first()
         values = key | {"geo_body": body.as_text(), "description": f"From {filename}"}

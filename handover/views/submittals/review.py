@@ -11,7 +11,9 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
+from documents.inspecting.formats import is_pdf_or_picture_name
 from documents.inspecting.inspection import require_clean_scan
+from documents.inspecting.page_cache import _measured, _not_viewable
 from documents.inspecting.previews import page_image, page_sizes
 from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersForm, VerdictForm
 from handover.models import Register, RegisterItem, Transmittal, TransmittedFile
@@ -21,7 +23,7 @@ from handover.services.notices import members_with_roles
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, available_steps
-from portal.errors import Refused
+from portal.errors import Refused, Unavailable
 from portal.generic.forms import add_service_error
 from portal.web.routes import ProjectRequest
 
@@ -93,7 +95,10 @@ class ReviewPage:
         file, is_owners_side = self.file, self.actor.has(rights.OWNERS_SIDE)
         try:
             require_clean_scan(file.version)
-            sizes, fault = page_sizes(file.version), ""
+            preview = _measured(file.version)
+            sizes, fault = [] if preview.fault else preview.sizes or [], ""
+            if preview.fault and is_pdf_or_picture_name(file.version.filename):
+                fault = _not_viewable(preview.fault)
         except Refused as error:
             sizes, fault = [], str(error)
         comments = [comment for comment in self.comments if comment.file_id == file.pk]
@@ -190,9 +195,14 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
 def file_page_image(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
     version = get_object_or_404(TransmittedFile, pk=pk).version
     require_clean_scan(version)
-    if not 1 <= number <= len(page_sizes(version)):
-        raise Http404
-    return HttpResponse(page_image(version, number), "image/jpeg", headers={"Cache-Control": "private, max-age=3600"})
+    try:
+        if not 1 <= number <= len(page_sizes(version)):
+            raise Http404
+        image = page_image(version, number)
+    except Unavailable as error:
+        # The page's script asks again, so that no thread waits for a slow file.
+        return HttpResponse(str(error), "text/plain; charset=utf-8", status=503, headers={"Retry-After": "2"})
+    return HttpResponse(image, "image/jpeg", headers={"Cache-Control": "private, max-age=3600"})
 
 
 def download_cover_sheet(request: ProjectRequest, pk: int) -> HttpResponse:

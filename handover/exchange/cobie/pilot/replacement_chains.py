@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from handover.exchange.cobie.pilot.sheets import HEADERS, id_header
 from handover.exchange.core.dataset import Record
 from handover.exchange.tables.headers import find_header
-from handover.exchange.tables.values import Cell, Rows, alphanumeric_key, cell_text, known_text
+from handover.exchange.tables.values import Cell, Rows, alphanumeric_key, cell_text, filled_rows, known_text
 from portal.errors import Refused
 
 _BY_TITLE = {alphanumeric_key(sheet): sheet for sheet in HEADERS}
@@ -82,7 +82,7 @@ class PilotTable:
         self.by_id: dict[int, SheetRow] = {}
         self.successors: dict[int, int] = {}
         self.positions: dict[str, int] = {}
-        if not any(cell_text(cell) for row in rows for cell in row):
+        if not any(cell_text(cell) for _, row in filled_rows(rows) for cell in row):
             return
         header = find_header(rows, {alphanumeric_key(name): name for name in HEADERS[sheet]})
         if header is None or id_header(sheet) not in header.known:
@@ -90,7 +90,7 @@ class PilotTable:
                 f"{place}, row {header.index + 1 if header else 1}: the header has no {id_header(sheet)} column."
             )
         self.positions, lines = header.known | header.unknown, []
-        for number, row in enumerate(rows[header.index + 1 :], start=header.index + 2):
+        for number, row in filled_rows(rows, header.index + 1):
             cells = {name: row[p] for name, p in self.positions.items() if p < len(row) and known_text(row[p])}
             # A blank template has formulas in its Pick columns, and a default under Withdrawn.
             if any(not name.endswith(("Pick", "Withdrawn")) for name in cells):

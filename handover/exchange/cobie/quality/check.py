@@ -17,6 +17,7 @@ from handover.exchange.core.dataset import Counts, Dataset, Finding, Outcome, Re
 from handover.exchange.tables.values import UNKNOWN, Rows
 from handover.exchange.tables.workbook import read_sheets
 from portal.errors import Refused
+from portal.files.parsing import _workbook_budget, run_parser
 
 
 @dataclass
@@ -33,6 +34,10 @@ class CheckedWorkbook:
 
 
 def check_workbook(path: Path, name: str, stage: str, today: date) -> CheckedWorkbook:
+    return run_parser(name, _workbook_budget(), _check_workbook, path, name, stage, today)
+
+
+def _check_workbook(path: Path, name: str, stage: str, today: date) -> CheckedWorkbook:
     tabs = read_sheets(path, name, lambda title: True)
     if replacement_chains.is_pilot(list(tabs)):
         return _check_pilot(path, name, tabs)

@@ -6,7 +6,7 @@ from typing import IO
 
 from handover.exchange.cobie.quality.check import CheckedWorkbook
 from handover.exchange.core.dataset import Finding
-from handover.exchange.tables.values import Rows
+from handover.exchange.tables.values import Rows, filled_rows
 from portal.files.spreadsheets import new_workbook, write_cell
 
 # Excel becomes slow with many notes. The Findings sheet lists every finding.
@@ -40,7 +40,7 @@ def write_marked_copy(checked: CheckedWorkbook, out: IO[bytes]) -> None:
             tab, sheet_marks = book.add_worksheet(_unused_title(title, taken)), marks.pop(title, defaultdict(list))
             tab.freeze_panes(1, 1)
             tab.set_column(0, max(map(len, rows or [[]]), default=1), 22)
-            cells = {(r, c): cell for r, row in enumerate(rows or []) for c, cell in enumerate(row) if cell != ""}
+            cells = {(n - 1, c): cell for n, row in filled_rows(rows or []) for c, cell in enumerate(row) if cell != ""}
             for place, cell in (dict.fromkeys(sheet_marks, "") | cells).items():
                 worst = min(
                     (finding.severity for finding in sheet_marks.get(place, ())), key=list(_FILLS).index, default=""

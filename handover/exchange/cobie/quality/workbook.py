@@ -8,7 +8,16 @@ from handover.exchange.cobie.columns import SHEETS
 from handover.exchange.cobie.read import data_sheets, read_header
 from handover.exchange.cobie.table import CobieTable
 from handover.exchange.core.dataset import Outcome
-from handover.exchange.tables.values import UNKNOWN, Cell, Rows, UnreadableCell, alphanumeric_key, cell_text, fold_name
+from handover.exchange.tables.values import (
+    UNKNOWN,
+    Cell,
+    Rows,
+    UnreadableCell,
+    alphanumeric_key,
+    cell_text,
+    filled_rows,
+    fold_name,
+)
 
 
 @dataclass
@@ -40,9 +49,7 @@ def workbook_from_sheets(tabs: Mapping[str, Rows | None], name: str) -> TextWork
     book = TextWorkbook()
     for sheet, (title, rows) in data_sheets(tabs, name, book.outcome).items():
         if header := read_header(sheet, rows, f"{name}, sheet {title}"):
-            below = [
-                (n, row) for n, row in enumerate(rows, start=1) if n > header.index + 1 and any(map(cell_text, row))
-            ]
+            below = [(n, row) for n, row in filled_rows(rows, header.index + 1) if any(map(cell_text, row))]
             columns = {
                 standard: [_text(row[at]) if at < len(row) else "" for _, row in below]
                 for standard, at in header.known.items()
@@ -53,7 +60,9 @@ def workbook_from_sheets(tabs: Mapping[str, Rows | None], name: str) -> TextWork
     )
     names = {alphanumeric_key(column.pick_list): column.pick_list for sheet in SHEETS for column in sheet.columns}
     book.lists = {
-        names[key]: [text for row in pick_list_rows[1:] if at < len(row) and (text := cell_text(row[at]))]
+        names[key]: [
+            text for _, row in filled_rows(pick_list_rows, 1) if at < len(row) and (text := cell_text(row[at]))
+        ]
         for at, cell in enumerate(pick_list_rows[0])
         if (key := alphanumeric_key(cell_text(cell))) in names
     }

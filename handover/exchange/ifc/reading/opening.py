@@ -1,5 +1,6 @@
 """Recognise an IFC file by its content, and repair the faults that would stop the parser."""
 
+import lzma
 import re
 import zipfile
 import zlib
@@ -7,9 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from handover.exchange.core.dataset import Finding
+from handover.exchange.ifc.reading.cycles import _cut_cycles
 from handover.exchange.tables.encodings import decode
 from portal.conf.limits import LIMITS
 from portal.errors import Refused
+from portal.files.archives import _list_names
+from portal.files.parsing import _workbook_budget, run_parser
 
 _EXPORT_ADVICE = "Export it as IFC2X3, IFC4 or IFC4X3, in a .ifc file."
 _SCHEMA = re.compile(r"(FILE_SCHEMA\s*\(\s*\(\s*')([^']*)", re.IGNORECASE)
@@ -22,8 +26,7 @@ _ESCAPE = re.compile(
 def is_model(path: Path) -> bool:
     try:
         if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                return bool(_models_in(archive))
+            return run_parser(path.name, _workbook_budget(), _holds_a_model, path)
         with path.open("rb") as file:
             head = file.read(2000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     except (OSError, zipfile.BadZipFile, ValueError):
@@ -32,8 +35,12 @@ def is_model(path: Path) -> bool:
     return bool(is_xml) or (head.startswith((b"ISO-10303-21", b"/*")) and b"ISO-10303-21" in head)
 
 
-def _models_in(archive: zipfile.ZipFile) -> list[str]:
-    names = [name for name in archive.namelist() if "__MACOSX" not in name]
+def _holds_a_model(path: Path) -> bool:
+    return bool(_models_in(_list_names(path)))
+
+
+def _models_in(entries: list[str]) -> list[str]:
+    names = [name for name in entries if "__MACOSX" not in name]
     return [name for name in names if name.lower().endswith((".ifc", ".ifcxml"))]
 
 
@@ -41,13 +48,15 @@ def _content(path: Path, name: str) -> bytes:
     try:
         if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
-                if len(models := _models_in(archive)) > 1:
+                if len(models := _models_in(archive.namelist())) > 1:
                     raise Refused(f"{name}: holds {len(models)} models. Import them one at a time.")
                 if archive.getinfo(models[0]).file_size <= LIMITS.model_mb << 20:
                     return archive.read(models[0])
         elif path.stat().st_size <= LIMITS.model_mb << 20:
             return path.read_bytes()
-    except (OSError, zipfile.BadZipFile, RuntimeError, EOFError, zlib.error) as error:
+    except (OSError, zipfile.BadZipFile, RuntimeError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if not isinstance(error, RuntimeError) and getattr(error, "errno", None) is None:
+            raise Refused(f"{name}: is damaged, and cannot be opened ({error}).") from error
         raise Refused(f"{name}: cannot be opened ({error}).") from error
     raise Refused(f"{name}: the model is over {LIMITS.model_mb:,} MB. Export it in parts.")
 
@@ -82,6 +91,7 @@ def open_model(path: Path, name: str, folder: Path) -> tuple[Any, list[Finding]]
     (copy := folder / "model.ifc").write_text(repaired, "ascii")
     del text, repaired
     try:
-        return ifcopenshell.open(str(copy)), findings
+        file = ifcopenshell.open(str(copy))
     except (ifcopenshell.Error, OSError, RuntimeError) as error:
         raise Refused(f"{name}: cannot be read as {schema} ({str(error)[:200]}).") from error
+    return file, findings + _cut_cycles(file)
