@@ -71,3 +71,38 @@ class Api:
 
     def found(self, words):
         return self.get("search/", q=words)["results"]
+
+    def pages(self, path, **query):
+        pages = [self.get(path, **query)]
+        while pages[-1]["next"]:
+            pages.append(self.get(pages[-1]["next"]))
+        return pages
+
+    def rows(self, path, **query):
+        return {row["id"]: row for page in self.pages(path, **query) for row in page["results"]}
+
+
+class SyncedCopy:
+    """A client's copy of one list, kept as docs/api.md says."""
+
+    def __init__(self, api, path, limit=1000):
+        self.api, self.path, self.limit, self.rows, self.until = api, path, limit, {}, None
+        self.sync()
+
+    def sync(self):
+        """Bring the copy up to date, and return the first page."""
+        since = {"modified_since": self.until} if self.until else {}
+        first, *others = self.api.pages(self.path, limit=self.limit, **since)
+        if first.get("replaces_copy") or not since:
+            self.rows = {}
+        for pk in first.get("removed", []):
+            self.rows.pop(pk, None)
+        self.rows |= {row["id"]: row for page in (first, *others) for row in page["results"]}
+        self.rows = {pk: row for pk, row in self.rows.items() if not row.get("withdrawn_at")}
+        self.until = first["modified_until"]
+        return first
+
+    def check(self, story=""):
+        page = self.sync()
+        assert self.rows == self.api.rows(self.path, limit=1000), (self.path, story)
+        return page
