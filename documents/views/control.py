@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext, gettext_lazy, ngettext
@@ -13,11 +14,12 @@ from django.utils.translation import gettext, gettext_lazy, ngettext
 from documents import access, services
 from documents.conventions import codes_text, fields_text, next_label, set_conventions
 from documents.downloads import visible_downloads
-from documents.models import Conventions, State
+from documents.models import Conventions, State, Version
 from documents.views.documents import LISTING, VERBS, document_list_rows
 from portal.errors import Refused
 from portal.generic.forms import form_page, long_text
 from portal.generic.lists import Listing, list_page, selected_rows
+from portal.tenancy.actors import Actor
 from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
@@ -70,11 +72,23 @@ def change_state(request: ProjectRequest, pk: int) -> HttpResponse:
     )
 
 
+def _movable_ids(actor: Actor, versions: QuerySet[Version], state: State) -> tuple[list[int], int]:
+    """The ids of the versions that the actor may move to the state, and how many others there are."""
+    is_own = ExpressionWrapper(actor.own_side_filter(), BooleanField())
+    is_own_company = ExpressionWrapper(Q(company=actor.company), BooleanField())
+    rows = versions.values_list("pk", "state", "document__is_controlled", is_own, is_own_company)
+    # `allowed_states` reads only these facts and makes a query, so we ask it about one version of each kind.
+    examples = {row[1:]: row[0] for row in rows}
+    found = Version.objects.select_related("document").in_bulk(examples.values())
+    allowed = {kind for kind, pk in examples.items() if state in services.allowed_states(actor, found[pk])}
+    ids = [row[0] for row in rows if row[1:] in allowed]
+    return ids, len(rows) - len(ids)
+
+
 def bulk_change_state(request: ProjectRequest, state: State) -> HttpResponse:
     actor, back = request.actor, project_url("document_list")
     chosen = selected_rows(request, LISTING, document_list_rows(request)).values("version_id")
-    versions = list(access.visible_versions(actor).filter(pk__in=chosen).select_related("document"))
-    ids = [version.pk for version in versions if state in services.allowed_states(actor, version)]
+    ids, left = _movable_ids(actor, access.visible_versions(actor).filter(pk__in=chosen), state)
     if not ids:
         messages.warning(request, gettext("Select documents that you may {state}.").format(state=VERBS[state].lower()))
         return redirect(back)
@@ -86,7 +100,6 @@ def bulk_change_state(request: ProjectRequest, state: State) -> HttpResponse:
         )
         return redirect(back)
 
-    left = len(versions) - len(ids)
     left_out = gettext("Skipped because they are past this state or you may not change them: {count:,}.").format(
         count=left
     )

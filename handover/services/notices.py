@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.functions import Cast
+
 from portal import mail
 from portal.models import Membership, User
 from portal.tenancy.actors import Actor
@@ -10,9 +13,18 @@ from portal.tenancy.roles import Role
 _MAX_LISTED = 30
 
 
+def current_members(*roles: Role) -> QuerySet[Membership]:
+    """The active members who have any of these roles."""
+    # SQLite cannot look inside a JSON list, so we look for the quoted name in its text.
+    has_role = Q(pk__in=[])
+    for role in roles:
+        has_role |= Q(roles_text__contains=f'"{role}"')
+    members = Membership.objects.filter(ended_at=None, user__is_active=True)
+    return members.alias(roles_text=Cast("roles", TextField())).filter(has_role)
+
+
 def members_with_roles(*roles: Role) -> list[Membership]:
-    members = Membership.objects.filter(ended_at=None, user__is_active=True).select_related("user", "company")
-    return [member for member in members if not set(roles).isdisjoint(member.roles)]
+    return list(current_members(*roles).select_related("user", "company"))
 
 
 def send_notice(
@@ -34,5 +46,7 @@ def send_notice(
 
 def member_emails(*roles: Role, only: Iterable[User | None] | None = None) -> list[str]:
     """The e-mail addresses of current members with these roles. Anyone who left or changed sides is omitted."""
-    chosen = None if only is None else set(only)
-    return [member.user.email for member in members_with_roles(*roles) if chosen is None or member.user in chosen]
+    members = current_members(*roles)
+    if only is not None:
+        members = members.filter(user__in=[user for user in only if user])
+    return list(members.values_list("user__email", flat=True))

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks import inputs
-from tests.benchmarks.measuring import Cost, measure, medians, portal, report
+from tests.benchmarks.measuring import Cost, measure, medians, portal, report, verdict
 from tests.support.files import SHARED, workbook
 from tests.support.servers import ROOT, portal_environment
 
@@ -57,13 +57,36 @@ def clinic(folder):
     return costs
 
 
+def run_in_portal(module, folder):
+    """Run a module of ours as the portal, on the data in this folder."""
+    environment = portal_environment(folder, DJANGO_SETTINGS_MODULE="portal.settings")
+    subprocess.run([sys.executable, "-m", f"tests.benchmarks.{module}", folder], env=environment, check=True)
+
+
 def hospital(folder):
     costs = clinic(folder)
     inputs.many_workbooks(CLINIC, large := folder / "ten.xlsx", 10)
     for (name, run), one in zip(steps(folder, large, "ten").items(), costs, strict=True):
         report(f"{name}, ten Clinics, against one", run(0), one, "12, under 1 GB")
-    environment = portal_environment(folder, DJANGO_SETTINGS_MODULE="portal.settings")
-    subprocess.run([sys.executable, "-m", "tests.benchmarks.pages", folder], env=environment, check=True)
+    run_in_portal("pages", folder)
+
+
+def reimport(folder):
+    portal(folder, "migrate")
+    inputs.many_workbooks(CLINIC, large := folder / "ten.xlsx", count := int(os.environ.get("CLINICS", "10")))
+    first, again = portal(folder, "import_file", "ten", large, "--create"), portal(folder, "import_file", "ten", large)
+    target = f"1: {verdict(again.seconds <= first.seconds)}"
+    report(f"`import_file` again, {count} Clinics, against the first time", again, first, target)
+
+
+def crowded(folder):
+    portal(folder, "migrate")
+    run_in_portal("crowded", folder)
+
+
+def unpacking(folder):
+    portal(folder, "migrate")
+    run_in_portal("unpacking", folder)
 
 
 def package(folder):
@@ -95,7 +118,8 @@ def load(folder):
     subprocess.run([sys.executable, "-m", "tests.benchmarks.load", folder], check=True)
 
 
-PARTS = {part.__name__: part for part in (models, hospital, package, load, clinic)}
+PARTS = {part.__name__: part for part in (models, hospital, reimport, crowded, package, load)}
+PARTS |= {"zip": unpacking, "clinic": clinic}
 
 if __name__ == "__main__":
     print("| Work | Ours | The other | Ratio | Target |\n|---|---|---|---|---|", flush=True)

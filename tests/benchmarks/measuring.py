@@ -9,6 +9,7 @@ from pathlib import Path
 from tests.support.servers import ROOT, portal_environment
 
 REPEATS = int(os.environ.get("REPEATS", "3"))
+REQUESTS = int(os.environ.get("REQUESTS", "20"))
 
 
 @dataclass(frozen=True, order=True)
@@ -42,6 +43,10 @@ def medians(*runs, repeats=REPEATS):
     """They take turns, so that a slow spell of the machine hits all alike."""
     costs = [[run(number) for run in runs] for number in range(repeats)]
     return [sorted(each)[repeats // 2] for each in zip(*costs, strict=True)]
+
+
+def verdict(is_met):
+    return "met" if is_met else "MISSED"
 
 
 def report(work, ours, other, target):

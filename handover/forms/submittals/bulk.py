@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 
 from handover.models import Assignment
-from handover.services.notices import members_with_roles
+from handover.services.notices import current_members
 from handover.services.submittals import rights
 from portal.generic.forms import SuggestingInput, date_field, note_field
 
@@ -75,7 +75,8 @@ class AssignForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        people = [(m.user.email, f"{m.user} ({m.company})") for m in members_with_roles(*rights.ASSIGNEES)]
+        members = current_members(*rights.ASSIGNEES).values_list("user__email", "user__name", "company__name")
+        people = [(email, f"{name or email} ({company})") for email, name, company in members]
         self.fields["members"].choices = people  # type: ignore[attr-defined]
         guests = Assignment.objects.filter(user=None).order_by()
         self.fields["emails"].widget = SuggestingInput(guests.values_list("email", flat=True).distinct())

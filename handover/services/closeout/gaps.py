@@ -1,24 +1,23 @@
 """Asking a company for the handover items that are missing."""
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Iterable
 
+from django.db.models import Max
 from django.utils.translation import gettext
 
 from handover.exchange.derived.readiness import TITLES
 from handover.exchange.register.terms import OWNER_APPROVAL
 from handover.exchange.tables.values import fold_name
-from handover.models import Assignment, Contact, Gap, ProductType, RegisterItem
+from handover.models import Assignment, Contact, Gap, ProductType
 from handover.services.closeout.readiness import assess_project
-from handover.services.notices import members_with_roles
-from handover.services.records.editing import save_record
+from handover.services.notices import current_members
 from handover.services.submittals.assignments import UploadLinkPaths, assign
-from handover.services.submittals.register import STANDARD_ITEMS, current_items
+from handover.services.submittals.register import STANDARD_ITEMS, add_items, current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
-from portal.tenancy.roles import EVERYONE
 
 # For each kind of gap: the end of the submittal's title, and its submittal type.
 # A released file takes that type as its category.
@@ -30,13 +29,16 @@ _SUBMITTAL_FOR_GAP = {
 _DEFAULT_SUBMITTAL = ("handover data", STANDARD_ITEMS["warranty"])
 _MAX_LISTED = 40
 
+_Wanted = tuple[int | None, tuple[str, str]]
+"""A product type's id, with the end of a submittal's title and its submittal type."""
+
 
 def emails_by_company() -> dict[str, str]:
     """An e-mail address by case-folded company name: of someone asked before, else a member, else a contact."""
     contacts = Contact.objects.filter(withdrawn_at=None, email__contains="@").values_list("company", "email")
-    members = [(member.company.name, member.user.email) for member in members_with_roles(*ASSIGNEES)]
-    asked = Assignment.objects.values_list("company__name", "email")
-    return {fold_name(name): email for name, email in [*contacts, *members, *asked]}
+    members = current_members(*ASSIGNEES).values_list("company__name", "user__email")
+    asked = Assignment.objects.values_list("company__name", "email").annotate(last=Max("pk")).order_by("last")
+    return {fold_name(row[0]): row[1] for row in [*contacts, *members, *asked]}
 
 
 def request_missing_items(*, actor: Actor, company: str, email: str) -> tuple[UploadLinkPaths, int]:
@@ -56,13 +58,11 @@ def request_missing_items(*, actor: Actor, company: str, email: str) -> tuple[Up
         if not (item_ids or wanted):
             raise Refused(gettext("Nothing is missing from {company} now.").format(company=company))
         notes = dict.fromkeys(item_ids, gettext("This submittal is needed for the handover."))
-        for (type_id, (title_suffix, category)), gaps in wanted.items():
+        for pk, gaps in zip(_find_or_add_items(actor, wanted), wanted.values(), strict=True):
             lines = [f"{gap.name}: {TITLES[gap.key]}. {gap.message}" for gap in gaps[:_MAX_LISTED]]
             if len(gaps) > _MAX_LISTED:
                 lines.append(gettext("And {count:,} more.").format(count=len(gaps) - _MAX_LISTED))
-            notes[_find_or_add_item(actor, type_id, title_suffix, category)] = "\n".join(
-                [gettext("Missing for the handover:"), *lines]
-            )
+            notes[pk] = "\n".join([gettext("Missing for the handover:"), *lines])
         links = assign(
             actor=actor,
             item_ids=list(notes),
@@ -70,19 +70,30 @@ def request_missing_items(*, actor: Actor, company: str, email: str) -> tuple[Up
             company=company,
             note=gettext("These are needed for the handover."),
         )
-        for pk, note in notes.items():
-            Assignment.objects.filter(item=pk, email=email.lower(), state__in=Assignment.LIVE).update(request=note)
+        requests = list(Assignment.objects.filter(item__in=notes, email=email.lower(), state__in=Assignment.LIVE))
+        for request in requests:
+            request.request = notes[request.item_id]
+        Assignment.objects.bulk_update(requests, ["request"], 300)
     return links, len(notes)
 
 
-def _find_or_add_item(actor: Actor, type_id: int | None, title_suffix: str, category: str) -> int:
-    product_type = ProductType.objects.filter(pk=type_id or 0).first()
-    name = f"{product_type or 'General'} {title_suffix}"
-    unclosed = current_items().filter(
-        status__in=STEPS["assign"].from_states, product_type=product_type, category=category
-    )
-    if item := (unclosed if product_type else unclosed.filter(name=name)).first():
-        return item.pk
-    # The contractor may not normally add to the register. Here the admin's handover requirements call for the item.
-    values = {"name": name, "category": category, "approval_by": OWNER_APPROVAL, "product_type": product_type}
-    return save_record(actor=replace(actor, roles=EVERYONE), model=RegisterItem, values=values).pk
+def _find_or_add_items(actor: Actor, wanted: Iterable[_Wanted]) -> list[int]:
+    """The id of an unclosed submittal for each. One that has no product type is found by its name."""
+    types, ids, missing, keys = ProductType.objects.in_bulk(), {}, {}, []
+    unclosed = current_items().filter(status__in=STEPS["assign"].from_states)
+    for pk, type_id, name, category in unclosed.reverse().values_list("pk", "product_type", "name", "category"):
+        ids[type_id or name, category] = pk
+    for type_id, (title_suffix, category) in wanted:
+        product_type = types.get(type_id)
+        name = f"{product_type or 'General'} {title_suffix}"
+        keys.append(key := (product_type.pk if product_type else name, category))
+        if key not in ids:
+            missing[key] = {
+                "name": name,
+                "category": category,
+                "approval_by": OWNER_APPROVAL,
+                "product_type": product_type,
+            }
+    # The contractor may not normally add to the register. Here the admin's handover requirements call for the items.
+    ids |= {key: item.pk for key, item in zip(missing, add_items(actor, list(missing.values())), strict=True)}
+    return [ids[key] for key in keys]

@@ -8,6 +8,7 @@ from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext
 
+from documents.models import Document
 from handover.exchange.core.dataset import Dataset
 from handover.exchange.derived.readiness import (
     TYPE_REQUIREMENTS,
@@ -16,19 +17,32 @@ from handover.exchange.derived.readiness import (
     completeness,
     run_readiness_checks,
 )
-from handover.models import Assignment, Attribute, Component, Gap, HandoverSettings, Readiness, SubmittalStatus
+from handover.models import (
+    Assignment,
+    Attribute,
+    Component,
+    Gap,
+    HandoverSettings,
+    ProductType,
+    Readiness,
+    RegisterItem,
+    Space,
+    SubmittalStatus,
+)
 from handover.services.closeout.released import released_project
 from handover.services.closeout.requirements import requirements
-from handover.services.notices import members_with_roles
+from handover.services.notices import current_members
 from handover.services.submittals.register import current_items
+from portal.db.bulk import insert_columns
 from portal.models import LogEntry
 from portal.progress import Progress, no_progress
 from portal.tasks import start_short_task
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import READERS, Role
 
-# A project with at most this many assets and attributes is assessed during the request, not in a task.
+# A project with at most this many rows in these tables is assessed during the request, not in a task.
 _SMALL = 500
+_COUNTED = (Component, Attribute, ProductType, Space, RegisterItem, Document)
 
 
 @dataclass
@@ -50,7 +64,7 @@ def percent(done: int, total: int) -> int | None:
 
 
 def _company_name(role: Role) -> str:
-    names = {member.company.name for member in members_with_roles(role)}
+    names = set(current_members(role).values_list("company__name", flat=True))
     return names.pop() if len(names) == 1 else f"The {str(role.label).lower()}"
 
 
@@ -119,13 +133,15 @@ def assess_project(actor: Actor, progress: Progress = no_progress) -> None:
         position, project, terms = _log_position(), released_project()[0], AssessmentContext()
     progress(0.5, gettext("Looking for gaps"))
     found = terms.assess(project)
+    for gap in found.gaps:
+        gap.project_id = actor.project.pk
+    names = [field.attname for field in Gap._meta.fields if not field.primary_key]
+    columns = {name: [getattr(gap, name) for gap in found.gaps] for name in names}
     with actor.writing(READERS):
         stored, _ = Readiness.objects.get_or_create(project=actor.project)
         if position >= stored.log_position:
             Gap.objects.all().delete()
-            for gap in found.gaps:
-                gap.project = actor.project
-            Gap.objects.bulk_create(found.gaps, batch_size=1000)
+            insert_columns(Gap, len(found.gaps), columns)
             stored.log_position, stored.assessed_at = position, timezone.now()
             stored.done, stored.total, stored.gaps, stored.charts = (
                 found.done,
@@ -141,7 +157,7 @@ def current_readiness(actor: Actor) -> tuple[Readiness, bool]:
     stored = Readiness.objects.select_related("task").first()
     if stored and stored.log_position == (position := _log_position()):
         return stored, True
-    if sum(model.objects.order_by()[: _SMALL + 1].count() for model in (Component, Attribute)) <= _SMALL:
+    if sum(model.objects.order_by()[: _SMALL + 1].count() for model in _COUNTED) <= _SMALL:
         assess_project(actor)
         return Readiness.objects.get(), True
     task = stored and stored.task

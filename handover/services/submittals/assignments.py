@@ -141,7 +141,8 @@ def remind(*, actor: Actor, assignment_id: int) -> UploadLinkPaths:
     """E-mail the assignee all their open requests again. Anyone who is not a member gets a new upload link."""
     with actor.writing(CONTRACTORS):
         assignment = Assignment.objects.get(pk=assignment_id)
-        if not (outstanding := list(open_assignments().filter(email=assignment.email, company=assignment.company))):
+        theirs = open_assignments().filter(email=assignment.email, company=assignment.company)
+        if not (outstanding := list(theirs.select_related("item"))):
             raise Refused(gettext("{email} has no open request.").format(email=assignment.email))
         return send_request_email(
             actor, outstanding, gettext("{actor} is waiting for your submittals").format(actor=actor.company or actor)

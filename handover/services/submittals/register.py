@@ -1,21 +1,25 @@
 """The register as a whole: its settings, its acceptance, and which items an import may no longer change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.exchange.merging.merge import Locks
-from handover.exchange.register.terms import OWNER_APPROVAL
+from handover.exchange.register.terms import OWNER_APPROVAL, next_numbers
 from handover.models import Assignment, Draft, ProductType, Register, RegisterItem, Schedule, SubmittalStatus
 from handover.models.register import ActionKind
 from handover.services.notices import member_emails, send_notice
-from handover.services.records.editing import save_record
+from handover.services.records.editing import get_or_create_contact
 from handover.services.submittals.rights import REGISTER_EDITORS, REPRESENTATIVES
 from portal.errors import Refused
+from portal.generic.display import display_text, field_label
+from portal.models import LogEntry
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import ADMINS, Role
@@ -92,19 +96,38 @@ def generate_items(
     """Add the wanted standard items to each product type, unless it already has an item of that submittal type."""
     with actor.writing(REGISTER_EDITORS):
         present = set(current_items().values_list("product_type", "category"))
-        created = []
-        for product_type in product_types:
-            for suffix in wanted:
-                if (product_type.pk, STANDARD_ITEMS[suffix]) not in present:
-                    values = {
-                        "name": f"{product_type} {suffix}",
-                        "category": STANDARD_ITEMS[suffix],
-                        "approval_by": approval_by,
-                    }
-                    created.append(
-                        save_record(actor=actor, model=RegisterItem, values=values | {"product_type": product_type})
-                    )
-    return [item for item in created if isinstance(item, RegisterItem)]
+        missing = [
+            {"name": f"{product_type} {suffix}", "category": STANDARD_ITEMS[suffix]}
+            | {"approval_by": approval_by, "product_type": product_type}
+            for product_type in product_types
+            for suffix in wanted
+            if (product_type.pk, STANDARD_ITEMS[suffix]) not in present
+        ]
+        return add_items(actor, missing)
+
+
+def add_items(actor: Actor, rows: Sequence[dict[str, Any]]) -> list[RegisterItem]:
+    """Add an item with the next number for each row of text fields and a product type, in a few queries.
+
+    The caller must hold the project's lock and have checked permission.
+    """
+    if not rows:
+        return []
+    type_ids = {row["product_type"].pk for row in rows if row["product_type"]}
+    if ProductType.objects.filter(pk__in=type_ids, withdrawn_at=None).count() < len(type_ids):
+        raise ValidationError({"product_type": gettext("Choose a current record of this project.")})
+    numbers = next_numbers(RegisterItem.objects.values_list("number", flat=True))
+    created = {"created_by": get_or_create_contact(actor), "created_on": timezone.now().replace(microsecond=0)}
+    items = [RegisterItem(project=actor.project, number=next(numbers), **created, **row) for row in rows]
+    RegisterItem.objects.bulk_create(items, 500)
+    entries = [
+        audit.build_entry(
+            actor, "created", item, [(field_label(RegisterItem, name), "", display_text(item, name)) for name in row]
+        )
+        for item, row in zip(items, rows, strict=True)
+    ]
+    LogEntry.objects.bulk_create(entries, 500)
+    return items
 
 
 def import_locks(*, dates_only: bool) -> Locks:

@@ -10,10 +10,13 @@ from django.utils.translation import gettext
 
 from handover.models import Register, RegisterItem, Schedule
 from handover.services.notices import member_emails, send_notice
-from handover.services.records.editing import save_record
+from handover.services.records.editing import get_or_create_contact
 from handover.services.submittals.register import current_items
 from handover.services.submittals.transitions import STEPS
+from portal.db.bulk import update_columns
 from portal.errors import Refused
+from portal.generic.display import display_text, field_label
+from portal.models import LogEntry
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Role
@@ -31,16 +34,40 @@ def set_dates(*, actor: Actor, item_ids: Sequence[int], values: dict[str, Any]) 
             if not STEPS["dates"].is_possible(item):
                 locked += 1
                 continue
-            old, new = item.schedule or Schedule(), dict(values)
+            old, new = item.schedule or Schedule(project=actor.project, item=item), dict(values)
             needed_on, lead, review = (new.get(n, getattr(old, n)) for n in ("needed_on", "lead_days", "review_days"))
             if needed_on and lead is not None and not new.keys().isdisjoint(["needed_on", "lead_days", "review_days"]):
                 new.setdefault("approve_by", calendar.work_back_dates(needed_on, lead)[1])
                 new.setdefault("submit_by", new["approve_by"] and calendar.submit_by(new["approve_by"], review))
             if new := {name: value for name, value in new.items() if value != getattr(old, name)}:
-                save_record(actor=actor, model=Schedule, pk=old.pk, values=new if old.pk else new | {"item": item})
-                changed.append(item)
-        ask_for_concurrence(actor, changed)
+                changed.append((old, new))
+        _save_schedules(actor, changed)
+        ask_for_concurrence(actor, [schedule.item for schedule, _ in changed])
     return len(changed), locked
+
+
+def _save_schedules(actor: Actor, changed: Sequence[tuple[Schedule, dict[str, Any]]]) -> None:
+    """Save and log each schedule's new values as `save_record` would, but in a few queries."""
+    now, logged = timezone.now(), []
+    for schedule, values in changed:
+        before = {name: display_text(schedule, name) for name in values} | ({} if schedule.pk else {"item": ""})
+        for name, value in values.items():
+            setattr(schedule, name, value)
+            # A new value replaces imported text that could not be read.
+            schedule.raw.pop(name, None)
+        schedule.modified_at = now
+        changes = [(field_label(Schedule, name), old, display_text(schedule, name)) for name, old in before.items()]
+        logged.append(("changed" if schedule.pk else "created", schedule, changes))
+    stored, added = [each for each, _ in changed if each.pk], [each for each, _ in changed if not each.pk]
+    if stored:
+        names = {"raw", "modified_at"}.union(*(values for _, values in changed))
+        columns = {name: [getattr(schedule, name) for schedule in stored] for name in names}
+        update_columns(Schedule, [schedule.pk for schedule in stored], columns)
+    author = get_or_create_contact(actor) if added else None
+    for schedule in added:
+        schedule.created_by, schedule.created_on = author, now.replace(microsecond=0)
+    Schedule.objects.bulk_create(added, 500)
+    LogEntry.objects.bulk_create([audit.build_entry(actor, *entry) for entry in logged], 500)
 
 
 def ask_for_concurrence(actor: Actor, items: Sequence[RegisterItem]) -> None:
@@ -58,8 +85,8 @@ def record_concurrence(*, actor: Actor, item_ids: Sequence[int], concurs: bool, 
         raise ValidationError({"note": gettext("Explain why you do not concur.")})
     with actor.writing(STEPS["concur"].roles):
         selected = current_items().filter(pk__in=item_ids).prefetch_related("schedules")
-        items = [item for item in selected if STEPS["concur"].is_possible(item)]
-        schedules = list(Schedule.objects.filter(item__in=items, withdrawn_at=None).select_related("item"))
+        schedules = [item.schedule for item in selected if item.schedule and STEPS["concur"].is_possible(item)]
+        now, entries = timezone.now(), []
         for schedule in schedules:
             if max(schedule.modified_at, schedule.decided_at or seen) > seen:
                 raise Refused(
@@ -68,10 +95,12 @@ def record_concurrence(*, actor: Actor, item_ids: Sequence[int], concurs: bool, 
                     )
                 )
             before = schedule.concurrence
-            schedule.concurs, schedule.decision_note, schedule.decided_at = concurs, note, timezone.now()
-            schedule.save(update_fields=["concurs", "decision_note", "decided_at"])
+            schedule.concurs, schedule.decision_note, schedule.decided_at = concurs, note, now
             changes = [("concurrence", before, schedule.concurrence), *([("note", "", note)] if note else [])]
-            audit.log(actor, "concurred" if concurs else "not_concurred", schedule, changes)
+            entries.append(audit.build_entry(actor, "concurred" if concurs else "not_concurred", schedule, changes))
+        decided = Schedule.objects.filter(pk__in=[schedule.pk for schedule in schedules])
+        decided.update(concurs=concurs, decision_note=note, decided_at=now)
+        LogEntry.objects.bulk_create(entries, 500)
         if schedules:
             headline = (
                 gettext("The owner's representative concurs with the dates")

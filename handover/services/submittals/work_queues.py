@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
-from django.db.models import Case, DateField, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
+from django.db.models import Case, DateField, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
 from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, SubmittalStatus, Transmittal
-from handover.services.notices import members_with_roles
+from handover.services.notices import current_members
 from handover.services.submittals.assignments import open_assignments, open_requests_for
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
@@ -26,6 +27,10 @@ class WorkQueue:
 
     label: str
     items: Q
+    is_personal: bool = False
+    """False if it holds the same items for everyone who has it."""
+    part_of: Q | None = None
+    """A cheaper filter for the items of this queue and its siblings together."""
 
 
 def _current_schedules() -> QuerySet[Schedule]:
@@ -34,9 +39,7 @@ def _current_schedules() -> QuerySet[Schedule]:
 
 def _open_reviews() -> QuerySet[Review]:
     """The open reviews. A review whose reviewer has left is excluded, so that it does not hold up the item."""
-    return Review.objects.filter(
-        is_open=True, reviewer__in=[member.user for member in members_with_roles(Role.REVIEWER)]
-    )
+    return Review.objects.filter(is_open=True, reviewer__in=current_members(Role.REVIEWER).values("user"))
 
 
 def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
@@ -57,11 +60,32 @@ def with_ball_in_court(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
     """Prefetch the rows that `ball_in_court` and `status_text` read."""
     return items.prefetch_related(
         "schedules",
-        Prefetch("assignments", Assignment.objects.select_related("company")),
+        Prefetch("assignments", Assignment.objects.select_related("company", "user")),
         Prefetch("drafts", Draft.objects.only("state", "item", "company")),
         Prefetch("transmittals", Transmittal.objects.prefetch_related("actions")),
         Prefetch("transmittals__reviews", _open_reviews().select_related("reviewer")),
     )
+
+
+def with_ball_in_court_lists(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
+    """Like `with_ball_in_court`, for `ball_in_court` and `status_text` alone.
+
+    It loads plain lists, which saves Django from building a queryset for each relation of each row.
+    """
+    transmittals = Transmittal.objects.only("item").prefetch_related(
+        Prefetch("actions", to_attr="loaded_actions"),
+        Prefetch("reviews", _open_reviews().select_related("reviewer"), "loaded_reviews"),
+    )
+    return items.prefetch_related(
+        Prefetch("assignments", Assignment.objects.select_related("company"), "loaded_assignments"),
+        Prefetch("drafts", Draft.objects.only("state", "item"), "loaded_drafts"),
+        Prefetch("transmittals", transmittals, "loaded_transmittals"),
+    )
+
+
+def _related(row: RegisterItem | Transmittal, name: str) -> list[Any]:
+    loaded = getattr(row, f"loaded_{name}", None)
+    return list(getattr(row, name).all()) if loaded is None else loaded
 
 
 def ball_in_court(actor: Actor, item: RegisterItem) -> str:
@@ -69,12 +93,14 @@ def ball_in_court(actor: Actor, item: RegisterItem) -> str:
     if item.status == SubmittalStatus.CLOSED:
         return ""
     if item.status == SubmittalStatus.IN_REVIEW:
-        reviews = [review for each in item.transmittals.all() for review in each.reviews.all() if review.is_open]
+        reviews = [
+            each for sent in _related(item, "transmittals") for each in _related(sent, "reviews") if each.is_open
+        ]
         names = [str(review.reviewer) for review in reviews] if actor.has(OWNERS_SIDE) else []
         return ", ".join(names) or str(Role.REPRESENTATIVE.label)
-    is_sent_in = any(draft.state == Draft.State.SENT for draft in item.drafts.all())
+    is_sent_in = any(draft.state == Draft.State.SENT for draft in _related(item, "drafts"))
     # Ignore requests made before the item's last step: they did not ask for what is needed now.
-    recent = [each for each in item.assignments.all() if each.assigned_at >= item.stepped_at]
+    recent = [each for each in _related(item, "assignments") if each.assigned_at >= item.stepped_at]
     companies = [str(each.company) for each in recent if each.state == Assignment.State.OPEN]
     names = companies if actor.has(CONTRACTORS) and not is_sent_in else []
     return ", ".join(dict.fromkeys(names)) or str(Role.CONTRACTOR.label)
@@ -84,7 +110,8 @@ def status_text(item: RegisterItem) -> str:
     """The status, or for a closed item how it closed."""
     if item.status != SubmittalStatus.CLOSED:
         return item.get_status_display()
-    actions = [action for action in list(item.transmittals.all())[-1].actions.all() if action.file_id is None]
+    latest = _related(item, "transmittals")[-1]
+    actions = [action for action in _related(latest, "actions") if action.file_id is None]
     return actions[-1].name if actions else gettext("Closed: {approval_by}").format(approval_by=item.approval_by)
 
 
@@ -104,12 +131,12 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
         )
     if actor.has(REVIEWERS) and actor.user:
         mine = Review.objects.filter(is_open=True, reviewer=actor.user)
-        found["review"] = WorkQueue(gettext("Transmittals for your review"), Q(pk__in=mine.values("transmittal__item")))
-    if actor.has(CONTRACTORS):
-        live = open_assignments()
-        no_open_request = ~Q(
-            pk__in=live.filter(state=Assignment.State.OPEN, assigned_at__gte=F("item__stepped_at")).values("item")
+        found["review"] = WorkQueue(
+            gettext("Transmittals for your review"), Q(pk__in=mine.values("transmittal__item")), is_personal=True
         )
+    if actor.has(CONTRACTORS):
+        since_last_step = Assignment.objects.filter(item=OuterRef("pk"), assigned_at__gte=OuterRef("stepped_at"))
+        no_open_request = ~Q(Exists(since_last_step.filter(state=Assignment.State.OPEN)))
         sent, accepted = (Q(pk__in=Draft.objects.filter(state=state).values("item")) for state in ("sent", "taken"))
         was_assigned = Q(pk__in=Assignment.objects.exclude(state=Assignment.State.CANCELLED).values("item"))
         not_concurred = Q(pk__in=_current_schedules().exclude(undecided).filter(concurs=False).values("item"))
@@ -118,16 +145,17 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
             "drafts": WorkQueue(gettext("Drafts sent in"), sent & not_closed),
             "ready": WorkQueue(gettext("Ready to transmit"), accepted & _WITH_CONTRACTOR),
             "resubmit": WorkQueue(gettext("To be resubmitted"), Q(status=SubmittalStatus.RESUBMIT) & no_open_request),
-            "answered": WorkQueue(gettext("Declined, away, or answered with no files"), not_started & was_assigned),
+            "answered": WorkQueue(
+                gettext("Declined, away, or answered with no files"), not_started & was_assigned, part_of=not_started
+            ),
             "dates": WorkQueue(
                 gettext("Dates not concurred with"), Q(status__in=STEPS["dates"].from_states) & not_concurred
             ),
-            "unassigned": WorkQueue(gettext("Not yet assigned"), not_started & ~was_assigned),
+            "unassigned": WorkQueue(gettext("Not yet assigned"), not_started & ~was_assigned, part_of=not_started),
         }
         if actor.user:
-            found["asked"] = WorkQueue(
-                gettext("Assigned to you"), Q(pk__in=live.filter(user=actor.user).values("item"))
-            )
+            asked = Q(pk__in=open_assignments().filter(user=actor.user).values("item"))
+            found["asked"] = WorkQueue(gettext("Assigned to you"), asked, is_personal=True)
     return found
 
 
@@ -135,23 +163,29 @@ def preset_filters(actor: Actor) -> dict[str, WorkQueue]:
     """The register's preset filters. Apply them to a queryset from `with_dates`."""
     today, waiting = timezone.localdate(), queues_for(actor)
     mine = Q(pk=None)
-    for queue in waiting.values():
-        mine |= queue.items
+    for items in dict.fromkeys(queue.part_of or queue.items for queue in waiting.values()):
+        mine |= items
     return {
-        "mine": WorkQueue(gettext("Waiting on me"), mine),
+        "mine": WorkQueue(gettext("Waiting on me"), mine, is_personal=True),
         "overdue": WorkQueue(gettext("Overdue"), Q(due__lt=today)),
         "soon": WorkQueue(gettext("Due soon"), Q(due__range=(today, today + timedelta(days=DUE_SOON_DAYS)))),
         **waiting,
     }
 
 
-def queue_counts(actor: Actor) -> list[tuple[str, str, int]]:
-    """(key, label, count) for each preset filter that has items, and for a supplier's open requests."""
-    found = []
+def queue_counts(actor: Actor, known: dict[str, int] | None = None) -> list[tuple[str, str, int]]:
+    """(key, label, count) for each preset filter that has items, and for a supplier's open requests.
+
+    To count for many members of one project, pass each the same `known`. What they share is then counted once.
+    """
+    found, known = [], {} if known is None else known
     if actor.has(TEAM):
-        items = with_dates(current_items())
-        named = [(key, queue) for key, queue in preset_filters(actor).items() if key != "mine"]
-        found = [(key, queue.label, items.filter(queue.items).count()) for key, queue in named]
+        items, queues = with_dates(current_items()), preset_filters(actor)
+        del queues["mine"]
+        for key, queue in queues.items():
+            if queue.is_personal or key not in known:
+                known[key] = items.filter(queue.items).count()
+            found.append((key, queue.label, known[key]))
     if Role.SUPPLIER in actor.roles and not actor.is_operator:
         found.append(("requests", gettext("Requests to your company"), open_requests_for(actor).count()))
     return [each for each in found if each[2]]

@@ -35,8 +35,9 @@ def chart_bars(rows: list[list[Any]], query: str = "") -> list[dict[str, Any]]:
         for name, done, total in rows
         if total
     ]
+    list_url = project_url("gap_list") if query else ""
     for bar in found if query else ():
-        bar["url"] = f"{project_url('gap_list')}?{urlencode({query: bar['name']})}"
+        bar["url"] = f"{list_url}?{urlencode({query: bar['name']})}"
     return sorted(found, key=lambda bar: bar["done"] / bar["total"])
 
 

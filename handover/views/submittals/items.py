@@ -45,11 +45,9 @@ def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
     return items
 
 
-def selected_items(request: ProjectRequest) -> list[RegisterItem]:
+def selected_items(request: ProjectRequest) -> QuerySet[RegisterItem]:
     items = _items(request) if "all" in request.GET else current_items()
-    return list(
-        selected_rows(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules")
-    )
+    return selected_rows(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules")
 
 
 def _due(item: Any) -> list[DisplayValue]:
@@ -100,11 +98,13 @@ def _item_list_page(
     ]
     bulk_steps = [STEPS[name] for name in ("assign", "dates", "concur")]
     bulk_actions = [(step.label, project_url(f"items_{step.name}")) for step in bulk_steps if actor.has(step.roles)]
-    withdrawn = "withdrawn" in request.GET
+    withdrawn, items = "withdrawn" in request.GET, _items(request)
     return list_page(
         request,
         replace(listing, selectable=bool(bulk_actions) and not withdrawn),
-        work_queues.with_ball_in_court(_items(request)),
+        work_queues.with_ball_in_court_lists(items)
+        if "turn" in listing.columns
+        else items.prefetch_related("schedules"),
         title=title,
         choices=partial(choices_for, actor),
         template="handover/submittals/item_list.html",
@@ -192,7 +192,8 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
 
 
 def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
-    drafts = Draft.objects.filter(item=item).exclude(state=Draft.State.TRANSMITTED).prefetch_related("versions")
+    drafts = Draft.objects.filter(item=item).exclude(state=Draft.State.TRANSMITTED)
+    drafts = drafts.select_related("company").prefetch_related("versions")
     asked = {assignment.company for assignment in item.assignments.all()}
     return {
         "is_contractor": True,

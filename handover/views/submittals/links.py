@@ -2,6 +2,7 @@
 
 from django.conf import settings
 from django.contrib import messages
+from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
@@ -33,10 +34,9 @@ def show_upload_links(
 
 
 def link_list(request: ProjectRequest) -> HttpResponse:
-    newest = {(link.email, link.company): link for link in links.valid_upload_links().select_related("company")}
-    return render(
-        request, "handover/submittals/link_list.html", {"title": gettext("Upload links"), "links": newest.values()}
-    )
+    newest = links.valid_upload_links().values("email", "company").annotate(last=Max("pk")).values("last")
+    shown = UploadLink.objects.filter(pk__in=newest).select_related("company")
+    return render(request, "handover/submittals/link_list.html", {"title": gettext("Upload links"), "links": shown})
 
 
 def revoke(request: ProjectRequest, pk: int) -> HttpResponse:

@@ -21,6 +21,7 @@ from handover.services.submittals import assignments, drafts
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
 from portal.generic.forms import form_page
+from portal.generic.paging import page_of
 from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
@@ -46,13 +47,15 @@ def request_list(request: ProjectRequest) -> HttpResponse:
     found = (
         assignments.open_requests_for(request.actor)
         .prefetch_related("item__schedules")
-        .order_by("item__section", "item")
+        .order_by("item__section", "item", "pk")
     )
-    rows = [(assignment, request_page_url(request, "detail", assignment.pk)) for assignment in found]
+    page = page_of(request, found)
+    sent = assignments.completed_requests(request.actor).exclude(item__in=found.values("item"))
     context = {
         "title": gettext("Requests to {company}").format(company=request.actor.company or gettext("your company")),
-        "rows": rows,
-        "sent": assignments.completed_requests(request.actor).exclude(item__in=found.values("item")),
+        "page": page,
+        "rows": [(assignment, request_page_url(request, "detail", assignment.pk)) for assignment in page],
+        "sent": page_of(request, sent, "sent"),
     }
     return render(request, "handover/submittals/request_list.html", context)
 
