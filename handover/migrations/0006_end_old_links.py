@@ -3,13 +3,15 @@
 from django.apps.registry import Apps
 from django.db import migrations
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
+
+from portal.db.dumps import all_rows
 
 
 def end_old_links(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
-    entries, members = (QuerySet(apps.get_model("portal", name)) for name in ("LogEntry", "Membership"))
-    links = QuerySet(apps.get_model("handover", "UploadLink"))
+    entries, members = (all_rows(apps.get_model("portal", name)) for name in ("LogEntry", "Membership"))
+    links = all_rows(apps.get_model("handover", "UploadLink"))
     makers = entries.filter(action="uploadlink.made", subject_id=OuterRef("pk"))
     links.update(made_by=Subquery(makers.values("user")[:1]))
     last_removal = dict(entries.filter(action="membership.removed").order_by("pk").values_list("subject_id", "at"))

@@ -3,13 +3,15 @@
 from django.apps.registry import Apps
 from django.db import migrations
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
+
+from portal.db.dumps import all_rows
 
 
 def end_old_access(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     entries, invitations, members, tokens = (
-        QuerySet(apps.get_model("portal", name)) for name in ("LogEntry", "Invitation", "Membership", "Token")
+        all_rows(apps.get_model("portal", name)) for name in ("LogEntry", "Invitation", "Membership", "Token")
     )
     now, senders = timezone.now(), entries.filter(action="invitation.sent", subject_id=OuterRef("pk"))
     invitations.update(sent_by=Subquery(senders.values("user")[:1]))
