@@ -17,6 +17,7 @@ from typing import IO, Any
 
 from portal.conf.limits import GC_THRESHOLDS, LIMITS
 from portal.errors import Refused
+from portal.files.pickling import _pickled
 
 # A child with no job for this long ends itself, to give its memory back.
 _IDLE_SECONDS = 300
@@ -59,20 +60,10 @@ def _limited(seconds: int, memory_mb: int) -> Iterator[None]:
         resource.setrlimit(resource.RLIMIT_AS, before)
 
 
-def _pickled(result: Any) -> bytes:
-    # Records refer to each other in chains, which pickle follows by recursion.
-    depth = sys.getrecursionlimit()
-    sys.setrecursionlimit(10_000)
-    try:
-        return pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
-    finally:
-        sys.setrecursionlimit(depth)
-
-
-def _run(job: bytes) -> tuple[str, bytes]:
+def _run(job: tuple[Any, ...]) -> tuple[str, bytes]:
     """Return how the job ended, and the pickled result or cause."""
+    function, arguments, seconds, memory_mb, limits, directory, folder = job
     try:
-        function, arguments, seconds, memory_mb, limits, directory, folder = pickle.loads(job)  # noqa: S301
         vars(LIMITS).update(limits)
         tempfile.tempdir = folder
         with suppress(OSError):
@@ -118,10 +109,13 @@ def _serve() -> None:
     os.dup2(2, 1)
     set_alarm = getattr(signal, "alarm", lambda seconds: None)
     set_alarm(_IDLE_SECONDS)
-    while job := _receive(sys.stdin.buffer):
+    while message := _receive(sys.stdin.buffer):
         set_alarm(0)
+        job = pickle.loads(message)  # noqa: S301
+        # Until this is sent, a failure is the installation's fault and not the file's.
+        _send(replies, b"started")
         ending, result = _run(job)
         _send(replies, pickle.dumps((ending, *_memory_mb())), result)
-        del job, result
+        del message, job, result
         set_alarm(_IDLE_SECONDS)
     os._exit(0)

@@ -22,6 +22,7 @@ _log = logging.getLogger(__name__)
 
 # The child limits its own processor time. This much later by the clock, it is killed even if it was only waiting.
 _GRACE_SECONDS = 20
+_START_SECONDS = 60
 # A child is not reused after a job that took more than this, because it would keep the memory.
 _LARGE_MB, _LARGE_SECONDS = 400, 10
 # How Rust, C++, the loader and OpenBLAS report that memory was refused.
@@ -104,9 +105,12 @@ def run_parser(name: str, budget: Budget, function: Callable[..., _Result], *arg
 
 def _exchange(child: _Child, job: bytes, budget: Budget) -> tuple[str, Any]:
     """Have the child do the job. Return how it ended, and the result or the cause."""
+    child.send(job)
+    if not _has_started(child):
+        _log.error("A parser could not start:\n%s", child.last_output())
+        return "unavailable", "its reader could not start"
     started_at = time.monotonic()
     deadline = started_at + budget.seconds + _GRACE_SECONDS
-    child.send(job)
     try:
         if not ((report := child.receive(deadline)) and (result := child.receive(deadline + _GRACE_SECONDS))):
             return _cause_of_death(child)
@@ -116,6 +120,13 @@ def _exchange(child: _Child, job: bytes, budget: Budget) -> tuple[str, Any]:
     is_small = peak_mb < _LARGE_MB and time.monotonic() - started_at < _LARGE_SECONDS
     child.is_reusable = is_small and ending in ("done", "refused")
     return ending, pickle.loads(result)  # noqa: S301
+
+
+def _has_started(child: _Child) -> bool:
+    try:
+        return child.receive(time.monotonic() + _START_SECONDS) is not None
+    except TimeoutError:
+        return False
 
 
 def _cause_of_death(child: _Child) -> tuple[str, str]:

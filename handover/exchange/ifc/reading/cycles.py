@@ -17,12 +17,22 @@ _RELATIONSHIPS = (
     ("IfcRelFillsElement", "RelatedBuildingElement", "RelatingOpeningElement"),
     ("IfcRelAdheresToElement", "RelatedSurfaceFeatures", "RelatingElement"),
 )
-# Classes with an attribute that leads to others of their kind.
+# Classes with an attribute that can lead back to themselves.
 _CHAINS = (
     ("IfcLocalPlacement", "PlacementRelTo"),
     ("IfcClassificationReference", "ReferencedSource"),
     ("IfcComplexProperty", "HasProperties"),
     ("IfcPhysicalComplexQuantity", "HasQuantities"),
+    ("IfcBooleanResult", "FirstOperand"),
+    ("IfcBooleanResult", "SecondOperand"),
+    ("IfcShapeRepresentation", "Items"),
+    ("IfcMappedItem", "MappingSource"),
+    ("IfcRepresentationMap", "MappedRepresentation"),
+    ("IfcCompositeCurve", "Segments"),
+    ("IfcCompositeCurveSegment", "ParentCurve"),
+    ("IfcTrimmedCurve", "BasisCurve"),
+    ("IfcCompositeProfileDef", "Profiles"),
+    ("IfcDerivedProfileDef", "ParentProfile"),
 )
 _MAX_NAMED = 5
 
