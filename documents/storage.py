@@ -2,8 +2,8 @@
 
 import hashlib
 import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -18,6 +18,8 @@ from portal.errors import Refused, Unavailable
 from portal.models import Project
 
 PROJECTS_PREFIX = "projects/"
+# The most that `StoreQueue` holds in open temporary files.
+_QUEUED_FILES, _QUEUED_BYTES = 32, 64 << 20
 
 
 class StoredFileMissing(Refused):
@@ -109,9 +111,51 @@ def store(project: Project, source: IO[bytes], name: str) -> Blob:
 def store_draft(project: Project, draft: IO[bytes], blob: Blob) -> Blob:
     """Move a temporary file from the backend's `draft` to its permanent key, after recording a `Deposit`."""
     key = storage_key(project, blob.sha256)
-    Deposit.objects.update_or_create(key=key, defaults={"at": timezone.now()})
+    _record_deposits({key})
     backend().keep(draft, key)
     return blob
+
+
+def _record_deposits(keys: set[str]) -> None:
+    # In order, so that two writers cannot deadlock.
+    deposits = [Deposit(key=key, at=timezone.now()) for key in sorted(keys)]
+    Deposit.objects.bulk_create(deposits, update_conflicts=True, unique_fields=["key"], update_fields=["at"])
+
+
+class StoreQueue:
+    """Stores many files, with one database write for each group of them. All are stored once the `with` block ends."""
+
+    def __init__(self, project: Project) -> None:
+        self._project, self._drafts = project, ExitStack()
+        self._waiting: list[tuple[str, IO[bytes], Blob]] = []
+
+    def __enter__(self) -> "StoreQueue":
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        with self._drafts:
+            if error_type is None:
+                self._flush()
+
+    def add(self, source: IO[bytes], name: str, accepts: Callable[[IO[bytes], Blob], bool] | None = None) -> Blob:
+        """Copy and hash a stream. If `accepts` is given, it sees the copy and says whether to store it."""
+        with translate_store_errors(name), ExitStack() as own:
+            blob = hash_stream(source, draft := own.enter_context(backend().draft()))
+            if accepts is None or accepts(draft, blob):
+                self._waiting.append((name, draft, blob))
+                self._drafts.enter_context(own.pop_all())
+        if len(self._waiting) >= _QUEUED_FILES or sum(each.size for _, _, each in self._waiting) >= _QUEUED_BYTES:
+            self._flush()
+        return blob
+
+    def _flush(self) -> None:
+        by_key = {storage_key(self._project, blob.sha256): (name, draft) for name, draft, blob in self._waiting}
+        _record_deposits(set(by_key))
+        for key, (name, draft) in by_key.items():
+            with translate_store_errors(name):
+                backend().keep(draft, key)
+        self._waiting.clear()
+        self._drafts.close()
 
 
 @contextmanager

@@ -1,6 +1,10 @@
 """Completes an upload. A worker checks the whole file, unpacks it if it is a zip, and stores it in the vault."""
 
+import uuid
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import IO
 
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -8,11 +12,12 @@ from django.utils.translation import gettext
 from documents import storage
 from documents.access import UPLOADERS, versions_with_content
 from documents.backends import backend
+from documents.bulk_versions import NewFile, add_versions
 from documents.inspecting.formats import suffix_of
-from documents.models import State, Upload
-from documents.services import add_version
+from documents.models import State, Upload, Version
 from documents.uploading import file_checks
 from documents.uploading.uploads import Step, drop_parts, end_upload, missing_parts, normalize_path, uploads_of
+from portal.db.bulk import in_groups, insert_objects, let_others_write
 from portal.errors import Refused, Unavailable
 from portal.files.archives import iter_files, unpacked_size
 from portal.progress import Progress
@@ -21,6 +26,9 @@ from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 
 _SMALL_FILE = 100 << 20
+_FILES_PER_TRANSACTION = 250
+# Each file with its stored content, or with None if it was refused.
+_Checked = tuple[Upload, storage.Blob | None]
 
 
 def _is_unpacked(upload: Upload) -> bool:
@@ -35,6 +43,7 @@ def store_completed_upload(actor: Actor, progress: Progress, upload_id: int) -> 
     if (upload := uploads_of(actor).get(pk=upload_id)).state != Step.SENT:
         return
     progress(0, gettext("Checking {filename}").format(filename=upload.filename))
+    blob, unpacked = None, []
     try:
         with storage.translate_store_errors(upload.path), backend().draft() as draft:
             backend().join_parts(upload.key, upload.store_id, len(upload.part_sizes), draft)
@@ -43,53 +52,110 @@ def store_completed_upload(actor: Actor, progress: Progress, upload_id: int) -> 
             file_checks.check_content(upload.filename, draft)
             if _is_unpacked(upload):
                 draft.flush()
-                found = _unpack(actor, upload, Path(draft.name), progress)
+                unpacked = _unpack(actor, upload, Path(draft.name), progress)
             else:
-                found = [(upload, storage.store_draft(actor.project, draft, storage.hash_stream(draft)))]
+                blob = storage.store_draft(actor.project, draft, storage.hash_stream(draft))
     except Unavailable:
         raise
     except Refused as error:
-        found, upload.fault = [(upload, None)], str(error)
+        upload.fault = str(error)
+    _add_unpacked(actor, upload, unpacked, progress)
     with actor.writing(UPLOADERS):
-        if Upload.objects.filter(pk=upload.pk, state=Step.SENT).exists():
-            end_upload(upload, Step.UNPACKED, upload.fault)
-            for each, blob in found:
-                _add_to_vault(actor, each, blob)
+        if _is_waiting(upload):
+            if blob:
+                _add_to_vault(actor, [(upload, blob)])
+            end_upload(upload, Step.STORED if blob else Step.REFUSED if upload.fault else Step.UNPACKED, upload.fault)
     drop_parts(upload)
 
 
-def _unpack(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[tuple[Upload, storage.Blob | None]]:
-    file_checks.check_quota(upload.path, unpacked_size(path, upload.path) - upload.size)
-    found: list[tuple[Upload, storage.Blob | None]] = []
-    for name, file in iter_files(path, upload.path):
-        inner = Upload(project=actor.project, batch=upload.batch, path=normalize_path(f"{upload.path}/{name}"))
-        progress(0.5, gettext("Unpacking {filename}").format(filename=inner.filename))
-        with backend().draft() as draft:
-            inner.size = (blob := storage.hash_stream(file, draft)).size
-            try:
-                file_checks.check_size(inner.filename, blob.size)
-                file_checks.check_content(inner.filename, draft)
-            except Refused as error:
-                inner.fault = str(error)
-            found.append((inner, None if inner.fault else storage.store_draft(actor.project, draft, blob)))
-    if not found:
+def _is_waiting(upload: Upload) -> bool:
+    return Upload.objects.filter(pk=upload.pk, state=Step.SENT).exists()
+
+
+def _unpack(actor: Actor, upload: Upload, path: Path, progress: Progress) -> list[_Checked]:
+    """Check and store the zip's files, except those that an interrupted attempt has already added.
+
+    No file is added until the whole zip has been read, so a damaged zip adds nothing.
+    """
+    added = set(upload.batch.uploads.filter(path__startswith=f"{upload.path}/").values_list("token", flat=True))
+    # An attempt that added the first file had passed this check, and its files now count as used space.
+    if _token_of_entry(upload, 1) not in added:
+        file_checks.check_quota(upload.path, unpacked_size(path, upload.path) - upload.size)
+    found: list[_Checked] = []
+    number = 0
+    with storage.StoreQueue(actor.project) as queue:
+        for number, (name, file) in enumerate(iter_files(path, upload.path), start=1):
+            inner = Upload(project=actor.project, batch=upload.batch, path=normalize_path(f"{upload.path}/{name}"))
+            inner.token = _token_of_entry(upload, number)
+            progress(0.5, gettext("Unpacking {filename}").format(filename=inner.filename))
+            if inner.token not in added:
+                inner.size = (blob := queue.add(file, upload.path, partial(_passes_checks, inner))).size
+                found.append((inner, None if inner.fault else blob))
+    if not number:
         raise Refused(gettext("“{upload}” contains no files.").format(upload=upload))
     return found
 
 
-def _add_to_vault(actor: Actor, upload: Upload, blob: storage.Blob | None) -> None:
-    if blob is None:
-        end_upload(upload, Step.REFUSED, upload.fault)
-        return
-    duplicates = versions_with_content(actor, blob.sha256)
+def _token_of_entry(upload: Upload, number: int) -> uuid.UUID:
+    """Every attempt gives a zip's file the same token. Tokens are unique, so no file can be added twice."""
+    return uuid.uuid5(upload.token, str(number))
+
+
+def _passes_checks(upload: Upload, draft: IO[bytes], blob: storage.Blob) -> bool:
+    try:
+        file_checks.check_size(upload.filename, blob.size)
+        file_checks.check_content(upload.filename, draft)
+    except Unavailable:
+        raise
+    except Refused as error:
+        upload.fault = str(error)
+    return not upload.fault
+
+
+def _add_unpacked(actor: Actor, upload: Upload, files: list[_Checked], progress: Progress) -> None:
+    """Add a zip's files in short transactions, so that other writers need not wait for all of them."""
+    for number, group in enumerate(in_groups(files, _FILES_PER_TRANSACTION)):
+        if number:
+            let_others_write()
+        progress(0.5 + 0.5 * number * _FILES_PER_TRANSACTION / len(files), gettext("Adding the files"))
+        with actor.writing(UPLOADERS):
+            if not _is_waiting(upload):
+                return
+            # A worker that was taken for dead may still be adding the same files.
+            tokens = [inner.token for inner, _ in group]
+            added = set(Upload.objects.filter(token__in=tokens).values_list("token", flat=True))
+            new = [(inner, blob) for inner, blob in group if inner.token not in added]
+            _add_to_vault(actor, new)
+            insert_objects([inner for inner, _ in new])
+
+
+def _add_to_vault(actor: Actor, files: Sequence[_Checked]) -> None:
+    """Give each upload its version and its state. The caller saves the uploads."""
+    versions = _versions_to_reuse(actor, {blob.sha256 for _, blob in files if blob})
+    first_of: dict[storage.Blob, Upload] = {}
+    for upload, blob in files:
+        if blob and blob.sha256 not in versions:
+            first_of.setdefault(blob, upload)
+    new = add_versions(actor=actor, files=[NewFile(blob, upload.filename) for blob, upload in first_of.items()])
+    insert_objects(
+        [
+            audit.build_entry(actor, "draft_added", version.document, [("file", "", upload.path)], side=actor.side)
+            for version, upload in zip(new, first_of.values(), strict=True)
+        ]
+    )
+    versions |= {version.sha256: version for version in new}
+    for upload, blob in files:
+        upload.state, upload.changed_at = Step.STORED if blob else Step.REFUSED, timezone.now()
+        if blob:
+            upload.version, upload.is_repeat = versions[blob.sha256], first_of.get(blob) is not upload
+
+
+def _versions_to_reuse(actor: Actor, hashes: set[str]) -> dict[str, Version]:
+    """For each hash, the oldest published version with that content, or else the oldest of the actor's own."""
+    duplicates = versions_with_content(actor, *hashes).reverse()
     # Never reuse a supplier's draft as the duplicate, because filing it would publish the supplier's name for it.
     own = duplicates.filter(actor.own_side_filter(), company=actor.company, document__is_controlled=False)
-    upload.version = duplicates.filter(state=State.PUBLISHED).first() or own.first()
-    upload.is_repeat = upload.version is not None
-    if upload.version is None:
-        upload.version = add_version(actor=actor, blob=blob, filename=upload.filename, logged=False)
-        audit.log(actor, "draft_added", upload.version.document, [("file", "", upload.path)], side=actor.side)
-    end_upload(upload, Step.STORED)
+    return {version.sha256: version for version in (*own, *duplicates.filter(state=State.PUBLISHED))}
 
 
 def complete_upload(*, actor: Actor, upload_id: int) -> Upload:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from rest_framework import serializers
 
@@ -12,6 +13,7 @@ from handover.views.importing.imports import LISTING as IMPORTS
 from handover.views.importing.model_checks import LISTING as MODEL_CHECKS
 from portal.api.fields import (
     TaskSerializer,
+    flag,
     make_serializer,
     read_only_datetime,
     read_only_int,
@@ -34,6 +36,7 @@ _UploadedFile = make_serializer(
 )
 ImportSerializer = make_serializer("Import", _UploadedFile, applied_at=read_only_datetime())
 ImportDetail = make_serializer("ImportDetail", ImportSerializer, preview=read_only_json())
+_MORE_TO_COME = "Do not preview yet, because more of the folder's files will be sent."
 NewImport = make_serializer(
     "NewImport",
     file=serializers.FileField(),
@@ -42,6 +45,15 @@ NewImport = make_serializer(
     dates=serializers.ChoiceField(
         ["dmy", "mdy"], required=False, help_text="The order of day and month in ambiguous dates."
     ),
+    more_to_come=flag(help_text=_MORE_TO_COME),
+)
+_ImportFiles = make_serializer(
+    "ImportFiles",
+    files=serializers.ListField(child=serializers.FileField(allow_empty_file=True), default=list, max_length=500),
+    paths=serializers.ListField(
+        child=text(1000, required=True), default=list, help_text="Each file's path in the folder, in the same order."
+    ),
+    more_to_come=flag(help_text=_MORE_TO_COME),
 )
 ApplyImportSerializer = make_serializer(
     "Applying",
@@ -64,7 +76,9 @@ def _imports(actor: Actor, **query: Any) -> QuerySet[Import]:
     )
 
 
-def _start_import(actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "") -> Import:
+def _start_import(
+    actor: Actor, file: Any, documents: Any = None, facility: str = "", dates: str = "", more_to_come: bool = False
+) -> Import:
     archive = documents and (documents.name, documents)
     return imports.start_import(
         actor=actor,
@@ -72,7 +86,16 @@ def _start_import(actor: Actor, file: Any, documents: Any = None, facility: str 
         archive=archive,
         facility_name=facility,
         day_first=dates == "dmy" if dates else None,
+        more_to_come=more_to_come,
     )
+
+
+def _add_files(actor: Actor, pk: int, files: list[Any], paths: list[str], more_to_come: bool) -> Import:
+    if paths and len(paths) != len(files):
+        raise ValidationError({"paths": "Give one path for each file, or none."})
+    paths = ["".join(filter(str.isprintable, path)) for path in paths] or [file.name for file in files]
+    folder = zip(paths, files, strict=True)
+    return imports.add_import_files(actor=actor, import_id=pk, folder=folder, more_to_come=more_to_come)
 
 
 def _apply(actor: Actor, pk: int, **values: Any) -> Import:
@@ -102,6 +125,18 @@ urlpatterns = [
         "imports/<int:pk>/",
         "import_detail",
         get=Operation(lambda actor, pk: _imports(actor).get(pk=pk), EDITORS, "Read an import", ImportDetail),
+    ),
+    api_route(
+        "imports/<int:pk>/files/",
+        "import_files",
+        post=Operation(
+            _add_files,
+            EDITORS,
+            "Add up to 500 documents to an import, and preview it",
+            ImportSerializer,
+            _ImportFiles,
+            202,
+        ),
     ),
     api_route(
         "imports/<int:pk>/apply/",

@@ -1,14 +1,32 @@
-"""Fast bulk inserts from column lists. `bulk_create` spends ten times as long on building models and SQL."""
+"""Fast bulk writes from column lists. `bulk_create` spends ten times as long on building models and SQL."""
 
 import json
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
 _MAX_VALUES = 8000
+# A writer that waits for SQLite's lock tries again every 0.1 s.
+_GAP_SECONDS = 0.15
+_Item = TypeVar("_Item")
+
+
+def in_groups(items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def let_others_write() -> None:
+    """Pause between two transactions of a long job.
+
+    SQLite keeps no queue of writers, so a job that takes the lock again at once would keep everyone else out.
+    """
+    connection = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        time.sleep(_GAP_SECONDS)
 
 
 def reserve_ids(model: type[models.Model], count: int) -> Sequence[int]:
@@ -60,3 +78,24 @@ def insert_columns(model: type[models.Model], count: int, columns: Mapping[str, 
         if count > _MAX_VALUES:
             # Without ANALYZE, PostgreSQL would plan queries for an empty table until autovacuum runs.
             cursor.execute(f"ANALYZE (SKIP_LOCKED) {connection.ops.quote_name(model._meta.db_table)}")
+
+
+def insert_objects(objects: Sequence[models.Model]) -> None:
+    """Insert unsaved rows of one model, and set their ids. Call it inside a transaction."""
+    if not objects:
+        return
+    model = type(objects[0])
+    for each, pk in zip(objects, reserve_ids(model, len(objects)), strict=True):
+        each.pk, each._state.adding, each._state.db = pk, False, DEFAULT_DB_ALIAS
+    columns = {field.attname: [field.pre_save(each, True) for each in objects] for field in model._meta.fields}
+    insert_columns(model, len(objects), columns)
+
+
+def update_columns(model: type[models.Model], ids: Sequence[Any], columns: Mapping[str, Sequence[Any]]) -> None:
+    """Give each row its own values. The ids must come from a query of the project, since no scope is applied."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    quote, fields = connection.ops.quote_name, [field for field in model._meta.fields if field.attname in columns]
+    rows = zip(*(_prepared(field, columns[field.attname], len(ids)) for field in fields), ids, strict=True)
+    assignments = ", ".join(f"{quote(field.column or '')} = %s" for field in fields)
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {quote(model._meta.db_table)} SET {assignments} WHERE id = %s", list(rows))  # noqa: S608

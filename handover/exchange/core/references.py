@@ -145,6 +145,11 @@ def key_part(record: Record, name: str, renamed: dict[Record, Record]) -> str:
     value = record.values.get(name)
     if isinstance(value, str):
         return fold_name(value)
+    if name not in record.raw:
+        if value is None:
+            return ""
+        if isinstance(value, Record):
+            return fold_name(renamed.get(value.anchor, value).name)
     targets = [value] if isinstance(value, Record) else record.many(name)
     found = [fold_name(renamed.get(target.anchor, target).name) for target in targets]
     if name in record.raw:
@@ -154,8 +159,8 @@ def key_part(record: Record, name: str, renamed: dict[Record, Record]) -> str:
 
 def record_key(record: Record, renamed: dict[Record, Record] | None = None) -> tuple[str, ...]:
     """Return the record's compound key. `renamed` maps a file's records to their matches in the project."""
-    names = KINDS[record.kind].key
-    key = tuple(key_part(record, name, renamed or {}) for name in names)
+    names, renamed = KINDS[record.kind].key, renamed or {}
+    key = tuple([key_part(record, name, renamed) for name in names])
     if "subject" not in names:
         return key
     # A type and a component may share a name.

@@ -74,7 +74,8 @@ def attach_files(dataset: Dataset, files: list[FileContent]) -> list[FileContent
     candidates = {record: folder.look_up(record) for record in dataset["documentlink"]}
     claims: Counter[FileContent] = Counter()
     for record, found in candidates.items():
-        claims |= Counter({file: count_shared_folders(file, record) for file in found})
+        for file in found:
+            claims[file] = max(claims[file], count_shared_folders(file, record))
     for record, found in candidates.items():
         # Two rows may name the same file name in different folders. A file goes to the row that names its folder.
         found = [

@@ -1,9 +1,9 @@
 """Match each record of an imported file to the project's existing record, if there is one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from difflib import SequenceMatcher
-from functools import partial
+from functools import cache, cached_property, partial
 
 from handover.exchange.core.dataset import Dataset, Record
 from handover.exchange.core.kinds import KINDS, PROVENANCE
@@ -47,8 +47,10 @@ def _are_different_assets(before: Record, after: Record, *, is_revision: bool) -
 
     Within a revision of one source, an asset that changed only its id is still the same asset.
     """
+    if before.kind != "component" or external_id(before) == external_id(after) != "":
+        return False
     old, new = _ids(before), _ids(after)
-    if before.kind != "component" or not (old and new) or old & new:
+    if not (old and new) or old & new:
         return False
     return _type_name(before) != _type_name(after) or bool(not is_revision and _global(old) and _global(new))
 
@@ -67,31 +69,46 @@ def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
 
     That is the most similar source among those that have at least half of their records in the file.
     """
-    named = {(record.kind, record_key(record)): record for record in incoming}
-    ids = _global(map(external_id, incoming))
+    sources = dict.fromkeys(source for record in existing if not record.withdrawn for source, _ in record.sources)
+    alike = [source for source in sources if is_model_source(source) == incoming.is_model]
+    if not alike:
+        return None
+    # Different disciplines' files share rooms and contacts, so compare only assets if the source has any.
+    assets, shared_assets, _ = _count_shared(existing, incoming, ["component"])
+    likely = [source for source in alike if shared_assets[source] * 2 >= assets[source]]
+    if len(likely) <= 1 and all(assets[source] for source in likely):
+        return next(iter(likely), None)
+    sizes, shared, in_file = _count_shared(existing, incoming, KINDS)
+    return max(
+        (source for source in likely if assets[source] or shared[source] * 2 >= sizes[source]),
+        key=lambda source: shared[source] / (sizes[source] + in_file - shared[source]),
+        default=None,
+    )
+
+
+def _count_shared(
+    existing: Dataset, incoming: Dataset, kinds: Collection[str]
+) -> tuple[Counter[str], Counter[str], int]:
+    """Count each source's records of these kinds, those of them that the file has, and the file's distinct keys."""
+    ids = _global(external_id(record) for kind in KINDS if KINDS[kind].is_thing for record in incoming[kind])
     numbered = {external_id(item): item for item in incoming["registeritem"] if external_id(item)}
-    sizes: Counter[tuple[str, bool]] = Counter()
-    shared: Counter[tuple[str, bool]] = Counter()
-    for record in existing:
-        if record.sources and not record.withdrawn:
-            namesake = named.get((record.kind, record_key(record)))
-            is_named = namesake is not None and not _are_different_assets(record, namesake, is_revision=True)
-            for source, known_id in record.sources:
-                is_in_file = is_named or known_id in ids or _has_similar_title(record, numbered.get(known_id))
-                for among_assets in {False, record.kind == "component"}:
-                    sizes[source, among_assets] += 1
-                    shared[source, among_assets] += is_in_file
+    sizes, shared, in_file = Counter[str](), Counter[str](), 0
+    for kind in kinds:
+        named = {record_key(record): record for record in incoming[kind]}
+        in_file += len(named)
+        for record in existing[kind]:
+            for source, known_id in () if record.withdrawn else record.sources:
+                sizes[source] += 1
+                shared[source] += (
+                    known_id in ids
+                    or _is_namesake(record, named.get(record_key(record)))
+                    or _has_similar_title(record, numbered.get(known_id))
+                )
+    return sizes, shared, in_file
 
-    def is_likely(source: str) -> bool:
-        # Different disciplines' files share rooms and contacts, so compare only assets if the source has any.
-        measure = source, bool(sizes[source, True])
-        return shared[measure] * 2 >= sizes[measure]
 
-    def similarity(source: str) -> float:
-        return shared[source, False] / (sizes[source, False] + len(named) - shared[source, False])
-
-    alike = dict.fromkeys(source for source, _ in sizes if is_model_source(source) == incoming.is_model)
-    return max(filter(is_likely, alike), key=similarity, default=None)
+def _is_namesake(before: Record, after: Record | None) -> bool:
+    return after is not None and not _are_different_assets(before, after, is_revision=True)
 
 
 class Matcher:
@@ -110,11 +127,7 @@ class Matcher:
         self.by_order: list[Record] = []
         """Records that share a key and could be matched only by their order."""
         self.taken = set(given.values())
-        self.parts = {part.anchor: part for part in (*existing, *incoming) if part.anchor is not part}
-        # Only fields that the file states can distinguish its rows.
-        self.stated: defaultdict[str, set[str]] = defaultdict(set)
-        for record in incoming if any(existing) else ():
-            self.stated[record.kind].update(record.values, record.raw)
+        self._existing, self._incoming = existing, incoming
         for kind in KINDS:
             # A withdrawn record is matched too, or the next import would bring it back.
             for withdrawn in (False, True):
@@ -123,18 +136,39 @@ class Matcher:
                 if self.old and self.new:
                     self.match_kind()
 
+    @cached_property
+    def parts(self) -> dict[Record, Record]:
+        """Maps a record to the one that shares its row."""
+        owned = [kind for kind in KINDS if KINDS[kind].owner]
+        found = (part for dataset in (self._existing, self._incoming) for kind in owned for part in dataset[kind])
+        return {part.anchor: part for part in found if part.anchor is not part}
+
+    @cached_property
+    def stated(self) -> defaultdict[str, set[str]]:
+        """The fields that the file states for each kind. Only those can distinguish its rows."""
+        stated: defaultdict[str, set[str]] = defaultdict(set)
+        for kind in KINDS:
+            records = self._incoming[kind]
+            stated[kind].update(*[record.values for record in records], *[record.raw for record in records])
+        return stated
+
     def match_kind(self) -> None:
         kind = KINDS[self.new[0].kind]
         # Our own sheets give each row's id. The name must agree too, since another project may use the same ids.
-        self.pair_by(lambda record: (record.pk or id(record), fold_name(record.name)))
+        if any(record.pk for record in self.new):
+            self.pair_by(lambda record: (record.pk or id(record), fold_name(record.name)))
         if kind.is_thing:
             self.match_ids()
         self.pair_by(self.key, only_unique=True)
+        if all(record in self.matches for record in self.new):
+            return
         stated = self.stated[kind.name]
-        references = {name for record in self.new for name in record.values if record.one(name) or record.many(name)}
         self.pair_by(lambda record: (self.content_key(record, stated), self.part_content_key(record)))
         for names in (stated, stated - PROVENANCE):
             self.pair_by(partial(self.content_key, names=names))
+        if all(record in self.matches for record in self.new):
+            return
+        references = {name for record in self.new for name in record.values if record.one(name) or record.many(name)}
         for names in (references - PROVENANCE, *({name} for name in sorted(stated - PROVENANCE))):
             self.pair_by(partial(self.content_key, names=names), only_unique=True)
         matched = set(self.matches)
@@ -158,15 +192,23 @@ class Matcher:
         for record in self.old:
             for known in _global(_ids(record)) | {dict(record.sources).get(self.source, "")} - {""}:
                 old[known].append(record)
-        counts = Counter(map(external_id, self.new))
-        old_keys, new_keys = ({self.key(record) for record in records} for records in (self.old, self.new))
-        for record in self.new:
-            known = external_id(record)
-            if counts[known] == len(old[known]) == 1 and record not in self.matches and old[known][0] not in self.taken:
+        ids = list(map(external_id, self.new))
+        counts = Counter(ids)
+
+        @cache
+        def keys(*, of_new: bool) -> set[Hashable]:
+            return set(map(self.key, self.new if of_new else self.old))
+
+        def names_allow(before: Record, after: Record) -> bool:
+            was, now = self.key(before), self.key(after)
+            return was == now or (now not in keys(of_new=False) and was not in keys(of_new=True))
+
+        for record, known in zip(self.new, ids, strict=True):
+            if counts[known] == len(old[known]) == 1 and record not in self.matches:
+                before = old[known][0]
                 # Short ids may be row numbers, which shift. If the name suggests another match, the name wins.
-                was, now = self.key(old[known][0]), self.key(record)
-                if is_global_id(known) or was == now or (now not in old_keys and was not in new_keys):
-                    self.pair_by_id(old[known][0], record)
+                if before not in self.taken and (is_global_id(known) or names_allow(before, record)):
+                    self.pair_by_id(before, record)
 
     def pair_by_id(self, before: Record, after: Record) -> None:
         if (
@@ -200,7 +242,7 @@ class Matcher:
         for befores, afters in groups.values():
             if not only_unique or len(befores) == len(afters) == 1:
                 for before, after in zip(befores, afters, strict=False):
-                    is_revision = self.source in dict(before.sources)
+                    is_revision = before.kind == "component" and self.source in dict(before.sources)
                     if allows(before, after) and not _are_different_assets(before, after, is_revision=is_revision):
                         self.pair(before, after)
 

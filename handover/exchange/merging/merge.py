@@ -222,14 +222,41 @@ class _Merge:
         self.changes.created.append(target)
         self.status[record] = "created"
 
+    def fields_to_compare(self, before: Record, record: Record) -> list[str]:
+        """The stated fields, without those that are plainly the same. In a revision, that is nearly all of them."""
+        if record.raw != before.raw or KINDS[record.kind].members:
+            return list(record.values | record.raw)
+        held, target_of, names = before.values.get, self.targets.get, []
+        for name, value in record.values.items():
+            if (old := held(name)) != value:
+                if isinstance(value, Record):
+                    if old is not None and target_of(value) is old:
+                        continue
+                elif isinstance(value, list) and list(map(target_of, value)) == old:
+                    continue
+                names.append(name)
+        if record.raw:
+            names += [name for name in record.raw if name not in record.values and name in before.values]
+        return names
+
     def update(self, before: Record, record: Record) -> None:
-        update = Update.of(before)
-        after, update.after.row = update.after, record.row
+        names, sources = self.fields_to_compare(before, record), before.sources
         # The portal's own id for an item must not be stored as the id that a log uses for it.
         if not (self.incoming.only_updates or (record.kind == "registeritem" and "ext_identifier" in record.values)):
-            after.sources = list((dict(before.sources) | {self.source: external_id(record)}).items())
+            source = self.source, external_id(record)
+            if source not in sources:
+                sources = list(dict([*sources, source]).items())
+        if not (names or record.member_rows or record.content) and (sources, record.extra) == (
+            before.sources,
+            before.extra,
+        ):
+            self.status[record] = "unchanged"
+            return
+        update = Update.of(before)
+        after = update.after
+        after.row, after.sources = record.row, sources
         # Only what the file states is compared: a blank cell erases nothing.
-        for name in record.values | record.raw:
+        for name in names:
             old = before.values.get(name), before.raw.get(name)
             new = self.merged_value(record, name)
             if self.incoming.only_updates and new == (old[0], None):

@@ -5,10 +5,11 @@ from contextlib import suppress
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext, gettext_lazy
 
 from documents.uploading.file_checks import NamedFile
 from handover.models import Facility
+from portal.conf.limits import LIMITS
 from portal.generic.forms import FilesField, FilesInput, SuggestingInput
 
 
@@ -25,7 +26,6 @@ class ProjectImportForm(forms.Form):
         required=False,
         allow_empty_file=True,
         widget=FilesInput({"webkitdirectory": True}),
-        help_text=gettext_lazy("Up to 790 files. Zip a larger folder."),
     )
     paths = forms.CharField(required=False, widget=forms.HiddenInput)
     facility = forms.CharField(
@@ -42,9 +42,10 @@ class ProjectImportForm(forms.Form):
         super().__init__(*args, **kwargs)
         names = Facility.objects.filter(withdrawn_at=None).values_list("name", flat=True)
         self.fields["facility"].widget = SuggestingInput(names)
+        self.fields["folder"].help_text = gettext("Up to {entries:,} files.").format(entries=LIMITS.entries)
 
     def folder_files(self) -> list[NamedFile]:
-        """Pair each file with its path. Django drops folder names, so the page's script posts the paths separately."""
+        """Pair each file with its path. Django drops folder names, so the paths are posted separately."""
         files = self.cleaned_data["folder"]
         with suppress(ValueError, TypeError, AttributeError):
             paths = ["".join(filter(str.isprintable, path)) for path in json.loads(self.cleaned_data["paths"])]

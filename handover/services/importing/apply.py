@@ -1,7 +1,7 @@
 """Write a merge's changes to the database. Every import comes through here, holding the project's lock."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,8 +10,8 @@ from django.contrib.contenttypes.models import ContentType
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from documents import services as vault
-from documents.access import released_versions, visible_versions
+from documents.access import released_versions, visible_documents, visible_versions
+from documents.bulk_versions import NewFile, add_versions
 from documents.models import Document
 from documents.storage import Blob
 from handover.exchange.core.dataset import FileContent, Record
@@ -22,13 +22,13 @@ from handover.exchange.tables.values import fold_name
 from handover.models import DocumentLink, Import
 from handover.models.base import DATASET_NAMES
 from handover.models.schema import MODEL_OF, data_fields, kind_of
-from portal.db.bulk import insert_columns, reserve_ids
+from portal.db.bulk import in_groups, insert_columns, insert_objects, reserve_ids, update_columns
 from portal.errors import Refused
-from portal.models import LogEntry
 from portal.progress import Progress
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 
+_GROUP_SIZE = 1000
 _PYTHON_TYPES: dict[str, Any] = {
     **dict.fromkeys(["TextField", "CharField"], str),
     **dict.fromkeys(["FloatField", "BooleanField"], float | int),
@@ -57,8 +57,10 @@ def apply_changes(actor: Actor, batch: Import, changes: Changes, progress: Progr
         insert_columns(MODEL_OF[kind], len(records), columns)
         _save_many_to_many(records)
         done += len(records)
-    entries = [_apply_update(actor, batch, update) for update in changes.updates if not update.before.made_from]
-    LogEntry.objects.bulk_create(filter(None, entries), batch_size=1000)
+    for group in in_groups([update for update in changes.updates if not update.before.made_from], _GROUP_SIZE):
+        progress(done / (len(changes.created) + len(changes.updates)), gettext("Saving the changed rows"))
+        _apply_updates(actor, batch, group)
+        done += len(group)
     _file_documents(actor, changes)
 
 
@@ -118,55 +120,63 @@ def _save_many_to_many(records: list[Record], replacing: Collection[str] | None 
             insert_columns(through, len(pairs), dict(zip((owner, member), zip(*pairs, strict=True), strict=True)))
 
 
-def _apply_update(actor: Actor, batch: Import, update: Update) -> LogEntry | None:
-    rows = MODEL_OF[update.before.kind].objects.filter(pk=update.before.pk)
-    if not update.fields:
-        rows.update(sources=update.after.sources)
-        return None
-    rows.update(
-        **{name: value for name, (value,) in _column_values([update.after], update.fields).items()},
-        modified_at=timezone.now(),
-    )
-    _save_many_to_many([update.after], update.fields)
-    return audit.build_entry(
-        actor, "changed", rows.get(), [*describe_update(update), ("imported from", "", batch.filename)]
+def _apply_updates(actor: Actor, batch: Import, updates: Sequence[Update]) -> None:
+    """Save and log the updates, with one statement for the rows of a kind that change in the same fields."""
+    alike: defaultdict[tuple[str, frozenset[str]], list[Record]] = defaultdict(list)
+    for update in updates:
+        alike[update.after.kind, frozenset(update.fields)].append(update.after)
+    changed: defaultdict[str, list[int | None]] = defaultdict(list)
+    for (kind, fields), records in alike.items():
+        ids, columns = [record.pk for record in records], {"sources": [record.sources for record in records]}
+        if fields:
+            columns = _column_values(records, fields) | {"modified_at": [timezone.now()] * len(records)}
+            _save_many_to_many(records, fields)
+            changed[kind] += ids
+        update_columns(MODEL_OF[kind], ids, columns)
+    rows = {(kind, row.pk): row for kind, ids in changed.items() for row in MODEL_OF[kind].objects.filter(pk__in=ids)}
+    origin = ("imported from", "", batch.filename)
+    insert_objects(
+        [
+            audit.build_entry(actor, "changed", rows[each.after.kind, each.after.pk], [*describe_update(each), origin])
+            for each in updates
+            if each.fields
+        ]
     )
 
 
 def _file_documents(actor: Actor, changes: Changes) -> None:
     """Publish the rows' files. Rows that name the same file share one document."""
-    rows = [record for record in changes.created if record.content]
-    rows += [update.after for update in changes.updates if "content" in update.fields]
-    filed_versions = released_versions().filter(document__is_controlled=False).select_related("document")
-    filed = {(fold_name(v.filename), v.sha256): v.document for v in filed_versions}
-    earlier = _revised_documents(changes)
-    for record in rows:
-        content = record.content
-        assert content  # noqa: S101
-        key = fold_name(content.filename), content.sha256
-        if key not in filed:
-            document = earlier.get(content)
-            filed[key] = vault.add_version(
-                actor=actor,
-                blob=Blob(content.sha256, content.size),
-                filename=content.filename,
-                document=document if document and visible_versions(actor).filter(document=document).exists() else None,
-                title=record.name,
-                publish=True,
-                logged=document is not None,
-            ).document
-        DocumentLink.objects.filter(pk__in=[record.pk]).update(document=filed[key])
+    records = [*changes.created, *(update.after for update in changes.updates if "content" in update.fields)]
+    rows = [(record, record.content) for record in records if record.content]
+    if not rows:
+        return
+    released = released_versions().filter(document__is_controlled=False).values_list("filename", "sha256", "document")
+    filed = {(fold_name(filename), sha256): document_id for filename, sha256, document_id in released}
+    earlier, new = _revised_documents(actor, changes), {}
+    keys = [(fold_name(content.filename), content.sha256) for _, content in rows]
+    for key, (record, content) in zip(keys, rows, strict=True):
+        if key not in filed and key not in new:
+            new[key] = NewFile(Blob(content.sha256, content.size), content.filename, record.name, earlier.get(content))
+    versions = add_versions(actor=actor, files=list(new.values()), publish=True)
+    filed |= {key: version.document_id for key, version in zip(new, versions, strict=True)}
+    update_columns(DocumentLink, [record.pk for record, _ in rows], {"document_id": [filed[key] for key in keys]})
 
 
-def _revised_documents(changes: Changes) -> dict[FileContent, Document]:
+def _revised_documents(actor: Actor, changes: Changes) -> dict[FileContent, Document]:
     """A new file is a document's next version only if every row of that document moves to it."""
     moved = {u.before.pk: u.after.content for u in changes.updates if u.before.content and "content" in u.fields}
-    revised: dict[FileContent, Document] = {}
-    for document in Document.objects.filter(links__in=list(moved), is_controlled=False).distinct():
-        new = [moved.get(pk) for pk in document.links.filter(withdrawn_at=None).values_list("pk", flat=True)]
-        if len({content and content.sha256 for content in new}) == 1:
-            revised |= dict.fromkeys(filter(None, new), document)
-    return revised
+    if not moved:
+        return {}
+    contents: defaultdict[int, list[FileContent | None]] = defaultdict(list)
+    links = DocumentLink.objects.filter(withdrawn_at=None, document__in=visible_documents(actor))
+    for pk, document_id in links.filter(document__is_controlled=False).values_list("pk", "document"):
+        contents[document_id].append(moved.get(pk))
+    ids = [pk for pk, new in contents.items() if new[0] and len({content and content.sha256 for content in new}) == 1]
+    return {
+        content: document
+        for pk, document in Document.objects.in_bulk(ids).items()
+        for content in filter(None, contents[pk])
+    }
 
 
 def files_not_in_vault(actor: Actor, files: list[FileContent]) -> list[FileContent]:

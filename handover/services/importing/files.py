@@ -23,8 +23,10 @@ def store_files(
     project: Project, files: Iterable[NamedFile], progress: Progress, *, keep: bool = True
 ) -> list[FileContent]:
     contents = []
-    for path, file in files:
-        if not is_system_file(path):
-            progress(0, gettext("Reading {filename}").format(filename=path))
-            contents.append(store_file(project, (path, file), keep=keep))
+    with storage.StoreQueue(project) as queue:
+        for path, file in files:
+            if not is_system_file(path):
+                progress(0, gettext("Reading {filename}").format(filename=path))
+                blob = queue.add(file, path) if keep else storage.hash_stream(file)
+                contents.append(FileContent(path, blob.sha256, blob.size))
     return contents

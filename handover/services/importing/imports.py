@@ -2,16 +2,17 @@
 
 import zipfile
 from collections.abc import Collection, Iterable
+from contextlib import nullcontext
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from documents import services as vault, storage
+from documents import storage
+from documents.bulk_versions import NewFile, add_versions
 from documents.storage import Blob
 from documents.uploading.file_checks import NamedFile, check_quota, check_quota_for_files
 from handover.exchange.core.dataset import Dataset, FileContent, Outcome
@@ -26,13 +27,17 @@ from handover.models.schema import EDITORS_OF, MODEL_OF
 from handover.services.importing.apply import apply_changes, files_not_in_vault
 from handover.services.importing.files import store_file, store_files
 from handover.services.importing.model_options import model_options
-from handover.services.importing.previews import build_preview
+from handover.services.importing.parsed_models import forget_parsed_model, keep_parsed_model, parsed_model
+from handover.services.importing.previews import build_preview, fingerprint_of
 from handover.services.operations.installation_warnings import add_installation_warnings, warn_about_replaced_values
 from handover.services.records.snapshot import snapshot
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.history import add_transmittal_history
 from handover.services.submittals.register import import_locks
 from handover.services.submittals.schedule import ask_for_concurrence
+from portal.conf.limits import LIMITS
+from portal.db.bulk import insert_columns
+from portal.db.dumps import read_snapshot
 from portal.errors import Refused
 from portal.files.archives import iter_files, unpacked_size
 from portal.progress import Progress, no_progress, stage_progress
@@ -55,10 +60,15 @@ def start_import(
     facility_name: str = "",
     dates_only: bool = False,
     day_first: bool | None = None,
+    more_to_come: bool = False,
 ) -> Import:
-    """Store the files and start a task that previews them. The project's records do not change yet."""
+    """Store the files and start a task that previews them. The project's records do not change yet.
+
+    With `more_to_come`, the preview waits for the last call of `add_import_files`.
+    """
     actor.require(EDITORS)
     folder = list(folder)
+    _check_file_count(len(folder))
     check_quota_for_files(actor.project, [workbook, *filter(None, [archive]), *folder])
     original = store_file(actor.project, workbook)
     archives = [store_file(actor.project, archive)] if archive else []
@@ -68,8 +78,40 @@ def start_import(
         batch.dates_only, batch.day_first = dates_only, day_first
         _add_files(batch, archives, is_archive=True)
         _add_files(batch, files)
-        _start_import_task(actor, batch, preview_import)
+        _preview_if_complete(actor, batch, more_to_come)
     return batch
+
+
+def add_import_files(
+    *, actor: Actor, import_id: int, folder: Iterable[NamedFile], more_to_come: bool = False
+) -> Import:
+    """Add some of a folder's files to an import, and then preview it. Sending a file twice adds it once."""
+    actor.require(EDITORS)
+    batch, folder = _pending_import(actor, import_id), list(folder)
+    check_quota_for_files(actor.project, folder)
+    files = store_files(actor.project, folder, no_progress)
+    with actor.writing(EDITORS):
+        batch = _pending_import(actor, import_id)
+        held = batch.files.filter(is_archive=False)
+        known = set(held.filter(filename__in=[file.path for file in files]).values_list("filename", "sha256"))
+        new = [file for file in dict.fromkeys(files) if (file.path, file.sha256) not in known]
+        _check_file_count(held.count() + len(new))
+        _add_files(batch, new)
+        batch.preview = batch.task = None
+        _preview_if_complete(actor, batch, more_to_come)
+    return batch
+
+
+def _check_file_count(count: int) -> None:
+    if count > LIMITS.entries:
+        raise Refused(gettext("An import may bring {entries:,} files at most.").format(entries=LIMITS.entries))
+
+
+def _preview_if_complete(actor: Actor, batch: Import, more_to_come: bool) -> None:
+    if more_to_come:
+        batch.save()
+    else:
+        _start_import_task(actor, batch, preview_import)
 
 
 def preview_again(
@@ -109,18 +151,17 @@ def discard_preview(*, actor: Actor, import_id: int) -> None:
         batch = _pending_import(actor, import_id)
         batch.preview = batch.task = None
         batch.save()
+    forget_parsed_model(batch)
 
 
 def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
     actor.require(EDITORS)
     batch = visible_imports(actor).get(pk=import_id)
-    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
-        incoming = _read(batch, path, progress)
-        # A handover package brings its own documents.
-        _add_new_files(batch, documents_in(path, batch.filename), stage_progress(progress, 0.3, 0.6))
+    incoming = _read(batch, progress, with_documents=True)
     _unpack(batch, stage_progress(progress, 0.3, 0.6))
     progress(0.6, gettext("Comparing with the project"))
-    with actor.writing(EDITORS):
+    # A preview changes nothing, so it needs a consistent view of the project but no lock.
+    with nullcontext() if connection.in_atomic_block else read_snapshot():
         project = snapshot(with_withdrawn=True)
     batch.preview = build_preview(_plan(actor, batch, project, incoming), incoming)
     batch.save(update_fields=["preview"])
@@ -128,12 +169,22 @@ def preview_import(actor: Actor, progress: Progress, import_id: int) -> None:
 
 def apply_import(actor: Actor, progress: Progress, import_id: int, fingerprint: str, withdraw: list[str]) -> None:
     batch = visible_imports(actor).get(pk=import_id)
-    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
-        incoming = _read(batch, path, progress)
+    if not batch.applied_at:
+        _apply_if_unchanged(actor, batch, _read(batch, progress), progress, fingerprint, withdraw)
+    if batch.applied_at and (batch.preview or {}).get("is_model"):
+        forget_parsed_model(batch)
+
+
+def _apply_if_unchanged(
+    actor: Actor, batch: Import, incoming: Dataset, progress: Progress, fingerprint: str, withdraw: list[str]
+) -> None:
     with actor.writing(EDITORS):
         batch.refresh_from_db()
         if batch.applied_at:
             return
+        if batch.preview and batch.preview["fingerprint"] == fingerprint:
+            # The user may have confirmed it under an earlier release, which made fingerprints in another way.
+            fingerprint = fingerprint_of(batch.preview)
         progress(0.3, gettext("Comparing with the project"))
         plan = _plan(actor, batch, snapshot(with_withdrawn=True), incoming)
         batch.preview = build_preview(plan, incoming)
@@ -181,12 +232,20 @@ def _create_import(actor: Actor, original: FileContent, facility_name: str) -> I
 
 
 def _add_files(batch: Import, files: list[FileContent], *, is_archive: bool = False) -> None:
-    common = {"project": batch.project, "batch": batch, "is_archive": is_archive}
-    ImportFile.objects.bulk_create(ImportFile(filename=f.path, sha256=f.sha256, size=f.size, **common) for f in files)
+    common = {"project_id": batch.project_id, "batch_id": batch.pk, "is_archive": is_archive}
+    columns: dict[str, list[Any]] = {name: [value] * len(files) for name, value in common.items()}
+    columns |= {
+        "filename": [f.path for f in files],
+        "sha256": [f.sha256 for f in files],
+        "size": [f.size for f in files],
+    }
+    if files:
+        insert_columns(ImportFile, len(files), columns)
 
 
 def _files(batch: Import) -> list[FileContent]:
-    return [FileContent(f.filename, f.sha256, f.size) for f in batch.files.filter(is_archive=False).order_by("pk")]
+    rows = batch.files.filter(is_archive=False).order_by("pk").values_list("filename", "sha256", "size")
+    return [FileContent(*row) for row in rows]
 
 
 def _pending_import(actor: Actor, import_id: int) -> Import:
@@ -205,10 +264,20 @@ def _start_import_task(actor: Actor, batch: Import, function: Any, **arguments: 
     batch.save()
 
 
-def _read(batch: Import, path: Path, progress: Progress) -> Dataset:
+def _read(batch: Import, progress: Progress, *, with_documents: bool = False) -> Dataset:
     progress(0.05, gettext("Reading {filename}").format(filename=batch.filename))
-    layout = LogLayout(**batch.layout) if batch.layout else None
-    return read_file(path, batch.filename, layout, model_options(batch.project), batch.day_first)
+    layout, options = LogLayout(**batch.layout) if batch.layout else None, model_options(batch.project)
+    if (incoming := parsed_model(batch, options)) is not None:
+        return incoming
+    with storage.local_copy(batch.project, batch.sha256, batch.filename) as path:
+        incoming = read_file(path, batch.filename, layout, options, batch.day_first)
+        if with_documents:
+            # A handover package brings its own documents.
+            _add_new_files(batch, documents_in(path, batch.filename), stage_progress(progress, 0.3, 0.6))
+    # A workbook is read about as quickly as a kept copy of it would be loaded.
+    if incoming.is_model:
+        keep_parsed_model(batch, options, incoming)
+    return incoming
 
 
 def _unpack(batch: Import, progress: Progress) -> None:
@@ -268,8 +337,7 @@ def _check_submittal_types(incoming: Dataset) -> None:
 
 def _apply(actor: Actor, batch: Import, plan: MergePlan, progress: Progress, withdraw: list[str]) -> None:
     apply_changes(actor, batch, plan.changes, progress)
-    for file in plan.unnamed_files:
-        vault.add_version(actor=actor, blob=Blob(file.sha256, file.size), filename=file.filename, logged=False)
+    add_versions(actor=actor, files=[NewFile(Blob(f.sha256, f.size), f.filename) for f in plan.unnamed_files])
     to_withdraw = [record for record in reversed(plan.changes.vanished) if record.kind in withdraw]
     still_used = []
     for record in to_withdraw:

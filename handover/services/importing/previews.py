@@ -13,9 +13,11 @@ from handover.exchange.merging.plan import MergePlan
 from handover.exchange.merging.revisions import has_moved, likely_matches
 from handover.models import Import
 
+_FACTS = ("counts", "layout", "facility", "revises", "created", "vanished", "moved", "filed", "unnamed")
+
 
 def build_preview(plan: MergePlan, incoming: Dataset) -> dict[str, Any]:
-    """Build the preview as JSON. Its fingerprint lets us check later that the user confirmed this exact preview."""
+    """Build the preview as JSON. Its fingerprint lets us check later that the user confirmed these changes."""
     changes = plan.changes
     new = set(changes.created)
     updated = [(update.after, describe_update(update)) for update in changes.updates if update.fields]
@@ -48,4 +50,18 @@ def build_preview(plan: MergePlan, incoming: Dataset) -> dict[str, Any]:
         "unnamed": [file.path for file in plan.unnamed_files],
         "changes_something": bool(changes.created or updated or plan.unnamed_files),
     }
-    return preview | {"fingerprint": hashlib.sha256(json.dumps(preview).encode()).hexdigest()}
+    return preview | {"fingerprint": fingerprint_of(preview)}
+
+
+def fingerprint_of(preview: dict[str, Any]) -> str:
+    """A hash of what a preview would change. It leaves out our wording, which an upgrade may change.
+
+    It also takes a stored preview of an earlier release, whose own fingerprint was made in another way.
+    """
+    facts = {name: preview.get(name) for name in _FACTS}
+    facts["updated"] = [[*row, [change[1:] for change in changes]] for *row, changes in preview["updated"]]
+    facts["findings"] = sorted(
+        json.dumps([finding[name] for name in ("severity", "rule", "sheet", "row")]) for finding in preview["findings"]
+    )
+    facts["likely"] = [[match["pk"], match["guid"]] for match in preview.get("likely", [])]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()

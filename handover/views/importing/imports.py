@@ -16,6 +16,7 @@ from handover.forms.importing.imports import ProjectImportForm, SingleFileForm
 from handover.models import Import
 from handover.services.closeout.quality import SEVERITIES
 from handover.services.importing import imports
+from portal.conf.limits import LIMITS
 from portal.generic.forms import form_page
 from portal.generic.lists import Listing, list_page, table_response
 from portal.tasks import active_task_status
@@ -67,6 +68,8 @@ def import_add(request: ProjectRequest) -> HttpResponse:
         title=gettext("Import a model or workbook"),
         lead=lead,
         submit=gettext("Preview"),
+        template="handover/importing/import_add.html",
+        max_files=LIMITS.entries,
     )
 
 
