@@ -85,6 +85,9 @@ class DiskStorage(FileSystemStorage):
     def put_part(self, key: str, store_id: str, number: int, draft: IO[bytes]) -> None:
         self.keep(draft, f"{key}/{number}")
 
+    def is_purged(self, key: str, store_id: str) -> bool:
+        return False
+
     def parts(self, key: str, store_id: str) -> dict[int, int]:
         return {int(entry.key.rpartition("/")[2]): entry.size for entry in self.walk(key)}
 
@@ -95,6 +98,9 @@ class DiskStorage(FileSystemStorage):
 
     def drop_parts(self, key: str, store_id: str) -> None:
         shutil.rmtree(self.path(key), ignore_errors=True)
+
+    def drop_staging_versions(self) -> None:
+        """A disk keeps no versions."""
 
     def begun(self) -> Iterator[tuple[str, str, datetime]]:
         """The unfinished multipart uploads that `walk` does not list. On disk there are none."""

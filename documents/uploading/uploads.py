@@ -90,7 +90,16 @@ def missing_parts(upload: Upload) -> dict[int, int]:
         return {}
     with storage.translate_store_errors(upload.path):
         received = backend().parts(upload.key, upload.store_id)
+        if not received and backend().is_purged(upload.key, upload.store_id):
+            _begin_again(upload)
     return {number: size for number, size in upload.part_sizes.items() if received.get(number) != size}
+
+
+def _begin_again(upload: Upload) -> None:
+    """Replace an upload that the store has purged. If two requests do this at once, the sweep removes the spare."""
+    still_purged = Upload.objects.filter(pk=upload.pk, state=Step.OPEN, store_id=upload.store_id)
+    still_purged.update(store_id=backend().begin_parts(upload.key), changed_at=timezone.now())
+    upload.refresh_from_db(fields=["store_id"])
 
 
 def direct_urls(upload: Upload, parts: dict[int, int]) -> dict[int, str]:

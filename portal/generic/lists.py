@@ -18,6 +18,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
+from portal.db.batches import in_batches
 from portal.db.relations import fields_of
 from portal.files.spreadsheets import write_table
 from portal.generic.choice_fields import is_row_id
@@ -183,7 +184,7 @@ def _export(listing: Listing, table: tables.Table, title: str) -> HttpResponse:
         )
 
     headers = [field_label(rows.model, name) for name in listing.columns]
-    return table_response(title, headers, ([value(row, n) for n in listing.columns] for row in rows.iterator(2000)))
+    return table_response(title, headers, ([value(row, n) for n in listing.columns] for row in in_batches(rows)))
 
 
 def table_response(title: str, headers: list[str], rows: Iterable[list[str | float]]) -> HttpResponse:

@@ -6,9 +6,11 @@ import uuid
 
 import pytest
 from botocore.exceptions import ClientError
+from django.utils import timezone
 
 from documents.backends import STAGING, backend
 from documents.models import Upload, Version
+from documents.upkeep.sweep import sweep_uploads
 from portal.conf.configuration import storage_config
 from tests.documents.test_uploads import MB, begin, send, stored
 from tests.support import servers
@@ -98,6 +100,24 @@ def test_under_object_lock_parts_go_through_the_portal_and_every_write_has_a_che
     assert writes == [True] * 4
     assert list(backend().walk(STAGING)) == []
     assert backend().signed_url("get_object", 60, Key="any")
+
+
+def test_the_sweep_removes_staging_versions_that_were_left_behind(db, versioned):
+    client, name = versioned
+    client.put_object(Bucket=name, Key=f"{STAGING}left", Body=b"left")
+    client.delete_object(Bucket=name, Key=f"{STAGING}left")
+    assert versions(STAGING) == (1, 1)
+    sweep_uploads(timezone.now())
+    assert versions(STAGING) == (0, 0)
+
+
+def test_an_upload_that_the_store_has_purged_starts_again(api, s3):
+    upload = begin(api, CONTENT)
+    send(api, upload["missing"][0], CONTENT)
+    purge()
+    again = api.get(upload["url"])
+    assert [part["number"] for part in again["missing"]] == [1, 2, 3]
+    finish(api, again)
 
 
 def test_an_upload_that_is_purged_before_the_worker_comes_is_refused(api, s3):

@@ -19,7 +19,7 @@ from portal.db.fulltext import fulltext_index
 from portal.db.outages import describe_outage
 from portal.models import Company
 from tests.support.files import pump, small_building, workbook, zipped
-from tests.support.portal import bring_in
+from tests.support.portal import bring_in, client_of, member, url
 
 pytestmark = pytest.mark.database
 on_postgresql = pytest.mark.skipif(connection.vendor != "postgresql", reason="Needs PostgreSQL")
@@ -136,3 +136,14 @@ def test_large_results_are_read_in_order_a_batch_at_a_time(db):
     assert len(set(dumped)) == len(dumped) == 1202
     # First come the ids alone. SQLite reads row by row, and reports no sizes.
     assert connection.vendor == "sqlite" or sizes == [1201, 500, 500, 201, 500, 500, 201, 0]
+
+
+@pytest.mark.parametrize("query", ["q=a%00b", "name__exact=%00", "project__id__exact=1%00", "%00=1"])
+def test_a_nul_in_a_query_is_no_server_error(project, admin_client, query):
+    for path in ("/admin/handover/component/", url(project, "component_list"), url(project, "search")):
+        assert admin_client.get(f"{path}?{query}", follow=True).status_code == 200
+
+
+def test_the_api_refuses_a_nul_in_a_query_by_name(project):
+    response = client_of(member(project, "contractor")).get(f"{url(project, 'api_component_list')}?q=a%00b")
+    assert (response.status_code, response.json()["detail"]) == (400, "q: Null characters are not allowed.")

@@ -24,6 +24,7 @@ from handover.reports.pdf import lay_out_pdf
 from handover.services.operations.installations import record_installations
 from handover.views.operations.install import show_installation_warnings
 from portal import mail
+from portal.db.batches import in_batches
 from portal.errors import Refused
 from portal.generic.choice_fields import is_row_id
 from portal.generic.display import display_text
@@ -103,7 +104,7 @@ def download_installation_sheet(request: ProjectRequest) -> HttpResponse:
             ),
         ]
 
-    write_sheet(map(row, _assets(request)[1].iterator(2000)), out := io.BytesIO())
+    write_sheet(map(row, in_batches(_assets(request)[1])), out := io.BytesIO())
     return attachment(out.getvalue(), XLSX, f"{request.actor.project.slug}-installations.xlsx")
 
 
