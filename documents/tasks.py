@@ -22,7 +22,9 @@ from portal.tenancy.scoping import across_projects, in_project
 def resume_inspections() -> None:
     """Restart pending inspections, for when the scanner or store was down or scanning has just been switched on."""
     with across_projects():
-        projects = list(Project.objects.filter(pk__in=inspection.pending_inspections().values("project")))
+        projects = list(
+            Project.objects.filter(pk__in=inspection.pending_inspections().values("project"), deleting_since=None)
+        )
     for project in projects:
         with in_project(project):
             inspection.start_inspecting(project)
@@ -39,7 +41,7 @@ def sweep() -> None:
 def verify_when_due() -> None:
     if not (period := timedelta(days=settings.VERIFY_DAYS)):
         return
-    for project in Project.objects.filter(created_at__lt=timezone.now() - period):
+    for project in Project.objects.filter(created_at__lt=timezone.now() - period, deleting_since=None):
         with in_project(project), (actor := Actor.as_operator(project)).writing(actor.roles):
             if not (
                 VaultCheck.objects.filter(at__gt=timezone.now() - period).exists()

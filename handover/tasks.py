@@ -1,5 +1,7 @@
 """The daily digest. huey finds periodic tasks by this file's name."""
 
+from collections import defaultdict
+
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
@@ -23,8 +25,15 @@ def send_digests() -> None:
     if now.hour < settings.DIGEST_HOUR:
         return
     unsent = User.objects.filter(Q(digest_sent_on=None) | Q(digest_sent_on__lt=now.date()), is_active=True)
+    # By project: the counts that are the same for all its members.
+    shared: defaultdict[int, dict[str, int]] = defaultdict(dict)
     for user in unsent:
-        projects = [(each.project, lines) for each in memberships_of(user) if (lines := _lines(Actor.as_member(each)))]
+        memberships = [each for each in memberships_of(user) if not each.project.archived_at]
+        projects = [
+            (each.project, lines)
+            for each in memberships
+            if (lines := _lines(Actor.as_member(each), shared[each.project_id]))
+        ]
         with transaction.atomic():
             # Only the worker that updates `digest_sent_on` sends the e-mail, so it is sent once.
             if unsent.filter(pk=user.pk).update(digest_sent_on=now.date()) and projects:
@@ -36,6 +45,6 @@ def send_digests() -> None:
                 )
 
 
-def _lines(actor: Actor) -> list[tuple[str, int, str]]:
+def _lines(actor: Actor, shared: dict[str, int]) -> list[tuple[str, int, str]]:
     with in_project(actor.project):
-        return [(label, count, mail.site_url(queue_list_url(key))) for key, label, count in queue_counts(actor)]
+        return [(label, count, mail.site_url(queue_list_url(key))) for key, label, count in queue_counts(actor, shared)]

@@ -61,6 +61,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "portal.web.middleware.RequestMiddleware",
+    "portal.db.nul_characters.NulCharacterMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -77,6 +78,7 @@ MIDDLEWARE = [
 ROOT_URLCONF = "portal.urls"
 PROJECT_URLCONFS = ["documents.urls", "handover.urls"]
 API_URLCONF = "handover.api.urls"
+OPERATOR_URLCONF = "documents.views.operating"
 GUEST_URLCONF = "handover.views.submittals.guests"
 WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
@@ -161,11 +163,13 @@ HUEY = configuration.queue_config(REDIS_URL, DATA_DIR) | {
 MAP_TILE_URL = env.url("PORTAL_MAP_TILE_URL", "http", "https")
 MAP_ATTRIBUTION = env.text("PORTAL_MAP_ATTRIBUTION")
 CONTENT_SECURITY_POLICY = configuration.content_security_policy(
-    MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL, _REGION
+    MAP_TILE_URL, S3_BUCKET, str(_STORE["public_url"]) or S3_ENDPOINT_URL, _REGION, has_endpoint=bool(S3_ENDPOINT_URL)
 )
 # A task's row stores one of these names. A function may move, but its name here never changes.
 TASKS = {
     "documents.check_vault": "documents.upkeep.verify.check_vault",
+    "documents.delete_project": "documents.upkeep.deletion.finish_deletion",
+    "documents.export_whole_project": "documents.upkeep.whole_export.build_whole_export",
     "documents.inspect_files": "documents.inspecting.inspection.inspect_files",
     "documents.store_upload": "documents.uploading.intake.store_completed_upload",
     "handover.apply_import": "handover.services.importing.imports.apply_import",
@@ -222,6 +226,22 @@ MFA_TOTP_ISSUER = "Handover Portal"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 # Called as `hook(actor, user, kept_roles)` when a member is removed or loses a role.
 END_ACCESS_HOOKS = ["handover.services.submittals.links.end_links_of"]
+# Called as `hook(actor, person)` in each project that knows a person whose details are being erased.
+ERASE_HOOKS = ["handover.services.records.erasure.erase_from_project"]
+# What may still be posted to in an archived project: pages by their view, and API routes by their name.
+ALLOWED_WHILE_ARCHIVED = [
+    "api_export_list",
+    "api_task_cancel",
+    "documents.views.vault.vault",
+    "handover.views.closeout.exports.export_add",
+    "handover.views.submittals.links.revoke",
+    "portal.views.tasks.task_cancel",
+    "portal.views.team.remove_member",
+    "portal.views.team.revoke",
+    "portal.views.tokens.revoke",
+]
+# Reading a project can refresh these, so archiving does not freeze them.
+WRITTEN_WHILE_ARCHIVED = ["handover.Gap", "handover.Readiness", "portal.Task"]
 INVITATION_DAYS = 14
 UPLOAD_LINK_DAYS = env.whole_number("PORTAL_UPLOAD_LINK_DAYS", 30)
 DIGEST_HOUR = env.whole_number("PORTAL_DIGEST_HOUR", 6, least=0, most=24)

@@ -7,7 +7,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
 from portal.tenancy.roles import ADMINS, EVERYONE, TEAM
-from portal.views import projects, tasks, team, tokens
+from portal.views import operating, projects, tasks, team, tokens
 from portal.web.routes import route
 
 admin.autodiscover()
@@ -30,6 +30,11 @@ urlpatterns = [
     path("", projects.project_list, name="project_list"),
     path("projects/new/", projects.project_add, name="project_add"),
     path("queue/", tasks.task_queue, name="task_queue"),
+    path("operator/", include(settings.OPERATOR_URLCONF)),
+    path("operator/people/", operating.people, name="operator_people"),
+    path("operator/people/erase/", operating.erase, name="operator_erase"),
+    path("operator/people/<int:user_id>/second-factor/", operating.second_factor, name="operator_second_factor"),
+    path("operator/log/", operating.log, name="operator_log"),
     path("invitations/<slug:token>/", team.accept, name="invitation_accept"),
     path("accounts/", include("portal.account_urls")),
     path("upload/", include(settings.GUEST_URLCONF)),

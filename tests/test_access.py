@@ -100,6 +100,12 @@ RULES = {
     # The task is the admin's.
     "task_cancel": Rule(post=ADMIN),
     "task_queue": Rule(NOBODY),
+    **dict.fromkeys(["operator_projects", "operator_people", "operator_log", "operator_export_file"], Rule(NOBODY)),
+    **{
+        f"operator_{page}": form(NOBODY)
+        for page in ("archive", "reopen", "export", "export_delete", "delete", "erase", "second_factor")
+    },
+    **dict.fromkeys(["export_delete", "exports_delete_old"], form(ADMIN)),
     "token_revoke": Rule(post=ADMIN),
     # The import is the admin's, and stays on that side.
     "import_list": Rule(EDITORS),
@@ -200,7 +206,7 @@ API_RULES = {
     },
     "import_list": form(EDITORS),
     **dict.fromkeys(["import_detail", "modelcheck_detail"], Rule(ADMIN)),
-    "import_apply": Rule(post=ADMIN),
+    **dict.fromkeys(["import_apply", "export_delete"], Rule(post=ADMIN)),
     "modelcheck_list": form(TEAM),
     **dict.fromkeys(["readiness", "gap_list"], Rule(READERS)),
     **dict.fromkeys(["export_list", "qualitycheck_list"], form(READERS)),
@@ -299,7 +305,7 @@ def address(name, arguments, world, rows):
     }
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
     known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
-    known["name"] = "JobType"
+    known |= {"name": "JobType", "user_id": world.rows["user"].pk}
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
     query = (
         ""

@@ -46,7 +46,8 @@ def write_backup(out: IO[bytes], progress: Progress) -> tuple[int, list[FileProb
             for project in Project.objects.all():
                 with in_project(project):
                     files += [(project, sha256, name) for sha256, name in referenced_files().items()]
-        # A referenced file is never changed or deleted, so the files can be read after the snapshot has ended.
+        # A stored file never changes, so the files can be read after the snapshot has ended. One that is deleted
+        # meanwhile, with its export or its project, is reported as missing.
         faults = []
         for number, (project, sha256, name) in enumerate(files):
             progress(number / len(files), f"Saving {name}")

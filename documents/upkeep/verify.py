@@ -1,11 +1,11 @@
 """Verifies the stored files against the rows that refer to them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import IO
 
 from django.apps import apps
-from django.db.models import Q
+from django.db.models import Model, Q
 from django.utils.translation import gettext
 
 from documents import storage
@@ -40,8 +40,12 @@ def referenced_files() -> dict[str, str]:
 
     Every column whose name ends in `sha256` is such a reference.
     """
+    return _referenced_by(apps.get_models())
+
+
+def _referenced_by(models: Iterable[type[Model]]) -> dict[str, str]:
     named: dict[str, str] = {}
-    for model in apps.get_models():
+    for model in models:
         columns = [field.name for field in model._meta.fields] if issubclass(model, ProjectModel) else []
         for column in [name for name in columns if name.endswith("sha256")]:
             start = column.removesuffix("sha256")
@@ -89,6 +93,10 @@ def verify_project(project: Project, progress: Progress = no_progress) -> VaultC
         faults += verify_file(project, sha256, name)[1]
     faults += [FileProblem("orphaned", key) for key in sorted(unreferenced) if backend().exists(key)]
     with in_project(project):
+        if any(each.kind == "missing" for each in faults):
+            # An export may have been deleted since the rows were read.
+            gone = {storage.storage_key(project, sha256) for sha256 in named.keys() - referenced_files().keys()}
+            faults = [each for each in faults if each.key not in gone]
         return VaultCheck.objects.create(project=project, files=len(named), faults=list(map(asdict, faults)))
 
 

@@ -31,7 +31,7 @@ from portal.api.fields import (
 from portal.api.routes import Operation, api_route
 from portal.generic.filters import Filter, filter_by_query, query_fields
 from portal.tenancy.actors import Actor
-from portal.tenancy.roles import READERS
+from portal.tenancy.roles import ADMINS, READERS
 
 _BuiltFile = make_serializer(
     "Built",
@@ -113,6 +113,10 @@ def _acknowledge(actor: Actor, pk: int, note: str = "") -> Package:
     return Package.objects.get(pk=pk)
 
 
+def _delete_export(actor: Actor, pk: int) -> None:
+    exports.delete_export(actor=actor, export_id=exports.visible_exports(actor).get(pk=pk).pk)
+
+
 def _routes(
     path: str,
     name: str,
@@ -179,6 +183,11 @@ urlpatterns = [
         exports.visible_exports,
         Operation(exports.request_export, READERS, "Start an export", ExportSerializer, NewExport, 202),
         make_serializer("ExportDetail", ExportSerializer, findings=read_only_json()),
+    ),
+    api_route(
+        "exports/<int:pk>/delete/",
+        "export_delete",
+        post=Operation(_delete_export, ADMINS, "Delete an export and its file"),
     ),
     *_routes(
         "packages",

@@ -34,6 +34,7 @@ from portal.api.sync import SyncedRows
 from portal.errors import Refused, Unavailable
 from portal.models import Project
 from portal.tenancy.actors import Actor
+from portal.tenancy.archiving import _check_request
 from portal.tenancy.roles import Roles
 from portal.tenancy.scoping import in_project
 
@@ -93,7 +94,7 @@ class _AlwaysJson(DefaultContentNegotiation):
 class _Schema(AutoSchema):
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         # drf-spectacular assumes that a PATCH requires no field. Ours require `etag`.
-        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
+        schema = super()._map_basic_serializer(serializer, direction)
         if serializer.partial and (required := [name for name, field in serializer.fields.items() if field.required]):
             schema["required"] = required
         return schema
@@ -125,6 +126,7 @@ class _View(APIView):
         actor.require(operation.roles)
         if token and method != "get" and not token.may_write:
             raise PermissionDenied("This token is read-only.")
+        _check_request(project, method, request.resolver_match.url_name)
         if max(ids.values(), default=0) > MAX_ID:
             raise Http404
         request._request.actor, values = actor, {}

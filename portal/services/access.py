@@ -31,9 +31,14 @@ def end_access(actor: Actor, user: User, *, kept: Roles = frozenset()) -> None:
         import_string(path)(actor, user, kept)
 
 
+def _operator_in(project: Project, operator: User | None) -> Actor:
+    """The actor for an operator's act, which archiving does not stop. `None` is the operator at the shell."""
+    return Actor(project, EVERYONE, operator, is_operator=True).despite_archive()
+
+
 def end_access_everywhere(*, operator: User | None, user: User) -> None:
     """For an account that has been deactivated or is no longer an operator. Call it after saving the account."""
-    for project in Project.objects.all():
+    for project in Project.objects.filter(deleting_since=None):
         remaining = Actor.for_user(user, project)
-        with (actor := Actor(project, EVERYONE, operator, is_operator=True)).writing(ADMINS):
+        with (actor := _operator_in(project, operator)).writing(ADMINS):
             end_access(actor, user, kept=remaining.roles if remaining else frozenset())

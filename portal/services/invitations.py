@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -17,7 +16,7 @@ from portal.services.projects import get_or_create_company, save_membership
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import ADMINS, Role, Side
-from portal.tenancy.scoping import across_projects, in_project
+from portal.tenancy.scoping import across_projects
 
 
 def open_invitations() -> QuerySet[Invitation]:
@@ -48,7 +47,7 @@ def invite(*, actor: Actor, email: str, company: str, roles: list[str]) -> tuple
 
 
 def revoke_invitation(*, actor: Actor, invitation: Invitation) -> None:
-    with actor.writing(ADMINS):
+    with actor.despite_archive().writing(ADMINS):
         if open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
             audit.log(actor, "revoked", invitation, side=Side.ADMIN)
 
@@ -63,7 +62,7 @@ def accept_invitation(*, invitation: Invitation, user: User | None, name: str = 
 
     An invitation never signs anyone in to an existing account.
     """
-    with in_project(invitation.project), transaction.atomic():
+    with Actor.as_operator(invitation.project).writing(ADMINS):
         if not open_invitations().filter(pk=invitation.pk).update(closed_at=timezone.now()):
             raise Refused(gettext("This invitation is no longer open. Ask for a new one."))
         if user != User.objects.filter(email__iexact=invitation.email).first():

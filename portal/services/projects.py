@@ -79,7 +79,7 @@ def change_member(*, actor: Actor, membership_id: int, company: str, roles: list
 
 
 def remove_member(*, actor: Actor, membership_id: int) -> None:
-    with actor.writing(ADMINS):
+    with actor.despite_archive().writing(ADMINS):
         membership = _active_membership(membership_id)
         _require_another_admin(membership)
         membership.ended_at = timezone.now()

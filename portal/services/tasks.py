@@ -32,7 +32,7 @@ def cancel_task(*, actor: Actor, task_id: int) -> Task:
     except _QUEUE_ERRORS as error:
         if task.state == Task.State.RUNNING:
             raise Unavailable(gettext("The queue cannot be reached, so the work cannot be stopped now.")) from error
-    with actor.writing(EVERYONE):
+    with actor.despite_archive().writing(EVERYONE):
         waiting = Task.objects.filter(pk=task.pk, state=Task.State.QUEUED)
         waiting.update(state=Task.State.FAILED, error=reason, changed_at=timezone.now())
         task.refresh_from_db()

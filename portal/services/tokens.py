@@ -53,7 +53,7 @@ def create_token(*, actor: Actor, name: str, days: int, may_write: bool = False)
 
 
 def revoke_token(*, actor: Actor, token_id: int) -> None:
-    with actor.writing(EVERYONE):
+    with actor.despite_archive().writing(EVERYONE):
         for token in visible_tokens(actor).filter(pk=token_id):
             token.revoked_at = timezone.now()
             token.save()

@@ -1,8 +1,8 @@
 """Who is acting, in which project, with what rights."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -10,7 +10,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 
+from portal.errors import Refused
 from portal.models import Company, Membership, Project, User
+from portal.tenancy.archiving import _refusing_writes
 from portal.tenancy.roles import EVERYONE, SIDE_OF, Role, Roles, Side
 from portal.tenancy.scoping import across_projects, in_project
 
@@ -34,6 +36,7 @@ class Actor:
     membership: Membership | None = None
     is_operator: bool = False
     guest: Guest | None = None
+    _ignores_archive: bool = False
 
     def __str__(self) -> str:
         return self.guest.email if self.guest else str(self.user or gettext("The operator"))
@@ -49,7 +52,7 @@ class Actor:
     @classmethod
     def for_user(cls, user: User, project: Project) -> "Actor | None":
         """The user's actor in the project, or None if the user is inactive or not a member."""
-        if not user.is_active:
+        if not user.is_active or project.deleting_since:
             return None
         with in_project(project):
             membership = Membership.objects.filter(user=user, ended_at=None).select_related("company").first()
@@ -90,16 +93,24 @@ class Actor:
             names = ", ".join(str(role.label) for role in Role if role in roles)
             raise PermissionDenied(gettext("This needs one of these roles: {names}.").format(names=names))
 
+    def despite_archive(self) -> "Actor":
+        """This actor, for the few writes that an archived project allows: exporting, and taking access away."""
+        return replace(self, _ignores_archive=True)
+
     @contextmanager
     def writing(self, roles: Roles) -> Iterator[None]:
         """Check the roles, enter the project and open a transaction.
 
-        The lock on the project's row makes its writes run one at a time.
+        The lock on the project's row makes its writes run one at a time. If the project is archived, the first
+        write in the block is refused.
         """
         self.require(roles)
         with in_project(self.project), transaction.atomic():
-            Project.objects.select_for_update(no_key=True).get(pk=self.project.pk)
-            yield
+            project = Project.objects.select_for_update(no_key=True).filter(pk=self.project.pk).first()
+            if project is None or project.deleting_since:
+                raise Refused(gettext("The project “{project}” has been deleted.").format(project=self.project))
+            with _refusing_writes(project) if project.archived_at and not self._ignores_archive else nullcontext():
+                yield
 
 
 def memberships_of(user: User) -> list[Membership]:
@@ -108,6 +119,7 @@ def memberships_of(user: User) -> list[Membership]:
 
 
 def projects_of(user: User, role: Role | None = None) -> QuerySet[Project]:
+    projects = Project.objects.filter(deleting_since=None)
     if user.is_superuser:
-        return Project.objects.all()
-    return Project.objects.filter(pk__in=[m.project_id for m in memberships_of(user) if not role or role in m.roles])
+        return projects
+    return projects.filter(pk__in=[m.project_id for m in memberships_of(user) if not role or role in m.roles])

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from portal.errors import Refused, Unavailable
 from portal.models import Project
 from portal.tenancy.actors import Actor, projects_of
+from portal.tenancy.archiving import _check_request
 from portal.tenancy.roles import Role
 from portal.tenancy.scoping import in_project, in_projects
 from portal.web.routes import ProjectRequest
@@ -39,6 +40,13 @@ class ProjectMiddleware:
         if request.method not in view.roles_by_method:
             return HttpResponseNotAllowed(view.roles_by_method)
         actor.require(view.roles_by_method[request.method])
+        if project.archived_at and request.method == "POST":
+            try:
+                _check_request(project, request.method, f"{view.__module__}.{view.__name__}")
+            except Refused as error:
+                # Django passes only a view's own errors to `process_exception`.
+                return self.process_exception(request, error)
+            request.actor = actor.despite_archive()
         return None
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:

@@ -21,7 +21,7 @@ from handover.services.importing.model_checks import start_model_check
 from handover.services.records.editing import save_record
 from handover.services.records.issues import assign_follow_up
 from handover.services.submittals.assignments import pending_draft_for
-from portal.models import ProjectModel
+from portal.models import ProjectModel, WholeExport
 from portal.services.invitations import invite
 from portal.services.tokens import create_token
 from portal.tenancy.roles import Role
@@ -59,6 +59,7 @@ class World:
             # Building a real one takes seconds, and these tests only visit its pages.
             file = {"filename": released.filename, "sha256": released.sha256, "size": released.size}
             Package.objects.create(project=project, number=1, issued_at=released.uploaded_at, **file)
+            WholeExport.objects.create(project=project, task=export.task, **file)
             assess_project(admin)
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
             self.rows = {model._meta.model_name: model.objects.order_by("pk").first() for model in models}

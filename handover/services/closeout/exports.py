@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import asdict, replace
+from datetime import date
 from typing import IO
 
 from django.db.models import QuerySet
@@ -12,6 +13,7 @@ from django.utils.translation import gettext
 
 from documents import storage
 from documents.models import Version
+from documents.upkeep.sweep import _free_unused, _mark_unused
 from handover.exchange.core.dataset import Finding
 from handover.exchange.write import ExportOptions
 from handover.export_formats import FORMATS, FormatRow, Scope, format_named
@@ -19,10 +21,13 @@ from handover.models import Export, HandoverSettings
 from handover.services.closeout.released import released_project
 from handover.services.importing.model_options import ifc_stamp_for
 from handover.services.submittals.status_columns import register_status_columns
+from portal.errors import Refused
+from portal.models import Task
 from portal.progress import Progress, no_progress, stage_progress
 from portal.tasks import start_task
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
+from portal.tenancy.roles import ADMINS
 
 
 def visible_exports(actor: Actor) -> QuerySet[Export]:
@@ -41,7 +46,7 @@ def write_export(
     progress: Progress = no_progress,
 ) -> tuple[list[Finding], list[Version]]:
     """Write the project as it stands. Returns the findings, and the versions that the file holds."""
-    row = format_named(format)
+    actor, row = actor.despite_archive(), format_named(format)
     options = ExportOptions(
         format=row.name,
         stamp=ifc_stamp_for(actor),
@@ -74,7 +79,7 @@ def request_export(*, actor: Actor, format: str, facility_name: str = "", **opti
     row = format_named(format)
     row.check_schema(options.get("schema", ""))
     name = slugify(f"{actor.project.slug} {format} {options.get('system', '')[:60]}", allow_unicode=True)
-    with actor.writing(row.builders):
+    with actor.despite_archive().writing(row.builders):
         export = Export.objects.create(
             project=actor.project,
             format=format,
@@ -105,8 +110,38 @@ def build_export(actor: Actor, progress: Progress, export_id: int) -> None:
         progress(0.9, gettext("Storing the file"))
         out.seek(0)
         blob = storage.store(actor.project, out, export.filename)
-    with actor.writing(format_named(export.format).builders):
+    with actor.despite_archive().writing(format_named(export.format).builders):
         export.sha256, export.size, export.findings = blob.sha256, blob.size, list(map(asdict, findings))
         export.save()
         export.versions.set(versions)
         audit.log(actor, "built", export)
+
+
+def exports_before(actor: Actor, day: date) -> QuerySet[Export]:
+    """The finished and failed exports that were requested before this day, in the project's time zone."""
+    return visible_exports(actor).filter(asked_at__date__lt=day).exclude(task__state__in=Task.ACTIVE)
+
+
+def delete_export(*, actor: Actor, export_id: int) -> None:
+    """Delete an export and free its file. An issued package is not an `Export`, so it is never deleted."""
+    export = visible_exports(actor).filter(pk=export_id)
+    if not _delete(actor, export.exclude(task__state__in=Task.ACTIVE)) and export.exists():
+        raise Refused(gettext("This export is still being built. Cancel it first."))
+
+
+def delete_exports_before(*, actor: Actor, day: date) -> int:
+    return _delete(actor, exports_before(actor, day))
+
+
+def _delete(actor: Actor, rows: QuerySet[Export]) -> int:
+    with actor.writing(ADMINS):
+        exports = list(rows.select_related("task").defer("findings").order_by("pk"))
+        stored_by = {
+            each.sha256: each.task.changed_at if each.task else each.asked_at for each in exports if each.sha256
+        }
+        for export in exports:
+            audit.log(actor, "deleted", export)
+            export.delete()
+        _mark_unused(actor.project, stored_by)
+    _free_unused(actor.project, stored_by)
+    return len(exports)

@@ -15,6 +15,8 @@ urlpatterns = [
     ),
     route("exports/<int:pk>/", exports.export_detail, "export_detail", get=READERS),
     route("exports/<int:pk>/file/", exports.export_download, "export_download", get=READERS),
+    route("exports/<int:pk>/delete/", exports.export_delete, "export_delete", form=ADMINS),
+    route("exports/delete-old/", exports.export_delete_old, "exports_delete_old", form=ADMINS),
     route("gaps/", readiness.gap_list, "gap_list", get=READERS),
     route("gaps/ask/", readiness.gap_request, "gap_request", form=CONTRACTORS),
     route("requirements/", settings.handover_settings, "handover_settings", form=ADMINS),

@@ -19,7 +19,7 @@ from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersF
 from handover.models import Register, RegisterItem, Transmittal, TransmittedFile
 from handover.models.product_data import product_data_rows
 from handover.reports.register import cover_sheet
-from handover.services.notices import members_with_roles
+from handover.services.notices import current_members
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, available_steps
@@ -83,7 +83,8 @@ class ReviewPage:
                 widget=forms.CheckboxSelectMultiple,
             )
         if name == "reviewers":
-            fields["reviewers"].choices = [(m.user_id, str(m.user)) for m in members_with_roles(*rights.REVIEWERS)]
+            members = current_members(*rights.REVIEWERS).select_related("user")
+            fields["reviewers"].choices = [(member.user_id, str(member.user)) for member in members]
             reviews = self.transmittal.reviews.all()
             form.initial["reviewers"] = [each.reviewer_id for each in reviews if each.is_open or each.is_done]
         return form

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from documents import services as vault
 from documents.access import DOCUMENT_VIEWERS, visible_documents, visible_versions
-from documents.models import State
+from documents.models import State, Version
 from handover import models
 from handover.models.schema import current_records, visible_records
 from handover.registry import PAGES
@@ -24,6 +24,7 @@ from handover.services.submittals import review, schedule
 from handover.services.submittals.release import current_files
 from portal.errors import Refused
 from portal.services.projects import change_member
+from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM, Role
 from tests.support.api import Api, SyncedCopy
 from tests.support.files import pump, small_building
@@ -116,6 +117,15 @@ class Writer:
         values = {"name": self.name(), "document": self.pick(visible_documents(actor))}
         save_record(actor=actor, model=models.DocumentLink, values=values)
 
+    def link_new_draft(self):
+        document = upload(actor := self.editor(), f"{self.name()}.pdf").document
+        save_record(actor=actor, model=models.DocumentLink, values={"name": self.name(), "document": document})
+
+    def issue_linked_draft(self):
+        draft = self.pick(Version.objects.filter(state=State.WORK_IN_PROGRESS, document__links__isnull=False))
+        state = self.random.choice([State.SHARED, State.PUBLISHED])
+        vault.change_version_state(actor=Actor.as_operator(draft.project), version_id=draft.pk, state=state)
+
     def relink(self):
         link = self.pick(current_records(actor := self.editor(), models.DocumentLink))
         values = {"document": self.pick(visible_documents(actor))}
@@ -190,8 +200,8 @@ SUBJECTS = {
         "assets/ systems/ zones/ certifications/",
     ),
     "documents": (
-        "add_file add_file change_state change_state change_state describe move_draft link link relink "
-        "withdraw_or_restore_link change_roles",
+        "add_file add_file change_state change_state describe move_draft link link_new_draft link_new_draft "
+        "issue_linked_draft relink withdraw_or_restore_link change_roles",
         "documents/ versions/ document-links/",
     ),
     "submittals": (
