@@ -141,7 +141,7 @@ class _Copies:
         own, others = (
             any(
                 f"{name}, {company}" in text or f"{name} ({company})" in text
-                for company in Company.objects.filter(pk__in=ids)
+                for company in Company.objects.filter(pk__in=[pk for pk in ids if pk])
                 for name in self.person.names
             )
             for ids in ([self.person._companies[row.project_id]], list(namesakes.values()))

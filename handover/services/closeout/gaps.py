@@ -81,8 +81,8 @@ def _find_or_add_items(actor: Actor, wanted: Iterable[_Wanted]) -> list[int]:
     """The id of an unclosed submittal for each. One that has no product type is found by its name."""
     types, ids, missing, keys = ProductType.objects.in_bulk(), {}, {}, []
     unclosed = current_items().filter(status__in=STEPS["assign"].from_states)
-    for pk, type_id, name, category in unclosed.reverse().values_list("pk", "product_type", "name", "category"):
-        ids[type_id or name, category] = pk
+    for pk, own_type_id, name, category in unclosed.reverse().values_list("pk", "product_type", "name", "category"):
+        ids[own_type_id or name, category] = pk
     for type_id, (title_suffix, category) in wanted:
         product_type = types.get(type_id)
         name = f"{product_type or 'General'} {title_suffix}"

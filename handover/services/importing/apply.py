@@ -127,7 +127,8 @@ def _apply_updates(actor: Actor, batch: Import, updates: Sequence[Update]) -> No
         alike[update.after.kind, frozenset(update.fields)].append(update.after)
     changed: defaultdict[str, list[int | None]] = defaultdict(list)
     for (kind, fields), records in alike.items():
-        ids, columns = [record.pk for record in records], {"sources": [record.sources for record in records]}
+        ids = [record.pk for record in records]
+        columns: dict[str, Any] = {"sources": [record.sources for record in records]}
         if fields:
             columns = _column_values(records, fields) | {"modified_at": [timezone.now()] * len(records)}
             _save_many_to_many(records, fields)
