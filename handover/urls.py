@@ -9,12 +9,13 @@ from handover.views.filing import urls as filing
 from handover.views.importing import urls as importing
 from handover.views.operations import urls as operations
 from handover.views.records import urls as records
+from handover.views.reviewing import urls as reviewing
 from handover.views.site import urls as site
 from handover.views.submittals import urls as submittals
 from portal.tenancy.roles import EVERYONE
 from portal.web.routes import route
 
-_SUBJECTS = (records, importing, submittals, filing, operations, closeout, site, bids)
+_SUBJECTS = (records, importing, submittals, reviewing, filing, operations, closeout, site, bids)
 
 urlpatterns: list[URLPattern] = [
     route("", home.home, "project_home", get=EVERYONE),

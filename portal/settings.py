@@ -175,6 +175,7 @@ TASKS = {
     "handover.apply_import": "handover.services.importing.imports.apply_import",
     "handover.assess_readiness": "handover.services.closeout.readiness.refresh_readiness",
     "handover.build_bid": "handover.services.bids.issuing.build_bid",
+    "handover.build_copies": "handover.services.reviewing.copies.build_copies",
     "handover.build_export": "handover.services.closeout.exports.build_export",
     "handover.build_package": "handover.services.closeout.packages.build_package",
     "handover.check_model": "handover.services.importing.model_checks.run_model_check",

@@ -7,8 +7,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from rest_framework import serializers
 
 from documents.api import VersionSerializer
+from handover.models import ReviewedCopy
 from handover.services.notices import members_with_roles
-from handover.services.submittals import assignments, review
+from handover.services.reviewing import comments
+from handover.services.reviewing.attachments import visible_attachments
+from handover.services.submittals import assignments
 from handover.services.submittals.rights import (
     OWNERS_SIDE,
     REVIEWERS,
@@ -74,7 +77,36 @@ VerdictSerializer = make_serializer(
     at=read_only_datetime(),
 )
 CommentSerializer = make_serializer(
-    "Comment", id=read_only_int(), file=read_only_int("file_id"), page=read_only_int(), text=read_only_text()
+    "Comment",
+    id=read_only_int(),
+    file=read_only_int("file_id"),
+    page=read_only_int(),
+    text=read_only_text(),
+    markup=read_only_json(),
+    side=read_only_text(),
+    by=computed_field(comments.shown_author, read_only_text()),
+    at=read_only_datetime(),
+    is_sent=read_only_bool(),
+    may_change=computed_field(comments.may_change, read_only_bool()),
+    checked_by=computed_field(lambda actor, row: row.checked_by if actor.has(OWNERS_SIDE) else "", read_only_text()),
+)
+AttachmentSerializer = make_serializer(
+    "Attachment",
+    id=read_only_int(),
+    file=read_only_int("file_id"),
+    action=read_only_int("action_id"),
+    filename=read_only_text(),
+    size=read_only_int(),
+    sha256=read_only_text(),
+)
+ReviewedCopySerializer = make_serializer(
+    "ReviewedCopy",
+    id=read_only_int(),
+    file=read_only_int("action.file_id"),
+    action=read_only_int("action_id"),
+    **{name: read_only_text() for name in ("filename", "sha256", "warning")},
+    size=read_only_int(),
+    is_ready=read_only_bool(),
 )
 ReviewSerializer = make_serializer(
     "Review",
@@ -108,7 +140,15 @@ TransmittalDetail = make_serializer(
     "TransmittalDetail",
     TransmittalSerializer,
     comments=computed_field(
-        lambda actor, row: review.visible_comments(actor).filter(file__transmittal=row), CommentSerializer(many=True)
+        lambda actor, row: comments.visible_comments(actor).filter(file__transmittal=row).select_related("action"),
+        CommentSerializer(many=True),
+    ),
+    attachments=computed_field(
+        lambda actor, row: visible_attachments(actor).filter(transmittal=row), AttachmentSerializer(many=True)
+    ),
+    reviewed_copies=computed_field(
+        lambda _, row: ReviewedCopy.objects.filter(action__transmittal=row).select_related("action"),
+        ReviewedCopySerializer(many=True),
     ),
     reviews=computed_field(
         lambda actor, row: row.reviews.all() if actor.has(OWNERS_SIDE) else [], ReviewSerializer(many=True)

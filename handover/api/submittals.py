@@ -12,7 +12,6 @@ from handover.api.feeds import transmittal_feed
 from handover.api.submittal_serializers import (
     SEEN_HELP_TEXT,
     AssignmentSerializer,
-    CommentSerializer,
     Dates,
     DraftSerializer,
     NewTransmittal,
@@ -40,7 +39,16 @@ from handover.services.submittals.rights import (
 )
 from handover.services.submittals.transitions import STEPS
 from handover.services.submittals.transmit import Enclosure, transmit
-from portal.api.fields import StrictSerializer, make_serializer, read_only_int, row_id, row_ids, text, utc_datetime
+from portal.api.fields import (
+    StrictSerializer,
+    flag,
+    make_serializer,
+    read_only_int,
+    row_id,
+    row_ids,
+    text,
+    utc_datetime,
+)
 from portal.api.routes import Operation, api_route
 from portal.api.sync import SyncedRows, modified_since_field
 from portal.tenancy.actors import Actor
@@ -344,7 +352,14 @@ urlpatterns = [
         review.record_action,
         STEPS["act"].roles,
         "Take the official action",
-        make_serializer("Action", Verdict, StepSerializer, comments=row_ids(source="comment_ids", required=False)),
+        make_serializer(
+            "Action",
+            Verdict,
+            StepSerializer,
+            comments=row_ids(source="comment_ids", required=False),
+            attachments=row_ids(source="attachment_ids", required=False),
+            all_comments=flag(help_text="Send every unsent comment, markup and attachment, as the review page does."),
+        ),
         VerdictSerializer,
     ),
     _step_route(
@@ -371,14 +386,5 @@ urlpatterns = [
         "transmittals/<int:pk>/",
         "transmittal_detail",
         get=Operation(_transmittal, TEAM, "Read a transmittal", TransmittalDetail),
-    ),
-    _step_route(
-        "transmittals/comments/",
-        "comment_add",
-        review.add_comment,
-        STEPS["comment"].roles,
-        "Comment on a page",
-        make_serializer("NewComment", file=row_id(source="file_id"), page=row_id(), text=text(required=True)),
-        CommentSerializer,
     ),
 ]

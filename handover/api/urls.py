@@ -1,7 +1,7 @@
 """All API routes of a project."""
 
 from documents import api as documents
-from handover.api import closeout, imports, project, records, submittals
+from handover.api import closeout, imports, project, records, reviewing, submittals
 from handover.registry import PAGES
 from portal.api import docs, tasks
 
@@ -9,6 +9,7 @@ urlpatterns = [
     *project.urlpatterns,
     *(pattern for pages in PAGES.values() for pattern in records.record_api_routes(pages)),
     *submittals.urlpatterns,
+    *reviewing.urlpatterns,
     *documents.urlpatterns,
     *imports.urlpatterns,
     *closeout.urlpatterns,

@@ -9,10 +9,11 @@ from handover.models.lists import Classification, ClassificationChoice, Classifi
 from handover.models.maintenance import Job, Resource, Spare
 from handover.models.packages import Gap, HandoverSettings, Package, QualityCheck, Readiness, Requirement
 from handover.models.register import Register, RegisterItem, Schedule, SubmittalStatus
+from handover.models.reviewing.comments import Attachment, Comment
+from handover.models.reviewing.copies import ReviewedCopy, Stamp
 from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
     Action,
-    Comment,
     PastAction,
     PastTransmittal,
     Recommendation,
@@ -25,6 +26,7 @@ __all__ = [
     "Action",
     "Assembly",
     "Assignment",
+    "Attachment",
     "Attribute",
     "BidFile",
     "BidIssue",
@@ -72,11 +74,13 @@ __all__ = [
     "Requirement",
     "Resource",
     "Review",
+    "ReviewedCopy",
     "Schedule",
     "Site",
     "SiteFeature",
     "Space",
     "Spare",
+    "Stamp",
     "SubmittalStatus",
     "System",
     "Test",

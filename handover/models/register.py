@@ -24,6 +24,8 @@ class ActionKind:
     code: str
     may_proceed: bool
     must_resubmit: bool
+    needs_comment: bool = False
+    """Whether the action is refused if nothing goes with it: no note, comment, markup or attachment."""
 
 
 def default_types() -> list[str]:
@@ -34,7 +36,7 @@ def default_actions() -> list[dict[str, Any]]:
     # The codes are USACE's, for the SpecsIntact file.
     kinds = [
         ActionKind("Approved", "A", True, False),
-        ActionKind("Approved with comment", "B", True, False),
+        ActionKind("Approved with comment", "B", True, False, needs_comment=True),
         ActionKind("Approved, resubmittal required", "C", True, True),
         ActionKind("Denied, resubmittal required", "E", False, True),
         ActionKind("Receipt Acknowledged", "F", True, False),

@@ -97,6 +97,8 @@ class Action(Verdict):
     author = models.ForeignKey("Contact", models.PROTECT, "+", null=True, editable=False)
     whole = models.ForeignKey("self", models.PROTECT, "+", null=True)
     """The action on the whole transmittal from which this file's action was derived."""
+    company = models.TextField(blank=True)
+    """The company of the person who took the action."""
 
 
 class Review(Walled):
@@ -116,23 +118,6 @@ class Review(Walled):
 class Recommendation(Verdict):
     review = models.ForeignKey(Review, models.PROTECT, "recommendations")
     file = models.ForeignKey(TransmittedFile, models.PROTECT, "+", null=True)
-
-
-class Comment(Walled):
-    """A comment on one page. It is private to the owner's side until an action sends it, without its author."""
-
-    file = models.ForeignKey(TransmittedFile, models.PROTECT, "comments")
-    page = models.PositiveIntegerField()
-    text = models.TextField()
-    by = models.TextField()
-    at = models.DateTimeField(default=timezone.now)
-    action = models.ForeignKey(Action, models.PROTECT, "comments", null=True)
-
-    class Meta:
-        ordering = ["file", "page", "pk"]
-
-    def __str__(self) -> str:
-        return gettext("Page {page}: {text}").format(page=self.page, text=self.text)
 
 
 class PastTransmittal(RecordModel):

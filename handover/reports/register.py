@@ -6,7 +6,7 @@ from typing import IO
 from django.utils import timezone
 
 from handover.exchange.core.dataset import Dataset, Record
-from handover.models import Comment, Transmittal
+from handover.models import Action, Attachment, Comment, Transmittal
 from handover.models.product_data import product_data_rows
 from handover.reports.pdf import lay_out_pdf
 from handover.reports.pdf_book import PdfBook
@@ -44,14 +44,19 @@ def write_printed_register(
         book.save(out)
 
 
-def cover_sheet(transmittal: Transmittal) -> bytes:
-    """The cover sheet is the same for both sides: it shows the official actions and only the comments they sent."""
+def cover_sheet(transmittal: Transmittal, until: Action | None = None) -> bytes:
+    """The cover sheet is the same for both sides: it shows the official actions and only the comments they sent.
+
+    With `until`, it leaves out any later action.
+    """
+    actions = transmittal.actions.filter(whole=None, **({"pk__lte": until.pk} if until else {}))
     context = {
         "project": transmittal.project.name,
         "transmittal": transmittal,
         "item": transmittal.item,
         "product": product_data_rows(transmittal.product),
-        "actions": transmittal.actions.filter(whole=None),
-        "comments": Comment.objects.filter(action__transmittal=transmittal),
+        "actions": actions,
+        "comments": Comment.objects.filter(action__in=actions).select_related("file__version"),
+        "attachments": Attachment.objects.filter(action__in=actions),
     }
     return lay_out_pdf("handover/reports/cover_sheet.html", context).write_pdf()

@@ -43,6 +43,7 @@ class SubmittalSettingsForm(forms.Form):
                 "code": forms.CharField(label=gettext("code"), max_length=3),
                 "may_proceed": forms.BooleanField(label=gettext("may proceed")),
                 "must_resubmit": forms.BooleanField(label=gettext("must resubmit")),
+                "needs_comment": forms.BooleanField(label=gettext("needs a comment")),
             }
             for name, field in row.items():
                 field.required, field.initial = False, action.get(name)

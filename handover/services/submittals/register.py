@@ -62,7 +62,7 @@ def configure_register(
 def _settings_as_text(register: Register) -> dict[str, str]:
     actions = (
         f"{kind.name} [{kind.code}{', proceed' if kind.may_proceed else ''}"
-        f"{', resubmit' if kind.must_resubmit else ''}]"
+        f"{', resubmit' if kind.must_resubmit else ''}{', comment' if kind.needs_comment else ''}]"
         for kind in register.action_kinds.values()
     )
     return {

@@ -1,16 +1,16 @@
-"""The owner's side: reviewers' comments and recommendations, and the official action."""
+"""The owner's side: reviewers' recommendations, and the official action."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
-from django.utils.translation import gettext, ngettext
+from django.db.models import Q
+from django.utils.translation import gettext
 
-from documents.inspecting.previews import page_sizes
+from documents.uploading.file_checks import NamedFile
 from handover.models import (
     Action,
+    Attachment,
     Comment,
     Recommendation,
     Register,
@@ -23,6 +23,10 @@ from handover.models import (
 from handover.models.register import ActionKind
 from handover.services.notices import member_emails, members_with_roles, send_notice
 from handover.services.records.editing import get_or_create_contact
+from handover.services.reviewing.attachments import _attach, _store, unsent_attachments
+from handover.services.reviewing.comments import unsent_comments
+from handover.services.reviewing.copies import _order_copies
+from handover.services.reviewing.results import comments_as_text
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
     current_files,
@@ -36,11 +40,6 @@ from portal.errors import Refused, Stale
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Role, Side
-from portal.tenancy.scoping import in_project
-
-
-def visible_comments(actor: Actor) -> QuerySet[Comment]:
-    return Comment.objects.filter(actor.own_side_filter() | Q(action__isnull=False))
 
 
 def current_review_for(actor: Actor, item: RegisterItem) -> Review | None:
@@ -91,29 +90,13 @@ def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequenc
         )
 
 
-def add_comment(*, actor: Actor, file_id: int, page: int, text: str) -> Comment:
-    actor.require(STEPS["comment"].roles)
-    with in_project(actor.project):
-        file = TransmittedFile.objects.get(pk=file_id)
-    if page > (pages := max(1, len(page_sizes(file.version)))) or page < 1:
-        raise ValidationError(
-            {"page": ngettext("The file has {count} page.", "The file has {count} pages.", pages).format(count=pages)}
-        )
-    with actor.writing(STEPS["comment"].roles):
-        item = file.transmittal.item
-        require_step(actor, item, "comment")
-        audit.log(actor, "commented", item, [(f"{file}, page {page}", "", text)], side=Side.OWNER)
-        return Comment.objects.create(
-            project=actor.project, side=Side.OWNER, file=file, page=page, text=text, by=str(actor)
-        )
-
-
 def _verdict_fields(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
     if not (kind := Register.current().action_kinds.get(name)):
         raise ValidationError({"name": gettext("Choose an action from the project's list.")})
     if has_deviation and not note:
         raise ValidationError({"note": gettext("Describe the deviation.")})
-    return asdict(kind) | {"project": actor.project, "has_deviation": has_deviation, "note": note, "by": str(actor)}
+    copied = {field: getattr(kind, field) for field in ("name", "code", "may_proceed", "must_resubmit")}
+    return copied | {"project": actor.project, "has_deviation": has_deviation, "note": note, "by": str(actor)}
 
 
 def _current_file(item: RegisterItem, file_id: int | None) -> TransmittedFile | None:
@@ -137,11 +120,14 @@ def recommend(
     name: str,
     has_deviation: bool = False,
     note: str = "",
+    uploads: Sequence[NamedFile] = (),
 ) -> None:
     """Recommend an action to the owner's representative.
 
     The review is done once it covers the whole submittal, or every file that has no action yet.
     """
+    actor.require(STEPS["recommend"].roles)
+    stored = _store(actor, uploads)
     with actor.writing(STEPS["recommend"].roles):
         item = RegisterItem.objects.get(pk=item_id)
         require_step(actor, item, "recommend")
@@ -149,7 +135,8 @@ def recommend(
         if review.transmittal_id != transmittal_id:
             raise Stale(gettext("That is not the item's latest transmittal. Review the latest."))
         file, verdict = _current_file(item, file_id), _verdict_fields(actor, name, has_deviation, note)
-        Recommendation.objects.create(review=review, file=file, **verdict)
+        recommendation = Recommendation.objects.create(review=review, file=file, **verdict)
+        _attach(actor, review.transmittal, stored, file=file, recommendation=recommendation)
         audit.log(actor, "recommended", item, _log_details(file, verdict), side=Side.OWNER)
         waiting = {each.pk for each in current_files(item) if not each.action}
         if not review.is_done and (
@@ -180,12 +167,18 @@ def record_action(
     has_deviation: bool = False,
     note: str = "",
     comment_ids: Sequence[int] = (),
+    all_comments: bool = False,
+    attachment_ids: Sequence[int] = (),
+    uploads: Sequence[NamedFile] = (),
 ) -> Action:
     """Record the official action on one file, or on the whole submittal (the latest version of each file).
 
-    Only an action on the whole submittal closes an item, since more files may follow. The comments in `comment_ids`
-    become visible to the contractor.
+    Only an action on the whole submittal closes an item, since more files may follow. The action sends the
+    comments, markup and attachments with the given ids, and the `uploads`. `all_comments` adds every unsent comment on
+    its files, and the attachments that go by default. Each file gets a reviewed copy.
     """
+    actor.require(STEPS["act"].roles)
+    stored = _store(actor, uploads)
     with actor.writing(STEPS["act"].roles):
         item = get_item_at_step(item_id, step)
         transmittal, file, verdict = (
@@ -194,7 +187,8 @@ def record_action(
             _verdict_fields(actor, name, has_deviation, note),
         )
         require_step(actor, item, "act")
-        if not is_action_allowed(item, Register.current().action_kinds[name], on_whole=file is None):
+        kind = Register.current().action_kinds[name]
+        if not is_action_allowed(item, kind, on_whole=file is None):
             raise Refused(str(STEPS["act"].refusal))
         is_final = file is None and not verdict["must_resubmit"]
         files = [file] if file else list(current_files(item))
@@ -203,18 +197,24 @@ def record_action(
             raise Refused(
                 gettext("The item cannot be approved while “{blocking}” may not proceed.").format(blocking=blocking[0])
             )
-        action = Action.objects.create(
-            transmittal=transmittal, file=file, author=get_or_create_contact(actor), **verdict
-        )
+        if all_comments:
+            comment_ids = [*comment_ids, *unsent_comments(files).values_list("pk", flat=True)]
+            attachment_ids = [*attachment_ids, *(each.pk for each in unsent_attachments(files) if each.goes_by_default)]
+        verdict |= {"transmittal": transmittal, "company": str(actor.company or "")}
+        action = Action.objects.create(file=file, author=get_or_create_contact(actor), **verdict)
+        _attach(actor, transmittal, stored, file=file, action=action)
+        _send_with(action, comment_ids, attachment_ids)
+        if kind.needs_comment and not _has_comment(action, files):
+            message = gettext("“{action}” needs a comment. Write a note, or send a comment, markup or an attachment.")
+            raise ValidationError({"note": message.format(action=name)})
         audit.log(actor, "acted_on", item, _log_details(file, verdict))
+        on_files = [action] if file else [Action.objects.create(file=each, whole=action, **verdict) for each in files]
+        _order_copies(actor, on_files)
         for each in files:
-            if file is None:
-                Action.objects.create(transmittal=transmittal, file=each, whole=action, **verdict)
             if action.may_proceed:
                 release_file(actor, item, each)
             else:
                 retract_file(actor, each)
-        Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, action=None).update(action=action)
         if is_final and action.may_proceed and item.status != SubmittalStatus.CLOSED:
             apply_product_data(actor, item)
         old_status = item.status
@@ -234,6 +234,22 @@ def record_action(
     return action
 
 
+def _send_with(action: Action, comment_ids: Sequence[int], attachment_ids: Sequence[int]) -> None:
+    item, unsent = action.transmittal.item, {"side": Side.OWNER, "action": None, "withdrawn_at": None}
+    Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, **unsent).update(action=action)
+    Attachment.objects.filter(pk__in=attachment_ids, transmittal__item=item, **unsent).update(action=action)
+
+
+def _has_comment(action: Action, files: Sequence[TransmittedFile]) -> bool:
+    """What an earlier action on one of the files said counts too, since an action on the whole sums those up."""
+    return (
+        bool(action.note.strip())
+        or any(each.action.note.strip() for each in files if each.action)
+        or Comment.objects.filter(Q(action=action) | Q(file__in=files, action__isnull=False)).exists()
+        or Attachment.objects.filter(Q(action=action) | Q(file__in=files, action__isnull=False)).exists()
+    )
+
+
 def _status_by_files(item: RegisterItem) -> SubmittalStatus:
     actions = [file.action for file in current_files(item)]
     return (
@@ -244,9 +260,10 @@ def _status_by_files(item: RegisterItem) -> SubmittalStatus:
 
 
 def _notification_note(item: RegisterItem, action: Action) -> str:
-    if action.file is None:
-        return action.note
-    return "\n".join(f"{f}: {f.action}. {f.action.note}".strip() for f in current_files(item) if f.action)
+    files = list(current_files(item))
+    outcomes = "\n".join(f"{each}: {each.action}. {each.action.note}".strip() for each in files if each.action)
+    parts = [action.note if action.file is None else outcomes, comments_as_text(files)]
+    return "\n\n".join(filter(None, parts))
 
 
 def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:

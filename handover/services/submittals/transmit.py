@@ -12,7 +12,16 @@ from django.utils.translation import gettext
 from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
-from handover.models import Draft, Register, RegisterItem, Review, SubmittalStatus, Transmittal, TransmittedFile
+from handover.models import (
+    Comment,
+    Draft,
+    Register,
+    RegisterItem,
+    Review,
+    SubmittalStatus,
+    Transmittal,
+    TransmittedFile,
+)
 from handover.services.notices import member_emails, members_with_roles, send_notice
 from handover.services.records.editing import get_or_create_contact
 from handover.services.submittals.drafts import archive_draft_file
@@ -186,9 +195,11 @@ def _add_transmitted_file(
     # A replaced file that was allowed to proceed stays published until its replacement is published.
     if replaces and replaces.version.state == State.SHARED:
         vault.set_state(actor, replaces.version, State.ARCHIVED)
-    return TransmittedFile.objects.create(
+    file = TransmittedFile.objects.create(
         project=actor.project, transmittal=transmittal, position=position, version=version, replaces=replaces
     )
+    Comment.objects.filter(draft_file=draft, file=None, withdrawn_at=None).update(file=file, transmittal=transmittal)
+    return file
 
 
 def set_review_due_date(item: RegisterItem) -> None:

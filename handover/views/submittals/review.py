@@ -20,6 +20,7 @@ from handover.models import Register, RegisterItem, Transmittal, TransmittedFile
 from handover.models.product_data import product_data_rows
 from handover.reports.register import cover_sheet
 from handover.services.notices import current_members
+from handover.services.reviewing.comments import add_comment, visible_comments
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, available_steps
@@ -46,7 +47,7 @@ class ReviewPage:
         self.file = (named or [file for file in own if not file.action] or own or self.files)[0]
         self.review = review.current_review_for(self.actor, self.item) if self.is_latest else None
         self.steps = available_steps(self.actor, self.item) if self.is_latest else {}
-        self.comments = list(review.visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
+        self.comments = list(visible_comments(self.actor).filter(file__in=self.files).select_related("file"))
 
     def page_url(self, page: str = "detail", file: TransmittedFile | None = None) -> str:
         return f"{self.transmittal.url(page)}?file={(file or self.file).pk}"
@@ -130,7 +131,7 @@ class ReviewPage:
         values = dict(form.cleaned_data)
         common: dict[str, Any] = {"actor": self.actor, "item_id": self.item.pk}
         if name == "comment":
-            review.add_comment(actor=self.actor, file_id=self.file.pk, **values)
+            add_comment(actor=self.actor, file_id=self.file.pk, **values)
             return redirect(f"{self.page_url()}#page-{values['page']}")
         if name == "reviewers":
             review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from handover.models import RegisterItem, SubmittalStatus, TransmittedFile
 from handover.services.records.withdrawal import withdraw_record
+from handover.services.reviewing.comments import add_comment
 from handover.services.submittals import assignments, review, schedule
 from handover.services.submittals.transitions import STEPS, advance_item, available_steps
 from portal.errors import Refused
@@ -91,7 +92,7 @@ def services(team, actor, item):
         "transmit": lambda: team.send(item, None if item.withdrawn_at else {"new.pdf": b"new"}, replaces, actor=actor),
         "reviewers": lambda: review.assign_reviewers(**one, step=item.step, user_ids=[]),
         # Until something is transmitted, there is no file to comment on.
-        "comment": lambda: bool(file) and review.add_comment(actor=actor, file_id=file.pk, page=1, text="Here"),
+        "comment": lambda: bool(file) and add_comment(actor=actor, file_id=file.pk, page=1, text="Here"),
         "recommend": lambda: review.recommend(**one, transmittal_id=latest and latest.pk, file_id=None, name=DENIED),
         "act": lambda: team.act(item, DENIED if replaces else "Approved", actor=actor),
         "reopen": lambda: review.reopen(**one, step=item.step, note="Wrong pump"),

@@ -9,7 +9,8 @@ from pypdf import PdfReader
 
 from documents.models import Document, Version
 from handover.models import Comment, ProductType
-from handover.services.submittals import assignments, drafts, links, review
+from handover.services.reviewing.comments import add_comment
+from handover.services.submittals import assignments, drafts, links
 from handover.services.submittals.transmit import Enclosure, transmit
 from handover.tasks import send_digests
 from tests.support.files import sheets_of, small_building
@@ -67,7 +68,7 @@ def item(team, mail, settings):
     team.reviewer = member(team.project, "reviewer", name=REVIEWER)
     team.ask_reviewer(item)
     for text in (f"{REVIEWER} thinks so", "Check the flange"):
-        review.add_comment(actor=team.reviewer, file_id=file_of(item, "b.pdf").pk, page=1, text=text)
+        add_comment(actor=team.reviewer, file_id=file_of(item, "b.pdf").pk, page=1, text=text)
     team.recommend(item, DENIED, note=REVIEWER)
     team.act(item, "Approved", "a.pdf")
     team.act(item, DENIED, "b.pdf", comment_ids=[Comment.objects.last().pk])

@@ -1,0 +1,1 @@
+"""Forms for the stamp, attachments and distribution."""

@@ -1,0 +1,1 @@
+"""What a review adds to the transmitted files: comments, markup, attachments and reviewed copies."""

@@ -1,0 +1,1 @@
+"""What a review adds to the files: comments, markup, attachments, reviewed copies, and their distribution."""

@@ -1,0 +1,1 @@
+"""Pages for markup, attachments, reviewed copies and distribution."""
