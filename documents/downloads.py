@@ -32,8 +32,13 @@ _REPEAT_WINDOW = timedelta(minutes=10)
 _BLOCK = 256 << 10
 
 
-def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False) -> HttpResponseBase:
-    """Stream the file, or redirect to a short-lived signed URL where the store can make one. Both can be resumed."""
+def download(
+    request: ProjectRequest, file: StoredFile, *, inline: bool = False, through_portal: bool = False
+) -> HttpResponseBase:
+    """Stream the file, or redirect to a short-lived signed URL where the store can make one. Both can be resumed.
+
+    With `through_portal` it is always streamed.
+    """
     require_clean_scan(file)
     shown_as = _INLINE.get(suffix_of(file.filename))
     content_type = shown_as or "application/octet-stream"
@@ -44,7 +49,7 @@ def download(request: ProjectRequest, file: StoredFile, *, inline: bool = False)
     response: HttpResponseBase
     with translate_store_errors(file.filename):
         # A signed URL is valid for one HTTP method, so a HEAD request cannot be redirected to it.
-        may_redirect = settings.SIGNED_DOWNLOADS and request.method == "GET"
+        may_redirect = settings.SIGNED_DOWNLOADS and request.method == "GET" and not through_portal
         if url := may_redirect and store.signed_url("get_object", settings.SIGNED_URL_SECONDS, Key=key, **headers):
             if not store.exists(key):
                 raise FileNotFoundError(key)

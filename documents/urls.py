@@ -1,7 +1,7 @@
 """The vault's pages within a project, and the roles that may use each."""
 
 from documents.access import DOCUMENT_VIEWERS, UPLOADERS
-from documents.views import control, documents, uploads, vault
+from documents.views import control, documents, uploads, vault, viewer
 from portal.tenancy.roles import ADMINS, EDITORS, TEAM
 from portal.web.routes import route
 
@@ -17,6 +17,10 @@ urlpatterns = [
     route("documents/<int:pk>/upload/", documents.upload, "document_upload", form=UPLOADERS),
     route("versions/<int:pk>/", documents.version_download, "version_download", get=DOCUMENT_VIEWERS),
     route("versions/<int:pk>/thumbnail/", documents.version_thumbnail, "version_thumbnail", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/view/", viewer.version_view, "version_view", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/source/", viewer.version_source, "version_source", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/pages/<int:number>/", viewer.version_page, "version_page", get=DOCUMENT_VIEWERS),
+    route("versions/<int:pk>/compare/<int:other>/", viewer.version_compare, "version_compare", get=DOCUMENT_VIEWERS),
     route("versions/<int:pk>/move/", control.change_state, "version_move", form=UPLOADERS),
     route("downloads/", control.download_list, "download_list", get=TEAM),
     route("document-control/", control.conventions, "document_conventions", form=ADMINS),

@@ -88,6 +88,7 @@ RULES = {
     "document_upload": form(TEAM),
     "version_download": Rule(READERS),
     "version_thumbnail": Rule(READERS),
+    **dict.fromkeys(["version_view", "version_source", "version_page", "version_compare"], Rule(READERS)),
     "version_move": form(ADMIN | {"representative"}),
     **{f"documents_{verb}": form(EDITORS) for verb in ("share", "publish", "archive")},
     "download_list": Rule(TEAM),
@@ -301,6 +302,7 @@ def address(name, arguments, world, rows):
         "slug": world.project.slug,
         "pk": row,
         "object_id": row,
+        "other": row,
         "app_label": "handover",
     }
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}

@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
+from documents.inspecting.formats import is_pdf_or_picture_name
 from portal.generic.display import DisplayValue
 from portal.generic.tags import show_tags
 from portal.models import ProjectModel, Walled
@@ -138,6 +139,11 @@ class Version(StoredFile, Walled):
 
     def get_absolute_url(self) -> str:
         return self.url("download")
+
+    @property
+    def view_url(self) -> str:
+        """Where a link opens the file: the viewer for a PDF or a picture, and otherwise the download."""
+        return self.url("view" if is_pdf_or_picture_name(self.filename) else "download")
 
     @property
     def edition(self) -> str:

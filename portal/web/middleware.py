@@ -16,6 +16,7 @@ from portal.web.too_large import _TOO_LARGE, _too_large_response
 from portal.worker.backlog import _stall_reason
 
 logger = logging.getLogger("portal.requests")
+_ALLOWS_WEBASSEMBLY = "_allows_webassembly"
 
 
 def _readiness() -> HttpResponse:
@@ -35,6 +36,12 @@ def _drop_body(response: Any) -> None:
         response.streaming_content = ()
     else:
         response.content = b""
+
+
+def allow_webassembly(response: HttpResponse) -> HttpResponse:
+    """Let this page's scripts compile WebAssembly. They still come only from the portal, and cannot use `eval`."""
+    setattr(response, _ALLOWS_WEBASSEMBLY, True)
+    return response
 
 
 class RequestMiddleware:
@@ -60,7 +67,8 @@ class RequestMiddleware:
             # The identity provider may redirect the sign-in form to any host, so that page gets no `form-action`.
             is_sso = settings.OIDC_URL and request.path == "/accounts/login/"
             forms = "" if is_sso else "; form-action 'self'"
-            response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY + forms
+            scripts = "; script-src 'self' 'wasm-unsafe-eval'" if hasattr(response, _ALLOWS_WEBASSEMBLY) else ""
+            response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY + scripts + forms
         if request.method == "HEAD":
             _drop_body(response)
         elapsed_ms = 1000 * (time.perf_counter() - start)
