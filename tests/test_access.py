@@ -172,6 +172,12 @@ RULES = {
     **{f"transmittal_{step}": Rule(post={"representative"}) for step in ("act", "reviewers", "reopen")},
     "transmittal_recommend": Rule(post={"reviewer"}),
     "transmittal_comment": Rule(post={"representative", "reviewer"}),
+    "stamp_settings": form(ADMIN | {"representative"}),
+    "reviewedcopy_view": form(TEAM),
+    **{f"reviewedcopy_{page}": Rule(TEAM) for page in ("download", "source", "page")},
+    "transmittedfile_marked_up": Rule(TEAM),
+    # The attachment is the representative's, and has not been sent.
+    "attachment_download": Rule({"representative", "reviewer"}),
     # Whoever holds an upload link gets through.
     **dict.fromkeys(["guest_list", "guest_file"], Rule(ANYONE)),
     **{f"guest_{page}": form(ANYONE) for page in ("detail", "pass", "absent", "decline")},
@@ -193,7 +199,14 @@ API_RULES = {
     **dict.fromkeys(["items_accept", "items_concur"], Rule(post={"representative"})),
     **{f"registeritem_{step}": Rule(post={"representative"}) for step in ("act", "reviewers", "reopen")},
     "registeritem_recommend": Rule(post={"reviewer"}, operator=False),
-    "comment_add": Rule(post={"representative", "reviewer"}),
+    "comment_add": Rule(TEAM, {"representative", "reviewer"}),
+    "draft_markup": Rule(post=CONTRACTOR),
+    # The comment and the attachment are the representative's, and have not been sent.
+    **dict.fromkeys(["comment_change", "comment_withdraw"], Rule(post={"representative"}, operator=False)),
+    **dict.fromkeys(["comment_check", "attachment_add"], Rule(post={"representative", "reviewer"})),
+    "attachment_withdraw": Rule(post={"representative"}, operator=False),
+    "attachment_download": Rule({"representative", "reviewer"}),
+    "reviewedcopy_download": Rule(TEAM),
     "items_dates": Rule(post=ADMIN | CONTRACTOR),
     **dict.fromkeys(["assignment_list", "draft_list"], Rule(CONTRACTOR)),
     **dict.fromkeys(["items_assign", "assignment_remind", "assignment_cancel"], Rule(post=CONTRACTOR)),

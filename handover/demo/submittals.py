@@ -5,11 +5,15 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from handover.models import ProductType, RegisterItem
+from handover.models import ProductType, RegisterItem, ReviewedCopy, TransmittedFile
 from handover.reports.pdf import lay_out_pdf
 from handover.services.records.editing import save_record
+from handover.services.reviewing.comments import add_comment
+from handover.services.reviewing.copies import build_copies
 from handover.services.submittals import drafts, register, review, schedule
+from handover.services.submittals.release import current_files
 from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit, transmit
+from portal.progress import no_progress
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Role
 
@@ -41,5 +45,19 @@ def add_submittals(people: dict[Role, Actor]) -> None:
         drafts.add_own_files(actor=contractor, item_id=item.pk, uploads=[(f"{item.name}.pdf", io.BytesIO(pdf))])
         enclosures = [Enclosure(version.pk) for version in files_ready_to_transmit(item)]
         transmit(actor=contractor, item_id=item.pk, step=0, enclosures=enclosures, is_certified=True)
+        if note:
+            _mark_up(representative, current_files(item).get())
         if action:
-            review.record_action(actor=representative, item_id=item.pk, step=1, file_id=None, name=action, note=note)
+            review.record_action(
+                actor=representative, item_id=item.pk, step=1, file_id=None, name=action, note=note, all_comments=True
+            )
+    # So that the demo is whole before any worker has run.
+    build_copies(representative, no_progress, list(ReviewedCopy.objects.values_list("pk", flat=True)))
+
+
+def _mark_up(actor: Actor, file: TransmittedFile) -> None:
+    """Put a cloud round the sample sheet's Service row, and a callout below it."""
+    cloud = {"kind": "cloud", "paths": [[[62, 640], [532, 676]]]}
+    callout = {"kind": "callout", "paths": [[[300, 548], [500, 592], [250, 640]]]}
+    add_comment(actor=actor, file_id=file.pk, page=1, markup=cloud, text="Name the qualification that is needed.")
+    add_comment(actor=actor, file_id=file.pk, page=1, markup=callout, text="How often? Add the service intervals.")

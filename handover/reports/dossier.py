@@ -7,7 +7,7 @@ from typing import Any
 from documents.models import Version
 from handover.exchange.core.dataset import Dataset, Finding, Record
 from handover.exchange.ifc.options import ExportStamp
-from handover.models import Gap
+from handover.models import Gap, ReviewedCopy
 from portal.models import Project
 
 
@@ -34,6 +34,10 @@ class Dossier:
     changes: list[dict[str, Any]] = field(default_factory=list)
     history: list[tuple[str, Version]] = field(default_factory=list)
     """Transmitted files that are not released, each with its transmittal's name."""
+    reviewed: list[ReviewedCopy] = field(default_factory=list)
+    """The latest reviewed copy of each released file. One that could not be made has no file."""
+    earlier_reviewed: list[ReviewedCopy] = field(default_factory=list)
+    """The other reviewed copies, if the package has the history."""
 
     @property
     def edition(self) -> str:

@@ -68,6 +68,7 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
         (gettext_lazy("Team"), "team"),
         (gettext_lazy("Project"), "project_settings"),
         (gettext_lazy("Submittals"), "submittal_lists"),
+        (gettext_lazy("Review stamp"), "stamp_settings"),
         (gettext_lazy("Document control"), "document_conventions"),
         (gettext_lazy("Vault"), "vault"),
         (gettext_lazy("Classification"), "classification_settings"),

@@ -20,6 +20,8 @@ from handover.services.closeout.requirements import set_requirement
 from handover.services.importing.model_checks import start_model_check
 from handover.services.records.editing import save_record
 from handover.services.records.issues import assign_follow_up
+from handover.services.reviewing.attachments import attach_file
+from handover.services.reviewing.comments import add_comment
 from handover.services.submittals.assignments import pending_draft_for
 from portal.models import ProjectModel, WholeExport
 from portal.services.invitations import invite
@@ -27,7 +29,7 @@ from portal.services.tokens import create_token
 from portal.tenancy.roles import Role
 from portal.tenancy.scoping import in_project
 from tests.support.portal import bring_in, member, new_project, upload, work
-from tests.support.submittals import Team, pdf
+from tests.support.submittals import Team, file_of, pdf
 
 
 @cache
@@ -100,4 +102,8 @@ class World:
         self.transmittal = team.send(reviewed, {"one.pdf": pdf("one"), "two.pdf": pdf("two")})
         team.ask_reviewer(reviewed)
         team.act(reviewed, "Approved", "two.pdf")
+        file_id = file_of(reviewed, "one.pdf").pk
+        add_comment(actor=team.representative, file_id=file_id, page=1, text=f"{self.project.slug} comment")
+        attach_file(actor=team.representative, file_id=file_id, upload=("sketch.txt", io.BytesIO(b"sketch")))
+        work()
         return token

@@ -32,8 +32,12 @@ _INSTALLED = {
 class OfflineSite:
     """Every page but the index is in `site/`. Its file is named by a number, so that any record name is safe."""
 
-    def __init__(self, dossier: Dossier, files: dict[str, str]) -> None:
-        """`files` maps the path of each other file in the package to its description."""
+    def __init__(self, dossier: Dossier, files: dict[str, str], reviewed: dict[str, str] | None = None) -> None:
+        """`files` maps the path of each other file in the package to its description.
+
+        `reviewed` maps a document's hash to the path of its reviewed copy.
+        """
+        self.reviewed = reviewed or {}
         self.dossier, self.files, self.records = dossier, files, dossier.records
         records = self.records
         self.urls = {
@@ -70,7 +74,13 @@ class OfflineSite:
 
     def document_link(self, link: Record) -> dict[str, str]:
         url = f"../{DOCUMENTS_FOLDER}/{quote(link.text('file'))}" if link.content else ""
-        return {"text": link.name or link.text("file"), "url": url, "note": link.text("category") if url else "no file"}
+        copy = self.reviewed.get(link.content.sha256) if link.content else None
+        return {
+            "text": link.name or link.text("file"),
+            "url": url,
+            "note": link.text("category") if url else "no file",
+            "reviewed_url": f"../{quote(copy)}" if copy else "",
+        }
 
     def render_page(self, template: str, **context: Any) -> bytes:
         return render_to_string(

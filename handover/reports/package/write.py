@@ -11,6 +11,7 @@ from typing import IO
 from django.template.loader import render_to_string
 
 from documents.inspecting.scanning import copy_scanned_file
+from documents.storage import copy_verified
 from handover.exchange.cobie.pilot.ledger import issue_rows
 from handover.exchange.cobie.pilot.rows import build_pilot_rows
 from handover.exchange.cobie.pilot.write import write_pilot
@@ -42,6 +43,7 @@ def write_package(dossier: Dossier, out: IO[bytes], progress: Progress) -> list[
     with zipfile.ZipFile(out, "w") as archive:
         packer = _Packer(dossier, Bag(archive))
         packer.add_documents(stage_progress(progress, 0, 0.2))
+        packer.add_reviewed_copies()
         packer.add_reports(stage_progress(progress, 0.2, 0.8))
         progress(0.8, "Writing the workbooks and models")
         packer.add_data()
@@ -54,6 +56,8 @@ class _Packer:
         self.dossier, self.bag, self.names = dossier, bag, FileNameAllocator()
         self.findings: list[Finding] = []
         self.files: dict[str, str] = {}
+        self.reviewed: dict[str, str] = {}
+        """The path of each released file's reviewed copy, by the file's hash."""
 
     def add(self, path: str, description: str, write: Callable[[IO[bytes]], list[Finding] | None]) -> None:
         with tempfile.TemporaryFile() as file:
@@ -75,6 +79,19 @@ class _Packer:
             progress(number / len(placed), f"Packing {content.filename}")
             with self.bag.open_with_hash(path, content.size, content.sha256) as entry:
                 copy_scanned_file(self.dossier.project, content.sha256, content.filename, entry)
+
+    def add_reviewed_copies(self) -> None:
+        for folder, copies in (
+            ("reviewed", self.dossier.reviewed),
+            ("reviewed/earlier", self.dossier.earlier_reviewed),
+        ):
+            names = FileNameAllocator()
+            for copy in (each for each in copies if each.is_ready):
+                path = f"{folder}/{names.allocate(copy.filename)}"
+                with self.bag.open_with_hash(path, copy.size, copy.sha256) as entry:
+                    copy_verified(self.dossier.project, copy.sha256, copy.filename, entry)
+                if folder == "reviewed" and (file := copy.action.file):
+                    self.reviewed[file.version.sha256] = path
 
     def add_reports(self, progress: Progress) -> None:
         dossier, names = self.dossier, FileNameAllocator()
@@ -127,7 +144,7 @@ class _Packer:
     def finish(self) -> None:
         dossier = self.dossier
         self.files[pilot := self.names.allocate("cobie-2007.xlsx")] = "2007 pilot workbook"
-        for path, content in OfflineSite(dossier, self.files).pages():
+        for path, content in OfflineSite(dossier, self.files, self.reviewed).pages():
             self.bag.add(path, content)
         # The pilot workbook comes last, because building it converts every facility to the first one's units.
         rows, left_out = build_pilot_rows(dossier.records)

@@ -15,6 +15,7 @@ from handover.reports.package.write import write_package
 from handover.services.closeout.dossier import gather_dossier
 from handover.services.closeout.readiness import current_readiness
 from handover.services.notices import member_emails, send_notice
+from handover.services.reviewing.copies import copies_for_package
 from handover.services.submittals.rights import REPRESENTATIVES
 from portal.errors import Refused
 from portal.models import Task
@@ -79,6 +80,9 @@ def build_package(actor: Actor, progress: Progress, package_id: int) -> None:
     package.changes = dossier.changes = changes_between(last.digests, package.digests) if last else []
     dossier.reason = package.reason if dossier.gaps else ""
     dossier.history = _superseded_and_rejected_files() if package.with_history else []
+    dossier.reviewed, dossier.earlier_reviewed = copies_for_package(
+        dossier.versions, package.with_history, stage_progress(progress, 0, 0.05)
+    )
     package.filename = f"{actor.project.slug}-package-{package.number}.zip"
     with tempfile.TemporaryFile() as out:
         write_package(dossier, out, stage_progress(progress, 0.05, 0.9))

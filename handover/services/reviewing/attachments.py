@@ -8,10 +8,11 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext, ngettext
-from documents.markup.reading import FoundMarkup, read_markup
 
 from documents import services as vault, storage
-from documents.inspecting.inspection import inspect, request_inspection, require_clean_scan
+from documents.inspecting import scanning
+from documents.inspecting.inspection import request_inspection, require_clean_scan
+from documents.markup.reading import FoundMarkup, read_markup
 from documents.storage import Blob
 from documents.uploading.file_checks import NamedFile
 from handover.models import Attachment, Comment, Transmittal, TransmittedFile
@@ -74,7 +75,8 @@ def _find_markup(attachment: Attachment, file: TransmittedFile) -> FoundMarkup:
     original = file.version
     try:
         # No parser opens a file that the virus scanner has not passed, and the person is waiting.
-        inspect(request_inspection(attachment))
+        if scanning.is_pending(inspection := request_inspection(attachment)):
+            scanning.scan(inspection, attachment.filename)
         require_clean_scan(attachment)
         require_clean_scan(original)
         with (

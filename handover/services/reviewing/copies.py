@@ -1,23 +1,24 @@
 """Reviewed copies: the stamp's settings, and making a copy for each file that an action covers."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
-from documents.markup.copies import StampText, logo_as_png, write_copy
 
 from documents import storage
-from documents.inspecting.inspection import require_clean_scan
+from documents.inspecting import scanning
+from documents.inspecting.inspection import request_inspection, require_clean_scan
+from documents.markup.copies import StampText, logo_as_png, write_copy
 from documents.markup.shapes import Annotation, Shape
 from documents.models import Version
 from handover.models import Action, Comment, ReviewedCopy, Stamp, TransmittedFile
 from handover.reports.register import cover_sheet
 from handover.services.reviewing.comments import sent_comments, shown_author
 from portal.errors import Refused
-from portal.files.parsing import _document_budget, _request_budget, run_parser
+from portal.files.parsing import OverLimit, ParserFailed, _document_budget, _request_budget, run_parser
 from portal.files.scratch import _scratch_folder
 from portal.generic.display import format_value
 from portal.progress import Progress
@@ -99,6 +100,26 @@ def build_copies(actor: Actor, progress: Progress, copy_ids: Sequence[int]) -> N
         raise Refused(" ".join(failures))
 
 
+def copies_for_package(
+    released: Sequence[Version], with_history: bool, progress: Progress
+) -> tuple[list[ReviewedCopy], list[ReviewedCopy]]:
+    """The latest copy of each released file and, with the history, the other copies. Any that are missing are made."""
+    rows = ReviewedCopy.objects.filter(action__transmittal__item__withdrawn_at=None)
+    copies = list(rows.select_related("action__file__version").order_by("action"))
+    by_version = {copy.action.file.version_id: copy for copy in copies if copy.action.file}
+    released_ids = {version.pk for version in released}
+    latest = [copy for version_id, copy in by_version.items() if version_id in released_ids]
+    latest_ids = {copy.pk for copy in latest}
+    earlier = [copy for copy in copies if with_history and copy.pk not in latest_ids]
+    missing = [copy for copy in latest + earlier if not copy.is_ready]
+    for number, copy in enumerate(missing):
+        progress(number / len(missing), gettext("Making reviewed copies"))
+        # The package lists a copy that cannot be made. It must not hold up the handover.
+        with suppress(OverLimit, ParserFailed):
+            _build(copy)
+    return latest, earlier
+
+
 def _file_of(copy: ReviewedCopy) -> TransmittedFile:
     return TransmittedFile.objects.select_related("version").get(actions=copy.action_id)
 
@@ -130,6 +151,8 @@ def _written(
     version: Version, annotations: Sequence[Annotation], stamp: StampText | None = None, cover: bytes = b""
 ) -> Iterator[tuple[Path, str]]:
     """Yield the path of the version with its annotations, and a warning or an empty string."""
+    if scanning.is_pending(inspection := request_inspection(version)):
+        scanning.scan(inspection, version.filename)
     require_clean_scan(version)
     name = version.filename
     with storage.readable_path(version.project, version.sha256, name) as source, _scratch_folder() as folder:

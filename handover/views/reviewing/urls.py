@@ -2,4 +2,17 @@
 
 from django.urls import URLPattern
 
-urlpatterns: list[URLPattern] = []
+from handover.services.reviewing.copies import STAMP_EDITORS
+from handover.views.reviewing import files, stamp
+from portal.tenancy.roles import TEAM
+from portal.web.routes import route
+
+urlpatterns: list[URLPattern] = [
+    route("review-stamp/", stamp.stamp_settings, "stamp_settings", form=STAMP_EDITORS),
+    route("submittals/copies/<int:pk>/", files.view_copy, "reviewedcopy_view", form=TEAM),
+    route("submittals/copies/<int:pk>/download/", files.download_copy, "reviewedcopy_download", get=TEAM),
+    route("submittals/copies/<int:pk>/source/", files.copy_source, "reviewedcopy_source", get=TEAM),
+    route("submittals/copies/<int:pk>/pages/<int:number>/", files.copy_page_image, "reviewedcopy_page", get=TEAM),
+    route("submittals/attachments/<int:pk>/", files.download_attachment, "attachment_download", get=TEAM),
+    route("submittals/files/<int:pk>/marked-up/", files.download_marked_up, "transmittedfile_marked_up", get=TEAM),
+]
