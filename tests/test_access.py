@@ -220,7 +220,7 @@ API_RULES = {
     },
     "import_list": form(EDITORS),
     **dict.fromkeys(["import_detail", "modelcheck_detail"], Rule(ADMIN)),
-    **dict.fromkeys(["import_apply", "export_delete"], Rule(post=ADMIN)),
+    **dict.fromkeys(["import_apply", "import_files", "export_delete"], Rule(post=ADMIN)),
     "modelcheck_list": form(TEAM),
     **dict.fromkeys(["readiness", "gap_list"], Rule(READERS)),
     **dict.fromkeys(["export_list", "qualitycheck_list"], form(READERS)),

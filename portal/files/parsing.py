@@ -85,6 +85,9 @@ def run_parser(name: str, budget: Budget, function: Callable[..., _Result], *arg
     """
     if parser_child._is_child:
         return function(*arguments)
+    if budget.seconds <= 0:
+        # The child's timer counts in clock ticks, so a quick job would sometimes beat it.
+        raise _error_for(name, budget, "time", "")
     directory = ""
     with suppress(OSError):
         directory = os.getcwd()  # noqa: PTH109

@@ -17,7 +17,7 @@ def written(before):
     """Every row, without the ids, and with each time reduced to whether it is new."""
     rows = []
     for model in (Document, Version, Inspection, LogEntry):
-        for row in model.objects.order_by("pk").values(
+        for row in model.objects.order_by(*(["document__title"] if model is Version else []), "pk").values(
             *(["document__title"] if model is Version else []), *names(model)
         ):
             rows.append({name: value > before if hasattr(value, "tzinfo") else value for name, value in row.items()})

@@ -40,13 +40,14 @@ def test_a_zip_costs_queries_by_the_batch_and_leaves_gaps_for_other_writers(acto
     gaps = []
     monkeypatch.setattr(intake, "_FILES_PER_TRANSACTION", 100)
     monkeypatch.setattr(intake, "let_others_write", lambda: gaps.append(Version.objects.count()))
+    others = list(backend().walk(STAGING))
     upload_id = send(actor, notes(300))
     with CaptureQueriesContext(connection) as queries:
         intake.store_completed_upload(actor, no_progress, upload_id)
     assert gaps == [100, 200]
     assert len(queries) < 130
     assert Deposit.objects.count() == Inspection.objects.count() == Version.objects.count() == 300
-    assert not list(backend().walk(STAGING))
+    assert list(backend().walk(STAGING)) == others
 
 
 def test_an_interrupted_zip_is_resumed_with_no_duplicate_and_no_loss(actor, monkeypatch):

@@ -106,7 +106,8 @@ NOT_IN_IFC = {
 
 # Models that are not exported at all.
 UNEXPORTED_MODELS = {
-    "It is private to one side of the project.": "assignment uploadlink draft review recommendation comment",
+    "It is private to one side of the project.": "assignment uploadlink draft review recommendation comment attachment",
+    "It is between the contractor and its suppliers.": "distribution distributionsettings suppliercopy",
     "It belongs to the bidding, and bidders get files of their own.": "bidissue bidfile bidrequest requestfile",
     "It is the team's own task list for an issue.": "followup",
     "It sets how the portal behaves, and says nothing about the building.": (
@@ -114,7 +115,9 @@ UNEXPORTED_MODELS = {
     ),
     "It is derived from the records.": "readiness gap qualitycheck modelcheck",
     "It records an import or an export.": "import importfile export package issuedrow",
-    "It is the vault's bookkeeping.": "deposit inspection page vaultcheck download batch upload",
+    "It is the vault's bookkeeping.": "deposit inspection page preview pageimage vaultcheck download batch upload",
+    "It tells API clients that a link has moved.": "linkmove",
+    "The package has it as a finished file, in `reviewed/`.": "reviewedcopy stamp",
 }
 
 # The fields of the remaining models, and the record models' fields that are not data fields. `record` stands for the
@@ -130,7 +133,7 @@ OTHER_EXEMPT_FIELDS = {
     ),
     "The exports say only whether the schedule was concurred with.": "schedule.decision_note",
     "The exports name the author's contact, and give the file's own dates.": (
-        "transmittal.sent_by action.by version.uploaded_by,uploaded_at,issued_by,issued_at"
+        "transmittal.sent_by action.by,company version.uploaded_by,uploaded_at,issued_by,issued_at"
     ),
     "The offered product data is exported from the type, once it is approved.": "transmittal.product",
     "It says which side may see a version before it is published.": "version.side,company",

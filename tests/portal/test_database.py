@@ -141,7 +141,9 @@ def test_large_results_are_read_in_order_a_batch_at_a_time(db):
 @pytest.mark.parametrize("query", ["q=a%00b", "name__exact=%00", "project__id__exact=1%00", "%00=1"])
 def test_a_nul_in_a_query_is_no_server_error(project, admin_client, query):
     for path in ("/admin/handover/component/", url(project, "component_list"), url(project, "search")):
-        assert admin_client.get(f"{path}?{query}", follow=True).status_code == 200
+        # The admin answers 400 to any filter that its list does not offer.
+        is_refused = path.startswith("/admin/") and not query.startswith("q=")
+        assert admin_client.get(f"{path}?{query}", follow=True).status_code == (400 if is_refused else 200)
 
 
 def test_the_api_refuses_a_nul_in_a_query_by_name(project):

@@ -14,9 +14,9 @@ SHARED = [Classification, ClassificationEntry]
 OURS = [model for model in apps.get_models() if model._meta.app_label in ("portal", "documents", "handover")]
 
 
-def test_only_accounts_the_tenant_itself_the_stores_notes_and_unsent_mail_have_no_project():
+def test_only_accounts_the_tenant_itself_and_the_sites_own_bookkeeping_have_no_project():
     others = {model.__name__ for model in OURS if not issubclass(model, ProjectModel) and model not in SHARED}
-    assert others == {"User", "Company", "Project", "Deposit", "Mail"}
+    assert others == {"User", "Company", "Project", "Deposit", "Mail", "OperatorLogEntry"}
 
 
 @pytest.mark.parametrize("model", [model for model in OURS if issubclass(model, ProjectModel)] + SHARED)

@@ -12,7 +12,7 @@ from tests.support.spreadsheets import as_xlsx
 
 SHEETS = {
     "Log": [["Job 12"], ["Spec Section", "Title"], ["23 21 23", "Pump data"]],
-    "Other": [["Ref", "What"], *([f"R{number}", "Fan data"] for number in range(3000))],
+    "Other": [["Number", "What"], *([f"R{number}", "Fan data"] for number in range(3000))],
 }
 
 
@@ -28,7 +28,7 @@ def test_the_page_shows_the_chosen_sheet_and_header_row(page):
         return [(field.label, field.initial, samples[0]) for field, samples in page(**query).context["form"].columns]
 
     assert columns() == [("Spec Section", "section", "23 21 23"), ("Title", "name", "Pump data")]
-    assert columns(sheet="Other", was="Log", row="2")[0] == ("Ref", "number", "R0")
+    assert columns(sheet="Other", was="Log", row="2")[0] == ("Number", "number", "R0")
     assert columns(sheet="Other", was="Other", row="301")[0] == ("R299", "", "R300")
 
 
