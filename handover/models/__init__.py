@@ -11,6 +11,7 @@ from handover.models.packages import Gap, HandoverSettings, Package, QualityChec
 from handover.models.register import Register, RegisterItem, Schedule, SubmittalStatus
 from handover.models.reviewing.comments import Attachment, Comment
 from handover.models.reviewing.copies import ReviewedCopy, Stamp
+from handover.models.reviewing.distribution import Distribution, DistributionSettings, SupplierCopy
 from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
     Action,
@@ -40,6 +41,8 @@ __all__ = [
     "Connection",
     "Contact",
     "Coordinate",
+    "Distribution",
+    "DistributionSettings",
     "DocumentLink",
     "Draft",
     "Export",
@@ -82,6 +85,7 @@ __all__ = [
     "Spare",
     "Stamp",
     "SubmittalStatus",
+    "SupplierCopy",
     "System",
     "Test",
     "Transmittal",

@@ -1,11 +1,13 @@
 """The contractor's side of a submittal: who is asked, and what they send in. The owner's side sees none of it."""
 
+from datetime import date
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Version
-from handover.models.register import RegisterItem
+from handover.models.register import RegisterItem, SubmittalStatus
 from portal.models import User, Walled
 
 
@@ -31,6 +33,8 @@ class Assignment(Walled):
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     answer = models.TextField(blank=True)
     away_until = models.DateField(null=True)
+    due_on = models.DateField(null=True)
+    """When a resubmittal is due. Only a request that a distributed result opened has one."""
 
     class Meta:
         ordering = ["pk"]
@@ -41,6 +45,16 @@ class Assignment(Walled):
     @property
     def is_live(self) -> bool:
         return self.state in self.LIVE
+
+    @property
+    def due(self) -> date | None:
+        """The schedule's submit-by date applies only to the first submittal."""
+        schedule = self.item.schedule if self.item.status == SubmittalStatus.OPEN else None
+        return self.due_on or (schedule.submit_by if schedule else None)
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.is_live and self.due and self.due < timezone.localdate())
 
 
 class UploadLink(Walled):
@@ -82,6 +96,10 @@ class Draft(Walled):
     """Product data, such as the manufacturer and spares. It updates the product type once approved."""
     note = models.TextField(blank=True)
     return_note = models.TextField(blank=True)
+    sent_files = models.ManyToManyField("TransmittedFile", related_name="+")
+    """The transmitted files that came from this draft. Their results go to its company."""
+    sent_product = models.JSONField(default=dict)
+    """What `product` held when a transmittal took it over."""
 
     class Meta:
         ordering = ["pk"]
