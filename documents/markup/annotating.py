@@ -11,13 +11,13 @@ from pikepdf import Dictionary, Matrix, Name
 from pikepdf.models.metadata import encode_pdf_date
 
 from documents.markup import outlines
-from documents.markup.geometry import _Box, _View
+from documents.markup.geometry import _Box, _page_view, _View
 from documents.markup.lettering import _printable
 from documents.markup.opening import _OUR_NAME, _annotations_of
 from documents.markup.shapes import Annotation, Point, Shape
 from documents.markup.text_boxes import _StampFace, _TextBox
 
-_PRINT = 4
+_PRINT, _NO_ROTATE = 4, 16
 _HIGHLIGHT_OPACITY = 0.4
 _NOTE_SIDE = 1.6
 """The side of a note's icon, in multiples of its shape's size."""
@@ -104,7 +104,7 @@ def _highlight(shape: Shape) -> _Drawn:
 
 def _note(shape: Shape) -> _Drawn:
     side = shape.size * _NOTE_SIDE
-    view = _View(_Box.around(shape.paths[0]).grown(side / 2), shape.rotation)
+    view = _View(_Box.around(shape.paths[0]).grown(side / 2), 0)
     bubble = "1 15 m 15 15 l 15 4 l 8 4 l 4 1 l 4 4 l 1 4 l b 1 G 4 11.5 m 12 11.5 l 4 7.5 m 10 7.5 l S\n"
     content = outlines._transform(Matrix().scaled(side / 16, side / 16) @ view.to_page) + outlines._pen(
         shape.colour, 1.2
@@ -169,6 +169,12 @@ def _annotation_object(pdf: pikepdf.Pdf, page: pikepdf.Page, drawn: _Drawn, abou
     appearance = pdf.make_stream(
         drawn.content.encode(), Type=Name.XObject, Subtype=Name.Form, BBox=rect, Resources=Dictionary(**drawn.resources)
     )
+    flags = _PRINT
+    if drawn.subtype == "Text":
+        # Some viewers turn a note's icon upright about its rectangle's top left corner. The flag makes all do so.
+        view = _View(drawn.rect, _page_view(page.obj).rotation)
+        left, top = view.to_page.transform((0, view.upright.top))
+        rect, flags = _flat([(left, top - drawn.rect.height, left + drawn.rect.width, top)]), _PRINT | _NO_ROTATE
     date = encode_pdf_date(about.at or datetime.now(UTC))
     return pdf.make_indirect(
         Dictionary(
@@ -176,7 +182,7 @@ def _annotation_object(pdf: pikepdf.Pdf, page: pikepdf.Page, drawn: _Drawn, abou
             Subtype=Name(f"/{drawn.subtype}"),
             Rect=rect,
             P=page.obj,
-            F=_PRINT,
+            F=flags,
             AP=Dictionary(N=appearance),
             NM=_OUR_NAME + (_printable(about.name) or uuid.uuid4().hex),
             T=_printable(about.author),

@@ -133,12 +133,10 @@ def _is_signed(pdf: pikepdf.Pdf) -> bool:
 
 def _show_as_pages(pdf: pikepdf.Pdf) -> None:
     """Remove what would make a viewer skip the cover sheet, show something other than the pages, or refuse markup."""
-    for holder, key in [
-        *((pdf.Root, key) for key in ("/OpenAction", "/Collection", "/Perms")),
-        (pdf.Root.get("/AcroForm"), "/XFA"),
-    ]:
-        if isinstance(holder, Dictionary) and key in holder:
-            del holder[key]
+    for key in {"/OpenAction", "/Collection", "/Perms"} & set(pdf.Root.keys()):
+        del pdf.Root[key]
+    if isinstance(form := pdf.Root.get("/AcroForm"), Dictionary) and "/XFA" in form:
+        del form["/XFA"]
 
 
 def _put_in_front(pdf: pikepdf.Pdf, cover: bytes) -> None:

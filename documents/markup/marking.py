@@ -83,6 +83,6 @@ def _as_notes(page: pikepdf.Page, comments: list[Annotation], taken: list[_Box])
     view, size = _page_view(page.obj), 11 * _legible_scale(page.obj)
     taken = taken + [box for found in _annotations_of(page) if (box := _read_box(found.get("/Rect")))]
     return [
-        (annotating._note(Shape("note", ((place.centre,),), size=size, rotation=view.rotation)), comment)
+        (annotating._note(Shape("note", ((place.centre,),), size=size)), comment)
         for comment, place in zip(comments, cycle(_note_places(view, size * _NOTE_SIDE, taken)))
     ]

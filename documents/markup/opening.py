@@ -1,11 +1,13 @@
 """Opens a user's file as a PDF, or says why that cannot be done."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pikepdf
 from pikepdf import Matrix
 
+from documents.markup.lettering import _printable
 from documents.markup.pictures import _photo_as_pdf
 from documents.markup.shapes import Shape
 
@@ -64,3 +66,14 @@ def _transformed(shape: Shape, matrix: Matrix) -> Shape:
     turn = (0 if matrix.a > 0 else 180) if abs(matrix.a) > abs(matrix.b) else (90 if matrix.b > 0 else 270)
     size = shape.size * max(abs(matrix.a), abs(matrix.b))
     return replace(shape, paths=paths, size=size, rotation=(shape.rotation + turn) % 360)
+
+
+def _text(value: object) -> str:
+    """A string, a name or a stream as text that a database accepts. Empty for anything else."""
+    with suppress(*_MALFORMED):
+        if isinstance(value, pikepdf.Stream):
+            content = value.read_bytes()
+            value = content.decode("utf-16" if content[:2] in (b"\xfe\xff", b"\xff\xfe") else "utf-8-sig", "replace")
+        if isinstance(value, str | pikepdf.String | pikepdf.Name):
+            return _printable(str(value)).strip()
+    return ""

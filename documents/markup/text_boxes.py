@@ -15,7 +15,7 @@ from documents.markup.shapes import Shape
 # Our font may be a little wider than the browser's. Slightly smaller text is better than a box that covers more.
 _SLIGHTLY_SMALLER = 0.88
 _STAMP_PADDING = 0.7
-_STAMP_WIDTH = 25
+_STAMP_WIDTH = 21
 
 
 def _draw_block(block: _Block, left: float, top: float, size: float) -> str:
@@ -94,7 +94,7 @@ class _StampFace:
     def _logo_size(self) -> tuple[float, float]:
         if self.logo is None:
             return 0, 0
-        scale = min(7 / int(self.logo.Width), min(5, max(2, self.block.height)) / int(self.logo.Height))
+        scale = min(6 / int(self.logo.Width), min(4, max(2, self.block.height)) / int(self.logo.Height))
         return int(self.logo.Width) * scale, int(self.logo.Height) * scale
 
     @property
@@ -119,5 +119,6 @@ class _StampFace:
         content += f"q {_operator('g', 1)}{_rectangle(box.grown(-line / 2))}B Q\n"
         if self.logo is not None:
             width, height = (length * size for length in self._logo_size)
-            content += f"q {_transform(Matrix(width, 0, 0, height, left + _STAMP_PADDING * size, top - height))}/Picture Do Q\n"
+            place = Matrix(width, 0, 0, height, left + _STAMP_PADDING * size, top - height)
+            content += f"q {_transform(place)}/Picture Do Q\n"
         return content + _draw_block(self.block, left + self._indent * size, top, size)
