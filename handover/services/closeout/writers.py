@@ -23,6 +23,7 @@ from handover.reports.report import write_report
 from handover.services.closeout.dossier import gather_dossier
 from handover.services.closeout.ledger import advance_ledger
 from handover.services.closeout.released import released_project
+from handover.services.reviewing.copies import copies_for_package
 from handover.services.submittals.history import add_transmittal_history
 from handover.services.submittals.status_columns import register_status_columns
 from portal.errors import Refused
@@ -40,6 +41,7 @@ def _dossier(actor: Actor, options: ExportOptions) -> tuple[Dossier, Progress]:
 
 def export_package(actor: Actor, out: IO[bytes], options: ExportOptions) -> WriterResult:
     dossier, progress = _dossier(actor, options)
+    dossier.reviewed, _ = copies_for_package(dossier.versions, False, stage_progress(options.progress, 0.05, 0.1))
     return dossier.notes + write_package(dossier, out, progress), dossier.versions
 
 
