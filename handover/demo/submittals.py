@@ -57,7 +57,7 @@ def add_submittals(people: dict[Role, Actor]) -> None:
 
 def _mark_up(actor: Actor, file: TransmittedFile) -> None:
     """Put a cloud round the sample sheet's Service row, and a callout below it."""
-    cloud = {"kind": "cloud", "paths": [[[62, 640], [532, 676]]]}
-    callout = {"kind": "callout", "paths": [[[300, 548], [500, 592], [250, 640]]]}
+    cloud = {"kind": "cloud", "paths": [[[62, 658], [532, 684]]]}
+    callout = {"kind": "callout", "paths": [[[300, 548], [500, 592], [250, 655]]]}
     add_comment(actor=actor, file_id=file.pk, page=1, markup=cloud, text="Name the qualification that is needed.")
     add_comment(actor=actor, file_id=file.pk, page=1, markup=callout, text="How often? Add the service intervals.")
