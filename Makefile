@@ -5,27 +5,27 @@ INSTALLED := .venv/.installed
 
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test test-thorough test-all test-postgresql bench lint install pins
+.PHONY: run test test-thorough test-all test-postgresql bench lint install libraries pins
 
-run: $(INSTALLED)
+run: install
 	@scripts/system-packages run || echo "Going on without them: reports and the demo may fail."
 	$(BIN)/python manage.py serve --demo --port $(PORT)
 
-test: $(INSTALLED)
+test: install
 	@scripts/system-packages test
 	$(PYTEST) -m "not thorough"
 	TEST_DATABASE=postgresql $(PYTEST) -m database
 
-test-thorough: $(INSTALLED)
+test-thorough: install
 	@scripts/system-packages test
 	$(PYTEST) -m thorough
 
-test-all: $(INSTALLED)
+test-all: install
 	@scripts/system-packages test
 	$(PYTEST)
 
 # The browser and production tests start their own portals, so they have nothing to add here.
-test-postgresql: $(INSTALLED)
+test-postgresql: install
 	@scripts/system-packages test
 	TEST_DATABASE=postgresql $(PYTEST) --ignore tests/browser --ignore tests/production
 
@@ -46,7 +46,11 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
 
-install: $(INSTALLED)
+install: $(INSTALLED) libraries
+
+# It does nothing once they are fetched. A failed fetch prints why, and the portal then shows page images.
+libraries: $(INSTALLED)
+	@$(BIN)/python scripts/fetch_libraries.py || true
 
 # uv installs several times faster than pip, but does not read pip's settings, so pip is the fallback.
 $(INSTALLED): requirements.txt

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from unicodedata import normalize
+from urllib.parse import urlencode
 
 from django.db.models import Min, Q
 
@@ -17,6 +18,14 @@ class DocumentHit:
     version: Version
     page: int | None
     snippet: list[tuple[str, bool]]
+    query: str = ""
+
+    @property
+    def view_url(self) -> str:
+        """Where a person opens the hit: in the viewer, on its page, with the words marked."""
+        if not self.page:
+            return self.url
+        return f"{self.version.url('view')}?{urlencode({'page': self.page, 'q': self.query})}"
 
     @property
     def url(self) -> str:
@@ -52,5 +61,5 @@ def find_documents(actor: Actor, query: str, limit: int) -> list[DocumentHit]:
         for version in versions.filter(sha256__in=texts)[:limit]:
             if not (version.pk in found and found[version.pk].page):
                 number, text = texts[version.sha256]
-                found[version.pk] = DocumentHit(version, number, snippet(text, query))
+                found[version.pk] = DocumentHit(version, number, snippet(text, query), query)
     return list(found.values())[:limit]

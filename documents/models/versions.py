@@ -93,7 +93,8 @@ class Document(ProjectModel):
         return show_tags(self.tags, project_url("document_list"))
 
     def show_filename(self) -> list[DisplayValue]:
-        return [DisplayValue(self.filename, Version(pk=self.version_id, project_id=self.project_id).url("download"))]
+        version = Version(pk=self.version_id, project_id=self.project_id, filename=self.filename)
+        return [DisplayValue(self.filename, version.view_url)]
 
     def show_state(self) -> list[DisplayValue]:
         return [DisplayValue(str(State(self.state).label), tone="done" if self.state == State.PUBLISHED else "plain")]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from django import forms
@@ -13,6 +14,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from documents import access, downloads, services
 from documents.conventions import naming_error
+from documents.inspecting.formats import is_pdf_or_picture_name
 from documents.inspecting.inspection import file_warning, inspections_of, require_clean_scan
 from documents.inspecting.scanning import blocked_reason
 from documents.models import Conventions, Inspection, State, Version
@@ -80,7 +82,7 @@ def _picture(document: Any) -> list[DisplayValue]:
     version = Version(pk=document.version_id, project_id=document.project_id)
     shown = DisplayValue(
         gettext("Open {filename}").format(filename=document.filename),
-        version.url("download"),
+        version.url("view"),
         picture=version.url("thumbnail"),
     )
     return [shown] if document.has_picture else []
@@ -111,6 +113,8 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     own = set(Version.objects.filter(actor.own_side_filter(), document=document).values_list("pk", flat=True))
     visible = list(access.visible_versions(actor).filter(document=document))
     inspections = inspections_of(visible)
+    viewable = [version for version in visible if is_pdf_or_picture_name(version.filename)]
+    earlier = dict(pairwise(viewable))
     versions = [
         {
             "version": version,
@@ -118,6 +122,7 @@ def document_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             "by": version.uploaded_by if version.pk in own else version.issued_by,
             "at": version.uploaded_at if version.pk in own else version.issued_at,
             "notice": file_warning(version.filename, inspections.get(version.sha256)),
+            "earlier": earlier.get(version),
             "moves": [(state.value, VERBS[state]) for state in services.allowed_states(actor, version)],
         }
         for version in visible

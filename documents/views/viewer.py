@@ -126,7 +126,8 @@ def _asked_page(request: HttpRequest) -> int:
 def version_view(request: ProjectRequest, pk: int) -> HttpResponse:
     require_clean_scan(version := _visible_version(request, pk))
     viewer = version_viewer_context(request, version, _asked_page(request), request.GET.get("q", ""))
-    earlier = access.visible_versions(request.actor).filter(document=version.document, pk__lt=pk).first()
+    older = access.visible_versions(request.actor).filter(document=version.document, pk__lt=pk)
+    earlier = next((each for each in older if is_pdf_or_picture_name(each.filename)), None)
     context = {"title": version.document.title, "version": version, "viewer": viewer, "earlier": earlier}
     return viewer_response(request, "documents/view.html", context)
 

@@ -71,7 +71,7 @@ class DocumentLink(DescribedRecord, Link):
         if self.document is None:
             return [DisplayValue(gettext("No file yet"))]
         versions = self.document.versions.all()
-        released = [DisplayValue(v.filename, v.get_absolute_url()) for v in versions if v.state == State.PUBLISHED]
+        released = [DisplayValue(v.filename, v.view_url) for v in versions if v.state == State.PUBLISHED]
         return released or [DisplayValue(gettext("Not released"))]
 
 

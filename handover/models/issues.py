@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
 
+from documents.inspecting.formats import is_pdf_or_picture_name
 from documents.models import GeneratedFile, StoredFile, Version
 from handover.models.base import DescribedRecord, SubjectMixin, generic_id_field, generic_type_field, reference, text
 from portal.generic.display import DisplayValue
@@ -127,6 +128,10 @@ class BidFile(StoredFile):
     @property
     def is_supplied(self) -> bool:
         return self.version_id is not None
+
+    @property
+    def view_url(self) -> str:
+        return self.url("view" if is_pdf_or_picture_name(self.filename) else "detail")
 
     def __str__(self) -> str:
         return self.title

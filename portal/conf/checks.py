@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core import checks
 
 from portal.conf.environment import text
+from portal.conf.libraries import _missing_library_warning
 
 
 @checks.register(checks.Tags.security, deploy=True)
@@ -22,3 +23,9 @@ def check_deployment_settings(**_: Any) -> list[checks.CheckMessage]:
         for number, (name, consequence) in enumerate(needs.items(), start=1)
         if not text(name)
     ]
+
+
+@checks.register(checks.Tags.staticfiles, deploy=True)
+def _check_libraries(**_: Any) -> list[checks.CheckMessage]:
+    warning = _missing_library_warning()
+    return [checks.Warning(warning, id="portal.W010")] if warning else []

@@ -1,4 +1,4 @@
-// The viewer in documents/viewer.html. docs/extending.md describes what a page's own script may use.
+// The viewer in documents/viewer.html. docs/viewer.md describes what a page's own script may use.
 import { connectGestures } from "./viewer/gestures.js";
 import { ImagePages } from "./viewer/image-pages.js";
 import { clamp, part, say } from "./viewer/parts.js";
@@ -16,6 +16,7 @@ class Viewer extends EventTarget {
   #page = 1;
   #fit = "opening";
   #trips = 0;
+  #anchor;
 
   constructor(element) {
     super();
@@ -90,11 +91,16 @@ class Viewer extends EventTarget {
 
   // The point `at`, in the window's pixels, stays where it is. A gesture redraws only when it pauses.
   zoomTo(scale, { at, isGesture = false } = {}) {
+    if (!this.pageCount) return;
     const { container } = this;
     const frame = container.getBoundingClientRect();
     const [x, y] = at ? [(at.x - frame.left) / container.clientWidth, (at.y - frame.top) / container.clientHeight] : [0.5, 0.5];
     this.#fit = null;
-    this.#keepingPlace(x, y, () => this.#pages.setScale(clamp(scale, LEAST_SCALE, MOST_SCALE), isGesture));
+    // A page narrower than the view cannot scroll to keep the point still, so successive zooms aim at the first place.
+    const state = () => [x, y, container.scrollLeft, container.scrollTop, this.scale, this.rotation].join();
+    const place = this.#anchor?.state === state() ? this.#anchor.place : this.#placeAt(x, y);
+    this.#keepingPlace(x, y, () => this.#pages.setScale(clamp(scale, LEAST_SCALE, MOST_SCALE), isGesture), place);
+    this.#anchor = { place, state: state() };
   }
 
   // `fit` is "width" or "page". It holds until the next zoom.
@@ -112,10 +118,10 @@ class Viewer extends EventTarget {
 
   // What is shown, in a form that another viewer can take over.
   get view() {
-    return { ...this.#placeAt(0.5, 0), scale: this.scale, rotation: this.rotation, fit: this.#fit };
+    return { ...this.#placeAt(0.5, 0), current: this.page, scale: this.scale, rotation: this.rotation, fit: this.#fit };
   }
 
-  set view({ scale, rotation, fit, ...place }) {
+  set view({ current, scale, rotation, fit, ...place }) {
     if (!this.container.offsetParent) return;
     this.#fit = fit;
     if (rotation !== this.rotation) this.#pages.setRotation(rotation);
@@ -123,6 +129,7 @@ class Viewer extends EventTarget {
     if (place.page < 1) this.container.scrollTop = 0;
     else if (place.page > this.pageCount) this.container.scrollTop = this.container.scrollHeight;
     else this.#moveTo(place, 0.5, 0);
+    this.#pages.setCurrent(clamp(current, 1, this.pageCount));
     this.#emit("viewchange");
   }
 
@@ -149,9 +156,9 @@ class Viewer extends EventTarget {
     this.#pages.setScale(clamp({ width: across, page: whole, opening }[this.#fit], LEAST_SCALE, MOST_SCALE), false);
   }
 
-  #keepingPlace(x, y, change) {
+  #keepingPlace(x, y, change, place = this.#placeAt(x, y)) {
     if (!this.container.offsetParent) return;
-    const [place, { page }] = [this.#placeAt(x, y), this];
+    const { page } = this;
     change();
     this.#moveTo(place, x, y);
     this.#pages.setCurrent(page);

@@ -32,7 +32,7 @@ def test_a_folder_is_sent_over_a_failing_connection_filed_and_found(portal, new_
     press(page, "Confirm 2 files")
     page.get_by_label("Search the project").fill("flue gas analysis")
     page.keyboard.press("Enter")
-    assert page.get_by_role("link", name="Boiler 1 test, page 2").get_attribute("href").endswith("#page=2")
+    assert page.get_by_role("link", name="Boiler 1 test, page 2").get_attribute("href").count("/view/?page=2&")
 
     follow(page, "Documents", "Upload")
     page.wait_for_load_state()

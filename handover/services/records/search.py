@@ -31,6 +31,8 @@ class SearchHit:
     url: str
     snippet: list[tuple[str, bool]]
     page: int | None = None
+    view_url: str = ""
+    """Where the search page links to, if that is not `url`, which the API gives."""
 
     @property
     def text(self) -> str:
@@ -62,6 +64,7 @@ def search(actor: Actor, query: str, limit: int) -> list[SearchHit]:
                 found.url,
                 found.snippet,
                 found.page,
+                found.view_url,
             )
         )
     return hits

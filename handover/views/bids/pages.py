@@ -10,6 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
 from documents.downloads import download
+from documents.inspecting.inspection import require_clean_scan
+from documents.views import viewer
 from handover.forms.bids.bid_issues import BidForm, BidRequestForm
 from handover.models import BidFile, BidIssue, RequestFile
 from handover.services.bids import issuing, requests
@@ -156,8 +158,34 @@ def bid_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
     return download(request, get_object_or_404(visible_bid_issues(request.actor).exclude(issued_at=None), pk=pk))
 
 
+def _issued_file(pk: int) -> BidFile:
+    return get_object_or_404(BidFile.objects.exclude(bid__issued_at=None), pk=pk)
+
+
 def file_download(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(request, get_object_or_404(BidFile.objects.exclude(bid__issued_at=None), pk=pk), inline=True)
+    return download(request, _issued_file(pk), inline="save" not in request.GET)
+
+
+def file_view(request: ProjectRequest, pk: int) -> HttpResponse:
+    require_clean_scan(file := _issued_file(pk))
+    shown = viewer.viewer_context(
+        request,
+        file,
+        source_url=file.url("source"),
+        download_url=f"{file.get_absolute_url()}?save",
+        page_image_url=project_url("bidfile_page", pk, 0).removesuffix("0/") + "{page}/",
+        page=viewer._asked_page(request),
+    )
+    context = {"title": file.title, "bid": file.bid.original or file.bid, "viewer": shown}
+    return viewer.viewer_response(request, "handover/bids/file_view.html", context)
+
+
+def file_source(request: ProjectRequest, pk: int) -> HttpResponseBase:
+    return viewer.serve_to_viewer(request, _issued_file(pk))
+
+
+def file_page(request: ProjectRequest, pk: int, number: int) -> HttpResponse:
+    return viewer.serve_page_image(request, _issued_file(pk), number)
 
 
 def attachment_download(request: ProjectRequest, pk: int) -> HttpResponseBase:

@@ -11,5 +11,8 @@ urlpatterns = [
     route("bids/<int:pk>/ask/", pages.bid_request_add, "bidissue_ask", form=BIDDERS),
     route("bids/<int:pk>/subjects/", pages.bid_subject_choices, "bidissue_subjects", get=BIDDERS),
     route("bids/files/<int:pk>/", pages.file_download, "bidfile_detail", get=BID_READERS),
+    route("bids/files/<int:pk>/view/", pages.file_view, "bidfile_view", get=BID_READERS),
+    route("bids/files/<int:pk>/source/", pages.file_source, "bidfile_source", get=BID_READERS),
+    route("bids/files/<int:pk>/pages/<int:number>/", pages.file_page, "bidfile_page", get=BID_READERS),
     route("bids/attachments/<int:pk>/", pages.attachment_download, "requestfile_detail", get=BID_MANAGERS | BIDDERS),
 ]

@@ -14,6 +14,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
 import portal
+from portal.conf.libraries import _missing_library_warning
 from portal.errors import Refused
 from portal.management.base import PortalCommand
 from portal.management.lifeline import _STARTED_BY_SERVE, _STOP_SECONDS
@@ -50,6 +51,8 @@ class Command(PortalCommand):
             self.ensure_database(may_set_up=False)
         else:
             call_command("migrate", verbosity=0)
+        if warning := _missing_library_warning():
+            self.print_lines(warning)
         first_admin = [] if web_only else _create_first_admin()
         try:
             # Load the URLs now, so that the first visitor does not wait for them.

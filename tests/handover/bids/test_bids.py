@@ -178,3 +178,10 @@ def test_documents_that_share_a_file_name_keep_their_own_places_through_the_amen
         listed = sheets_of(unpacked["model/Depot.xlsx"])["Document"]
         linked.append({row["Name"]: unpacked[f"documents/{row['File']}"] for row in listed})
     assert linked == [{"a": b"of a", "b": b"of b"}, {"b": b"of b"}]
+
+
+def test_a_bidder_opens_a_document_in_the_viewer(tender):
+    file, client = tender.bid.files.get(filename="spec.pdf"), client_of(tender.rival)
+    assert f'href="{file.url("view")}"' in client.get(tender.bid.get_absolute_url()).text
+    assert f'data-source-url="{file.url("source")}"' in client.get(file.view_url).text
+    assert client.get(file.url("source")).getvalue() == b"first"

@@ -199,4 +199,4 @@ def test_the_search_obeys_roles_and_walls(project):
         assert {hit["title"] for hit in Api(getattr(team, role)).found("zebra")} == expected, role
     page = client_of(team.designer).get(url(project, "search"), {"q": "zebra"}).text
     assert "&lt;b&gt;<mark>zebra</mark>&lt;/b&gt; sent" in page
-    assert '/#page=2"' in page
+    assert '/view/?page=2&amp;q=zebra"' in page
