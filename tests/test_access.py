@@ -68,6 +68,7 @@ RECORD_EDITORS = {
     "schedule": {"contractor"},
 }
 REGISTER_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
+RESULT_PAGES = ("copy", "download", "source", "page", "attachment")
 RULES = {
     "project_list": Rule(SIGNED_IN),
     "project_add": form(NOBODY),
@@ -136,6 +137,7 @@ RULES = {
     **dict.fromkeys(
         ["bidissue_list", "bidissue_detail", "bidissue_download", "bidfile_detail"], Rule(READERS | BIDDER)
     ),
+    **dict.fromkeys(["bidfile_view", "bidfile_source", "bidfile_page"], Rule(READERS | BIDDER)),
     **dict.fromkeys(["bidissue_add", "bidissue_amend"], form(BID_MANAGERS)),
     "bidissue_ask": form(BIDDER),
     "bidissue_subjects": Rule(BIDDER),
@@ -176,9 +178,15 @@ RULES = {
     "reviewedcopy_view": form(TEAM),
     **{f"reviewedcopy_{page}": Rule(TEAM) for page in ("download", "source", "page")},
     "transmittedfile_marked_up": Rule(TEAM),
+    **dict.fromkeys(["transmittal_feed", "transmittedfile_compare"], Rule(TEAM)),
+    **dict.fromkeys(["version_markup", "version_feed"], Rule(CONTRACTOR)),
     # The attachment is the representative's, and has not been sent.
     "attachment_download": Rule({"representative", "reviewer"}),
+    **dict.fromkeys(["items_distribute", "registeritem_distribute", "distribution_settings"], form(CONTRACTOR)),
+    "registeritem_send_result": Rule(post=CONTRACTOR),
+    **{f"request_result_{page}": Rule({"supplier"}, operator=False) for page in RESULT_PAGES},
     # Whoever holds an upload link gets through.
+    **{f"guest_result_{page}": Rule(ANYONE) for page in RESULT_PAGES},
     **dict.fromkeys(["guest_list", "guest_file"], Rule(ANYONE)),
     **{f"guest_{page}": form(ANYONE) for page in ("detail", "pass", "absent", "decline")},
 }
@@ -202,7 +210,7 @@ API_RULES = {
     "comment_add": Rule(TEAM, {"representative", "reviewer"}),
     "draft_markup": Rule(post=CONTRACTOR),
     # The comment and the attachment are the representative's, and have not been sent.
-    **dict.fromkeys(["comment_change", "comment_withdraw"], Rule(post={"representative"}, operator=False)),
+    **{f"comment_{how}": Rule(post={"representative"}, operator=False) for how in ("change", "withdraw", "restore")},
     **dict.fromkeys(["comment_check", "attachment_add"], Rule(post={"representative", "reviewer"})),
     "attachment_withdraw": Rule(post={"representative"}, operator=False),
     "attachment_download": Rule({"representative", "reviewer"}),
@@ -213,6 +221,11 @@ API_RULES = {
     **{f"draft_{step}": Rule(post=CONTRACTOR) for step in ("take", "return", "remove")},
     **{f"registeritem_{step}": Rule(post=CONTRACTOR) for step in ("files", "transmit")},
     "request_list": Rule(CONTRACTOR | {"supplier"}),
+    **dict.fromkeys(["items_distribute", "registeritem_distribute"], Rule(post=CONTRACTOR)),
+    "distribution_list": Rule(CONTRACTOR),
+    "distribution_settings": form(CONTRACTOR),
+    "result_list": Rule(CONTRACTOR | {"supplier"}),
+    **{f"result_{page}": Rule({"supplier"}, operator=False) for page in ("detail", "download", "attachment")},
     "request_detail": Rule({"supplier"}, operator=False),
     **{
         f"request_{step}": Rule(post={"supplier"}, operator=False)
@@ -288,6 +301,7 @@ SENT = {
     "draft_return": {"note": "Again"},
     "draft_remove": {"version": 0},
     "registeritem_transmit": {"step": 0, "files": []},
+    "registeritem_distribute": {"step": 0, "recipients": []},
     "registeritem_reviewers": {"step": 0, "reviewers": []},
     "registeritem_act": {"step": 0, "name": "Approved"},
     "registeritem_reopen": {"step": 0, "note": "Again"},
@@ -321,6 +335,10 @@ def address(name, arguments, world, rows):
     known |= {"number": 1, "version_id": rows["guest_version" if model == "guest" else "draft_version"].pk}
     known |= {"token": world.link if name.startswith("guest_") else "unknown", "uidb36": "1", "key": "unknown"}
     known |= {"name": "JobType", "user_id": world.rows["user"].pk}
+    if "result_" in name and "pk" in arguments:
+        result = "guest_result" if name.startswith("guest_") else "result"
+        known |= {f"{kind}_id": rows[f"{result}_{kind}"].pk for kind in ("copy", "attachment")}
+        known["pk"] = rows[result].pk
     query = f"?in={world.project.slug}" if name.startswith("admin:") and name.endswith("_add") else ""
     query = (
         ""
@@ -452,6 +470,7 @@ def test_a_link_gives_nothing_else(worlds, client, fault):
             revoke_links(actor=ours.actors["contractor"], link_id=rows["uploadlink"].pk)
     if fault == "another company's":
         rows = rows | {"guest": rows["request"], "guest_version": rows["draft_version"]}
+        rows |= {f"guest_{name}": rows[name] for name in ("result", "result_copy", "result_attachment")}
     for name, arguments in routes():
         if name.startswith("guest_") and (fault != "another company's" or "pk" in arguments):
             path = address(name, arguments, ours, rows)

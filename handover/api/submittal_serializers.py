@@ -11,6 +11,7 @@ from handover.models import ReviewedCopy
 from handover.services.notices import members_with_roles
 from handover.services.reviewing import comments
 from handover.services.reviewing.attachments import visible_attachments
+from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import assignments
 from handover.services.submittals.rights import (
     OWNERS_SIDE,
@@ -162,6 +163,16 @@ DraftSerializer = make_serializer(
     product=read_only_json(),
     versions=VersionSerializer(many=True),
 )
+DraftDetail = make_serializer(
+    "DraftDetail",
+    DraftSerializer,
+    warnings=computed_field(
+        lambda _, draft: [
+            {"version": pk, "message": message} for pk, message in unreadable_warnings(draft.versions.all()).items()
+        ],
+        make_serializer("FileWarning", version=read_only_int(), message=read_only_text())(many=True),
+    ),
+)
 AssignmentSerializer = make_serializer(
     "Assignment",
     id=read_only_int(),
@@ -169,11 +180,12 @@ AssignmentSerializer = make_serializer(
     title=read_only_text("item.name"),
     **{name: read_only_text() for name in ("email", "company", "request", "state", "answer")},
     assigned_at=read_only_datetime(),
+    due_on=read_only_text(kind=serializers.DateField),
 )
 RequestDetail = make_serializer(
     "RequestDetail",
     AssignmentSerializer,
-    draft=computed_field(lambda _, row: assignments.pending_draft_for(row), DraftSerializer(allow_null=True)),
+    draft=computed_field(lambda _, row: assignments.pending_draft_for(row), DraftDetail(allow_null=True)),
 )
 RegisterSerializer = make_serializer(
     "Register",

@@ -13,6 +13,7 @@ from handover.api.submittal_serializers import (
     SEEN_HELP_TEXT,
     AssignmentSerializer,
     Dates,
+    DraftDetail,
     DraftSerializer,
     NewTransmittal,
     Note,
@@ -84,10 +85,11 @@ def _add_own_files(actor: Actor, item_id: int, files: list[Any]) -> Draft:
 def _save_draft(
     actor: Actor, assignment_id: int, files: Any = (), product: dict[str, Any] | None = None, **values: Any
 ) -> Draft:
-    existing = assignments.pending_draft_for(assignments.get_open_request(actor, assignment_id))
+    existing = assignments.pending_draft_for(request := assignments.get_open_request(actor, assignment_id))
     values.setdefault("note", existing.note if existing else "")
     if product is not None:
-        values |= {"product": _without_blanks(product), "seen_product": existing.product if existing else {}}
+        seen = existing.product if existing else assignments.starting_product(request)
+        values |= {"product": _without_blanks(product), "seen_product": seen}
     return drafts.save_draft(
         actor=actor, assignment_id=assignment_id, uploads=[(file.name, file) for file in files], **values
     )
@@ -244,7 +246,7 @@ urlpatterns = [
         ASSIGNEES,
         "Add files to your draft",
         make_serializer("DraftFiles", files=file_list_field()),
-        DraftSerializer,
+        DraftDetail,
     ),
     _step_route(
         "requests/<int:pk>/draft/",
@@ -253,7 +255,7 @@ urlpatterns = [
         ASSIGNEES,
         "Change your draft's product data or note, or remove files",
         make_serializer("DraftChange", Note, product=Product(required=False), remove=row_ids(required=False)),
-        DraftSerializer,
+        DraftDetail,
     ),
     _step_route(
         "requests/<int:pk>/complete/",
@@ -319,7 +321,7 @@ urlpatterns = [
         CONTRACTORS,
         "Add your own files",
         make_serializer("OwnFiles", files=file_list_field(allow_empty=False)),
-        DraftSerializer,
+        DraftDetail,
     ),
     _step_route(
         "submittals/<int:pk>/transmit/",

@@ -1,7 +1,7 @@
 """All API routes of a project."""
 
 from documents import api as documents
-from handover.api import closeout, imports, project, records, reviewing, submittals
+from handover.api import closeout, distribution, imports, project, records, reviewing, submittals
 from handover.registry import PAGES
 from portal.api import docs, tasks
 
@@ -10,6 +10,7 @@ urlpatterns = [
     *(pattern for pages in PAGES.values() for pattern in records.record_api_routes(pages)),
     *submittals.urlpatterns,
     *reviewing.urlpatterns,
+    *distribution.urlpatterns,
     *documents.urlpatterns,
     *imports.urlpatterns,
     *closeout.urlpatterns,

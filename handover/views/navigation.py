@@ -33,6 +33,7 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
         (gettext_lazy("Schedule"), "schedule_list"),
         (gettext_lazy("Requests to us"), "request_list"),
         (gettext_lazy("Upload links"), "uploadlink_list"),
+        (gettext_lazy("Sending results"), "distribution_settings"),
     ],
     gettext_lazy("Documents"): [
         (gettext_lazy("Documents"), "document_list"),

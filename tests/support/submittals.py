@@ -65,6 +65,15 @@ class Team:
         request = assignments.open_requests_for(guest).first()
         return drafts.save_draft(actor=guest, assignment_id=request.pk, uploads=uploads(files), product=product)
 
+    def supply(self, item, files, email="sales@maker.example.com", company="Maker", product=None):
+        """Someone is asked and sends in a draft, which is accepted. Returns their actor."""
+        made = assignments.assign(actor=self.contractor, item_ids=[item.pk], emails=[email], company=company)
+        actor = links.guest_for_token(made[email].split("/")[2]) if made else self.supplier
+        request = assignments.open_requests_for(actor).get(item=item, email=email)
+        draft = drafts.save_draft(actor=actor, assignment_id=request.pk, uploads=uploads(files), product=product)
+        drafts.accept_draft(actor=self.contractor, draft_id=draft.pk)
+        return actor
+
     def send(self, item, files=None, replaces=None, **options):
         """Transmit the taken drafts with these files. `replaces` maps new names to old."""
         if files:

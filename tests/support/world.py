@@ -22,6 +22,8 @@ from handover.services.records.editing import save_record
 from handover.services.records.issues import assign_follow_up
 from handover.services.reviewing.attachments import attach_file
 from handover.services.reviewing.comments import add_comment
+from handover.services.reviewing.distribution import Recipient, configure_distribution, distribute_to
+from handover.services.reviewing.distribution_results import copy_for, received_results
 from handover.services.submittals.assignments import pending_draft_for
 from portal.models import ProjectModel, WholeExport
 from portal.services.invitations import invite
@@ -29,7 +31,7 @@ from portal.services.tokens import create_token
 from portal.tenancy.roles import Role
 from portal.tenancy.scoping import in_project
 from tests.support.portal import bring_in, member, new_project, upload, work
-from tests.support.submittals import Team, file_of, pdf
+from tests.support.submittals import Team, file_of, fresh, pdf
 
 
 @cache
@@ -58,6 +60,7 @@ class World:
             self.add_bid(admin, released.document)
             invite(actor=admin, email=f"guest@{slug}.example.com", company="Guests", roles=["owner"])
             self.link = self.add_submittals()
+            results = self.add_results()
             # Building a real one takes seconds, and these tests only visit its pages.
             file = {"filename": released.filename, "sha256": released.sha256, "size": released.size}
             Package.objects.create(project=project, number=1, issued_at=released.uploaded_at, **file)
@@ -65,10 +68,10 @@ class World:
             assess_project(admin)
             models = [model for model in apps.get_models() if issubclass(model, ProjectModel)]
             self.rows = {model._meta.model_name: model.objects.order_by("pk").first() for model in models}
-            self.rows |= self.add_others(admin)
+            self.rows |= self.add_others(admin) | results
             self.rows |= {"version": released, "document": released.document}
             self.rows |= {"request": self.rows["assignment"], "draft_version": self.rows["draft"].versions.get()}
-            self.rows |= {"guest": Assignment.objects.get(user=None), "transmittal": self.transmittal}
+            self.rows |= {"guest": Assignment.objects.filter(user=None).first(), "transmittal": self.transmittal}
             self.rows |= {"guest_version": pending_draft_for(self.rows["guest"]).versions.get()}
             self.rows |= {"task": export.task, "membership": self.actors["bidder"].membership}
         self.rows |= {"user": admin.user, "company": admin.company}
@@ -107,3 +110,22 @@ class World:
         attach_file(actor=team.representative, file_id=file_id, upload=("sketch.txt", io.BytesIO(b"sketch")))
         work()
         return token
+
+    def add_results(self):
+        """An approved item whose result went to the supplier and to the guest. Returns the rows of each."""
+        team = Team(self.project)
+        item, emails = team.item(f"{self.project.slug} approved"), [team.supplier.user.email, "sales@maker.example.com"]
+        for email in emails:
+            team.supply(item, {f"{email[:5]}.pdf": pdf(email)}, email)
+        team.send(item)
+        team.act(item, "Approved", uploads=[("sent.txt", io.BytesIO(b"sent"))])
+        work()
+        configure_distribution(actor=team.contractor, is_automatic=False, resubmittal_days=5)
+        options = {"recipients": list(map(Recipient, emails)), "include_whole": True}
+        sent = distribute_to(actor=team.contractor, item_id=item.pk, step=fresh(item).step, **options)
+        rows = {}
+        for name, result in zip(("result", "guest_result"), received_results(sent.distributions), strict=True):
+            (file,) = result.files
+            copy_for(result.distribution, file.copy.pk)
+            rows |= {name: result.distribution, f"{name}_copy": file.copy, f"{name}_attachment": file.attachments[0]}
+        return rows

@@ -55,6 +55,18 @@ class ConcurrenceForm(forms.Form):
     seen = SeenAtField(initial=timezone.now)
 
 
+def _parse_emails(text: str) -> list[str]:
+    # An e-mail address pasted from a mail program has the form: Name <address>.
+    entries = re.split(r"[,;\n]", text)
+    emails = [e for entry in entries for e in re.findall(r"<(.+?)>", entry) or entry.split()]
+    for email in emails:
+        try:
+            validate_email(email if len(email) <= 254 else "")
+        except forms.ValidationError:
+            raise forms.ValidationError(gettext("“{email}” is not an e-mail address.").format(email=email)) from None
+    return emails
+
+
 class AssignForm(forms.Form):
     members = forms.MultipleChoiceField(
         required=False, widget=forms.CheckboxSelectMultiple, label=gettext_lazy("Members")
@@ -85,17 +97,7 @@ class AssignForm(forms.Form):
             del self.fields["members"]
 
     def clean_emails(self) -> list[str]:
-        # An e-mail address pasted from a mail program has the form: Name <address>.
-        entries = re.split(r"[,;\n]", self.cleaned_data["emails"])
-        emails = [e for entry in entries for e in re.findall(r"<(.+?)>", entry) or entry.split()]
-        for email in emails:
-            try:
-                validate_email(email if len(email) <= 254 else "")
-            except forms.ValidationError:
-                raise forms.ValidationError(
-                    gettext("“{email}” is not an e-mail address.").format(email=email)
-                ) from None
-        return emails
+        return _parse_emails(self.cleaned_data["emails"])
 
     def clean(self) -> None:
         if not (self.errors or self.cleaned_data.get("members") or self.cleaned_data.get("emails")):

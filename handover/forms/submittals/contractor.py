@@ -1,16 +1,23 @@
 """Forms for the contractor's drafts and transmittals."""
 
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from pathlib import PurePosixPath
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext, gettext_lazy
 
+from documents.models import Version
 from handover.forms.submittals.product_data import ProductForm
-from handover.models import Draft, RegisterItem
+from handover.models import Draft, RegisterItem, TransmittedFile
 from handover.services.submittals.product_data import transmitted_product
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit
 from portal.generic.forms import FilesField, note_field
+
+# How alike two file names must be, from 0 to 1, to be taken for revisions of one file.
+_ALIKE = 0.6
 
 
 class ReturnDraftForm(forms.Form):
@@ -21,7 +28,30 @@ class OwnFilesForm(forms.Form):
     uploads = FilesField(label=gettext_lazy("Add your own files or photos"))
 
 
+def _likely_replacements(
+    ready: dict[Version, Draft], new: Sequence[Version], owed: Sequence[TransmittedFile]
+) -> dict[Version, TransmittedFile]:
+    """Pair each file that must be resubmitted with a new one: from the same company if possible, and by likeness."""
+    sources = Draft.objects.filter(sent_files__in=owed).values_list("sent_files", "company") if owed else ()
+    company_of = dict(sources)
+    candidates = []
+    for version, draft in ready.items():
+        for file in owed:
+            first, second = (PurePosixPath(name.lower()) for name in (version.filename, file.version.filename))
+            likeness = SequenceMatcher(None, first.stem, second.stem).ratio() - (first.suffix != second.suffix) / 3
+            is_same_company = company_of.get(file.pk) == draft.company_id
+            is_only_choice = len(owed) == 1 and len(new) == 1
+            if first == second or (version in new and (is_same_company or is_only_choice or likeness >= _ALIKE)):
+                candidates.append(((version in new, is_same_company, likeness), version, file))
+    pairs: dict[Version, TransmittedFile] = {}
+    for _, version, file in sorted(candidates, key=lambda candidate: candidate[0], reverse=True):
+        if version not in pairs and file not in pairs.values():
+            pairs[version] = file
+    return pairs
+
+
 class TransmitForm(ProductForm):
+    uploads = FilesField(label=gettext_lazy("Add your own files or photos"), required=False)
     step = forms.IntegerField(widget=forms.HiddenInput)
     sample = forms.CharField(
         label=gettext_lazy("Physical sample"),
@@ -39,7 +69,9 @@ class TransmitForm(ProductForm):
         product = transmitted_product(item)
         for draft in item.drafts.filter(state=Draft.State.TAKEN):
             product = product | draft.product
+        typed = kwargs.pop("initial", None) or {}
         super().__init__(*args, product=product, **kwargs)
+        self.initial |= typed
         self.initial["step"] = item.step
         self.owed = [file for file in current_files(item) if file.needs_resubmittal]
         self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
@@ -49,13 +81,12 @@ class TransmitForm(ProductForm):
             required=False,
             widget=forms.CheckboxSelectMultiple,
         )
-        ready, previous = list(files_ready_to_transmit(item)), item.transmittals.last()
+        ready, previous = files_ready_to_transmit(item), item.transmittals.last()
         # Files that were left out of the previous transmittal are not selected by default.
         new = [version for version in ready if not previous or version.uploaded_at > previous.sent_at]
+        likely = _likely_replacements(ready, new, self.owed)
         self.enclosed: list[dict[str, Any]] = []
         for position, version in enumerate(ready, start=1):
-            same_name = [file for file in self.owed if file.version.filename == version.filename]
-            likely = same_name or (self.owed if len(self.owed) == 1 and new == [version] else [])
             row = {
                 "send": forms.BooleanField(label=gettext("Send"), initial=version in new),
                 "order": forms.IntegerField(label=gettext("Order"), initial=position),
@@ -64,13 +95,24 @@ class TransmitForm(ProductForm):
                     choices=[("", gettext("Nothing: a new file")), *((file.pk, str(file)) for file in self.owed)],
                     coerce=int,
                     empty_value=None,
-                    initial=likely[0].pk if likely else "",
+                    initial=likely[version].pk if version in likely else "",
                 ),
             }
             for name, field in row.items():
                 field.required, field.widget.attrs["aria-label"] = False, f"{field.label}: {version.filename}"
                 self.fields[f"{name}_{version.pk}"] = field
             self.enclosed.append({"version": version} | {name: self[f"{name}_{version.pk}"] for name in row})
+
+    def typed_values(self) -> dict[str, Any]:
+        """What the person changed on the page, valid or not, as initial values for showing it again."""
+        # A row for a file that arrived after the page was shown has no posted values.
+        unseen = {
+            row[name].name
+            for row in self.enclosed
+            for name in ("send", "order", "replaces")
+            if row["order"].name not in self.data
+        }
+        return {name: self[name].data for name in self.changed_data if name not in {"uploads", "step", *unseen}}
 
     def enclosures(self) -> list[Enclosure]:
         data = self.cleaned_data

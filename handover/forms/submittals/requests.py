@@ -20,10 +20,11 @@ class DraftForm(ProductForm):
     note = note_field(gettext_lazy("Note to the contractor"))
     seen_product = forms.JSONField(required=False, widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, draft: Draft | None, **kwargs: Any) -> None:
-        super().__init__(*args, product=draft.product if draft else {}, **kwargs)
-        if draft:
-            self.initial.update(note=draft.note, seen_product=draft.product)
+    def __init__(self, *args: Any, draft: Draft | None, product: dict[str, Any] | None = None, **kwargs: Any) -> None:
+        """`product` is the product data to start with if there is no draft yet."""
+        product = draft.product if draft else product or {}
+        super().__init__(*args, product=product, **kwargs)
+        self.initial.update(note=draft.note if draft else "", seen_product=product)
         # Accept any id, so that the form stays valid if a colleague has just removed one of the files.
         self.fields["remove"].valid_value = lambda value: value.isdigit()  # type: ignore[attr-defined]
 

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from handover.models import Assignment, Draft, RegisterItem, UploadLink
+from handover.models import Assignment, Distribution, Draft, RegisterItem, Schedule, SubmittalStatus, UploadLink
 from handover.services.notices import member_emails, send_notice
 from handover.services.submittals.links import create_upload_link
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
+from portal.generic.display import format_value
 from portal.models import Company, LogEntry, Membership
 from portal.services.projects import get_or_create_company
 from portal.tenancy import audit
@@ -44,6 +46,13 @@ def company_requests(actor: Actor) -> QuerySet[Assignment]:
 def open_requests_for(actor: Actor) -> QuerySet[Assignment]:
     """The open requests to the actor's company."""
     return (company_requests(actor) & open_assignments()).select_related("item", "user", "company")
+
+
+def overdue_requests_for(actor: Actor) -> QuerySet[Assignment]:
+    """The open requests to the actor's company whose `due` has passed."""
+    today = timezone.localdate()
+    late = Schedule.objects.filter(withdrawn_at=None, submit_by__lt=today, item__status=SubmittalStatus.OPEN)
+    return open_requests_for(actor).filter(Q(due_on__lt=today) | Q(due_on=None, item__in=late.values("item")))
 
 
 def get_open_request(actor: Actor, assignment_id: int) -> Assignment:
@@ -104,6 +113,8 @@ def _save_assignments(
         "assigned_at": timezone.now(),
     } | ({"request": note} if note else {})
     earlier = Assignment.objects.filter(item__in=items, email=email, company=company, state__in=Assignment.LIVE)
+    # A due date from before the item's last step was for an earlier resubmittal.
+    earlier.filter(assigned_at__lt=F("item__stepped_at")).update(due_on=None)
     earlier.update(**values)
     by_item = {assignment.item_id: assignment for assignment in earlier.select_related("item", "user", "company")}
     new = [
@@ -122,11 +133,19 @@ def _save_assignments(
 def send_request_email(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> UploadLinkPaths:
     """E-mail one person their assignments. Anyone who is not a member gets a new upload link."""
     first = assignments[0]
-    member = _assignable_member(first.email)
-    is_member = member and member.company == first.company
-    path = project_url("request_list") if is_member else create_upload_link(actor, first.email, first.company)
+    path, is_link = _requests_path(actor, first.email, first.company)
+    if dates := [each.due_on for each in assignments if each.due_on]:
+        note = f"{note}\n\n{gettext('A resubmittal is due on {day}.').format(day=format_value(min(dates)))}".strip()
     send_notice(actor, [first.email], news, [each.item for each in assignments], path, note)
-    return {} if is_member else {first.email: path}
+    return {first.email: path} if is_link else {}
+
+
+def _requests_path(actor: Actor, email: str, company: Company | None) -> tuple[str, bool]:
+    """Where the person finds their company's requests and results, and whether that is a new upload link."""
+    member = _assignable_member(email)
+    if member and member.company == company:
+        return project_url("request_list"), False
+    return create_upload_link(actor, email, company), True
 
 
 def has_lost_access(assignment: Assignment) -> bool:
@@ -176,7 +195,7 @@ def pass_to_colleague(*, actor: Actor, assignment_id: int, email: str, note: str
             message = gettext("This person was removed from the project. Only the contractor can ask them again.")
             raise ValidationError({"email": message})
         (new,) = _save_assignments(actor, [assignment.item], email, assignment.company, assignment.request)
-        new.assigned_by = assignment.assigned_by
+        new.assigned_by, new.due_on = assignment.assigned_by, assignment.due_on
         new.save()
         _record_response(
             actor, assignment, State.PASSED, note, gettext("passed a request on to {email}").format(email=email)
@@ -210,7 +229,7 @@ def complete_request(*, actor: Actor, assignment_id: int, note: str = "") -> Non
     with actor.writing(ASSIGNEES):
         assignment = get_open_request(actor, assignment_id)
         draft = pending_draft_for(assignment)
-        if draft and (draft.product or draft.versions.exists()):
+        if draft and (draft.product not in ({}, starting_product(assignment)) or draft.versions.exists()):
             draft.state = Draft.State.SENT
             draft.save()
         elif not note:
@@ -222,6 +241,14 @@ def completed_requests(actor: Actor) -> QuerySet[Assignment]:
     """The requests that the actor's company has completed, newest first."""
     sent = company_requests(actor).filter(state=State.COMPLETED, item__withdrawn_at=None)
     return sent.select_related("item", "user").order_by("-pk")
+
+
+def starting_product(assignment: Assignment) -> dict[str, Any]:
+    """The product data that a new draft starts with: for a resubmittal, what was sent before."""
+    if not assignment.due_on:
+        return {}
+    sent = Distribution.objects.filter(item=assignment.item_id, company=assignment.company).exclude(due_on=None).last()
+    return sent.product if sent else {}
 
 
 def pending_draft_for(assignment: Assignment) -> Draft | None:

@@ -14,6 +14,7 @@ from documents.storage import Blob
 from documents.uploading.file_checks import NamedFile
 from handover.models import Assignment, Draft, RegisterItem
 from handover.models.product_data import product_data_rows
+from handover.services.reviewing.unreadable_files import _try_opening
 from handover.services.submittals.assignments import (
     UploadLinkPaths,
     get_open_request,
@@ -23,6 +24,7 @@ from handover.services.submittals.assignments import (
     open_requests_for,
     pending_draft_for,
     send_request_email,
+    starting_product,
 )
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
@@ -30,21 +32,25 @@ from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Side
+from portal.tenancy.scoping import in_project
 
 
 def _store_uploads(actor: Actor, uploads: Sequence[NamedFile]) -> list[tuple[str, Blob]]:
     return [(name, vault.store_upload(actor=actor, file=file, filename=name)) for name, file in uploads]
 
 
-def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> None:
+def _add_files(actor: Actor, draft: Draft, files: list[tuple[str, Blob]]) -> list[Version]:
+    """Returns each file's version, whether it is new or the draft already had it."""
     # Drop any other rights, so that even the operator's files are stored on the contractor's side.
     supplier = replace(actor, roles=actor.roles & ASSIGNEES, is_operator=False)
+    versions = []
     for name, blob in files:
-        if not draft.versions.filter(filename=name, sha256=blob.sha256).exists():
-            draft.versions.add(
-                vault.add_version(actor=supplier, blob=blob, filename=name, controlled=True, logged=False)
-            )
+        if not (version := draft.versions.filter(filename=name, sha256=blob.sha256).first()):
+            version = vault.add_version(actor=supplier, blob=blob, filename=name, controlled=True, logged=False)
+            draft.versions.add(version)
             log_for_contractor(actor, "draft_added", draft.item, ("file", name))
+        versions.append(version)
+    return versions
 
 
 def add_file_to_draft(*, actor: Actor, item_id: int, version: Version) -> None:
@@ -69,7 +75,11 @@ def _own_draft(actor: Actor, item: RegisterItem) -> Draft:
 
 def _draft_for_request(actor: Actor, assignment: Assignment) -> Draft:
     return pending_draft_for(assignment) or Draft.objects.create(
-        project=actor.project, side=Side.CONTRACTOR, company=assignment.company, item=assignment.item
+        project=actor.project,
+        side=Side.CONTRACTOR,
+        company=assignment.company,
+        item=assignment.item,
+        product=starting_product(assignment),
     )
 
 
@@ -100,7 +110,7 @@ def save_draft(
         for version in draft.versions.filter(pk__in=remove):
             archive_draft_file(actor, draft, version)
             log_for_contractor(actor, "draft_removed", draft.item, ("file", version.filename))
-        _add_files(actor, draft, files)
+        added = _add_files(actor, draft, files)
         new, seen = product or {}, seen_product or {}
         if changed := {key for key in new.keys() | seen.keys() if new.get(key) != seen.get(key)}:
             draft.product = {key: value for key, value in draft.product.items() if key not in changed}
@@ -108,15 +118,20 @@ def save_draft(
             log_for_contractor(actor, "product_data_given", draft.item, *product_data_rows(draft.product))
         draft.note = note
         draft.save()
+    with in_project(actor.project):
+        _try_opening(added)
     return draft
 
 
-def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[NamedFile]) -> None:
-    """Add the contractor's own files to an item. They go into a draft that is already accepted."""
+def add_own_files(*, actor: Actor, item_id: int, uploads: Sequence[NamedFile]) -> list[Version]:
+    """Add the contractor's own files to an item, and return them. They go into a draft that is already accepted."""
     actor.require(CONTRACTORS)
     files = _store_uploads(actor, uploads)
     with actor.writing(CONTRACTORS):
-        _add_files(actor, _own_draft(actor, current_items().get(pk=item_id)), files)
+        added = _add_files(actor, _own_draft(actor, current_items().get(pk=item_id)), files)
+    with in_project(actor.project):
+        _try_opening(added)
+    return added
 
 
 def remove_file(*, actor: Actor, draft_id: int, version_id: int) -> None:

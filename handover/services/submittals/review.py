@@ -26,6 +26,7 @@ from handover.services.records.editing import get_or_create_contact
 from handover.services.reviewing.attachments import _attach, _store, unsent_attachments
 from handover.services.reviewing.comments import unsent_comments
 from handover.services.reviewing.copies import _order_copies
+from handover.services.reviewing.distribution import _distribute_automatically
 from handover.services.reviewing.results import comments_as_text
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
@@ -231,6 +232,7 @@ def record_action(
                 transmittal.get_absolute_url(),
                 _notification_note(item, action),
             )
+        _distribute_automatically(item)
     return action
 
 

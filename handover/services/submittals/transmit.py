@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max
+from django.db.models import F, Max
 from django.utils import timezone
 from django.utils.translation import gettext
 
@@ -123,8 +123,9 @@ def transmit(
                 vault.set_state(actor, file.version, State.ARCHIVED)
             TransmittedFile.objects.filter(pk=file.pk).update(dropped_in=transmittal)
         # The transmittal has the product data now, as the contractor corrected it.
-        item.drafts.filter(state=Draft.State.TAKEN).update(product={})
-        for version, _ in files:
+        item.drafts.filter(state=Draft.State.TAKEN).exclude(product={}).update(sent_product=F("product"), product={})
+        for (version, _), file in zip(files, sent, strict=True):
+            ready[version].sent_files.add(file)
             archive_draft_file(actor, ready[version], version)
         for draft in item.drafts.filter(state=Draft.State.TAKEN, versions=None):
             Draft.objects.filter(pk=draft.pk).update(state=Draft.State.TRANSMITTED)

@@ -4,13 +4,28 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Case, DateField, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
+from django.db.models import (
+    BooleanField,
+    Case,
+    DateField,
+    Exists,
+    ExpressionWrapper,
+    F,
+    OuterRef,
+    Prefetch,
+    Q,
+    QuerySet,
+    Subquery,
+    When,
+)
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.models import Assignment, Draft, RegisterItem, Review, Schedule, SubmittalStatus, Transmittal
 from handover.services.notices import current_members
-from handover.services.submittals.assignments import open_assignments, open_requests_for
+from handover.services.reviewing.distribution_shares import awaits_distribution
+from handover.services.submittals.assignments import open_assignments, open_requests_for, overdue_requests_for
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
 from handover.services.submittals.transitions import STEPS
@@ -42,15 +57,26 @@ def _open_reviews() -> QuerySet[Review]:
     return Review.objects.filter(is_open=True, reviewer__in=current_members(Role.REVIEWER).values("user"))
 
 
-def with_dates(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
-    """Annotate the schedule's columns, and `due`: the date by which the ball-in-court party must act."""
+def with_dates(items: QuerySet[RegisterItem], actor: Actor | None = None) -> QuerySet[RegisterItem]:
+    """Annotate the schedule's columns, and `due`: the date by which the ball-in-court party must act.
+
+    If `actor` is a contractor, a resubmittal is due on the date that its supplier was given, and `is_undistributed`
+    says whether the result waits to be sent. Both are private to that side.
+    """
+    resubmit_by: F | Coalesce = F("approve_by")
+    if actor and actor.has(CONTRACTORS):
+        answered = Q(state=Assignment.State.COMPLETED, assigned_at__gte=OuterRef("stepped_at"))
+        requests = Assignment.objects.filter(Q(state__in=Assignment.LIVE) | answered, item=OuterRef("pk"))
+        dates = requests.filter(due_on__isnull=False).order_by("due_on").values("due_on")
+        resubmit_by = Coalesce(Subquery(dates[:1]), "approve_by")
+        items = items.annotate(is_undistributed=ExpressionWrapper(awaits_distribution(), BooleanField()))
     schedule = _current_schedules().filter(item=OuterRef("pk"))
     names = "activity", "submit_by", "approve_by", "needed_on"
     return items.annotate(**{name: Subquery(schedule.values(name)[:1]) for name in names}).annotate(
         due=Case(
             When(status=SubmittalStatus.OPEN, then=F("submit_by")),
             When(status=SubmittalStatus.IN_REVIEW, then=F("review_due")),
-            When(status=SubmittalStatus.RESUBMIT, then=F("approve_by")),
+            When(status=SubmittalStatus.RESUBMIT, then=resubmit_by),
             output_field=DateField(),
         )
     )
@@ -89,7 +115,9 @@ def _related(row: RegisterItem | Transmittal, name: str) -> list[Any]:
 
 
 def ball_in_court(actor: Actor, item: RegisterItem) -> str:
-    """Who must act next on the item, in as much detail as the actor may see. Blank for a closed item."""
+    """Who must act next on the item, in as much detail as the actor may see. Blank if nobody must."""
+    if getattr(item, "is_undistributed", False):
+        return str(Role.CONTRACTOR.label)
     if item.status == SubmittalStatus.CLOSED:
         return ""
     if item.status == SubmittalStatus.IN_REVIEW:
@@ -142,6 +170,7 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
         not_concurred = Q(pk__in=_current_schedules().exclude(undecided).filter(concurs=False).values("item"))
         not_started = Q(status=SubmittalStatus.OPEN) & no_open_request & ~sent & ~accepted
         found |= {
+            "results": WorkQueue(gettext("Results to send to suppliers"), awaits_distribution()),
             "drafts": WorkQueue(gettext("Drafts sent in"), sent & not_closed),
             "ready": WorkQueue(gettext("Ready to transmit"), accepted & _WITH_CONTRACTOR),
             "resubmit": WorkQueue(gettext("To be resubmitted"), Q(status=SubmittalStatus.RESUBMIT) & no_open_request),
@@ -180,12 +209,15 @@ def queue_counts(actor: Actor, known: dict[str, int] | None = None) -> list[tupl
     """
     found, known = [], {} if known is None else known
     if actor.has(TEAM):
-        items, queues = with_dates(current_items()), preset_filters(actor)
+        items, queues = with_dates(current_items(), actor), preset_filters(actor)
         del queues["mine"]
         for key, queue in queues.items():
-            if queue.is_personal or key not in known:
-                known[key] = items.filter(queue.items).count()
-            found.append((key, queue.label, known[key]))
+            # The contractor has due dates of its own.
+            shared = f"{key} for the contractor" if key in ("overdue", "soon") and actor.has(CONTRACTORS) else key
+            if queue.is_personal or shared not in known:
+                known[shared] = items.filter(queue.items).count()
+            found.append((key, queue.label, known[shared]))
     if Role.SUPPLIER in actor.roles and not actor.is_operator:
         found.append(("requests", gettext("Requests to your company"), open_requests_for(actor).count()))
+        found.append(("overdue_requests", gettext("Overdue requests"), overdue_requests_for(actor).count()))
     return [each for each in found if each[2]]

@@ -140,7 +140,7 @@ def assign(request: ProjectRequest) -> HttpResponse:
 
 
 def _resubmittal_notes(item: RegisterItem) -> str:
-    """Return the notes on files to resubmit. Suppliers cannot see official actions, so the contractor relays them."""
+    """Return the notes on files to resubmit. A supplier has not seen them unless the result was distributed."""
     actions = [file.action for file in current_files(item) if file.needs_resubmittal]
     return "\n".join(dict.fromkeys(action.note for action in actions if action and action.note))
 

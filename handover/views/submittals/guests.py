@@ -12,6 +12,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
 from handover.services.submittals.links import guest_for_token
+from handover.views.reviewing.received import RESULT_ROUTES
 from handover.views.submittals import requests
 from portal.tenancy.scoping import in_project
 from portal.web.routes import ProjectRequest
@@ -37,4 +38,5 @@ urlpatterns = [
     _route("<int:pk>/", requests.request_detail, "detail", "POST"),
     _route("<int:pk>/files/<int:version_id>/", requests.request_file, "file"),
     *(_route(f"<int:pk>/{how}/", requests.answer_request, how, "POST", how=how) for how in requests.ANSWERS),
+    *(_route(pattern, view, name) for pattern, view, name in RESULT_ROUTES),
 ]

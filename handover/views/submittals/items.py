@@ -15,11 +15,15 @@ from handover.forms.records.choices import choices_for
 from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, SubmittalStatus
 from handover.models.product_data import product_data_rows
 from handover.registry import PAGES
+from handover.services.reviewing.distribution_shares import item_results, resubmittal_due_date
+from handover.services.reviewing.results import file_results
+from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import rights, work_queues
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import STEPS, available_steps
 from handover.views.records.pages import displayed_fields
+from handover.views.submittals.draft_files import _draft_file_facts
 from portal.generic.display import DisplayValue, format_value
 from portal.generic.lists import Listing, list_page, selected_rows
 from portal.tenancy.actors import Actor
@@ -32,13 +36,14 @@ _TABS = ("mine", "overdue", "soon")
 
 def queue_list_url(key: str) -> str:
     """Return the URL that lists the items of one queue in the ball-in-court summary."""
-    if key == "requests":
+    if key in ("requests", "overdue_requests"):
         return project_url("request_list")
     return f"{project_url('schedule_list' if key in ('concurrence', 'dates') else 'registeritem_list')}?show={key}"
 
 
 def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
-    items = work_queues.with_dates(PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET))
+    rows = PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET)
+    items = work_queues.with_dates(rows, request.actor)
     if show := request.GET.get("show"):
         selection = work_queues.preset_filters(request.actor).get(show)
         return items.filter(selection.items) if selection else items.none()
@@ -91,13 +96,15 @@ def _item_list_page(
     request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any
 ) -> HttpResponse:
     actor, show = request.actor, request.GET.get("show", "")
-    selections, everything = work_queues.preset_filters(actor), work_queues.with_dates(current_items())
+    selections, everything = work_queues.preset_filters(actor), work_queues.with_dates(current_items(), actor)
     tabs = [
         {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
         for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
     ]
     bulk_steps = [STEPS[name] for name in ("assign", "dates", "concur")]
     bulk_actions = [(step.label, project_url(f"items_{step.name}")) for step in bulk_steps if actor.has(step.roles)]
+    if actor.has(rights.CONTRACTORS) and "turn" in listing.columns:
+        bulk_actions.append((gettext("Send results"), project_url("items_distribute")))
     withdrawn, items = "withdrawn" in request.GET, _items(request)
     return list_page(
         request,
@@ -160,7 +167,9 @@ def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
 
 def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
     actor = request.actor
-    item = get_object_or_404(work_queues.with_ball_in_court(work_queues.with_dates(RegisterItem.objects.all())), pk=pk)
+    items = work_queues.with_dates(RegisterItem.objects.all(), actor)
+    item = get_object_or_404(work_queues.with_ball_in_court(items), pk=pk)
+    files = list(current_files(item))
     is_current, schedule = not item.withdrawn_at, item.schedule
     names = ["section", "section_title", "paragraph", "category", "approval_by", "reviewer_code", "source_reference"]
     names += ["product_type", "systems", "spaces", "description", "remarks"]
@@ -176,7 +185,9 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "dates": displayed_fields(actor, schedule, dates) if schedule else [],
         "concurrence": _concurrence(item),
         "flags": schedule_flags(Register.current(), item),
-        "files": current_files(item),
+        "files": files,
+        "results": file_results(files),
+        "file_warnings": unreadable_warnings(file.version for file in files).values(),
         "transmittals": list(item.transmittals.all())[::-1],
         "past": PastTransmittal.objects.filter(item=item, withdrawn_at=None),
         "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
@@ -195,7 +206,20 @@ def _contractor_context(actor: Actor, item: RegisterItem) -> dict[str, Any]:
     drafts = Draft.objects.filter(item=item).exclude(state=Draft.State.TRANSMITTED)
     drafts = drafts.select_related("company").prefetch_related("versions")
     asked = {assignment.company for assignment in item.assignments.all()}
-    return {
+    facts = _draft_file_facts([version for draft in drafts for version in draft.versions.all()])
+    context: dict[str, Any] = {
         "is_contractor": True,
-        "drafts": [(draft, product_data_rows(draft.product), draft.company in asked) for draft in drafts],
+        "drafts": [
+            (
+                draft,
+                [facts[each.pk] for each in draft.versions.all()],
+                product_data_rows(draft.product),
+                draft.company in asked,
+            )
+            for draft in drafts
+        ],
+        "distributions": item.distributions.select_related("company").order_by("-pk"),
     }
+    for result in item_results([item]):
+        context |= {"outcome": result, "resubmittal_due": resubmittal_due_date()}
+    return context

@@ -1,5 +1,6 @@
 """The submittal requests sent to a company. Members and guests with an upload link use the same pages."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -16,8 +17,11 @@ from django_stubs_ext import StrOrPromise
 
 from documents.downloads import download
 from handover.forms.submittals.requests import AbsenceForm, DeclineForm, DraftForm, PassToColleagueForm
-from handover.models import Assignment
+from handover.models import Assignment, Distribution
+from handover.services.reviewing.distribution_results import latest_distributions, received_results
+from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import assignments, drafts
+from handover.views.submittals.draft_files import _warn_of_unreadable
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
 from portal.generic.forms import form_page
@@ -43,6 +47,22 @@ def _get_assignment(request: ProjectRequest, pk: int) -> Assignment:
     return get_object_or_404(assignments.open_requests_for(request.actor), pk=pk)
 
 
+def _shown_results(request: ProjectRequest, distributions: Iterable[Distribution]) -> dict[int, dict[str, Any]]:
+    """What handover/reviewing/received.html takes for each result, by the item's id."""
+    shown = {}
+    for result in received_results(distributions):
+        url = partial(request_page_url, request)
+        pk, files = result.distribution.pk, []
+        for file in result.files:
+            row: dict[str, Any] = {"file": file}
+            row["attachments"] = [(each, url("result_attachment", pk, each.pk)) for each in file.attachments]
+            if file.copy and file.copy.is_ready:
+                row |= {name: url(f"result_{name}", pk, file.copy.pk) for name in ("copy", "download")}
+            files.append(row)
+        shown[result.distribution.item_id] = {"sent": result.distribution, "outcome": result.outcome, "files": files}
+    return shown
+
+
 def request_list(request: ProjectRequest) -> HttpResponse:
     found = (
         assignments.open_requests_for(request.actor)
@@ -51,11 +71,20 @@ def request_list(request: ProjectRequest) -> HttpResponse:
     )
     page = page_of(request, found)
     sent = assignments.completed_requests(request.actor).exclude(item__in=found.values("item"))
+    latest = latest_distributions(request.actor)
+    settled = page_of(request, latest.exclude(item__in=found.values("item")), "results")
+    results = _shown_results(request, [*latest.filter(item__in=[each.item_id for each in page]), *settled])
+    answered_at = dict(sent.filter(item__in=results).order_by("assigned_at").values_list("item", "assigned_at"))
+    for each in settled:
+        is_newer = each.item_id in answered_at and answered_at[each.item_id] >= each.at
+        results[each.item_id]["is_answered"] = is_newer or not each.due_on
     context = {
         "title": gettext("Requests to {company}").format(company=request.actor.company or gettext("your company")),
         "page": page,
-        "rows": [(assignment, request_page_url(request, "detail", assignment.pk)) for assignment in page],
-        "sent": page_of(request, sent, "sent"),
+        "rows": [(each, request_page_url(request, "detail", each.pk), results.get(each.item_id)) for each in page],
+        "settled": settled,
+        "results": [results[each.item_id] for each in settled],
+        "sent": page_of(request, sent.exclude(item__in=latest.values("item")), "sent"),
     }
     return render(request, "handover/submittals/request_list.html", context)
 
@@ -94,11 +123,15 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         return _no_longer_open(request, pk)
     _save_files_of_invalid_form(request, assignment)
     draft = assignments.pending_draft_for(assignment)
+    versions = list(draft.versions.order_by("pk")) if draft else []
 
     def save(form: DraftForm) -> HttpResponse:
         values = form.cleaned_data
         uploads = [(file.name, file) for file in values["uploads"]]
-        drafts.save_draft(
+        then = request.POST.get("then", "")
+        if then in ANSWERS and not uploads and set(form.changed_data) <= {"seen_product", "uploads"}:
+            return redirect(request_page_url(request, then, pk))
+        saved = drafts.save_draft(
             actor=actor,
             assignment_id=pk,
             uploads=uploads,
@@ -107,6 +140,13 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             note=values["note"],
             remove=values["remove"],
         )
+        if _warn_of_unreadable(request, [each for each in saved.versions.order_by("pk") if each not in versions]):
+            news = gettext("Your draft is saved, but not sent. Replace that file, or press Send to send it as it is.")
+            messages.info(request, news)
+            return redirect(request.path)
+        if then in ANSWERS:
+            messages.success(request, gettext("Your draft is saved. It is not sent yet."))
+            return redirect(request_page_url(request, then, pk))
         if "send" not in request.POST:
             messages.success(request, gettext("Your draft is saved. It is not sent yet."))
             return redirect(request.path)
@@ -116,9 +156,10 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         )
         return redirect(request_page_url(request, "list"))
 
+    warnings, removed = unreadable_warnings(versions), request.POST.getlist("remove")
     return form_page(
         request,
-        partial(DraftForm, draft=draft),
+        partial(DraftForm, draft=draft, product=assignments.starting_product(assignment)),
         save,
         template="handover/submittals/request_detail.html",
         title=assignment.item.name,
@@ -127,10 +168,14 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         item=assignment.item,
         draft=draft,
         has_answered=assignments.completed_requests(actor).filter(item=assignment.item).exists(),
-        files=[(v, request_page_url(request, "file", pk, v.pk)) for v in draft.versions.order_by("pk")]
-        if draft
-        else [],
-        answers=[(label, request_page_url(request, name, pk)) for name, (label, _, _) in ANSWERS.items()],
+        result=_shown_results(request, latest_distributions(actor).filter(item=assignment.item)).get(
+            assignment.item_id
+        ),
+        files=[
+            (each, request_page_url(request, "file", pk, each.pk), warnings.get(each.pk), str(each.pk) in removed)
+            for each in versions
+        ],
+        answers=[(label, name) for name, (label, _, _) in ANSWERS.items()],
         back=request_page_url(request, "list"),
     )
 

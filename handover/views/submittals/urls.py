@@ -8,6 +8,8 @@ from handover.services.submittals.rights import (
 )
 from handover.services.submittals.transitions import STEPS
 from handover.views.importing.imports import import_single_file
+from handover.views.reviewing import distribution
+from handover.views.reviewing.received import RESULT_ROUTES
 from handover.views.submittals import bulk, column_mapping, contractor, links, requests, review, settings
 from portal.tenancy.roles import ADMINS, EDITORS, TEAM
 from portal.web.routes import route
@@ -33,6 +35,13 @@ urlpatterns = [
     route("submittals/drafts/<int:pk>/return/", contractor.return_draft, "draft_return", form=CONTRACTORS),
     route("submittals/assignments/<int:pk>/remind/", contractor.remind, "assignment_remind", post=CONTRACTORS),
     route("submittals/assignments/<int:pk>/cancel/", contractor.cancel, "assignment_cancel", post=CONTRACTORS),
+    route("submittals/distribute/", distribution.distribute_selected, "items_distribute", form=CONTRACTORS),
+    route(
+        "submittals/<int:pk>/distribute/", distribution.choose_recipients, "registeritem_distribute", form=CONTRACTORS
+    ),
+    route("submittals/<int:pk>/send-result/", distribution.send_at_once, "registeritem_send_result", post=CONTRACTORS),
+    route("result-settings/", distribution.distribution_settings, "distribution_settings", form=CONTRACTORS),
+    *(route(f"requests/{pattern}", view, f"request_{name}", get=ASSIGNEES) for pattern, view, name in RESULT_ROUTES),
     route("upload-links/", links.link_list, "uploadlink_list", get=CONTRACTORS),
     route("upload-links/<int:pk>/revoke/", links.revoke, "uploadlink_revoke", post=CONTRACTORS),
     route("requests/", requests.request_list, "request_list", get=ASSIGNEES),
