@@ -69,7 +69,7 @@ def _cloud(shape: Shape) -> _Drawn:
         return _stroked(
             "Polygon", shape, path, box.grown(radius), BE=effect, IT=Name.PolygonCloud, Vertices=_flat(points)
         )
-    return _stroked("Square", shape, path, box.grown(radius), BE=effect, RD=[round(radius, 3)] * 4)
+    return _stroked("Square", shape, path, box.grown(radius), BE=effect, RD=[round(radius + shape.size / 16, 3)] * 4)
 
 
 def _arrow(shape: Shape) -> _Drawn:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pikepdf
 from pikepdf import Name
+from PIL import ImageFile
 
 from portal.errors import Refused
 
@@ -62,10 +63,14 @@ def _paragraphs(text: str, style: str = "") -> str:
 
 def _weasyprint() -> Any:
     # It is slow to import, and needs a system library that the rest of the portal does not.
+    accepts_cut_pictures = ImageFile.LOAD_TRUNCATED_IMAGES
     try:
         import weasyprint.text.fonts
     except OSError as error:
         raise Refused("PDFs need the Pango library (on Debian: libpango-1.0-0 and libpangoft2-1.0-0).") from error
+    finally:
+        # Importing it changes this for the whole process, which later checks other people's photos.
+        ImageFile.LOAD_TRUNCATED_IMAGES = accepts_cut_pictures
     return weasyprint
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import unicodedata
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -23,7 +24,8 @@ _LEAST_PIXELS, _MOST_PIXELS = 1000, 3000
 _MOST_TRIED = 3
 _SIZE_TOLERANCE = 1.5
 # Differences in a colour channel, out of 255, beyond what compressing or drawing the same page again causes.
-_PIXEL_TOLERANCE, _PATCH_TOLERANCE, _PATCH = 72, 40, 12
+_PIXEL_TOLERANCE, _EDGE_TOLERANCE, _PATCH_TOLERANCE = 72, 104, 40
+_PATCH = 12
 
 
 class _Document:
@@ -50,8 +52,11 @@ class _Document:
             self.digests[value.objgen] = b"loop"
         if depth > 60:
             raise ValueError("The objects are nested too deeply.")
-        entries = enumerate(value) if isinstance(value, Array) else sorted(value.items())
-        digest = hashlib.sha256(value.read_raw_bytes() if isinstance(value, Stream) else b"")
+        content = value.read_raw_bytes() if isinstance(value, Stream) else value.unparse(resolved=True)
+        # Only an object that refers to others has to be walked. Walking every font's widths would take seconds.
+        is_plain = not isinstance(value, Stream) and b" R" not in content
+        entries = () if is_plain else enumerate(value) if isinstance(value, Array) else sorted(value.items())
+        digest = hashlib.sha256(content if is_plain or isinstance(value, Stream) else b"")
         for key, entry in entries:
             if key not in ("/Length", "/Parent", "/P"):
                 digest.update(ascii(key).encode() + self.digest(entry, depth + 1))
@@ -89,17 +94,19 @@ class _Sheet:
 
     @cached_property
     def text(self) -> int:
-        """A hash of the letters, in no order, since their order depends on the page's direction. 0 if it has none."""
+        """A hash of the page's text without its spaces, or 0 if it has none."""
         with suppress(*_MALFORMED), self._loaded() as page, closing(page.get_textpage()) as words:
-            letters = "".join(sorted(filter(str.isalnum, words.get_text_bounded(*self.box))))
+            letters = "".join(unicodedata.normalize("NFKC", words.get_text_bounded(*self.box)).split())
             return hash(letters) if letters else 0
         return 0
 
-    def draw(self, size: tuple[int, int], turn: int = 0) -> Image.Image:
+    def draw(self, size: tuple[int, int], turn: int = 0, *, text: bool = True) -> Image.Image:
         with (
             self._loaded() as page,
             closing(pypdfium2.PdfBitmap.new_native(*size, pypdfium2.raw.FPDFBitmap_BGR)) as bitmap,
         ):
+            for letters in () if text else page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_TEXT]):
+                pypdfium2.raw.FPDFPageObj_SetIsActive(letters, False)
             bitmap.fill_rect((255, 255, 255, 255), 0, 0, *size)
             pypdfium2.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, *size, turn // 90, 0)
             return bitmap.to_pil().copy()
@@ -113,15 +120,6 @@ class _Sheet:
         with suppress(*_MALFORMED):
             return bool(self.thumbnail().min() == 255)
         return False
-
-    def erase_text(self, image: Image.Image) -> None:
-        """Blacken the places of the page's text in an image of the page."""
-        across, down = image.width / self.box.width, image.height / self.box.height
-        with self._loaded() as page, closing(page.get_textpage()) as words:
-            for left, bottom, right, top in map(words.get_rect, range(words.count_rects())):
-                start = int((left - self.box.left) * across) - 2, int((self.box.top - top) * down) - 2
-                end = int((right - self.box.left) * across) + 3, int((self.box.top - bottom) * down) + 3
-                image.paste(0, (*start, *end))
 
 
 @dataclass(frozen=True)
@@ -169,14 +167,25 @@ def _looks_the_same(sheet: _Sheet, turn: int, other: _Sheet) -> bool:
     scale = min(_MOST_PIXELS, max(_LEAST_PIXELS, length)) / length
     size = math.ceil(other.box.width * scale), math.ceil(other.box.height * scale)
     one, two = sheet.draw(size, turn), other.draw(size)
-    if _largest(ImageChops.difference(one.reduce(_PATCH), two.reduce(_PATCH))) > _PATCH_TOLERANCE:
+    if _difference(one.reduce(_PATCH), two.reduce(_PATCH)) > _PATCH_TOLERANCE:
         return False
-    difference = ImageChops.difference(one, two)
-    if _largest(difference) > _PIXEL_TOLERANCE and sheet.text and sheet.text == other.text:
-        # A program that writes the file anew may put another font in place of one that was not embedded.
-        other.erase_text(difference)
-    return _largest(difference) <= _PIXEL_TOLERANCE
+    if _difference(one, two) <= _PIXEL_TOLERANCE:
+        return True
+    if not sheet.text or sheet.text != other.text:
+        return False
+    # A program that writes the file anew may draw the same letters a little differently, or in another font.
+    bare, other_bare = sheet.draw(size, turn, text=False), other.draw(size, text=False)
+    return _is_within_a_pixel(bare, other_bare) and _is_within_a_pixel(other_bare, bare)
 
 
-def _largest(difference: Image.Image) -> int:
-    return int(np.asarray(difference).max())
+def _is_within_a_pixel(one: Image.Image, two: Image.Image) -> bool:
+    """Whether the second image has each of the first's colours close by. Rounded coordinates move edges that far."""
+    rows, columns, channels = np.nonzero(np.asarray(ImageChops.difference(one, two)) > _EDGE_TOLERANCE)
+    padded = np.pad(np.asarray(two), ((1, 1), (1, 1), (0, 0)), mode="edge")
+    nearby = np.array([padded[rows + down, columns + across, channels] for down in range(3) for across in range(3)])
+    values = np.asarray(one)[rows, columns, channels].astype(np.int16)
+    return bool((np.maximum(values - nearby.max(axis=0), nearby.min(axis=0) - values) <= _EDGE_TOLERANCE).all())
+
+
+def _difference(one: Image.Image, two: Image.Image) -> int:
+    return int(np.asarray(ImageChops.difference(one, two)).max())

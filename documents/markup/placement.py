@@ -30,7 +30,8 @@ def _ink(path: Path, view: _View) -> np.ndarray | None:
     except (pypdfium2.PdfiumError, ValueError):
         return None
     # A scan's paper is not quite white.
-    return grey < max(225, np.percentile(grey, 75)) - 14
+    paper = np.percentile(grey, 75)
+    return grey < (paper if paper >= 225 else 255) - 14
 
 
 def _empty_place(ink: np.ndarray, page: _Box, width: float, height: float, gap: float, edge: float) -> _Box | None:

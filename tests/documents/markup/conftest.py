@@ -6,6 +6,12 @@ from documents.markup.copies import write_copy
 from documents.markup.reading import read_markup
 
 
+@pytest.fixture(autouse=True)
+def strict_pillow(monkeypatch):
+    """As in the parser's child. In this process, a report's test may have let WeasyPrint relax it."""
+    monkeypatch.setattr("PIL.ImageFile.LOAD_TRUNCATED_IMAGES", False)
+
+
 @pytest.fixture
 def on_disk(tmp_path):
     numbers = count()

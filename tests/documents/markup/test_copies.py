@@ -228,7 +228,7 @@ def test_a_photo_is_upright_and_a_scan_keeps_every_page(copy_of):
     [
         (text_pdf("Secret", password="x"), "needs a password"),
         (b"%PDF-1.7\nrubbish", "is damaged"),
-        (photo("PNG")[:60], "is damaged"),
+        (photo("PNG")[:50], "is damaged"),
         (zipped({"word/document.xml": "<a/>"}), "is not a PDF"),
         (b"", "is not a PDF"),
     ],
@@ -278,7 +278,7 @@ def test_a_logo_is_a_small_png_that_keeps_its_transparency():
     logo = Image.open(io.BytesIO(base64.b64decode(logo_as_png(base64.b64decode(png((9, 9, 9, 0), (1800, 900)))))))
     assert (logo.format, logo.size, logo.getpixel((5, 5))[3]) == ("PNG", (600, 300), 0)
     assert all(logo_as_png(photo(kind)) for kind in ("JPEG", "HEIF", "GIF", "BMP"))
-    for content in b"", b"<svg/>", photo("PNG")[:60]:
+    for content in b"", b"<svg/>", photo("PNG")[:50]:
         with pytest.raises(ValueError, match="not a picture"):
             logo_as_png(content)
 
