@@ -23,6 +23,10 @@ def _markup_field() -> serializers.JSONField:
     return serializers.JSONField(required=False, help_text="A shape: its kind, paths, colour, size and rotation.")
 
 
+def _key_field() -> serializers.CharField:
+    return text(64, help_text="Any text that is unique to this comment. Repeating the call then adds nothing.")
+
+
 def _comments(actor: Actor, file: int | None = None, draft_file: int | None = None) -> QuerySet[Comment]:
     if file is not None and draft_file is not None:
         raise ValidationError("Give a file or a draft file, not both.")
@@ -61,7 +65,12 @@ urlpatterns = [
             "Comment on a page, or mark it up",
             CommentSerializer,
             make_serializer(
-                "NewComment", file=row_id(source="file_id"), page=row_id(), text=text(), markup=_markup_field()
+                "NewComment",
+                file=row_id(source="file_id"),
+                page=row_id(),
+                text=text(),
+                markup=_markup_field(),
+                key=_key_field(),
             ),
         ),
     ),
@@ -79,6 +88,7 @@ urlpatterns = [
                 page=row_id(),
                 text=text(),
                 markup=_markup_field(),
+                key=_key_field(),
             ),
         ),
     ),
@@ -100,6 +110,16 @@ urlpatterns = [
             lambda actor, pk: comments.withdraw_comment(actor=actor, comment_id=pk),
             comments.COMMENTERS,
             "Withdraw an unsent comment",
+        ),
+    ),
+    api_route(
+        "transmittals/comments/<int:pk>/restore/",
+        "comment_restore",
+        post=Operation(
+            lambda actor, pk: comments.restore_comment(actor=actor, comment_id=pk),
+            comments.COMMENTERS,
+            "Undo the withdrawal of a comment",
+            CommentSerializer,
         ),
     ),
     api_route(

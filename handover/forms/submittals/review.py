@@ -3,7 +3,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy
 
-from portal.generic.forms import note_field
+from portal.generic.forms import FilesField, note_field
 
 
 class StepForm(forms.Form):
@@ -15,10 +15,11 @@ class VerdictForm(StepForm):
     name = forms.ChoiceField(label=gettext_lazy("Action"))
     has_deviation = forms.BooleanField(label=gettext_lazy("There is a deviation"), required=False)
     note = note_field(help_text=gettext_lazy("Required for a deviation."))
+    uploads = FilesField(label=gettext_lazy("Attach files"), required=False)
 
 
 class CommentForm(forms.Form):
-    page = forms.IntegerField(min_value=1, initial=1, label=gettext_lazy("Page"))
+    page = forms.IntegerField(min_value=1, initial=1, label=gettext_lazy("Page"), widget=forms.HiddenInput)
     text = note_field(gettext_lazy("Comment"), required=True)
 
 

@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext, ngettext
 
+from documents.inspecting.formats import suffix_of
 from documents.inspecting.previews import page_sizes
 from documents.markup.shapes import Shape, ShapeError
 from documents.models import Version
@@ -23,6 +24,7 @@ from portal.tenancy.roles import Roles, Side
 from portal.tenancy.scoping import in_project
 
 COMMENTERS: Roles = OWNERS_SIDE | CONTRACTORS
+_MOST_UNCOUNTED_PAGES = 10_000
 
 
 def sent_comments() -> QuerySet[Comment]:
@@ -30,9 +32,12 @@ def sent_comments() -> QuerySet[Comment]:
     return Comment.objects.exclude(action=None, transmittal=None)
 
 
+def _own_side_or_sent(actor: Actor) -> QuerySet[Comment]:
+    return Comment.objects.filter(actor.own_side_filter() | Q(action__isnull=False) | Q(transmittal__isnull=False))
+
+
 def _readable(actor: Actor) -> QuerySet[Comment]:
-    is_sent = Q(action__isnull=False) | Q(transmittal__isnull=False)
-    return Comment.objects.filter(actor.own_side_filter() | is_sent, withdrawn_at=None)
+    return _own_side_or_sent(actor).filter(withdrawn_at=None)
 
 
 def visible_comments(actor: Actor) -> QuerySet[Comment]:
@@ -68,7 +73,9 @@ def may_change(actor: Actor, comment: Comment) -> bool:
 
 
 def _require_page(version: Version, page: int) -> None:
-    if page > (pages := max(1, len(page_sizes(version)))) or page < 1:
+    # We cannot count the pages of a PDF that has a password, but the person may have opened it in their browser.
+    pages = len(page_sizes(version)) or (_MOST_UNCOUNTED_PAGES if suffix_of(version.filename) == ".pdf" else 1)
+    if not 1 <= page <= pages:
         raise ValidationError(
             {"page": ngettext("The file has {count} page.", "The file has {count} pages.", pages).format(count=pages)}
         )
@@ -106,7 +113,12 @@ def _log(actor: Actor, verb: str, item: RegisterItem, comment: Comment, old: str
     audit.log(actor, verb, item, [(f"{name}, page {comment.page}", old, new)], side=comment.side)
 
 
-def _add(actor: Actor, item: RegisterItem, side: str, markup: Any, **values: Any) -> Comment:
+def _add(actor: Actor, item: RegisterItem, side: str, markup: Any, key: str, **values: Any) -> Comment:
+    if key:
+        values["source_name"] = f"key:{key}"
+        same = {name: value for name, value in values.items() if name != "text"}
+        if added := Comment.objects.filter(side=side, author=actor.user, **same).first():
+            return added
     markup = _new_markup(actor, markup, side)
     comment = Comment(project=actor.project, side=side, by=str(actor), author=actor.user, markup=markup, **values)
     _require_content(comment)
@@ -115,8 +127,11 @@ def _add(actor: Actor, item: RegisterItem, side: str, markup: Any, **values: Any
     return comment
 
 
-def add_comment(*, actor: Actor, file_id: int, page: int, text: str = "", markup: Any = None) -> Comment:
-    """Add a reviewer's comment, a piece of markup, or both, to a transmitted file."""
+def add_comment(*, actor: Actor, file_id: int, page: int, text: str = "", markup: Any = None, key: str = "") -> Comment:
+    """Add a reviewer's comment, a piece of markup, or both, to a transmitted file.
+
+    `key` makes the call safe to repeat: if the person already used it on this page, that comment is returned.
+    """
     actor.require(STEPS["comment"].roles)
     with in_project(actor.project):
         file = TransmittedFile.objects.get(pk=file_id)
@@ -124,7 +139,7 @@ def add_comment(*, actor: Actor, file_id: int, page: int, text: str = "", markup
     with actor.writing(STEPS["comment"].roles):
         item = file.transmittal.item
         require_step(actor, item, "comment")
-        return _add(actor, item, Side.OWNER, markup, file=file, page=page, text=text)
+        return _add(actor, item, Side.OWNER, markup, key, file=file, page=page, text=text)
 
 
 def accepted_draft_of(version_id: int | None) -> Draft:
@@ -133,7 +148,9 @@ def accepted_draft_of(version_id: int | None) -> Draft:
     raise Refused(gettext("This file is not in an accepted draft. It may have been transmitted or returned."))
 
 
-def mark_up_draft(*, actor: Actor, version_id: int, page: int, text: str = "", markup: Any = None) -> Comment:
+def mark_up_draft(
+    *, actor: Actor, version_id: int, page: int, text: str = "", markup: Any = None, key: str = ""
+) -> Comment:
     """Add the contractor's comment, markup or stamp to a file in an accepted draft. Its transmittal sends them."""
     actor.require(CONTRACTORS)
     with in_project(actor.project):
@@ -141,11 +158,11 @@ def mark_up_draft(*, actor: Actor, version_id: int, page: int, text: str = "", m
     _require_page(version, page)
     with actor.writing(CONTRACTORS):
         item = accepted_draft_of(version_id).item
-        return _add(actor, item, Side.CONTRACTOR, markup, draft_file=version, page=page, text=text)
+        return _add(actor, item, Side.CONTRACTOR, markup, key, draft_file=version, page=page, text=text)
 
 
-def _get_changeable(actor: Actor, comment_id: int) -> tuple[Comment, RegisterItem]:
-    comment = _readable(actor).get(pk=comment_id)
+def _get_changeable(actor: Actor, comment_id: int, *, even_withdrawn: bool = False) -> tuple[Comment, RegisterItem]:
+    comment = (_own_side_or_sent if even_withdrawn else _readable)(actor).get(pk=comment_id)
     if comment.is_sent:
         raise Refused(gettext("This comment has been sent, so it cannot be changed."))
     if not may_change(actor, comment):
@@ -175,11 +192,24 @@ def change_comment(*, actor: Actor, comment_id: int, text: str | None = None, ma
 
 
 def withdraw_comment(*, actor: Actor, comment_id: int) -> None:
+    """Withdraw an unsent comment. It is safe to repeat."""
     with actor.writing(COMMENTERS):
-        comment, item = _get_changeable(actor, comment_id)
-        comment.withdrawn_at = timezone.now()
-        comment.save(update_fields=["withdrawn_at"])
-        _log(actor, "comment_withdrawn", item, comment, comment.summary, "")
+        comment, item = _get_changeable(actor, comment_id, even_withdrawn=True)
+        if not comment.withdrawn_at:
+            comment.withdrawn_at = timezone.now()
+            comment.save(update_fields=["withdrawn_at"])
+            _log(actor, "comment_withdrawn", item, comment, comment.summary, "")
+
+
+def restore_comment(*, actor: Actor, comment_id: int) -> Comment:
+    """Undo the withdrawal of a comment. It is safe to repeat."""
+    with actor.writing(COMMENTERS):
+        comment, item = _get_changeable(actor, comment_id, even_withdrawn=True)
+        if comment.withdrawn_at:
+            comment.withdrawn_at = None
+            comment.save(update_fields=["withdrawn_at"])
+            _log(actor, "comment_restored", item, comment, "", comment.summary)
+    return comment
 
 
 def earlier_comments(file: TransmittedFile) -> QuerySet[Comment]:

@@ -3,7 +3,8 @@
 from django.urls import URLPattern
 
 from handover.services.reviewing.copies import STAMP_EDITORS
-from handover.views.reviewing import files, stamp
+from handover.services.submittals.rights import CONTRACTORS
+from handover.views.reviewing import compare, drafts, files, files_in_review, stamp
 from portal.tenancy.roles import TEAM
 from portal.web.routes import route
 
@@ -15,4 +16,8 @@ urlpatterns: list[URLPattern] = [
     route("submittals/copies/<int:pk>/pages/<int:number>/", files.copy_page_image, "reviewedcopy_page", get=TEAM),
     route("submittals/attachments/<int:pk>/", files.download_attachment, "attachment_download", get=TEAM),
     route("submittals/files/<int:pk>/marked-up/", files.download_marked_up, "transmittedfile_marked_up", get=TEAM),
+    route("submittals/transmittals/<int:pk>/feed/", files_in_review.transmittal_feed, "transmittal_feed", get=TEAM),
+    route("submittals/files/<int:pk>/compare/", compare.compare_page, "transmittedfile_compare", get=TEAM),
+    route("submittals/draft-files/<int:pk>/markup/", drafts.draft_markup_page, "version_markup", get=CONTRACTORS),
+    route("submittals/draft-files/<int:pk>/feed/", drafts.draft_markup_feed, "version_feed", get=CONTRACTORS),
 ]
