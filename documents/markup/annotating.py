@@ -18,7 +18,6 @@ from documents.markup.shapes import Annotation, Point, Shape
 from documents.markup.text_boxes import _StampFace, _TextBox
 
 _PRINT, _NO_ROTATE = 4, 16
-_HIGHLIGHT_OPACITY = 0.4
 _NOTE_SIDE = 1.6
 """The side of a note's icon, in multiples of its shape's size."""
 
@@ -92,12 +91,15 @@ def _highlight(shape: Shape) -> _Drawn:
         # Viewers expect the corners in the order of reading: along the top of the text, then along its foot.
         view = _View(box, shape.rotation)
         quads += _flat(view.to_page.transform(view.upright.corners[index]) for index in (3, 2, 0, 1))
-    state = Dictionary(BM=Name.Multiply, ca=_HIGHLIGHT_OPACITY, CA=_HIGHLIGHT_OPACITY)
+    # Black text could not be read through a dark colour at its full strength.
+    red, green, blue = outlines._rgb(shape.colour)
+    opacity = 1 if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else 0.4
+    state = Dictionary(BM=Name.Multiply, ca=opacity, CA=opacity)
     return _Drawn(
         "Highlight",
         _Box.around(corner for box in boxes for corner in box.corners),
         f"/Blend gs {outlines._pen(shape.colour, 0)}{''.join(map(outlines._rectangle, boxes))}f\n",
-        {"C": outlines._rgb(shape.colour), "QuadPoints": quads, "CA": _HIGHLIGHT_OPACITY, "BM": Name.Multiply},
+        {"C": outlines._rgb(shape.colour), "QuadPoints": quads, "CA": opacity, "BM": Name.Multiply},
         {"ExtGState": Dictionary(Blend=state)},
     )
 

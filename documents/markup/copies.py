@@ -144,7 +144,7 @@ def _put_in_front(pdf: pikepdf.Pdf, cover: bytes) -> None:
     if not cover:
         return
     sheet = pikepdf.open(io.BytesIO(cover))
-    labels = {0: Dictionary(S=Name.D)}
+    labels: dict[int, pikepdf.Object] = {0: Dictionary(S=Name.D)}
     with suppress(*_MALFORMED):
         labels |= dict(pikepdf.NumberTree(pdf.Root.PageLabels).items())
     for index, page in enumerate(sheet.pages):

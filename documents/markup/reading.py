@@ -136,7 +136,7 @@ def _recognise_old(entries: list[_Entry], match: _Match) -> None:
 def _threads(entries: list[_Entry]) -> list[_Entry]:
     """The new annotations with their replies. A new reply to an old annotation stands alone, so that it is kept."""
     by_object = {entry.found.objgen: entry for entry in entries if entry.is_new}
-    threads = []
+    threads: list[_Entry] = []
     for entry in (entry for entry in entries if entry.is_new):
         chain = [entry]
         while chain[-1].is_reply and (parent := by_object.get(chain[-1].parent)):
