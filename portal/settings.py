@@ -235,6 +235,7 @@ ALLOWED_WHILE_ARCHIVED = [
     "api_task_cancel",
     "documents.views.vault.vault",
     "handover.views.closeout.exports.export_add",
+    "handover.views.reviewing.files.view_copy",
     "handover.views.submittals.links.revoke",
     "portal.views.tasks.task_cancel",
     "portal.views.team.remove_member",

@@ -89,29 +89,34 @@ class _Copies:
 
     def _replace(self, row: models.Model, column: str, text: str) -> str:
         person = self.person
+        has_address = bool(person._address.search(text))
         text = person._address.sub(person.placeholder if _is_signature(column) else person.placeholder_email, text)
         renamed = person._name.sub(lambda found: found["other"] or person.placeholder, text)
         if renamed == text:
             return text
-        is_theirs = self._is_their_name(row, column, text)
+        # A name beside the person's own address is theirs, in whatever column.
+        is_theirs = has_address or self._is_their_name(row, column, text)
         self.unclear += is_theirs is None
         return renamed if is_theirs else text
 
     def _is_their_name(self, row: Any, column: str, text: str) -> bool | None:
-        """Whether the name in this column means the person. None if it could as well mean a namesake."""
+        """Whether the name in this column means the person. None if it could as well mean a namesake or a record."""
         person = self.person
         user_id, owner_id = person.user and person.user.pk, getattr(row, "user_id", None)
         if row._meta.label == "admin.LogEntry":
             return row.content_type.model == "user" and row.object_id == str(user_id)
         if not isinstance(row, ProjectModel):
             return isinstance(row, Mail) and (None if person._namesakes else True)
-        if row.project_id not in person._companies or (column in _NOT_PEOPLE and owner_id != user_id):
+        if row.project_id not in person._companies:
             return False
+        has_full_name = any(" " in name and name.lower() in text.lower() for name in person.names)
+        if column in _NOT_PEOPLE and owner_id != user_id:
+            return None if has_full_name else False
         if isinstance(row, LogEntry) and column == "who":
             return owner_id == user_id
         is_typed = not (_is_signature(column) or isinstance(row, LogEntry) or column == "error")
         # In a description, a lone word such as “Mason” is more likely a trade than a person.
-        if is_typed and not any(" " in name and name.lower() in text.lower() for name in person.names):
+        if is_typed and not has_full_name:
             return owner_id == user_id
         if not (namesakes := person._namesakes.get(row.project_id)):
             return True

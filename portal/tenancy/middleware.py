@@ -40,13 +40,15 @@ class ProjectMiddleware:
         if request.method not in view.roles_by_method:
             return HttpResponseNotAllowed(view.roles_by_method)
         actor.require(view.roles_by_method[request.method])
-        if project.archived_at and request.method == "POST":
+        if project.archived_at and "POST" in view.roles_by_method:
             try:
-                _check_request(project, request.method, f"{view.__module__}.{view.__name__}")
+                _check_request(project, "POST", f"{view.__module__}.{view.__name__}")
             except Refused as error:
+                request.is_read_only = True
                 # Django passes only a view's own errors to `process_exception`.
-                return self.process_exception(request, error)
-            request.actor = actor.despite_archive()
+                return self.process_exception(request, error) if request.method == "POST" else None
+            if request.method == "POST":
+                request.actor = actor.despite_archive()
         return None
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:

@@ -103,8 +103,10 @@ def erase(request: UserRequest) -> HttpResponse:
         )
         if done.unclear:
             left = ngettext(
-                "{count:,} mention of the name was left, because it may mean someone else of that name.",
-                "{count:,} mentions of the name were left, because they may mean someone else of that name.",
+                "{count:,} mention of the name was left, because it may mean a namesake or be a record's name. "
+                "Search the projects for it.",
+                "{count:,} mentions of the name were left, because they may mean a namesake or be a record's name. "
+                "Search the projects for it.",
                 done.unclear,
             )
             messages.warning(request, left.format(count=done.unclear))

@@ -1,5 +1,6 @@
 """Cancelling one's own task, and the operator's page of the queue."""
 
+from django.apps import apps
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Min, Q
@@ -13,7 +14,7 @@ from django.views.decorators.http import require_safe
 from portal.errors import Refused
 from portal.models import Mail, Task
 from portal.services.tasks import cancel_task, cancellable_tasks
-from portal.tasks import task_status
+from portal.tasks import TaskStatus, task_status
 from portal.tenancy.scoping import across_projects
 from portal.web import health
 from portal.web.routes import ProjectRequest, UserRequest
@@ -37,6 +38,15 @@ def task_cancel(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 @require_safe
+def _rows(tasks: list[Task]) -> list[tuple[Task, TaskStatus, str]]:
+    """Each task with its status and the name of the file that it works on, which tells similar tasks apart."""
+    files: dict[int, str] = {}
+    for model in apps.get_models():
+        if {"task", "filename"} <= {field.name for field in model._meta.fields}:
+            files |= dict(model._base_manager.filter(task__in=tasks).values_list("task", "filename"))
+    return [(task, task_status(task), files.get(task.pk, "")) for task in tasks]
+
+
 def task_queue(request: UserRequest) -> HttpResponse:
     if not request.user.is_superuser:
         raise PermissionDenied(gettext("This page is for the portal's operator."))
@@ -46,7 +56,7 @@ def task_queue(request: UserRequest) -> HttpResponse:
         context = {
             "title": gettext("Task queue"),
             "problem": health.failed_probes("queue").get("queue") or _stall_reason(),
-            "active": [(task, task_status(task)) for task in active[:_MAX_ROWS]],
+            "active": _rows(list(active[:_MAX_ROWS])),
             "counts": active.aggregate(
                 running=Count("pk", filter=Q(state=Task.State.RUNNING)),
                 waiting=Count("pk", filter=Q(state=Task.State.QUEUED)),

@@ -18,6 +18,7 @@ from portal import mail
 from portal.generic.forms import SuggestingInput, form_page
 from portal.models import Membership, User
 from portal.services import invitations, projects
+from portal.tenancy.archiving import _refusal
 from portal.tenancy.roles import Role
 from portal.tenancy.scoping import project_url
 from portal.views.accounts import UserNameForm
@@ -140,6 +141,9 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
     if invitation is None:
         reason = gettext("This invitation has expired, or was used or revoked. Ask the project's admin for a new one.")
         return render(request, "portal/refused.html", {"reason": reason}, status=404)
+    if invitation.project.archived_at:
+        reason = str(_refusal(invitation.project))
+        return render(request, "portal/refused.html", {"reason": reason}, status=409)
     user = request.user if isinstance(request.user, User) else None
     if user and user.email.lower() != invitation.email:
         raise PermissionDenied(

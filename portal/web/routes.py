@@ -21,6 +21,8 @@ class UserRequest(HttpRequest):
 class ProjectRequest(UserRequest):
     actor: Actor
     scopes: ExitStack
+    is_read_only: bool
+    """Set on a form's page in an archived project, so that nobody fills in what cannot be saved."""
 
 
 def route(

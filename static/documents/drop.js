@@ -101,10 +101,12 @@ async function work() {
     show(job.file, job.file.size);
   }
   if ((senders -= 1)) return;
-  next.href = `${form.dataset.next}${(await batch).id}/`;
+  // If the batch itself was refused, each file's line says why, and the next drop asks again.
+  const id = await batch.then((made) => made.id, () => (batch = null));
+  next.href = `${form.dataset.next}${id}/`;
   if (!faults.children.length) return location.assign(next.href);
   step.textContent = say("unsent", faults.children.length + count - finished, count);
-  [next.hidden, cancel.hidden] = [false, true];
+  [next.hidden, cancel.hidden] = [!id, true];
 }
 
 function add(jobs) {

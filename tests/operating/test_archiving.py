@@ -82,6 +82,20 @@ def test_every_way_in_is_refused(project, tmp_path):
     assert Client().get(url(project, "api_floor_list"), headers=token).json()["count"] == 1
 
 
+def test_a_form_cannot_be_filled_in(project):
+    client = client_of(member(project, "admin"))
+    assert "<fieldset disabled>" not in client.get(url(project, "floor_add")).text
+    archive_project(operator=None, project=project)
+    assert "<fieldset disabled>" in client.get(url(project, "floor_add")).text
+    assert "<fieldset disabled>" not in client.get(url(project, "vault")).text
+
+
+def test_the_operator_sees_a_whole_export_and_other_tasks_while_they_wait(project, root):
+    client_of(member(project, "admin")).post(url(project, "export_cobie"))
+    assert "Cancel" in client_of(root).post(reverse("operator_export", args=[project.slug]), follow=True).text
+    assert Export.objects.get().filename in client_of(root).get(reverse("task_queue")).text
+
+
 def test_reading_and_exporting_go_on(project, monkeypatch):
     bring_in(admin := member(project, "admin"), small_building())
     version, client = upload(admin, "notes.txt", b"notes", publish=True), client_of(admin)

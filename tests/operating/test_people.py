@@ -129,6 +129,15 @@ def test_a_one_word_name_is_replaced_only_where_it_names_the_person(project):
     )
 
 
+def test_a_name_in_a_title_goes_with_the_address_and_is_otherwise_counted(project):
+    designer = person(project, "designer")
+    for name in (f"Ask {NAME}, {EMAIL}", f"{NAME} Hall"):
+        save_record(actor=designer, model=Floor, values={"name": name})
+    done = erase_person(operator=None, email=EMAIL)
+    assert [NAME in floor.name for floor in Floor.objects.order_by("pk")] == [False, True]
+    assert done.unclear == 1
+
+
 def test_a_program_that_syncs_gets_the_placeholder(project):
     team = Team(project)
     team.representative = person(project, "representative")

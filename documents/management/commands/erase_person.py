@@ -19,5 +19,5 @@ class Command(ConfirmedCommand):
         done = erase_person(operator=None, email=email)
         self.print_lines(
             f"Erased, as “{done.placeholder}”. Rows changed: {done.changed_rows:,}. "
-            f"Mentions left that may mean a namesake: {done.unclear:,}."
+            f"Mentions left that may mean a namesake or a record: {done.unclear:,}."
         )

@@ -41,6 +41,7 @@ def _rows(request: ProjectRequest, batch: Batch) -> list[dict[str, Any]]:
             "proposals": proposals,
             "notice": file_warning(upload.filename, inspection := inspections.get(version.sha256)),
             "is_held": bool(blocked_reason(inspection)),
+            "is_unread": not (inspection and inspection.read_at),
             "has_picture": inspection and inspection.page_count,
             "twins": [
                 duplicate for duplicate in duplicates[version.sha256] if upload.is_repeat or duplicate != version

@@ -71,7 +71,7 @@ def build_pilot_rows(dataset: Dataset) -> tuple[list[PilotRow], list[Finding]]:
         Finding(
             "note",
             "no-sheet",
-            f"The 2007 workbook has no such sheet, so {len(dataset[k.name]):,} rows are left out.",
+            f"The 2007 workbook has no sheet for {k.sheet or k.name} rows. Rows left out: {len(dataset[k.name]):,}.",
             k.sheet,
         )
         for k in kinds_without_sheet
