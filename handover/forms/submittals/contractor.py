@@ -1,5 +1,6 @@
 """Forms for the contractor's drafts and transmittals."""
 
+import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from pathlib import PurePosixPath
@@ -28,6 +29,13 @@ class OwnFilesForm(forms.Form):
     uploads = FilesField(label=gettext_lazy("Add your own files or photos"))
 
 
+def _likeness(first: str, second: str) -> float:
+    """From 0 to 1. Names that share only a few letters count as 0, so that the earlier upload wins."""
+    ratio = SequenceMatcher(None, first, second).ratio()
+    share_a_word = set(re.findall(r"[^\W_]{3,}", first)) & set(re.findall(r"[^\W_]{3,}", second))
+    return ratio if share_a_word or ratio >= _ALIKE else 0
+
+
 def _likely_replacements(
     ready: dict[Version, Draft], new: Sequence[Version], owed: Sequence[TransmittedFile]
 ) -> dict[Version, TransmittedFile]:
@@ -38,7 +46,7 @@ def _likely_replacements(
     for version, draft in ready.items():
         for file in owed:
             first, second = (PurePosixPath(name.lower()) for name in (version.filename, file.version.filename))
-            likeness = SequenceMatcher(None, first.stem, second.stem).ratio() - (first.suffix != second.suffix) / 3
+            likeness = _likeness(first.stem, second.stem) - (first.suffix != second.suffix) / 3
             is_same_company = company_of.get(file.pk) == draft.company_id
             is_only_choice = len(owed) == 1 and len(new) == 1
             if first == second or (version in new and (is_same_company or is_only_choice or likeness >= _ALIKE)):

@@ -24,6 +24,8 @@ from handover.services.reviewing.distribution import Recipient, configure_distri
 from handover.services.submittals import assignments, drafts, links, review
 from handover.services.submittals.transmit import files_ready_to_transmit
 from handover.services.submittals.work_queues import queue_counts
+from portal.erasing.person import Person
+from portal.erasing.rewriting import _Copies
 from portal.errors import Refused
 from portal.generic.display import format_value
 from portal.models import LogEntry
@@ -343,6 +345,12 @@ def test_the_lists_make_no_query_for_each_result(team):
             Client().get(link)
         counts.append((count, len(queries)))
     assert counts[1] == counts[2]
+
+
+def test_erasing_a_supplier_removes_their_address_from_the_distribution(team, denied):
+    send(team, denied)
+    _Copies(Person(MAKER, None, [], "Erased person 1")).rewrite()
+    assert Distribution.objects.get().emails == ["erased-person-1@erased.invalid"]
 
 
 def test_someone_whose_access_was_removed_is_not_mailed(team, denied, mail, mailoutbox):
