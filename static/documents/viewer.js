@@ -64,7 +64,7 @@ class Viewer extends EventTarget {
   pageView(number) { return this.#pages.view(number); }
 
   // `rectangle` is [x1, y1, x2, y2] in PDF user space.
-  async goTo(number, rectangle) {
+  async goTo(number, rectangle, { isCentred = false } = {}) {
     if (!this.pageCount) return;
     const [page, trip] = [clamp(Math.trunc(number) || 1, 1, this.pageCount), ++this.#trips];
     if (!this.#pages.isLoaded(page)) await this.#pages.load(page);
@@ -76,15 +76,15 @@ class Viewer extends EventTarget {
     const [x1, y1] = viewport.convertToViewportPoint(rectangle[0], rectangle[1]);
     const [x2, y2] = viewport.convertToViewportPoint(rectangle[2], rectangle[3]);
     const { left, top } = element.getBoundingClientRect();
-    this.reveal(new DOMRect(left + x1, top + y1, x2 - x1, y2 - y1));
+    this.reveal(new DOMRect(left + x1, top + y1, x2 - x1, y2 - y1), isCentred);
     this.#pages.setCurrent(page);
   }
 
-  // Centres a box, given in the window's pixels, unless all of it is in view.
-  reveal(box) {
+  // Centres a box, given in the window's pixels. Without `isCentred`, one that is already in view stays where it is.
+  reveal(box, isCentred = false) {
     const { container } = this;
     const frame = container.getBoundingClientRect();
-    const shift = (start, end, room) => (start >= 0 && end <= room ? 0 : Math.min(start, (start + end - room) / 2));
+    const shift = (start, end, room) => (!isCentred && start >= 0 && end <= room ? 0 : Math.min(start, (start + end - room) / 2));
     container.scrollLeft += shift(box.left - frame.left, box.right - frame.left, container.clientWidth);
     container.scrollTop += shift(box.top - frame.top, box.bottom - frame.top, container.clientHeight);
   }

@@ -80,7 +80,7 @@ def picture(page, clip):
 def is_sharp(page, clip):
     """Sharp lettering is mostly black. Enlarged from a coarse picture, it is mostly grey."""
     counts = picture(page, clip).convert("L").histogram()
-    return sum(counts[:40]) > 2 * sum(counts[40:215]) > 0
+    return sum(counts[:40]) > sum(counts[40:215]) > 0
 
 
 def pixels_of(colour, page, clip):

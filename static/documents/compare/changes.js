@@ -99,7 +99,7 @@ export class Changes {
     // Closer, but not so close that the change no longer fits.
     const scale = Math.min(viewer.scale * room, Math.max(viewer.scale, READING_SCALE));
     if (Math.abs(scale - viewer.scale) > 0.01) viewer.zoomTo(scale);
-    await viewer.goTo(page, rectangle);
+    await viewer.goTo(page, rectangle, { isCentred: true });
   }
 
   #outline(viewer, number) {
