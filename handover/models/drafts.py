@@ -8,6 +8,7 @@ from django.utils.translation import gettext, gettext_lazy as _
 
 from documents.models import Version
 from handover.models.register import RegisterItem, SubmittalStatus
+from handover.models.transmittals import TransmittedFile
 from portal.models import User, Walled
 
 
@@ -96,7 +97,7 @@ class Draft(Walled):
     """Product data, such as the manufacturer and spares. It updates the product type once approved."""
     note = models.TextField(blank=True)
     return_note = models.TextField(blank=True)
-    sent_files = models.ManyToManyField("TransmittedFile", related_name="+")
+    sent_files = models.ManyToManyField(TransmittedFile, related_name="+")
     """The transmitted files that came from this draft. Their results go to its company."""
     sent_product = models.JSONField(default=dict)
     """What `product` held when a transmittal took it over."""

@@ -54,7 +54,8 @@ class RecipientsForm(DistributeForm):
             for email in share.emails
         }
         chosen = result.to_send or [share for share in result.shares if share.sent]
-        self.initial |= {
+        self.initial = {
+            **self.initial,
             "step": result.item.step,
             "people": [f"{share.company.pk}:{email}" for share in chosen for email in share.emails],
             "company": result.shares[0].company.name if len(result.shares) == 1 else "",

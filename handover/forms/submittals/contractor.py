@@ -79,7 +79,7 @@ class TransmitForm(ProductForm):
             product = product | draft.product
         typed = kwargs.pop("initial", None) or {}
         super().__init__(*args, product=product, **kwargs)
-        self.initial |= typed
+        self.initial.update(typed)
         self.initial["step"] = item.step
         self.owed = [file for file in current_files(item) if file.needs_resubmittal]
         self.fields["drop_ids"] = forms.TypedMultipleChoiceField(
