@@ -81,7 +81,7 @@ def _download(library: Library, folder: Path) -> Path:
     )
     archives = list(folder.glob("*.tgz"))
     if done.returncode or not archives:
-        raise _FetchError(" ".join(done.stderr.splitlines()[:2]) or "npm gave no file")
+        raise _FetchError(" ".join(done.stderr.splitlines()[:2]).rstrip(".") or "npm gave no file")
     return archives[0]
 
 
