@@ -1,8 +1,10 @@
 """A served project with an item for each test of the markup layer. `seed` runs in the portal's own shell."""
 
+import io
 import json
 
 from django.core.files.base import ContentFile
+from PIL import Image
 
 from handover.services.reviewing.comments import add_comment
 from handover.services.submittals.drafts import add_own_files
@@ -17,12 +19,18 @@ SHEET = plain_pdf("Model CR-5 pump", "Pump curves")
 EARLIER_CLOUD = {"kind": "cloud", "paths": [[[1150, 830], [1260, 910]]], "size": 18}
 
 
+def _photo():
+    Image.new("RGB", (400, 300), "grey").save(out := io.BytesIO(), "PNG")
+    return out.getvalue()
+
+
 def seed():
     team, urls = Team(project := new_project("markup")), {}
     submittals = {
         "turned": {"turned.pdf": TURNED},
         "manual": {"manual.pdf": MANUAL, "sheet.pdf": SHEET},
-        **{name: {"sheet.pdf": SHEET} for name in ("tools", "network", "colleagues", "upload")},
+        "photo": {"sample.png": _photo()},
+        **{name: {"sheet.pdf": SHEET} for name in ("tools", "network", "colleagues", "upload", "overtaken")},
         **{name: {"plan.pdf": large_drawing()} for name in ("zoom", "tablet", "resubmitted")},
     }
     with in_project(project):

@@ -72,7 +72,8 @@ def submit_and_approve(contractor, supplier, reviewer, representative):
     for page, button in ((reviewer, "Recommend"), (representative, "Record the official action")):
         page.get_by_label("The whole submittal").check()
         page.get_by_label("Action", exact=True).select_option("Approved")
-        press(page, button)
+        with page.expect_navigation():
+            press(page, button)
 
 
 def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal, new_page, tmp_path):

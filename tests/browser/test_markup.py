@@ -47,7 +47,7 @@ def visit(site, new_page):
             press(page, "Sign in")
             page.wait_for_url(site.url + site.paths[name])
             site.sessions[role] = page.context.storage_state()
-        return page if name == "draft item" else drawn(page)
+        return page if name in ("draft item", "photo") else drawn(page)
 
     return visit
 
@@ -295,6 +295,26 @@ def test_a_colleagues_markup_appears_and_is_read_before_it_is_sent(visit):
     expect(contractor.get_by_role("link", name="sketch.txt")).to_be_visible()
     expect(contractor.get_by_text("See the cloud")).to_be_visible()
     expect(contractor.get_by_role("button", name="Cloud", exact=True)).to_have_count(0)
+
+
+def test_an_action_that_was_overtaken_shows_the_other_and_keeps_the_note(visit):
+    first, second = (visit("representative", "overtaken") for _ in range(2))
+    for page, note in ((first, "First reasons"), (second, "Second reasons")):
+        page.get_by_label("Action", exact=True).select_option(DENIED)
+        page.get_by_label("Note", exact=True).fill(note)
+        press(page, ACT)
+        expect(page.locator("[data-refresh=actions]")).to_contain_text("First reasons")
+    expect(second.get_by_text("Someone else acted on this item")).to_be_visible()
+    expect(second.get_by_label("Note", exact=True)).to_have_value("Second reasons")
+
+
+def test_a_photo_takes_comments_but_no_markup(visit):
+    page = visit("reviewer", "photo")
+    expect(page.get_by_alt_text("Page 1")).to_be_visible()
+    comment(page, "Too dark")
+    assert [(each["page"], each["text"]) for each in saved(page)] == [(1, "Too dark")]
+    expect(page.get_by_role("button", name="Cloud")).to_have_count(0)
+    expect(page.get_by_text("Keyboard shortcuts")).to_be_hidden()
 
 
 def test_an_uploaded_pdfs_annotations_join_the_markup(visit):

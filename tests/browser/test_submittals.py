@@ -43,7 +43,8 @@ def decide(page, button, scope, action, note=""):
     page.get_by_label(scope).check()
     page.get_by_label("Action", exact=True).select_option(action)
     page.get_by_label("Note", exact=True).fill(note)
-    press(page, button)
+    with page.expect_navigation():
+        press(page, button)
 
 
 @pytest.mark.thorough
@@ -82,9 +83,11 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     representative.get_by_label("Reviewer", exact=True).check()
     press(representative, "Ask for review")
     follow(reviewer, "Home", "Transmittals for your review 1")
-    expect(reviewer.get_by_alt_text("Page 1 of keys.pdf")).to_have_js_property("naturalWidth", 1400)
+    expect(reviewer.get_by_role("group", name="keys.pdf").locator("canvas").first).to_be_visible()
     decide(reviewer, "Recommend", "This file: keys.pdf", "Approved")
-    press(reviewer, "Comment on page 2")
+    expect(reviewer.get_by_label("This file: locks.pdf")).to_be_checked()
+    press(reviewer, "Next page")
+    expect(reviewer.get_by_text("On page 2")).to_be_visible()
     reviewer.get_by_label("Comment", exact=True).fill("The grade is too low")
     press(reviewer, "Add the comment")
     decide(reviewer, "Recommend", "This file: locks.pdf", DENIED, "Between ourselves")
@@ -92,11 +95,11 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     representative.reload()
     expect(representative.get_by_text("Between ourselves")).to_be_visible()
     decide(representative, "Record the official action", "This file: keys.pdf", "Approved")
-    representative.get_by_label("locks.pdf, page 2: The grade is too low").check()
+    expect(representative.get_by_label("Page 2: The grade is too low")).to_be_checked()
     decide(representative, "Record the official action", "This file: locks.pdf", DENIED, "See page 2")
 
     follow(contractor, "Home", "To be resubmitted 1", ITEM, "locks.pdf")
-    expect(contractor.locator("#page-2")).to_contain_text("The grade is too low")
+    expect(contractor.locator("[data-comments]")).to_contain_text("The grade is too low")
     expect(contractor.locator("main")).not_to_contain_text("Between ourselves")
     follow(contractor, "Back to the item")
     request_from(maker, contractor, "locks-revised.pdf")
@@ -105,7 +108,7 @@ def test_two_files_go_through_review_and_the_package_holds_what_was_approved(por
     transmit(contractor, "08 71 00-1.1")
 
     follow(representative, "Back to the item", "Review", "Previous revision")
-    expect(representative.get_by_alt_text("Page 1 of locks.pdf")).to_be_visible()
+    expect(representative.get_by_role("group", name="locks.pdf")).to_be_visible()
     follow(representative, "Go to the latest")
     decide(representative, "Record the official action", "The whole submittal", "Approved")
     follow(representative, "Handover", "Reports and exports")

@@ -58,7 +58,7 @@ class _ActionForm(VerdictForm):
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
         shown, scope = values.pop("shown", None), values.get("scope", "")
-        covered = [row for row in self.unsent if not scope.isdigit() or row.file_id in (None, int(scope))]
+        covered = [row for row in self.unsent if not (scope.isdigit() and row.file_id) or str(row.file_id) == scope]
         for name in ("comment_ids", "attachment_ids"):
             selected = set(values.get(name, ()))
             values[name] = [row.pk for row in covered if _field_name(row) == name and row.pk in selected]

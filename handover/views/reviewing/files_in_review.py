@@ -46,7 +46,7 @@ class _FilesInReview:
     @cached_property
     def attachments(self) -> list[Attachment]:
         about = Q(file__in=self.files) | Q(file=None, transmittal=self.transmittal)
-        return list(visible_attachments(self.actor).filter(about))
+        return list(visible_attachments(self.actor).filter(about).select_related("author"))
 
     @cached_property
     def earlier(self) -> list[Comment]:

@@ -100,7 +100,7 @@ def test_a_rejected_file_blocks_approval_and_only_it_is_sent_again(team, item):
     revision = team.send(item, {"b2.pdf": b"b2"}, {"b2.pdf": "b.pdf"})
     assert (str(revision), file_of(item, "b2.pdf").version.number) == ("23 21 23-1.1", 2)
     assert [str(file) for file in item.transmittals.first().files.all()] == ["a.pdf", "b.pdf"]
-    whole = team.act(item, "Approved with comment")
+    whole = team.act(item, "Approved with comment", note="Paint it red")
     assert sorted(str(each.file) for each in Action.objects.filter(whole=whole)) == released() == ["a.pdf", "b2.pdf"]
 
 
@@ -117,7 +117,7 @@ def test_a_rejected_file_blocks_approval_and_only_it_is_sent_again(team, item):
 )
 def test_each_default_action_on_the_whole(team, item, name, status, is_released):
     team.act(item, "Approved", "a.pdf")
-    team.act(item, name)
+    team.act(item, name, note="Paint it red")
     assert (fresh(item).status, len(released()), len(exported(team.owner)["Document"])) == (
         status,
         *[2 * is_released] * 2,
