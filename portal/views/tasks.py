@@ -37,7 +37,6 @@ def task_cancel(request: ProjectRequest, pk: int) -> HttpResponse:
     return redirect(back if is_own_page else request.actor.project)
 
 
-@require_safe
 def _rows(tasks: list[Task]) -> list[tuple[Task, TaskStatus, str]]:
     """Each task with its status and the name of the file that it works on, which tells similar tasks apart."""
     files: dict[int, str] = {}
@@ -47,6 +46,7 @@ def _rows(tasks: list[Task]) -> list[tuple[Task, TaskStatus, str]]:
     return [(task, task_status(task), files.get(task.pk, "")) for task in tasks]
 
 
+@require_safe
 def task_queue(request: UserRequest) -> HttpResponse:
     if not request.user.is_superuser:
         raise PermissionDenied(gettext("This page is for the portal's operator."))

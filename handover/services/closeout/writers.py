@@ -29,6 +29,7 @@ from handover.services.submittals.status_columns import register_status_columns
 from portal.errors import Refused
 from portal.progress import Progress, stage_progress
 from portal.tenancy.actors import Actor
+from portal.tenancy.scoping import in_project
 
 WriterResult = tuple[list[Finding], list[Version]]
 
@@ -41,7 +42,8 @@ def _dossier(actor: Actor, options: ExportOptions) -> tuple[Dossier, Progress]:
 
 def export_package(actor: Actor, out: IO[bytes], options: ExportOptions) -> WriterResult:
     dossier, progress = _dossier(actor, options)
-    dossier.reviewed, _ = copies_for_package(dossier.versions, False, stage_progress(options.progress, 0.05, 0.1))
+    with in_project(actor.project):
+        dossier.reviewed, _ = copies_for_package(dossier.versions, False, stage_progress(options.progress, 0.05, 0.1))
     return dossier.notes + write_package(dossier, out, progress), dossier.versions
 
 

@@ -8,22 +8,26 @@ from django.urls import reverse
 from pypdf import PdfReader
 
 from documents.models import Document, Version
-from handover.models import Comment, ProductType
-from handover.services.reviewing.comments import add_comment
+from handover.models import Attachment, Comment, ProductType, ReviewedCopy
+from handover.services.reviewing.comments import add_comment, mark_up_draft
 from handover.services.submittals import assignments, drafts, links
 from handover.services.submittals.transmit import Enclosure, transmit
 from handover.tasks import send_digests
 from tests.support.files import sheets_of, small_building
-from tests.support.portal import bring_in, client_of, exported, member, url
-from tests.support.submittals import DENIED, file_of, pdf
+from tests.support.portal import bring_in, client_of, exported, member, url, work
+from tests.support.submittals import DENIED, file_of, pdf, uploads
 
 # Each marks something that must stay on its side.
 SUPPLIER, REVIEWER = "zsupplier", "zreviewer"
+BOX = {"kind": "box", "paths": [[[100, 100], [200, 200]]]}
 
 
 def text_of(content):
     if content.startswith(b"%PDF"):
-        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+        pages = PdfReader(io.BytesIO(content)).pages
+        annotations = [each.get_object() for page in pages for each in page.annotations or ()]
+        notes = [f"{each.get('/T')} {each.get('/Contents')}" for each in annotations]
+        return " ".join([*(page.extract_text() for page in pages), *notes])
     if not content.startswith(b"PK"):
         return content.decode(errors="replace")
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -44,7 +48,12 @@ def all_that_shows(actor, item):
     paths += [row.get_absolute_url() for row in (*Document.objects.all(), *Version.objects.all())]
     for transmittal in item.transmittals.all():
         paths += [f"{transmittal.get_absolute_url()}?file={file.pk}" for file in transmittal.files.all()]
-        paths.append(transmittal.url("cover"))
+        paths += [transmittal.url("cover"), url(project, "api_transmittal_detail", transmittal.pk)]
+        paths += [file.url("marked_up") for file in transmittal.files.all()]
+    paths += [row.url("download") for row in (*ReviewedCopy.objects.all(), *Attachment.objects.all())]
+    paths += [url(project, "api_comment_add"), f"{url(project, 'search')}?q=thinks"]
+    for version in Comment.objects.exclude(draft_file=None).values_list("draft_file", flat=True):
+        paths += [url(project, "version_markup", version), f"{url(project, 'api_comment_add')}?draft_file={version}"]
     paths += [
         reverse(f"admin:{model}_changelist") for model in ("portal_logentry", "documents_version", "handover_action")
     ]
@@ -63,17 +72,20 @@ def item(team, mail, settings):
         actor=links.guest_for_token(token), assignment_id=item.assignments.get().pk, note=SUPPLIER
     )
     drafts.accept_draft(actor=team.contractor, draft_id=draft.pk)
+    unsent = draft.versions.get(filename__contains=SUPPLIER)
+    mark_up_draft(actor=team.contractor, version_id=unsent.pk, page=1, text=f"From {SUPPLIER}", markup=BOX)
     chosen = [Enclosure(version.pk) for version in draft.versions.exclude(filename__contains=SUPPLIER)]
     transmit(actor=team.contractor, item_id=item.pk, step=0, enclosures=chosen, is_certified=True)
     team.reviewer = member(team.project, "reviewer", name=REVIEWER)
     team.ask_reviewer(item)
     for text in (f"{REVIEWER} thinks so", "Check the flange"):
-        add_comment(actor=team.reviewer, file_id=file_of(item, "b.pdf").pk, page=1, text=text)
-    team.recommend(item, DENIED, note=REVIEWER)
+        add_comment(actor=team.reviewer, file_id=file_of(item, "b.pdf").pk, page=1, text=text, markup=BOX)
+    team.recommend(item, DENIED, note=REVIEWER, uploads=uploads({f"{REVIEWER}.txt": REVIEWER.encode()}))
     team.act(item, "Approved", "a.pdf")
-    team.act(item, DENIED, "b.pdf", comment_ids=[Comment.objects.last().pk])
+    team.act(item, DENIED, "b.pdf", comment_ids=[Comment.objects.get(text="Check the flange").pk])
     team.ask_guest(item, f"{SUPPLIER}@example.com", f"{SUPPLIER} Ltd")
     team.send(item, {"b2.pdf": pdf("b2")}, {"b2.pdf": "b.pdf"})
+    work()
     settings.DIGEST_HOUR = 0
     send_digests.call_local()
     return item
