@@ -17,9 +17,9 @@ from portal.tenancy.actors import Actor
 
 
 def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
-    """The latest version of each file that has been transmitted."""
+    """The latest version of each file that has been transmitted, in the order in which the files were first sent."""
     files = TransmittedFile.objects.filter(transmittal__item=item, replacement=None, dropped_in=None)
-    return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document")
+    return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document_id")
 
 
 def document_title_for(item: RegisterItem, filename: str) -> str:
