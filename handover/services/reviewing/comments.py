@@ -215,8 +215,8 @@ def restore_comment(*, actor: Actor, comment_id: int) -> Comment:
 def earlier_comments(file: TransmittedFile) -> QuerySet[Comment]:
     """The comments that were sent back on the files that this one replaces, newest revision first."""
     earlier = []
-    while file.replaces:
-        earlier.append(file := file.replaces)
+    while replaced := file.replaces:
+        earlier.append(file := replaced)
     comments = Comment.objects.filter(file__in=earlier).exclude(action=None)
     return comments.select_related("action", "file__transmittal").order_by("-file_id", "page", "pk")
 

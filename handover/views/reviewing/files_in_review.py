@@ -59,7 +59,7 @@ class _FilesInReview:
 
     def layer_context(self) -> dict[str, Any]:
         """What the review and compare pages share."""
-        settings = {
+        settings: dict[str, Any] = {
             "file": self.file.pk,
             "replaces": self.file.replaces_id,
             "files": {file.pk: str(file) for file in self.files},

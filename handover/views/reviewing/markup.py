@@ -26,8 +26,7 @@ def _comment_data(actor: Actor, comment: Comment, is_open: bool) -> dict[str, An
         "text": comment.text,
         "markup": comment.markup,
         "by": shown_author(actor, comment),
-        # When a comment was written would tell the other side how the review went.
-        "at": format_value(comment.action.at if comment.action and not actor.has(OWNERS_SIDE) else comment.at),
+        "at": format_value(comment.at),
         "side": comment.side,
         "isSent": comment.is_sent,
         "mayChange": is_open and may_change(actor, comment),
