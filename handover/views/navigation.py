@@ -34,6 +34,7 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
         (gettext_lazy("Requests to us"), "request_list"),
         (gettext_lazy("Upload links"), "uploadlink_list"),
         (gettext_lazy("Sending results"), "distribution_settings"),
+        (gettext_lazy("Review stamp"), "stamp_settings"),
     ],
     gettext_lazy("Documents"): [
         (gettext_lazy("Documents"), "document_list"),
@@ -69,7 +70,6 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
         (gettext_lazy("Team"), "team"),
         (gettext_lazy("Project"), "project_settings"),
         (gettext_lazy("Submittals"), "submittal_lists"),
-        (gettext_lazy("Review stamp"), "stamp_settings"),
         (gettext_lazy("Document control"), "document_conventions"),
         (gettext_lazy("Vault"), "vault"),
         (gettext_lazy("Classification"), "classification_settings"),

@@ -151,7 +151,7 @@ def test_markup_suits_the_zoom_and_a_click_in_the_list_goes_to_it(visit):
     look(page, "callout")
     page.keyboard.press("Enter")
     cloud, callout = saved(page)
-    assert cloud["markup"]["size"] > 5 * callout["markup"]["size"]
+    assert cloud["markup"]["size"] > 3 * callout["markup"]["size"]
     tip_x, tip_y = points(callout)[4:]
     assert at(page, tip_x / 2592, 1 - tip_y / 1728) == pytest.approx((x, y), abs=2)
 

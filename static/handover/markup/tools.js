@@ -88,7 +88,7 @@ export class Tools extends EventTarget {
   }
 
   #newShape(page, paths, kind = this.tool) {
-    const size = Math.round(clamp(TEXT_PIXELS / this.#layer.zoom(page), 4, 72) * 2) / 2;
+    const size = Math.round(clamp(TEXT_PIXELS / this.#layer.zoom(page), 7, 72) * 2) / 2;
     const colour = this.colours[kind === "highlight" ? "highlight" : "line"];
     return { kind, paths, colour, size, rotation: this.#layer.viewport(page).rotation };
   }
