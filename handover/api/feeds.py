@@ -79,6 +79,7 @@ def _links_moved_away(actor: Actor) -> Change:
 def transmittal_feed(actor: Actor) -> Feed:
     changes = [
         Change(TransmittedFile.objects.all(), of="transmittal", at="version__modified_at"),
-        Change(Action.objects.all(), of="transmittal", at="at"),
+        *(Change(Action.with_undone.all(), of="transmittal", at=at) for at in ("at", "voided_at")),
     ]
-    return Feed(actor, Transmittal.objects.prefetch_related("files__version", "actions"), ["sent_at"], changes)
+    rows = Transmittal.objects.prefetch_related("files__version", "actions")
+    return Feed(actor, rows, ["sent_at"], changes, [Change(Transmittal.with_undone.all(), of="pk", at="recalled_at")])

@@ -9,8 +9,9 @@ from rest_framework import serializers
 
 from documents.downloads import download
 from handover.api.submittal_serializers import AttachmentSerializer, CommentSerializer
-from handover.models import Comment, ReviewedCopy
+from handover.models import Comment
 from handover.services.reviewing import attachments, comments
+from handover.services.reviewing.copies import standing_copies
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE
 from portal.api.fields import flag, make_serializer, read_only_int, read_only_text, row_id, text
 from portal.api.routes import Operation, api_route
@@ -44,7 +45,7 @@ def _download_attachment(request: ProjectRequest, pk: int) -> HttpResponseBase:
 
 
 def _download_copy(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(request, ReviewedCopy.objects.exclude(sha256="").get(pk=pk))
+    return download(request, standing_copies().exclude(sha256="").get(pk=pk))
 
 
 urlpatterns = [

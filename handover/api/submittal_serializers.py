@@ -7,10 +7,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from rest_framework import serializers
 
 from documents.api import VersionSerializer
-from handover.models import ReviewedCopy
 from handover.services.notices import members_with_roles
 from handover.services.reviewing import comments
 from handover.services.reviewing.attachments import visible_attachments
+from handover.services.reviewing.copies import standing_copies
 from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import assignments
 from handover.services.submittals.rights import (
@@ -133,6 +133,7 @@ TransmittalSerializer = make_serializer(
     sent_at=read_only_datetime(),
     modified_at=read_only_datetime("changed_at"),
     has_deviation=read_only_bool(),
+    bundle=read_only_int("bundle_id"),
     product=read_only_json(),
     files=FileSerializer(many=True),
     actions=VerdictSerializer(many=True),
@@ -148,7 +149,7 @@ TransmittalDetail = make_serializer(
         lambda actor, row: visible_attachments(actor).filter(transmittal=row), AttachmentSerializer(many=True)
     ),
     reviewed_copies=computed_field(
-        lambda _, row: ReviewedCopy.objects.filter(action__transmittal=row).select_related("action"),
+        lambda _, row: standing_copies().filter(action__transmittal=row).select_related("action"),
         ReviewedCopySerializer(many=True),
     ),
     reviews=computed_field(

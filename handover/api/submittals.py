@@ -32,6 +32,9 @@ from handover.api.submittal_serializers import (
     file_list_field,
 )
 from handover.models import Assignment, Draft, Register, Transmittal
+from handover.services.reviewing.recalling import recall_transmittal
+from handover.services.reviewing.voiding import reopen, void_action
+from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import assignments, drafts, register, review, schedule
 from handover.services.submittals.rights import (
     ASSIGNEES,
@@ -335,7 +338,7 @@ urlpatterns = [
     _step_route(
         "submittals/<int:pk>/reviewers/",
         "registeritem_reviewers",
-        review.assign_reviewers,
+        assign_reviewers,
         STEPS["reviewers"].roles,
         "Assign reviewers",
         make_serializer("Reviewers", StepSerializer, reviewers=row_ids(source="user_ids")),
@@ -352,7 +355,7 @@ urlpatterns = [
         "submittals/<int:pk>/act/",
         "registeritem_act",
         review.record_action,
-        STEPS["act"].roles,
+        STEPS["act"].route_roles,
         "Take the official action",
         make_serializer(
             "Action",
@@ -360,6 +363,7 @@ urlpatterns = [
             StepSerializer,
             comments=row_ids(source="comment_ids", required=False),
             attachments=row_ids(source="attachment_ids", required=False),
+            overrides_files=flag(help_text="Let an approval of the whole replace a file's own rejection."),
             all_comments=flag(help_text="Send every unsent comment, markup and attachment, as the review page does."),
         ),
         VerdictSerializer,
@@ -367,10 +371,28 @@ urlpatterns = [
     _step_route(
         "submittals/<int:pk>/reopen/",
         "registeritem_reopen",
-        review.reopen,
+        reopen,
         STEPS["reopen"].roles,
         "Reopen a submittal",
         make_serializer("Reopening", StepSerializer, note=text(required=True)),
+    ),
+    _step_route(
+        "submittals/<int:pk>/void/",
+        "registeritem_void",
+        void_action,
+        STEPS["void"].route_roles,
+        "Void an action, by default the latest",
+        make_serializer(
+            "Voiding", StepSerializer, reason=text(required=True), action=row_id(source="action_id", required=False)
+        ),
+    ),
+    _step_route(
+        "submittals/<int:pk>/recall/",
+        "registeritem_recall",
+        recall_transmittal,
+        STEPS["recall"].roles,
+        "Recall the latest transmittal",
+        make_serializer("Recall", StepSerializer, reason=text()),
     ),
     api_route(
         "transmittals/",

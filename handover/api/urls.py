@@ -1,7 +1,18 @@
 """All API routes of a project."""
 
 from documents import api as documents
-from handover.api import closeout, distribution, imports, project, records, reviewing, submittals
+from handover.api import (
+    bundles,
+    closeout,
+    distribution,
+    imports,
+    project,
+    records,
+    reviewing,
+    routing,
+    submittals,
+    tracking,
+)
 from handover.registry import PAGES
 from portal.api import docs, tasks
 
@@ -11,6 +22,9 @@ urlpatterns = [
     *submittals.urlpatterns,
     *reviewing.urlpatterns,
     *distribution.urlpatterns,
+    *bundles.urlpatterns,
+    *routing.urlpatterns,
+    *tracking.urlpatterns,
     *documents.urlpatterns,
     *imports.urlpatterns,
     *closeout.urlpatterns,

@@ -14,7 +14,8 @@ from handover.services.bids.issuing import issue_bid
 from handover.services.closeout.packages import issue_package
 from handover.services.records.editing import save_record
 from handover.services.records.issues import assign_follow_up
-from handover.services.submittals import assignments, drafts, register, review
+from handover.services.routing.reviewers import assign_reviewers
+from handover.services.submittals import assignments, drafts, register
 from portal.errors import Refused
 from portal.models import Membership, Project, User
 from portal.services.projects import get_or_create_company, save_membership
@@ -94,7 +95,7 @@ def _add_requests(people: dict[Role, Actor]) -> None:
     assignments.complete_request(actor=supplier, assignment_id=request.pk)
     for item in RegisterItem.objects.filter(status=SubmittalStatus.IN_REVIEW):
         ids = [reviewer.user.pk] if reviewer.user else []
-        review.assign_reviewers(actor=people[Role.REPRESENTATIVE], item_id=item.pk, step=item.step, user_ids=ids)
+        assign_reviewers(actor=people[Role.REPRESENTATIVE], item_id=item.pk, step=item.step, user_ids=ids)
         # No service can make a review overdue, so set the due date directly.
         RegisterItem.objects.filter(pk=item.pk).update(review_due=timezone.localdate() - timedelta(days=3))
 

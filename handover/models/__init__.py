@@ -12,9 +12,14 @@ from handover.models.register import Register, RegisterItem, Schedule, Submittal
 from handover.models.reviewing.comments import Attachment, Comment
 from handover.models.reviewing.copies import ReviewedCopy, Stamp
 from handover.models.reviewing.distribution import Distribution, DistributionSettings, SupplierCopy
+from handover.models.reviewing.routes import ReviewRoute
+from handover.models.tracking.changes import RegisterChange
+from handover.models.tracking.suppliers import DefaultSupplier
+from handover.models.tracking.views import SavedView
 from handover.models.transfers import Export, Import, ImportFile, IssuedRow, ModelCheck, ModelSettings
 from handover.models.transmittals import (
     Action,
+    Bundle,
     PastAction,
     PastTransmittal,
     Recommendation,
@@ -32,6 +37,7 @@ __all__ = [
     "BidFile",
     "BidIssue",
     "BidRequest",
+    "Bundle",
     "Certification",
     "Classification",
     "ClassificationChoice",
@@ -41,6 +47,7 @@ __all__ = [
     "Connection",
     "Contact",
     "Coordinate",
+    "DefaultSupplier",
     "Distribution",
     "DistributionSettings",
     "DocumentLink",
@@ -72,12 +79,15 @@ __all__ = [
     "Recommendation",
     "RecordModel",
     "Register",
+    "RegisterChange",
     "RegisterItem",
     "RequestFile",
     "Requirement",
     "Resource",
     "Review",
+    "ReviewRoute",
     "ReviewedCopy",
+    "SavedView",
     "Schedule",
     "Site",
     "SiteFeature",
@@ -93,4 +103,4 @@ __all__ = [
     "UploadLink",
     "Warranty",
     "Zone",
-]  # fmt: skip
+]

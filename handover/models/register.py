@@ -1,6 +1,7 @@
 """The submittal register: which submittals are required, and when they are due."""
 
 import uuid
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -26,6 +27,46 @@ class ActionKind:
     must_resubmit: bool
     needs_comment: bool = False
     """Whether the action is refused if nothing goes with it: no note, comment, markup or attachment."""
+    not_for: Sequence[str] = ()
+    """The submittal types for which the pages do not offer it."""
+
+    def suits(self, item: "RegisterItem") -> bool:
+        return not item.needs_approval or item.category.casefold() not in map(str.casefold, self.not_for)
+
+
+# These show what will be built, so the contractor needs a decision on them, and not only a receipt.
+_NEED_A_DECISION = ["Shop Drawings", "Product Data", "Samples"]
+# The codes are USACE's, for the SpecsIntact file, except in the UK's list.
+ACTION_PRESETS = {
+    "standard": (
+        _("Standard"),
+        [
+            ActionKind("Approved", "A", True, False),
+            ActionKind("Approved with comment", "B", True, False, needs_comment=True),
+            ActionKind("Approved, resubmittal required", "C", True, True),
+            ActionKind("Denied, resubmittal required", "E", False, True),
+            ActionKind("Receipt Acknowledged", "F", True, False, not_for=_NEED_A_DECISION),
+            ActionKind("Information Only", "G", True, False, not_for=_NEED_A_DECISION),
+        ],
+    ),
+    "us": (
+        _("US architects"),
+        [
+            ActionKind("No exceptions taken", "A", True, False),
+            ActionKind("Make corrections noted", "B", True, False, needs_comment=True),
+            ActionKind("Revise and resubmit", "E", False, True),
+            ActionKind("Rejected", "E", False, True),
+        ],
+    ),
+    "uk": (
+        _("UK: A, B, C"),
+        [
+            ActionKind("A: No comment", "A", True, False),
+            ActionKind("B: Proceed, subject to the comments", "B", True, False, needs_comment=True),
+            ActionKind("C: Do not proceed, resubmit", "C", False, True),
+        ],
+    ),
+}
 
 
 def default_types() -> list[str]:
@@ -33,16 +74,7 @@ def default_types() -> list[str]:
 
 
 def default_actions() -> list[dict[str, Any]]:
-    # The codes are USACE's, for the SpecsIntact file.
-    kinds = [
-        ActionKind("Approved", "A", True, False),
-        ActionKind("Approved with comment", "B", True, False, needs_comment=True),
-        ActionKind("Approved, resubmittal required", "C", True, True),
-        ActionKind("Denied, resubmittal required", "E", False, True),
-        ActionKind("Receipt Acknowledged", "F", True, False),
-        ActionKind("Information Only", "G", True, False),
-    ]
-    return [vars(kind) for kind in kinds]
+    return [vars(kind) | {"not_for": list(kind.not_for)} for kind in ACTION_PRESETS["standard"][1]]
 
 
 class Register(ProjectModel):
@@ -54,6 +86,10 @@ class Register(ProjectModel):
     holidays = models.JSONField(default=list)
     accepted_at = models.DateTimeField(null=True)
     accepted_by = models.TextField(blank=True)
+    requires_acceptance = models.BooleanField(default=False)
+    """Whether nothing can be transmitted until the register is accepted."""
+    requires_concurrence = models.BooleanField(default=False)
+    """Whether an item cannot be transmitted until its dates are concurred with."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["project"], name="one_register")]

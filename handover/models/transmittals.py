@@ -1,5 +1,7 @@
 """The contractor's transmittals, and the reviews and actions of the owner's side."""
 
+from typing import Any, ClassVar
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _
@@ -8,6 +10,33 @@ from documents.models import Version
 from handover.models.base import RecordModel, text
 from handover.models.register import RegisterItem
 from portal.models import ProjectModel, User, Walled
+from portal.models.projects import ProjectManager
+
+
+class _Standing(ProjectManager[Any]):
+    """Leaves out what was recalled or voided. As the default manager, it also filters the related managers."""
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().filter(**{self.model.UNDONE_AT: None})
+
+
+def _number(series: str, sequence: int, revision: int) -> str:
+    return f"{series}-{sequence}" + (f".{revision}" if revision else "")
+
+
+class Bundle(ProjectModel):
+    """Several items that were transmitted together. Each has a transmittal, and all have the bundle's number."""
+
+    series = models.TextField()
+    sequence = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField()
+    title = models.TextField(_("title"), blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return _number(self.series, self.sequence, self.revision)
 
 
 class Transmittal(ProjectModel):
@@ -26,6 +55,16 @@ class Transmittal(ProjectModel):
     note = models.TextField(blank=True)
     sample = models.TextField(_("physical sample"), blank=True)
     product = models.JSONField(default=dict)
+    bundle = models.ForeignKey(Bundle, models.PROTECT, "transmittals", null=True)
+    applied = models.JSONField(null=True)
+    """As for an action, if the item needed no approval."""
+    recalled_at = models.DateTimeField(null=True)
+    recalled_by = models.TextField(blank=True)
+    recall_reason = models.TextField(blank=True)
+
+    UNDONE_AT = "recalled_at"
+    objects: ClassVar[ProjectManager["Transmittal"]] = _Standing()
+    with_undone: ClassVar[ProjectManager["Transmittal"]] = ProjectManager()
 
     class Meta:
         ordering = ["pk"]
@@ -37,7 +76,7 @@ class Transmittal(ProjectModel):
         ]
 
     def __str__(self) -> str:
-        return f"{self.series}-{self.sequence}" + (f".{self.revision}" if self.revision else "")
+        return _number(self.series, self.sequence, self.revision)
 
 
 class TransmittedFile(ProjectModel):
@@ -47,6 +86,10 @@ class TransmittedFile(ProjectModel):
     replaces = models.OneToOneField("self", models.PROTECT, related_name="replacement", null=True)
     dropped_in = models.ForeignKey(Transmittal, models.PROTECT, "dropped", null=True)
     """The revision that withdrew this file from the submittal without replacing it."""
+
+    UNDONE_AT = "transmittal__recalled_at"
+    objects: ClassVar[ProjectManager["TransmittedFile"]] = _Standing()
+    with_undone: ClassVar[ProjectManager["TransmittedFile"]] = ProjectManager()
 
     class Meta:
         ordering = ["transmittal", "position"]
@@ -99,6 +142,15 @@ class Action(Verdict):
     """The action on the whole transmittal from which this file's action was derived."""
     company = models.TextField(blank=True)
     """The company of the person who took the action."""
+    applied = models.JSONField(null=True)
+    """The changes that copying the product data made, so that they can be taken back. Null if that is not known."""
+    voided_at = models.DateTimeField(null=True)
+    voided_by = models.TextField(blank=True)
+    void_reason = models.TextField(blank=True)
+
+    UNDONE_AT = "voided_at"
+    objects: ClassVar[ProjectManager["Action"]] = _Standing()
+    with_undone: ClassVar[ProjectManager["Action"]] = ProjectManager()
 
 
 class Review(Walled):
@@ -106,6 +158,17 @@ class Review(Walled):
     reviewer = models.ForeignKey(User, models.PROTECT, "+")
     is_open = models.BooleanField(default=True)
     is_done = models.BooleanField(default=False)
+    is_pending = models.BooleanField(default=False)
+    """Whether it waits for an earlier step of the route."""
+    position = models.PositiveSmallIntegerField(default=0)
+    """Its step in the route. Reviews with the same position run in parallel."""
+    days = models.PositiveSmallIntegerField(null=True)
+    """The working days that the step allows."""
+    opened_at = models.DateTimeField(null=True)
+    due_on = models.DateField(null=True)
+    done_at = models.DateTimeField(null=True)
+    may_act = models.BooleanField(default=False)
+    """Whether the owner's representative has delegated the official action to this reviewer."""
 
     class Meta:
         ordering = ["pk"]

@@ -1,6 +1,9 @@
 """E-mail notifications. The caller chooses the recipients, and must keep each side's private work from the other."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
@@ -11,6 +14,8 @@ from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Role
 
 _MAX_LISTED = 30
+_Held = defaultdict[tuple[str, str], list[tuple[Sequence[object], str]]]
+_held: ContextVar[_Held | None] = ContextVar("held_notices", default=None)
 
 
 def current_members(*roles: Role) -> QuerySet[Membership]:
@@ -31,6 +36,10 @@ def send_notice(
     actor: Actor, emails: Iterable[str], news: str, items: Sequence[object], path: str, note: str = ""
 ) -> None:
     """Send each recipient one e-mail that covers all the items. The actor is not notified of their own action."""
+    if (held := _held.get()) is not None:
+        for email in dict.fromkeys(emails):
+            held[email, news].append((items, note))
+        return
     subject = f"{actor.project}: {news}" + (f": {items[0]}" if len(items) == 1 else "")
     context = {
         "news": news,
@@ -42,6 +51,21 @@ def send_notice(
     for email in dict.fromkeys(emails):
         if not (actor.user and actor.user.email == email):
             mail.send_after_commit(email, subject, "handover/submittals/mail/news.txt", context)
+
+
+@contextmanager
+def combining_notices(actor: Actor, path: str) -> Iterator[None]:
+    """Hold back the block's notices, and then send each person one for each piece of news, linking to `path`."""
+    token = _held.set(held := defaultdict(list))
+    try:
+        yield
+    finally:
+        _held.reset(token)
+    for (email, news), parts in held.items():
+        notes = list(dict.fromkeys(note for _, note in parts))
+        if len(notes) > 1:
+            notes = [f"{', '.join(map(str, items))}\n{note}" for items, note in parts if note]
+        send_notice(actor, [email], news, [item for items, _ in parts for item in items], path, "\n\n".join(notes))
 
 
 def member_emails(*roles: Role, only: Iterable[User | None] | None = None) -> list[str]:

@@ -116,6 +116,7 @@ UNEXPORTED_MODELS = {
     "It is derived from the records.": "readiness gap qualitycheck modelcheck",
     "It records an import or an export.": "import importfile export package issuedrow",
     "It is the vault's bookkeeping.": "deposit inspection page preview pageimage vaultcheck download batch upload",
+    "It steers the review, or is how one person or side tracks it.": "bundle reviewroute savedview defaultsupplier registerchange",
     "It tells API clients that a link has moved.": "linkmove",
     "The package has it as a finished file, in `reviewed/`.": "reviewedcopy stamp",
 }
@@ -129,7 +130,10 @@ OTHER_EXEMPT_FIELDS = {
     ),
     "It steers the review. The exports give only the resulting status.": (
         "registeritem.was_reopened,review_due transmittedfile.replaces,dropped_in "
-        "action.may_proceed,must_resubmit,has_deviation"
+        "action.may_proceed,must_resubmit,has_deviation,applied transmittal.bundle,applied"
+    ),
+    "The exports leave out what was recalled or voided.": (
+        "transmittal.recalled_by,recall_reason action.voided_by,void_reason"
     ),
     "The exports say only whether the schedule was concurred with.": "schedule.decision_note",
     "The exports name the author's contact, and give the file's own dates.": (

@@ -7,6 +7,7 @@ from pypdf import PdfWriter
 
 from handover.models import RegisterItem
 from handover.services.records.editing import save_record
+from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import assignments, drafts, links, review, schedule
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit, transmit
@@ -86,7 +87,7 @@ class Team:
 
     def ask_reviewer(self, item, *reviewers):
         ids = [each.user.pk for each in reviewers or [self.reviewer]]
-        review.assign_reviewers(actor=self.representative, item_id=item.pk, step=fresh(item).step, user_ids=ids)
+        assign_reviewers(actor=self.representative, item_id=item.pk, step=fresh(item).step, user_ids=ids)
 
     def act(self, item, name, file=None, **options):
         options = {"actor": self.representative, "step": fresh(item).step} | options

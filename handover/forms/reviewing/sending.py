@@ -8,7 +8,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext, ngettext
 
 from handover.forms.submittals.review import VerdictForm
-from handover.models import Attachment, Comment
+from handover.models import Attachment, Comment, TransmittedFile
 
 _Unsent = Comment | Attachment
 _MOST_QUOTED = 5
@@ -49,6 +49,13 @@ class _ActionForm(VerdictForm):
         self.initial["shown"] = {_token(row): _wording(row) for row in unsent}
         for name in ("comment_ids", "attachment_ids"):
             self.initial[name] = [row.pk for row in unsent if _field_name(row) == name and _goes_by_default(row)]
+
+    def offer_override(self, files: Sequence[TransmittedFile]) -> None:
+        """Approving the whole replaces a file's own rejection only if the person selects this."""
+        if files:
+            names = "; ".join(f"{file} ({file.action})" for file in files)
+            label = gettext("If this approves the whole submittal, it replaces the action on: {files}")
+            self.fields["overrides_files"] = forms.BooleanField(label=label.format(files=names), required=False)
 
     def checkboxes(self) -> list[tuple[str, _Unsent, bool]]:
         """The field's name, the row, and whether it is selected."""

@@ -14,7 +14,7 @@ from handover.forms.submittals.product_data import ProductForm
 from handover.models import Draft, RegisterItem, TransmittedFile
 from handover.services.submittals.product_data import transmitted_product
 from handover.services.submittals.release import current_files
-from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit
+from handover.services.submittals.transmit import Enclosure, files_ready_to_transmit, replaceable_files
 from portal.generic.forms import FilesField, note_field
 
 # How alike two file names must be, from 0 to 1, to be taken for revisions of one file.
@@ -93,6 +93,10 @@ class TransmitForm(ProductForm):
         # Files that were left out of the previous transmittal are not selected by default.
         new = [version for version in ready if not previous or version.uploaded_at > previous.sent_at]
         likely = _likely_replacements(ready, new, self.owed)
+        self.replaceable = replaceable_files(item)
+        # A file that awaits its action is replaced by default only by one of the same name.
+        waiting = {str(file): file for file in self.replaceable if file not in self.owed}
+        likely = {each: waiting.pop(each.filename) for each in new if each.filename in waiting} | likely
         self.enclosed: list[dict[str, Any]] = []
         for position, version in enumerate(ready, start=1):
             row = {
@@ -100,7 +104,10 @@ class TransmitForm(ProductForm):
                 "order": forms.IntegerField(label=gettext("Order"), initial=position),
                 "replaces": forms.TypedChoiceField(
                     label=gettext("Replaces"),
-                    choices=[("", gettext("Nothing: a new file")), *((file.pk, str(file)) for file in self.owed)],
+                    choices=[
+                        ("", gettext("Nothing: a new file")),
+                        *((file.pk, str(file)) for file in self.replaceable),
+                    ],
                     coerce=int,
                     empty_value=None,
                     initial=likely[version].pk if version in likely else "",

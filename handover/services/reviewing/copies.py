@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 
@@ -54,9 +55,14 @@ def configure_stamp(*, actor: Actor, wording: str, contractor_wording: str, logo
     return new
 
 
+def standing_copies() -> QuerySet[ReviewedCopy]:
+    """The copies of actions that have not been voided. The others are kept, but nobody can open them."""
+    return ReviewedCopy.objects.filter(action__voided_at=None)
+
+
 def latest_copies(files: Iterable[TransmittedFile]) -> dict[int, ReviewedCopy]:
     """The copy from the latest action on each file, by the file's id."""
-    copies = ReviewedCopy.objects.filter(action__file__in=files).select_related("action", "task").order_by("action")
+    copies = standing_copies().filter(action__file__in=files).select_related("action", "task").order_by("action")
     return {copy.action.file_id: copy for copy in copies if copy.action.file_id}
 
 
@@ -90,7 +96,7 @@ def retry_copy(*, actor: Actor, copy_id: int) -> None:
 def build_copies(actor: Actor, progress: Progress, copy_ids: Sequence[int]) -> None:
     """A copy that cannot be made does not stop the others."""
     failures = []
-    for number, copy in enumerate(ReviewedCopy.objects.filter(pk__in=copy_ids, sha256="")):
+    for number, copy in enumerate(standing_copies().filter(pk__in=copy_ids, sha256="")):
         progress(number / len(copy_ids), gettext("Making reviewed copies"))
         try:
             _build(copy)
@@ -104,7 +110,7 @@ def copies_for_package(
     released: Sequence[Version], with_history: bool, progress: Progress
 ) -> tuple[list[ReviewedCopy], list[ReviewedCopy]]:
     """The latest copy of each released file and, with the history, the other copies. Any that are missing are made."""
-    rows = ReviewedCopy.objects.filter(action__transmittal__item__withdrawn_at=None)
+    rows = standing_copies().filter(action__transmittal__item__withdrawn_at=None)
     copies = list(rows.select_related("action__file__version").order_by("action"))
     by_version = {copy.action.file.version_id: copy for copy in copies if copy.action.file}
     released_ids = {version.pk for version in released}
@@ -121,7 +127,7 @@ def copies_for_package(
 
 
 def _file_of(copy: ReviewedCopy) -> TransmittedFile:
-    return TransmittedFile.objects.select_related("version").get(actions=copy.action_id)
+    return TransmittedFile.with_undone.select_related("version").get(actions=copy.action_id)
 
 
 def _stamp_text(copy: ReviewedCopy) -> StampText:

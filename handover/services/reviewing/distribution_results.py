@@ -37,10 +37,11 @@ class ReceivedResult:
 
 
 def company_distributions(actor: Actor) -> QuerySet[Distribution]:
-    """Every result that was sent to the actor's company."""
+    """Every result that was sent to the actor's company, unless one of its actions has been voided."""
     if not (actor.company and actor.has(ASSIGNEES)):
         return Distribution.objects.none()
-    return Distribution.objects.filter(company=actor.company).select_related("item")
+    rows = Distribution.objects.filter(company=actor.company).exclude(actions__voided_at__isnull=False)
+    return rows.select_related("item")
 
 
 def latest_distributions(actor: Actor) -> QuerySet[Distribution]:

@@ -8,9 +8,54 @@ from typing import Any
 
 from handover.exchange.tables.values import fold_name
 from handover.models import Contact, ProductType, RecordModel, RegisterItem, Spare, Warranty
+from handover.models.schema import MODEL_OF, data_fields, kind_of
 from handover.services.records.editing import save_record
+from handover.services.records.withdrawal import why_not_withdrawable, withdraw_record
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import EVERYONE
+
+AppliedChanges = list[dict[str, Any]]
+"""For each record: its `kind` and `id`, and unless it was added, `fields` with the old and new value of each."""
+
+
+class _Editor:
+    """Saves records, and notes what it changed."""
+
+    def __init__(self, actor: Actor) -> None:
+        self.actor = actor
+        self.changes: AppliedChanges = []
+
+    def save(self, record: RecordModel, values: dict[str, Any]) -> Any:
+        """Save the values that changed. A field that the submittal leaves blank keeps its value."""
+        given = {name: value for name, value in values.items() if value not in (None, "")}
+        changed = {name: value for name, value in given.items() if not record.pk or getattr(record, name) != value}
+        saved = save_record(actor=self.actor, model=type(record), pk=record.pk, values=changed)
+        change: dict[str, Any] = {"kind": kind_of(type(record)), "id": saved.pk}
+        if record.pk:
+            change["fields"] = {
+                name: [record.serializable_value(name), saved.serializable_value(name)] for name in changed
+            }
+        self.changes += [change] if changed else []
+        return saved
+
+
+def revert_product_data(actor: Actor, changes: AppliedChanges, reason: str) -> None:
+    """Take back what `apply_product_data` did. A value that someone has changed since is theirs, and stays."""
+    editor = replace(actor, roles=EVERYONE)
+    for change in reversed(changes):
+        model = MODEL_OF[change["kind"]]
+        if not (record := model.objects.filter(pk=change["id"], withdrawn_at=None).first()):
+            continue
+        if "fields" not in change:
+            if not why_not_withdrawable(editor, record):
+                withdraw_record(actor=editor, model=model, pk=record.pk, reason=reason)
+            continue
+        values = {}
+        for name, (old, new) in change["fields"].items():
+            if record.serializable_value(name) == new:
+                related = data_fields(model)[name].related_model
+                values[name] = related.objects.filter(pk=old, withdrawn_at=None).first() if related else old
+        save_record(actor=editor, model=model, pk=record.pk, values=values)
 
 
 def transmitted_product(item: RegisterItem) -> dict[str, Any]:
@@ -19,17 +64,18 @@ def transmitted_product(item: RegisterItem) -> dict[str, Any]:
     return latest.product if latest else {}
 
 
-def apply_product_data(actor: Actor, item: RegisterItem) -> None:
+def apply_product_data(actor: Actor, item: RegisterItem) -> AppliedChanges:
     """Copy the transmitted product data to the item's product type. The caller must hold the project's lock.
 
-    The approval authorises these writes, even if the approver has no permission to edit product types.
+    The approval authorises these writes, even if the approver has no permission to edit product types. The result
+    lets `revert_product_data` take them back.
     """
     product_type, product = item.product_type, transmitted_product(item)
     if product_type is None or not product:
-        return
-    editor = replace(actor, roles=EVERYONE)
+        return []
+    editor = _Editor(replace(actor, roles=EVERYONE))
     manufacturer = _manufacturer_contact(editor, product)
-    _save_changes(editor, product_type, {"manufacturer": manufacturer, "model_number": product.get("model_number")})
+    editor.save(product_type, {"manufacturer": manufacturer, "model_number": product.get("model_number")})
     _apply_warranty(editor, product_type, manufacturer, product)
     spares = {fold_name(spare.name): spare for spare in product_type.spares.filter(withdrawn_at=None)}
     names = [fold_name(name) for name, _ in product.get("spares", [])]
@@ -48,26 +94,20 @@ def apply_product_data(actor: Actor, item: RegisterItem) -> None:
                 "suppliers": manufacturer and [manufacturer],
             }
         )
-        spares[fold_name(name)] = _save_changes(editor, spare, new | {"part_number": number})
+        spares[fold_name(name)] = editor.save(spare, new | {"part_number": number})
+    return editor.changes
 
 
-def _save_changes(actor: Actor, record: RecordModel, values: dict[str, Any]) -> Any:
-    """Save the values that changed. A field that the submittal leaves blank keeps its value."""
-    given = {name: value for name, value in values.items() if value not in (None, "")}
-    changed = {name: value for name, value in given.items() if not record.pk or getattr(record, name) != value}
-    return save_record(actor=actor, model=type(record), pk=record.pk, values=changed)
-
-
-def _manufacturer_contact(actor: Actor, product: dict[str, Any]) -> Contact | None:
+def _manufacturer_contact(editor: _Editor, product: dict[str, Any]) -> Contact | None:
     if not (email := product.get("manufacturer_email")):
         return None
     known = Contact.objects.filter(email__iexact=email, withdrawn_at=None).first()
     values = {"email": email, "company": product.get("manufacturer"), "category": "Manufacturer"}
-    return known or _save_changes(actor, Contact(), values)
+    return known or editor.save(Contact(), values)
 
 
 def _apply_warranty(
-    actor: Actor, product_type: ProductType, manufacturer: Contact | None, product: dict[str, Any]
+    editor: _Editor, product_type: ProductType, manufacturer: Contact | None, product: dict[str, Any]
 ) -> None:
     warranty = product_type.warranties.filter(withdrawn_at=None).first() or Warranty()
     given = {cover: product[f"{cover}_months"] for cover in ("parts", "labour") if f"{cover}_months" in product}
@@ -88,4 +128,4 @@ def _apply_warranty(
         values |= {f"{cover}_guarantor": manufacturer for cover in given} | {
             "duration_unit": "year" if months_per_new_unit == 12 else "month"
         }
-    _save_changes(actor, warranty, values)
+    editor.save(warranty, values)

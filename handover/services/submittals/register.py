@@ -42,11 +42,22 @@ def _get_or_create_register(actor: Actor) -> Register:
 
 
 def configure_register(
-    *, actor: Actor, types: list[str], actions: list[ActionKind], min_review_days: int, holidays: list[date]
+    *,
+    actor: Actor,
+    types: list[str],
+    actions: list[ActionKind],
+    min_review_days: int,
+    holidays: list[date],
+    requires_acceptance: bool | None = None,
+    requires_concurrence: bool | None = None,
 ) -> None:
     """Save the register's settings. Items and actions store their own wording, so any entry can be removed."""
     if not any(kind.may_proceed and not kind.must_resubmit for kind in actions):
         raise Refused(gettext("At least one action must let work proceed with no resubmittal, or no item could close."))
+    closing = [set(kind.not_for) for kind in actions if kind.may_proceed and not kind.must_resubmit]
+    if stuck := set.intersection(*closing):
+        message = gettext("No action that closes an item is offered for {type}. Offer at least one.")
+        raise Refused(message.format(type=min(stuck)))
     if len({kind.name.casefold() for kind in actions}) < len(actions):
         raise Refused(gettext("Two actions have the same name. Rename one of them."))
     with actor.writing(ADMINS):
@@ -54,6 +65,10 @@ def configure_register(
         before = _settings_as_text(register)
         register.types, register.actions = list(dict.fromkeys(types)), list(map(asdict, actions))
         register.min_review_days, register.holidays = min_review_days, sorted({day.isoformat() for day in holidays})
+        if requires_acceptance is not None:
+            register.requires_acceptance = requires_acceptance
+        if requires_concurrence is not None:
+            register.requires_concurrence = requires_concurrence
         register.save()
         changes = [(name, before[name], new) for name, new in _settings_as_text(register).items()]
         audit.log_changes(actor, "changed", register, changes)
@@ -68,6 +83,11 @@ def _settings_as_text(register: Register) -> dict[str, str]:
     return {
         "types": "; ".join(register.types),
         "actions": "; ".join(actions),
+        "not offered": "; ".join(
+            f"{k.name}: {', '.join(k.not_for)}" for k in register.action_kinds.values() if k.not_for
+        ),
+        "acceptance required": "yes" if register.requires_acceptance else "no",
+        "concurrence required": "yes" if register.requires_concurrence else "no",
         "minimum review time": str(register.min_review_days),
         "holidays": ", ".join(register.holidays),
     }

@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 
 from documents import services as vault
 from documents.models import State
-from handover.models import DocumentLink, Facility, RegisterItem, TransmittedFile
+from handover.models import DocumentLink, Facility, RegisterItem, SubmittalStatus, Transmittal, TransmittedFile
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.register import current_items
@@ -20,6 +20,21 @@ def current_files(item: RegisterItem) -> QuerySet[TransmittedFile]:
     """The latest version of each file that has been transmitted, in the order in which the files were first sent."""
     files = TransmittedFile.objects.filter(transmittal__item=item, replacement=None, dropped_in=None)
     return files.select_related("version", "transmittal").prefetch_related("actions").order_by("version__document_id")
+
+
+def _latest_transmittal(item: RegisterItem) -> Transmittal:
+    if transmittal := item.transmittals.last():
+        return transmittal
+    raise Refused(gettext("Nothing has been transmitted for this item yet."))
+
+
+def _status_by_files(item: RegisterItem) -> SubmittalStatus:
+    actions = [file.action for file in current_files(item)]
+    return (
+        SubmittalStatus.RESUBMIT
+        if all(actions) and any(a.must_resubmit for a in actions if a)
+        else SubmittalStatus.IN_REVIEW
+    )
 
 
 def document_title_for(item: RegisterItem, filename: str) -> str:

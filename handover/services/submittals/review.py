@@ -17,30 +17,38 @@ from handover.models import (
     RegisterItem,
     Review,
     SubmittalStatus,
-    Transmittal,
     TransmittedFile,  # fmt: skip
 )
 from handover.models.register import ActionKind
-from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.notices import member_emails, send_notice
 from handover.services.records.editing import get_or_create_contact
 from handover.services.reviewing.attachments import _attach, _store, unsent_attachments
 from handover.services.reviewing.comments import unsent_comments
 from handover.services.reviewing.copies import _order_copies
 from handover.services.reviewing.distribution import _distribute_automatically
 from handover.services.reviewing.results import comments_as_text
+from handover.services.routing.progress import _end_route, _finish_review
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
+    _latest_transmittal,
+    _status_by_files,
     current_files,
     get_item_at_step,
     release_file,
     retract_file,
 )
-from handover.services.submittals.transitions import STEPS, advance_item, available_steps, require_step
-from handover.services.submittals.transmit import set_review_due_date
+from handover.services.submittals.transitions import (
+    STEPS,
+    advance_item,
+    available_steps,
+    require_step,
+    with_delegated_rights,
+)
 from portal.errors import Refused, Stale
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Role, Side
+from portal.tenancy.scoping import in_project
 
 
 def current_review_for(actor: Actor, item: RegisterItem) -> Review | None:
@@ -50,45 +58,6 @@ def current_review_for(actor: Actor, item: RegisterItem) -> Review | None:
 
 def _own_review(actor: Actor, item: RegisterItem) -> Review:
     return _latest_transmittal(item).reviews.get(reviewer=actor.user)
-
-
-def _latest_transmittal(item: RegisterItem) -> Transmittal:
-    if transmittal := item.transmittals.last():
-        return transmittal
-    raise Refused(gettext("Nothing has been transmitted for this item yet."))
-
-
-def assign_reviewers(*, actor: Actor, item_id: int, step: int, user_ids: Sequence[int]) -> None:
-    """Set the item's reviewers. A removed reviewer's review is kept if it already has a recommendation."""
-    with actor.writing(STEPS["reviewers"].roles):
-        item = get_item_at_step(item_id, step)
-        require_step(actor, item, "reviewers")
-        transmittal = _latest_transmittal(item)
-        reviewers = [member.user for member in members_with_roles(Role.REVIEWER) if member.user_id in user_ids]
-        if len(reviewers) < len(set(user_ids)):
-            raise Refused(gettext("Only a member with the Reviewer role can review."))
-        before = ", ".join(str(review.reviewer) for review in transmittal.reviews.all())
-        dropped = transmittal.reviews.exclude(reviewer__in=reviewers)
-        dropped.update(is_open=False)
-        dropped.filter(recommendations=None).delete()
-        to_notify = []
-        for reviewer in reviewers:
-            review, is_new = transmittal.reviews.get_or_create(
-                project=actor.project, side=Side.OWNER, reviewer=reviewer
-            )
-            if is_new or not (review.is_open or review.is_done):
-                transmittal.reviews.filter(pk=review.pk).update(is_open=True)
-                to_notify.append(reviewer.email)
-        audit.log(
-            actor, "reviewers_chosen", item, [("reviewers", before, ", ".join(map(str, reviewers)))], side=Side.OWNER
-        )
-        send_notice(
-            actor,
-            to_notify,
-            gettext("Please review transmittal {transmittal}").format(transmittal=transmittal),
-            [item],
-            transmittal.get_absolute_url(),
-        )
 
 
 def _verdict_fields(actor: Actor, name: str, has_deviation: bool, note: str) -> dict[str, Any]:
@@ -143,19 +112,44 @@ def recommend(
         if not review.is_done and (
             file is None or waiting <= set(review.recommendations.values_list("file", flat=True))
         ):
-            review.is_open, review.is_done = False, True
-            review.save()
-            headline = gettext("{actor} has reviewed transmittal {transmittal}").format(
-                actor=actor, transmittal=review.transmittal
-            )
-            send_notice(
-                actor, member_emails(Role.REPRESENTATIVE), headline, [item], review.transmittal.get_absolute_url(), note
-            )
+            _finish_review(actor, review, note)
 
 
 def is_action_allowed(item: RegisterItem, kind: ActionKind, *, on_whole: bool) -> bool:
     """A closed item can only be acknowledged: as a whole, with an action that leaves it closed and published."""
     return item.status != SubmittalStatus.CLOSED or (on_whole and kind.may_proceed and not kind.must_resubmit)
+
+
+def offered_actions(item: RegisterItem, register: Register) -> list[ActionKind]:
+    """The actions that the pages offer for the item's type and status."""
+    kinds = register.action_kinds.values()
+    return [kind for kind in kinds if kind.suits(item) and is_action_allowed(item, kind, on_whole=True)]
+
+
+def files_held_back(files: Sequence[TransmittedFile]) -> list[TransmittedFile]:
+    """The files whose own action requires a resubmittal or stops the work. Approving the whole would override it."""
+    return [
+        file
+        for file in files
+        if (own := _own_action(file)) and all(a.must_resubmit or not a.may_proceed for a in (own, file.action) if a)
+    ]
+
+
+def _own_action(file: TransmittedFile) -> Action | None:
+    return max((each for each in file.actions.all() if not each.whole_id), key=lambda each: each.pk, default=None)
+
+
+def _check_override(files: Sequence[TransmittedFile], kind: ActionKind) -> None:
+    """An action on the whole may be more lenient than a file's own action only if the person says so."""
+    for file in files_held_back(files):
+        own = _own_action(file)
+        if own and ((kind.may_proceed and not own.may_proceed) or (own.must_resubmit and not kind.must_resubmit)):
+            message = gettext(
+                "The item cannot be approved while “{file}” {why}. To approve it anyway, confirm that this replaces "
+                "the action on that file."
+            )
+            why = gettext("must be resubmitted") if own.may_proceed else gettext("may not proceed")
+            raise Refused(message.format(file=file, why=why))
 
 
 def record_action(
@@ -171,16 +165,20 @@ def record_action(
     all_comments: bool = False,
     attachment_ids: Sequence[int] = (),
     uploads: Sequence[NamedFile] = (),
+    overrides_files: bool = False,
 ) -> Action:
     """Record the official action on one file, or on the whole submittal (the latest version of each file).
 
     Only an action on the whole submittal closes an item, since more files may follow. The action sends the
     comments, markup and attachments with the given ids, and the `uploads`. `all_comments` adds every unsent comment on
-    its files, and the attachments that go by default. Each file gets a reviewed copy.
+    its files, and the attachments that go by default. Each file gets a reviewed copy. `overrides_files` lets an
+    approval of the whole replace a file's own rejection.
     """
-    actor.require(STEPS["act"].roles)
+    with in_project(actor.project):
+        with_delegated_rights(actor, item_id)
     stored = _store(actor, uploads)
-    with actor.writing(STEPS["act"].roles):
+    with actor.writing(STEPS["act"].route_roles):
+        actor = with_delegated_rights(actor, item_id)
         item = get_item_at_step(item_id, step)
         transmittal, file, verdict = (
             _latest_transmittal(item),
@@ -193,11 +191,8 @@ def record_action(
             raise Refused(str(STEPS["act"].refusal))
         is_final = file is None and not verdict["must_resubmit"]
         files = [file] if file else list(current_files(item))
-        blocking = [str(each) for each in files if each.action and not each.action.may_proceed]
-        if file is None and verdict["may_proceed"] and blocking:
-            raise Refused(
-                gettext("The item cannot be approved while “{blocking}” may not proceed.").format(blocking=blocking[0])
-            )
+        if file is None and not overrides_files:
+            _check_override(files, kind)
         if all_comments:
             comment_ids = [*comment_ids, *unsent_comments(files).values_list("pk", flat=True)]
             attachment_ids = [*attachment_ids, *(each.pk for each in unsent_attachments(files) if each.goes_by_default)]
@@ -217,9 +212,12 @@ def record_action(
             else:
                 retract_file(actor, each)
         if is_final and action.may_proceed and item.status != SubmittalStatus.CLOSED:
-            apply_product_data(actor, item)
-        old_status = item.status
-        advance_item(item, SubmittalStatus.CLOSED if is_final else _status_by_files(item), by="act")
+            action.applied = apply_product_data(actor, item)
+            action.save(update_fields=["applied"])
+        old_status, status = item.status, SubmittalStatus.CLOSED if is_final else _status_by_files(item)
+        if status != SubmittalStatus.IN_REVIEW:
+            _end_route(actor, transmittal)
+        advance_item(item, status, by="act")
         if file is None or item.status != old_status:
             headline = gettext("Transmittal {transmittal}: {outcome}").format(
                 transmittal=transmittal, outcome=name if file is None else SubmittalStatus(item.status).label.lower()
@@ -252,39 +250,8 @@ def _has_comment(action: Action, files: Sequence[TransmittedFile]) -> bool:
     )
 
 
-def _status_by_files(item: RegisterItem) -> SubmittalStatus:
-    actions = [file.action for file in current_files(item)]
-    return (
-        SubmittalStatus.RESUBMIT
-        if all(actions) and any(a.must_resubmit for a in actions if a)
-        else SubmittalStatus.IN_REVIEW
-    )
-
-
 def _notification_note(item: RegisterItem, action: Action) -> str:
     files = list(current_files(item))
     outcomes = "\n".join(f"{each}: {each.action}. {each.action.note}".strip() for each in files if each.action)
     parts = [action.note if action.file is None else outcomes, comments_as_text(files)]
     return "\n\n".join(filter(None, parts))
-
-
-def reopen(*, actor: Actor, item_id: int, step: int, note: str) -> None:
-    """Put a closed item back in review. From then on it needs the owner's action, whatever its `approval_by` says."""
-    if not note:
-        raise ValidationError({"note": gettext("Give a reason for reopening this item.")})
-    with actor.writing(STEPS["reopen"].roles):
-        item = get_item_at_step(item_id, step)
-        require_step(actor, item, "reopen")
-        item.was_reopened = True
-        Review.objects.filter(transmittal=_latest_transmittal(item)).update(is_done=False)
-        set_review_due_date(item)
-        advance_item(item, SubmittalStatus.IN_REVIEW, by="reopen")
-        audit.log(actor, "reopened", item, [("note", "", note)])
-        send_notice(
-            actor,
-            member_emails(Role.CONTRACTOR),
-            gettext("An item was reopened"),
-            [item],
-            item.get_absolute_url(),
-            note,
-        )

@@ -1,15 +1,16 @@
 """The steps of a submittal, in one table. The services check against it, and the pages and the API offer from it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 from django.utils.functional import Promise
 from django.utils.translation import gettext, gettext_lazy as _
 
-from handover.models import RegisterItem, Review, SubmittalStatus, Transmittal
+from handover.models import Action, RegisterItem, Review, SubmittalStatus, Transmittal
 from handover.services.submittals import rights
 from portal.errors import Refused
 from portal.tenancy.actors import Actor
@@ -31,6 +32,13 @@ class Step:
     """The result is shown to everyone in `roles`, so it must not depend on anything private to another side."""
     refusal: str | Promise = NO_LONGER_POSSIBLE
     error: type[Exception] = Refused
+    is_delegable: bool = False
+    """Whether a reviewer to whom the official action is delegated may take it too."""
+
+    @property
+    def route_roles(self) -> Roles:
+        """The roles that may take this step on some item."""
+        return self.roles | rights.REVIEWERS if self.is_delegable else self.roles
 
     def is_possible(self, item: RegisterItem) -> bool:
         """Whether the item allows this step now, whoever takes it."""
@@ -50,6 +58,20 @@ def _has_dates(item: RegisterItem) -> bool:
 def _is_not_closed_by_approval(item: RegisterItem) -> bool:
     """An item that needs no approval, such as a monthly report, can be added to and acknowledged after it closes."""
     return item.status != _CLOSED or not item.needs_approval
+
+
+def _has_action(item: RegisterItem) -> bool:
+    """Whether the latest transmittal has an action. `available_steps_by_item` finds this out for many items at once."""
+    known = getattr(item, "_is_acted_on", None)
+    return Action.objects.filter(transmittal__in=_latest_transmittals([item])).exists() if known is None else known
+
+
+def _has_no_action(item: RegisterItem) -> bool:
+    return not _has_action(item)
+
+
+def _latest_transmittals(items: Sequence[RegisterItem]) -> QuerySet[Any]:
+    return Transmittal.objects.filter(item__in=items).values("item").annotate(latest=Max("pk")).values("latest")
 
 
 _TABLE = (
@@ -73,6 +95,15 @@ _TABLE = (
         refusal=_("This item is closed. The owner's representative can reopen it."),
     ),
     Step(
+        "recall",
+        _("Recall the transmittal"),
+        rights.CONTRACTORS,
+        from_states=(_IN_REVIEW, _CLOSED),
+        to_states=(_OPEN, _IN_REVIEW, _RESUBMIT, _CLOSED),
+        condition=_has_no_action,
+        refusal=_("A transmittal can be recalled only until an action is taken on it."),
+    ),
+    Step(
         "reviewers",
         _("Ask for review"),
         rights.REPRESENTATIVES,
@@ -86,6 +117,7 @@ _TABLE = (
         from_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),
         refusal=_("You are not a reviewer of this item."),
         error=PermissionDenied,
+        is_delegable=True,
     ),
     Step(
         "recommend",
@@ -103,6 +135,17 @@ _TABLE = (
         to_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),
         condition=_is_not_closed_by_approval,
         refusal=_("This item is closed. Reopen it first."),
+        is_delegable=True,
+    ),
+    Step(
+        "void",
+        _("Void the action"),
+        rights.REPRESENTATIVES,
+        from_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),
+        to_states=(_IN_REVIEW, _RESUBMIT, _CLOSED),
+        condition=_has_action,
+        refusal=_("The latest transmittal has no action to void."),
+        is_delegable=True,
     ),
     Step(
         "reopen",
@@ -116,24 +159,36 @@ _TABLE = (
 STEPS = {step.name: step for step in _TABLE}
 
 
-def _roles_by_item(actor: Actor, items: Sequence[RegisterItem]) -> dict[int, Roles]:
-    """The actor's roles on each item. A reviewer has that role only on an item in review that they were chosen for."""
-    chosen_for = set()
-    if actor.user and actor.has(rights.REVIEWERS):
-        transmittals = Transmittal.objects.filter(item__in=items, item__status=_IN_REVIEW)
-        latest = transmittals.values("item").annotate(latest=Max("pk")).values("latest")
-        reviews = Review.objects.filter(reviewer=actor.user, transmittal__in=latest)
-        chosen_for = set(reviews.values_list("transmittal__item", flat=True))
-    return {item.pk: actor.roles if item.pk in chosen_for else actor.roles - rights.REVIEWERS for item in items}
+def _own_reviews(actor: Actor, items: Sequence[RegisterItem]) -> dict[int, bool]:
+    """For each item whose latest transmittal the actor reviews: whether its official action is delegated to them."""
+    if not (actor.user and actor.has(rights.REVIEWERS)):
+        return {}
+    reviews = Review.objects.filter(reviewer=actor.user, transmittal__in=_latest_transmittals(items))
+    return dict(reviews.values_list("transmittal__item", "may_act"))
 
 
 def available_steps_by_item(actor: Actor, items: Sequence[RegisterItem]) -> dict[int, dict[str, Step]]:
     """`available_steps` for each item's id. It makes no query per item if their `schedules` are prefetched."""
-    roles = _roles_by_item(actor, items)
-    return {
-        item.pk: {step.name: step for step in _TABLE if step.roles & roles[item.pk] and step.is_possible(item)}
-        for item in items
-    }
+    reviews, found = _own_reviews(actor, items), {}
+    actions = Action.objects.filter(transmittal__in=_latest_transmittals(items))
+    acted_on = set(actions.values_list("transmittal__item", flat=True))
+    for item in items:
+        # A reviewer has that role only on an item in review that they were chosen for.
+        is_reviewing = item.pk in reviews and item.status == _IN_REVIEW
+        roles = actor.roles if is_reviewing else actor.roles - rights.REVIEWERS
+        allowed = [step for step in _TABLE if step.roles & roles or (step.is_delegable and reviews.get(item.pk))]
+        vars(item)["_is_acted_on"] = item.pk in acted_on
+        found[item.pk] = {step.name: step for step in allowed if step.is_possible(item)}
+        del vars(item)["_is_acted_on"]
+    return found
+
+
+def with_delegated_rights(actor: Actor, item_id: int) -> Actor:
+    """The actor with the rights that an official action on the item needs. It refuses anyone who may not take one."""
+    if not actor.has(rights.REPRESENTATIVES) and _own_reviews(actor, [RegisterItem(pk=item_id)]).get(item_id):
+        return replace(actor, roles=actor.roles | rights.REPRESENTATIVES)
+    actor.require(rights.REPRESENTATIVES)
+    return actor
 
 
 def available_steps(actor: Actor, item: RegisterItem) -> dict[str, Step]:
@@ -162,4 +217,4 @@ def advance_item(item: RegisterItem, status: SubmittalStatus, *, by: str = "") -
     item.status, item.step, item.stepped_at = status, item.step + 1, timezone.now()
     item.save(update_fields=["status", "step", "stepped_at", "was_reopened", "review_due"])
     if status != _IN_REVIEW:
-        Review.objects.filter(transmittal__item=item).update(is_open=False)
+        Review.objects.filter(transmittal__item=item).update(is_open=False, is_pending=False)

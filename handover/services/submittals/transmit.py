@@ -13,17 +13,18 @@ from documents import services as vault
 from documents.models import State, Version
 from documents.storage import Blob
 from handover.models import (
+    Bundle,
     Comment,
     Draft,
     Register,
     RegisterItem,
-    Review,
     SubmittalStatus,
     Transmittal,
     TransmittedFile,
 )
-from handover.services.notices import member_emails, members_with_roles, send_notice
+from handover.services.notices import member_emails, send_notice
 from handover.services.records.editing import get_or_create_contact
+from handover.services.routing.progress import _start_route
 from handover.services.submittals.drafts import archive_draft_file
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
@@ -38,7 +39,7 @@ from handover.services.submittals.transitions import STEPS, advance_item, requir
 from portal.errors import Refused
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
-from portal.tenancy.roles import Role, Side
+from portal.tenancy.roles import Role
 
 PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".heif", ".webp")
 
@@ -64,6 +65,38 @@ def may_transmit(item: RegisterItem) -> bool:
     return STEPS["transmit"].is_possible(item)
 
 
+def why_not_transmittable(item: RegisterItem, register: Register) -> str:
+    """Which of the project's conditions the item does not meet, or an empty string."""
+    if register.requires_acceptance and not register.accepted_at:
+        return gettext("Nothing can be transmitted until the owner's representative has accepted the register.")
+    is_concurred = item.schedule and item.schedule.concurrence == "Concurred"
+    if register.requires_concurrence and item.status == SubmittalStatus.OPEN and not is_concurred:
+        message = gettext(
+            "{item} cannot be transmitted until it has dates that the owner's representative concurs with."
+        )
+        return message.format(item=item)
+    return ""
+
+
+def next_number(item: RegisterItem, series: str = "") -> tuple[str, int, int]:
+    """The series, sequence and revision for the item's next transmittal. A recalled number is not used again.
+
+    The items of a bundle share a sequence, so a revision follows the highest that any of them has had.
+    """
+    every = Transmittal.with_undone.order_by()
+    if last := Transmittal.with_undone.filter(item=item).last():
+        revision = every.filter(series=last.series, sequence=last.sequence).aggregate(last=Max("revision"))["last"]
+        return last.series, last.sequence, revision + 1
+    series = series or item.section or "T"
+    return series, (every.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0) + 1, 0
+
+
+def replaceable_files(item: RegisterItem) -> list[TransmittedFile]:
+    """The files that must be resubmitted, and those that await their action."""
+    is_in_review = item.status == SubmittalStatus.IN_REVIEW
+    return [file for file in current_files(item) if file.needs_resubmittal or (is_in_review and not file.action)]
+
+
 def transmit(
     *,
     actor: Actor,
@@ -76,11 +109,12 @@ def transmit(
     note: str = "",
     sample: str = "",
     product: dict[str, Any] | None = None,
+    bundle: Bundle | None = None,
 ) -> Transmittal:
     """Send files, in the given order, for the owner's action.
 
     `sample` describes a physical sample; the files must then include a photo of it. `drop_ids` are files that must
-    be resubmitted, but that the contractor withdraws instead.
+    be resubmitted, but that the contractor withdraws instead. With a `bundle`, the transmittal takes its number.
     """
     if not is_certified:
         raise ValidationError({"is_certified": gettext("A transmittal must be certified.")})
@@ -89,6 +123,8 @@ def transmit(
     with actor.writing(STEPS["transmit"].roles):
         item = get_item_at_step(item_id, step)
         require_step(actor, item, "transmit")
+        if why := why_not_transmittable(item, Register.current()):
+            raise Refused(why)
         ready, previous = files_ready_to_transmit(item), item.transmittals.last()
         if product is None:
             product = previous.product if previous else {}
@@ -99,14 +135,14 @@ def transmit(
             raise ValidationError(
                 {"sample": gettext("Add a photo of the sample, since the sample itself cannot be kept.")}
             )
-        series = previous.series if previous else item.section or "T"
-        last = Transmittal.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
+        series, sequence, revision = (bundle.series, bundle.sequence, bundle.revision) if bundle else next_number(item)
         transmittal = Transmittal.objects.create(
             project=actor.project,
             item=item,
             series=series,
-            sequence=previous.sequence if previous else last + 1,
-            revision=previous.revision + 1 if previous else 0,
+            sequence=sequence,
+            revision=revision,
+            bundle=bundle,
             author=get_or_create_contact(actor),
             sent_by=f"{actor}, {actor.company}" if actor.company else str(actor),
             has_deviation=has_deviation,
@@ -150,15 +186,16 @@ def _validate_enclosures(
             gettext("Only a file that must be resubmitted can be withdrawn, and at least one file must remain.")
         )
     to_resubmit -= set(drop_ids)
+    replaceable = {file.pk for file in replaceable_files(item)} - set(drop_ids)
     files = []
     for enclosure in enclosures:
         if not (version := versions.pop(enclosure.version_id, None)):
             raise Refused(gettext("A selected file is no longer in an accepted draft. Reload the page."))
-        if enclosure.replaces_id is not None and enclosure.replaces_id not in to_resubmit:
+        if enclosure.replaces_id is not None and enclosure.replaces_id not in replaceable:
             raise Refused(
-                gettext("“{filename}” can replace only a file that must be resubmitted, and only once.").format(
-                    filename=version.filename
-                )
+                gettext(
+                    "“{filename}” can replace only a file that must be resubmitted or has no action, and only once."
+                ).format(filename=version.filename)
             )
         for file in current.values():
             if file.version.sha256 == version.sha256 and file.pk != enclosure.replaces_id:
@@ -168,6 +205,7 @@ def _validate_enclosures(
                     )
                 )
         to_resubmit.discard(enclosure.replaces_id or 0)
+        replaceable.discard(enclosure.replaces_id or 0)
         files.append((version, current.get(enclosure.replaces_id or 0)))
     if (
         item.status == SubmittalStatus.RESUBMIT
@@ -213,22 +251,7 @@ def set_review_due_date(item: RegisterItem) -> None:
 def _start_review(actor: Actor, item: RegisterItem, transmittal: Transmittal, previous: Transmittal | None) -> None:
     set_review_due_date(item)
     advance_item(item, SubmittalStatus.IN_REVIEW, by="transmit")
-    # Those who reviewed the last revision get this one too.
-    earlier = Review.objects.filter(transmittal=previous) if previous else Review.objects.none()
-    still_reviewers = {member.user for member in members_with_roles(Role.REVIEWER)}
-    reviewers = [review.reviewer for review in earlier if review.reviewer in still_reviewers]
-    earlier.update(is_open=False)
-    for reviewer in reviewers:
-        Review.objects.create(project=actor.project, side=Side.OWNER, transmittal=transmittal, reviewer=reviewer)
-    emails = member_emails(Role.REPRESENTATIVE) + [reviewer.email for reviewer in reviewers]
-    send_notice(
-        actor,
-        emails,
-        gettext("Transmittal {transmittal} awaits review").format(transmittal=transmittal),
-        [item],
-        transmittal.get_absolute_url(),
-        transmittal.note,
-    )
+    _start_route(actor, transmittal, previous)
 
 
 def _close_without_review(
@@ -236,7 +259,8 @@ def _close_without_review(
 ) -> None:
     for file in files:
         release_file(actor, item, file)
-    apply_product_data(actor, item)
+    transmittal.applied = apply_product_data(actor, item)
+    transmittal.save(update_fields=["applied"])
     advance_item(item, SubmittalStatus.CLOSED, by="transmit")
     headline = gettext("Transmittal {transmittal} needs no approval, and is closed").format(transmittal=transmittal)
     send_notice(

@@ -13,7 +13,7 @@ from documents.views.viewer import serve_page_image, serve_to_viewer, viewer_con
 from handover.models import ReviewedCopy, TransmittedFile
 from handover.services.reviewing.attachments import visible_attachments
 from handover.services.reviewing.comments import visible_comments
-from handover.services.reviewing.copies import marked_up_pdf, retry_copy
+from handover.services.reviewing.copies import marked_up_pdf, retry_copy, standing_copies
 from portal.tasks import active_task_status
 from portal.web.routes import ProjectRequest
 
@@ -21,11 +21,11 @@ _TEMPLATE = "handover/reviewing/copy.html"
 
 
 def _ready_copy(pk: int) -> ReviewedCopy:
-    return get_object_or_404(ReviewedCopy.objects.exclude(sha256=""), pk=pk)
+    return get_object_or_404(standing_copies().exclude(sha256=""), pk=pk)
 
 
 def view_copy(request: ProjectRequest, pk: int) -> HttpResponse:
-    copy = get_object_or_404(ReviewedCopy.objects.select_related("action__transmittal__item", "task"), pk=pk)
+    copy = get_object_or_404(standing_copies().select_related("action__transmittal__item", "task"), pk=pk)
     if request.method == "POST":
         retry_copy(actor=request.actor, copy_id=pk)
         return redirect(copy)
@@ -35,7 +35,7 @@ def view_copy(request: ProjectRequest, pk: int) -> HttpResponse:
         "kicker": gettext("Transmittal {transmittal}").format(transmittal=transmittal),
         "copy": copy,
         "item": transmittal.item,
-        "later": ReviewedCopy.objects.filter(action__file=copy.action.file_id, pk__gt=pk).last(),
+        "later": standing_copies().filter(action__file=copy.action.file_id, pk__gt=pk).last(),
     }
     if not copy.is_ready:
         return render(request, _TEMPLATE, context | {"status": active_task_status(copy.task)})
@@ -45,7 +45,7 @@ def view_copy(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def download_copy(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    copy = get_object_or_404(ReviewedCopy, pk=pk)
+    copy = get_object_or_404(standing_copies(), pk=pk)
     return download(request, copy) if copy.is_ready else redirect(copy)
 
 

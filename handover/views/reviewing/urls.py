@@ -4,11 +4,14 @@ from django.urls import URLPattern
 
 from handover.services.reviewing.copies import STAMP_EDITORS
 from handover.services.submittals.rights import CONTRACTORS
-from handover.views.reviewing import compare, drafts, files, files_in_review, stamp
+from handover.services.submittals.transitions import STEPS
+from handover.views.reviewing import compare, drafts, files, files_in_review, stamp, undoing
 from portal.tenancy.roles import TEAM
 from portal.web.routes import route
 
 urlpatterns: list[URLPattern] = [
+    route("submittals/<int:pk>/void/", undoing.void_page, "registeritem_void", form=STEPS["void"].route_roles),
+    route("submittals/<int:pk>/recall/", undoing.recall_page, "registeritem_recall", form=STEPS["recall"].roles),
     route("review-stamp/", stamp.stamp_settings, "stamp_settings", form=STAMP_EDITORS),
     route("submittals/copies/<int:pk>/", files.view_copy, "reviewedcopy_view", form=TEAM),
     route("submittals/copies/<int:pk>/download/", files.download_copy, "reviewedcopy_download", get=TEAM),

@@ -11,13 +11,13 @@ from django.utils.translation import gettext
 
 from documents.models import Version
 from handover.forms.submittals.contractor import OwnFilesForm, ReturnDraftForm, TransmitForm
-from handover.models import Assignment, Draft, RegisterItem
+from handover.models import Assignment, Draft, Register, RegisterItem
 from handover.services.reviewing.results import file_results
 from handover.services.submittals import assignments, drafts
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import require_step
-from handover.services.submittals.transmit import files_ready_to_transmit, may_transmit, transmit
+from handover.services.submittals.transmit import files_ready_to_transmit, may_transmit, transmit, why_not_transmittable
 from handover.views.submittals.draft_files import _draft_file_facts, _warn_of_unreadable
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
@@ -29,6 +29,8 @@ def transmit_page(request: ProjectRequest, pk: int) -> HttpResponse:
     """One form holds the files to add and the transmittal, so that no button loses what was chosen or typed."""
     item = get_object_or_404(current_items(), pk=pk)
     require_step(request.actor, item, "transmit")
+    if why := why_not_transmittable(item, Register.current()):
+        raise Refused(why)
     typed = None
     if request.method != "POST":
         kept = request.session.pop(_session_key(item), None)

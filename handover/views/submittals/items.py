@@ -12,7 +12,16 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext
 
 from handover.forms.records.choices import choices_for
-from handover.models import Draft, PastAction, PastTransmittal, Register, RegisterItem, SubmittalStatus
+from handover.models import (
+    Action,
+    Draft,
+    PastAction,
+    PastTransmittal,
+    Register,
+    RegisterItem,
+    SubmittalStatus,
+    Transmittal,
+)
 from handover.models.product_data import product_data_rows
 from handover.registry import PAGES
 from handover.services.reviewing.distribution_shares import item_results, resubmittal_due_date
@@ -189,6 +198,8 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "results": file_results(files),
         "file_warnings": unreadable_warnings(file.version for file in files).values(),
         "transmittals": list(item.transmittals.all())[::-1],
+        "recalled": Transmittal.with_undone.filter(item=item).exclude(recalled_at=None),
+        "voided": Action.with_undone.filter(transmittal__item=item, whole=None).exclude(voided_at=None),
         "past": PastTransmittal.objects.filter(item=item, withdrawn_at=None),
         "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
         "this_item": urlencode({"items": item.pk}),

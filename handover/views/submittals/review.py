@@ -15,15 +15,17 @@ from documents.inspecting.inspection import file_warning, inspections_of
 from documents.views.viewer import serve_page_image, version_viewer_context, viewer_response
 from handover.forms.reviewing.sending import _ActionForm
 from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersForm, VerdictForm
-from handover.models import Register, Transmittal, TransmittedFile
+from handover.models import Action, Register, Transmittal, TransmittedFile
 from handover.models.product_data import product_data_rows
 from handover.reports.register import cover_sheet
 from handover.services.notices import current_members
 from handover.services.reviewing.comments import add_comment, unsent_comments
 from handover.services.reviewing.copies import latest_copies
+from handover.services.reviewing.voiding import reopen
+from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
-from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS
+from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, with_delegated_rights
 from handover.views.reviewing.files_in_review import _FilesInReview
 from handover.views.reviewing.markup import _probe_response
 from handover.views.reviewing.next_item import _next_item_context
@@ -50,10 +52,12 @@ class ReviewPage(_FilesInReview):
         form = FORMS[name](data, files, initial={"step": self.item.step}, auto_id=f"{name}_%s")
         fields: Any = form.fields
         if isinstance(form, VerdictForm):
-            kinds = Register.current().action_kinds.values()
+            kinds = (register := Register.current()).action_kinds.values()
             names = [k.name for k in kinds if review.is_action_allowed(self.item, k, on_whole=True)]
             is_whole_only = not any(review.is_action_allowed(self.item, k, on_whole=False) for k in kinds)
             fields["name"].choices = [("", gettext("Choose")), *zip(names, names, strict=True)]
+            offered = [kind.name for kind in review.offered_actions(self.item, register)]
+            fields["name"].widget.choices = [("", gettext("Choose")), *zip(offered, offered, strict=True)]
             scopes = [
                 (str(self.file.pk), gettext("This file: {file}").format(file=self.file)),
                 (WHOLE_SUBMITTAL, gettext("The whole submittal (every file)")),
@@ -62,6 +66,7 @@ class ReviewPage(_FilesInReview):
             is_last = len(self.files) == 1 or all(file.action for file in self.files)
             form.initial["scope"] = WHOLE_SUBMITTAL if is_whole_only or is_last else scopes[0][0]
         if isinstance(form, _ActionForm):
+            form.offer_override(review.files_held_back(self.files))
             comments = [each for each in self.comments if not each.is_sent and each.side == Side.OWNER]
             form.offer([*comments, *(each for each in self.attachments if not each.action_id)])
         if name == "reviewers":
@@ -90,6 +95,8 @@ class ReviewPage(_FilesInReview):
             "copy": latest_copies([file]).get(file.pk),
             "product": product_data_rows(self.transmittal.product),
             "actions": self.transmittal.actions.filter(whole=None).select_related("file__version"),
+            "voided": Action.with_undone.filter(transmittal=self.transmittal, whole=None).exclude(voided_at=None),
+            "steps": self.steps,
             "reviews": reviews if is_owners_side else [],
             "forms": {name: self.form(name) for name in self.available_forms()},
             "labels": {name: STEPS[name].label for name in FORMS},
@@ -103,13 +110,13 @@ class ReviewPage(_FilesInReview):
             add_comment(actor=self.actor, file_id=self.file.pk, **values)
             return redirect(f"{self.page_url()}#page-{values['page']}")
         if name == "reviewers":
-            review.assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
+            assign_reviewers(**common, step=values["step"], user_ids=values["reviewers"])
             if values["reviewers"]:
                 messages.success(self.request, gettext("The review was requested."))
             else:
                 messages.info(self.request, gettext("No reviewer is selected, so no review was requested."))
         elif name == "reopen":
-            review.reopen(**common, **values)
+            reopen(**common, **values)
             messages.success(self.request, gettext("The item is in review again. Your note is in its history."))
         else:
             scope = values.pop("scope")
@@ -156,6 +163,8 @@ def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> Http
     page = ReviewPage(request, pk)
     if not posted:
         return _probe_response(request) or viewer_response(request, _TEMPLATE, page.context())
+    if posted == "act":
+        with_delegated_rights(request.actor, page.item.pk)
     form = page.form(posted, request.POST)
     if posted not in page.available_forms():
         # Someone else acted first. Show the form again, so that the typed text is not lost.

@@ -57,7 +57,7 @@ urlpatterns = [
             f"submittals/transmittals/<int:pk>/{name}/",
             review.transmittal_page,
             f"transmittal_{name}",
-            post=STEPS[name].roles,
+            post=STEPS[name].route_roles,
             posted=name,
         )
         for name in review.FORMS

@@ -13,7 +13,8 @@ from handover import models
 from handover.api.feeds import record_feed
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import restore_record, withdraw_record
-from handover.services.submittals import review, schedule
+from handover.services.routing.reviewers import assign_reviewers
+from handover.services.submittals import schedule
 from portal.errors import Stale
 from portal.services.projects import change_member
 from portal.tenancy.roles import EDITORS
@@ -135,7 +136,7 @@ def test_available_steps_follow_the_dates_and_the_choice_of_reviewers(team):
     )
     team.ask_reviewer(item)
     assert reviewers.check()["results"][0]["available_steps"] == ["comment", "recommend"]
-    review.assign_reviewers(actor=team.representative, item_id=item.pk, step=1, user_ids=[])
+    assign_reviewers(actor=team.representative, item_id=item.pk, step=1, user_ids=[])
     assert reviewers.check()["results"][0]["available_steps"] == []
     assert_unmoved(*contractors)
     team.act(item, "Approved")

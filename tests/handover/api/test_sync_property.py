@@ -20,7 +20,9 @@ from handover.models.schema import current_records, visible_records
 from handover.registry import PAGES
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import restore_record, withdraw_record
-from handover.services.submittals import review, schedule
+from handover.services.reviewing.voiding import reopen
+from handover.services.routing.reviewers import assign_reviewers
+from handover.services.submittals import schedule
 from handover.services.submittals.release import current_files
 from portal.errors import Refused
 from portal.services.projects import change_member
@@ -174,14 +176,14 @@ class Writer:
     def choose_reviewers(self):
         item = self.item("review")
         ids = [] if item.transmittals.last().reviews.exists() else [self.team.reviewer.user.pk]
-        review.assign_reviewers(actor=self.team.representative, item_id=item.pk, step=item.step, user_ids=ids)
+        assign_reviewers(actor=self.team.representative, item_id=item.pk, step=item.step, user_ids=ids)
 
     def act(self):
         self.team.act(self.item("review"), self.random.choice(["Approved", "Approved, resubmittal required", DENIED]))
 
     def reopen(self):
         item = self.item("closed")
-        review.reopen(actor=self.team.representative, item_id=item.pk, step=fresh(item).step, note="Look again")
+        reopen(actor=self.team.representative, item_id=item.pk, step=fresh(item).step, note="Look again")
 
     def write(self, name):
         """Returns whether the write happened. It may be refused, or find no row to choose from."""

@@ -21,7 +21,8 @@ from handover.models import Assignment, Distribution, Draft, Register, Submittal
 from handover.services.reviewing import distribution
 from handover.services.reviewing.comments import add_comment, mark_up_draft
 from handover.services.reviewing.distribution import Recipient, configure_distribution, distribute, distribute_to
-from handover.services.submittals import assignments, drafts, links, review
+from handover.services.reviewing.voiding import reopen
+from handover.services.submittals import assignments, drafts, links
 from handover.services.submittals.transmit import files_ready_to_transmit
 from handover.services.submittals.work_queues import queue_counts
 from portal.erasing.person import Person
@@ -303,7 +304,7 @@ def test_a_stale_page_and_another_role_are_refused(team, in_review):
     step = fresh(in_review).step
     with pytest.raises(PermissionDenied):
         distribute(actor=team.representative, item_ids=[in_review.pk])
-    review.reopen(actor=team.representative, item_id=in_review.pk, step=step, note="A mistake")
+    reopen(actor=team.representative, item_id=in_review.pk, step=step, note="A mistake")
     with pytest.raises(Refused, match="Someone else acted"):
         send(team, in_review, step=step)
     assert not send(team, in_review).distributions

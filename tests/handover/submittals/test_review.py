@@ -15,7 +15,8 @@ from documents.models import State, Version
 from documents.services import change_version_state
 from handover.models import Action, ProductType, Review
 from handover.services.records.editing import save_record
-from handover.services.submittals import review, work_queues
+from handover.services.reviewing.voiding import reopen
+from handover.services.submittals import work_queues
 from handover.services.submittals.drafts import add_own_files
 from handover.tasks import send_digests
 from portal.errors import Refused
@@ -140,7 +141,7 @@ def test_an_item_that_needs_no_approval_closes_and_can_be_acknowledged_or_reopen
     with pytest.raises(Refused, match="Reopen it first"):
         team.act(item, DENIED)
     team.act(item, "Receipt Acknowledged")
-    review.reopen(actor=team.representative, item_id=item.pk, step=fresh(item).step, note="Wrong pump")
+    reopen(actor=team.representative, item_id=item.pk, step=fresh(item).step, note="Wrong pump")
     team.act(item, DENIED, "b.pdf")
     team.send(item, {"b2.pdf": b"b2"}, {"b2.pdf": "b.pdf"})
     assert (fresh(item).status, released()) == ("review", ["a.pdf"])

@@ -12,6 +12,8 @@ from django.utils import timezone
 from handover.models import RegisterItem, SubmittalStatus, TransmittedFile
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.reviewing.comments import add_comment
+from handover.services.reviewing.voiding import reopen
+from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import assignments, review, schedule
 from handover.services.submittals.transitions import STEPS, advance_item, available_steps
 from portal.errors import Refused
@@ -56,13 +58,13 @@ def item_that_is(team, state):
             team.recommend(item, "Approved")
         case "reviewer dropped from the next revision":
             team.send(item, {"b.pdf": pdf("b")})
-            review.assign_reviewers(actor=team.representative, item_id=item.pk, step=fresh(item).step, user_ids=[])
+            assign_reviewers(actor=team.representative, item_id=item.pk, step=fresh(item).step, user_ids=[])
         case "denied":
             team.act(item, DENIED)
         case "approved":
             team.act(item, "Approved")
         case "certified and reopened":
-            review.reopen(actor=team.representative, item_id=item.pk, step=fresh(item).step, note="Wrong pump")
+            reopen(actor=team.representative, item_id=item.pk, step=fresh(item).step, note="Wrong pump")
     return fresh(item)
 
 
@@ -90,12 +92,12 @@ def services(team, actor, item):
         "concur": lambda: schedule.record_concurrence(**many, concurs=True, note="", seen=timezone.now()) == 1,
         "assign": lambda: assignments.assign(**many, emails=[team.supplier.user.email]),
         "transmit": lambda: team.send(item, None if item.withdrawn_at else {"new.pdf": b"new"}, replaces, actor=actor),
-        "reviewers": lambda: review.assign_reviewers(**one, step=item.step, user_ids=[]),
+        "reviewers": lambda: assign_reviewers(**one, step=item.step, user_ids=[]),
         # Until something is transmitted, there is no file to comment on.
         "comment": lambda: bool(file) and add_comment(actor=actor, file_id=file.pk, page=1, text="Here"),
         "recommend": lambda: review.recommend(**one, transmittal_id=latest and latest.pk, file_id=None, name=DENIED),
         "act": lambda: team.act(item, DENIED if replaces else "Approved", actor=actor),
-        "reopen": lambda: review.reopen(**one, step=item.step, note="Wrong pump"),
+        "reopen": lambda: reopen(**one, step=item.step, note="Wrong pump"),
     }
 
 

@@ -1,0 +1,5 @@
+"""The API routes of this subject."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

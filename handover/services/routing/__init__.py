@@ -1,0 +1,1 @@
+"""Review routes, delegation and reassignment."""

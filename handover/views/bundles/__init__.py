@@ -1,0 +1,1 @@
+"""Transmitting and reviewing several items together."""

@@ -1,0 +1,1 @@
+"""The register as a log: its columns, views, reminders and reports."""

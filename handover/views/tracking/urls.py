@@ -1,0 +1,5 @@
+"""Routes for this subject's pages."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []
