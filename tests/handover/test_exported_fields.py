@@ -116,7 +116,9 @@ UNEXPORTED_MODELS = {
     "It is derived from the records.": "readiness gap qualitycheck modelcheck",
     "It records an import or an export.": "import importfile export package issuedrow",
     "It is the vault's bookkeeping.": "deposit inspection page preview pageimage vaultcheck download batch upload",
-    "It steers the review, or is how one person or side tracks it.": "bundle reviewroute savedview defaultsupplier registerchange",
+    "It steers the review, or is how one person or side tracks it.": (
+        "bundle reviewroute savedview defaultsupplier registerchange"
+    ),
     "It tells API clients that a link has moved.": "linkmove",
     "The package has it as a finished file, in `reviewed/`.": "reviewedcopy stamp",
 }

@@ -160,6 +160,9 @@ FORMS: dict[str, type[forms.Form]] = {
 
 
 def transmittal_page(request: ProjectRequest, pk: int, posted: str = "") -> HttpResponse:
+    if recalled := Transmittal.with_undone.filter(pk=pk, recalled_at__isnull=False).first():
+        messages.warning(request, gettext("Transmittal {transmittal} was recalled.").format(transmittal=recalled))
+        return redirect(recalled.item)
     page = ReviewPage(request, pk)
     if not posted:
         return _probe_response(request) or viewer_response(request, _TEMPLATE, page.context())

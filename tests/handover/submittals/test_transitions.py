@@ -12,7 +12,8 @@ from django.utils import timezone
 from handover.models import RegisterItem, SubmittalStatus, TransmittedFile
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.reviewing.comments import add_comment
-from handover.services.reviewing.voiding import reopen
+from handover.services.reviewing.recalling import recall_transmittal
+from handover.services.reviewing.voiding import reopen, void_action
 from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import assignments, review, schedule
 from handover.services.submittals.transitions import STEPS, advance_item, available_steps
@@ -24,7 +25,7 @@ from tests.support.submittals import DENIED, fresh, pdf
 
 # What docs/submittals.md promises. A role that is left out may take no step. "reviewer" is the one who was chosen.
 NOT_TRANSMITTED = {"admin": "withdraw dates", "designer": "withdraw", "contractor": "dates assign transmit"}
-IN_REVIEW = {"contractor": "assign transmit", "representative": "reviewers comment act"}
+IN_REVIEW = {"contractor": "assign transmit recall", "representative": "reviewers comment act"}
 EXPECTED = {
     "withdrawn": {},
     "without dates": NOT_TRANSMITTED,
@@ -32,9 +33,9 @@ EXPECTED = {
     "in review": IN_REVIEW | {"reviewer": "comment recommend"},
     "recommended": IN_REVIEW | {"reviewer": "comment recommend"},
     "reviewer dropped from the next revision": IN_REVIEW,
-    "denied": {"contractor": "assign transmit", "representative": "comment act"},
-    "approved": {"representative": "comment reopen"},
-    "certified": {"contractor": "transmit", "representative": "comment act reopen"},
+    "denied": {"contractor": "assign transmit", "representative": "comment act void"},
+    "approved": {"representative": "comment void reopen"},
+    "certified": {"contractor": "transmit recall", "representative": "comment act reopen"},
     "certified and reopened": IN_REVIEW,
 }
 # These roles cannot read the register at all.
@@ -70,7 +71,7 @@ def item_that_is(team, state):
 
 def offered_by_pages(actor, item):
     """The steps that the item's page and its latest transmittal's page have a link or a form for."""
-    targets = {name: item.url(name) for name in ("withdraw", "transmit")}
+    targets = {name: item.url(name) for name in ("withdraw", "transmit", "recall", "void")}
     targets |= {name: url(actor.project, f"items_{name}") for name in ("dates", "concur", "assign")}
     pages = [item.get_absolute_url()]
     if latest := item.transmittals.last():
@@ -97,6 +98,8 @@ def services(team, actor, item):
         "comment": lambda: bool(file) and add_comment(actor=actor, file_id=file.pk, page=1, text="Here"),
         "recommend": lambda: review.recommend(**one, transmittal_id=latest and latest.pk, file_id=None, name=DENIED),
         "act": lambda: team.act(item, DENIED if replaces else "Approved", actor=actor),
+        "void": lambda: void_action(**one, step=item.step, reason="Wrong item"),
+        "recall": lambda: recall_transmittal(**one, step=item.step),
         "reopen": lambda: reopen(**one, step=item.step, note="Wrong pump"),
     }
 
@@ -141,7 +144,7 @@ def test_an_earlier_revision_offers_no_step(team):
         ("with dates", SubmittalStatus.RESUBMIT, "transmit"),
         ("with dates", SubmittalStatus.CLOSED, "act"),
         ("in review", SubmittalStatus.CLOSED, "recommend"),
-        ("approved", SubmittalStatus.OPEN, ""),
+        ("with dates", SubmittalStatus.RESUBMIT, ""),
     ],
 )
 def test_a_move_that_the_table_does_not_list_is_refused(team, state, status, by):
