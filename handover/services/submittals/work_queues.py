@@ -54,32 +54,46 @@ def _current_schedules() -> QuerySet[Schedule]:
 
 def _open_reviews() -> QuerySet[Review]:
     """The open reviews. A review whose reviewer has left is excluded, so that it does not hold up the item."""
-    return Review.objects.filter(is_open=True, reviewer__in=current_members(Role.REVIEWER).values("user"))
+    reviewers = current_members(Role.REVIEWER).values("user")
+    return Review.objects.filter(is_open=True, reviewer__in=reviewers, transmittal__recalled_at=None)
+
+
+def _scheduled(name: str) -> Subquery:
+    return Subquery(_current_schedules().filter(item=OuterRef("pk")).order_by().values(name)[:1])
+
+
+def _due(actor: Actor | None) -> Case:
+    review_by: F | Coalesce = F("review_due")
+    resubmit_by: Subquery | Coalesce = _scheduled("approve_by")
+    if actor and actor.has(OWNERS_SIDE):
+        # A route that runs past the date that the contractor was promised does not excuse a late review.
+        is_sooner = Q(due_on__lt=OuterRef("review_due")) | Q(transmittal__item__review_due=None)
+        reviews = _open_reviews().filter(is_sooner, transmittal__item=OuterRef("pk"), due_on__isnull=False)
+        review_by = Coalesce(Subquery(reviews.order_by("due_on").values("due_on")[:1]), review_by)
+    if actor and actor.has(CONTRACTORS):
+        answered = Q(state=Assignment.State.COMPLETED, assigned_at__gte=OuterRef("stepped_at"))
+        requests = Assignment.objects.filter(Q(state__in=Assignment.LIVE) | answered, item=OuterRef("pk"))
+        dates = requests.filter(due_on__isnull=False).order_by("due_on").values("due_on")
+        resubmit_by = Coalesce(Subquery(dates[:1]), resubmit_by)
+    return Case(
+        When(status=SubmittalStatus.OPEN, then=_scheduled("submit_by")),
+        When(status=SubmittalStatus.IN_REVIEW, then=review_by),
+        When(status=SubmittalStatus.RESUBMIT, then=resubmit_by),
+        output_field=DateField(),
+    )
 
 
 def with_dates(items: QuerySet[RegisterItem], actor: Actor | None = None) -> QuerySet[RegisterItem]:
     """Annotate the schedule's columns, and `due`: the date by which the ball-in-court party must act.
 
     If `actor` is a contractor, a resubmittal is due on the date that its supplier was given, and `is_undistributed`
-    says whether the result waits to be sent. Both are private to that side.
+    says whether the result waits to be sent. For the owner's side, a review is due when its open step is. Each of
+    these is private to that side.
     """
-    resubmit_by: F | Coalesce = F("approve_by")
     if actor and actor.has(CONTRACTORS):
-        answered = Q(state=Assignment.State.COMPLETED, assigned_at__gte=OuterRef("stepped_at"))
-        requests = Assignment.objects.filter(Q(state__in=Assignment.LIVE) | answered, item=OuterRef("pk"))
-        dates = requests.filter(due_on__isnull=False).order_by("due_on").values("due_on")
-        resubmit_by = Coalesce(Subquery(dates[:1]), "approve_by")
         items = items.annotate(is_undistributed=ExpressionWrapper(awaits_distribution(), BooleanField()))
-    schedule = _current_schedules().filter(item=OuterRef("pk"))
     names = "activity", "submit_by", "approve_by", "needed_on"
-    return items.annotate(**{name: Subquery(schedule.values(name)[:1]) for name in names}).annotate(
-        due=Case(
-            When(status=SubmittalStatus.OPEN, then=F("submit_by")),
-            When(status=SubmittalStatus.IN_REVIEW, then=F("review_due")),
-            When(status=SubmittalStatus.RESUBMIT, then=resubmit_by),
-            output_field=DateField(),
-        )
-    )
+    return items.annotate(**{name: _scheduled(name) for name in names}, due=_due(actor))
 
 
 def with_ball_in_court(items: QuerySet[RegisterItem]) -> QuerySet[RegisterItem]:
@@ -212,8 +226,9 @@ def queue_counts(actor: Actor, known: dict[str, int] | None = None) -> list[tupl
         items, queues = with_dates(current_items(), actor), preset_filters(actor)
         del queues["mine"]
         for key, queue in queues.items():
-            # The contractor has due dates of its own.
-            shared = f"{key} for the contractor" if key in ("overdue", "soon") and actor.has(CONTRACTORS) else key
+            # Each side has due dates of its own.
+            sides = f" {actor.has(CONTRACTORS)} {actor.has(OWNERS_SIDE)}"
+            shared = key + sides if key in ("overdue", "soon") else key
             if queue.is_personal or shared not in known:
                 known[shared] = items.filter(queue.items).count()
             found.append((key, queue.label, known[shared]))

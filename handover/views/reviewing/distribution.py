@@ -15,7 +15,7 @@ from handover.models import DistributionSettings, RegisterItem
 from handover.services.reviewing import distribution
 from handover.services.reviewing.distribution_shares import DECIDED, item_results, resubmittal_due_date
 from handover.services.submittals.register import current_items
-from handover.views.submittals.items import selected_items
+from handover.views.submittals.items import _back_to_list, selected_items
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
 from portal.generic.forms import form_page
@@ -70,7 +70,7 @@ def choose_recipients(request: ProjectRequest, pk: int) -> HttpResponse:
 
 
 def distribute_selected(request: ProjectRequest) -> HttpResponse:
-    selected, back = selected_items(request), project_url("registeritem_list")
+    selected, back = selected_items(request), _back_to_list(request)
     results = item_results(list(selected.filter(status__in=DECIDED).prefetch_related(None)))
     if not (ready := [result for result in results if result.to_send]):
         messages.info(

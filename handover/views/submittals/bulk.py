@@ -16,7 +16,7 @@ from handover.models import ProductType, Register, RegisterItem, Schedule
 from handover.models.schema import current_records
 from handover.services.submittals import assignments, register, schedule
 from handover.services.submittals.release import current_files
-from handover.views.submittals.items import schedule_flags, selected_items
+from handover.views.submittals.items import _back_to_list, schedule_flags, selected_items
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
 from portal.generic.choice_fields import RowField
@@ -32,7 +32,7 @@ class _Selection:
     """The items that a bulk action applies to. There may be thousands, so only the first few are loaded."""
 
     def __init__(self, request: ProjectRequest) -> None:
-        self.rows = selected_items(request)
+        self.request, self.rows = request, selected_items(request)
         self.ids = list(self.rows.values_list("pk", flat=True))
         if not self.ids:
             raise Refused(gettext("Select at least one item in the list first."))
@@ -40,7 +40,7 @@ class _Selection:
         self.only = self.first[0] if len(self.ids) == 1 else None
 
     def back_url(self, page: str = "registeritem_list") -> str:
-        return self.only.get_absolute_url() if self.only else project_url(page)
+        return _back_to_list(self.request, self.only.get_absolute_url() if self.only else project_url(page))
 
 
 def _bulk_page(request: ProjectRequest, items: _Selection, *args: Any, **context: Any) -> HttpResponse:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.http import urlencode
@@ -33,6 +33,7 @@ from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import STEPS, available_steps
 from handover.views.records.pages import displayed_fields
 from handover.views.submittals.draft_files import _draft_file_facts
+from handover.views.tracking.bulk_actions import _bulk_buttons
 from portal.generic.display import DisplayValue, format_value
 from portal.generic.lists import Listing, list_page, selected_rows
 from portal.tenancy.actors import Actor
@@ -48,6 +49,20 @@ def queue_list_url(key: str) -> str:
     if key in ("requests", "overdue_requests"):
         return project_url("request_list")
     return f"{project_url('schedule_list' if key in ('concurrence', 'dates') else 'registeritem_list')}?show={key}"
+
+
+def _back_to_list(request: ProjectRequest, default: str = "") -> str:
+    """The URL of the list that a bulk action came from, as it was filtered, sorted and paged.
+
+    The list sends its URL as `back`. A bulk page's form posts to the page's own URL, which keeps it.
+    """
+    path, _, query = (request.GET.get("back") or request.POST.get("back", "")).partition("?")
+    lists = project_url("registeritem_list"), project_url("schedule_list")
+    if path not in lists:
+        return default or lists[0]
+    kept = QueryDict(query, mutable=True)
+    kept.pop("export", None)
+    return f"{path}?{kept.urlencode()}" if kept else path
 
 
 def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
@@ -110,10 +125,7 @@ def _item_list_page(
         {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
         for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
     ]
-    bulk_steps = [STEPS[name] for name in ("assign", "dates", "concur")]
-    bulk_actions = [(step.label, project_url(f"items_{step.name}")) for step in bulk_steps if actor.has(step.roles)]
-    if actor.has(rights.CONTRACTORS) and "turn" in listing.columns:
-        bulk_actions.append((gettext("Send results"), project_url("items_distribute")))
+    bulk_actions = _bulk_buttons(actor, is_schedule="turn" not in listing.columns)
     withdrawn, items = "withdrawn" in request.GET, _items(request)
     return list_page(
         request,

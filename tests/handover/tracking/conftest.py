@@ -1,0 +1,3 @@
+from tests.handover.submittals.conftest import mail, team
+
+__all__ = ["mail", "team"]
