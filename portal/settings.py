@@ -226,7 +226,10 @@ ALLAUTH_TRUSTED_PROXY_COUNT = PROXY_COUNT
 MFA_TOTP_ISSUER = "Handover Portal"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 # Called as `hook(actor, user, kept_roles)` when a member is removed or loses a role.
-END_ACCESS_HOOKS = ["handover.services.submittals.links.end_links_of"]
+END_ACCESS_HOOKS = [
+    "handover.services.submittals.links.end_links_of",
+    "handover.services.routing.progress.pass_over_reviewer",
+]
 # Called as `hook(actor, person)` in each project that knows a person whose details are being erased.
 ERASE_HOOKS = ["handover.services.records.erasure.erase_from_project"]
 # What may still be posted to in an archived project: pages by their view, and API routes by their name.

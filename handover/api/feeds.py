@@ -58,7 +58,8 @@ def _changes_to_available_steps(actor: Actor) -> list[Change]:
     if actor.has(STEPS["concur"].roles):
         changes.append(Change(Schedule.objects.all(), of="item"))
     if actor.has(REVIEWERS):
-        changes.append(Change(logged(RegisterItem, "reviewers_chosen"), of="subject_id", at="at"))
+        verbs = "reviewers_chosen", "route_applied", "action_delegated", "review_reassigned"
+        changes.append(Change(logged(RegisterItem, *verbs), of="subject_id", at="at"))
     return changes
 
 

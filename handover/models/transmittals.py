@@ -31,6 +31,9 @@ class Bundle(ProjectModel):
     sequence = models.PositiveIntegerField()
     revision = models.PositiveIntegerField()
     title = models.TextField(_("title"), blank=True)
+    note = models.TextField(_("note"), blank=True, default="")
+
+    LABELS = {"number": _("number"), "item_count": _("items"), "sent_at": _("sent"), "standing": _("status")}
 
     class Meta:
         ordering = ["pk"]
@@ -154,6 +157,11 @@ class Action(Verdict):
 
 
 class Review(Walled):
+    """One person's part in the review of a transmittal."""
+
+    ACTION_POSITION = 100
+    """The position of a delegate who is in none of the steps."""
+
     transmittal = models.ForeignKey(Transmittal, models.PROTECT, "reviews")
     reviewer = models.ForeignKey(User, models.PROTECT, "+")
     is_open = models.BooleanField(default=True)
@@ -169,6 +177,12 @@ class Review(Walled):
     done_at = models.DateTimeField(null=True)
     may_act = models.BooleanField(default=False)
     """Whether the owner's representative has delegated the official action to this reviewer."""
+    is_routed = models.BooleanField(default=False)
+    """Whether it came from a route. The others were chosen by hand."""
+    is_dropped = models.BooleanField(default=False)
+    """Whether the reviewer was taken off it. The row stays for the sake of their recommendations."""
+    action_days = models.PositiveSmallIntegerField(null=True)
+    """The working days that a delegate has for the official action."""
 
     class Meta:
         ordering = ["pk"]
@@ -176,6 +190,15 @@ class Review(Walled):
 
     def __str__(self) -> str:
         return gettext("Review by {reviewer}").format(reviewer=self.reviewer)
+
+    @property
+    def step_number(self) -> int | None:
+        return None if self.position == self.ACTION_POSITION else self.position + 1
+
+    @property
+    def is_for_action(self) -> bool:
+        """Whether all that is left for this person is the official action."""
+        return self.may_act and (self.is_done or self.step_number is None)
 
 
 class Recommendation(Verdict):

@@ -15,6 +15,8 @@ class ReviewRoute(Walled):
     """In order. Each has `reviewers`, the ids of users who work in parallel, and `days`, the working days allowed."""
     delegate = models.ForeignKey(User, models.PROTECT, "+", null=True)
     """Who takes the official action for the owner's representative."""
+    delegate_days = models.PositiveSmallIntegerField(null=True)
+    """The working days that the delegate has. Without them, the action is due when the item's review is."""
 
     class Meta:
         ordering = ["scope"]

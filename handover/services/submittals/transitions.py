@@ -111,6 +111,13 @@ _TABLE = (
         refusal=_("This item is not in review."),
     ),
     Step(
+        "delegate",
+        _("Delegate the official action"),
+        rights.REPRESENTATIVES,
+        from_states=(_IN_REVIEW,),
+        refusal=_("This item is not in review."),
+    ),
+    Step(
         "comment",
         _("Add the comment"),
         rights.OWNERS_SIDE,

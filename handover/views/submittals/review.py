@@ -22,7 +22,7 @@ from handover.services.notices import current_members
 from handover.services.reviewing.comments import add_comment, unsent_comments
 from handover.services.reviewing.copies import latest_copies
 from handover.services.reviewing.voiding import reopen
-from handover.services.routing.reviewers import assign_reviewers
+from handover.services.routing.reviewers import assign_reviewers, chosen_reviews
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, with_delegated_rights
@@ -72,8 +72,7 @@ class ReviewPage(_FilesInReview):
         if name == "reviewers":
             members = current_members(*rights.REVIEWERS).select_related("user")
             fields["reviewers"].choices = [(member.user_id, str(member.user)) for member in members]
-            reviews = self.transmittal.reviews.all()
-            form.initial["reviewers"] = [each.reviewer_id for each in reviews if each.is_open or each.is_done]
+            form.initial["reviewers"] = [each.reviewer_id for each in chosen_reviews(self.transmittal)]
         return form
 
     def available_forms(self) -> list[str]:
