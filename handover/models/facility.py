@@ -44,7 +44,7 @@ class Contact(RecordModel):
         verbose_name_plural = _("contacts")
 
     def __str__(self) -> str:
-        if self.company and self.email:
+        if self.company and self.email not in ("", self.company):
             return f"{self.company} ({self.email})"
         return self.email or self.company or gettext("Unnamed contact")
 

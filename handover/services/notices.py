@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
+from handover.services.tracking.due_lines import _with_due_dates
 from portal import mail
 from portal.models import Membership, User
 from portal.tenancy.actors import Actor
@@ -44,7 +45,7 @@ def send_notice(
     context = {
         "news": news,
         "note": note,
-        "items": items[:_MAX_LISTED],
+        "items": _with_due_dates(items[:_MAX_LISTED]),
         "more": max(0, len(items) - _MAX_LISTED),
         "link": mail.site_url(path),
     }
@@ -66,6 +67,29 @@ def combining_notices(actor: Actor, path: str) -> Iterator[None]:
         if len(notes) > 1:
             notes = [f"{', '.join(map(str, items))}\n{note}" for items, note in parts if note]
         send_notice(actor, [email], news, [item for items, _ in parts for item in items], path, "\n\n".join(notes))
+
+
+@contextmanager
+def _one_notice_each(actor: Actor, path: str, summary: str, note: str = "") -> Iterator[None]:
+    """Like `combining_notices`, but a person with several pieces of news gets them in one e-mail, under `summary`."""
+    token = _held.set(held := defaultdict(list))
+    try:
+        yield
+    finally:
+        _held.reset(token)
+    by_person: defaultdict[str, dict[str, list[tuple[Sequence[object], str]]]] = defaultdict(dict)
+    for (email, news), parts in held.items():
+        by_person[email][news] = parts
+    for email, pieces in by_person.items():
+        paragraphs = [note]
+        for news, parts in pieces.items():
+            if len(pieces) > 1:
+                paragraphs.append("\n".join([news, *(f"- {item}" for items, _ in parts for item in items)]))
+            notes = {text for _, text in parts}
+            paragraphs += notes if len(notes) == 1 else [f"{items[0]}\n{text}" for items, text in parts if text]
+        headline = summary if len(pieces) > 1 else next(iter(pieces))
+        listed = [] if len(pieces) > 1 else list(dict.fromkeys(each for items, _ in pieces[headline] for each in items))
+        send_notice(actor, [email], headline, listed, path, "\n\n".join(dict.fromkeys(filter(None, paragraphs))))
 
 
 def member_emails(*roles: Role, only: Iterable[User | None] | None = None) -> list[str]:

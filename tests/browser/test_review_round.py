@@ -67,6 +67,7 @@ def test_markup_reaches_the_supplier_and_the_resubmittal_is_approved(portal, new
     press(contractor, "Send the request")
     maker.goto(contractor.get_by_label("Link for sales@coils.example.com").input_value())
     follow(maker, ITEM)
+    maker.locator("summary", has_text="Product data").click()
     maker.get_by_label("Model number").fill("FC-12")
     supply(maker, contractor, {"pump.pdf": cut_sheet.read_bytes(), "plan.pdf": large_drawing()})
 

@@ -25,6 +25,7 @@ def request_from(maker, contractor, *names):
     maker.goto(contractor.get_by_label("Link for sales@maker.example.com").input_value())
     follow(maker, ITEM)
     maker.get_by_label("Add files").set_input_files(chosen(*names))
+    maker.locator("summary", has_text="Product data").click()
     maker.get_by_label("Model number").fill("MK-5")
     assert maker.evaluate("document.documentElement.scrollWidth <= innerWidth")
     press(maker, "Send to the contractor")

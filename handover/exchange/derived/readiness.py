@@ -182,7 +182,9 @@ def _quality(project: Dataset, stage: str) -> list[ReadinessCheck]:
         for finding in (each for each in checked.outcome.findings if each.severity == "error"):
             record, column = checked.record_of(finding), finding.column or finding.sheet or ""
             where = f"Attribute “{record.name}”, {column}" if record and record.kind == "attribute" else column
-            faults = check_of(record, not column.startswith(_FIELD_COLUMNS)).faults
+            # A manufacturer's name comes with a submittal, so its address is the contractor's to find.
+            is_maker = column == "Email" and record and record.text("category") == "Manufacturer"
+            faults = check_of(record, not (is_maker or column.startswith(_FIELD_COLUMNS))).faults
             # One cell may fail two rules.
             if not any(fault.startswith(f"{where}: ") for fault in faults):
                 faults.append(f"{where}: {finding.message}")

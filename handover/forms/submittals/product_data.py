@@ -15,7 +15,7 @@ class ProductForm(forms.Form):
     manufacturer = forms.CharField(max_length=200)
     manufacturer_email = forms.EmailField(
         max_length=254,
-        help_text=gettext_lazy("The owner's contact for parts and warranty claims."),
+        help_text=gettext_lazy("If you know it: the owner's contact for parts and warranty claims."),
     )
     model_number = forms.CharField(max_length=200)
     parts_months = forms.IntegerField(min_value=0, max_value=1200)
@@ -42,12 +42,11 @@ class ProductForm(forms.Form):
                 row.append(self[f"spare_{name}_{number}"])
             self.spares.append(row)
 
-    def clean(self) -> None:
-        if self.cleaned_data.get("manufacturer") and self.cleaned_data.get("manufacturer_email") == "":
-            self.add_error(
-                "manufacturer_email",
-                gettext("Enter the manufacturer's e-mail address. COBie identifies manufacturers by it."),
-            )
+    @property
+    def shows_product(self) -> bool:
+        """Whether any product field holds a value or an error, and so must not be folded away."""
+        fields = [*self.product_fields, *(field for row in self.spares for field in row)]
+        return any(field.value() not in (None, "") or field.errors for field in fields)
 
     def product(self) -> dict[str, Any]:
         data = self.cleaned_data

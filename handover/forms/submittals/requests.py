@@ -14,7 +14,7 @@ class DraftForm(ProductForm):
     uploads = FilesField(
         label=gettext_lazy("Add files"),
         required=False,
-        help_text=gettext_lazy("Drop them here: cut sheets, manuals, warranties."),
+        help_text=gettext_lazy("Choose or drop them here: cut sheets, manuals, warranties."),
     )
     remove = forms.TypedMultipleChoiceField(coerce=int, required=False)
     note = note_field(gettext_lazy("Note to the contractor"))

@@ -15,8 +15,8 @@ from handover.services.submittals.links import create_upload_link
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import ASSIGNEES, CONTRACTORS
 from handover.services.submittals.transitions import STEPS
+from handover.services.tracking.due_lines import _request_lines
 from portal.errors import Refused
-from portal.generic.display import format_value
 from portal.models import Company, LogEntry, Membership
 from portal.services.projects import get_or_create_company
 from portal.tenancy import audit
@@ -131,12 +131,10 @@ def _save_assignments(
 
 
 def send_request_email(actor: Actor, assignments: Sequence[Assignment], news: str, note: str = "") -> UploadLinkPaths:
-    """E-mail one person their assignments. Anyone who is not a member gets a new upload link."""
+    """E-mail one person their assignments, soonest due first. Anyone who is not a member gets a new upload link."""
     first = assignments[0]
     path, is_link = _requests_path(actor, first.email, first.company)
-    if dates := [each.due_on for each in assignments if each.due_on]:
-        note = f"{note}\n\n{gettext('A resubmittal is due on {day}.').format(day=format_value(min(dates)))}".strip()
-    send_notice(actor, [first.email], news, [each.item for each in assignments], path, note)
+    send_notice(actor, [first.email], news, _request_lines(assignments), path, note)
     return {first.email: path} if is_link else {}
 
 

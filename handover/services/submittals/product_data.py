@@ -6,11 +6,15 @@ The data is a dict with any of the keys of `PRODUCT_DATA_LABELS`, and `spares`: 
 from dataclasses import replace
 from typing import Any
 
+from django.utils import timezone
+
 from handover.exchange.tables.values import fold_name
 from handover.models import Contact, ProductType, RecordModel, RegisterItem, Spare, Warranty
 from handover.models.schema import MODEL_OF, data_fields, kind_of
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import why_not_withdrawable, withdraw_record
+from portal.generic.display import display_text, field_label
+from portal.tenancy import audit
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import EVERYONE
 
@@ -50,12 +54,17 @@ def revert_product_data(actor: Actor, changes: AppliedChanges, reason: str) -> N
             if not why_not_withdrawable(editor, record):
                 withdraw_record(actor=editor, model=model, pk=record.pk, reason=reason)
             continue
-        values = {}
+        # Not `save_record`: an imported value may break a rule for typed ones, and must still come back.
+        logged = []
         for name, (old, new) in change["fields"].items():
             if record.serializable_value(name) == new:
-                related = data_fields(model)[name].related_model
-                values[name] = related.objects.filter(pk=old, withdrawn_at=None).first() if related else old
-        save_record(actor=editor, model=model, pk=record.pk, values=values)
+                before = display_text(record, name)
+                setattr(record, data_fields(model)[name].attname, old)
+                logged.append((field_label(model, name), before, display_text(record, name)))
+        if logged:
+            record.modified_at = timezone.now()
+            record.save()
+            audit.log(actor, "changed", record, logged)
 
 
 def transmitted_product(item: RegisterItem) -> dict[str, Any]:
@@ -74,7 +83,7 @@ def apply_product_data(actor: Actor, item: RegisterItem) -> AppliedChanges:
     if product_type is None or not product:
         return []
     editor = _Editor(replace(actor, roles=EVERYONE))
-    manufacturer = _manufacturer_contact(editor, product)
+    manufacturer = _manufacturer_contact(editor, product_type, product)
     editor.save(product_type, {"manufacturer": manufacturer, "model_number": product.get("model_number")})
     _apply_warranty(editor, product_type, manufacturer, product)
     spares = {fold_name(spare.name): spare for spare in product_type.spares.filter(withdrawn_at=None)}
@@ -98,12 +107,32 @@ def apply_product_data(actor: Actor, item: RegisterItem) -> AppliedChanges:
     return editor.changes
 
 
-def _manufacturer_contact(editor: _Editor, product: dict[str, Any]) -> Contact | None:
-    if not (email := product.get("manufacturer_email")):
+def _manufacturer_contact(editor: _Editor, product_type: ProductType, product: dict[str, Any]) -> Contact | None:
+    """Find or add the manufacturer's contact.
+
+    Every export refers to a contact by its e-mail field. Without an address that field holds the company's name, as it
+    does for a manufacturer that a model names, and the handover check lists the address as missing.
+    """
+    name, email = product.get("manufacturer", "").strip(), product.get("manufacturer_email", "")
+    if not (name or email):
         return None
-    known = Contact.objects.filter(email__iexact=email, withdrawn_at=None).first()
-    values = {"email": email, "company": product.get("manufacturer"), "category": "Manufacturer"}
-    return known or editor.save(Contact(), values)
+    contacts = list(Contact.objects.filter(withdrawn_at=None).order_by("pk"))
+    if known := next((each for each in contacts if email and fold_name(each.email) == fold_name(email)), None):
+        return known
+    namesakes = [each for each in contacts if name and fold_name(name) in map(fold_name, (each.company, each.email))]
+    if not email and namesakes:
+        # A company may have several contacts. Prefer the type's own, then a manufacturer, then one with an address.
+        return max(
+            namesakes,
+            key=lambda each: (
+                each.pk == product_type.manufacturer_id,
+                "manufacturer" in each.category.lower(),
+                "@" in each.email,
+            ),
+        )
+    if unaddressed := next((each for each in namesakes if fold_name(each.email) == fold_name(name)), None):
+        return editor.save(unaddressed, {"email": email, "company": unaddressed.company or name})
+    return editor.save(Contact(), {"email": email or name, "company": name, "category": "Manufacturer"})
 
 
 def _apply_warranty(

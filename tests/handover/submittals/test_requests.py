@@ -159,7 +159,8 @@ def test_going_back_to_a_sent_request_says_that_it_is_closed(team):
 
 def test_a_slip_in_the_product_data_does_not_lose_the_files(team):
     guest, page = Client(), f"/upload/{team.ask_guest(team.item())}/{Assignment.objects.get().pk}/"
-    refused = guest.post(page, {"manufacturer": "Maker", "uploads": SimpleUploadedFile("cut.pdf", b"a"), "send": ""})
+    slip = {"manufacturer": "Maker", "manufacturer_email": "info"}
+    refused = guest.post(page, slip | {"uploads": SimpleUploadedFile("cut.pdf", b"a"), "send": ""})
     assert ("cut.pdf" in refused.text, Draft.objects.get().state) == (True, "open")
     guest.post(page, fields_on(refused) | {"manufacturer_email": "info@maker.example.com", "send": ""})
     draft = Draft.objects.get()
