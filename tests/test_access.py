@@ -64,7 +64,7 @@ RECORD_EDITORS = {
     "pasttransmittal": {"contractor"},
     "pastaction": {"representative"},
     "contact documentlink issue": EDITORS,
-    "registeritem": {"designer"},
+    "registeritem": {"designer", "contractor"},
     "schedule": {"contractor"},
 }
 REGISTER_KINDS = ("registeritem", "schedule", "pasttransmittal", "pastaction")
@@ -156,7 +156,9 @@ RULES = {
     **dict.fromkeys(["export_register", "export_specsintact", "export_register-pdf"], Rule(post=TEAM)),
     "submittal_lists": form(ADMIN),
     "import_columns": form(ADMIN),
-    **dict.fromkeys(["items_import", "items_generate"], form(ADMIN | {"designer"})),
+    **dict.fromkeys(["items_import", "items_generate", "registeritem_split"], form(ADMIN | {"designer", "contractor"})),
+    "items_changes": Rule(TEAM),
+    "items_accept_changes": Rule(post={"representative"}),
     **dict.fromkeys(["items_import_dates", "items_dates"], form(ADMIN | CONTRACTOR)),
     "items_accept": Rule(post={"representative"}),
     "items_concur": form({"representative"}),
@@ -218,6 +220,9 @@ API_RULES = {
     "attachment_download": Rule({"representative", "reviewer"}),
     "reviewedcopy_download": Rule(TEAM),
     "items_dates": Rule(post=ADMIN | CONTRACTOR),
+    **dict.fromkeys(["items_generate", "registeritem_split"], Rule(post=ADMIN | {"designer", "contractor"})),
+    "items_changes": Rule(TEAM),
+    "items_accept_changes": Rule(post={"representative"}),
     **dict.fromkeys(["assignment_list", "draft_list"], Rule(CONTRACTOR)),
     **dict.fromkeys(["items_assign", "assignment_remind", "assignment_cancel"], Rule(post=CONTRACTOR)),
     **{f"draft_{step}": Rule(post=CONTRACTOR) for step in ("take", "return", "remove")},
@@ -308,6 +313,7 @@ SENT = {
     "registeritem_act": {"step": 0, "name": "Approved"},
     "registeritem_void": {"step": 0, "reason": "Wrong item"},
     "registeritem_recall": {"step": 0},
+    "registeritem_split": {"titles": ["Hinges"]},
     "registeritem_reopen": {"step": 0, "note": "Again"},
 }
 WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.{0,12}"(django_session|portal_cache)")', re.IGNORECASE)

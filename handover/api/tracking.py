@@ -1,5 +1,117 @@
 """The API routes of this subject."""
 
-from django.urls import URLPattern
+from typing import Any
 
-urlpatterns: list[URLPattern] = []
+from django.db.models import QuerySet
+from django.urls import URLPattern
+from rest_framework import serializers
+
+from handover.exchange.register.terms import APPROVALS, OWNER_APPROVAL
+from handover.models import ProductType, RegisterChange
+from handover.models.schema import current_records
+from handover.services.submittals.register import STANDARD_ITEMS, generate_items
+from handover.services.submittals.rights import REGISTER_CONTRIBUTORS, REPRESENTATIVES
+from handover.services.tracking.changes import accept_changes, pending_changes
+from handover.services.tracking.splitting import split_item
+from portal.api.fields import (
+    flag,
+    make_serializer,
+    read_only_datetime,
+    read_only_int,
+    read_only_text,
+    row_ids,
+    text,
+)
+from portal.api.routes import Operation, api_route
+from portal.tenancy.actors import Actor
+from portal.tenancy.roles import TEAM
+
+_AddedItems = make_serializer("AddedItems", item_ids=row_ids(read_only=True))
+_RegisterChange = make_serializer(
+    "RegisterChange",
+    id=read_only_int(),
+    item=read_only_int("item_id"),
+    summary=read_only_text(),
+    by=read_only_text(),
+    at=read_only_datetime(),
+    accepted_by=read_only_text(),
+    accepted_at=read_only_datetime(),
+)
+
+
+def _split(actor: Actor, pk: int, **values: Any) -> dict[str, list[int]]:
+    return {"item_ids": [item.pk for item in split_item(actor=actor, item_id=pk, **values)]}
+
+
+def _generate(actor: Actor, product_types: list[int], wanted: list[str], approval_by: str) -> dict[str, list[int]]:
+    types = current_records(actor, ProductType).filter(pk__in=product_types)
+    if len(types) < len(set(product_types)):
+        raise serializers.ValidationError({"product_types": "Choose current records of this project."})
+    items = generate_items(
+        actor=actor, product_types=types, wanted=list(dict.fromkeys(wanted)), approval_by=approval_by
+    )
+    return {"item_ids": [item.pk for item in items]}
+
+
+def _changes(actor: Actor, *, accepted: bool) -> QuerySet[RegisterChange]:
+    return RegisterChange.objects.all() if accepted else pending_changes()
+
+
+urlpatterns: list[URLPattern] = [
+    api_route(
+        "submittals/<int:pk>/split/",
+        "registeritem_split",
+        post=Operation(
+            _split,
+            REGISTER_CONTRIBUTORS,
+            "Split an item into several",
+            _AddedItems,
+            make_serializer(
+                "Split",
+                titles=serializers.ListField(child=text(required=True), help_text="A title for each new item."),
+                title=text(help_text="A new title for the original."),
+            ),
+            201,
+        ),
+    ),
+    api_route(
+        "register/generate/",
+        "items_generate",
+        post=Operation(
+            _generate,
+            REGISTER_CONTRIBUTORS,
+            "Generate items for product types",
+            _AddedItems,
+            make_serializer(
+                "Generation",
+                product_types=row_ids(),
+                wanted=serializers.ListField(child=serializers.ChoiceField(list(STANDARD_ITEMS))),
+                approval_by=serializers.ChoiceField(APPROVALS, default=OWNER_APPROVAL),
+            ),
+            201,
+        ),
+    ),
+    api_route(
+        "register/changes/",
+        "items_changes",
+        get=Operation(
+            _changes,
+            TEAM,
+            "List the contractor's changes to the accepted register",
+            _RegisterChange,
+            make_serializer("RegisterChangeFilter", accepted=flag(help_text="Include accepted changes.")),
+            paged=True,
+        ),
+    ),
+    api_route(
+        "register/changes/accept/",
+        "items_accept_changes",
+        post=Operation(
+            lambda **values: {"accepted": accept_changes(**values)},
+            REPRESENTATIVES,
+            "Accept the contractor's changes",
+            make_serializer("AcceptedChanges", accepted=read_only_int()),
+            make_serializer("ChangeIds", change_ids=row_ids()),
+        ),
+    ),
+]

@@ -150,6 +150,7 @@ class RegisterItem(RecordModel):
     stepped_at = models.DateTimeField(default=timezone.now, editable=False)
     was_reopened = models.BooleanField(default=False, editable=False)
     review_due = models.DateField(null=True, editable=False)
+    added_by_contractor = models.BooleanField(default=False, db_default=False, editable=False)
 
     SEARCHED = ("name", "number", "section", "section_title", "description")
     LABELS = {

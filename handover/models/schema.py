@@ -28,7 +28,7 @@ EDITORS_OF: dict[str, Roles] = {
     **dict.fromkeys(["manual", "instruction", "test", "certification", "pasttransmittal"], _FIELD),
     "pastaction": ADMINS | {Role.REPRESENTATIVE},
     **dict.fromkeys(["contact", "documentlink", "issue"], EDITORS),
-    "registeritem": _DESIGN,
+    "registeritem": _AS_BUILT,
     "schedule": _FIELD,
 }
 # The register is the project team's work in progress, and is not released to the owner.

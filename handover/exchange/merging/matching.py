@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 from handover.exchange.core.dataset import Dataset, Record
 from handover.exchange.core.kinds import KINDS, PROVENANCE
 from handover.exchange.core.references import key_part, record_key
+from handover.exchange.register.titles import opening_words
 from handover.exchange.tables.values import alphanumeric_key, fold_name
 
 # An IFC GUID has 22 characters. A shorter id, such as Revit's element number, is unique only in its own model.
@@ -61,7 +62,23 @@ def _type_name(component: Record) -> str:
 
 def _has_similar_title(before: Record, after: Record | None) -> bool:
     """Whether the titles are similar. Every log has an item 1, so an equal number alone is not a match."""
-    return after is not None and SequenceMatcher(None, fold_name(before.name), fold_name(after.name)).ratio() >= 0.5
+    if after is None:
+        return False
+    old, new = before.name, after.name
+    if "name" in after.guessed:
+        # Made titles share their section's words, so they are alike even where the items are not.
+        old, new = opening_words(_requirement(before)), opening_words(_requirement(after))
+    return old == new or SequenceMatcher(None, fold_name(old), fold_name(new)).ratio() >= 0.5
+
+
+def _requirement(item: Record) -> str:
+    """What a register item asks for. A short requirement is stored only as the title."""
+    return fold_name(" ".join((item.text("description") or item.name).split()))
+
+
+def _first_requirement(item: Record) -> str:
+    """Like `_requirement`, but from before anyone changed the title."""
+    return fold_name(item.former_names[0]) if item.former_names and not item.text("description") else _requirement(item)
 
 
 def guess_source(existing: Dataset, incoming: Dataset) -> str | None:
@@ -92,6 +109,7 @@ def _count_shared(
     """Count each source's records of these kinds, those of them that the file has, and the file's distinct keys."""
     ids = _global(external_id(record) for kind in KINDS if KINDS[kind].is_thing for record in incoming[kind])
     numbered = {external_id(item): item for item in incoming["registeritem"] if external_id(item)}
+    required = {(item.text("section"), _requirement(item)) for item in incoming["registeritem"] if item.guessed}
     sizes, shared, in_file = Counter[str](), Counter[str](), 0
     for kind in kinds:
         named = {record_key(record): record for record in incoming[kind]}
@@ -102,6 +120,7 @@ def _count_shared(
                 shared[source] += (
                     known_id in ids
                     or _is_namesake(record, named.get(record_key(record)))
+                    or (kind == "registeritem" and (record.text("section"), _requirement(record)) in required)
                     or _has_similar_title(record, numbered.get(known_id))
                 )
     return sizes, shared, in_file
@@ -157,6 +176,8 @@ class Matcher:
         # Our own sheets give each row's id. The name must agree too, since another project may use the same ids.
         if any(record.pk for record in self.new):
             self.pair_by(lambda record: (record.pk or id(record), fold_name(record.name)))
+        if kind.name == "registeritem":
+            self._match_requirements()
         if kind.is_thing:
             self.match_ids()
         self.pair_by(self.key, only_unique=True)
@@ -182,6 +203,35 @@ class Matcher:
                 only_unique=True,
                 allows=partial(self.other_key_fields_agree, fallback),
             )
+
+    def _match_requirements(self) -> None:
+        """Match the rows whose titles we made by their text. A made title depends on the release and on other rows."""
+        everything = self.new
+        self.new = [row for row in everything if "name" in row.guessed and "ext_identifier" not in row.values]
+
+        def pair_on(*names: str, text: Callable[[Record], str], only_unique: bool = False) -> None:
+            self.pair_by(lambda item: (text(item), *map(item.text, ("section", *names))), only_unique=only_unique)
+
+        def with_extra(item: Record) -> str:
+            return f"{_requirement(item)} {sorted(item.extra.items())}"
+
+        # Rows with the same text are told apart by their other cells. Numbers come late, since they may have shifted.
+        pair_on("category", "paragraph", text=with_extra, only_unique=True)
+        for text in (_requirement, _first_requirement):
+            pair_on("category", "paragraph", "number", text=text)
+            pair_on("category", "paragraph", text=text)
+            pair_on("category", text=text)
+        pair_on(text=_requirement, only_unique=True)
+        pair_on("category", text=lambda item: opening_words(_requirement(item)), only_unique=True)
+        # A log of types alone has no text to compare.
+        self.new = [row for row in self.new if "description" in row.guessed]
+        for name in ("number", "paragraph"):
+            self.pair_by(
+                partial(self.fallback_key, ("section", "category", name)),
+                only_unique=True,
+                allows=lambda before, after: bool(after.text("number") or after.text("paragraph")),
+            )
+        self.new = everything
 
     def former_name_key(self, back: int, record: Record) -> Hashable:
         name = record.former_names[-back] if back <= len(record.former_names) else record.name

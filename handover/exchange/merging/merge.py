@@ -19,6 +19,7 @@ from handover.exchange.core.references import unresolved_names
 from handover.exchange.core.shapes import PLACED_BY_A_PERSON, PLACEMENT_FIELDS
 from handover.exchange.merging.matching import Matcher, external_id
 from handover.exchange.merging.precedence import Precedence
+from handover.exchange.register.titles import has_made_title, opening_words
 from handover.exchange.tables.values import fold_name
 
 Locks = dict[tuple[str, int | None], str]
@@ -241,6 +242,10 @@ class _Merge:
 
     def update(self, before: Record, record: Record) -> None:
         names, sources = self.fields_to_compare(before, record), before.sources
+        if "name" in record.guessed and "name" in names and self._keeps_title(before, record):
+            # Where the title is the whole requirement, a description would only repeat it.
+            is_repeated = not before.text("description") and opening_words(record.text("description")) == before.name
+            names = [name for name in names if name != "name" and not (name == "description" and is_repeated)]
         # The portal's own id for an item must not be stored as the id that a log uses for it.
         if not (self.incoming.only_updates or (record.kind == "registeritem" and "ext_identifier" in record.values)):
             source = self.source, external_id(record)
@@ -301,6 +306,21 @@ class _Merge:
         if update.fields or after.sources != before.sources:
             self.changes.updates.append(update)
         self.status[record] = "updated" if update.fields else "unchanged"
+
+    def _keeps_title(self, before: Record, record: Record) -> bool:
+        """Whether an item keeps its title, where the row has only one that we made."""
+        if (before.kind, before.stable_id) in self.locks or before.kind not in self.editable:
+            return True
+        is_requirement = not before.text("description") and (
+            before.name == opening_words(record.text("description"))
+            or not (before.former_names or "description" in record.guessed)
+        )
+        has_less = "description" in record.guessed and before.text("description")
+        if is_requirement or (has_made_title(before) and not has_less):
+            return False
+        message = f"“{before.name}” keeps its title, because the row gives none."
+        self.changes.outcome.findings.append(Finding("note", "title-kept", message, "Register", record.row))
+        return True
 
     def with_other_members(
         self, before: Record, name: str, new: tuple[Value | None, str | None]

@@ -25,7 +25,9 @@ class LogLayout:
 
     @property
     def is_usable(self) -> bool:
-        """Whether the log has a title column, or else has dates and a number column to match them to items."""
+        """Whether the log has columns to make titles from, or else has dates and numbers to match them to items."""
+        if "category" in self.fields and not {"section", "section_title"}.isdisjoint(self.fields):
+            return True
         has_dates = any(BY_FIELD[name].is_schedule for name in self.fields if name in BY_FIELD)
         return bool({"name", "description"} & set(self.fields)) or ("number" in self.fields and has_dates)
 
@@ -65,6 +67,8 @@ def guess_fields(rows: Rows, header_row: int, *, by_content: bool = True) -> lis
         worded = [
             p for p, header in enumerate(headers) if p not in taken and re.search("(?i)description|title", header)
         ]
+        if "category" not in best:
+            worded += [p for p, header in enumerate(headers) if p not in taken and "heading" in header.lower()]
         if worded:
             best["description"] = 0, worded[0]
     fields = [""] * len(headers)

@@ -8,6 +8,7 @@ from handover.exchange.register.columns import AS_IMPORTED, BY_FIELD
 from handover.exchange.register.layout import LogLayout, guess_layout, unique_headers
 from handover.exchange.register.rows import ItemReader
 from handover.exchange.register.terms import has_old_sections
+from handover.exchange.register.titles import give_titles
 from handover.exchange.tables.values import Cell, Rows, cell_text, day_comes_first, filled_rows, fold_name, known_text
 from portal.errors import Refused
 
@@ -33,9 +34,17 @@ def read_log(sheets: dict[str, Rows], name: str, layout: LogLayout, day_first: b
         elif any(cell_text(cell) for _, row in filled_rows(rows) for cell in row):
             message = "This sheet's columns differ from the log's, so it was not read. It stays in the original file."
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
+    has_words = not {"name", "description"}.isdisjoint(layout.fields)
+    reader.titles_from_types = not has_words and "ext_identifier" not in layout.fields
     for title, header_row in tables.items():
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
         _read_sheet(reader, title, sheets[title], header_row, layout, day_first)
+    give_titles(dataset["registeritem"])
+    if not (dataset["registeritem"] or has_words) and reader.counts.read:
+        raise Refused(
+            f"{name}: row {layout.header_row} has no Title or Description column, and no row has a type or dates. "
+            "Add a Title or Description column."
+        )
     if not dataset["registeritem"]:
         dataset.add_finding("warning", "no-rows", f"{name} has no items.")
     return dataset
@@ -70,6 +79,7 @@ def _read_sheet(
     stated = [text for row in body if "section" in positions and (text := known_text(row[positions["section"]]))]
     # If no section is repeated, each one heads a group, and applies to the blank cells below it.
     is_grouped = len(set(stated)) == len(stated)
+    worded = ("category",) if reader.titles_from_types else ("name", "description")
     section, is_reported = _section_in(title), False
     for number, row in numbered.items():
         filled = [text for cell in row if (text := cell_text(cell))]
@@ -82,7 +92,7 @@ def _read_sheet(
         elif filled:
             if known_text(cells.get("section", "")):
                 section = cell_text(cells["section"]) if is_grouped else ""
-            elif section and any(known_text(cells.get(name, "")) for name in ("name", "description")):
+            elif section and any(known_text(cells.get(name, "")) for name in worded):
                 cells["section"] = section
                 if not is_reported:
                     message = "Rows with no section use the section of the row, heading or sheet name above them."

@@ -1,13 +1,13 @@
 """Turn a register's rows into items and their schedules, for every register format."""
 
 import re
-import textwrap
 from datetime import date
 
 from handover.exchange.cobie.columns import ValueForm
 from handover.exchange.core.dataset import Counts, Dataset, Finding, Mention, Record, Severity
 from handover.exchange.register import terms
 from handover.exchange.register.columns import BY_FIELD
+from handover.exchange.register.titles import opening_words
 from handover.exchange.tables import values
 from handover.exchange.tables.values import Cell, UnreadableCell, known_text
 
@@ -26,6 +26,8 @@ class ItemReader:
         """The file's own header for each field."""
         self.day_first: dict[str, bool | None] = {}
         self.old_sections = False
+        self.titles_from_types = False
+        """Whether a row's type is enough to make an item, because the log has no column of titles or descriptions."""
         self.place = ""
         """A prefix for each message, used when the rows come from several sheets or files."""
         self.seen: dict[tuple[tuple[str, str], ...], int | None] = {}
@@ -42,7 +44,8 @@ class ItemReader:
     def add(self, row: int, cells: dict[str, Cell], extra: dict[str, str] | None = None) -> None:
         texts = {name: text for name, cell in cells.items() if (text := known_text(cell))}
         has_dates = any(BY_FIELD[name].is_schedule for name in texts)
-        if not (texts.keys() & {"name", "description"} or (has_dates and texts.keys() & {"number", "ext_identifier"})):
+        has_words = texts.keys() & {"name", "description"} or (self.titles_from_types and "category" in texts)
+        if not (has_words or (has_dates and texts.keys() & {"number", "ext_identifier"})):
             self.skip(row, "The row has no title or description, so it was skipped.")
             return
         self.counts.read += 1
@@ -58,10 +61,9 @@ class ItemReader:
         schedule = Record("schedule", row=row)
         for name, text in texts.items():
             self.read_cell(schedule if BY_FIELD[name].is_schedule else item, name, cells[name], text)
-        if "name" not in item.values and (description := item.text("description")):
-            item.values["name"] = title_from_description(description)
-            if item.name == description:
-                del item.values["description"]
+        if has_words and "name" not in item.values:
+            item.values["name"] = title_from_description(item.text("description"))
+            item.guessed = ("name",) if item.name else ("name", "description")
         self.dataset["registeritem"].append(item)
         if schedule.values or schedule.raw:
             schedule.values["item"] = item
@@ -122,6 +124,5 @@ class ItemReader:
 
 
 def title_from_description(description: str) -> str:
-    """Make a title from the start of a description, cut at a word boundary. Some logs have no titles."""
-    text = " ".join(description.split())
-    return textwrap.shorten(text, TITLE_LENGTH, placeholder="…") if " " in text[:TITLE_LENGTH] else text[:TITLE_LENGTH]
+    """The start of a description, cut at a word boundary. `give_titles` replaces it once the whole log is read."""
+    return opening_words(description)

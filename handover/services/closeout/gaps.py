@@ -94,6 +94,6 @@ def _find_or_add_items(actor: Actor, wanted: Iterable[_Wanted]) -> list[int]:
                 "approval_by": OWNER_APPROVAL,
                 "product_type": product_type,
             }
-    # The contractor may not normally add to the register. Here the admin's handover requirements call for the items.
+    # The admin's handover requirements call for these items, so they do not count as the contractor's additions.
     ids |= {key: item.pk for key, item in zip(missing, add_items(actor, list(missing.values())), strict=True)}
     return [ids[key] for key in keys]

@@ -29,12 +29,19 @@ from handover.services.importing.files import store_file, store_files
 from handover.services.importing.model_options import model_options
 from handover.services.importing.parsed_models import forget_parsed_model, keep_parsed_model, parsed_model
 from handover.services.importing.previews import build_preview, fingerprint_of
+from handover.services.importing.register_rules import (
+    add_former_titles,
+    contractors_locks,
+    limit_changes,
+    record_import,
+)
 from handover.services.operations.installation_warnings import add_installation_warnings, warn_about_replaced_values
 from handover.services.records.snapshot import snapshot
 from handover.services.records.withdrawal import withdraw_record
 from handover.services.submittals.history import add_transmittal_history
 from handover.services.submittals.register import import_locks
 from handover.services.submittals.schedule import ask_for_concurrence
+from handover.services.tracking.changes import is_limited
 from portal.conf.limits import LIMITS
 from portal.db.bulk import insert_columns
 from portal.db.dumps import read_snapshot
@@ -297,13 +304,20 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
     editable = {kind for kind, roles in EDITORS_OF.items() if actor.has(roles)}
     if batch.dates_only:
         editable &= {"schedule"}
+    if is_limited(actor) and not incoming["registeritem"]:
+        editable.discard("registeritem")
     if incoming.is_register and "registeritem" not in editable:
         find_items_by_number(incoming, project)
     elif incoming.is_register:
         _check_submittal_types(incoming)
     locks = {}
     if incoming["registeritem"]:
-        locks = import_locks(dates_only="registeritem" not in editable) | add_transmittal_history(project)
+        add_former_titles(project)
+        if "registeritem" in editable and is_limited(actor):
+            locks = contractors_locks(incoming, project)
+        else:
+            locks = import_locks(dates_only="registeritem" not in editable)
+        locks |= add_transmittal_history(project)
     try:
         plan = plan_merge(
             project,
@@ -318,6 +332,7 @@ def _plan(actor: Actor, batch: Import, project: Dataset, incoming: Dataset, auth
         )
     except Refused as error:
         raise Refused(f"{batch.filename}: {error}") from error
+    limit_changes(actor, plan.changes, locks)
     complete_schedules(plan.changes, Register.current().calendar)
     if incoming.only_updates:
         add_installation_warnings(project, plan.changes)
@@ -337,6 +352,7 @@ def _check_submittal_types(incoming: Dataset) -> None:
 
 def _apply(actor: Actor, batch: Import, plan: MergePlan, progress: Progress, withdraw: list[str]) -> None:
     apply_changes(actor, batch, plan.changes, progress)
+    record_import(actor, plan.changes)
     add_versions(actor=actor, files=[NewFile(Blob(f.sha256, f.size), f.filename) for f in plan.unnamed_files])
     to_withdraw = [record for record in reversed(plan.changes.vanished) if record.kind in withdraw]
     still_used = []

@@ -12,7 +12,17 @@ from documents.access import private_side_of, visible_documents
 from documents.models import Document
 from handover.exchange.core.kinds import KINDS
 from handover.exchange.tables.values import fold_name
-from handover.models import Component, Contact, DocumentLink, Facility, Floor, LinkMove, RecordModel, Space
+from handover.models import (
+    Component,
+    Contact,
+    DocumentLink,
+    Facility,
+    Floor,
+    LinkMove,
+    RecordModel,
+    RegisterItem,
+    Space,
+)
 from handover.models.base import DATASET_NAMES, FacilityRecord, GroupRecord
 from handover.models.schema import (
     EDITORS_OF,
@@ -24,6 +34,7 @@ from handover.models.schema import (
     visible_records,
 )
 from handover.services.records.validation import check_rules, is_public, referenced_records
+from handover.services.tracking.changes import check_contractors_edit, describe_edit, is_limited, mark_changes
 from portal.db.relations import refers_to_filter
 from portal.errors import Refused, Stale
 from portal.generic.display import display_text, field_label
@@ -54,6 +65,8 @@ def save_record(
         before = {name: display_text(record, name) if pk else "" for name in names}
         old_side, dropped = private_side_of_record(record), _member_cells(record)
         old_document_id = getattr(record, "document_id", None)
+        contractors_item = record if isinstance(record, RegisterItem) and is_limited(actor) else None
+        edited = [*_differing_fields(record, values), *drop_imported] if contractors_item and pk else names
         lists = {name: rows for name, rows in values.items() if fields[name].many_to_many}
         for name, value in values.items():
             _check_references(actor, record, name, value if name in lists else [value])
@@ -64,6 +77,9 @@ def save_record(
             _drop_imported_text(record, name)
         _check_facility(actor, record, values)
         check_rules(record, values)
+        if contractors_item:
+            check_contractors_edit(contractors_item, edited)
+            contractors_item.added_by_contractor |= not pk
         if not pk or not values.keys().isdisjoint((*KINDS[kind_of(model)].key, "facility")):
             check_key_is_free(actor, record, lists)
         if not pk:
@@ -84,7 +100,22 @@ def save_record(
         audit.log(
             actor, "changed" if pk else "created", record, changes, side=old_side or private_side_of_record(record)
         )
+        if contractors_item:
+            mark_changes(actor, [(record.pk, describe_edit(changes) if pk else gettext("Added"))])
     return record
+
+
+def _differing_fields(record: RecordModel, values: dict[str, Any]) -> list[str]:
+    fields = data_fields(type(record))
+    return [
+        name
+        for name, value in values.items()
+        if (
+            set(getattr(record, name).filter(withdrawn_at=None)) != set(value)
+            if fields[name].many_to_many
+            else getattr(record, name) != value
+        )
+    ]
 
 
 def private_side_of_record(record: RecordModel) -> str:

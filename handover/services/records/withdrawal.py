@@ -10,10 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.exchange.core.kinds import ANY_SHEET_FIELDS, KINDS
-from handover.models import RecordModel
+from handover.models import RecordModel, RegisterItem
 from handover.models.schema import EDITORS_OF, current_records, data_fields, kind_of, references_to, visible_records
 from handover.services.records.editing import check_key_is_free, private_side_of_record
 from handover.services.records.validation import lock_reason
+from handover.services.tracking.changes import mark_changes, why_not_theirs
 from portal.db.relations import refers_to_filter
 from portal.errors import Refused
 from portal.tenancy import audit
@@ -53,9 +54,13 @@ def _referrers(record: RecordModel, *, going_along: bool) -> Iterator[QuerySet[A
             yield rows.exclude(pk=record.pk) if isinstance(record, model) else rows
 
 
+def _why_locked(actor: Actor, record: RecordModel) -> str:
+    return lock_reason(record) or (why_not_theirs(actor, record) if isinstance(record, RegisterItem) else "")
+
+
 def why_not_withdrawable(actor: Actor, record: RecordModel) -> str:
     """Why the record cannot be withdrawn, or "" if it can."""
-    if why := lock_reason(record):
+    if why := _why_locked(actor, record):
         return why
     uses = []
     for model, name in references_to(type(record)):
@@ -122,7 +127,7 @@ def restore_record(*, actor: Actor, model: type[RecordModel], pk: int) -> list[s
 
 def _why_not_restorable(actor: Actor, record: RecordModel) -> str:
     model = type(record)
-    if why := lock_reason(record):
+    if why := _why_locked(actor, record):
         return why
     for name, field in data_fields(model).items():
         if _is_dependent_reference(model, name) or _is_required_reference(model, name):
@@ -148,6 +153,8 @@ def _set_withdrawn_at(actor: Actor, record: RecordModel, at: datetime | None, re
     type(record).objects.filter(pk=record.pk).update(withdrawn_at=at, modified_at=timezone.now())
     changes = [("reason", "", reason)] if reason else []
     audit.log(actor, "withdrawn" if at else "restored", record, changes, side=private_side_of_record(record))
+    if isinstance(record, RegisterItem):
+        mark_changes(actor, [(record.pk, gettext("Withdrawn") if at else gettext("Restored"))])
 
 
 def _withdraw(actor: Actor, record: RecordModel, at: datetime, reason: str) -> None:

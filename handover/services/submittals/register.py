@@ -16,7 +16,8 @@ from handover.models import Assignment, Draft, ProductType, Register, RegisterIt
 from handover.models.register import ActionKind
 from handover.services.notices import member_emails, send_notice
 from handover.services.records.editing import get_or_create_contact
-from handover.services.submittals.rights import REGISTER_EDITORS, REPRESENTATIVES
+from handover.services.submittals.rights import REGISTER_CONTRIBUTORS, REPRESENTATIVES
+from handover.services.tracking.changes import check_contractors_edit, is_limited, mark_changes
 from portal.errors import Refused
 from portal.generic.display import display_text, field_label
 from portal.models import LogEntry
@@ -114,7 +115,9 @@ def generate_items(
     *, actor: Actor, product_types: Iterable[ProductType], wanted: list[str], approval_by: str = OWNER_APPROVAL
 ) -> list[RegisterItem]:
     """Add the wanted standard items to each product type, unless it already has an item of that submittal type."""
-    with actor.writing(REGISTER_EDITORS):
+    with actor.writing(REGISTER_CONTRIBUTORS):
+        if is_limited(actor):
+            check_contractors_edit(RegisterItem(approval_by=approval_by), ["approval_by"])
         present = set(current_items().values_list("product_type", "category"))
         missing = [
             {"name": f"{product_type} {suffix}", "category": STANDARD_ITEMS[suffix]}
@@ -123,10 +126,12 @@ def generate_items(
             for suffix in wanted
             if (product_type.pk, STANDARD_ITEMS[suffix]) not in present
         ]
-        return add_items(actor, missing)
+        items = add_items(actor, missing, by_contractor=is_limited(actor))
+        mark_changes(actor, [(item.pk, gettext("Added")) for item in items])
+        return items
 
 
-def add_items(actor: Actor, rows: Sequence[dict[str, Any]]) -> list[RegisterItem]:
+def add_items(actor: Actor, rows: Sequence[dict[str, Any]], *, by_contractor: bool = False) -> list[RegisterItem]:
     """Add an item with the next number for each row of text fields and a product type, in a few queries.
 
     The caller must hold the project's lock and have checked permission.
@@ -138,7 +143,10 @@ def add_items(actor: Actor, rows: Sequence[dict[str, Any]]) -> list[RegisterItem
         raise ValidationError({"product_type": gettext("Choose a current record of this project.")})
     numbers = next_numbers(RegisterItem.objects.values_list("number", flat=True))
     created = {"created_by": get_or_create_contact(actor), "created_on": timezone.now().replace(microsecond=0)}
-    items = [RegisterItem(project=actor.project, number=next(numbers), **created, **row) for row in rows]
+    items = [
+        RegisterItem(project=actor.project, number=next(numbers), added_by_contractor=by_contractor, **created, **row)
+        for row in rows
+    ]
     RegisterItem.objects.bulk_create(items, 500)
     entries = [
         audit.build_entry(

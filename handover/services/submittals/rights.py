@@ -8,4 +8,6 @@ REVIEWERS: Roles = frozenset({Role.REVIEWER})
 ASSIGNEES: Roles = CONTRACTORS | {Role.SUPPLIER}
 OWNERS_SIDE: Roles = REPRESENTATIVES | REVIEWERS
 REGISTER_EDITORS: Roles = ADMINS | {Role.DESIGNER}
+# The contractor changes the register too, within the limits in `tracking/changes.py`.
+REGISTER_CONTRIBUTORS: Roles = REGISTER_EDITORS | CONTRACTORS
 SCHEDULERS: Roles = ADMINS | CONTRACTORS

@@ -75,7 +75,7 @@ def _latest_transmittals(items: Sequence[RegisterItem]) -> QuerySet[Any]:
 
 
 _TABLE = (
-    Step("withdraw", _("Withdraw"), rights.REGISTER_EDITORS, from_states=(_OPEN,)),
+    Step("withdraw", _("Withdraw"), rights.REGISTER_CONTRIBUTORS, from_states=(_OPEN,)),
     Step("dates", _("Set dates"), rights.SCHEDULERS, from_states=(_OPEN,)),
     Step("concur", _("Concur or object"), rights.REPRESENTATIVES, from_states=(_OPEN,), condition=_has_dates),
     Step(
@@ -187,6 +187,8 @@ def available_steps_by_item(actor: Actor, items: Sequence[RegisterItem]) -> dict
         vars(item)["_is_acted_on"] = item.pk in acted_on
         found[item.pk] = {step.name: step for step in allowed if step.is_possible(item)}
         del vars(item)["_is_acted_on"]
+        if "withdraw" in found[item.pk] and not (actor.has(rights.REGISTER_EDITORS) or item.added_by_contractor):
+            del found[item.pk]["withdraw"]
     return found
 
 

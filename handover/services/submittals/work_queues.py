@@ -29,6 +29,7 @@ from handover.services.submittals.assignments import open_assignments, open_requ
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE, REPRESENTATIVES, REVIEWERS
 from handover.services.submittals.transitions import STEPS
+from handover.services.tracking.changes import pending_changes
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM, Role
 
@@ -167,6 +168,9 @@ def queues_for(actor: Actor) -> dict[str, WorkQueue]:
         found["action"] = WorkQueue(
             gettext("Transmittals for your action"), Q(status=SubmittalStatus.IN_REVIEW) & ~being_reviewed
         )
+        found["changes"] = WorkQueue(
+            gettext("The contractor's changes to the register"), Q(pk__in=pending_changes().values("item"))
+        )
         awaits_concurrence = Q(pk__in=_current_schedules().filter(undecided).values("item"))
         found["concurrence"] = WorkQueue(
             gettext("Dates for your concurrence"), Q(status__in=STEPS["concur"].from_states) & awaits_concurrence
@@ -230,7 +234,8 @@ def queue_counts(actor: Actor, known: dict[str, int] | None = None) -> list[tupl
             sides = f" {actor.has(CONTRACTORS)} {actor.has(OWNERS_SIDE)}"
             shared = key + sides if key in ("overdue", "soon") else key
             if queue.is_personal or shared not in known:
-                known[shared] = items.filter(queue.items).count()
+                # A withdrawal is a change too, although its item has left the list.
+                known[shared] = (pending_changes() if key == "changes" else items.filter(queue.items)).count()
             found.append((key, queue.label, known[shared]))
     if Role.SUPPLIER in actor.roles and not actor.is_operator:
         found.append(("requests", gettext("Requests to your company"), open_requests_for(actor).count()))

@@ -31,6 +31,7 @@ from handover.services.submittals import rights, work_queues
 from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import STEPS, available_steps
+from handover.services.tracking.changes import pending_changes, why_not_theirs
 from handover.views.records.pages import displayed_fields
 from handover.views.submittals.draft_files import _draft_file_facts
 from handover.views.tracking.bulk_actions import _bulk_buttons
@@ -48,6 +49,8 @@ def queue_list_url(key: str) -> str:
     """Return the URL that lists the items of one queue in the ball-in-court summary."""
     if key in ("requests", "overdue_requests"):
         return project_url("request_list")
+    if key == "changes":
+        return project_url("items_changes")
     return f"{project_url('schedule_list' if key in ('concurrence', 'dates') else 'registeritem_list')}?show={key}"
 
 
@@ -143,7 +146,7 @@ def _item_list_page(
         bulk_actions=bulk_actions,
         withdrawn=withdrawn,
         has_withdrawn=RegisterItem.objects.exclude(withdrawn_at=None).exists(),
-        may_register=actor.has(rights.REGISTER_EDITORS),
+        may_register=actor.has(rights.REGISTER_CONTRIBUTORS),
         may_accept=actor.has(rights.REPRESENTATIVES),
         now=timezone.now().isoformat(),
         **context,
@@ -215,7 +218,10 @@ def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:
         "past": PastTransmittal.objects.filter(item=item, withdrawn_at=None),
         "past_actions": PastAction.objects.filter(item=item, withdrawn_at=None).select_related("transmittal"),
         "this_item": urlencode({"items": item.pk}),
-        "may_edit": actor.has(rights.REGISTER_EDITORS),
+        "may_edit": actor.has(rights.REGISTER_CONTRIBUTORS),
+        "may_restore": not why_not_theirs(actor, item),
+        "changes": pending_changes().filter(item=item),
+        "may_accept_changes": actor.has(rights.REPRESENTATIVES),
         "steps": available_steps(actor, item),
         # This is only a link to the review page, so a reviewer who was not chosen gets it too.
         "may_review": STEPS["recommend"].is_possible(item) and actor.has(rights.OWNERS_SIDE),

@@ -3,7 +3,7 @@
 from handover.services.submittals.rights import (
     ASSIGNEES,
     CONTRACTORS,
-    REGISTER_EDITORS,
+    REGISTER_CONTRIBUTORS,
     REPRESENTATIVES,
 )
 from handover.services.submittals.transitions import STEPS
@@ -16,10 +16,10 @@ from portal.web.routes import route
 
 urlpatterns = [
     route("submittal-settings/", settings.submittal_settings, "submittal_lists", form=ADMINS),
-    route("submittals/import/", import_single_file, "items_import", form=REGISTER_EDITORS, what="register"),
+    route("submittals/import/", import_single_file, "items_import", form=REGISTER_CONTRIBUTORS, what="register"),
     route("schedule/import/", import_single_file, "items_import_dates", form=STEPS["dates"].roles, what="dates"),
     route("imports/<int:pk>/columns/", column_mapping.map_columns, "import_columns", form=EDITORS),
-    route("submittals/generate/", bulk.generate, "items_generate", form=REGISTER_EDITORS),
+    route("submittals/generate/", bulk.generate, "items_generate", form=REGISTER_CONTRIBUTORS),
     route("submittals/accept/", bulk.accept, "items_accept", post=REPRESENTATIVES),
     route("submittals/assign/", bulk.assign, "items_assign", form=STEPS["assign"].roles),
     route("schedule/dates/", bulk.set_dates, "items_dates", form=STEPS["dates"].roles),
