@@ -107,6 +107,7 @@ def _possible_titles(item: Record) -> list[str]:
         label, other = (kind or _capitalised(detail) if _VAGUE.fullmatch(heading) else heading), ""
     elif _is_title(text):
         label, other, detail = " ".join(text.split()), "", ""
+        label = _in_title_case(label) if section and _is_paperwork(label) else label
     else:
         subject, detail = _subject(first, _LIMIT), _subject("".join(blocks[1:2]), _LIMIT // 2)
         is_sentence = _INSTRUCTION.match(first) or _TASK.match(first) or _VAGUE.fullmatch(subject)

@@ -25,7 +25,7 @@ _DATES = ("activity", "submit_by", "approve_by", "needed_on", "lead_days", "revi
 
 
 def split_item(*, actor: Actor, item_id: int, titles: Sequence[str], title: str = "") -> list[RegisterItem]:
-    """Add an item like this one for each of `titles`. The original keeps its transmittals, and takes `title` if given."""
+    """Add an item like this one for each of `titles`. The original keeps its transmittals, and may be retitled."""
     with actor.writing(REGISTER_CONTRIBUTORS):
         item = current_items().get(pk=item_id)
         title, titles = " ".join(title.split()) or item.name, [" ".join(t.split()) for t in titles if t.strip()]
