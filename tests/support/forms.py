@@ -15,7 +15,11 @@ class _Fields(HTMLParser):
             and kind not in ("submit", "file")
             and (kind != "checkbox" or "checked" in attributes)
         ):
-            self.values[name] = attributes.get("value") or ("on" if kind == "checkbox" else "")
+            value = attributes.get("value") or ("on" if kind == "checkbox" else "")
+            if kind == "checkbox" and name in self.values:
+                earlier = self.values[name]
+                value = [*earlier, value] if isinstance(earlier, list) else [earlier, value]
+            self.values[name] = value
         elif tag == "select":
             self.select = self.values.setdefault(name, [])
         elif tag == "option" and self.select is not None and "selected" in attributes:
