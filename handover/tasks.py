@@ -16,6 +16,7 @@ from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS
 from handover.services.submittals.work_queues import preset_filters, queue_counts, with_dates
 from handover.services.tracking.due_lines import _due_line, _DueLine, _request_lines
+from handover.views.bundles.leading import _queue_links
 from handover.views.submittals.items import queue_list_url
 from portal import mail
 from portal.models import User
@@ -59,7 +60,8 @@ def _lines(actor: Actor, shared: dict[str, int]) -> list[tuple[str, int, str, li
     with in_project(actor.project):
         for key, label, count in queue_counts(actor, shared):
             items = _due_first(actor, key)
-            lines.append((label, count, mail.site_url(queue_list_url(key)), items, count - len(items) if items else 0))
+            _, _, path = _queue_links(actor, key, (label, count, queue_list_url(key)))[0]
+            lines.append((label, count, mail.site_url(path), items, count - len(items) if items else 0))
     return lines
 
 

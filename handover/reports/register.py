@@ -3,11 +3,13 @@
 from datetime import date
 from typing import IO
 
+from django.db.models import prefetch_related_objects
 from django.utils import timezone
 
 from handover.exchange.core.dataset import Dataset, Record
-from handover.models import Action, Attachment, Comment, Transmittal
+from handover.models import Action, Attachment, Bundle, Comment, Transmittal
 from handover.models.product_data import product_data_rows
+from handover.models.reviewing.comments import comment_lines
 from handover.reports.pdf import lay_out_pdf
 from handover.reports.pdf_book import PdfBook
 from handover.reports.tables import ReportTable, display_value
@@ -56,7 +58,29 @@ def cover_sheet(transmittal: Transmittal, until: Action | None = None) -> bytes:
         "item": transmittal.item,
         "product": product_data_rows(transmittal.product),
         "actions": actions,
-        "comments": Comment.objects.filter(action__in=actions).select_related("file__version"),
+        "comments": comment_lines(Comment.objects.filter(action__in=actions).select_related("file__version")),
         "attachments": Attachment.objects.filter(action__in=actions),
     }
     return lay_out_pdf("handover/reports/cover_sheet.html", context).write_pdf()
+
+
+def bundle_cover_sheet(bundle: Bundle) -> bytes:
+    """One sheet for all the bundle's items. Like a transmittal's, it shows only what both sides may see."""
+    sent = list(Transmittal.with_undone.filter(bundle=bundle).select_related("item"))
+    related = "files__version", "files__replaces__version", "dropped__version", "actions__file__version"
+    prefetch_related_objects(sent, *related)
+    comments = list(Comment.objects.filter(action__transmittal__in=sent).select_related("action", "file__version"))
+    attachments = list(Attachment.objects.filter(action__transmittal__in=sent).select_related("action"))
+    rows = [
+        {
+            "transmittal": each,
+            "item": each.item,
+            "product": product_data_rows(each.product),
+            "actions": [action for action in each.actions.all() if not action.whole_id],
+            "comments": [row for row in comments if row.action and row.action.transmittal_id == each.pk],
+            "attachments": [row for row in attachments if row.action and row.action.transmittal_id == each.pk],
+        }
+        for each in sent
+    ]
+    context = {"project": bundle.project.name, "bundle": bundle, "first": next(iter(sent), None), "rows": rows}
+    return lay_out_pdf("handover/reports/bundle_cover_sheet.html", context).write_pdf()

@@ -17,6 +17,7 @@ from handover.services.records.issues import open_follow_ups_for
 from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import REPRESENTATIVES
 from handover.services.submittals.work_queues import queue_counts, queues_for
+from handover.views.bundles.leading import _queue_links
 from handover.views.checklist import setup_steps
 from handover.views.closeout.readiness import readiness_context
 from handover.views.submittals.items import queue_list_url
@@ -34,7 +35,11 @@ def home(request: ProjectRequest) -> HttpResponse:
         "may_import": actor.has(EDITORS_OF["component"]),
         "may_install": actor.has(INSTALLERS),
     }
-    waiting = [(label, count, _queue_url(actor, key, count)) for key, label, count in queue_counts(actor)]
+    waiting = [
+        link
+        for key, label, count in queue_counts(actor)
+        for link in _queue_links(actor, key, (label, count, _queue_url(actor, key, count)))
+    ]
     if actor.has(REPRESENTATIVES) and not Register.current().accepted_at and (count := current_items().count()):
         waiting.insert(0, (gettext("Register items awaiting your acceptance"), count, project_url("registeritem_list")))
     context["waiting"] = waiting + _other_waiting_work(actor)

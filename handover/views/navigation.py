@@ -31,9 +31,13 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
     gettext_lazy("Submittals"): [
         (gettext_lazy("Register"), "registeritem_list"),
         (gettext_lazy("Schedule"), "schedule_list"),
+        (gettext_lazy("Bundles"), "bundle_list"),
         (gettext_lazy("Requests to us"), "request_list"),
         (gettext_lazy("Upload links"), "uploadlink_list"),
         (gettext_lazy("Sending results"), "distribution_settings"),
+        (gettext_lazy("Reassign requests"), "assignment_reassign"),
+        (gettext_lazy("Review routes"), "reviewroute_list"),
+        (gettext_lazy("Reassign reviews"), "review_reassign"),
         (gettext_lazy("Review stamp"), "stamp_settings"),
     ],
     gettext_lazy("Documents"): [

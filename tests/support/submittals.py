@@ -6,6 +6,7 @@ from datetime import date
 from pypdf import PdfWriter
 
 from handover.models import RegisterItem
+from handover.services.bundles.sending import BundleEntry, transmit_bundle
 from handover.services.records.editing import save_record
 from handover.services.routing.reviewers import assign_reviewers
 from handover.services.submittals import assignments, drafts, links, review, schedule
@@ -84,6 +85,14 @@ class Team:
         enclosures = [Enclosure(version.pk, old.get(version.filename)) for version in chosen]
         options = {"actor": self.contractor, "step": fresh(item).step, "is_certified": True} | options
         return transmit(item_id=item.pk, enclosures=enclosures, **options)
+
+    def send_bundle(self, items, **options):
+        """Transmit the files in the items' taken drafts together."""
+        entries = [
+            BundleEntry(item.pk, fresh(item).step, [Enclosure(each.pk) for each in files_ready_to_transmit(item)])
+            for item in items
+        ]
+        return transmit_bundle(actor=self.contractor, entries=entries, is_certified=True, **options)[0]
 
     def ask_reviewer(self, item, *reviewers):
         ids = [each.user.pk for each in reviewers or [self.reviewer]]

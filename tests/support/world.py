@@ -24,6 +24,7 @@ from handover.services.reviewing.attachments import attach_file
 from handover.services.reviewing.comments import add_comment
 from handover.services.reviewing.distribution import Recipient, configure_distribution, distribute_to
 from handover.services.reviewing.distribution_results import copy_for, received_results
+from handover.services.routing.routes import save_route
 from handover.services.submittals.assignments import pending_draft_for
 from portal.models import ProjectModel, WholeExport
 from portal.services.invitations import invite
@@ -104,6 +105,7 @@ class World:
         team.offer_as_guest(token, {"guest.pdf": b"guest"})
         self.transmittal = team.send(reviewed, {"one.pdf": pdf("one"), "two.pdf": pdf("two")})
         team.ask_reviewer(reviewed)
+        save_route(actor=team.representative, scope="99", steps=[{"reviewers": [team.reviewer.user.pk], "days": 5}])
         team.act(reviewed, "Approved", "two.pdf")
         file_id = file_of(reviewed, "one.pdf").pk
         add_comment(actor=team.representative, file_id=file_id, page=1, text=f"{self.project.slug} comment")
@@ -117,7 +119,7 @@ class World:
         item, emails = team.item(f"{self.project.slug} approved"), [team.supplier.user.email, "sales@maker.example.com"]
         for email in emails:
             team.supply(item, {f"{email[:5]}.pdf": pdf(email)}, email)
-        team.send(item)
+        team.send_bundle([item])
         team.act(item, "Approved", uploads=[("sent.txt", io.BytesIO(b"sent"))])
         work()
         configure_distribution(actor=team.contractor, is_automatic=False, resubmittal_days=5)

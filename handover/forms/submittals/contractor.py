@@ -37,11 +37,14 @@ def _likeness(first: str, second: str) -> float:
 
 
 def _likely_replacements(
-    ready: dict[Version, Draft], new: Sequence[Version], owed: Sequence[TransmittedFile]
+    ready: dict[Version, Draft],
+    new: Sequence[Version],
+    owed: Sequence[TransmittedFile],
+    company_of: dict[int, int] | None = None,
 ) -> dict[Version, TransmittedFile]:
     """Pair each file that must be resubmitted with a new one: from the same company if possible, and by likeness."""
-    sources = Draft.objects.filter(sent_files__in=owed).values_list("sent_files", "company") if owed else ()
-    company_of = dict(sources)
+    if company_of is None:
+        company_of = dict(Draft.objects.filter(sent_files__in=owed).values_list("sent_files", "company"))
     candidates = []
     for version, draft in ready.items():
         for file in owed:

@@ -2,7 +2,9 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
 
@@ -37,6 +39,7 @@ logger = logging.getLogger(__name__)
 
 _MOST_ITEMS_IN_MAIL = 30
 _MOST_COMMENTS_IN_MAIL = 50
+_decided: ContextVar[list[RegisterItem] | None] = ContextVar("decided_items", default=None)
 
 
 @dataclass(frozen=True)
@@ -252,20 +255,37 @@ def automatic_sender(setting: DistributionSettings) -> Actor | None:
     return sender if sender and sender.has(CONTRACTORS) else None
 
 
-def _distribute_automatically(item: RegisterItem) -> None:
+@contextmanager
+def _distributing_together() -> Iterator[None]:
+    """Apply the standing setting once, after all the block's actions, so that a supplier gets one e-mail."""
+    token = _decided.set(items := [])
+    try:
+        yield
+    finally:
+        _decided.reset(token)
+    _distribute_automatically(*items)
+
+
+def _distribute_automatically(*items: RegisterItem) -> None:
     """Apply the standing setting after an action. The caller must hold the project's lock.
 
     The caller is on the owner's side, so this returns nothing and raises nothing. What is not sent waits for the
     contractor.
     """
+    if (held := _decided.get()) is not None:
+        held.extend(items)
+        return
     try:
         with transaction.atomic():
             if not (sender := automatic_sender(DistributionSettings.current())):
                 return
-            for result in item_results([item]):
+            deliveries = []
+            for result in item_results(items):
                 unsent = [share for share in result.shares if share.is_supplier and not share.sent]
                 # These cases need a person's judgement.
                 if unsent and all(share.emails for share in unsent) and not result.holds_back_whole:
-                    _send(sender, _default_deliveries(result), "", None, is_automatic=True)
+                    deliveries += _default_deliveries(result)
+            if deliveries:
+                _send(sender, deliveries, "", None, is_automatic=True)
     except Exception:
-        logger.exception("The result of submittal %s was not distributed", item.pk)
+        logger.exception("The result of submittal %s was not distributed", ", ".join(str(item.pk) for item in items))

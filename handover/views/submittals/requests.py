@@ -21,6 +21,7 @@ from handover.models import Assignment, Distribution
 from handover.services.reviewing.distribution_results import latest_distributions, received_results
 from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import assignments, drafts
+from handover.views.bundles.shared_files import _Sharing
 from handover.views.submittals.draft_files import _warn_of_unreadable
 from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
@@ -124,6 +125,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
     _save_files_of_invalid_form(request, assignment)
     draft = assignments.pending_draft_for(assignment)
     versions = list(draft.versions.order_by("pk")) if draft else []
+    sharing = _Sharing(request, assignment, versions)
 
     def save(form: DraftForm) -> HttpResponse:
         values = form.cleaned_data
@@ -140,6 +142,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
             note=values["note"],
             remove=values["remove"],
         )
+        sharing.share(saved)
         if _warn_of_unreadable(request, [each for each in saved.versions.order_by("pk") if each not in versions]):
             news = gettext("Your draft is saved, but not sent. Replace that file, or press Send to send it as it is.")
             messages.info(request, news)
@@ -150,7 +153,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         if "send" not in request.POST:
             messages.success(request, gettext("Your draft is saved. It is not sent yet."))
             return redirect(request.path)
-        assignments.complete_request(actor=actor, assignment_id=pk, note=values["note"])
+        sharing.send(values["note"])
         messages.success(
             request, gettext("“{name}” was sent to the contractor. Thank you.").format(name=assignment.item.name)
         )
@@ -167,6 +170,7 @@ def request_detail(request: ProjectRequest, pk: int) -> HttpResponse:
         assignment=assignment,
         item=assignment.item,
         draft=draft,
+        sharing=sharing.context(),
         has_answered=assignments.completed_requests(actor).filter(item=assignment.item).exists(),
         result=_shown_results(request, latest_distributions(actor).filter(item=assignment.item)).get(
             assignment.item_id

@@ -14,6 +14,7 @@ from django.utils.translation import gettext, ngettext
 from documents.inspecting.inspection import file_warning, inspections_of
 from documents.views.viewer import serve_page_image, version_viewer_context, viewer_response
 from handover.forms.reviewing.sending import _ActionForm
+from handover.forms.routing.people import _DelegateForm
 from handover.forms.submittals.review import CommentForm, ReopenForm, ReviewersForm, VerdictForm
 from handover.models import Action, Register, Transmittal, TransmittedFile
 from handover.models.product_data import product_data_rows
@@ -22,13 +23,15 @@ from handover.services.notices import current_members
 from handover.services.reviewing.comments import add_comment, unsent_comments
 from handover.services.reviewing.copies import latest_copies
 from handover.services.reviewing.voiding import reopen
-from handover.services.routing.reviewers import assign_reviewers, chosen_reviews
+from handover.services.routing.reviewers import assign_reviewers, chosen_reviews, delegate_action
 from handover.services.submittals import review, rights
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import NO_LONGER_POSSIBLE, STEPS, with_delegated_rights
+from handover.views.bundles.leading import _place_in_bundle
 from handover.views.reviewing.files_in_review import _FilesInReview
 from handover.views.reviewing.markup import _probe_response
 from handover.views.reviewing.next_item import _next_item_context
+from handover.views.routing.steps import _route_context
 from portal.errors import Refused
 from portal.generic.forms import add_service_error
 from portal.tenancy.roles import Side
@@ -69,6 +72,8 @@ class ReviewPage(_FilesInReview):
             form.offer_override(review.files_held_back(self.files))
             comments = [each for each in self.comments if not each.is_sent and each.side == Side.OWNER]
             form.offer([*comments, *(each for each in self.attachments if not each.action_id)])
+        if isinstance(form, _DelegateForm):
+            form.offer(self.transmittal)
         if name == "reviewers":
             members = current_members(*rights.REVIEWERS).select_related("user")
             fields["reviewers"].choices = [(member.user_id, str(member.user)) for member in members]
@@ -80,13 +85,14 @@ class ReviewPage(_FilesInReview):
 
     def context(self) -> dict[str, Any]:
         file, is_owners_side = self.file, self.actor.has(rights.OWNERS_SIDE)
-        reviews = self.transmittal.reviews.prefetch_related("recommendations__file__version")
+        reviews = self.transmittal.reviews.select_related("reviewer").prefetch_related("recommendations__file__version")
         inspections = inspections_of([each.version for each in self.files])
         warnings = {each: file_warning(str(each), inspections.get(each.version.sha256)) for each in self.files}
         shared = self.layer_context() | (_next_item_context(self.actor, self.item) if self.is_latest else {})
         return shared | {
             "kicker": gettext("Transmittal {transmittal}").format(transmittal=self.transmittal),
             "is_latest": self.is_latest,
+            "place": _place_in_bundle(self.transmittal),
             "revisions": self.item.transmittals.all(),
             "files": [(each, self.page_url(file=each), warnings[each]) for each in self.files],
             "earlier": file.replaces and f"{file.replaces.transmittal.get_absolute_url()}?file={file.replaces_id}",
@@ -97,6 +103,7 @@ class ReviewPage(_FilesInReview):
             "voided": Action.with_undone.filter(transmittal=self.transmittal, whole=None).exclude(voided_at=None),
             "steps": self.steps,
             "reviews": reviews if is_owners_side else [],
+            "route": _route_context(self.transmittal, reviews, self.is_latest) if is_owners_side else None,
             "forms": {name: self.form(name) for name in self.available_forms()},
             "labels": {name: STEPS[name].label for name in FORMS},
             "urls": {name: self.page_url(name) for name in FORMS},
@@ -114,6 +121,10 @@ class ReviewPage(_FilesInReview):
                 messages.success(self.request, gettext("The review was requested."))
             else:
                 messages.info(self.request, gettext("No reviewer is selected, so no review was requested."))
+        elif name == "delegate":
+            delegate_action(**common, user_id=(user_id := values.pop("delegate")), **values)
+            taken_back = gettext("The official action is yours to take.")
+            messages.success(self.request, gettext("The official action is delegated.") if user_id else taken_back)
         elif name == "reopen":
             reopen(**common, **values)
             messages.success(self.request, gettext("The item is in review again. Your note is in its history."))
@@ -140,7 +151,7 @@ class ReviewPage(_FilesInReview):
         return redirect(self.page_url())
 
     def _describe_sending(self, scope: str, sent: int) -> str:
-        kept = unsent_comments(self.files if scope == WHOLE_SUBMITTAL else [self.file]).count()
+        kept = unsent_comments(self.files if scope == WHOLE_SUBMITTAL else [self.file], with_left_out=True).count()
         counts = {
             ngettext("{count} comment was sent.", "{count} comments were sent.", sent): sent,
             ngettext("{count} comment stays private.", "{count} comments stay private.", kept): kept,
@@ -154,6 +165,7 @@ FORMS: dict[str, type[forms.Form]] = {
     "recommend": VerdictForm,
     "comment": CommentForm,
     "reviewers": ReviewersForm,
+    "delegate": _DelegateForm,
     "reopen": ReopenForm,
 }
 

@@ -7,6 +7,7 @@ from django_stubs_ext import StrOrPromise
 
 from handover.services.submittals import rights
 from handover.services.submittals.transitions import STEPS
+from handover.services.tracking.reminders import _REMINDERS
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Roles
 from portal.tenancy.scoping import project_url
@@ -24,9 +25,11 @@ class _BulkAction:
 
 
 _BULK_ACTIONS = (
+    _BulkAction(STEPS["transmit"].label, "items_transmit", STEPS["transmit"].roles),
     _BulkAction(STEPS["assign"].label, "items_assign", STEPS["assign"].roles, on_schedule=True),
     _BulkAction(STEPS["dates"].label, "items_dates", STEPS["dates"].roles, on_schedule=True),
     _BulkAction(STEPS["concur"].label, "items_concur", STEPS["concur"].roles, on_schedule=True),
+    _BulkAction(_("Remind"), "items_remind", _REMINDERS),
     _BulkAction(_("Send results"), "items_distribute", rights.CONTRACTORS),
 )
 

@@ -1,0 +1,1 @@
+from tests.handover.submittals.conftest import mail, team  # noqa: F401
