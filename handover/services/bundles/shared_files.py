@@ -1,4 +1,4 @@
-"""One file can answer several items. Each item's draft gets a version of its own, and the vault stores the file once."""
+"""One file can answer several items. Each draft gets a version of its own, and the vault stores the file once."""
 
 from collections.abc import Sequence
 
