@@ -9,6 +9,8 @@ from django.utils.text import capfirst
 
 from handover import models
 from handover.models.schema import EDITORS_OF, READERS_OF, current_records, kind_of, visible_records
+from handover.models.tracking.search import _ANY_TRANSMITTAL, _by_quoted_numbers, _by_transmittal_number
+from portal.generic.filters import SearchFilter
 from portal.generic.lists import Listing
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import Roles
@@ -63,6 +65,19 @@ def _with_installation(rows: QuerySet[Any]) -> QuerySet[Any]:
     installed = models.Installation.objects.filter(component=OuterRef("pk"), withdrawn_at=None)
     names = "serial_number", "tag_number", "installed_on"
     return rows.annotate(**{name: Subquery(installed.values(name)[:1]) for name in names})
+
+
+_SUBMITTAL_TEXT = ("name", "number", "section", "section_title", "description")
+
+
+class _SubmittalSearch(SearchFilter):
+    """Also understands the numbers of items, sections and transmittals."""
+
+    def apply(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
+        numbered, words = _by_quoted_numbers(value)
+        if not numbered and _ANY_TRANSMITTAL.fullmatch(words):
+            return super().apply(rows, words) | rows.filter(_by_transmittal_number(words))
+        return super().apply(rows.filter(numbered), words)
 
 
 PAGES = {
@@ -176,12 +191,14 @@ PAGES = {
             "name description response",
             "category risk owner",
         ),
-        declare_pages(
+        RecordPages(
             models.RegisterItem,
             "submittals",
-            "name number category status",
-            "name number section section_title description",
-            "section category status product_type",
+            Listing(
+                ("name", "number", "category", "status"),
+                _SUBMITTAL_TEXT,
+                (_SubmittalSearch("q", _SUBMITTAL_TEXT), "section", "category", "status", "product_type"),
+            ),
         ),
         declare_pages(
             models.Schedule, "schedule", "item activity submit_by approve_by needed_on", "activity item__name"

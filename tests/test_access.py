@@ -198,6 +198,8 @@ RULES = {
     # The attachment is the representative's, and has not been sent.
     "attachment_download": Rule({"representative", "reviewer"}),
     **dict.fromkeys(["items_distribute", "registeritem_distribute", "distribution_settings"], form(CONTRACTOR)),
+    **dict.fromkeys(["submittal_reports", "submittal_reports_pdf"], Rule(TEAM)),
+    **dict.fromkeys(["default_suppliers", "items_ask_defaults"], form(CONTRACTOR)),
     "registeritem_send_result": Rule(post=CONTRACTOR),
     **{f"request_result_{page}": Rule({"supplier"}, operator=False) for page in RESULT_PAGES},
     # Whoever holds an upload link gets through.
@@ -236,6 +238,7 @@ API_RULES = {
     # The comment and the attachment are the representative's, and have not been sent.
     **{f"comment_{how}": Rule(post={"representative"}, operator=False) for how in ("change", "withdraw", "restore")},
     **dict.fromkeys(["comment_check", "attachment_add"], Rule(post={"representative", "reviewer"})),
+    "leave_out": Rule(post={"representative"}),
     "attachment_withdraw": Rule(post={"representative"}, operator=False),
     "attachment_download": Rule({"representative", "reviewer"}),
     "reviewedcopy_download": Rule(TEAM),
@@ -251,6 +254,9 @@ API_RULES = {
     **{f"registeritem_{step}": Rule(post=CONTRACTOR) for step in ("files", "transmit", "recall")},
     "request_list": Rule(CONTRACTOR | {"supplier"}),
     **dict.fromkeys(["items_distribute", "registeritem_distribute"], Rule(post=CONTRACTOR)),
+    **dict.fromkeys(["submittal_reports", "submittal_reports_pdf"], Rule(TEAM)),
+    "default_suppliers": form(CONTRACTOR),
+    "items_ask_defaults": Rule(post=CONTRACTOR),
     "distribution_list": Rule(CONTRACTOR),
     "distribution_settings": form(CONTRACTOR),
     "result_list": Rule(CONTRACTOR | {"supplier"}),
@@ -335,6 +341,7 @@ SENT = {
     "registeritem_delegate": {"step": 0, "delegate": None},
     "reviewroute_detail": {"scope": "99"},
     "registeritem_act": {"step": 0, "name": "Approved"},
+    "leave_out": {"item": 0},
     "registeritem_void": {"step": 0, "reason": "Wrong item"},
     "registeritem_recall": {"step": 0},
     "bundle_act": {"items": [{"submittal": 0, "step": 0, "name": "Approved"}]},

@@ -22,6 +22,7 @@ from handover.models import (
 from handover.models.schema import READERS_OF, data_fields, kind_of, visible_records
 from handover.services.submittals.rights import REVIEWERS
 from handover.services.submittals.transitions import STEPS
+from handover.services.tracking.columns import with_log_columns
 from portal.api.sync import Change, Feed, logged
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM
@@ -50,6 +51,9 @@ def record_feed(actor: Actor, model: type[RecordModel]) -> Feed:
         changes += _links_appearing(actor)
         removals.append(_links_moved_away(actor))
     rows = visible_records(actor, model).prefetch_related(*lists)
+    if model is RegisterItem:
+        # These change only with a step. The log's other columns also change with the clock, or with private work.
+        rows = with_log_columns(rows, None, ("transmittal", "revision"))
     return Feed(actor, rows, ["modified_at", *_WORKFLOW_TIMES.get(model, [])], changes, removals)
 
 

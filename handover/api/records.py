@@ -1,5 +1,6 @@
 """The routes that every kind of record has."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,7 +11,8 @@ from django.urls import URLPattern
 
 from handover.api.feeds import record_feed
 from handover.api.serializers import record_input_serializer, record_serializer
-from handover.models import BidRequest, Issue, RecordModel
+from handover.forms.tracking.filters import _log_listing
+from handover.models import BidRequest, Issue, RecordModel, RegisterItem
 from handover.models.schema import data_fields
 from handover.registry import RecordPages
 from handover.services.records import withdrawal
@@ -26,7 +28,7 @@ from portal.api.fields import (
 )
 from portal.api.routes import Operation, api_route
 from portal.api.sync import SyncedRows, modified_since_field
-from portal.generic.filters import filter_by_query, query_fields
+from portal.generic.filters import Filter, filter_by_query, query_fields
 from portal.models import LogEntry
 from portal.tenancy import audit
 from portal.tenancy.actors import Actor
@@ -57,7 +59,11 @@ def _further_filters(model: type[RecordModel]) -> list[str]:
 class _RecordOperations:
     def __init__(self, pages: RecordPages) -> None:
         self.pages, self.model = pages, pages.model
-        self.filters = pages.listing.filters_for(pages.model, also=_further_filters(pages.model))
+        self.filters = self._filters_for(None)
+
+    def _filters_for(self, actor: Actor | None) -> Sequence[Filter]:
+        listing = _log_listing(actor) if self.model is RegisterItem else self.pages.listing
+        return listing.filters_for(self.model, also=_further_filters(self.model))
 
     def list(
         self, actor: Actor, *, withdrawn: bool, modified_since: datetime | None = None, **query: Any
@@ -65,7 +71,7 @@ class _RecordOperations:
         matching = Q() if withdrawn or modified_since else Q(withdrawn_at=None)
         if any(value is not None for value in query.values()):
             # Filters may read the list's computed columns. The subquery keeps those out of the records that we send.
-            found = filter_by_query(self.filters, self.pages.refine(self.model.objects.all()), query)
+            found = filter_by_query(self._filters_for(actor), self.pages.refine(self.model.objects.all()), query)
             matching &= Q(pk__in=found.values("pk"))
         return record_feed(actor, self.model).sync(modified_since, matching)
 

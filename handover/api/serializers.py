@@ -53,6 +53,8 @@ _WORKFLOW_FIELDS: dict[type[RecordModel], dict[str, Any]] = {
         "status": read_only_text(),
         "step": read_only_int(),
         "available_steps": _AvailableSteps(read_only=True, help_text="The steps that you may take now."),
+        "transmittal": read_only_text(),
+        "revision": read_only_int(),
         "review_due": read_only_text(kind=serializers.DateField),
     },
     Schedule: {"concurrence": read_only_text(), "decision_note": read_only_text()},

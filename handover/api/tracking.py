@@ -6,12 +6,16 @@ from django.db.models import QuerySet
 from django.urls import URLPattern
 from rest_framework import serializers
 
+from handover.api.submittal_serializers import Note, SubmittalIdsSerializer, UploadLinksSerializer
 from handover.exchange.register.terms import APPROVALS, OWNER_APPROVAL
-from handover.models import ProductType, RegisterChange
+from handover.forms.tracking.filters import _log_listing
+from handover.models import ProductType, RegisterChange, RegisterItem
 from handover.models.schema import current_records
-from handover.services.submittals.register import STANDARD_ITEMS, generate_items
+from handover.services.submittals.register import STANDARD_ITEMS, current_items, generate_items
 from handover.services.submittals.rights import REGISTER_CONTRIBUTORS, REPRESENTATIVES
 from handover.services.tracking.changes import accept_changes, pending_changes
+from handover.services.tracking.columns import with_log_columns
+from handover.services.tracking.reminders import _REMINDERS, remind_about_items
 from handover.services.tracking.splitting import split_item
 from portal.api.fields import (
     flag,
@@ -23,6 +27,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.generic.filters import filter_by_query, query_fields
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM
 
@@ -57,7 +62,52 @@ def _changes(actor: Actor, *, accepted: bool) -> QuerySet[RegisterChange]:
     return RegisterChange.objects.all() if accepted else pending_changes()
 
 
+_LOG_TEXTS = ("number", "name", "section", "section_title", "category", "status", "transmittal")
+_LOG_DATES = ("sent", "due", "returned", "submit_by", "approve_by", "needed_on")
+_LogRow = make_serializer(
+    "LogRow",
+    id=read_only_int(),
+    **{name: read_only_text() for name in (*_LOG_TEXTS, "responsible", "ball_in_court")},
+    **{name: read_only_text(kind=serializers.DateField) for name in _LOG_DATES},
+    revision=read_only_int(),
+    days_late=read_only_int(),
+)
+
+
+def _log_rows(actor: Actor, **query: Any) -> QuerySet[RegisterItem]:
+    found = filter_by_query(_log_listing(actor).filters_for(RegisterItem), current_items(), query)
+    return with_log_columns(found, actor)
+
+
+def _remind(actor: Actor, **values: Any) -> dict[str, Any]:
+    count, links = remind_about_items(actor=actor, **values)
+    return {"reminded": count, "upload_links": links}
+
+
 urlpatterns: list[URLPattern] = [
+    api_route(
+        "register/log/",
+        "items_log",
+        get=Operation(
+            _log_rows,
+            TEAM,
+            "List the submittals with their ball in court, due dates and days late",
+            _LogRow,
+            make_serializer("LogFilter", **query_fields(_log_listing(None).filters_for(RegisterItem))),
+            paged=True,
+        ),
+    ),
+    api_route(
+        "register/remind/",
+        "items_remind",
+        post=Operation(
+            _remind,
+            _REMINDERS,
+            "Remind whoever holds up these submittals",
+            make_serializer("Reminded", UploadLinksSerializer, reminded=read_only_int()),
+            make_serializer("Reminding", SubmittalIdsSerializer, Note),
+        ),
+    ),
     api_route(
         "submittals/<int:pk>/split/",
         "registeritem_split",

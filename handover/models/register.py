@@ -155,7 +155,14 @@ class RegisterItem(RecordModel):
     SEARCHED = ("name", "number", "section", "section_title", "description")
     LABELS = {
         "turn": _("ball in court"),
+        "ball_in_court": _("ball in court"),
+        "responsible": _("responsible"),
+        "transmittal": _("transmittal"),
+        "revision": _("revision"),
+        "sent": _("sent"),
         "due": _("due"),
+        "returned": _("returned"),
+        "days_late": _("days late"),
         "activity": _("activity"),
         "submit_by": _("submit by"),
         "approve_by": _("approve by"),

@@ -77,13 +77,18 @@ class Listing:
         return list(by_id.values())
 
     def apply_search(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
-        return SearchFilter("q", self.search).apply(rows, words)
+        return self._search_filter().apply(rows, words)
+
+    def _search_filter(self) -> Filter:
+        """A filter named `q` takes the place of the usual search."""
+        own = (each for each in self.filters if isinstance(each, Filter) and each.name == "q")
+        return next(own, SearchFilter("q", self.search))
 
     def filters_for(self, model: type[models.Model], also: Iterable[str] = ()) -> list[Filter]:
         """The search and the declared filters, with a filter for each further field that `also` names."""
-        own = {each.name: each for each in self.filters if isinstance(each, Filter)}
+        own = {each.name: each for each in self.filters if isinstance(each, Filter) and each.name != "q"}
         names = [name for name in (*self.filters, *also) if isinstance(name, str) and name not in own]
-        search = [SearchFilter("q", self.search)] if self.search else []
+        search = [self._search_filter()] if self.search else []
         return [*search, *field_filters(model, names), *own.values()]
 
 
@@ -121,6 +126,11 @@ def _table(listing: Listing, rows: QuerySet[Any], *, is_export: bool) -> tables.
     return table
 
 
+def _is_given(cleaned: Any) -> bool:
+    """Whether a filter's field was filled in. 0 is a value, but a checkbox that is off is not."""
+    return bool(cleaned) or type(cleaned) is int
+
+
 def apply_filters(
     request: ProjectRequest, listing: Listing, rows: QuerySet[Any], choices: Choices | None
 ) -> tuple[forms.Form, QuerySet[Any]]:
@@ -134,7 +144,7 @@ def apply_filters(
     if not form.is_valid():
         return form, rows.none()
     for each in filters:
-        if cleaned := form.cleaned_data.get(each.name):
+        if _is_given(cleaned := form.cleaned_data.get(each.name)):
             rows = each.apply(rows, each.form_value(cleaned))
     return form, rows
 

@@ -1,4 +1,4 @@
-// Turns each select with a data-choices URL into a search-as-you-type box.
+// Turns each select with data-choices into a search-as-you-type box. With no URL there, it searches its own options.
 document.addEventListener("DOMContentLoaded", () => {
   for (const select of document.querySelectorAll("select[data-choices]")) {
     // The search box takes over the select's label, so hide the select from screen readers.
@@ -15,6 +15,7 @@ document.addEventListener("DOMContentLoaded", () => {
       },
       preload: "focus",
       loadThrottle: 150,
+      ...(select.dataset.choices ? {} : { preload: false, maxOptions: null, shouldLoad: () => false }),
       load(query, done) {
         fetch(`${select.dataset.choices}&q=${encodeURIComponent(query)}`)
           .then((response) => response.json())

@@ -106,7 +106,16 @@ COLUMNS = (
 BY_FIELD = {column.field: column for column in COLUMNS}
 
 # The progress columns of our own export. They are for information only, so an import ignores them.
-PROGRESS_HEADERS = ("Status", "Concurrence", "Transmittal", "Transmitted on", "Action", "Action on")
+PROGRESS_HEADERS = (
+    "Status",
+    "Concurrence",
+    "Transmittal",
+    "Transmitted on",
+    "Action",
+    "Action on",
+    "Ball in court",
+    "Days late",
+)
 # Added to the header of an imported column that has the same name as one of ours.
 AS_IMPORTED = " (as imported)"
 

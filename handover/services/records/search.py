@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from django.db.models import Q
 from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from documents.search import find_documents
 from handover.models import Component, Installation, ProductType, RecordModel, RegisterItem, Space, System
 from handover.models.schema import current_records, kind_of
+from handover.models.tracking.search import _by_quoted_numbers, _by_transmittal_number
 from portal.db.fulltext import fulltext_index
 from portal.db.search_terms import snippet
 from portal.tenancy.actors import Actor
@@ -39,12 +41,20 @@ class SearchHit:
         return "".join(piece for piece, _ in self.snippet)
 
 
+def _matching_submittals(query: str) -> Q:
+    index, (numbered, words) = fulltext_index(RegisterItem), _by_quoted_numbers(query)
+    if not numbered:
+        return Q(index.matching(query)) | _by_transmittal_number(query)
+    return numbered & Q(index.matching(words)) if words else numbered
+
+
 def search(actor: Actor, query: str, limit: int) -> list[SearchHit]:
     """Search the project, and return up to `limit` hits of each kind."""
     hits = []
     for model, group in SEARCHED.items():
         index = fulltext_index(model)
-        rows = current_records(actor, model).filter(index.matching(query))
+        matching = _matching_submittals(query) if model is RegisterItem else index.matching(query)
+        rows = current_records(actor, model).filter(matching)
         for row in (rows.select_related("component") if model is Installation else rows)[:limit]:
             shown = getattr(row, "component", None) or row
             text = " · ".join(dict.fromkeys(filter(None, (getattr(row, name) for name in index.columns))))

@@ -1,6 +1,7 @@
 """Each item's status columns for the register's exports. They hold only what both sides may see."""
 
 from datetime import date
+from typing import Any
 
 from django.utils import timezone
 
@@ -8,14 +9,18 @@ from handover.exchange.core.dataset import Dataset, Record
 from handover.models import SubmittalStatus
 from handover.services.submittals.register import current_items
 from handover.services.submittals.work_queues import status_text, with_ball_in_court
+from handover.services.tracking.columns import with_log_columns
 
 
 def register_status_columns(dataset: Dataset) -> dict[Record, dict[str, str | date]]:
-    items = with_ball_in_court(current_items()).in_bulk()
+    items: dict[int, Any] = with_ball_in_court(
+        with_log_columns(current_items(), None, ("ball_in_court", "days_late"))
+    ).in_bulk()
     cells_by_record = {}
     for record in dataset["registeritem"]:
         item = items[record.pk]
-        cells: dict[str, str | date] = {"Status": status_text(item), "Concurrence": ""}
+        cells: dict[str, Any] = {"Status": status_text(item), "Concurrence": ""}
+        cells |= {"Ball in court": item.ball_in_court, "Days late": item.days_late or ""}
         if item.schedule:
             cells["Concurrence"] = item.schedule.concurrence
         for latest in list(item.transmittals.all())[-1:]:

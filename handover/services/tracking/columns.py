@@ -1,16 +1,21 @@
 """The log's columns, worked out in SQL so that each sorts and filters. They hold only what the actor may see."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import Any
 
-from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Cast, Coalesce, Concat, Greatest, NullIf, TruncDate
+from django.db.models.lookups import Exact
 from django.utils import timezone
 
-from handover.models import Action, Assignment, Draft, RegisterItem, SubmittalStatus, Transmittal
+from handover.models import Action, Assignment, DefaultSupplier, Draft, RegisterItem, SubmittalStatus, Transmittal
 from handover.services.reviewing.distribution_shares import awaits_distribution
+from handover.services.routing.scopes import scope_key, scopes_of
+from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE
-from handover.services.submittals.work_queues import _due, _open_reviews, with_dates
+from handover.services.submittals.work_queues import _due, _open_reviews, _scheduled, with_dates
+from handover.services.tracking.changes import pending_changes
 from handover.services.tracking.sql import _DaysBefore, _ImportedCompany, _Joined
 from portal.models import Company, User
 from portal.tenancy.actors import Actor
@@ -35,8 +40,8 @@ def with_log_columns(
     """
     if only is None:
         items, only = with_dates(items, actor), _COLUMNS
-    wanted = [name for name in _COLUMNS if name in only and name not in items.query.annotations]
-    return items.annotate(**{name: _COLUMNS[name](actor) for name in wanted})
+    wanted = [name for name in _EXPRESSIONS if name in only and name not in items.query.annotations]
+    return items.annotate(**{name: _EXPRESSIONS[name](actor) for name in wanted})
 
 
 def _has(actor: Actor | None, roles: Roles) -> bool:
@@ -78,9 +83,40 @@ def _companies(requests: QuerySet[Assignment]) -> Subquery:
     return Subquery(Company.objects.filter(pk__in=ids).order_by().values(names=_Joined("name")))
 
 
+def _default_supplier() -> Case:
+    suppliers = {
+        scope_key(scope): name for scope, name in DefaultSupplier.objects.values_list("scope", "company__name")
+    }
+    sections = RegisterItem.objects.order_by().values_list("section", flat=True).distinct() if suppliers else ()
+    by_company = defaultdict(list)
+    for section in sections:
+        if name := next(filter(None, (suppliers.get(scope_key(scope)) for scope in scopes_of(section))), None):
+            by_company[name].append(section)
+    cases = [When(section__in=theirs, then=_text(name)) for name, theirs in by_company.items()]
+    return Case(*cases, output_field=TextField())
+
+
 def _responsible(actor: Actor | None) -> Coalesce:
-    private = [_companies(_asked())] if _has(actor, CONTRACTORS) else []
+    private = [_companies(_asked()), _default_supplier()] if _has(actor, CONTRACTORS) else []
     return Coalesce(*private, _ImportedCompany("extra"), _text(""), output_field=TextField())
+
+
+def _is_responsible(actor: Actor | None, name: str) -> Q:
+    """The items for which a company is responsible, alone or with others."""
+    if not _has(actor, CONTRACTORS):
+        return Q(Exact(_responsible(actor), name))
+    otherwise = Coalesce(_default_supplier(), _ImportedCompany("extra"), _text(""))
+    was_asked = Q(pk__in=_asked().filter(company__name=name).values("item"))
+    return was_asked | (~Q(pk__in=_asked().values("item")) & Q(Exact(otherwise, name)))
+
+
+def _responsible_names(actor: Actor | None) -> list[str]:
+    imported = current_items().exclude(extra=[]).order_by().values_list(_ImportedCompany("extra"), flat=True)
+    names = list(imported.distinct())
+    if _has(actor, CONTRACTORS):
+        is_named = Q(pk__in=_asked().values("company")) | Q(pk__in=DefaultSupplier.objects.values("company"))
+        names += Company.objects.filter(is_named).values_list("name", flat=True)
+    return list(filter(None, names))
 
 
 def _person(prefix: str = "") -> Coalesce:
@@ -115,6 +151,37 @@ def _ball_in_court(actor: Actor | None) -> Case:
     )
 
 
+def _is_in_court_of(actor: Actor | None, name: str) -> Q:
+    """The items that wait on a side, company or reviewer, alone or with others."""
+    found = Q(Exact(_ball_in_court(actor), name)) if name in _sides() else Q(pk__in=[])
+    if _has(actor, OWNERS_SIDE):
+        theirs = _open_reviews().filter(Exact(_person("reviewer__"), name))
+        found |= _IN_REVIEW & Q(pk__in=theirs.values("transmittal__item"))
+    if _has(actor, CONTRACTORS):
+        is_awaited = Q(pk__in=_awaited().filter(company__name=name).values("item"))
+        found |= _WITH_CONTRACTOR & is_awaited & ~_draft_is_in() & ~awaits_distribution()
+    return found
+
+
+def _sides() -> list[str]:
+    return [str(Role.CONTRACTOR.label), str(Role.REPRESENTATIVE.label)]
+
+
+def _ball_in_court_names(actor: Actor | None) -> list[str]:
+    names = _sides()
+    if _has(actor, OWNERS_SIDE):
+        names += User.objects.filter(pk__in=_open_reviews().values("reviewer")).values_list(_person(), flat=True)
+    if _has(actor, CONTRACTORS):
+        names += Company.objects.filter(pk__in=_awaited().values("company")).values_list("name", flat=True)
+    return names
+
+
+def _outcome(actor: Actor | None) -> Case:
+    """The name of the action that closed the item."""
+    actions = Action.objects.filter(transmittal=OuterRef("pk"), file=None).order_by("-pk").values("name")
+    return Case(When(status=SubmittalStatus.CLOSED, then=_latest(Subquery(actions[:1]))))
+
+
 def _days_late(actor: Actor | None) -> NullIf:
     return NullIf(Greatest(_DaysBefore(_due(actor), timezone.localdate()), Value(0)), Value(0))
 
@@ -128,4 +195,14 @@ _COLUMNS: dict[str, Callable[[Actor | None], Any]] = {
     "due": _due,
     "returned": _returned,
     "days_late": _days_late,
+}
+# These are annotated only if `only` names them.
+_EXPRESSIONS: dict[str, Callable[[Actor | None], Any]] = _COLUMNS | {
+    "outcome": _outcome,
+    "is_changed": lambda actor: Exists(pending_changes().filter(item=OuterRef("pk"))),
+    "latest_transmittal": lambda actor: _latest(F("pk")),
+    "activity": lambda actor: _scheduled("activity"),
+    "submit_by": lambda actor: _scheduled("submit_by"),
+    "approve_by": lambda actor: _scheduled("approve_by"),
+    "needed_on": lambda actor: _scheduled("needed_on"),
 }

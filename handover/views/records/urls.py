@@ -6,12 +6,13 @@ from handover.views.records import choices, classification, issues, search
 from handover.views.records.pages import record_routes
 from handover.views.site import setup
 from handover.views.submittals import items
+from handover.views.tracking import log
 from portal.tenancy.roles import ADMINS, READERS
 from portal.web.routes import route
 
 _CUSTOM_VIEWS: dict[str, dict[str, Any]] = {
-    "registeritem": {"list": items.register_list, "detail": items.item_detail},
-    "schedule": {"list": items.schedule_list},
+    "registeritem": {"list": log.register_list, "detail": items.item_detail},
+    "schedule": {"list": log.schedule_list},
     "sitefeature": {"add": setup.add_survey},
 }
 

@@ -12,6 +12,7 @@ from django.utils.translation import gettext, ngettext
 
 from handover.exchange.register.terms import APPROVALS
 from handover.forms.submittals.bulk import AssignForm, ConcurrenceForm, DatesForm, SeenAtField
+from handover.forms.tracking.suppliers import _default_assignees
 from handover.models import ProductType, Register, RegisterItem, Schedule
 from handover.models.schema import current_records
 from handover.services.submittals import assignments, register, schedule
@@ -133,7 +134,8 @@ def assign(request: ProjectRequest) -> HttpResponse:
         )
         return show_upload_links(request, links, items.back_url(), gettext("The request was sent."))
 
-    initial = {"note": _resubmittal_notes(items.only)} if items.only else None
+    initial = _default_assignees(request.actor, items.rows.values_list("section", flat=True))
+    initial |= {"note": _resubmittal_notes(items.only)} if items.only else {}
     return _bulk_page(
         request, items, AssignForm, save, initial=initial, title=gettext("Assign"), submit=gettext("Send the request")
     )

@@ -1,7 +1,5 @@
-"""The register and its schedule as lists, and one item's page."""
+"""One item's page, and what the pages that act on selected items share."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +9,6 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django.utils.translation import gettext
 
-from handover.forms.records.choices import choices_for
 from handover.models import (
     Action,
     Draft,
@@ -28,21 +25,23 @@ from handover.services.reviewing.distribution_shares import item_results, resubm
 from handover.services.reviewing.results import file_results
 from handover.services.reviewing.unreadable_files import unreadable_warnings
 from handover.services.submittals import rights, work_queues
-from handover.services.submittals.register import current_items
 from handover.services.submittals.release import current_files
 from handover.services.submittals.transitions import STEPS, available_steps
 from handover.services.tracking.changes import pending_changes, why_not_theirs
 from handover.views.records.pages import displayed_fields
 from handover.views.submittals.draft_files import _draft_file_facts
-from handover.views.tracking.bulk_actions import _bulk_buttons
+from handover.views.tracking.log_query import _selected
 from portal.generic.display import DisplayValue, format_value
-from portal.generic.lists import Listing, list_page, selected_rows
 from portal.tenancy.actors import Actor
 from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
 LISTING = PAGES["registeritem"].listing
-_TABS = ("mine", "overdue", "soon")
+_STATUS_TONES = {
+    SubmittalStatus.CLOSED.value: "done",
+    SubmittalStatus.RESUBMIT.value: "warning",
+    SubmittalStatus.IN_REVIEW.value: "plain",
+}
 
 
 def queue_list_url(key: str) -> str:
@@ -68,18 +67,8 @@ def _back_to_list(request: ProjectRequest, default: str = "") -> str:
     return f"{path}?{kept.urlencode()}" if kept else path
 
 
-def _items(request: ProjectRequest) -> QuerySet[RegisterItem]:
-    rows = PAGES["registeritem"].rows(request.actor, withdrawn="withdrawn" in request.GET)
-    items = work_queues.with_dates(rows, request.actor)
-    if show := request.GET.get("show"):
-        selection = work_queues.preset_filters(request.actor).get(show)
-        return items.filter(selection.items) if selection else items.none()
-    return items
-
-
 def selected_items(request: ProjectRequest) -> QuerySet[RegisterItem]:
-    items = _items(request) if "all" in request.GET else current_items()
-    return selected_rows(request, LISTING, items, partial(choices_for, request.actor)).prefetch_related("schedules")
+    return _selected(request).prefetch_related("schedules")
 
 
 def _due(item: Any) -> list[DisplayValue]:
@@ -92,12 +81,7 @@ def _due(item: Any) -> list[DisplayValue]:
 
 
 def _status(item: RegisterItem) -> list[DisplayValue]:
-    tones = {
-        SubmittalStatus.CLOSED.value: "done",
-        SubmittalStatus.RESUBMIT.value: "warning",
-        SubmittalStatus.IN_REVIEW.value: "plain",
-    }
-    return [DisplayValue(work_queues.status_text(item), tone=tones.get(item.status, ""))]
+    return [DisplayValue(work_queues.status_text(item), tone=_STATUS_TONES.get(item.status, ""))]
 
 
 def _concurrence(item: RegisterItem) -> list[DisplayValue]:
@@ -117,76 +101,6 @@ def schedule_flags(register: Register, item: RegisterItem) -> list[DisplayValue]
     dates = item.schedule
     flags = register.calendar.date_warnings(dates.submit_by, dates.approve_by, dates.needed_on) if dates else []
     return [DisplayValue(flag, tone="warning") for flag in flags]
-
-
-def _item_list_page(
-    request: ProjectRequest, listing: Listing, title: str, register: Register, **context: Any
-) -> HttpResponse:
-    actor, show = request.actor, request.GET.get("show", "")
-    selections, everything = work_queues.preset_filters(actor), work_queues.with_dates(current_items(), actor)
-    tabs = [
-        {"key": key, "label": selections[key].label, "count": everything.filter(selections[key].items).count()}
-        for key in dict.fromkeys([*_TABS, *([show] if show in selections else [])])
-    ]
-    bulk_actions = _bulk_buttons(actor, is_schedule="turn" not in listing.columns)
-    withdrawn, items = "withdrawn" in request.GET, _items(request)
-    return list_page(
-        request,
-        replace(listing, selectable=bool(bulk_actions) and not withdrawn),
-        work_queues.with_ball_in_court_lists(items)
-        if "turn" in listing.columns
-        else items.prefetch_related("schedules"),
-        title=title,
-        choices=partial(choices_for, actor),
-        template="handover/submittals/item_list.html",
-        tabs=tabs,
-        show=show,
-        total=everything.count(),
-        register=register,
-        bulk_actions=bulk_actions,
-        withdrawn=withdrawn,
-        has_withdrawn=RegisterItem.objects.exclude(withdrawn_at=None).exists(),
-        may_register=actor.has(rights.REGISTER_CONTRIBUTORS),
-        may_accept=actor.has(rights.REPRESENTATIVES),
-        now=timezone.now().isoformat(),
-        **context,
-    )
-
-
-def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
-    listing = replace(
-        LISTING,
-        columns=("name", "number", "section", "category", "status", "turn", "due"),
-        cells={
-            "status": _status,
-            "due": _due,
-            "turn": lambda item: [DisplayValue(work_queues.ball_in_court(request.actor, item))],
-        },
-    )
-    return _item_list_page(request, listing, gettext("Submittal register"), Register.current())
-
-
-def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
-    register = Register.current()
-    listing = replace(
-        LISTING,
-        columns=(
-            "name",
-            "number",
-            "section",
-            "activity",
-            "submit_by",
-            "approve_by",
-            "needed_on",
-            "concurrence",
-            "flags",
-        ),
-        cells={"concurrence": _concurrence, "flags": partial(schedule_flags, register)},
-    )
-    may_import = request.actor.has(STEPS["dates"].roles)
-    return _item_list_page(
-        request, listing, gettext("Submittal schedule"), register, is_schedule=True, may_import_dates=may_import
-    )
 
 
 def item_detail(request: ProjectRequest, pk: int, **_: Any) -> HttpResponse:

@@ -27,6 +27,7 @@ class _BulkAction:
 _BULK_ACTIONS = (
     _BulkAction(STEPS["transmit"].label, "items_transmit", STEPS["transmit"].roles),
     _BulkAction(STEPS["assign"].label, "items_assign", STEPS["assign"].roles, on_schedule=True),
+    _BulkAction(_("Ask default suppliers"), "items_ask_defaults", rights.CONTRACTORS),
     _BulkAction(STEPS["dates"].label, "items_dates", STEPS["dates"].roles, on_schedule=True),
     _BulkAction(STEPS["concur"].label, "items_concur", STEPS["concur"].roles, on_schedule=True),
     _BulkAction(_("Remind"), "items_remind", _REMINDERS),

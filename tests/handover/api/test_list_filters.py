@@ -76,8 +76,11 @@ def trials(context, name, field):
         return [(choice_value(row), row.pk, row._meta.model_name) for row in targets]
     if hasattr(field.widget, "choices"):
         options = [value for value, _ in field.widget.choices if value]
-        used = [value for value in options if any(value in getattr(row, name) for row in rows)]
+        # The log works some values out only for the rows that it shows.
+        used = [value for value in options if any(value in getattr(row, name, value) for row in rows)]
         return [(value, value, "") for value in used[:1] or ["no-such-value"]]
+    if typed := {"date": "2026-01-01", "number": "0", "text": "-1"}.get(field.widget.input_type):
+        return [(typed, typed, "")]
     return [("on", "true", "")]
 
 
