@@ -123,6 +123,10 @@ def remove_member(request: ProjectRequest, pk: int) -> HttpResponse:
         "They lose access at once. Their API tokens, the invitations that they sent and the upload links that they "
         "made stop working. What they did stays in the project, under their name."
     )
+    lead += " " + gettext(
+        "The owner's representative can give their reviews to someone else under Submittals > Reassign reviews, and "
+        "the contractor their requests under Submittals > Reassign requests."
+    )
     return form_page(
         request,
         forms.Form,

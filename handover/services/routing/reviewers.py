@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from handover.models import Review, Transmittal
-from handover.services.notices import member_emails, send_notice
+from handover.services.notices import combining_notices, member_emails, send_notice
 from handover.services.routing.progress import (
     _advance,
     _drop,
@@ -79,29 +79,47 @@ def _leave_step(review: Review) -> None:
     review.save()
 
 
-def delegate_action(*, actor: Actor, item_id: int, step: int, user_id: int | None, days: int | None = None) -> None:
+def delegate_action(
+    *, actor: Actor, item_id: int, step: int, user_id: int | None, days: int | None = None, whole_bundle: bool = False
+) -> None:
     """Let one reviewer take the official action on the latest transmittal. With no `user_id`, take that back.
 
-    The delegate has the ball once the reviews are done, and then `days` working days.
+    The delegate has the ball once the reviews are done, and then `days` working days. `whole_bundle` does the same
+    for the other items that were sent with it and are still in review.
     """
     with actor.writing(STEPS["delegate"].roles):
         item = get_item_at_step(item_id, step)
         require_step(actor, item, "delegate")
-        transmittal = _latest_transmittal(item)
+        transmittals = [latest := _latest_transmittal(item)]
         if user_id is not None and user_id not in _reviewer_ids():
             raise Refused(gettext("Only a member with the Reviewer role can be a delegate."))
-        delegates = transmittal.reviews.filter(may_act=True).select_related("reviewer")
-        before = _names(delegates.all())
-        for review in delegates.exclude(reviewer=user_id):
+        if whole_bundle and latest.bundle:
+            transmittals = [
+                each
+                for each in latest.bundle.transmittals.select_related("item")
+                if STEPS["delegate"].is_possible(each.item) and each == _latest_transmittal(each.item)
+            ]
+        with combining_notices(actor, latest.get_absolute_url()):
+            for transmittal in transmittals:
+                _delegate(actor, transmittal, user_id, days)
+
+
+def _delegate(actor: Actor, transmittal: Transmittal, user_id: int | None, days: int | None) -> None:
+    delegates = transmittal.reviews.filter(may_act=True).select_related("reviewer")
+    before, earlier = _names(delegates.all()), {each.reviewer_id: each for each in delegates.all()}
+    for review in earlier.values():
+        if review.reviewer_id != user_id:
             _end_delegation(actor, transmittal, review)
-        if user_id is not None:
-            review = _make_delegate(actor, transmittal, user_id, days)
-            if review.is_for_action and days is not None:
-                # It opens again, with the new date.
-                delegates.update(is_open=False)
-        _advance(actor, transmittal)
+    if user_id is not None and (user_id not in earlier or days is not None):
+        review = _make_delegate(actor, transmittal, user_id, days)
+        if review.is_for_action:
+            # It opens again, with the new date.
+            delegates.update(is_open=False)
+    _advance(actor, transmittal)
+    if days is not None or set(earlier) != {user_id} - {None}:
         changes = [("delegate", before, _names(delegates.all()))]
-        audit.log_changes(actor, "action_delegated", item, changes, side=Side.OWNER)
+        changes += [("days for the action", "", str(days))] if days and user_id else []
+        audit.log(actor, "action_delegated", transmittal.item, changes, side=Side.OWNER)
 
 
 def _end_delegation(actor: Actor, transmittal: Transmittal, review: Review) -> None:

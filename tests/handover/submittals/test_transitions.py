@@ -14,7 +14,7 @@ from handover.services.records.withdrawal import withdraw_record
 from handover.services.reviewing.comments import add_comment
 from handover.services.reviewing.recalling import recall_transmittal
 from handover.services.reviewing.voiding import reopen, void_action
-from handover.services.routing.reviewers import assign_reviewers
+from handover.services.routing.reviewers import assign_reviewers, delegate_action
 from handover.services.submittals import assignments, review, schedule
 from handover.services.submittals.transitions import STEPS, advance_item, available_steps
 from portal.errors import Refused
@@ -25,7 +25,7 @@ from tests.support.submittals import DENIED, fresh, pdf
 
 # What docs/submittals.md promises. A role that is left out may take no step. "reviewer" is the one who was chosen.
 NOT_TRANSMITTED = {"admin": "withdraw dates", "designer": "withdraw", "contractor": "dates assign transmit"}
-IN_REVIEW = {"contractor": "assign transmit recall", "representative": "reviewers comment act"}
+IN_REVIEW = {"contractor": "assign transmit recall", "representative": "reviewers delegate comment act"}
 EXPECTED = {
     "withdrawn": {},
     "without dates": NOT_TRANSMITTED,
@@ -75,7 +75,8 @@ def offered_by_pages(actor, item):
     targets |= {name: url(actor.project, f"items_{name}") for name in ("dates", "concur", "assign")}
     pages = [item.get_absolute_url()]
     if latest := item.transmittals.last():
-        targets |= {name: latest.url(name) for name in ("reviewers", "comment", "recommend", "act", "reopen")}
+        targets |= {name: latest.url(name) for name in ("reviewers", "delegate", "comment", "recommend", "act")}
+        targets["reopen"] = latest.url("reopen")
         pages.append(latest.get_absolute_url())
     client = client_of(actor)
     found = re.findall(r'(?:href|action)="([^"?]*)', "".join(client.get(page).text for page in pages))
@@ -94,6 +95,7 @@ def services(team, actor, item):
         "assign": lambda: assignments.assign(**many, emails=[team.supplier.user.email]),
         "transmit": lambda: team.send(item, None if item.withdrawn_at else {"new.pdf": b"new"}, replaces, actor=actor),
         "reviewers": lambda: assign_reviewers(**one, step=item.step, user_ids=[]),
+        "delegate": lambda: delegate_action(**one, step=item.step, user_id=team.reviewer.user.pk),
         # Until something is transmitted, there is no file to comment on.
         "comment": lambda: bool(file) and add_comment(actor=actor, file_id=file.pk, page=1, text="Here"),
         "recommend": lambda: review.recommend(**one, transmittal_id=latest and latest.pk, file_id=None, name=DENIED),
