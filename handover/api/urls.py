@@ -13,6 +13,7 @@ from handover.api import (
     submittals,
     tracking,
 )
+from handover.api.coordination import reports, suppliers
 from handover.registry import PAGES
 from portal.api import docs, tasks
 
@@ -25,6 +26,8 @@ urlpatterns = [
     *bundles.urlpatterns,
     *routing.urlpatterns,
     *tracking.urlpatterns,
+    *reports.urlpatterns,
+    *suppliers.urlpatterns,
     *documents.urlpatterns,
     *imports.urlpatterns,
     *closeout.urlpatterns,

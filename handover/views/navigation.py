@@ -31,8 +31,10 @@ SECTIONS: dict[StrOrPromise, list[tuple[StrOrPromise, str]]] = {
     gettext_lazy("Submittals"): [
         (gettext_lazy("Register"), "registeritem_list"),
         (gettext_lazy("Schedule"), "schedule_list"),
+        (gettext_lazy("Reports"), "submittal_reports"),
         (gettext_lazy("Bundles"), "bundle_list"),
         (gettext_lazy("Requests to us"), "request_list"),
+        (gettext_lazy("Default suppliers"), "default_suppliers"),
         (gettext_lazy("Upload links"), "uploadlink_list"),
         (gettext_lazy("Sending results"), "distribution_settings"),
         (gettext_lazy("Reassign requests"), "assignment_reassign"),

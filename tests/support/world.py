@@ -26,6 +26,7 @@ from handover.services.reviewing.distribution import Recipient, configure_distri
 from handover.services.reviewing.distribution_results import copy_for, received_results
 from handover.services.routing.routes import save_route
 from handover.services.submittals.assignments import pending_draft_for
+from handover.services.tracking.suppliers import SupplierChoice, set_default_suppliers
 from portal.models import ProjectModel, WholeExport
 from portal.services.invitations import invite
 from portal.services.tokens import create_token
@@ -119,6 +120,7 @@ class World:
         item, emails = team.item(f"{self.project.slug} approved"), [team.supplier.user.email, "sales@maker.example.com"]
         for email in emails:
             team.supply(item, {f"{email[:5]}.pdf": pdf(email)}, email)
+        set_default_suppliers(actor=team.contractor, choices=[SupplierChoice("23", emails=emails[:1])])
         team.send_bundle([item])
         team.act(item, "Approved", uploads=[("sent.txt", io.BytesIO(b"sent"))])
         work()

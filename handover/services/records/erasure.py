@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from documents.models import Version
-from handover.models import Action, Assignment, Contact, Transmittal, TransmittedFile, UploadLink
+from handover.models import Action, Assignment, Contact, DefaultSupplier, Transmittal, TransmittedFile, UploadLink
 from handover.services.submittals.assignments import cancel_assignment
 from handover.services.submittals.links import _revoke
 from portal.erasing.person import Person
@@ -27,6 +27,10 @@ def erase_from_project(actor: Actor, person: Person) -> None:
         audit.log(actor, "revoked", link, side=Side.CONTRACTOR)
     for assignment in Assignment.objects.filter(email__iexact=person.email, state__in=Assignment.LIVE):
         cancel_assignment(actor=actor, assignment_id=assignment.pk)
+    for default in DefaultSupplier.objects.all():
+        if person.email in default.emails:
+            default.emails.remove(person.email)
+            default.save(update_fields=["emails"])
     linked = Q(membership__user=person.user) if person.user else Q(pk=None)
     contacts = Contact.objects.filter(Q(email__iexact=person.email) | linked).order_by("pk")
     for contact in contacts:

@@ -1,0 +1,1 @@
+"""The API routes for the submittal reports and the default suppliers."""
