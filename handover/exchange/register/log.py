@@ -35,7 +35,6 @@ def read_log(sheets: dict[str, Rows], name: str, layout: LogLayout, day_first: b
             message = "This sheet's columns differ from the log's, so it was not read. It stays in the original file."
             dataset.outcome.findings.append(Finding("warning", "unknown-sheet", message, title))
     has_words = not {"name", "description"}.isdisjoint(layout.fields)
-    reader.titles_from_types = not has_words and "ext_identifier" not in layout.fields
     for title, header_row in tables.items():
         reader.place = f"Sheet {title}: " if len(tables) > 1 else ""
         _read_sheet(reader, title, sheets[title], header_row, layout, day_first)
@@ -79,6 +78,8 @@ def _read_sheet(
     stated = [text for row in body if "section" in positions and (text := known_text(row[positions["section"]]))]
     # If no section is repeated, each one heads a group, and applies to the blank cells below it.
     is_grouped = len(set(stated)) == len(stated)
+    own_words = (row[positions[name]] for row in body for name in ("name", "description") if name in positions)
+    reader.titles_from_types = "ext_identifier" not in positions and not any(map(known_text, own_words))
     worded = ("category",) if reader.titles_from_types else ("name", "description")
     section, is_reported = _section_in(title), False
     for number, row in numbered.items():

@@ -27,7 +27,7 @@ class ItemReader:
         self.day_first: dict[str, bool | None] = {}
         self.old_sections = False
         self.titles_from_types = False
-        """Whether a row's type is enough to make an item, because the log has no column of titles or descriptions."""
+        """Whether a row's type is enough to make an item, because the log has no titles or descriptions."""
         self.place = ""
         """A prefix for each message, used when the rows come from several sheets or files."""
         self.seen: dict[tuple[tuple[str, str], ...], int | None] = {}

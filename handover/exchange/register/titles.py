@@ -203,7 +203,7 @@ def _article(item: Record) -> str:
 
 
 def _section_name(item: Record) -> str:
-    return _in_title_case(" ".join(item.text("section_title").split()))
+    return _capitalised(_in_title_case(" ".join(item.text("section_title").split()).rstrip(".:")))
 
 
 def _words(text: str) -> set[str]:

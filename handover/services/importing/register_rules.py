@@ -29,9 +29,8 @@ def add_former_titles(project: Dataset) -> None:
 
 def contractors_locks(incoming: Dataset, project: Dataset) -> Locks:
     """The contractor's import changes any item's dates, but otherwise only the reviewed items that they added."""
-    # A row with no words of its own can only be dates for an item.
-    dates = Dataset()
-    dates[_ITEM].extend(row for row in incoming[_ITEM] if not row.name or "description" in row.guessed)
+    dates, dated = Dataset(), incoming.by_owner("schedule")
+    dates[_ITEM].extend(row for row in incoming[_ITEM] if row in dated and _is_only_dates(row))
     find_items_by_number(dates, project)
     locks: Locks = {
         (_ITEM, item.pk): "the contractor's import changes only its dates"
@@ -39,6 +38,11 @@ def contractors_locks(incoming: Dataset, project: Dataset) -> Locks:
         if not (item.added_by_contractor and item.needs_approval)
     }
     return locks | import_locks(dates_only=True)
+
+
+def _is_only_dates(row: Record) -> bool:
+    """Whether a row with dates is from a schedule, which words its rows in its own way, rather than from a log."""
+    return not row.name or "description" in row.guessed or not (row.text("section") or row.text("category"))
 
 
 def limit_changes(actor: Actor, changes: Changes, locks: Locks) -> None:

@@ -107,7 +107,7 @@ def test_items_from_the_first_release_are_found_although_the_rows_have_moved(mem
 def test_a_log_with_no_descriptions_gets_titles_from_its_types_or_headings(memory):
     rows = [{"Number": 1, "Section": "107500 Flagpoles", "Type": "Samples", "Target Date": ""}]
     assert memory.bring_in({"Log": rows}).counts["Register"].created == 1
-    assert memory.bring_in({"Log": rows}).counts["Register"].unchanged == 1
+    assert memory.bring_in({"Log": [rows[0] | {"Description": ""}]}).counts["Register"].unchanged == 1
     memory.bring_in({"Log": [{"Section": "107313 Awnings", "Article Heading": "WARRANTY"}]})
     assert titles(memory) == ["Flagpoles: Samples", "Awnings: Warranty"]
 

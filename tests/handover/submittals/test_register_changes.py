@@ -119,6 +119,7 @@ def test_the_contractors_import_adds_items_and_dates_but_never_replaces_the_desi
     bring_in(team.designer, log("Mix design", "Rebar"))
     accept(team)
     rows = log("Mix design", "Curing blankets", **{"Approval by": "FIO", "Needed on": "2027-03-31"})
+    rows["Log"][1]["Needed on"] = ""
     client, batch = upload(team.contractor, workbook(**rows))
     apply(client, batch, withdraw=["registeritem"])
     items = list(current_items())
