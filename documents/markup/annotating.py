@@ -12,8 +12,8 @@ from pikepdf.models.metadata import encode_pdf_date
 
 from documents.markup import outlines
 from documents.markup.geometry import _Box, _page_view, _View
-from documents.markup.lettering import _printable
-from documents.markup.opening import _OUR_NAME, _annotations_of
+from documents.markup.lettering import _Block, _printable
+from documents.markup.opening import _OUR_MARKUP, _OUR_NAME, _annotations_of, _digest_of
 from documents.markup.shapes import Annotation, Point, Shape
 from documents.markup.text_boxes import _StampFace, _TextBox
 
@@ -166,6 +166,15 @@ def _picture(image: pikepdf.Object, view: _View) -> _Drawn:
     return _Drawn("Stamp", view.box, f"{placed}/Picture Do\n", entries, {"XObject": Dictionary(Picture=image)})
 
 
+def _tag(number: _Block, view: _View, size: float) -> _Drawn:
+    """A white number on a patch of the shape's colour would be lost on yellow, so every tag is black."""
+    box = view.upright
+    corner = (box.width - number.width * size) / 2, (box.height + number.height * size) / 2
+    content = f"{outlines._transform(view.to_page)}0 g {outlines._rectangle(box)}f\n"
+    content += f"{outlines._transform(Matrix().scaled(size, size) @ Matrix().translated(*corner))}/Text Do\n"
+    return _Drawn("Stamp", view.box, content, {"Name": Name.Number}, {"XObject": Dictionary(Text=number.form)})
+
+
 def _annotation_object(pdf: pikepdf.Pdf, page: pikepdf.Page, drawn: _Drawn, about: Annotation) -> pikepdf.Object:
     rect = _flat([drawn.rect if drawn.rect.width and drawn.rect.height else drawn.rect.grown(0.5)])
     appearance = pdf.make_stream(
@@ -197,5 +206,7 @@ def _annotation_object(pdf: pikepdf.Pdf, page: pikepdf.Page, drawn: _Drawn, abou
 
 
 def _add_to_page(pdf: pikepdf.Pdf, page: pikepdf.Page, marks: list[tuple[_Drawn, Annotation]]) -> None:
+    added = [_annotation_object(pdf, page, *mark) for mark in marks]
     # The array is a new one, because pages can share theirs.
-    page.obj.Annots = [*_annotations_of(page), *(_annotation_object(pdf, page, *mark) for mark in marks)]
+    page.obj.Annots = [*_annotations_of(page), *added]
+    page.obj[_OUR_MARKUP] = [[each.NM, _digest_of(str(each.Contents)), list(each.Rect)] for each in added]

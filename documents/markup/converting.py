@@ -96,7 +96,7 @@ def _lined(kind: str, found: Any, *paths: Sequence[Point]) -> Shape:
 
 def _is_cloudy(found: Any) -> bool:
     effect = found.get("/BE")
-    return found.get("/IT") == Name.PolygonCloud or (isinstance(effect, Dictionary) and effect.get("/S") == Name.C)
+    return isinstance(effect, Dictionary) and effect.get("/S") == Name.C
 
 
 def _square(found: Any, rotation: int) -> Shape:

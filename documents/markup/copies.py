@@ -1,4 +1,7 @@
-"""Writes a copy of a file with a cover sheet, markup and a stamp. Call these functions through `run_parser`."""
+"""Writes copies of a file: one with a cover sheet, markup and a stamp, and one without its authors' names.
+
+Call these functions through `run_parser`.
+"""
 
 import io
 import re
@@ -14,7 +17,17 @@ from pikepdf import Dictionary, Name
 
 from documents.markup.lettering import _Typesetter
 from documents.markup.marking import _mark_up, _Stamp
-from documents.markup.opening import _MALFORMED, _OUR_PAGE, _open, _Opened, _transformed
+from documents.markup.opening import (
+    _MALFORMED,
+    _OUR_MARKUP,
+    _OUR_NAME,
+    _OUR_PAGE,
+    _annotations_of,
+    _open,
+    _Opened,
+    _text,
+    _transformed,
+)
 from documents.markup.pictures import _as_png, _decoded, _embedded_png
 from documents.markup.shapes import Annotation
 from documents.markup.stand_in import _comment_pages, _save_with_attachment
@@ -70,7 +83,7 @@ def write_copy(
         scratch.write_bytes(_comment_pages(filename, sentence, annotations, _room_for(stamp)))
         with pikepdf.open(scratch) as pdf:
             for page in pdf.pages:
-                page.obj[_OUR_PAGE] = True
+                page.obj[_OUR_PAGE] = Name.Comments
             _mark_up(pdf, scratch, [], _prepared(pdf, stamp))
             _put_in_front(pdf, cover)
             _save_with_attachment(pdf, target, source, filename)
@@ -144,11 +157,54 @@ def _put_in_front(pdf: pikepdf.Pdf, cover: bytes) -> None:
     if not cover:
         return
     sheet = pikepdf.open(io.BytesIO(cover))
-    labels: dict[int, pikepdf.Object] = {0: Dictionary(S=Name.D)}
-    with suppress(*_MALFORMED):
-        labels |= dict(pikepdf.NumberTree(pdf.Root.PageLabels).items())
     for index, page in enumerate(sheet.pages):
         pdf.pages.insert(index, page)
         pdf.pages[index].obj[_OUR_PAGE] = True
-    shifted = [entry for start, label in sorted(labels.items()) for entry in (start + len(sheet.pages), label)]
-    pdf.Root.PageLabels = pdf.make_indirect(Dictionary(Nums=[0, Dictionary(S=Name.r), *shifted]))
+    # Comments count the file's pages from 1, so any labels of its own would lead a reader to the wrong page.
+    labels = [0, Dictionary(S=Name.r), len(sheet.pages), Dictionary(S=Name.D)]
+    pdf.Root.PageLabels = pdf.make_indirect(Dictionary(Nums=labels))
+
+
+def write_cleaned(source: Path, target: Path) -> bool:
+    """Write the PDF without its authors' names, its metadata and our own markup. Returns whether that could be done.
+
+    Names that are part of a page, a comment's words or a stamp's picture stay.
+    """
+    with suppress(pikepdf.PasswordError, *_MALFORMED), pikepdf.open(source) as pdf:
+        for page in pdf.pages:
+            _clean_page(pdf, page)
+        if "/Info" in pdf.trailer:
+            del pdf.trailer["/Info"]
+        for each in pdf.objects:
+            if isinstance(each, Dictionary | pikepdf.Stream):
+                for key in {"/Metadata", "/PieceInfo", _OUR_MARKUP} & set(each.keys()):
+                    del each[key]
+        pdf.save(target, stream_decode_level=pikepdf.StreamDecodeLevel.none, fix_metadata_version=False)
+        return len(pdf.pages) > 0
+    return False
+
+
+def _clean_page(pdf: pikepdf.Pdf, page: pikepdf.Page) -> None:
+    if page.obj.get(_OUR_PAGE) == Name.Comments:
+        # This page stands in for a file that could not be opened, and lists its comments with their authors.
+        page.obj.Contents, page.obj.Resources = pdf.make_stream(b""), Dictionary()
+    annotations = [(each, _is_private(each)) for each in _annotations_of(page)]
+    for each, is_private in annotations:
+        # A removed annotation is emptied too, since whatever still refers to it would keep it in the file.
+        for key in list(each.keys()):
+            # A form field's /T is its name. Bluebeam keeps its own columns, such as Responsibility, under /BSI.
+            if is_private or key.startswith("/BSI") or (key == "/T" and each.get("/Subtype") != Name.Widget):
+                del each[key]
+    if annotations:
+        page.obj.Annots = [each for each, _ in annotations if each.keys()]
+
+
+def _is_private(annotation: pikepdf.Object) -> bool:
+    """Whether it is ours, or a review status ("Accepted set by Ann"), or a reply to or pop-up of one of those."""
+    seen = set()
+    while isinstance(annotation, Dictionary) and annotation.objgen not in seen:
+        if _text(annotation.get("/NM")).startswith(_OUR_NAME) or "/StateModel" in annotation:
+            return True
+        seen.add(annotation.objgen)
+        annotation = annotation.get("/IRT", annotation.get("/Parent"))
+    return False

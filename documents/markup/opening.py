@@ -1,5 +1,6 @@
 """Opens a user's file as a PDF, or says why that cannot be done."""
 
+import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +18,8 @@ _MALFORMED = (pikepdf.PdfError, RuntimeError, ValueError, TypeError, AttributeEr
 # These let us recognise our own work when a copy is uploaded again.
 _OUR_NAME = "handover-portal:"
 _OUR_PAGE = "/HandoverPortalPage"
+_OUR_MARKUP = "/HandoverPortalMarkup"
+"""On a page: each of our annotations' name, words and rectangle as we wrote them, to tell what was changed since."""
 _BOX_BEFORE_MARGIN = "/HandoverPortalBox"
 
 
@@ -77,3 +80,8 @@ def _text(value: object) -> str:
         if isinstance(value, str | pikepdf.String | pikepdf.Name):
             return _printable(str(value)).strip()
     return ""
+
+
+def _digest_of(words: str) -> str:
+    """Programs differ in how they end lines, so white space does not count."""
+    return hashlib.sha256(" ".join(_printable(words).split()).encode()).hexdigest()[:16]

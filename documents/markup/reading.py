@@ -11,12 +11,22 @@ from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any
 
-from pikepdf import Dictionary, Matrix, Name
+from pikepdf import Array, Dictionary, Matrix, Name
 
 from documents.markup.converting import _nearest_shape, _within_limits
 from documents.markup.geometry import _Box, _number, _page_view, _read_box
 from documents.markup.matching import _Document, _Match, _match_pages, _Sheet
-from documents.markup.opening import _MALFORMED, _OUR_NAME, _OUR_PAGE, _annotations_of, _open, _text, _transformed
+from documents.markup.opening import (
+    _MALFORMED,
+    _OUR_MARKUP,
+    _OUR_NAME,
+    _OUR_PAGE,
+    _annotations_of,
+    _digest_of,
+    _open,
+    _text,
+    _transformed,
+)
 from documents.markup.shapes import Annotation
 
 _NOT_MARKUP = ("/Link", "/Widget", "/Popup", "/PrinterMark", "/TrapNet")
@@ -24,6 +34,17 @@ _HOLD_A_FILE = ("/FileAttachment", "/Sound")
 _HIDDEN = 2 | 32
 # Saving a file again may round or pad a rectangle by this many points.
 _SAME_PLACE = 3
+
+
+@dataclass(frozen=True)
+class ReturnedAnnotation:
+    """One that we wrote to a copy, and what another program has done to it since."""
+
+    name: str
+    words: str | None = None
+    """None if they are known to be as we wrote them."""
+    is_moved: bool = False
+    is_deleted: bool = False
 
 
 @dataclass
@@ -39,6 +60,7 @@ class FoundMarkup:
     """How many annotations on matching pages could not be converted."""
     fault: str = ""
     """Why nothing could be read."""
+    returned: list[ReturnedAnnotation] = field(default_factory=list)
 
 
 def read_markup(marked: Path, original: Path) -> FoundMarkup:
@@ -61,6 +83,7 @@ def _read(upload: _Document, original: _Document) -> FoundMarkup:
     found, names = FoundMarkup(), Counter[str]()
     for sheet, match in _match_pages(upload, original):
         entries = _entries(sheet)
+        found.returned += _returned(sheet, entries, match)
         if match is None:
             if any(entry.is_new for entry in entries) or not (_OUR_PAGE in sheet.page.obj or sheet.is_blank()):
                 found.unmatched_pages.append(sheet.index + 1)
@@ -100,6 +123,29 @@ def _entries(sheet: _Sheet) -> list[_Entry]:
         # A review status, such as Accepted, is stored as a reply.
         if not ("/IRT" in found and "/StateModel" in found)
     ]
+
+
+def _returned(sheet: _Sheet, entries: list[_Entry], match: _Match | None) -> list[ReturnedAnnotation]:
+    """Compared with what we wrote, so that an old download does not undo a change made in the portal since."""
+    record = sheet.page.obj.get(_OUR_MARKUP)
+    rows = [row for row in record if isinstance(row, Array) and len(row) == 3] if isinstance(record, Array) else []
+    written = {_text(row[0]): (_text(row[1]), _read_box(row[2])) for row in rows}
+    ours: dict[str, _Entry] = {}
+    for entry in entries:
+        if not entry.is_new:
+            ours.setdefault(entry.name, entry)
+    returned = [
+        ReturnedAnnotation(name.removeprefix(_OUR_NAME), is_deleted=True) for name in written if name not in ours
+    ]
+    for name, entry in ours.items():
+        digest, before = written.get(name, ("", None))
+        rect = entry.rect.transformed(match.to_original) if match else entry.rect
+        # Programs give a note's icon a size of their own, from its top left corner.
+        edges = (0, 3) if entry.subtype == "/Text" else range(4)
+        is_moved = before is not None and any(abs(rect[edge] - before[edge]) > _SAME_PLACE for edge in edges)
+        words = None if digest == _digest_of(entry.comment) else entry.comment
+        returned.append(ReturnedAnnotation(name.removeprefix(_OUR_NAME), words, is_moved))
+    return returned
 
 
 def _plain(rich_text: str) -> str:

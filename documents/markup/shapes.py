@@ -93,6 +93,8 @@ class Annotation:
     at: datetime | None = None
     name: str = ""
     """Identifies the annotation among those of its file."""
+    number: int | None = None
+    """Shown in a tag beside the shape, so that a reader on paper can find its comment."""
 
 
 def _is_number(value: Any) -> bool:

@@ -19,6 +19,7 @@ def _comment_pages(filename: str, sentence: str, annotations: Sequence[Annotatio
     for item in annotations:
         if text := item.comment or (item.shape.text if item.shape else ""):
             about = [
+                f"No. {item.number}" if item.number else "",
                 item.author,
                 f"{item.at:%d-%b-%Y}" if item.at else "",
                 f"page {item.page}" if item.page > 1 else "",

@@ -109,7 +109,7 @@ def test_another_programs_annotation_becomes_the_nearest_shape(read, found, kind
 
 def test_a_grouped_cloud_and_callout_keep_one_comment_with_its_style(read):
     rich = '<?xml version="1.0"?><body><p style="color:#0000FF">Use 2&quot; pipe</p><p>&lt;here&gt;</p></body>'
-    cloud = foreign("Polygon", Vertices=[1, 2, 30, 4, 5, 90], IT=Name.PolygonCloud, RC=rich, C=[0, 1, 1, 0])
+    cloud = foreign("Polygon", Vertices=[1, 2, 30, 4, 5, 90], BE=Dictionary(S=Name.C, I=1), RC=rich, C=[0, 1, 1, 0])
 
     def callout(pdf):
         group = {"IRT": pdf.pages[0].Annots[0], "RT": Name.Group, "M": "D:20260102030405-05'00'"}
@@ -119,6 +119,12 @@ def test_a_grouped_cloud_and_callout_keep_one_comment_with_its_style(read):
     assert (first.shape.kind, first.shape.colour, first.comment) == ("cloud", "#ff0000", "")
     assert second.shape == Shape("callout", (((110, 100), (200, 130), (5, 6)),), "#0000ff", 9)
     assert (second.comment, second.at) == ('Use 2" pipe\n<here>', datetime(2026, 1, 2, 8, 4, 5, tzinfo=UTC))
+
+
+def test_a_polygon_is_a_cloud_only_if_its_border_is_cloudy(read):
+    plain = foreign("Polygon", Vertices=[1, 2, 30, 4, 5, 90], IT=Name.PolygonCloud)
+    (found,) = read(annotated(PLAIN, plain), PLAIN).annotations
+    assert (found.shape.kind, found.shape.paths) == ("pen", (((1, 2), (30, 4), (5, 90), (1, 2)),))
 
 
 def reply(to, text, **entries):
