@@ -238,7 +238,7 @@ API_RULES = {
     # The comment and the attachment are the representative's, and have not been sent.
     **{f"comment_{how}": Rule(post={"representative"}, operator=False) for how in ("change", "withdraw", "restore")},
     **dict.fromkeys(["comment_check", "attachment_add"], Rule(post={"representative", "reviewer"})),
-    "leave_out": Rule(post={"representative"}),
+    "registeritem_leave_out": Rule(post={"representative"}),
     "attachment_withdraw": Rule(post={"representative"}, operator=False),
     "attachment_download": Rule({"representative", "reviewer"}),
     "reviewedcopy_download": Rule(TEAM),
@@ -341,7 +341,6 @@ SENT = {
     "registeritem_delegate": {"step": 0, "delegate": None},
     "reviewroute_detail": {"scope": "99"},
     "registeritem_act": {"step": 0, "name": "Approved"},
-    "leave_out": {"item": 0},
     "registeritem_void": {"step": 0, "reason": "Wrong item"},
     "registeritem_recall": {"step": 0},
     "bundle_act": {"items": [{"submittal": 0, "step": 0, "name": "Approved"}]},

@@ -49,7 +49,7 @@ def _referenced_by(models: Iterable[type[Model]]) -> dict[str, str]:
         columns = [field.name for field in model._meta.fields] if issubclass(model, ProjectModel) else []
         for column in [name for name in columns if name.endswith("sha256")]:
             start = column.removesuffix("sha256")
-            name = next(each for each in (f"{start}filename", f"{start}name") if each in columns)
+            name = next(each for each in (f"{start}filename", f"{start}name", "filename") if each in columns)
             named |= dict(model._default_manager.exclude(**{column: ""}).values_list(column, name))
     return named
 

@@ -53,6 +53,7 @@ def viewer_context(
     return {
         "filename": file.filename,
         "size": file.size,
+        "sha256": file.sha256,
         "source_url": source_url,
         "download_url": download_url,
         "page_image_url": page_image_url,
@@ -65,6 +66,11 @@ def viewer_context(
         "terms": "\n".join(dict.fromkeys(gap.join(words) for words in parse_terms(query) for gap in " -./")),
         "notice": notice,
     }
+
+
+def _page_labels(request: HttpRequest, *, has_cover: bool) -> dict[str, Any]:
+    """More for `viewer`: a cover sheet's pages are shown as i and ii, and `?page=` names a page as it is shown."""
+    return {"uses_labels": has_cover, "page": request.GET.get("page", "")[:9]}
 
 
 def _count_pages(file: StoredFile, inspection: Inspection | None) -> tuple[int, str]:

@@ -64,7 +64,9 @@ _ResultFile = make_serializer(
     may_proceed=read_only_bool("action.may_proceed"),
     must_resubmit=read_only_bool("action.must_resubmit"),
     notes=read_only_json(),
-    comments=make_serializer("ResultComment", page=read_only_int(), text=read_only_text("summary"))(many=True),
+    comments=make_serializer(
+        "ResultComment", number=read_only_int(), page=read_only_int(), text=read_only_text("summary")
+    )(many=True),
     attachments=_NamedFile(many=True),
     copy=make_serializer("ResultCopy", _NamedFile, is_ready=read_only_bool())(allow_null=True),
 )

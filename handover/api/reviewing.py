@@ -12,8 +12,10 @@ from handover.api.submittal_serializers import AttachmentSerializer, CommentSeri
 from handover.models import Comment
 from handover.services.reviewing import attachments, comments
 from handover.services.reviewing.copies import standing_copies
+from handover.services.reviewing.sending import leave_out
 from handover.services.submittals.rights import CONTRACTORS, OWNERS_SIDE
-from portal.api.fields import flag, make_serializer, read_only_int, read_only_text, row_id, text
+from handover.services.submittals.transitions import STEPS
+from portal.api.fields import flag, make_serializer, read_only_int, read_only_text, row_id, row_ids, text
 from portal.api.routes import Operation, api_route
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM
@@ -41,7 +43,8 @@ def _attach(actor: Actor, file_id: int, upload: Any) -> attachments.AttachedFile
 
 
 def _download_attachment(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(request, attachments.visible_attachments(request.actor).get(pk=pk))
+    attachment = attachments.visible_attachments(request.actor).get(pk=pk)
+    return download(request, attachments.attachment_to_download(request.actor, attachment))
 
 
 def _download_copy(request: ProjectRequest, pk: int) -> HttpResponseBase:
@@ -132,6 +135,22 @@ urlpatterns = [
             "Record whether the resubmittal answers a comment",
             CommentSerializer,
             make_serializer("CommentCheck", is_answered=flag(default=True)),
+        ),
+    ),
+    api_route(
+        "submittals/<int:pk>/leave-out/",
+        "registeritem_leave_out",
+        post=Operation(
+            lambda pk, **values: leave_out(item_id=pk, **values),
+            STEPS["act"].route_roles,
+            "Keep unsent comments and attachments back from an item's actions, or let them go again",
+            None,
+            make_serializer(
+                "LeaveOut",
+                comments=row_ids(source="comment_ids", required=False),
+                attachments=row_ids(source="attachment_ids", required=False),
+                is_left_out=flag(default=True),
+            ),
         ),
     ),
     api_route(

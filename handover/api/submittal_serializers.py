@@ -88,6 +88,8 @@ CommentSerializer = make_serializer(
     by=computed_field(comments.shown_author, read_only_text()),
     at=read_only_datetime(),
     is_sent=read_only_bool(),
+    is_left_out=read_only_bool(),
+    number=computed_field(lambda _, row: row.number if row.action_id else None, read_only_int()),
     may_change=computed_field(comments.may_change, read_only_bool()),
     checked_by=computed_field(lambda actor, row: row.checked_by if actor.has(OWNERS_SIDE) else "", read_only_text()),
 )
@@ -97,8 +99,10 @@ AttachmentSerializer = make_serializer(
     file=read_only_int("file_id"),
     action=read_only_int("action_id"),
     filename=read_only_text(),
-    size=read_only_int(),
-    sha256=read_only_text(),
+    size=computed_field(lambda actor, row: (row if actor.has(OWNERS_SIDE) else row.outgoing).size, read_only_int()),
+    sha256=computed_field(
+        lambda actor, row: (row if actor.has(OWNERS_SIDE) else row.outgoing).sha256, read_only_text()
+    ),
 )
 ReviewedCopySerializer = make_serializer(
     "ReviewedCopy",
@@ -114,6 +118,13 @@ ReviewSerializer = make_serializer(
     reviewer=read_only_text(),
     is_open=read_only_bool(),
     is_done=read_only_bool(),
+    reviewer_id=read_only_int(),
+    is_pending=read_only_bool(),
+    may_act=read_only_bool(),
+    step=read_only_int("step_number"),
+    opened_at=read_only_datetime(),
+    due_on=read_only_text(kind=serializers.DateField),
+    done_at=read_only_datetime(),
     recommendations=VerdictSerializer(many=True),
 )
 FileSerializer = make_serializer(

@@ -77,7 +77,7 @@ def bundle_cover_sheet(bundle: Bundle) -> bytes:
             "item": each.item,
             "product": product_data_rows(each.product),
             "actions": [action for action in each.actions.all() if not action.whole_id],
-            "comments": [row for row in comments if row.action and row.action.transmittal_id == each.pk],
+            "comments": comment_lines(row for row in comments if row.action and row.action.transmittal_id == each.pk),
             "attachments": [row for row in attachments if row.action and row.action.transmittal_id == each.pk],
         }
         for each in sent

@@ -10,7 +10,7 @@ viewer.addEventListener("pagechange", () => {
   clearTimeout(timer);
   timer = setTimeout(() => {
     const address = new URL(location.href);
-    address.searchParams.set("page", viewer.page);
+    address.searchParams.set("page", viewer.labelOf(viewer.page));
     history.replaceState(history.state, "", address);
   }, 300);
 });

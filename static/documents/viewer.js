@@ -17,6 +17,7 @@ class Viewer extends EventTarget {
   #fit = "opening";
   #trips = 0;
   #anchor;
+  #labels = null;
 
   constructor(element) {
     super();
@@ -33,7 +34,9 @@ class Viewer extends EventTarget {
     this.#pages = pages;
     part(this.element, "message").textContent = "";
     this.addEventListener("pagechange", ({ detail }) => (this.#page = detail.page));
-    const first = clamp(Number(this.element.dataset.firstPage) || 1, 1, pages.count);
+    const { usesLabels, firstPage } = this.element.dataset;
+    if (usesLabels) this.#labels = await pages.pdf?.getPageLabels().catch(console.warn);
+    const first = this.pageNamed(firstPage) ?? 1;
     await pages.load(first);
     // The toolbar's height is known only once its buttons are shown.
     const search = connectToolbar(this, pages);
@@ -62,6 +65,16 @@ class Viewer extends EventTarget {
   set panning(allowed) { this.container.classList.toggle("can-pan", Boolean(allowed)); }
 
   pageView(number) { return this.#pages.view(number); }
+  labelOf(number) { return this.#labels?.[number - 1] || String(number); }
+
+  // The page that has this label, or null. A number past the end gives the last page.
+  pageNamed(text) {
+    const label = text.trim().toLowerCase();
+    const found = this.#labels?.findIndex((each) => each.toLowerCase() === label) ?? -1;
+    if (label && found >= 0) return found + 1;
+    if (!/^\d+$/.test(label)) return null;
+    return clamp(Number(label) + Math.max(0, this.#labels?.indexOf("1") ?? 0), 1, this.pageCount);
+  }
 
   // `rectangle` is [x1, y1, x2, y2] in PDF user space.
   async goTo(number, rectangle, { isCentred = false } = {}) {

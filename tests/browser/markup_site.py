@@ -29,8 +29,9 @@ def seed():
     submittals = {
         "turned": {"turned.pdf": TURNED},
         "manual": {"manual.pdf": MANUAL, "sheet.pdf": SHEET},
+        "withheld": {"manual.pdf": MANUAL},
         "photo": {"sample.png": _photo()},
-        **{name: {"sheet.pdf": SHEET} for name in ("tools", "network", "colleagues", "upload", "overtaken")},
+        **{name: {"sheet.pdf": SHEET} for name in ("tools", "network", "colleagues", "upload", "overtaken", "typing")},
         **{name: {"plan.pdf": large_drawing()} for name in ("zoom", "tablet", "resubmitted")},
     }
     with in_project(project):

@@ -360,6 +360,11 @@ def test_a_finger_and_a_pen_draw_on_a_tablet(visit):
     page.get_by_role("button", name="Cloud").tap()
     touch((0.25, 0.25), (0.5, 0.5))
     assert points(saved(page)[0]) == pytest.approx([648, 1296, 1296, 864], abs=8)
+    words = page.get_by_label("Words of the selected markup")
+    expect(words).not_to_be_focused()
+    page.keyboard.type("check 0")
+    page.keyboard.press("Enter")
+    assert saved(page)[0]["text"] == "check 0"
     touch((0.4, 0.4), (0.5, 0.4))
     assert points(saved(page)[0])[0] == pytest.approx(648 + 259, abs=8)
     look(page, "tablet")
@@ -370,6 +375,7 @@ def test_a_finger_and_a_pen_draw_on_a_tablet(visit):
         pen = {"pointerType": "pen", "button": "left", "buttons": int(kind != "mouseReleased"), "clickCount": 1}
         device.send("Input.dispatchMouseEvent", {"type": kind, "x": x, "y": y, **pen})
     assert len(saved(page)[1]["markup"]["paths"][0]) == 3
+    expect(words).not_to_be_focused()
     page.get_by_role("button", name="Side panel").tap()
     expect(rows(page)).to_have_count(2)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
@@ -422,3 +428,68 @@ def test_earlier_comments_are_checked_off_or_repeated_beside_the_comparison(visi
     follow(page, "Previous revision")
     expect(shape(page, "cloud")).to_be_visible()
     expect(rows(page)).to_contain_text(["Sent", "Sent"])
+
+
+def test_typing_after_drawing_goes_into_the_comment(visit):
+    page = visit("reviewer", "typing")
+    draw(page, "Cloud", (0.1, 0.05), (0.2, 0.1))
+    page.keyboard.press("Backspace")
+    page.keyboard.type("check the capacity")
+    # The tool is still in hand.
+    for left in (0.5, 0.8):
+        drag(page, at(page, left, 0.05), at(page, left + 0.1, 0.1))
+    page.keyboard.press("Control+z")
+    page.keyboard.press("r")
+    drag(page, at(page, 0.5, 0.3), at(page, 0.6, 0.35))
+    page.keyboard.press("Escape")
+    expect(page.locator(".viewer-scroller")).to_be_focused()
+    expect(page.locator("[data-tool=select]")).to_have_attribute("aria-pressed", "true")
+    found = [(each["markup"]["kind"], each["text"]) for each in saved(page)]
+    assert found == [("cloud", "check the capacity"), ("cloud", ""), ("box", "")]
+
+
+def test_another_tab_keeps_what_was_left_out_and_the_copy_opens_at_a_comments_page(visit):
+    page = visit("representative", "withheld")
+    page.get_by_label("Go to page").fill("23")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("On page 23")).to_be_visible()
+    for text in ("Send this", "Keep this back"):
+        comment(page, text)
+    upload = {"name": "notes.pdf", "mimeType": "application/pdf", "buffer": SHEET}
+    page.get_by_label("Upload a marked-up PDF or attach a file").set_input_files(upload)
+    expect(page.get_by_role("link", name="Check the cleaned copy")).to_be_visible()
+    page.get_by_label("Page 23: Keep this back").uncheck()
+    expect(page.locator("[data-sending]")).to_have_attribute("aria-busy", "false")
+    page.get_by_label("Note", exact=True).fill("Half a note")
+    look(page, "sending")
+
+    tab = page.context.new_page()
+    tab.goto(page.url)
+    expect(tab.get_by_label("Page 23: Keep this back")).not_to_be_checked()
+    expect(tab.get_by_label("Note", exact=True)).to_have_value("Half a note")
+    tab.get_by_label("Note", exact=True).fill("A whole note")
+    expect(page.get_by_label("Note", exact=True)).to_have_value("A whole note")
+
+    drafts = page.evaluate("JSON.stringify(localStorage)")
+    other = visit("reviewer", "withheld")
+    other.evaluate("(drafts) => Object.assign(localStorage, JSON.parse(drafts))", drafts)
+    other.reload()
+    expect(drawn(other).get_by_label("Note", exact=True)).to_have_value("")
+    assert "A whole note" in drafts and other.evaluate("localStorage.length") == 0
+
+    page.get_by_label("Action", exact=True).select_option(DENIED)
+    press(page, ACT)
+    expect(page.get_by_text("1 comment was sent. 1 comment stays private.")).to_be_visible()
+    page.goto(page.get_by_role("link", name="Open the reviewed copy").evaluate("(link) => link.href") + "?page=23")
+    number = page.get_by_label("Go to page")
+    for _ in range(60):
+        if number.count():
+            break
+        page.wait_for_timeout(500)
+        page.reload()
+    expect(number).to_have_value("23")
+    expect(page.locator(".page", has_text="Chapter 23 of")).to_be_in_viewport(ratio=0.1)
+    number.fill("i")
+    page.keyboard.press("Enter")
+    expect(page.locator(".page").first).to_be_in_viewport()
+    expect(number).to_have_value("i")

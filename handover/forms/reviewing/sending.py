@@ -33,7 +33,7 @@ def _wording(row: _Unsent) -> str:
 
 
 def _goes_by_default(row: _Unsent) -> bool:
-    return isinstance(row, Comment) or row.goes_by_default
+    return row.goes_by_default
 
 
 class _ActionForm(VerdictForm):
@@ -47,8 +47,9 @@ class _ActionForm(VerdictForm):
     def offer(self, unsent: Sequence[_Unsent]) -> None:
         self.unsent = unsent
         self.initial["shown"] = {_token(row): _wording(row) for row in unsent}
+        self.initial["shown"] |= {f"left-out:{_token(row)}": True for row in unsent if row.is_left_out}
         for name in ("comment_ids", "attachment_ids"):
-            self.initial[name] = [row.pk for row in unsent if _field_name(row) == name and _goes_by_default(row)]
+            self.initial[name] = [row.pk for row in unsent if _field_name(row) == name and row.goes_by_default]
 
     def offer_override(self, files: Sequence[TransmittedFile]) -> None:
         """Approving the whole replaces a file's own rejection only if the person selects this."""
@@ -58,19 +59,23 @@ class _ActionForm(VerdictForm):
             self.fields["overrides_files"] = forms.BooleanField(label=label.format(files=names), required=False)
 
     def checkboxes(self) -> list[tuple[str, _Unsent, bool]]:
-        """The field's name, the row, and whether it is selected."""
+        """The field's name, the row, and whether it is selected. Attachments come first."""
         selected = {name: set(map(str, self[name].value() or ())) for name in ("comment_ids", "attachment_ids")}
-        return [(_field_name(row), row, str(row.pk) in selected[_field_name(row)]) for row in self.unsent]
+        rows = sorted(self.unsent, key=lambda row: isinstance(row, Comment))
+        return [(_field_name(row), row, str(row.pk) in selected[_field_name(row)]) for row in rows]
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
         shown, scope = values.pop("shown", None), values.get("scope", "")
         covered = [row for row in self.unsent if not (scope.isdigit() and row.file_id) or str(row.file_id) == scope]
+        if isinstance(shown, dict):
+            # What was left out in another tab, after this page was drawn, is still selected here.
+            covered = [row for row in covered if not row.is_left_out or f"left-out:{_token(row)}" in shown]
         for name in ("comment_ids", "attachment_ids"):
             selected = set(values.get(name, ()))
             values[name] = [row.pk for row in covered if _field_name(row) == name and row.pk in selected]
         if isinstance(shown, dict):
-            unseen = [row for row in covered if _goes_by_default(row) and shown.get(_token(row)) != _wording(row)]
+            unseen = [row for row in covered if row.goes_by_default and shown.get(_token(row)) != _wording(row)]
             self._require_reading(unseen, shown)
         return values
 

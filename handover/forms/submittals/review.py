@@ -15,7 +15,13 @@ class VerdictForm(StepForm):
     name = forms.ChoiceField(label=gettext_lazy("Action"))
     has_deviation = forms.BooleanField(label=gettext_lazy("There is a deviation"), required=False)
     note = note_field(help_text=gettext_lazy("Required for a deviation."))
-    uploads = FilesField(label=gettext_lazy("Attach files"), required=False)
+    uploads = FilesField(
+        label=gettext_lazy("Attach files"),
+        required=False,
+        help_text=gettext_lazy(
+            "File names and contents go as they are. A PDF loses its author details, unless it cannot be opened."
+        ),
+    )
 
 
 class CommentForm(forms.Form):

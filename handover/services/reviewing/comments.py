@@ -45,9 +45,10 @@ def visible_comments(actor: Actor) -> QuerySet[Comment]:
     return _readable(actor).exclude(file=None)
 
 
-def unsent_comments(files: Sequence[TransmittedFile]) -> QuerySet[Comment]:
-    """The comments and markup of the owner's side that an action on these files could send."""
-    return Comment.objects.filter(file__in=files, side=Side.OWNER, action=None, withdrawn_at=None)
+def unsent_comments(files: Sequence[TransmittedFile], *, with_left_out: bool = False) -> QuerySet[Comment]:
+    """The comments and markup of the owner's side that an action on these files sends by default."""
+    unsent = Comment.objects.filter(file__in=files, side=Side.OWNER, action=None, withdrawn_at=None)
+    return unsent if with_left_out else unsent.filter(is_left_out=False)
 
 
 def draft_markup(actor: Actor, version_id: int) -> QuerySet[Comment]:
@@ -212,12 +213,17 @@ def restore_comment(*, actor: Actor, comment_id: int) -> Comment:
     return comment
 
 
-def earlier_comments(file: TransmittedFile) -> QuerySet[Comment]:
-    """The comments that were sent back on the files that this one replaces, newest revision first."""
+def earlier_files(file: TransmittedFile) -> list[TransmittedFile]:
+    """The files that this one replaces, newest revision first."""
     earlier = []
     while replaced := file.replaces:
         earlier.append(file := replaced)
-    comments = Comment.objects.filter(file__in=earlier).exclude(action=None)
+    return earlier
+
+
+def earlier_comments(file: TransmittedFile) -> QuerySet[Comment]:
+    """The comments that were sent back on the files that this one replaces, newest revision first."""
+    comments = Comment.objects.filter(file__in=earlier_files(file)).exclude(action=None)
     return comments.select_related("action", "file__transmittal").order_by("-file_id", "page", "pk")
 
 

@@ -143,7 +143,8 @@ def _stamp_text(copy: ReviewedCopy) -> StampText:
 
 def _annotation(comment: Comment, author: str) -> Annotation:
     shape = Shape.from_json(comment.markup) if comment.markup else None
-    return Annotation(comment.page, shape, comment.text, author, comment.at, str(comment.pk))
+    number = comment.number if comment.action_id else None
+    return Annotation(comment.page, shape, comment.text, author, comment.at, str(comment.pk), number)
 
 
 def _sent_annotations(action: Action) -> list[Annotation]:

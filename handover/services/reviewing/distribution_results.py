@@ -8,6 +8,8 @@ from django.db.models import Max, Prefetch, Q, QuerySet
 from documents import storage
 from documents.models import StoredFile
 from handover.models import Action, Attachment, Comment, Distribution, ReviewedCopy, SupplierCopy
+from handover.models.reviewing.comments import CommentLine, comment_lines
+from handover.services.reviewing.attachments import outgoing_attachment
 from handover.services.reviewing.copies import _file_of, _sent_annotations, _stamp_text, _written
 from handover.services.reviewing.distribution_shares import overall_action
 from handover.services.submittals.rights import ASSIGNEES
@@ -24,6 +26,10 @@ class ReceivedFile:
     attachments: list[Attachment]
     copy: ReviewedCopy | None
     """Serve it through `copy_for`."""
+
+    @property
+    def lines(self) -> list[CommentLine]:
+        return comment_lines(self.comments)
 
 
 @dataclass(frozen=True)
@@ -111,4 +117,4 @@ def copy_for(distribution: Distribution, copy_id: int) -> StoredFile:
 def attachment_for(distribution: Distribution, attachment_id: int) -> Attachment:
     (result,) = received_results([distribution])
     shown = [each.pk for file in result.files for each in file.attachments]
-    return Attachment.objects.filter(pk__in=shown).get(pk=attachment_id)
+    return outgoing_attachment(Attachment.objects.filter(pk__in=shown).get(pk=attachment_id))

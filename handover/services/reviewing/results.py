@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext
 
 from handover.models import Action, Attachment, Comment, ReviewedCopy, TransmittedFile
+from handover.models.reviewing.comments import CommentLine, comment_lines
 from handover.services.reviewing.copies import latest_copies
 
 _MOST_IN_MAIL = 50
@@ -21,6 +22,15 @@ class FileResult:
     attachments: list[Attachment]
     copy: ReviewedCopy | None
     """None for an action that was taken before the portal made reviewed copies."""
+
+    @property
+    def lines(self) -> list[CommentLine]:
+        return comment_lines(self.comments)
+
+    @property
+    def notes(self) -> list[str]:
+        """The note of each action on the file, since an action on the whole does not repeat the file's own."""
+        return list(dict.fromkeys(each.note for each in self.file.actions.all() if each.note))
 
 
 def file_results(files: Sequence[TransmittedFile]) -> list[FileResult]:
@@ -50,7 +60,7 @@ def file_results(files: Sequence[TransmittedFile]) -> list[FileResult]:
 def comments_as_text(files: Sequence[TransmittedFile]) -> str:
     """The comments and attachments that were sent on these files, for an e-mail."""
     results = file_results(files)
-    lines = [f"- {result.file}: {comment}" for result in results for comment in result.comments]
+    lines = [f"- {result.file}: {line}" for result in results for line in result.lines]
     if len(lines) > _MOST_IN_MAIL:
         lines[_MOST_IN_MAIL:] = ["- " + gettext("and {count} more").format(count=len(lines) - _MOST_IN_MAIL)]
     names = dict.fromkeys(each.filename for result in results for each in result.attachments)

@@ -27,6 +27,7 @@ from handover.services.reviewing.comments import unsent_comments
 from handover.services.reviewing.copies import _order_copies
 from handover.services.reviewing.distribution import _distribute_automatically
 from handover.services.reviewing.results import comments_as_text
+from handover.services.reviewing.sending import _send_with
 from handover.services.routing.progress import _end_route, _finish_review
 from handover.services.submittals.product_data import apply_product_data
 from handover.services.submittals.release import (
@@ -171,8 +172,8 @@ def record_action(
 
     Only an action on the whole submittal closes an item, since more files may follow. The action sends the
     comments, markup and attachments with the given ids, and the `uploads`. `all_comments` adds every unsent comment on
-    its files, and the attachments that go by default. Each file gets a reviewed copy. `overrides_files` lets an
-    approval of the whole replace a file's own rejection.
+    its files that nobody has left out, and the attachments that go by default. Each file gets a reviewed copy.
+    `overrides_files` lets an approval of the whole replace a file's own rejection.
     """
     with in_project(actor.project):
         with_delegated_rights(actor, item_id)
@@ -232,12 +233,6 @@ def record_action(
             )
         _distribute_automatically(item)
     return action
-
-
-def _send_with(action: Action, comment_ids: Sequence[int], attachment_ids: Sequence[int]) -> None:
-    item, unsent = action.transmittal.item, {"side": Side.OWNER, "action": None, "withdrawn_at": None}
-    Comment.objects.filter(pk__in=comment_ids, file__transmittal__item=item, **unsent).update(action=action)
-    Attachment.objects.filter(pk__in=attachment_ids, transmittal__item=item, **unsent).update(action=action)
 
 
 def _has_comment(action: Action, files: Sequence[TransmittedFile]) -> bool:

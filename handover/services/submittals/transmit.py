@@ -237,7 +237,12 @@ def _add_transmitted_file(
     file = TransmittedFile.objects.create(
         project=actor.project, transmittal=transmittal, position=position, version=version, replaces=replaces
     )
-    Comment.objects.filter(draft_file=draft, file=None, withdrawn_at=None).update(file=file, transmittal=transmittal)
+    markup = Comment.objects.filter(draft_file=draft, file=None, withdrawn_at=None)
+    if not markup.update(file=file, transmittal=transmittal) and replaces and replaces.version.sha256 == draft.sha256:
+        # The same file, not marked up again, still needs the markup that shows which model is meant.
+        rows = replaces.comments.exclude(transmittal=None).values("side", "page", "text", "markup", "by", "author_id")
+        place = {"project": actor.project, "file": file, "transmittal": transmittal}
+        Comment.objects.bulk_create(Comment(**place, **each) for each in rows)
     return file
 
 

@@ -9,9 +9,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
 from documents.downloads import _record_download, download
-from documents.views.viewer import serve_page_image, serve_to_viewer, viewer_context, viewer_response
+from documents.views.viewer import _page_labels, serve_page_image, serve_to_viewer, viewer_context, viewer_response
 from handover.models import ReviewedCopy, TransmittedFile
-from handover.services.reviewing.attachments import visible_attachments
+from handover.services.reviewing.attachments import attachment_to_download, outgoing_attachment, visible_attachments
 from handover.services.reviewing.comments import visible_comments
 from handover.services.reviewing.copies import marked_up_pdf, retry_copy, standing_copies
 from portal.tasks import active_task_status
@@ -41,7 +41,7 @@ def view_copy(request: ProjectRequest, pk: int) -> HttpResponse:
         return render(request, _TEMPLATE, context | {"status": active_task_status(copy.task)})
     urls = {"source_url": copy.url("source"), "download_url": copy.url("download")}
     viewer = viewer_context(request, copy, page_image_url=copy.url("view") + "pages/{page}/", **urls)
-    return viewer_response(request, _TEMPLATE, context | {"viewer": viewer})
+    return viewer_response(request, _TEMPLATE, context | {"viewer": viewer | _page_labels(request, has_cover=True)})
 
 
 def download_copy(request: ProjectRequest, pk: int) -> HttpResponseBase:
@@ -58,7 +58,10 @@ def copy_page_image(request: ProjectRequest, pk: int, number: int) -> HttpRespon
 
 
 def download_attachment(request: ProjectRequest, pk: int) -> HttpResponseBase:
-    return download(request, get_object_or_404(visible_attachments(request.actor), pk=pk))
+    attachment = get_object_or_404(visible_attachments(request.actor), pk=pk)
+    if "outgoing" in request.GET:
+        return download(request, outgoing_attachment(attachment))
+    return download(request, attachment_to_download(request.actor, attachment))
 
 
 def download_marked_up(request: ProjectRequest, pk: int) -> FileResponse:

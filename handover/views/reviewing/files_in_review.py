@@ -6,11 +6,14 @@ from typing import Any
 from django.db.models import Q
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 
 from handover.forms.submittals.review import CommentForm
 from handover.models import Attachment, Comment, RegisterItem, Transmittal, TransmittedFile
+from handover.models.reviewing.comments import comment_lines
 from handover.services.reviewing.attachments import visible_attachments
-from handover.services.reviewing.comments import earlier_comments, visible_comments
+from handover.services.reviewing.comments import earlier_comments, earlier_files, visible_comments
+from handover.services.reviewing.results import file_results
 from handover.services.submittals.release import current_files
 from handover.services.submittals.rights import OWNERS_SIDE
 from handover.services.submittals.transitions import available_steps
@@ -59,11 +62,13 @@ class _FilesInReview:
 
     def layer_context(self) -> dict[str, Any]:
         """What the review and compare pages share."""
+        replaced = self.file.replaces
         settings: dict[str, Any] = {
             "file": self.file.pk,
             "replaces": self.file.replaces_id,
             "files": {file.pk: str(file) for file in self.files},
             "feedUrl": self.page_url("feed"),
+            "leaveOutUrl": reverse("api_registeritem_leave_out", args=[self.actor.project.slug, self.item.pk]),
             "mayAdd": self.may_comment,
             "scope": f"transmittal-{self.transmittal.pk}",
         }
@@ -73,7 +78,9 @@ class _FilesInReview:
             "item": self.item,
             "file": self.file,
             "is_inside": self.actor.has(OWNERS_SIDE),
-            "earlier_comments": self.earlier,
+            "earlier_comments": comment_lines(self.earlier),
+            "earlier_results": file_results(earlier_files(self.file)) if replaced else [],
+            "is_unchanged": bool(replaced and replaced.version.sha256 == self.file.version.sha256),
             "comment_form": CommentForm(auto_id="comment_%s") if self.may_comment else None,
             "comment_url": self.page_url("comment"),
             "layer": _layer_settings(self.actor, self.feed(), **settings),

@@ -31,6 +31,8 @@ def _comment_data(actor: Actor, comment: Comment, is_open: bool) -> dict[str, An
         "isSent": comment.is_sent,
         "mayChange": is_open and may_change(actor, comment),
         "checkedBy": comment.checked_by if actor.has(OWNERS_SIDE) else "",
+        "number": comment.number if comment.action_id else None,
+        "goesByDefault": comment.goes_by_default,
     }
 
 
@@ -48,6 +50,8 @@ def _attachment_data(actor: Actor, attachment: Attachment) -> dict[str, Any]:
         "by": attachment.by,
         "isMerged": attachment.is_merged,
         "goesByDefault": attachment.goes_by_default,
+        "sendingNote": attachment.sending_note,
+        "isCleaned": bool(attachment.cleaned_sha256),
         "mayWithdraw": may_withdraw(actor, attachment),
     }
 

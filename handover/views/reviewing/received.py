@@ -9,8 +9,8 @@ from django.utils.translation import gettext
 
 from documents.downloads import download
 from documents.models import StoredFile
-from documents.views.viewer import serve_page_image, serve_to_viewer, viewer_context, viewer_response
-from handover.models import Distribution
+from documents.views.viewer import _page_labels, serve_page_image, serve_to_viewer, viewer_context, viewer_response
+from handover.models import Distribution, ReviewedCopy
 from handover.services.reviewing.distribution_results import attachment_for, company_distributions, copy_for
 from handover.views.submittals.requests import request_page_url
 from portal.web.routes import ProjectRequest
@@ -34,6 +34,7 @@ def _view_copy(request: ProjectRequest, pk: int, copy_id: int) -> HttpResponse:
         download_url=request_page_url(request, "result_download", pk, copy_id),
         page_image_url=request_page_url(request, "result_copy", pk, copy_id) + "pages/{page}/",
     )
+    viewer |= _page_labels(request, has_cover=isinstance(copy, ReviewedCopy))
     context = {"title": gettext("Reviewed copy"), "viewer": viewer, "back": request_page_url(request, "list")}
     return viewer_response(request, "handover/reviewing/received_copy.html", context)
 

@@ -33,8 +33,10 @@ export class Changes {
     for (const each of this.#element.querySelectorAll(".compare-area")) each.remove();
     for (const name of ["pages", "progress"]) this.#part(name).replaceChildren();
     this.#part("next").hidden = true;
-    this.#part("find").hidden = false;
-    if (Math.min(this.#pair.earlier.pageCount, this.#pair.later.pageCount) <= MOST_PAGES_UNASKED) this.#find();
+    const isIdentical = "identical" in this.#element.dataset;
+    this.#part("find").hidden = isIdentical;
+    if (isIdentical) this.#part("progress").textContent = say(this.#element, "Identical");
+    else if (Math.min(this.#pair.earlier.pageCount, this.#pair.later.pageCount) <= MOST_PAGES_UNASKED) this.#find();
   }
 
   async #find() {

@@ -43,8 +43,9 @@ export class Thumbnails {
     for (let number = 1; number <= this.#pages.count; number += 1) {
       // Only the current one is a tab stop. The arrow keys reach the others.
       const thumbnail = Object.assign(document.createElement("button"), { type: "button", value: number, tabIndex: -1 });
-      thumbnail.setAttribute("aria-label", say(this.#viewer.element, "Page", number));
-      thumbnail.append(document.createElement("span"), number);
+      const label = this.#viewer.labelOf(number);
+      thumbnail.setAttribute("aria-label", say(this.#viewer.element, "Page", label));
+      thumbnail.append(document.createElement("span"), label);
       thumbnail.addEventListener("click", () => this.#viewer.goTo(number));
       this.#strip.append(thumbnail);
       observer.observe(thumbnail);

@@ -34,9 +34,10 @@ export function connectToolbar(viewer, pages) {
   });
 
   const number = part(element, "page");
-  const showPage = () => (number.value = viewer.page);
+  const showPage = () => (number.value = viewer.labelOf(viewer.page));
   const goToTyped = async () => {
-    if (/^\s*\d+\s*$/.test(number.value)) await viewer.goTo(Number(number.value));
+    const page = viewer.pageNamed(number.value);
+    if (page) await viewer.goTo(page);
     showPage();
   };
   onEnter(number, goToTyped);
@@ -49,7 +50,7 @@ export function connectToolbar(viewer, pages) {
   });
 
   showPage();
-  part(element, "page-count").textContent = say(element, "PageCount", viewer.pageCount);
+  part(element, "page-count").textContent = say(element, "PageCount", viewer.labelOf(viewer.pageCount));
   for (const each of element.querySelectorAll("[data-viewer-needs]")) each.hidden = each.dataset.viewerNeeds === "text" && !search;
   return search;
 }

@@ -6,7 +6,8 @@ import { fromTemplate, say } from "./page.js";
 const GAP_PIXELS = 14;
 const SIZE_STEP = 1.25;
 
-export class Editor {
+// Event: "leave", when the person ends the typing with a key or a button.
+export class Editor extends EventTarget {
   #layer;
   #store;
   #element = fromTemplate("editor").firstElementChild;
@@ -16,8 +17,11 @@ export class Editor {
   #entry = null;
   #isTyping = false;
   #isSuspended = false;
+  // A shape that was just drawn, whose comment starts with the next letter typed.
+  #invited = null;
 
   constructor(layer) {
+    super();
     [this.#layer, this.#store] = [layer, layer.store];
     const { viewer } = layer;
     this.#element.hidden = true;
@@ -29,9 +33,12 @@ export class Editor {
     // Switching to another window, to copy a model number, does not give up a callout that has no words yet.
     this.#input.addEventListener("blur", () => (document.hasFocus() || this.#input.value.trim()) && this.#commit());
     this.#input.addEventListener("keydown", (event) => {
-      if (event.isComposing || !(event.key === "Escape" || (event.key === "Enter" && !event.shiftKey))) return;
+      // With nothing typed yet, Ctrl+Z is meant for the shape that was just drawn.
+      const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && this.#entry === this.#invited;
+      if (event.isComposing || !(isUndo || event.key === "Escape" || (event.key === "Enter" && !event.shiftKey))) return;
       event.preventDefault();
-      viewer.container.focus({ preventScroll: true });
+      this.#leave();
+      if (isUndo) this.#store.undo();
     });
     // Changing the size does not end the typing.
     this.#element.addEventListener("mousedown", (event) => event.target.closest("[data-command]") && event.preventDefault());
@@ -50,6 +57,26 @@ export class Editor {
     if (this.#entry?.mayChange) this.#input.focus({ preventScroll: true });
   }
 
+  // The focus would bring up a tablet's keyboard over the drawing, so after a finger or a pen it waits for a key.
+  invite(takesFocus) {
+    this.#invited = this.#entry;
+    if (takesFocus) this.focus();
+  }
+
+  // Returns whether the key starts the comment of a shape that was just drawn, and so is no shortcut.
+  takeKey({ key, target }) {
+    const isWriting = key.length === 1 || key === "Backspace";
+    if (!isWriting || !this.#invited || this.#invited !== this.#entry || target !== this.#layer.viewer.container) return false;
+    this.focus();
+    return true;
+  }
+
+  #leave() {
+    this.#invited = null;
+    this.#layer.viewer.container.focus({ preventScroll: true });
+    this.dispatchEvent(new Event("leave"));
+  }
+
   suspend(isSuspended) {
     this.#isSuspended = isSuspended;
     this.#position();
@@ -60,6 +87,7 @@ export class Editor {
     const entry = this.#blank ?? (selected?.markup && selected.file === this.#layer.file ? selected : null);
     if (entry !== this.#entry && this.#isTyping) return this.#commit();
     this.#entry = entry;
+    if (entry !== this.#invited) this.#invited = null;
     if (entry) {
       if (!this.#isTyping) this.#input.value = entry.text;
       this.#input.placeholder = say(hasWords(entry.markup) ? "write" : "optional");
@@ -91,6 +119,7 @@ export class Editor {
 
   #type() {
     const entry = this.#entry;
+    this.#invited = null;
     this.#isTyping = this.#input.value.trim() !== entry.text;
     this.#store.setTyping(this, this.#isTyping);
     const markup = this.#shape();
@@ -117,7 +146,7 @@ export class Editor {
     if (command === "smaller" || command === "larger") return this.#resize(command === "larger" ? SIZE_STEP : 1 / SIZE_STEP);
     this.#commit();
     const entry = this.#entry;
-    this.#layer.viewer.container.focus({ preventScroll: true });
+    this.#leave();
     if (entry && command === "delete") this.#store.remove(entry);
     else this.#store.select(null);
   }

@@ -1,5 +1,6 @@
 // What the review pages' scripts share: their words, their templates, and calls to the portal.
 const words = document.querySelector("[data-review-text]").dataset;
+const DRAFT = "review-";
 
 export const say = (name, ...values) =>
   words[`say${name[0].toUpperCase()}${name.slice(1)}`].replace(/{(\d)}/g, (_, at) => values[at]);
@@ -44,23 +45,40 @@ export async function post(url, values = {}) {
   throw new Refusal(detail ?? response.statusText);
 }
 
-// What a person has typed or chosen, kept while the tab is open. Storage may be full or switched off.
-export function memory(name) {
+// What a person has typed or chosen, kept while the tab is open or, with `isLasting`, for their other tabs and days.
+// Storage may be full or switched off.
+export function memory(person, name, isLasting = false) {
+  const key = `${DRAFT}${person}-${name}`;
+  const storage = () => (isLasting ? localStorage : sessionStorage);
   return {
     get() {
       try {
-        return JSON.parse(sessionStorage.getItem(name)) ?? {};
+        return JSON.parse(storage().getItem(key)) ?? {};
       } catch {
         return {};
       }
     },
     set(values) {
       try {
-        if (values) sessionStorage.setItem(name, JSON.stringify(values));
-        else sessionStorage.removeItem(name);
+        if (values) storage().setItem(key, JSON.stringify(values));
+        else storage().removeItem(key);
       } catch (error) {
         console.warn(error);
       }
     },
+    // Calls back when another tab has changed it.
+    watch(listener) {
+      addEventListener("storage", (event) => event.key === key && event.newValue && listener());
+    },
   };
+}
+
+// A shared browser does not keep one account's drafts while another uses it.
+export function forgetOthers(person) {
+  try {
+    const isOthers = (key) => key.startsWith(DRAFT) && !key.startsWith(`${DRAFT}${person}-`);
+    for (const key of Object.keys(localStorage).filter(isOthers)) localStorage.removeItem(key);
+  } catch (error) {
+    console.warn(error);
+  }
 }

@@ -1,6 +1,6 @@
 // The page's comments and markup. A change shows at once, and is then sent to the portal until it is saved or refused.
 // Events: "change", "select" (detail.from says where the choice was made) and "state" (of saving).
-import { memory, post, Refusal, say, withId } from "./page.js";
+import { forgetOthers, memory, post, Refusal, say, withId } from "./page.js";
 
 const POLL_MS = 5000;
 const LONGEST_RETRY_MS = 15_000;
@@ -26,6 +26,7 @@ export class Store extends EventTarget {
   constructor(settings) {
     super();
     this.settings = settings;
+    forgetOthers(settings.person);
     this.#merge(settings.feed, false);
     const poll = () => document.hidden || this.refresh();
     setInterval(poll, POLL_MS);
@@ -42,7 +43,7 @@ export class Store extends EventTarget {
 
   on(file) { return this.entries.filter((entry) => entry.file === file); }
   isUnsaved(entry) { return isWaiting(entry); }
-  memory(name) { return memory(`${this.settings.person}-${this.settings.scope}-${name}`); }
+  memory(name, isLasting) { return memory(this.settings.person, `${this.settings.scope}-${name}`, isLasting); }
 
   setTyping(who, isTyping) {
     this.#typists[isTyping ? "add" : "delete"](who);
@@ -89,6 +90,18 @@ export class Store extends EventTarget {
   retry() {
     for (const entry of this.refused) entry.error = "";
     return this.save();
+  }
+
+  // Saves whether the next action sends these comments and attachments.
+  async leaveOut(rows, isLeftOut) {
+    const ids = (field) => rows.filter((row) => row.field === field).map(({ id }) => id);
+    const [comments, attachments] = [ids("comment_ids"), ids("attachment_ids")];
+    await post(this.settings.leaveOutUrl, { comments, attachments, is_left_out: isLeftOut });
+    // A feed that is on its way may be from before the change.
+    this.#writes += 1;
+    this.#feedText = null;
+    for (const entry of this.#entries) if (comments.includes(entry.id)) entry.goesByDefault = !isLeftOut;
+    for (const each of this.attachments) if (attachments.includes(each.id)) each.goesByDefault = !isLeftOut;
   }
 
   // Resolves when nothing more can be saved for now.

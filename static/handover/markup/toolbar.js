@@ -51,6 +51,8 @@ export function connectToolbar(layer, tools, editor) {
   // Ahead of the viewer, whose arrow keys turn the page.
   viewer.element.addEventListener("keydown", (event) => {
     if (event.target.matches("input, textarea") || event.ctrlKey || event.metaKey || event.altKey) return;
+    // The viewer has keys of its own, such as 0 and the minus sign.
+    if (editor.takeKey(event)) return event.stopPropagation();
     const action = actionFor(event);
     if (!action) return;
     event.preventDefault();

@@ -20,11 +20,16 @@ export class Tools extends EventTarget {
   #editor;
   #gesture = null;
   #lastStroke = null;
+  // After a shape is drawn with the mouse, its tool stays in hand for another until the comment box is left.
+  #isLingering = false;
 
   constructor(layer, editor) {
     super();
     [this.#layer, this.#store, this.#editor] = [layer, layer.store, editor];
     const { container } = layer.viewer;
+    const putDown = () => this.#isLingering && this.#setTool("select");
+    editor.addEventListener("leave", putDown);
+    this.#store.addEventListener("select", ({ detail }) => detail.from === "list" && putDown());
     container.addEventListener("pointerdown", (event) => this.#press(event));
     container.addEventListener("pointermove", (event) => this.#drag(event));
     container.addEventListener("pointerup", (event) => this.#release(event));
@@ -81,7 +86,7 @@ export class Tools extends EventTarget {
 
   #setTool(tool) {
     const { viewer } = this.#layer;
-    this.tool = tool;
+    [this.tool, this.#isLingering] = [tool, false];
     viewer.panning = tool === "select";
     viewer.container.dataset.markupTool = tool;
     this.dispatchEvent(new Event("change"));
@@ -115,6 +120,8 @@ export class Tools extends EventTarget {
     const page = this.#layer.pageAt(event.target);
     if (!page || event.button !== 0 || !event.isPrimary) return;
     const start = this.#layer.toPdf(page, event);
+    // The new shape can be moved and resized at once.
+    if (this.#isLingering && this.#store.selected && this.#layer.entryAt(event.target) === this.#store.selected) this.#setTool("select");
     const gesture = this.tool === "select" ? this.#editing(event, page, start) : this.#drawing(event, page, start);
     if (!gesture) return;
     event.preventDefault();
@@ -194,7 +201,10 @@ export class Tools extends EventTarget {
       const [left, , right] = markup ? uprightBox(markup) : [];
       const isTooNarrow = ["text", "stamp"].includes(this.tool) && right - left < 3 * markup?.size;
       const isPlaced = !markup || isTooNarrow;
-      this.#finish(page, isPlaced ? this.#placed(page, start) : markup, isPlaced || this.tool === "callout");
+      this.#finish(page, isPlaced ? this.#placed(page, start) : markup, isPlaced || this.tool === "callout", gesture.pointerType);
+    } else if (this.#isLingering) {
+      this.#setTool("select");
+      this.#store.select(null);
     }
   }
 
@@ -210,11 +220,13 @@ export class Tools extends EventTarget {
     this.#lastStroke = { entry, at: endedAt };
   }
 
-  // The highlighter, like the pen, stays in hand.
-  #finish(page, markup, isSnug) {
-    if (this.tool !== "highlight") this.#setTool("select");
-    if (hasWords(markup)) this.#editor.compose(page, markup, isSnug);
-    else this.#store.select(this.#store.add({ page, markup }), "page");
+  // The highlighter, like the pen, stays in hand. A shape placed by a key has no `pointerType`, and the arrows move it.
+  #finish(page, markup, isSnug, pointerType) {
+    this.#isLingering = pointerType === "mouse" && ["cloud", "box", "arrow"].includes(this.tool);
+    if (this.tool !== "highlight" && !this.#isLingering) this.#setTool("select");
+    if (hasWords(markup)) return this.#editor.compose(page, markup, isSnug);
+    this.#store.select(this.#store.add({ page, markup }), "page");
+    if (pointerType) this.#editor.invite(pointerType === "mouse");
   }
 
   #highlightSelection() {
@@ -228,6 +240,7 @@ export class Tools extends EventTarget {
       if (lines.length) this.#store.select(this.#store.add({ page, markup: this.#newShape(page, lines, "highlight") }), "page");
     }
     selection.removeAllRanges();
+    this.#editor.invite(false);
     return true;
   }
 }

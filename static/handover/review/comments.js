@@ -61,7 +61,7 @@ export function connectCommentList(store, current) {
     if (!rows.has(entry)) rows.set(entry, newRow(entry));
     const row = rows.get(entry);
     const [state, tone] = stateOf(store, entry);
-    setText(part(row, "place"), `${say("page", entry.page)} · ${kindOf(entry)}`);
+    setText(part(row, "place"), `${entry.number ? `${entry.number}. ` : ""}${say("page", entry.page)} · ${kindOf(entry)}`);
     setText(part(row, "text"), entry.text || entry.markup?.text || "");
     setText(part(row, "by"), entry.by);
     setText(part(row, "error"), entry.error ?? "");

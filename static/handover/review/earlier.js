@@ -4,11 +4,14 @@ import { kindOf } from "./comments.js";
 import { revealInPanel } from "./panel.js";
 
 export function connectEarlier(store, current, earlier) {
+  // Each row's comments. All of a file's markup that has no words shares one row.
   const rows = new Map();
   for (const row of document.querySelectorAll("[data-earlier]")) {
-    rows.set(store.entries.find(({ id }) => id === Number(row.dataset.earlier)), row);
+    rows.set(row, row.dataset.earlier.trim().split(" ").map((each) => store.entries.find(({ id }) => id === Number(each))));
   }
-  const mark = (chosen) => rows.forEach((row, entry) => (entry === chosen ? row.setAttribute("aria-current", "true") : row.removeAttribute("aria-current")));
+  const rowOf = (entry) => [...rows.keys()].find((row) => rows.get(row).includes(entry));
+  const isAnswered = (entries) => entries.every(({ checkedBy }) => checkedBy);
+  const mark = (chosen) => rows.forEach((entries, row) => (entries.includes(chosen) ? row.setAttribute("aria-current", "true") : row.removeAttribute("aria-current")));
 
   // A picture cannot be drawn again, and the new file may be shorter.
   function repeatOf(entry, pageCount = Infinity) {
@@ -23,31 +26,37 @@ export function connectEarlier(store, current, earlier) {
   }
 
   function show() {
-    for (const [entry, row] of rows) {
+    for (const [row, entries] of rows) {
       const [box, repeat] = [row.querySelector("input"), part(row, "repeat")];
       if (!box) continue;
-      box.checked = Boolean(entry.checkedBy);
-      setText(part(row, "by"), entry.checkedBy ? say("checkedBy", entry.checkedBy) : "");
+      box.checked = isAnswered(entries);
+      setText(part(row, "by"), box.checked ? say("checkedBy", entries[0].checkedBy) : "");
       if (!repeat) continue;
       repeat.hidden = box.checked;
-      repeat.disabled = isRepeated(entry);
+      repeat.disabled = entries.every(isRepeated);
       setText(repeat, say(repeat.disabled ? "repeated" : "repeat"));
     }
     const count = document.querySelector("[data-answered]");
-    if (count) setText(count, say("answered", [...rows.keys()].filter(({ checkedBy }) => checkedBy).length, rows.size));
+    if (count) setText(count, say("answered", [...rows.values()].filter(isAnswered).length, rows.size));
   }
 
-  for (const [entry, row] of rows) {
-    row.querySelector("input")?.addEventListener("change", ({ target }) => store.checkOff(entry, target.checked));
+  for (const [row, entries] of rows) {
+    let visits = 0;
+    row.querySelector("input")?.addEventListener("change", ({ target }) => {
+      // Each change redraws the box, so its state is read once.
+      const { checked } = target;
+      for (const entry of entries) store.checkOff(entry, checked);
+    });
     part(row, "repeat")?.addEventListener("click", async () => {
       const layer = await current;
-      if (isRepeated(entry)) return;
-      const added = store.add(repeatOf(entry, layer.viewer.pageCount || 1));
+      const [added] = entries.filter((entry) => !isRepeated(entry)).map((entry) => store.add(repeatOf(entry, layer.viewer.pageCount || 1)));
+      if (!added) return;
       store.select(added, "list");
       layer.goTo(added);
     });
     row.addEventListener("click", async ({ target }) => {
       if (target.closest("label, .as-link")) return;
+      const entry = entries[visits++ % entries.length];
       const isShown = earlier && entry.file === store.settings.replaces;
       const layer = await (isShown ? earlier : current);
       store.select(isShown ? entry : null, "list");
@@ -60,7 +69,7 @@ export function connectEarlier(store, current, earlier) {
   store.addEventListener("change", show);
   store.addEventListener("select", ({ detail }) => {
     mark(store.selected);
-    if (detail.from === "page" && rows.has(store.selected)) revealInPanel(rows.get(store.selected));
+    if (detail.from === "page" && rowOf(store.selected)) revealInPanel(rowOf(store.selected));
   });
   show();
 }

@@ -1,5 +1,5 @@
 // The forms for an action, a recommendation and the other steps. They keep what was typed when the person changes
-// files, and are posted by script so that a refusal keeps the chosen files and the place in the document.
+// files or tabs, and are posted by script so that a refusal keeps the chosen files and the place in the document.
 import { csrfToken, say } from "../markup/page.js";
 import { Sending } from "./sending.js";
 
@@ -18,6 +18,7 @@ export function connectForms(store) {
       form.ariaBusy = "true";
       button.classList.add("disabled");
       await store.save();
+      await sending?.saved;
       sending?.noteWhatWasRead();
       const address = store.hasUnsaved ? complain(form, say("saveFirst")) : await send(form);
       if (address) {
@@ -41,18 +42,23 @@ export function connectForms(store) {
 
 // Returns a function that forgets the draft.
 function keepDraft(form, store) {
-  const kept = store.memory(form.dataset.stepForm);
+  const kept = store.memory(form.dataset.stepForm, true);
   const field = (name) => form.elements.namedItem(name);
   const property = (name) => (field(name).type === "checkbox" ? "checked" : "value");
+  const names = KEPT_FIELDS.filter(field);
   const draft = kept.get();
-  for (const name of KEPT_FIELDS) if (field(name) && draft[name]) field(name)[property(name)] ||= draft[name];
-  if (draft.isWhole) form.querySelector("[name=scope][value=whole]")?.click();
+  for (const name of names) if (draft[name]) field(name)[property(name)] ||= draft[name];
+  // The scope stays with its tab, where it is chosen beside one file.
+  const scope = store.memory(`${form.dataset.stepForm}-scope`);
+  if (scope.get().isWhole) form.querySelector("[name=scope][value=whole]")?.click();
   form.addEventListener("input", ({ target }) => {
-    if (target.name === "scope") draft.isWhole = target.value === "whole";
-    if (KEPT_FIELDS.includes(target.name)) draft[target.name] = target[property(target.name)];
-    kept.set(draft);
+    if (target.name === "scope") scope.set({ isWhole: target.value === "whole" });
+    if (names.includes(target.name)) kept.set({ ...kept.get(), [target.name]: target[property(target.name)] });
   });
-  return () => kept.set(null);
+  kept.watch(() => {
+    for (const [name, value] of Object.entries(kept.get())) if (names.includes(name)) field(name)[property(name)] = value;
+  });
+  return () => [kept, scope].forEach((each) => each.set(null));
 }
 
 function complain(form, text) {

@@ -72,7 +72,12 @@ def test_the_copy_has_the_cover_sheet_the_sent_markup_and_the_stamp(team, item, 
     work()
     content = content_of(team.contractor, ReviewedCopy.objects.get().url("download"))
     found = annotations(content)
-    assert sorted((page, kind) for page, kind, *_ in found) == [(2, "/Square"), (2, "/Stamp"), (3, "/FreeText")]
+    assert sorted((page, kind) for page, kind, *_ in found) == [
+        (2, "/Square"),
+        (2, "/Stamp"),
+        (3, "/FreeText"),
+        (3, "/Stamp"),
+    ]
     text = text_of(content, tmp_path)
     for words in ("Transmittal 23 21 23-1", "representative company", "Checked for intent only", "≥ Ø50 łódź", DENIED):
         assert words in text
@@ -157,7 +162,7 @@ def test_the_mail_has_the_comments_that_were_sent(team, item, mail):
     mail()
     team.act(item, DENIED, comment_ids=[sent.pk], uploads=uploads({"sketch.txt": b"sketch"}))
     text = mail()["contractor"]
-    assert "pump.pdf: Page 2: Use the bronze impeller" in text
+    assert "pump.pdf: 1. Page 2: Use the bronze impeller" in text
     assert "sketch.txt" in text
     assert not any(secret in text for secret in ("ourselves", "zreviewer"))
 

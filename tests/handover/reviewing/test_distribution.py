@@ -478,3 +478,31 @@ def test_the_contractor_is_told_before_a_locked_file_is_transmitted(team):
     files = [chosen("owner.pdf", out.getvalue()), chosen("notes.txt", b"text")]
     (warning,) = Api(team.contractor).form(f"submittals/{item.pk}/files/", files=files)["warnings"]
     assert "“a.pdf” needs a password" in warning["message"]
+
+
+def test_a_comment_has_one_number_in_the_mail_the_results_and_the_copy(team, mail, mailoutbox):
+    team.supply(item := team.item(), {"pump.pdf": text_pdf("Data", "Curves", "Parts")})
+    team.send(item)
+    place = {"actor": team.representative, "file_id": file_of(item, "pump.pdf").pk}
+    pen = {"kind": "pen", "paths": [[[100, 100], [200, 200]]]}
+    add_comment(**place, page=3, text="Sent first", markup=pen)
+    team.act(item, "Approved", "pump.pdf", all_comments=True)
+    for page, text in (1, ""), (3, ""), (3, ""), (2, "Sent later"):
+        add_comment(**place, page=page, text=text, markup=pen)
+    team.act(item, DENIED, all_comments=True)
+    work()
+    mailoutbox.clear()
+    send(team, item)
+    (text,) = mail().values()
+    assert "- 1. Page 3: Sent first\n  - 2. Page 2: Sent later\n  - Markup without a comment on pages 1, 3\n" in text
+
+    page = Client().get(links.create_upload_link(team.contractor, MAKER, Assignment.objects.get().company)).text
+    contractor = client_of(team.contractor)
+    for html, client in (page, Client()), (contractor.get(item.get_absolute_url()).text, contractor):
+        link = re.search(r'<b>2\.</b>\s*<a href="([^"]+)"', html)[1]
+        viewer = client.get(link).text
+        assert 'data-first-page="2"' in viewer and 'data-uses-labels="true"' in viewer
+    copy = PdfReader(io.BytesIO(content := fetched(link_in(page, "Download the reviewed copy"))))
+    words = " ".join(words_in(content).split())
+    assert "2. Sent later" in words and "Markup without a comment on pages 1, 3" in words
+    assert (copy.page_labels[0], copy.page_labels[-3:]) == ("i", ["1", "2", "3"])

@@ -5,17 +5,26 @@ from datetime import date
 
 import pikepdf
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from handover.models import Action, Attachment, Comment, RegisterItem, ReviewedCopy
 from handover.services.reviewing.attachments import attach_file
-from handover.services.reviewing.comments import add_comment, change_comment, check_off_comment, withdraw_comment
+from handover.services.reviewing.comments import (
+    add_comment,
+    change_comment,
+    check_off_comment,
+    mark_up_draft,
+    withdraw_comment,
+)
+from handover.services.reviewing.sending import leave_out
+from handover.services.submittals.drafts import add_own_files
 from tests.support.forms import fields_on
 from tests.support.markup import saved
 from tests.support.portal import client_of, work
-from tests.support.submittals import DENIED, file_of, pdf
+from tests.support.submittals import DENIED, file_of, pdf, uploads
 
 CLOUD = {"kind": "cloud", "paths": [[[10, 10], [90, 60]]]}
 
@@ -174,3 +183,55 @@ def test_the_pages_queries_do_not_grow_with_its_comments(team, item):
             client.get(item.transmittals.get().get_absolute_url())
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+@pytest.mark.parametrize("how", ["a later page", "a page that was already open", "all_comments"])
+def test_what_was_left_out_stays_out(team, item, how):
+    comment(team, item, "Goes")
+    stays = comment(team, item, "Stays")
+    sketch = attach_file(actor=team.reviewer, file_id=stays.file_id, upload=("a.txt", io.BytesIO(b"a"))).attachment
+    form = action_form(open_page(team.representative, item))
+    leave_out(actor=team.representative, item_id=item.pk, comment_ids=[stays.pk], attachment_ids=[sketch.pk])
+    if how == "all_comments":
+        team.act(item, DENIED, all_comments=True)
+    else:
+        act(team, item, action_form(open_page(team.representative, item)) if how == "a later page" else form)
+    assert sent() == {"Page 1: Goes"}
+
+
+def test_only_whoever_acts_leaves_a_comment_out_and_can_select_it_again(team, item):
+    row = comment(team, item, "After all")
+    with pytest.raises(PermissionDenied):
+        leave_out(actor=team.reviewer, item_id=item.pk, comment_ids=[row.pk])
+    leave_out(actor=team.representative, item_id=item.pk, comment_ids=[row.pk])
+    act(team, item, action_form(open_page(team.representative, item), comment_ids=[row.pk]))
+    assert sent() == {"Page 1: After all"}
+
+
+def test_a_resubmittal_shows_the_earlier_action_and_groups_markup_without_words(team, item):
+    for text in ("", "", "Too small"):
+        comment(team, item, text)
+    team.act(item, DENIED, note="Select a larger pump", all_comments=True, uploads=uploads({"curve.txt": b"c"}))
+    team.send(item, {"a2.pdf": pdf("a2")}, {"a2.pdf": "a.pdf"})
+    page = open_page(team.representative, item).text
+    earlier = page[page.index('<details id="earlier"') :].partition("</details>")[0]
+    assert all(each in earlier for each in (DENIED, "Select a larger pump", "curve.txt", "Too small"))
+    assert (earlier.count("data-earlier="), earlier.count("Markup without a comment on page 1")) == (2, 1)
+    assert "Nothing has changed" not in page
+
+
+def test_an_identical_resubmittal_is_flagged_and_keeps_the_contractors_markup(team):
+    item, content = team.item(), pdf("a")
+    (version,) = add_own_files(actor=team.contractor, item_id=item.pk, uploads=uploads({"a.pdf": content}))
+    mark_up_draft(actor=team.contractor, version_id=version.pk, page=1, text="This model", markup=CLOUD)
+    team.send(item)
+    comment_on = {"actor": team.representative, "file_id": file_of(item, "a.pdf").pk, "page": 1}
+    add_comment(**comment_on, text="Wrong model")
+    team.act(item, DENIED, all_comments=True)
+    team.send(item, {"again.pdf": content}, {"again.pdf": "a.pdf"})
+    file = file_of(item, "again.pdf")
+    assert [(each.text, each.markup["kind"], each.is_sent) for each in file.comments.all()] == [
+        ("This model", "cloud", True)
+    ]
+    assert "Nothing has changed" in open_page(team.representative, item).text
+    assert "data-identical" in client_of(team.representative).get(file.url("compare")).text
