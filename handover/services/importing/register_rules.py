@@ -92,5 +92,5 @@ def record_import(actor: Actor, changes: Changes) -> None:
 
 
 def _set_added_by_contractor(items: list[Record], *, value: bool) -> None:
-    for ids in in_groups([item.pk for item in items], 500):
+    for ids in in_groups([item.pk or 0 for item in items], 500):
         RegisterItem.objects.filter(pk__in=ids, added_by_contractor=not value).update(added_by_contractor=value)

@@ -31,6 +31,7 @@ _BULK_ACTIONS = (
     _BulkAction(STEPS["dates"].label, "items_dates", STEPS["dates"].roles, on_schedule=True),
     _BulkAction(STEPS["concur"].label, "items_concur", STEPS["concur"].roles, on_schedule=True),
     _BulkAction(_("Remind"), "items_remind", _REMINDERS),
+    _BulkAction(_("Accept changes"), "items_changes", rights.REPRESENTATIVES),
     _BulkAction(_("Send results"), "items_distribute", rights.CONTRACTORS),
 )
 

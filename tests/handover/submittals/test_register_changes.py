@@ -65,6 +65,8 @@ def test_the_representative_accepts_one_change_or_all_that_were_shown(team):
         accept_changes(actor=team.contractor, change_ids=[first.pk])
     client, page = client_of(team.representative), url(team.project, "items_accept_changes")
     assert "Accept all (3)" in client.get(url(team.project, "items_changes")).text
+    selected = client.get(url(team.project, "items_changes"), {"items": last.item_id})
+    assert (list(selected.context["page"]), "Accept all" in selected.text) == ([last], False)
     client.post(page, {"only": first.pk})
     assert [name for name, _ in marks()] == ["B", "C"]
     save(team.contractor, name="Unseen")
