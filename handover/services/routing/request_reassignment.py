@@ -44,7 +44,7 @@ def request_loads() -> list[RequestLoad]:
     """Everyone who has open requests. Those who have left, and then those who are away, come first."""
     members = set(current_members(*ASSIGNEES).values_list("user", "company"))
     links = UploadLink.objects.order_by("pk").values_list("email", "company", "revoked_at")
-    is_revoked = {(email, company): bool(revoked_at) for email, company, revoked_at in links}
+    is_revoked: dict[tuple[str, int | None], bool] = {(email, company): bool(at) for email, company, at in links}
     loads: dict[tuple[str, int | None], RequestLoad] = {}
     for each in open_assignments().select_related("user", "company"):
         key = each.email, each.company_id

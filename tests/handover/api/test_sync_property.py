@@ -21,7 +21,7 @@ from handover.registry import PAGES
 from handover.services.records.editing import save_record
 from handover.services.records.withdrawal import restore_record, withdraw_record
 from handover.services.reviewing.voiding import reopen
-from handover.services.routing.reviewers import assign_reviewers
+from handover.services.routing.reviewers import assign_reviewers, delegate_action
 from handover.services.submittals import schedule
 from handover.services.submittals.release import current_files
 from portal.errors import Refused
@@ -178,6 +178,12 @@ class Writer:
         ids = [] if item.transmittals.last().reviews.exists() else [self.team.reviewer.user.pk]
         assign_reviewers(actor=self.team.representative, item_id=item.pk, step=item.step, user_ids=ids)
 
+    def delegate(self):
+        item = self.item("review")
+        is_delegated = item.transmittals.last().reviews.filter(may_act=True).exists()
+        user_id = None if is_delegated else self.team.reviewer.user.pk
+        delegate_action(actor=self.team.representative, item_id=item.pk, step=item.step, user_id=user_id)
+
     def act(self):
         self.team.act(self.item("review"), self.random.choice(["Approved", "Approved, resubmittal required", DENIED]))
 
@@ -207,7 +213,8 @@ SUBJECTS = {
         "documents/ versions/ document-links/",
     ),
     "submittals": (
-        "add_item set_dates concur withdraw_or_restore_dates offer transmit transmit choose_reviewers act act reopen",
+        "add_item set_dates concur withdraw_or_restore_dates offer transmit transmit choose_reviewers delegate "
+        "act act reopen",
         "submittals/ schedule/ transmittals/ versions/",
     ),
 }
