@@ -4,6 +4,7 @@ from django.db.models import Case, Max, QuerySet, TextField, Value, When
 from django.db.models.functions import Substr
 from django.db.models.lookups import In
 
+from handover.exchange.register.titles import _in_title_case
 from handover.models import RegisterItem
 
 _TITLES = {
@@ -61,10 +62,14 @@ def _division() -> Case:
     return Case(When(In(start, _NUMBERS), then=start), default=Value(""), output_field=TextField())
 
 
+def _section_label(section: str, title: str) -> str:
+    return f"{section} {_in_title_case(title)}".strip()
+
+
 def _section_labels(items: QuerySet[RegisterItem]) -> dict[str, str]:
     """`08 71 00 Door Hardware` by `08 71 00`, for each section in use."""
     titles = items.exclude(section="").order_by("section").values_list("section").annotate(Max("section_title"))
-    return {section: f"{section} {title}".strip() for section, title in titles}
+    return {section: _section_label(section, title) for section, title in titles}
 
 
 def _division_labels(sections: dict[str, str]) -> dict[str, str]:

@@ -89,7 +89,7 @@ def _sorted(rows: QuerySet[RegisterItem], actor: Actor, group: str, sort: str) -
 
 def _filter_context(form: forms.Form) -> dict[str, Any]:
     if search := form.fields.get("q"):
-        search.widget.attrs["placeholder"] = gettext("Search words, section, transmittal or #number")
+        search.widget.attrs["placeholder"] = gettext("Words, section, transmittal, #number")
     more = [field for field in form if field.name not in _MAIN_FILTERS]
     return {
         "form": form,

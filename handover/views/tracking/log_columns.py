@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 
 from handover.models import RegisterItem, SavedView, SubmittalStatus
 from handover.services.submittals.rights import CONTRACTORS
+from handover.services.tracking.divisions import _section_label
 from handover.views.submittals.items import _STATUS_TONES
 from portal.generic.display import DisplayValue, format_value
 from portal.tenancy.scoping import project_url
@@ -61,7 +62,7 @@ def _status(item: Any) -> list[DisplayValue]:
 
 
 def _section(item: RegisterItem) -> list[DisplayValue]:
-    return [DisplayValue(f"{item.section} {item.section_title}".strip())]
+    return [DisplayValue(_section_label(item.section, item.section_title))]
 
 
 def _transmittal(item: Any) -> list[DisplayValue]:

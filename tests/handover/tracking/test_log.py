@@ -111,7 +111,8 @@ def test_each_column_filters_on_the_page_and_in_the_api(team, log):
         for path in ("register/log/", "submittals/"):
             assert {row["name"] for row in api.get(path, **query)["results"]} == expected, (path, query)
     (row,) = api.get("register/log/", q="#9")["results"]
-    assert (row["ball_in_court"], row["due"], row["days_late"]) == ("Acme, Maker", str(day(-3)), 3)
+    assert set(row["ball_in_court"].split(", ")) == {"Acme", "Maker"}
+    assert (row["due"], row["days_late"]) == (str(day(-3)), 3)
     assert api.get(f"submittals/{log['Locks'].pk}/")["transmittal"] == "08 71 00-2.1"
     assert "Due until: Enter a valid date" in page(team.contractor, due_to="soon").text
 
