@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
-from handover.services.tracking.due_lines import _with_due_dates
+from handover.services.tracking.due_lines import _line_text, _with_due_dates
 from portal import mail
 from portal.models import Membership, User
 from portal.tenancy.actors import Actor
@@ -84,7 +84,8 @@ def _one_notice_each(actor: Actor, path: str, summary: str, note: str = "") -> I
         paragraphs = [note]
         for news, parts in pieces.items():
             if len(pieces) > 1:
-                paragraphs.append("\n".join([news, *(f"- {item}" for items, _ in parts for item in items)]))
+                lines = _with_due_dates([item for items, _ in parts for item in items])
+                paragraphs.append("\n".join([news, *(f"- {_line_text(line)}" for line in lines)]))
             notes = {text for _, text in parts}
             paragraphs += notes if len(notes) == 1 else [f"{items[0]}\n{text}" for items, text in parts if text]
         headline = summary if len(pieces) > 1 else next(iter(pieces))

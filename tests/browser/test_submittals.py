@@ -24,7 +24,11 @@ def request_from(maker, contractor, *names):
     press(contractor, "Send the request")
     maker.goto(contractor.get_by_label("Link for sales@maker.example.com").input_value())
     follow(maker, ITEM)
-    maker.get_by_label("Add files").set_input_files(chosen(*names))
+    expect(maker.get_by_label("Add files")).to_be_in_viewport(ratio=1)
+    # A later choice adds to the earlier ones.
+    for name in names:
+        maker.get_by_label("Add files").set_input_files(chosen(name))
+    expect(maker.locator("#chosen span")).to_have_text(list(names))
     maker.locator("summary", has_text="Product data").click()
     maker.get_by_label("Model number").fill("MK-5")
     assert maker.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -60,3 +60,7 @@ def _request_lines(assignments: Sequence[Assignment]) -> list[_DueLine]:
         for each in assignments
     ]
     return sorted(lines, key=lambda line: line.day or date.max)
+
+
+def _line_text(line: object) -> str:
+    return f"{line}: {line.due_text}" if isinstance(line, _DueLine) and line.due_text else str(line)

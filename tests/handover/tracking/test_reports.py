@@ -142,6 +142,8 @@ def test_a_threat_follows_from_the_state_the_review_time_and_the_lead_time(team)
     expected = {"open": review + 5, "denied": review + 5, "review": 8, "proceeds": 5, "approved": 5, "certified": 5}
     assert {each.item.name: each.days for each in reports.threats} == expected
     assert reports.without_needed_on == 1
+    bars = client_of(team.contractor).get(url(team.project, "submittal_reports")).context["charts"][2].bars
+    assert [(bar.label, bar.figure) for bar in bars[1:]] == [(str(items["review"]), "8"), ("3 items of 23 21 23", "5")]
     Schedule.objects.update(lead_days=1e30)
     Schedule.objects.filter(item=items["safe"]).update(submit_by=date.max)
     assert len(submittal_reports(actor=team.contractor).threats) == 6

@@ -1,11 +1,13 @@
 """The three charts, for `handover/tracking/chart.html`. The page and the PDF draw the same ones."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext, ngettext
 
+from handover.models import RegisterItem
 from handover.services.tracking.reports.gathering import SubmittalReports
 
 _MOST_BARS = 8
@@ -33,7 +35,7 @@ class _Chart:
     """The answer in words."""
     measure: str
     bars: list[_Bar]
-    more: int
+    is_cut_short: bool
 
     @property
     def height(self) -> int:
@@ -47,7 +49,7 @@ def _chart(key: str, title: str, summary: str, measure: str, rows: Sequence[tupl
         _Bar(label, f"{value:,g}", _ROW_HEIGHT * number, max(round(100 * value / largest), 1 if value else 0))
         for number, (label, value) in enumerate(shown)
     ]
-    return _Chart(key, title, summary, measure, bars, len(rows) - len(shown))
+    return _Chart(key, title, summary, measure, bars, len(rows) > len(shown))
 
 
 def _late(reports: SubmittalReports) -> _Chart:
@@ -56,7 +58,15 @@ def _late(reports: SubmittalReports) -> _Chart:
         summary = ngettext("{count:,} item is late.", "{count:,} items are late.", count).format(count=count)
         first = reports.late[0]
         summary += " " + gettext("{name} has {count:,}.").format(name=first.name, count=first.count)
-    rows = [(group.name, group.count) for group in sorted(reports.late, key=lambda group: -group.count)]
+    largest = sorted(reports.late, key=lambda group: -group.count)[:_MOST_BARS]
+    # A part stays under the contractor's own bar.
+    rows = [
+        (
+            gettext("of which for {company}").format(company=each.responsible) if each.responsible else each.name,
+            each.count,
+        )
+        for each in sorted(reports.late, key=lambda group: all(group is not other for other in largest))
+    ]
     return _chart("late", gettext("Late items by company"), summary, gettext("Late items"), rows)
 
 
@@ -76,6 +86,13 @@ def _turnaround(reports: SubmittalReports) -> _Chart:
     return _chart("turnaround", gettext("Review turnaround"), summary, gettext("Average working days"), rows)
 
 
+def _items_label(items: Sequence[RegisterItem]) -> str:
+    if len(items) == 1:
+        return str(items[0])
+    section = f"{items[0].section} {items[0].section_title}".strip()
+    return gettext("{count:,} items of {section}").format(count=len(items), section=section)
+
+
 def _threats(reports: SubmittalReports) -> _Chart:
     summary = gettext("No item threatens its needed-on date.")
     if count := len(reports.threats):
@@ -84,7 +101,11 @@ def _threats(reports: SubmittalReports) -> _Chart:
             "{count:,} items would arrive after they are needed.",
             count,
         ).format(count=count)
-    rows = [(str(threat.item), threat.days) for threat in reports.threats]
+    # A section's items usually share their dates, and would fill the chart with equal bars.
+    alike = defaultdict(list)
+    for threat in reports.threats:
+        alike[threat.item.section or threat.item.pk, threat.days].append(threat.item)
+    rows = [(_items_label(items), days) for (_, days), items in alike.items()]
     return _chart(
         "threats", gettext("Needed-on dates at risk"), summary, gettext("Days after the needed-on date"), rows
     )

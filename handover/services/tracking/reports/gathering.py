@@ -19,7 +19,7 @@ from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM
 
 _COLUMNS = "responsible", "ball_in_court", "sent", "due", "returned", "days_late"
-_FIELDS = "project", "name", "number", "section", "status", "approval_by", "was_reopened", "review_due"
+_FIELDS = "project", "name", "number", "section", "section_title", "status", "approval_by", "was_reopened", "review_due"
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class _Turnaround:
     @property
     def label(self) -> str:
         if self.kind == "company":
-            return gettext("Official actions by {company}").format(company=self.name)
+            return gettext("{company} (official actions)").format(company=self.name)
         return f"{self.name} ({self.company})" if self.company else self.name
 
     @property
