@@ -24,6 +24,10 @@ def _in_text(phrase: str) -> Q:
     return Q(name__icontains=phrase) | Q(number__icontains=phrase) | Q(description__icontains=phrase)
 
 
+def _none_match(condition: Q) -> Q:
+    return Q(~Exists(RegisterItem.objects.filter(condition)))
+
+
 def _transmitted_as(series: str, sequence: str, revision: str | None) -> Q:
     sent = Transmittal.objects.filter(IExact(_unspaced("series"), series.replace(" ", "")), sequence=int(sequence))
     return Q(pk__in=(sent.filter(revision=int(revision)) if revision else sent).values("item"))
@@ -35,7 +39,7 @@ def _by_quoted_numbers(query: str) -> tuple[Q, str]:
     if item := _ITEM.search(query):
         # Where no item has the number, it is part of a text, such as "#4 rebar".
         numbered = Q(number__iexact=item[1])
-        found &= numbered | (_in_text(item[0]) & ~Exists(RegisterItem.objects.filter(numbered)))
+        found &= numbered | (_in_text(item[0]) & _none_match(numbered))
         query = query.replace(item[0], "", 1)
     if section := _SECTION.search(query):
         digits = re.sub(r"^(\d\d)[ .-]?(\d\d)[ .-]?", r"\1\2", section[1]).replace(" ", "")
@@ -44,7 +48,7 @@ def _by_quoted_numbers(query: str) -> tuple[Q, str]:
         else:
             # Requirements often cite other sections, so the text counts only if there is no such section.
             within = Q(StartsWith(_unspaced("section"), digits))
-            in_text = _in_text(section[0]) & ~Exists(RegisterItem.objects.filter(within))
+            in_text = _in_text(section[0]) & _none_match(within)
             found &= within | Q(number__iexact=section[0]) | in_text
         query = query.replace(section[0], "", 1)
     return found, query.strip()

@@ -13,7 +13,7 @@ from handover.services.tracking.columns import with_log_columns
 
 
 def register_status_columns(dataset: Dataset) -> dict[Record, dict[str, str | date]]:
-    items: dict[int, Any] = with_ball_in_court(
+    items: dict[Any, Any] = with_ball_in_court(
         with_log_columns(current_items(), None, ("ball_in_court", "days_late"))
     ).in_bulk()
     cells_by_record = {}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
 
 from handover.services.submittals import rights
 from handover.services.submittals.transitions import STEPS
@@ -17,7 +17,7 @@ from portal.tenancy.scoping import project_url
 class _BulkAction:
     """A button above the rows. Its view gets a GET, reads `selected_items`, and ends at `_back_to_list`."""
 
-    label: StrOrPromise
+    label: str | Promise
     route: str
     roles: Roles
     on_schedule: bool = False
@@ -36,7 +36,7 @@ _BULK_ACTIONS = (
 )
 
 
-def _bulk_buttons(actor: Actor, *, is_schedule: bool = False) -> list[tuple[StrOrPromise, str]]:
+def _bulk_buttons(actor: Actor, *, is_schedule: bool = False) -> list[tuple[str | Promise, str]]:
     return [
         (action.label, project_url(action.route))
         for action in _BULK_ACTIONS

@@ -53,7 +53,8 @@ def register_list(request: ProjectRequest, **_: Any) -> HttpResponse:
 
 def schedule_list(request: ProjectRequest, **_: Any) -> HttpResponse:
     register = Register.current()
-    cells = _cells(_SCHEDULE) | {"concurrence": _concurrence, "flags": partial(schedule_flags, register)}
+    cells = _cells(_SCHEDULE)
+    cells["concurrence"], cells["flags"] = _concurrence, partial(schedule_flags, register)
     return _log_page(
         request,
         replace(LISTING, columns=_SCHEDULE, cells=cells),
@@ -112,7 +113,9 @@ def _log_page(
     if request.GET.get("export") == "xlsx":
         return _workbook(listing, ordered, actor, title)
     bulk_actions = [] if withdrawn else _bulk_buttons(actor, is_schedule="is_schedule" in context)
-    listing = replace(listing, selectable=bool(bulk_actions))
+    # The headings already name each section.
+    columns = tuple(name for name in listing.columns if not name == group == "section")
+    listing = replace(listing, columns=columns, selectable=bool(bulk_actions))
     table = _table(listing, ordered, sort, request.GET.get("page", ""))
     table.body = _body(table, rows, actor, group)
     counts = RegisterItem.objects.aggregate(all=Count("pk"), withdrawn=Count("withdrawn_at"))

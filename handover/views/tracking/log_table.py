@@ -24,7 +24,7 @@ from portal.templatetags.portal import cell
 from portal.tenancy.actors import Actor
 
 
-class _SortedColumn(tables.Column):  # type: ignore[misc]
+class _SortedColumn(tables.Column):
     """The rows come sorted. The table only marks the column and links to the next order."""
 
     def order(self, queryset: QuerySet[Any], is_descending: bool) -> tuple[QuerySet[Any], bool]:
