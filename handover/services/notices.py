@@ -57,7 +57,8 @@ def send_notice(
 @contextmanager
 def combining_notices(actor: Actor, path: str) -> Iterator[None]:
     """Hold back the block's notices, and then send each person one for each piece of news, linking to `path`."""
-    token = _held.set(held := defaultdict(list))
+    held: _Held = defaultdict(list)
+    token = _held.set(held)
     try:
         yield
     finally:
@@ -72,7 +73,8 @@ def combining_notices(actor: Actor, path: str) -> Iterator[None]:
 @contextmanager
 def _one_notice_each(actor: Actor, path: str, summary: str, note: str = "") -> Iterator[None]:
     """Like `combining_notices`, but a person with several pieces of news gets them in one e-mail, under `summary`."""
-    token = _held.set(held := defaultdict(list))
+    held: _Held = defaultdict(list)
+    token = _held.set(held)
     try:
         yield
     finally:

@@ -17,7 +17,7 @@ from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
 
-def _log_url(**filters: object) -> str:
+def _log_url(**filters: Any) -> str:
     return f"{project_url('registeritem_list')}?{urlencode({name: value for name, value in filters.items() if value})}"
 
 
