@@ -63,6 +63,7 @@ def limit_changes(actor: Actor, changes: Changes, locks: Locks) -> None:
             update.fields.remove("approval_by")
             if not update.fields and (counts := changes.outcome.counts.get("Register")):
                 counts.updated, counts.skipped = counts.updated - 1, counts.skipped + 1
+    changes.updates = [u for u in changes.updates if u.fields or u.after.sources != u.before.sources]
 
 
 def _skips_review(record: Record) -> bool:
