@@ -199,12 +199,12 @@ def _clean_page(pdf: pikepdf.Pdf, page: pikepdf.Page) -> None:
         page.obj.Annots = [each for each, _ in annotations if each.keys()]
 
 
-def _is_private(annotation: pikepdf.Object) -> bool:
+def _is_private(annotation: pikepdf.Object | None) -> bool:
     """Whether it is ours, or a review status ("Accepted set by Ann"), or a reply to or pop-up of one of those."""
     seen = set()
     while isinstance(annotation, Dictionary) and annotation.objgen not in seen:
         if _text(annotation.get("/NM")).startswith(_OUR_NAME) or "/StateModel" in annotation:
             return True
         seen.add(annotation.objgen)
-        annotation = annotation.get("/IRT", annotation.get("/Parent"))
+        annotation = annotation.get("/IRT" if "/IRT" in annotation else "/Parent")
     return False

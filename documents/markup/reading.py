@@ -134,9 +134,9 @@ def _returned(sheet: _Sheet, entries: list[_Entry], match: _Match | None) -> lis
     for entry in entries:
         if not entry.is_new:
             ours.setdefault(entry.name, entry)
-    returned = [
-        ReturnedAnnotation(name.removeprefix(_OUR_NAME), is_deleted=True) for name in written if name not in ours
-    ]
+    # On a page that no longer matches, what is missing may have been flattened into it.
+    missing = [name for name in written if match and name not in ours]
+    returned = [ReturnedAnnotation(name.removeprefix(_OUR_NAME), is_deleted=True) for name in missing]
     for name, entry in ours.items():
         digest, before = written.get(name, ("", None))
         rect = entry.rect.transformed(match.to_original) if match else entry.rect

@@ -183,6 +183,6 @@ class Attachment(StoredFile, Walled):
         if self.is_pdf:
             return gettext(
                 "Author details and the portal's markup are removed. Its file name and other contents go as they "
-                "are, including comments made in another program, even those that you leave out here."
+                "are, including flattened markup and another program's comments, even if you leave them out here."
             )
         return gettext("Its file name and contents go as they are, with any names in it.")

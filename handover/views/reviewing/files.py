@@ -39,8 +39,13 @@ def view_copy(request: ProjectRequest, pk: int) -> HttpResponse:
     }
     if not copy.is_ready:
         return render(request, _TEMPLATE, context | {"status": active_task_status(copy.task)})
-    urls = {"source_url": copy.url("source"), "download_url": copy.url("download")}
-    viewer = viewer_context(request, copy, page_image_url=copy.url("view") + "pages/{page}/", **urls)
+    viewer = viewer_context(
+        request,
+        copy,
+        source_url=copy.url("source"),
+        download_url=copy.url("download"),
+        page_image_url=copy.url("view") + "pages/{page}/",
+    )
     return viewer_response(request, _TEMPLATE, context | {"viewer": viewer | _page_labels(request, has_cover=True)})
 
 

@@ -13,7 +13,7 @@ from pikepdf import Dictionary, Name
 from PIL import Image
 
 from documents.markup.copies import StampText, logo_as_png, write_copy
-from documents.markup.reading import FoundMarkup, read_markup
+from documents.markup.reading import FoundMarkup, ReturnedAnnotation, read_markup
 from documents.markup.shapes import Annotation
 from portal.files.parsing import _document_budget, run_parser
 from tests.support.files import real_file, zipped
@@ -84,6 +84,11 @@ def test_text_and_the_stamp_look_the_same_on_a_turned_page(copy_of, turn, render
     upright = seen(0)
     assert extent(red_pixels(upright[50:, :]))[:2] == near((253 / 4, 55 / 4), 1.5)
     assert np.abs(seen(turn) - upright).max() < 60
+
+
+def is_untouched(found):
+    """Whether it has only our own annotations, as we wrote them."""
+    return found == FoundMarkup(returned=[ReturnedAnnotation(each.name) for each in found.returned])
 
 
 def test_annotations_are_standard_and_say_who_made_them(copy_of):
@@ -287,7 +292,7 @@ def test_both_directions_run_in_the_parsers_child(on_disk):
     source, target = on_disk(plain_pdf()), on_disk(b"")
     items = [mark("text", (99, 99), (200, 200), comment="Hello")]
     assert run_parser("a.pdf", _document_budget(), write_copy, source, "a.pdf", target, items, STAMP) == ""
-    assert run_parser("a.pdf", _document_budget(), read_markup, target, source) == FoundMarkup()
+    assert is_untouched(run_parser("a.pdf", _document_budget(), read_markup, target, source))
 
 
 @pytest.mark.thorough
@@ -301,4 +306,4 @@ def test_every_duplex_document_can_be_copied_and_read_back(on_disk):
             assert len(copy.pages) == len(original.pages) + 1
         drawn = subprocess.run(["pdftotext", "-f", "2", "-l", "2", target, "-"], capture_output=True, text=True).stdout
         assert "APPROVED" in drawn and "Ø50" in drawn, path.name
-        assert read_markup(target, path) == FoundMarkup(), path.name
+        assert is_untouched(read_markup(target, path)), path.name

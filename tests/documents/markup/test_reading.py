@@ -2,6 +2,7 @@ import base64
 import io
 import random
 import subprocess
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pikepdf
@@ -307,7 +308,7 @@ def test_our_cover_and_blank_pages_count_only_if_they_were_marked(copy_of, read)
     copy = edited(
         copy_of(PLAIN, [], STAMP, text_pdf("Cover")).read_bytes(), lambda pdf: pdf.add_blank_page(page_size=(99, 99))
     )
-    assert read(copy, PLAIN) == FoundMarkup()
+    assert replace(read(copy, PLAIN), returned=[]) == FoundMarkup()
     assert read(annotated(annotated(copy, foreign("Square")), foreign("Square"), page=3), PLAIN).unmatched_pages == [
         1,
         3,

@@ -81,7 +81,8 @@ def test_any_other_file_is_an_attachment_that_the_action_sends(team, item, name,
     assert may_download(team.representative, attachment)
     assert not any(may_download(actor, attachment) for actor in (team.contractor, team.designer, team.admin))
     team.act(item, "Approved with comment", all_comments=True)
-    assert b"".join(client_of(team.contractor).get(attachment.url("download")).streaming_content) == content
+    received = fetched(team.contractor, attachment.url("download"))
+    assert "/Square" in everything_in(received) if name == "other.pdf" else received == content
 
 
 def test_a_recommendations_attachment_goes_only_if_it_is_selected(team, item):
@@ -181,6 +182,7 @@ def test_the_list_of_what_is_sent_says_what_each_attachment_gives_away(team, ite
     assert ["could not be cleaned" in note for note in notes] == [False, True, False]
     page = client_of(team.representative).get(item.transmittals.last().get_absolute_url()).text
     assert all("go as they are" in note and f'<p class="help">{escape(note)}</p>' in page for note in notes)
+    assert "File names and contents go as they are." in page
 
 
 def test_new_words_from_a_desktop_program_are_applied_to_ones_own_unsent_comments(team, item):

@@ -496,7 +496,7 @@ def test_a_comment_has_one_number_in_the_mail_the_results_and_the_copy(team, mai
     (text,) = mail().values()
     assert "- 1. Page 3: Sent first\n  - 2. Page 2: Sent later\n  - Markup without a comment on pages 1, 3\n" in text
 
-    page = Client().get(links.create_upload_link(team.contractor, MAKER, Assignment.objects.get().company)).text
+    page = Client().get(links.create_upload_link(team.contractor, MAKER, Distribution.objects.get().company)).text
     contractor = client_of(team.contractor)
     for html, client in (page, Client()), (contractor.get(item.get_absolute_url()).text, contractor):
         link = re.search(r'<b>2\.</b>\s*<a href="([^"]+)"', html)[1]
