@@ -82,6 +82,13 @@ def transmit_bundle(
     return made
 
 
+def _accept_drafts(actor: Actor, item_ids: Sequence[int]) -> None:
+    """Accept what has been sent in for these items. Only an accepted draft's files can be marked up."""
+    with actor.writing(STEPS["transmit"].roles):
+        for draft in Draft.objects.filter(item__in=item_ids, state=Draft.State.SENT):
+            accept_draft(actor=actor, draft_id=draft.pk)
+
+
 def _sources(entries: Sequence[BundleEntry]) -> _Sources:
     """Each chosen file with its draft, by the version's id."""
     ids = {enclosure.version_id for entry in entries for enclosure in entry.enclosures}

@@ -11,11 +11,11 @@ from django.utils.translation import gettext, ngettext
 
 from handover.forms.bundles.reviewing import _RecallBundleForm
 from handover.forms.bundles.sending import _BundleForm
-from handover.models import Bundle, RegisterItem
+from handover.models import Bundle, Draft, RegisterItem
 from handover.services.bundles.preparing import _candidates
 from handover.services.bundles.recalling import recall_bundle
 from handover.services.bundles.refusals import ItemsRefused
-from handover.services.bundles.sending import MAX_ITEMS, _default_title, transmit_bundle
+from handover.services.bundles.sending import MAX_ITEMS, _accept_drafts, _default_title, transmit_bundle
 from handover.services.submittals.drafts import add_own_files
 from handover.services.submittals.register import current_items
 from handover.views.submittals.draft_files import _draft_file_facts
@@ -35,9 +35,12 @@ def transmit_selected(request: ProjectRequest) -> HttpResponse:
     items = list(current_items().filter(pk__in=ids).prefetch_related("schedules"))
     is_posted = request.method == "POST"
     has_added = is_posted and _add_uploads(request, items)
+    if "accept" in request.POST:
+        _accept_drafts(request.actor, [item.pk for item in items if f"item{item.pk}-include" in request.POST])
+        messages.info(request, gettext("The drafts are accepted. Mark up and stamp their files, then press Transmit."))
     form = _BundleForm(request.POST if is_posted else None, None, _candidates(items))
     form.fields["title"].widget.attrs["placeholder"] = _default_title([row.item for row in form.rows])
-    if has_added or "add" in request.POST:
+    if has_added or request.POST.keys() & {"add", "accept"}:
         form.hide_errors()
     elif form.is_valid():
         try:
@@ -53,6 +56,7 @@ def transmit_selected(request: ProjectRequest) -> HttpResponse:
             count=len(form.rows)
         ),
         "form": form,
+        "has_sent_in": any(draft.state == Draft.State.SENT for row in form.rows for draft in row.candidate.drafts),
         "rows": [(row, [each | facts[each["version"].pk] for each in row.file_rows()]) for row in form.rows],
         # "Select all" may mean other items by the time the form is posted, so the form names them.
         "action": f"{request.path}?{urlencode({'items': [item.pk for item in items], 'back': back}, doseq=True)}",

@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
 from handover.models import Bundle, Draft, Register, Transmittal
+from handover.services.reviewing.comments import mark_up_draft
 from handover.services.submittals import assignments
 from handover.services.submittals.release import current_files
 from portal.models import Mail
@@ -95,6 +96,17 @@ def test_a_file_is_added_on_the_page_and_used_for_the_items_that_have_none(team)
     client_of(team.contractor).post(transmit_url(team, items), fields_on(response) | {"common_file": version.pk})
     assert [names(item) for item in items] == [["all.pdf"]] * 3
     assert Bundle.objects.get().note == "Kept"
+
+
+def test_drafts_are_accepted_first_for_a_stamp_which_goes_with_a_shared_file(team):
+    items = [*sent_in(team, 1), team.item("Curves")]
+    response = transmit(team, items, accept="", title="Kept")
+    assert "Mark up and stamp" in response.text and not Bundle.objects.exists()
+    version = items[0].drafts.get().versions.get()
+    mark_up_draft(actor=team.contractor, version_id=version.pk, page=1, text="This model")
+    client_of(team.contractor).post(transmit_url(team, items), fields_on(response) | {"common_file": version.pk})
+    assert [current_files(item).get().comments.get().text for item in items] == ["This model"] * 2
+    assert Bundle.objects.get().title == "Kept"
 
 
 def test_a_shared_file_stays_its_suppliers_only_on_an_item_that_they_were_asked_for(team):
