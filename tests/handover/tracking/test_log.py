@@ -143,7 +143,7 @@ def test_groups_have_titles_and_count_the_rows_of_every_page(team, log, monkeypa
         "08 Openings 1 item",
     ]
     monkeypatch.setattr("handover.views.tracking.log_table.PAGE_SIZE", 2)
-    assert headings(team.contractor, group="section", page=2) == ["08 71 00 Door Hardware 3 items"]
+    assert headings(team.contractor, group="section", page=2) == ["08 71 00 Door Hardware 3 items", "23 21 23 1 item"]
 
 
 def test_a_selected_group_is_its_rows_that_match_the_filters(team, log):
