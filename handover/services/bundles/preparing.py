@@ -68,7 +68,8 @@ def _obstacle(item: RegisterItem, register: Register, has_drafts: bool) -> str:
 
 def _candidates(items: Sequence[RegisterItem]) -> list[_Candidate]:
     """It makes no query per item if their `schedules` are prefetched."""
-    ready, unfinished = defaultdict(list), defaultdict(list)
+    ready: defaultdict[int, list[Draft]] = defaultdict(list)
+    unfinished: defaultdict[int, list[Draft]] = defaultdict(list)
     drafts = Draft.objects.filter(item__in=items).exclude(state=Draft.State.TRANSMITTED).select_related("company")
     for draft in drafts.prefetch_related(Prefetch("versions", Version.objects.order_by("pk"))):
         (ready if draft.state in (Draft.State.TAKEN, Draft.State.SENT) else unfinished)[draft.item_id].append(draft)

@@ -118,7 +118,8 @@ def _gather(actor: Actor, item: RegisterItem, entry: BundleEntry, sources: _Sour
 
 def _create_bundles(actor: Actor, items: Sequence[RegisterItem], title: str, note: str) -> dict[int, Bundle]:
     """Each item's bundle, by the item's id. A new number is in the first item's section."""
-    groups, numbers, bundles = defaultdict(list), _numbers(items), {}
+    groups, numbers = defaultdict(list), _numbers(items)
+    bundles: dict[int, Bundle] = {}
     for item in items:
         groups[numbers.get(item.pk)].append(item)
     for group in groups.values():

@@ -258,7 +258,8 @@ def automatic_sender(setting: DistributionSettings) -> Actor | None:
 @contextmanager
 def _distributing_together() -> Iterator[None]:
     """Apply the standing setting once, after all the block's actions, so that a supplier gets one e-mail."""
-    token = _decided.set(items := [])
+    items: list[RegisterItem] = []
+    token = _decided.set(items)
     try:
         yield
     finally:

@@ -67,7 +67,7 @@ def bundle_page(request: ProjectRequest, pk: int, posted: str = "") -> HttpRespo
     if posted == "act" and not actor.has(REPRESENTATIVES):
         _require_delegation(actor, bundle)
     rows = _rows(actor, bundle)
-    form = _BundleVerdictForm(request.POST if posted else None, rows, actor.user and actor.user.pk, posted)
+    form = _BundleVerdictForm(request.POST if posted else None, rows, actor.user.pk if actor.user else None, posted)
     if form.is_valid():
         try:
             return _save(request, bundle, form, posted)

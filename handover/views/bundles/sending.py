@@ -59,7 +59,7 @@ def transmit_selected(request: ProjectRequest) -> HttpResponse:
         "has_sent_in": any(draft.state == Draft.State.SENT for row in form.rows for draft in row.candidate.drafts),
         "rows": [(row, [each | facts[each["version"].pk] for each in row.file_rows()]) for row in form.rows],
         # "Select all" may mean other items by the time the form is posted, so the form names them.
-        "action": f"{request.path}?{urlencode({'items': [item.pk for item in items], 'back': back}, doseq=True)}",
+        "action": f"{request.path}?{urlencode([*(('items', str(item.pk)) for item in items), ('back', back)])}",
         "back": back,
     }
     return render(request, "handover/bundles/transmit.html", context)
