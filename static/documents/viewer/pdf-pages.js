@@ -117,7 +117,13 @@ class PdfPages {
   // Until a page is loaded, pdf.js takes it to be the size of the first.
   isLoaded(number) { return Boolean(this.#viewer.getPageView(number - 1).pdfPage); }
 
+  // pdf.js soon loads every page of a small file. Any above this one that then changed size would push it out of view.
   async load(number) {
+    const numbers = this.pdf.loadingParams.disableAutoFetch ? [number] : Array.from({ length: number }, (_, index) => index + 1);
+    await Promise.all(numbers.filter((each) => !this.isLoaded(each)).map((each) => this.#loadOne(each)));
+  }
+
+  async #loadOne(number) {
     const page = await this.pdf.getPage(number).catch(() => null);
     if (page && !this.isLoaded(number)) this.#viewer.getPageView(number - 1).setPdfPage(page);
   }
