@@ -20,7 +20,6 @@ from handover.views.submittals.links import show_upload_links
 from portal.errors import Refused
 from portal.generic.forms import form_page
 from portal.generic.lists import PAGE_SIZE
-from portal.tenancy.scoping import project_url
 from portal.web.routes import ProjectRequest
 
 _TEMPLATE = "handover/reviewing/distribute.html"
