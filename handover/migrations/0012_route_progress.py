@@ -4,30 +4,29 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('handover', '0011_bundles_and_routes'),
+        ("handover", "0011_bundles_and_routes"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='review',
-            name='action_days',
+            model_name="review",
+            name="action_days",
             field=models.PositiveSmallIntegerField(null=True),
         ),
         migrations.AddField(
-            model_name='review',
-            name='is_dropped',
+            model_name="review",
+            name="is_dropped",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='review',
-            name='is_routed',
+            model_name="review",
+            name="is_routed",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='reviewroute',
-            name='delegate_days',
+            model_name="reviewroute",
+            name="delegate_days",
             field=models.PositiveSmallIntegerField(null=True),
         ),
     ]
