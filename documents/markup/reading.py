@@ -204,7 +204,8 @@ def _converted(entry: _Entry, sheet: _Sheet, match: _Match) -> list[Annotation]:
     """If the shape cannot be converted, its comment is kept as a comment on the page."""
     page, pixels = match.original.index + 1, match.original.document.opened.from_pixels
     to_original = match.to_original @ (pixels[page - 1].inverse() if pixels else Matrix())
-    replies = [": ".join(filter(None, [reply.author, reply.comment])) for reply in entry.replies if reply.comment]
+    # A comment's words go to the other side, so they must not name who replied.
+    replies = [f"Reply: {reply.comment}" for reply in entry.replies if reply.comment]
     comment = "\n".join(filter(None, [entry.comment, *replies]))
     # Some programs' names are unique only within a page, or within one person's file.
     identity = entry.name or ([round(edge) for edge in entry.rect.transformed(match.to_original)], entry.comment)

@@ -135,7 +135,7 @@ def reply(to, text, **entries):
 def test_replies_join_their_parent(read):
     status = reply(0, "Accepted set by Bob", StateModel="Review")
     marked = annotated(PLAIN, foreign("Square", Contents="Why?\rSay."), reply(0, "Because"), reply(1, "Fine"), status)
-    assert [item.comment for item in read(marked, PLAIN).annotations] == ["Why?\nSay.\nBob: Because\nBob: Fine"]
+    assert [item.comment for item in read(marked, PLAIN).annotations] == ["Why?\nSay.\nReply: Because\nReply: Fine"]
 
 
 @pytest.mark.filterwarnings("ignore:This document has 1 form widget")
