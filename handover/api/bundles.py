@@ -12,7 +12,7 @@ from handover.api.submittal_serializers import EnclosureSerializer, Note, Produc
 from handover.api.submittals import _step_route, _without_blanks
 from handover.models import Bundle, Transmittal
 from handover.reports.register import bundle_cover_sheet
-from handover.services.bundles.contents import bundles_with_counts
+from handover.services.bundles.contents import SEARCHED, bundles_with_counts
 from handover.services.bundles.recalling import recall_bundle
 from handover.services.bundles.reviewing import ItemVerdict, act_on_bundle, recommend_on_bundle
 from handover.services.bundles.sending import MAX_ITEMS, BundleEntry, transmit_bundle
@@ -32,6 +32,7 @@ from portal.api.fields import (
     text,
 )
 from portal.api.routes import Operation, api_route
+from portal.generic.filters import SearchFilter
 from portal.tenancy.actors import Actor
 from portal.tenancy.roles import TEAM
 
@@ -87,9 +88,9 @@ _Action = make_serializer(
 )
 
 
-def _bundles(actor: Actor) -> QuerySet[Bundle]:
+def _bundles(actor: Actor, q: str = "") -> QuerySet[Bundle]:
     members = Prefetch("transmittals", Transmittal.with_undone.select_related("item"), "members")
-    return bundles_with_counts().prefetch_related(members)
+    return SearchFilter("q", SEARCHED).apply(bundles_with_counts(), q).prefetch_related(members)
 
 
 def _bundle(actor: Actor, pk: int) -> Bundle:
@@ -130,7 +131,11 @@ urlpatterns: list[URLPattern] = [
         make_serializer("BundleSending", Note, items=_items(_Entry), title=text(200), is_certified=flag()),
         make_serializer("SentBundles", bundles=_Bundle(many=True)),
     ),
-    api_route("bundles/", "bundle_list", get=Operation(_bundles, TEAM, "List bundles", _Bundle, paged=True)),
+    api_route(
+        "bundles/",
+        "bundle_list",
+        get=Operation(_bundles, TEAM, "List bundles", _Bundle, make_serializer("BundleQuery", q=text(200)), paged=True),
+    ),
     api_route("bundles/<int:pk>/", "bundle_detail", get=Operation(_bundle, TEAM, "Read a bundle", _Bundle)),
     api_route(
         "bundles/<int:pk>/cover/",

@@ -54,8 +54,8 @@ ACTION_PRESETS = {
         [
             ActionKind("No exceptions taken", "A", True, False),
             ActionKind("Make corrections noted", "B", True, False, needs_comment=True),
-            ActionKind("Revise and resubmit", "E", False, True),
-            ActionKind("Rejected", "E", False, True),
+            ActionKind("Revise and resubmit", "E", False, True, needs_comment=True),
+            ActionKind("Rejected", "E", False, True, needs_comment=True),
         ],
     ),
     "uk": (
@@ -63,7 +63,7 @@ ACTION_PRESETS = {
         [
             ActionKind("A: No comment", "A", True, False),
             ActionKind("B: Proceed, subject to the comments", "B", True, False, needs_comment=True),
-            ActionKind("C: Do not proceed, resubmit", "C", False, True),
+            ActionKind("C: Do not proceed, resubmit", "C", False, True, needs_comment=True),
         ],
     ),
 }

@@ -69,12 +69,14 @@ def bundle_cover_sheet(bundle: Bundle) -> bytes:
     sent = list(Transmittal.with_undone.filter(bundle=bundle).select_related("item"))
     related = "files__version", "files__replaces__version", "dropped__version", "actions__file__version"
     prefetch_related_objects(sent, *related)
+    latest = {each.item_id: each for each in Transmittal.objects.filter(item__in=[each.item for each in sent])}
     comments = list(Comment.objects.filter(action__transmittal__in=sent).select_related("action", "file__version"))
     attachments = list(Attachment.objects.filter(action__transmittal__in=sent).select_related("action"))
     rows = [
         {
             "transmittal": each,
             "item": each.item,
+            "later": latest[each.item_id] if latest.get(each.item_id, each).pk > each.pk else None,
             "product": product_data_rows(each.product),
             "actions": [action for action in each.actions.all() if not action.whole_id],
             "comments": comment_lines(row for row in comments if row.action and row.action.transmittal_id == each.pk),

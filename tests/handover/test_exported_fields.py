@@ -305,6 +305,7 @@ def samples(project, operator, monkeypatch):
     upload(operator, "unpublished.pdf")
     system = models.Classification.objects.create(project=project, name="Ours", pick_list="JobType")
     models.Classification.objects.create(project=project, name="Theirs")
+    models.Bundle.objects.create(project=project, series="T", sequence=9, revision=0)
     return {
         "record": models.Floor.objects.get(),
         "contact": models.Contact.objects.earliest("pk"),

@@ -22,7 +22,10 @@ from handover.services.submittals.register import current_items
 from handover.services.submittals.rights import OWNERS_SIDE
 from handover.services.submittals.transitions import Step, available_steps_by_item
 from handover.services.submittals.work_queues import ball_in_court, queues_for, with_ball_in_court, with_dates
+from handover.services.tracking.columns import _transmittal_number
 from portal.tenancy.actors import Actor
+
+SEARCHED = ("number", "title")
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ def _is_followed(prefix: str = "") -> Exists:
 
 
 def bundles_with_counts() -> QuerySet[Bundle]:
-    """Each bundle with `sent_at`, `item_count`, and how many of its items are in each state."""
+    """Each bundle with `number`, `sent_at`, `item_count`, and how many of its items are in each state."""
     standing = Q(transmittals__recalled_at=None)
     current = standing & Q(transmittals__in=Transmittal.objects.exclude(bundle=None).exclude(_is_followed()))
 
@@ -123,6 +126,7 @@ def bundles_with_counts() -> QuerySet[Bundle]:
         return Count("transmittals", filter=current & Q(transmittals__item__status=status))
 
     return Bundle.objects.annotate(
+        number=_transmittal_number(),
         sent_at=Min("transmittals__sent_at"),
         item_count=Count("transmittals"),
         in_review=having(SubmittalStatus.IN_REVIEW),

@@ -14,6 +14,7 @@ from handover.exchange.register.terms import next_numbers
 from handover.exchange.tables.values import fold_name
 from handover.models import RecordModel, SubmittalStatus
 from handover.models.schema import data_fields, kind_of
+from handover.services.routing.scopes import scope_key
 from handover.services.submittals.transitions import STEPS
 from portal.errors import Refused
 from portal.generic.tags import normalize_tags
@@ -52,8 +53,20 @@ def lock_reason(record: RecordModel) -> str:
 
 def _check_register_item(item: models.RegisterItem, values: Values) -> None:
     item.number = item.number or next(next_numbers(models.RegisterItem.objects.values_list("number", flat=True)))
+    if "section" in values:
+        _match_section(item)
     if item.status != SubmittalStatus.OPEN and "approval_by" in values:
         raise ValidationError({"approval_by": gettext("This cannot change once the item is transmitted.")})
+
+
+def _match_section(item: models.RegisterItem) -> None:
+    """Write a typed section as the register already has it, so that `033000` joins `03 30 00`."""
+    others = models.RegisterItem.objects.filter(withdrawn_at=None).exclude(pk=item.pk).exclude(section="")
+    known = dict(others.order_by("section_title").values_list("section", "section_title").distinct())
+    if item.section not in known:
+        item.section = next((each for each in known if scope_key(each) == scope_key(item.section)), item.section)
+    if not item.pk:
+        item.section_title = item.section_title or known.get(item.section, "")
 
 
 def _check_schedule(schedule: models.Schedule, values: Values) -> None:

@@ -206,9 +206,13 @@ def _end_route(actor: Actor, transmittal: Transmittal) -> None:
     """An official action is about to take the item out of review."""
     own = transmittal.reviews.filter(reviewer=actor.user)
     own.filter(is_open=True).update(is_done=True, done_at=timezone.now())
+    overtaken = [review.reviewer for review in transmittal.reviews.filter(is_open=True, is_done=False)]
+    news = gettext("Transmittal {transmittal} has its official action, so your review is no longer needed")
+    emails, path = member_emails(Role.REVIEWER, only=overtaken), transmittal.get_absolute_url()
+    send_notice(actor, emails, news.format(transmittal=transmittal), [transmittal.item], path)
     if own.filter(may_act=True).exists():
         news = gettext("{actor} has taken the official action on transmittal {transmittal}")
-        news, path = news.format(actor=actor, transmittal=transmittal), transmittal.get_absolute_url()
+        news = news.format(actor=actor, transmittal=transmittal)
         outcome = str(transmittal.actions.last() or "")
         send_notice(actor, member_emails(Role.REPRESENTATIVE), news, [transmittal.item], path, outcome)
 

@@ -99,10 +99,12 @@ def _hand_over(actor: Actor, review: Review, user_id: int) -> None:
 
 
 def _take_step(actor: Actor, review: Review, user_id: int) -> None:
-    """A person reviews a transmittal once. If they are in another step too, the earlier step counts."""
+    """Someone who has finished another step is asked again. Someone who still has to review does so once."""
     own = review.transmittal.reviews.filter(reviewer=user_id).first() or _new_review(actor, review.transmittal, user_id)
     is_in_step = bool(own.step_number) and (own.is_open or own.is_pending or own.is_done)
-    if is_in_step and (own.is_done or own.is_open or own.position <= review.position):
+    if is_in_step and (
+        own.position == review.position or (not own.is_done and (own.is_open or own.position < review.position))
+    ):
         return
     own.is_routed = review.is_routed and (own.is_routed or not (is_in_step or own.may_act))
     own.position, own.days, own.due_on = review.position, review.days, review.due_on

@@ -132,18 +132,22 @@ def files_held_back(files: Sequence[TransmittedFile]) -> list[TransmittedFile]:
     return [
         file
         for file in files
-        if (own := _own_action(file)) and all(a.must_resubmit or not a.may_proceed for a in (own, file.action) if a)
+        if (own := _own_action(file, files))
+        and all(a.must_resubmit or not a.may_proceed for a in (own, file.action) if a)
     ]
 
 
-def _own_action(file: TransmittedFile) -> Action | None:
-    return max((each for each in file.actions.all() if not each.whole_id), key=lambda each: each.pk, default=None)
+def _own_action(file: TransmittedFile, files: Sequence[TransmittedFile]) -> Action | None:
+    """The latest action on this file alone. One on an earlier revision as a whole counts, since it was not answered."""
+    revision = max(each.transmittal_id for each in files)
+    own = [each for each in file.actions.all() if not each.whole_id or each.transmittal_id < revision]
+    return max(own, key=lambda each: each.pk, default=None)
 
 
 def _check_override(files: Sequence[TransmittedFile], kind: ActionKind) -> None:
     """An action on the whole may be more lenient than a file's own action only if the person says so."""
     for file in files_held_back(files):
-        own = _own_action(file)
+        own = _own_action(file, files)
         if own and ((kind.may_proceed and not own.may_proceed) or (own.must_resubmit and not kind.must_resubmit)):
             message = gettext(
                 "The item cannot be approved while “{file}” {why}. To approve it anyway, confirm that this replaces "

@@ -71,10 +71,9 @@ def why_not_transmittable(item: RegisterItem, register: Register) -> str:
         return gettext("Nothing can be transmitted until the owner's representative has accepted the register.")
     is_concurred = item.schedule and item.schedule.concurrence == "Concurred"
     if register.requires_concurrence and item.status == SubmittalStatus.OPEN and not is_concurred:
-        message = gettext(
-            "{item} cannot be transmitted until it has dates that the owner's representative concurs with."
+        return gettext(
+            "This item cannot be transmitted until it has dates that the owner's representative concurs with."
         )
-        return message.format(item=item)
     return ""
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import Any
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Cast, Coalesce, Concat, Greatest, NullIf, TruncDate
 from django.db.models.lookups import Exact
 from django.utils import timezone
@@ -60,6 +60,12 @@ def _latest(value: Any) -> Subquery:
 def _transmittal_number() -> Concat:
     revision = Case(When(revision=0, then=_text("")), default=Concat(_text("."), Cast("revision", TextField())))
     return Concat("series", _text("-"), Cast("sequence", TextField()), revision, output_field=TextField())
+
+
+def _revision(actor: Actor | None) -> Subquery:
+    """The items of a bundle share a number, whose suffix counts all their transmittals. This counts the item's own."""
+    own = Transmittal.objects.filter(item=OuterRef("pk")).order_by().values("item")
+    return Subquery(own.values(earlier=Count("pk") - 1))
 
 
 def _returned(actor: Actor | None) -> Case:
@@ -188,7 +194,7 @@ def _days_late(actor: Actor | None) -> NullIf:
 
 _COLUMNS: dict[str, Callable[[Actor | None], Any]] = {
     "transmittal": lambda actor: _latest(_transmittal_number()),
-    "revision": lambda actor: _latest(F("revision")),
+    "revision": _revision,
     "responsible": _responsible,
     "ball_in_court": _ball_in_court,
     "sent": lambda actor: _latest(TruncDate("sent_at")),

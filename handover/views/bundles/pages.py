@@ -5,8 +5,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Case, CharField, Q, TextField, Value, When
-from django.db.models.functions import Cast, Concat
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header, urlencode
@@ -16,7 +14,7 @@ from django.utils.translation import gettext, ngettext
 from handover.forms.bundles.reviewing import _BundleVerdictForm
 from handover.models import Bundle, Review, SubmittalStatus
 from handover.reports.register import bundle_cover_sheet
-from handover.services.bundles.contents import _Row, _rows, bundles_with_counts
+from handover.services.bundles.contents import SEARCHED, _Row, _rows, bundles_with_counts
 from handover.services.bundles.refusals import ItemsRefused
 from handover.services.bundles.reviewing import act_on_bundle, recommend_on_bundle
 from handover.services.submittals.rights import CONTRACTORS, REPRESENTATIVES
@@ -44,17 +42,15 @@ def _standing(bundle: Any) -> list[DisplayValue]:
 
 
 def bundle_list(request: ProjectRequest) -> HttpResponse:
-    revision = Case(When(~Q(revision=0), then=Concat(Value("."), Cast("revision", CharField()))), default=Value(""))
-    number = Concat("series", Value("-"), Cast("sequence", CharField()), revision, output_field=TextField())
     listing = Listing(
         ("number", "title", "item_count", "sent_at", "standing"),
-        search=("number", "title"),
+        search=SEARCHED,
         cells={"standing": _standing},
     )
     return list_page(
         request,
         listing,
-        bundles_with_counts().annotate(number=number).order_by("-pk"),
+        bundles_with_counts().order_by("-pk"),
         title=gettext("Bundles"),
         empty=gettext(
             "No bundle has been sent yet. The contractor selects items in the register and presses Transmit."

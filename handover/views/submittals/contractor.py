@@ -94,7 +94,10 @@ def _before_transmitting(request: ProjectRequest, item: RegisterItem) -> HttpRes
             request.POST.update({name: "on" if value is True else str(value) for name, value in rows.items()})
             return None
         if is_transmitting:
-            news = gettext("Nothing was transmitted yet. Check the files that you added, then press Transmit again.")
+            news = gettext(
+                "Nothing was transmitted yet. Check the files that you added and what each replaces, "
+                "then press Transmit again."
+            )
             messages.info(request, news)
         elif not warnings:
             target = _target_of_button(request, item)
@@ -111,6 +114,7 @@ def _rows_for_added_files(
     taken = {str(row["replaces"].value()) for row in old if row["send"].value()}
     taken |= set(map(str, form["drop_ids"].value() or []))
     owed = [file for file in form.owed if str(file.pk) not in taken]
+    waiting = [file for file in form.replaceable if file not in form.owed and str(file.pk) not in taken]
     for row in form.enclosed:
         if row["version"] not in added:
             continue
@@ -120,8 +124,8 @@ def _rows_for_added_files(
             if len(owed) == len(added) == 1:
                 guess = owed[0].pk
             values[row["order"].name] = row["order"].initial
-            values[row["replaces"].name] = guess if any(file.pk == guess for file in owed) else ""
-    return values, bool(owed) and not len(owed) == len(added) == 1
+            values[row["replaces"].name] = guess if any(file.pk == guess for file in owed + waiting) else ""
+    return values, bool(owed or waiting) and not len(owed) == len(added) == 1
 
 
 def _target_of_button(request: ProjectRequest, item: RegisterItem) -> str:

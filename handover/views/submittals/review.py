@@ -102,6 +102,12 @@ class ReviewPage(_FilesInReview):
             "actions": self.transmittal.actions.filter(whole=None).select_related("file__version"),
             "voided": Action.with_undone.filter(transmittal=self.transmittal, whole=None).exclude(voided_at=None),
             "steps": self.steps,
+            "still_reviewing": [
+                each.reviewer
+                for each in self.transmittal.reviews.filter(is_open=True).exclude(reviewer=self.actor.user)
+            ]
+            if "act" in self.steps
+            else [],
             "reviews": reviews if is_owners_side else [],
             "route": _route_context(self.transmittal, reviews, self.is_latest) if is_owners_side else None,
             "forms": {name: self.form(name) for name in self.available_forms()},

@@ -410,7 +410,7 @@ def test_the_api_sends_and_reads_a_result(team):
     (sent,) = contractor.post("register/distribute/", submittals=[item.pk], note="Sorry")["distributions"]
     assert sent["due_on"] == supplier.get("requests/")["results"][0]["due_on"] == in_working_days(3).isoformat()
     (file,) = supplier.get(f"results/{sent['id']}/")["files"]
-    assert (file["action"], file["comments"]) == (DENIED, [{"page": 1, "text": "The head is too low"}])
+    assert (file["action"], file["comments"]) == (DENIED, [{"number": 1, "page": 1, "text": "The head is too low"}])
     for path in (f"copies/{file['copy']['id']}/", f"attachments/{file['attachments'][0]['id']}/"):
         assert supplier.client.get(supplier.address(f"results/{sent['id']}/{path}")).status_code == 200
     recipients = [{"email": "tom@example.com", "company": "supplier company"}]

@@ -38,6 +38,13 @@ def test_a_successor_who_is_already_in_the_route_reviews_once(team):
     assert (review.reviewer, review.is_open, review.may_act) == (team.engineer.user, True, True)
 
 
+def test_a_successor_who_has_finished_an_earlier_step_is_asked_again(team):
+    team.route([team.engineer], [team.architect])
+    team.recommend(item := team.sent(), "Approved", actor=team.engineer)
+    reassign(team, team.architect, team.engineer)
+    assert team.holders(item) == ["engineer"]
+
+
 def test_the_work_of_an_erased_person_is_shown_and_can_be_moved(team):
     team.route([team.engineer], [team.architect])
     item = team.sent()

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from handover.models import Register
@@ -80,3 +81,28 @@ def test_an_item_that_was_denied_as_a_whole_is_approved_in_one_step(team):
     team.act(item, DENIED)
     team.act(item, "Approved")
     assert fresh(item).status == "closed"
+
+
+def test_a_rejected_file_that_was_not_sent_again_is_not_approved_unnoticed(team):
+    team.send(item := team.item(), TWO)
+    team.act(item, DENIED)
+    team.send(item, {"a2.pdf": pdf("a2")}, {"a2.pdf": "a.pdf"})
+    with pytest.raises(Refused, match=r"“b\.pdf” may not proceed"):
+        team.act(item, "Approved")
+    team.act(item, "Approved", overrides_files=True)
+    assert fresh(item).status == "closed"
+
+
+def test_a_file_chosen_during_review_waits_to_be_told_what_it_replaces(team):
+    team.send(item := team.item(), TWO)
+    client, values = client_of(team.contractor), {"step": 1, "is_certified": "on"}
+    upload = SimpleUploadedFile("new.pdf", pdf("new"))
+    page = client.post(item.url("transmit"), values | {"uploads": upload}, follow=True)
+    assert "Replaces: new.pdf" in page.text
+    assert item.transmittals.count() == 1
+
+
+def test_a_typed_section_joins_the_registers_own(team):
+    team.item(section="03 30 00", section_title="Concrete")
+    added = team.item("Mix design", section="033000")
+    assert (added.section, added.section_title) == ("03 30 00", "Concrete")
