@@ -91,10 +91,11 @@ def test_the_duplex_goes_from_an_empty_project_to_an_acknowledged_package(portal
     expect(page.get_by_text("2 rows")).to_be_visible()
     page.get_by_role("link", name="Boiler-1").click()
     asset = page.url
-    with page.expect_response("**/versions/*/") as opened:
-        page.get_by_role("link", name="HotWaterHeater_ProductInfo.pdf").click()
-    assert opened.value.headers["content-type"] == "application/pdf"
-    assert page.request.get(opened.value.url).body() == boiler_sheet
+    follow(page, "HotWaterHeater_ProductInfo.pdf")
+    expect(page.locator("[data-viewer] canvas").first).to_be_visible()
+    with page.expect_download() as original:
+        follow(page, "Download HotWaterHeater_ProductInfo.pdf")
+    assert original.value.path().read_bytes() == boiler_sheet
 
     page.goto(asset)
     follow(page, "Handover", "Issue a package")

@@ -141,6 +141,7 @@ def test_markup_on_a_turned_page_is_kept_in_the_pages_own_coordinates(visit):
 def test_markup_suits_the_zoom_and_a_click_in_the_list_goes_to_it(visit):
     page = visit("reviewer", "zoom")
     draw(page, "Cloud", (0.1, 0.1), (0.3, 0.3))
+    page.keyboard.press("Escape")
     for _ in range(6):
         press(page, "Zoom in")
     left, top, right, bottom = corners(page.locator(".viewer-scroller"))
