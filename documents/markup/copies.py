@@ -200,7 +200,7 @@ def _clean_page(pdf: pikepdf.Pdf, page: pikepdf.Page) -> None:
 
 
 def _is_private(annotation: pikepdf.Object | None) -> bool:
-    """Whether it is ours, or a review status ("Accepted set by Ann"), or a reply to or pop-up of one of those."""
+    """Whether it is ours, or a review status such as Accepted, or a reply to or pop-up of one of those."""
     seen = set()
     while isinstance(annotation, Dictionary) and annotation.objgen not in seen:
         if _text(annotation.get("/NM")).startswith(_OUR_NAME) or "/StateModel" in annotation:

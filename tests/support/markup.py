@@ -103,7 +103,7 @@ def plain_pdf(*texts, rotate=0, box=(0, 0, 612, 792), content="", **entries):
     return saved(pdf)
 
 
-def mark(kind, *points, page=1, comment="", author="Ann Architect", name="", at=None, **fields):
+def mark(kind, *points, page=1, comment="", author="Lead Architect", name="", at=None, **fields):
     """An annotation whose shape has one path."""
     return Annotation(page, Shape.from_json({"kind": kind, "paths": [points], **fields}), comment, author, at, name)
 

@@ -240,7 +240,7 @@ def test_a_photo_is_upright_and_a_scan_keeps_every_page(copy_of):
     ids=["password", "damaged", "cut photo", "Word", "empty"],
 )
 def test_a_file_that_cannot_be_opened_is_attached_to_the_stamp_and_comments(copy_of, content, reason):
-    comments = [Annotation(1, None, f"Comment {n}.", "Ann") for n in range(40)]
+    comments = [Annotation(1, None, f"Comment {n}.", "Architect") for n in range(40)]
     copy = copy_of(content, comments, STAMP, text_pdf("Cover"), says=reason)
     text = poppler_text(copy)
     assert text.startswith("Cover") and all(words in text for words in ("APPROVED", reason, "Comment 39."))

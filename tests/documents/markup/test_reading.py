@@ -129,11 +129,11 @@ def test_a_polygon_is_a_cloud_only_if_its_border_is_cloudy(read):
 
 
 def reply(to, text, **entries):
-    return lambda pdf: foreign("Text", IRT=pdf.pages[0].Annots[to], Contents=text, T="Bob", **entries)
+    return lambda pdf: foreign("Text", IRT=pdf.pages[0].Annots[to], Contents=text, T="Engineer", **entries)
 
 
 def test_replies_join_their_parent(read):
-    status = reply(0, "Accepted set by Bob", StateModel="Review")
+    status = reply(0, "Accepted set by Engineer", StateModel="Review")
     marked = annotated(PLAIN, foreign("Square", Contents="Why?\rSay."), reply(0, "Because"), reply(1, "Fine"), status)
     assert [item.comment for item in read(marked, PLAIN).annotations] == ["Why?\nSay.\nReply: Because\nReply: Fine"]
 

@@ -116,13 +116,13 @@ def everything_in(content):
 
 def signed_by_zelda():
     def status(pdf):
-        return foreign("Text", IRT=pdf.pages[0].Annots[0], StateModel="Review", Contents="Accepted set by Zelda")
+        return foreign("Text", IRT=pdf.pages[0].Annots[0], StateModel="Review", Contents="Accepted set by Consultant")
 
-    content = annotated(plain_pdf("Another product"), foreign("Square", T="Zelda", Contents="Too small"), status)
+    content = annotated(plain_pdf("Another product"), foreign("Square", T="Consultant", Contents="Too small"), status)
     with pikepdf.open(io.BytesIO(content)) as pdf:
         with pdf.open_metadata() as metadata:
-            metadata["dc:creator"] = ["Zelda"]
-        assert pdf.docinfo.Author == "Zelda"
+            metadata["dc:creator"] = ["Consultant"]
+        assert pdf.docinfo.Author == "Consultant"
         return saved(pdf)
 
 
@@ -138,7 +138,7 @@ def test_other_sides_get_a_pdf_without_its_authors_name(team, how):
         Attachment.objects.update(cleaned_sha256="", cleaned_size=0)
     attachment = Attachment.objects.get()
     cleaned = fetched(team.contractor, attachment.url("download"))
-    assert "Zelda" not in everything_in(cleaned)
+    assert "Consultant" not in everything_in(cleaned)
     assert "Too small" in everything_in(cleaned)
     assert fetched(team.representative, attachment.url("download")) == content
     assert fetched(team.representative, attachment.url("download") + "?outgoing") == cleaned

@@ -17,7 +17,7 @@ from tests.support.api import Api
 from tests.support.portal import client_of, member, url
 from tests.support.submittals import DENIED
 
-SUPPLIER, REVIEWER = "Locks, Inc.", "Ann Architect"
+SUPPLIER, REVIEWER = "Locks, Inc.", "Lead Architect"
 
 
 def ago(days):
