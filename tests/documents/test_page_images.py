@@ -65,9 +65,9 @@ def test_a_slow_page_found_in_review_marks_the_file(project, monkeypatch):
     assert TOO_SLOW in client.get(image(2)).text
     forbid_reading(monkeypatch)
     assert TOO_SLOW in client.get(image(2)).text
-    assert f"Not viewable: {TOO_SLOW}" in client.get(page).text
     work()
     assert f"it {Inspection.objects.get().fault}" == TOO_SLOW
+    assert f"Not viewable: {TOO_SLOW}" in client.get(page).text
 
 
 def test_pages_are_drawn_ahead_and_cached(designer, store, monkeypatch):

@@ -128,7 +128,8 @@ UNEXPORTED_MODELS = {
 OTHER_EXEMPT_FIELDS = {
     "It is the portal's bookkeeping.": (
         "record.sources,imported_in,source_row,modified_at contact.membership registeritem.step,stepped_at "
-        "transmittedfile.position classificationentry.key,parent document.is_controlled"
+        "transmittedfile.position classificationentry.key,parent document.is_controlled,modified_at "
+        "version.modified_at,moved_at,moved_from registeritem.added_by_contractor"
     ),
     "It steers the review. The exports give only the resulting status.": (
         "registeritem.was_reopened,review_due transmittedfile.replaces,dropped_in "
