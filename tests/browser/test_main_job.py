@@ -9,7 +9,7 @@ from tests.support.files import real_file, sheets_of
 from tests.support.packages import dead_links, unpacked
 from tests.support.pdfs import text_pdf
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
 REPORT = text_pdf("Flue gas")
 
 

@@ -13,7 +13,7 @@ from tests.support.portal import PASSWORD
 from tests.support.servers import free_ports, manage, served
 from tests.support.submittals import DENIED
 
-pytestmark = pytest.mark.xdist_group("markup")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("markup")]
 
 DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 TABLET = {"viewport": {"width": 820, "height": 1180}, "is_mobile": True, "has_touch": True}

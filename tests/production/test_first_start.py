@@ -7,6 +7,8 @@ import sys
 import time
 from contextlib import closing
 
+import pytest
+
 from tests.support.servers import ROOT, free_ports, portal_environment, process
 
 # Python runs this at start-up, in the worker too. It hides the library as if it were not installed.
@@ -21,6 +23,7 @@ cffi.FFI.dlopen = without
 """
 
 
+@pytest.mark.thorough
 def test_a_missing_font_library_is_named_once_and_the_sign_ins_come_last(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(WITHOUT_HARFBUZZ_SUBSET)
     (port,), log = free_ports(), tmp_path / "log"

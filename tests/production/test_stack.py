@@ -17,7 +17,7 @@ from tests.support.pdfs import text_pdf
 from tests.support.servers import manage
 from tests.support.world import demo_workbook
 
-pytestmark = pytest.mark.xdist_group("stack")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("stack")]
 ALL = "admin representative contractor owner"
 PROJECTS = ("main", "killed", "twice", "race", "store", "queue", "database")
 SHEET = text_pdf("Impeller clearance")
@@ -191,7 +191,6 @@ def test_after_all_that_the_vault_is_clean_and_what_was_restored_exports_the_sam
     assert (before, len(before["Component"]) > 5) == (between, True)
 
 
-@pytest.mark.thorough
 def test_a_backup_made_while_in_use_moves_back_and_an_altered_one_is_refused(stack):
     visitor, folder, added = member(stack, "twice"), stack.folder, 0
     with ThreadPoolExecutor() as pool:
