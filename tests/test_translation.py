@@ -33,7 +33,7 @@ def test_the_menus_headers_labels_buttons_and_empty_states_are_marked(monkeypatc
             assert response.status_code < 500, name
             for _, html in CHROME.findall(response.text) if "html" in response.get("Content-Type", "") else ():
                 # A box to tick is often named by the project's data.
-                text = "" if "<input" in html else unescape(re.sub("<[^>]*>", " ", html))
+                text = "" if "<input" in html else unescape(re.sub('<span translate="no">[^<]*|<[^>]*>', " ", html))
                 while MARKED.search(text):
                     text = MARKED.sub("", text)
                 unmarked |= {f"{' '.join(text.split())} on {name}"} if re.search("[A-Za-z]{2}", text) else set()
