@@ -10,14 +10,9 @@ _AXE = Axe()
 
 def faults_on(page):
     """What axe finds serious."""
-    # A button that was just pressed fades to its new colours, and has too little contrast on the way.
-    page.evaluate(
-        "Promise.allSettled(document.getAnimations().filter((a) => a instanceof CSSTransition).map((a) => a.finished))"
-        ".then(() => null)"
-    )
     found = _AXE.run(page).response["violations"]
     return [
-        f"{each['id']} at {each['nodes'][0]['html'][:90]}: {each['nodes'][0].get('failureSummary')}"
+        f"{each['id']} at {each['nodes'][0]['html'][:90]}"
         for each in found
         if each["impact"] in ("serious", "critical")
     ]
